@@ -7,7 +7,7 @@ RELEASE := $(CURDIR)/target/release
 TESTS := test-rust
 LINTS := lint-rust
 
-include $(wildcard bindings/*/rules.mk examples/rules.mk tests/*/rules.mk benches/rules.mk)
+include $(wildcard bindings/*/rules.mk cli/rules.mk geometry/rules.mk examples/rules.mk tests/*/rules.mk benches/rules.mk)
 
 .PHONY: lib header test lint test-rust lint-rust clean
 

@@ -18,7 +18,7 @@ INSTALL_DIST := boxpairs-$(INSTALL_VERSION)
 all: $(addprefix $(INSTALL_BUILT)/,boxpairs libboxpairs.a libboxpairs.so)
 
 # Make, not cargo, decides whether this is stale, so that `sudo make install` after `make all` needs no cargo.
-$(INSTALL_BUILT)/boxpairs: Cargo.toml Cargo.lock build.rs $(shell find src -type f) bindings/c/rules.mk
+$(INSTALL_BUILT)/boxpairs: Cargo.toml Cargo.lock build.rs $(shell find src cli/src -type f) bindings/c/rules.mk
 	$(CARGO) build --release --locked --features cli --target-dir "$(INSTALL_CARGO_DIR)"
 	@mkdir -p $(@D)
 	cp "$(INSTALL_CARGO_DIR)/release/libboxpairs.a" $(@D)/rust.a

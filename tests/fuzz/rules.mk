@@ -3,7 +3,7 @@ FUZZ_SECONDS ?= 1200
 FUZZ_DIR := $(CURDIR)/target/fuzz
 FUZZ_CRATE := --manifest-path tests/fuzz/Cargo.toml --locked --target-dir $(FUZZ_DIR)
 FUZZ_HOST = $(shell rustc -vV | sed -n 's/^host: //p')
-FUZZ_BIN = $(FUZZ_DIR)/$(FUZZ_HOST)/release
+FUZZ_BIN = $(FUZZ_DIR)/$(FUZZ_HOST)/fuzz
 FUZZ_RUSTFLAGS := -Zsanitizer=address -Cpasses=sancov-module -Cllvm-args=-sanitizer-coverage-level=3 \
 	-Cllvm-args=-sanitizer-coverage-inline-8bit-counters -Cllvm-args=-sanitizer-coverage-pc-table
 
@@ -17,7 +17,7 @@ fuzz: fuzz-reader fuzz-engines
 fuzz-build:
 	$(NEED) g++
 	RUSTC_BOOTSTRAP=1 RUSTFLAGS="$(FUZZ_RUSTFLAGS)" \
-		$(CARGO) build $(FUZZ_CRATE) --release --features libfuzzer --target $(FUZZ_HOST)
+		$(CARGO) build $(FUZZ_CRATE) --profile fuzz --features libfuzzer --target $(FUZZ_HOST)
 
 fuzz-seeds: fuzz-build
 	$(FUZZ_BIN)/seeds $(FUZZ_DIR)/corpus

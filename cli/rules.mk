@@ -1,4 +1,4 @@
-# The end-to-end tests in this folder run with test-rust.
+# The end-to-end tests in tests/ run with test-rust.
 TESTS += test-cli-install
 
 CLI_INSTALL := $(CURDIR)/target/cli-install
