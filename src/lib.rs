@@ -24,52 +24,41 @@
 //! - The order of the pairs is unspecified but repeatable, whatever the thread count or CPU, and after saving.
 //! - Results are exact: no coordinate is rounded.
 
-// A query goes downward: `ffi`, then the API (`index`, `query`, `many`, `join`), then `engine`, which runs `table`,
-// `planar` or `grid`, which rest on `simd` and `support`.
+// A folder uses only those after it: ffi, api, engine, paper, table, sweep, tree, boxes, file, base, and simd or os.
 #![deny(missing_docs)]
 
 #[cfg(target_endian = "big")]
 compile_error!("boxpairs maps little-endian files in place and supports only little-endian targets");
 
+mod api;
+mod base;
 mod boxes;
 mod engine;
-mod error;
 #[cfg(feature = "capi")]
 #[allow(unsafe_code)]
 mod ffi;
 mod file;
-mod grid;
-mod index;
-mod input;
-mod join;
-mod many;
-mod options;
-mod planar;
-mod query;
-mod run;
+mod os;
+mod paper;
 mod simd;
-mod support;
+mod sweep;
 mod table;
-mod types;
+mod tree;
 
-pub use error::{Detail, Error, Fault};
-pub use index::Index;
-pub use join::{join, join_between};
-pub use many::Batch;
-pub use options::{Boundary, Options, Strategy};
-pub use query::{Cursor, Filled};
-pub use types::{Bounds, Guarantee, Pair, Set};
-
-/// The most dimensions that a box may have.
-pub const MAX_DIMS: usize = 8;
-
-/// The most boxes that an index or a join takes, both sets together.
-pub const MAX_BOXES: usize = 500_000_000;
+pub use api::index::Index;
+pub use api::join::{join, join_between};
+pub use api::many::Batch;
+pub use api::options::Options;
+pub use api::query::{Cursor, Filled};
+pub use base::{Detail, Error, Fault, MAX_BOXES, Set};
+pub use boxes::{Boundary, Bounds};
+pub use engine::{Guarantee, Strategy};
+pub use simd::{MAX_DIMS, Pair};
 
 /// Hooks for this project's tests and benchmarks. They may change in any release.
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {
+    pub use crate::base::Tuning;
     pub use crate::engine::Parts;
-    pub use crate::options::Tuning;
 }

@@ -4,14 +4,13 @@
 //! none. So a query sweeps on a credit that each pair adds to. If the credit runs out, the planar structure answers the
 //! query, and the pairs that the sweep has already given are left out. Either way the work is O(log n + k).
 
-use crate::boxes::{Boxes, Keys, Members, Window};
-use crate::error::Fallible;
-use crate::file::{Array, stored};
-use crate::planar::{Planar, PlanarQuery, Purpose};
-use crate::run::Runs;
+use crate::base::{Array, Context, Fallible, Job};
+use crate::boxes::{Boxes, Keys, Members, Runs, Window};
+use crate::file::stored;
+use crate::paper::planar::{Planar, PlanarQuery, Purpose};
 use crate::simd::LANES;
-use crate::support::{Context, Job};
-use crate::table::{BoxTrees, Sweep};
+use crate::sweep::Sweep;
+use crate::tree::BoxTrees;
 
 /// About the fixed cost of a planar query.
 const FIRST_CREDIT: u32 = 1500;
@@ -111,7 +110,7 @@ impl HybridQuery {
             (if boxes.set_count() > 1 { [low, high] } else { [low.min(high), low.max(high)] }) > last_given
         };
         while !runs.is_full() {
-            let Some(star) = self.unfiltered.stars.pop() else {
+            let Some(seed) = self.unfiltered.seeds.pop() else {
                 self.unfiltered.clear();
                 let Some(query) = &mut self.planar else { return Ok(false) };
                 if !query.step(context, &hybrid.planar, &mut self.unfiltered)? {
@@ -119,10 +118,10 @@ impl HybridQuery {
                 }
                 continue;
             };
-            let (partners, start) = (self.unfiltered.partners.get(star.partners).unwrap_or(&[]), runs.partners.len());
+            let (partners, start) = (self.unfiltered.partners.get(seed.partners).unwrap_or(&[]), runs.partners.len());
             context.count(partners.len());
-            runs.partners.push_all(partners.iter().copied().filter(|&partner| is_new(star.seed, partner)))?;
-            runs.end_star(star.seed, start)?;
+            runs.partners.push_all(partners.iter().copied().filter(|&partner| is_new(seed.id, partner)))?;
+            runs.end_seed(seed.id, start)?;
         }
         Ok(true)
     }

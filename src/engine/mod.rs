@@ -4,19 +4,20 @@
 //! has a table of the pairs with a light box, and a dense part over the heavy boxes alone. The two share no pair.
 
 mod hybrid;
+mod strategy;
 mod traversal;
 
+pub use strategy::{Guarantee, Strategy};
 pub(crate) use traversal::Traversal;
 
 use self::hybrid::{Hybrid, is_crowded};
+use crate::base::{Buf, Context, Error, Failure, Fallible, Job, Sets};
 use crate::boxes::{Boxes, Members, Window};
-use crate::error::{Fallible, Halt};
 use crate::file::stored;
-use crate::grid::Grid;
-use crate::planar::{Planar, Purpose};
-use crate::support::{Buf, Context, Job, Sets};
-use crate::table::{BoxTrees, PairTable, Scale, peel};
-use crate::{Error, Guarantee, Strategy};
+use crate::paper::grid::Grid;
+use crate::paper::planar::{Planar, Purpose};
+use crate::table::{PairTable, split_off_light};
+use crate::tree::{BoxTrees, Scale};
 
 stored! {
     #[expect(clippy::large_enum_variant, reason = "there is one for each index")]
@@ -51,7 +52,7 @@ pub struct Parts {
 /// Nothing for a part that is too large, which the auto strategy can do without.
 fn if_it_fits<T>(part: Fallible<T>) -> Fallible<Option<T>> {
     match part {
-        Err(Halt::OverLimit | Halt::TableOverflow) => Ok(None),
+        Err(Failure::OverLimit | Failure::TableOverflow) => Ok(None),
         part => part.map(Some),
     }
 }
@@ -61,17 +62,17 @@ impl Engine {
     pub fn build(
         job: Job,
         boxes: &Boxes,
-        solid: Sets<Buf<u32>>,
+        pairable: Sets<Buf<u32>>,
         strategy: Strategy,
         delta: f64,
     ) -> Result<Self, Error> {
-        let failed = |halt| job.error(halt);
+        let failed = |failure| job.error(failure);
         let dense = match strategy {
-            Strategy::Auto => return Self::build_auto(job, boxes, solid).map_err(failed),
+            Strategy::Auto => return Self::build_auto(job, boxes, pairable).map_err(failed),
             Strategy::Guaranteed if boxes.dims <= 2 => {
-                Dense::Planar(Self::plane(job, boxes, solid.members()).map_err(failed)?)
+                Dense::Planar(Self::plane(job, boxes, pairable.members()).map_err(failed)?)
             }
-            Strategy::Guaranteed => Dense::Grid(Grid::build(job, boxes.keys(), solid.members(), delta)?),
+            Strategy::Guaranteed => Dense::Grid(Grid::build(job, boxes.keys(), pairable.members(), delta)?),
         };
         Ok(Self { trees: None, table: None, dense: Some(dense) })
     }
@@ -80,10 +81,10 @@ impl Engine {
         Planar::build(job, boxes.keys(), members, [0, 1], Purpose::Pairs)
     }
 
-    fn build_auto(job: Job, boxes: &Boxes, solid: Sets<Buf<u32>>) -> Fallible<Self> {
-        let scale = Scale::fit(job, boxes.keys(), solid.members())?;
-        let trees = BoxTrees::build(job.stage(0.0, 0.25), boxes.keys(), scale, solid.members())?;
-        drop(solid);
+    fn build_auto(job: Job, boxes: &Boxes, pairable: Sets<Buf<u32>>) -> Fallible<Self> {
+        let scale = Scale::fit(job, boxes.keys(), pairable.members())?;
+        let trees = BoxTrees::build(job.stage(0.0, 0.25), boxes.keys(), scale, pairable.members())?;
+        drop(pairable);
         // Density is never a reason to refuse: the trees alone can answer any query.
         let parts = if_it_fits(Self::split(job.stage(0.25, 1.0), boxes, &trees))?;
         let (table, dense) = parts.unwrap_or((None, Some(Dense::Swept(None))));
@@ -92,7 +93,7 @@ impl Engine {
 
     fn split(job: Job, boxes: &Boxes, trees: &BoxTrees) -> Fallible<(Option<PairTable>, Option<Dense>)> {
         let keys = boxes.keys();
-        let (pairs, heavy) = peel(job.stage(0.0, 0.3), keys, trees)?;
+        let (pairs, heavy) = split_off_light(job.stage(0.0, 0.3), keys, trees)?;
         let heavy = heavy.members();
         let share = 0.3 + 0.7 * pairs.len() as f32 / (pairs.len() + 30 * heavy.total()).max(1) as f32;
         let table = (!pairs.is_empty()).then(|| PairTable::build(job.stage(0.3, share), boxes, &trees.scale, pairs));

@@ -2,14 +2,14 @@
 
 use super::hybrid::HybridQuery;
 use super::{Dense, Engine};
-use crate::boxes::{Boxes, Window};
-use crate::error::Fallible;
-use crate::grid::GridQuery;
-use crate::planar::{PlanarQuery, Purpose};
-use crate::run::{Count, Runs, Sink};
+use crate::base::{Context, Fallible};
+use crate::boxes::{Boxes, Count, Runs, Sink, Window};
+use crate::paper::grid::GridQuery;
+use crate::paper::planar::{PlanarQuery, Purpose};
 use crate::simd::{Kernel, Task, with_dims};
-use crate::support::Context;
-use crate::table::{BoxTrees, Sweep, TableQuery, TableSearch};
+use crate::sweep::Sweep;
+use crate::table::{TableQuery, TableSearch};
+use crate::tree::BoxTrees;
 
 /// Every call on one traversal must be given the same window.
 pub(crate) struct Traversal {

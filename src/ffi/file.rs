@@ -8,7 +8,7 @@ use libc::{c_char, c_void};
 use super::index::{boxpairs_index, make_index};
 use super::pointers::{array, borrow, buffer as writable, guard};
 use super::status::{BOXPAIRS_OK, boxpairs_error, boxpairs_status};
-use crate::error::Cause;
+use crate::base::Cause;
 use crate::{Error, Index};
 
 /// A path as the system has it: any bytes on Unix, and UTF-8 elsewhere.

@@ -3,7 +3,7 @@
 use super::options::{boxpairs_options, with_options};
 use super::pointers::{free_handle, guard, input, into_handle, output};
 use super::status::{BOXPAIRS_OK, boxpairs_error, boxpairs_status};
-use crate::support::Sets;
+use crate::base::Sets;
 use crate::{Error, Index};
 
 /// An immutable index of one set of boxes, or of two.

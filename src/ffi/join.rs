@@ -6,8 +6,8 @@ use super::options::{boxpairs_options, with_options};
 use super::pointers::{self, guard, input};
 use super::query::{boxpairs_visitor, with_visitor};
 use super::status::{boxpairs_error, boxpairs_status};
-use crate::join::join_sets;
-use crate::support::Sets;
+use crate::api::join::join_sets;
+use crate::base::Sets;
 
 unsafe fn join(
     sets: Sets<(*const f64, usize)>,

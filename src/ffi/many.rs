@@ -6,9 +6,8 @@ use super::pointers::{array, borrow, buffer, guard};
 use super::query::{boxpairs_pair, status_for};
 use super::status::{BOXPAIRS_OK, boxpairs_error, boxpairs_status};
 use crate::Error;
-use crate::error::Fallible;
-use crate::many::Windows;
-use crate::support::Job;
+use crate::api::many::Windows;
+use crate::base::{Fallible, Job};
 
 unsafe fn with_windows(
     index: *const boxpairs_index,

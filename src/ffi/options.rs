@@ -6,7 +6,7 @@ use libc::{c_int, c_void};
 
 use super::pointers::{borrow, borrow_mut, free_handle, guard_status, into_handle};
 use super::status::{BOXPAIRS_OK, boxpairs_status};
-use crate::error::Cause;
+use crate::base::Cause;
 use crate::{Boundary, Error, MAX_DIMS, Options, Strategy};
 
 /// The default: store the pairs of boxes that meet few others, and keep a structure for the rest. Fastest on real data.

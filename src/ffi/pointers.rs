@@ -5,9 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::status::{BOXPAIRS_ERROR_INTERNAL, boxpairs_error, boxpairs_status, status_of};
 use crate::Error;
-use crate::error::Cause;
-use crate::input::check_limits;
-use crate::support::Sets;
+use crate::base::{Cause, Sets};
+use crate::boxes::check_limits;
 
 /// Runs the body of a call, and reports how it ended through the status and `error`, which may be null.
 #[inline(always)]

@@ -8,7 +8,7 @@ use super::index::boxpairs_index;
 use super::options::flow_of;
 use super::pointers::{self, borrow, borrow_mut, buffer, free_handle, guard_status, into_handle, output};
 use super::status::{BOXPAIRS_MORE, BOXPAIRS_OK, BOXPAIRS_STOPPED, boxpairs_status};
-use crate::error::Cause;
+use crate::base::Cause;
 use crate::{Cursor, Error, Index, Pair, Set};
 
 /// The only set of an index, or the first of two.
@@ -49,7 +49,7 @@ pub(super) fn status_for(more: bool) -> boxpairs_status {
 pub(super) unsafe fn with_visitor(
     visitor: boxpairs_visitor,
     context: *mut c_void,
-    call: impl FnOnce(crate::run::Visitor) -> Result<ControlFlow<()>, Error>,
+    call: impl FnOnce(crate::boxes::Visitor) -> Result<ControlFlow<()>, Error>,
 ) -> Result<boxpairs_status, Error> {
     let visitor = visitor.ok_or_else(|| Cause::Null("visitor").invalid())?;
     // SAFETY: the caller vouches for the visitor and its context, and the two pair types are laid out alike.

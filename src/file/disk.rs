@@ -4,12 +4,9 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use super::Image;
-use crate::Error;
-use crate::error::Halt;
-use crate::support::Buf;
+use crate::base::{Buf, Error, Failure, Image};
 
-fn failure(action: &'static str, path: &Path, source: io::Error) -> Error {
+fn io_error(action: &'static str, path: &Path, source: io::Error) -> Error {
     match source.kind() {
         ErrorKind::OutOfMemory => Error::OutOfMemory,
         _ => Error::Io { action, path: path.to_owned(), source },
@@ -30,13 +27,13 @@ pub(crate) fn map_file(path: &Path) -> Result<Image, Error> {
         require_regular(&fs::metadata(path)?)?;
         Image::map(&File::open(path)?)
     };
-    map().map_err(|source| failure("open", path, source))
+    map().map_err(|source| io_error("open", path, source))
 }
 
 /// Writes a temporary file beside `path`, syncs it, and renames it into place. Readers of the old file keep it.
 pub(crate) fn replace_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
     let mut pending = Buf::default();
-    pending.grow_to(1 << 16).map_err(Halt::unlimited)?;
+    pending.grow_to(1 << 16).map_err(Failure::unlimited)?;
     let replace = || {
         // Replace what a symbolic link points to, and keep the link.
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
@@ -59,7 +56,7 @@ pub(crate) fn replace_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io
         let _ = File::open(folder).and_then(|folder| folder.sync_all());
         Ok(())
     };
-    replace().map_err(|source| failure("save", path, source))
+    replace().map_err(|source| io_error("save", path, source))
 }
 
 fn create_temporary(folder: &Path) -> io::Result<(File, PathBuf)> {

@@ -3,20 +3,15 @@
 //! `docs/format.md` describes the layout. Loading reads the directory alone, and the arrays are used in place.
 
 mod disk;
-#[allow(unsafe_code)]
-pub(crate) mod mapping;
 mod stored;
 
 use std::io::{self, Write};
 
 pub(crate) use disk::{map_file, replace_file};
-use mapping::Line;
-pub(crate) use mapping::{Array, Image, plain};
 pub(crate) use stored::{Reader, Stored, Writer, damaged, stored};
 
-use crate::Error;
-use crate::error::{Cause, Halt};
-use crate::support::share;
+use crate::base::{Cause, Error, Failure, Image, Line, share};
+use crate::simd::plain;
 
 const SIGNATURE: [u8; 8] = *b"\x89BPX\r\n\x1a\n";
 const VERSION: u32 = 1;
@@ -141,7 +136,7 @@ fn check_header(bytes: &[u8]) -> Result<Header, Cause> {
 
 /// Puts a structure together over the image of a file. Unless `trusted`, every byte is checked first.
 pub(crate) fn read<T: Stored>(image: Image, trusted: bool) -> Result<T, Error> {
-    let image = share(image).map_err(Halt::unlimited)?;
+    let image = share(image).map_err(Failure::unlimited)?;
     let bytes = image.bytes();
     let header = check_header(bytes).map_err(Cause::bad_file)?;
     if !trusted {

@@ -7,10 +7,7 @@ use std::io;
 use bytemuck::Pod;
 use triomphe::Arc;
 
-use super::mapping::{Array, Image, Line};
-use crate::Error;
-use crate::error::{Cause, Halt};
-use crate::support::{Buf, Sets};
+use crate::base::{Array, Buf, Cause, Error, Failure, IdLists, Image, Line, Sets};
 
 /// Takes the parts of a structure in order.
 pub(crate) trait Writer {
@@ -51,7 +48,7 @@ macro_rules! stored {
                 Ok(())
             }
 
-            fn load(reader: &mut $crate::file::Reader) -> Result<Self, $crate::Error> {
+            fn load(reader: &mut $crate::file::Reader) -> Result<Self, $crate::base::Error> {
                 Ok(Self { $($field: $crate::file::Stored::load(reader)?,)* })
             }
         }
@@ -70,7 +67,7 @@ macro_rules! stored {
                 }
             }
 
-            fn load(reader: &mut $crate::file::Reader) -> Result<Self, $crate::Error> {
+            fn load(reader: &mut $crate::file::Reader) -> Result<Self, $crate::base::Error> {
                 match <u64 as $crate::file::Stored>::load(reader)? {
                     $($tag => $crate::file::Stored::load(reader).map(Self::$variant),)*
                     _ => $crate::file::damaged("its directory names an unknown kind of part"),
@@ -128,6 +125,17 @@ impl<T: Pod> Stored for Array<T> {
     }
 }
 
+impl Stored for IdLists {
+    fn save(&self, writer: &mut dyn Writer) -> io::Result<()> {
+        self.starts.save(writer)?;
+        self.ids.save(writer)
+    }
+
+    fn load(reader: &mut Reader) -> Result<Self, Error> {
+        Ok(Self { starts: Array::load(reader)?, ids: Array::load(reader)? })
+    }
+}
+
 impl<T: Stored> Stored for Option<T> {
     fn save(&self, writer: &mut dyn Writer) -> io::Result<()> {
         self.is_some().save(writer)?;
@@ -170,16 +178,16 @@ impl<T: Stored> Stored for Buf<T> {
 
     fn load(reader: &mut Reader) -> Result<Self, Error> {
         let len = usize::load(reader)?;
-        if len > reader.words.len() || reader.depth > 2 * crate::MAX_DIMS {
+        if len > reader.words.len() || reader.depth > 2 * crate::simd::MAX_DIMS {
             return damaged("a list in its directory is too long or too deep");
         }
         reader.depth += 1;
         let mut list = Buf::default();
         for _ in 0..len {
-            list.push(T::load(reader)?).map_err(Halt::unlimited)?;
+            list.push(T::load(reader)?).map_err(Failure::unlimited)?;
         }
         reader.depth -= 1;
-        list.shrink().map_err(Halt::unlimited)?;
+        list.shrink().map_err(Failure::unlimited)?;
         Ok(list)
     }
 }

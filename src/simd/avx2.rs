@@ -4,8 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::{cast, cast_slice, cast_slice_mut, pod_read_unaligned};
 
-use super::{BUNDLE, Bundle, Frames, Hits, Kernel, LANES, Row, Shape, Task};
-use crate::Pair;
+use super::{BUNDLE, Bundle, Frames, Hits, Kernel, LANES, Pair, Row, Shape, Task};
 
 /// Proof that the CPU has AVX2, BMI1, BMI2 and POPCNT: only `detect` makes one.
 #[derive(Clone, Copy)]
@@ -85,7 +84,7 @@ impl Avx2 {
 
 impl Kernel for Avx2 {
     #[inline(always)]
-    fn meeting(self, node: &[Row], shape: &Shape) -> Hits {
+    fn hits(self, node: &[Row], shape: &Shape) -> Hits {
         let dims = node.len() / 2;
         // SAFETY: `self` proves AVX2.
         unsafe {
@@ -151,7 +150,7 @@ impl Kernel for Avx2 {
     }
 
     #[inline(always)]
-    fn narrow_meeting(self, leaf: &[Row], frames: &Frames, lane: usize) -> Hits {
+    fn narrow_hits(self, leaf: &[Row], frames: &Frames, lane: usize) -> Hits {
         // SAFETY: `self` proves AVX2.
         unsafe {
             let mut gap = _mm256_set1_epi16(i16::MIN);
@@ -199,7 +198,7 @@ impl Kernel for Avx2 {
     }
 
     #[inline(always)]
-    fn pick_star(self, seed: u32, ids: &[u32; BUNDLE], chosen: u8, offset: u32, out: &mut [Pair; BUNDLE]) {
+    fn pick_partners(self, seed: u32, ids: &[u32; BUNDLE], chosen: u8, offset: u32, out: &mut [Pair; BUNDLE]) {
         *out = self.star_of_8(seed, self.permute(cast(*ids), PICK_8_CROSSED[usize::from(chosen)]), offset);
     }
 
@@ -209,7 +208,7 @@ impl Kernel for Avx2 {
     }
 
     #[inline(always)]
-    fn star(self, seed: u32, partners: &[u32], offset: u32, out: &mut [Pair]) {
+    fn pair_with(self, seed: u32, partners: &[u32], offset: u32, out: &mut [Pair]) {
         let whole = partners.len() / 8 * 8;
         let (eights, _) = partners.as_chunks::<8>();
         for (&ids, out) in eights.iter().zip(cast_slice_mut::<_, [Pair; 8]>(&mut out[..whole])) {
@@ -222,7 +221,7 @@ impl Kernel for Avx2 {
     }
 
     #[inline(always)]
-    fn later_meeting(self, columns: &[&[i64]], row: usize, sides: &[i64]) -> u8 {
+    fn later_hits(self, columns: &[&[i64]], row: usize, sides: &[i64]) -> u8 {
         let dims = columns.len() / 2;
         // SAFETY: `self` proves AVX2.
         unsafe {

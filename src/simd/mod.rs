@@ -6,11 +6,13 @@
 #[allow(unsafe_code)]
 mod avx2;
 mod portable;
+#[allow(unsafe_code)]
+mod values;
 
-use crate::file::plain;
-use crate::{MAX_DIMS, Pair};
+pub(crate) use values::plain;
+pub use values::{MAX_DIMS, Pair};
 
-/// The lanes of a tree node.
+/// The children of a tree node. Each has a *lane*: its place in the node's vectors, and its bit in a mask.
 pub(crate) const LANES: usize = 16;
 /// The segments of a [`Bundle`].
 pub(crate) const BUNDLE: usize = 8;
@@ -69,7 +71,7 @@ pub(crate) fn frame_shift(low: i32, negated_high: i32) -> u32 {
 }
 
 pub(crate) trait Kernel: Copy {
-    fn meeting(self, node: &[Row], shape: &Shape) -> Hits;
+    fn hits(self, node: &[Row], shape: &Shape) -> Hits;
 
     /// The lanes that lie strictly inside the shape.
     fn inside(self, node: &[Row], shape: &Shape) -> u16;
@@ -77,7 +79,7 @@ pub(crate) trait Kernel: Copy {
     fn frames(self, node: &[Row], shape: &Shape) -> Frames;
 
     /// As `meeting`, for the narrow leaf under one lane of a node.
-    fn narrow_meeting(self, leaf: &[Row], frames: &Frames, lane: usize) -> Hits;
+    fn narrow_hits(self, leaf: &[Row], frames: &Frames, lane: usize) -> Hits;
 
     /// Copies pairs. The slices are equally long.
     fn copy(self, pairs: &[Pair], out: &mut [Pair]);
@@ -86,17 +88,17 @@ pub(crate) trait Kernel: Copy {
     fn pick_pairs(self, pairs: &[Pair; LANES], chosen: u16, out: &mut [Pair; LANES]);
 
     /// The same for the pairs of `seed` with the chosen ids.
-    fn pick_star(self, seed: u32, ids: &[u32; BUNDLE], chosen: u8, offset: u32, out: &mut [Pair; BUNDLE]);
+    fn pick_partners(self, seed: u32, ids: &[u32; BUNDLE], chosen: u8, offset: u32, out: &mut [Pair; BUNDLE]);
 
     /// The same for plain ids.
     fn pick_ids(self, ids: &[u32; BUNDLE], chosen: u8, out: &mut [u32; BUNDLE]);
 
     /// Writes the pair of `seed` with each partner. The slices are equally long.
-    fn star(self, seed: u32, partners: &[u32], offset: u32, out: &mut [Pair]);
+    fn pair_with(self, seed: u32, partners: &[u32], offset: u32, out: &mut [Pair]);
 
     /// Which of the eight boxes from `row` on meet `sides`, given that none starts before it on the first axis. There is
     /// a column for each low, then for each high.
-    fn later_meeting(self, columns: &[&[i64]], row: usize, sides: &[i64]) -> u8;
+    fn later_hits(self, columns: &[&[i64]], row: usize, sides: &[i64]) -> u8;
 
     /// The segments with `from <= time < until` and `low <= key < high`.
     fn stabbed(self, bundle: &Bundle, time: u32, low: u32, high: u32) -> u8;

@@ -1,7 +1,6 @@
 //! The kernels as plain loops, which the compiler turns into SSE2 or NEON. They define what the others must give.
 
-use super::{BUNDLE, Bundle, Frames, Hits, Kernel, LANES, Row, Shape, Task, bits, frame_shift};
-use crate::Pair;
+use super::{BUNDLE, Bundle, Frames, Hits, Kernel, LANES, Pair, Row, Shape, Task, bits, frame_shift};
 
 #[derive(Clone, Copy)]
 struct Portable;
@@ -18,7 +17,7 @@ fn mask_of(lanes: usize, test: impl Fn(usize) -> bool) -> u16 {
 
 impl Kernel for Portable {
     #[inline(always)]
-    fn meeting(self, node: &[Row], shape: &Shape) -> Hits {
+    fn hits(self, node: &[Row], shape: &Shape) -> Hits {
         let dims = node.len() / 2;
         let mut gap = [i32::MIN; LANES];
         for axis in 0..dims {
@@ -56,7 +55,7 @@ impl Kernel for Portable {
     }
 
     #[inline(always)]
-    fn narrow_meeting(self, leaf: &[Row], frames: &Frames, lane: usize) -> Hits {
+    fn narrow_hits(self, leaf: &[Row], frames: &Frames, lane: usize) -> Hits {
         let mut gap = [i16::MIN; LANES];
         for (axis, &row) in leaf.iter().enumerate() {
             let [lows, highs]: [[i16; LANES]; 2] = bytemuck::cast(row);
@@ -79,7 +78,7 @@ impl Kernel for Portable {
     }
 
     #[inline(always)]
-    fn pick_star(self, seed: u32, ids: &[u32; BUNDLE], chosen: u8, offset: u32, out: &mut [Pair; BUNDLE]) {
+    fn pick_partners(self, seed: u32, ids: &[u32; BUNDLE], chosen: u8, offset: u32, out: &mut [Pair; BUNDLE]) {
         bits(chosen).zip(out).for_each(|(lane, out)| *out = Pair::of(seed, ids[lane], offset));
     }
 
@@ -89,12 +88,12 @@ impl Kernel for Portable {
     }
 
     #[inline(always)]
-    fn star(self, seed: u32, partners: &[u32], offset: u32, out: &mut [Pair]) {
+    fn pair_with(self, seed: u32, partners: &[u32], offset: u32, out: &mut [Pair]) {
         partners.iter().zip(out).for_each(|(&partner, out)| *out = Pair::of(seed, partner, offset));
     }
 
     #[inline(always)]
-    fn later_meeting(self, columns: &[&[i64]], row: usize, sides: &[i64]) -> u8 {
+    fn later_hits(self, columns: &[&[i64]], row: usize, sides: &[i64]) -> u8 {
         let (dims, mut passed) = (columns.len() / 2, [true; BUNDLE]);
         for axis in 0..dims {
             let (lows, highs) = (&columns[axis][row..row + BUNDLE], &columns[dims + axis][row..row + BUNDLE]);

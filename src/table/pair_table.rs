@@ -2,15 +2,11 @@
 //!
 //! The pairs lie in one array in tree order, so a subtree inside the window is one slice, handed over without a test.
 
-use super::Scale;
-use super::order::Records;
-use super::tree::Tree;
+use crate::base::{Buf, Fallible, Job};
 use crate::boxes::{Boxes, Keys};
-use crate::error::Fallible;
 use crate::file::stored;
-use crate::simd::LANES;
-use crate::support::{Buf, Job};
-use crate::{MAX_DIMS, Pair};
+use crate::simd::{LANES, MAX_DIMS, Pair};
+use crate::tree::{Records, Scale, Tree};
 
 stored! {
     pub(crate) struct PairTable {

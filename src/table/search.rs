@@ -3,13 +3,11 @@
 //! Its time goes on cache misses, so it keeps many under way: opening a node prefetches the children that it will need
 //! and puts it at the back of a queue. The queues are short, which keeps the state small and lets it pause at any run.
 
-use super::tree::MAX_LEVELS;
-use super::{PairTable, Scale};
-use crate::Pair;
-use crate::boxes::{Boxes, Window};
-use crate::run::{Run, Sink};
-use crate::simd::{Hits, Kernel, LANES, Shape, bits, prefetch};
-use crate::support::Context;
+use super::PairTable;
+use crate::base::Context;
+use crate::boxes::{Boxes, Run, Sink, Window};
+use crate::simd::{Hits, Kernel, LANES, Pair, Shape, bits, prefetch};
+use crate::tree::{MAX_LEVELS, Scale};
 
 /// The upper levels are taken breadth first while fewer nodes than this are open, and depth first beyond.
 const BREADTH: usize = UPPER - MAX_LEVELS;
@@ -155,7 +153,7 @@ fn open<K: Kernel>(
     dims: usize,
 ) -> Open {
     let rows = table.tree.node(level, node, dims);
-    let pending = kernel.meeting(rows, shape).maybe;
+    let pending = kernel.hits(rows, shape).maybe;
     let inside = kernel.inside(rows, shape) & pending;
     let open = Open { place: (node * MAX_LEVELS + level) as u32, pending: pending.into(), inside: inside.into() };
     if table.tree.count <= CACHED {
@@ -196,7 +194,7 @@ fn offer_leaves<K: Kernel>(
     while pending != 0 {
         query.context.count(1);
         let (lane, leaf) = (pending.trailing_zeros() as usize % LANES, node.child(pending.trailing_zeros()));
-        let Hits { maybe, sure } = kernel.narrow_meeting(tree.narrow_leaf(leaf, dims), &frames, lane);
+        let Hits { maybe, sure } = kernel.narrow_hits(tree.narrow_leaf(leaf, dims), &frames, lane);
         if maybe != 0 {
             let pairs = query.table.leaf(leaf);
             let chosen =

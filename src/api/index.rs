@@ -1,0 +1,217 @@
+//! The index: building it, saving and opening it, and facts about it.
+
+use std::fmt;
+use std::path::Path;
+
+use triomphe::Arc;
+
+use crate::base::{Buf, Failure, Image, Job, Sets, share};
+use crate::boxes::{Boxes, Input, Window};
+use crate::engine::Engine;
+use crate::file::{self, Size, damaged, stored};
+use crate::simd::Simd;
+use crate::{Boundary, Bounds, Error, Guarantee, Options, Set, Strategy};
+
+stored! {
+    pub(crate) struct Contents {
+        pub boxes: Boxes,
+        delta: f64,
+        pub engine: Engine,
+    }
+}
+
+/// An immutable index of one set of boxes, or of two. Clones share their memory, and any number of threads may query
+/// one at once.
+#[derive(Clone)]
+pub struct Index {
+    pub(crate) contents: Arc<Contents>,
+    pub(crate) simd: Simd,
+}
+
+impl Index {
+    /// Indexes the pairs within one set. `boxes` holds `2 * dims` numbers for each box.
+    ///
+    /// # Errors
+    ///
+    /// Fails on a box with a NaN or a minimum above its maximum, on options or sizes out of range, when memory is short,
+    /// and when cancelled.
+    pub fn build(boxes: &[f64], dims: usize, options: &Options) -> Result<Self, Error> {
+        Self::build_sets(Sets { a: boxes, b: None }, dims, options)
+    }
+
+    /// Indexes the pairs with one box from each set. Pairs within a set cost neither time nor memory.
+    ///
+    /// ```
+    /// use boxpairs::{Index, Options, Pair};
+    ///
+    /// let shifts = [9.0, 17.0, 16.0, 24.0];
+    /// let calls = [8.0, 8.5, 20.0, 21.0];
+    /// let index = Index::build_between(&shifts, &calls, 1, &Options::new())?;
+    /// assert_eq!(index.query(None)?, [Pair { first: 1, second: 1 }]);
+    /// # Ok::<(), boxpairs::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`Index::build`].
+    pub fn build_between(a: &[f64], b: &[f64], dims: usize, options: &Options) -> Result<Self, Error> {
+        Self::build_sets(Sets { a, b: Some(b) }, dims, options)
+    }
+
+    pub(crate) fn build_sets(input: Sets<&[f64]>, dims: usize, options: &Options) -> Result<Self, Error> {
+        let (input, delta) =
+            (Input::new(input, dims, options.boundary, options.skip_invalid)?, options.delta_for(dims)?);
+        Job::run(&options.settings, input.total(), |job| {
+            let (boxes, pairable) = Boxes::copy(job.stage(0.0, 0.04), &input, &Window::everywhere(dims))?;
+            let engine = Engine::build(job.stage(0.04, 1.0), &boxes, pairable, options.strategy, delta)?;
+            Self::new(Contents { boxes, delta, engine }, job.simd())
+        })
+    }
+
+    fn new(contents: Contents, simd: Simd) -> Result<Self, Error> {
+        Ok(Self { contents: share(contents).map_err(Failure::unlimited)?, simd })
+    }
+
+    fn load(image: Image, trusted: bool) -> Result<Self, Error> {
+        let contents: Contents = file::read(image, trusted)?;
+        if !contents.boxes.is_consistent() {
+            return damaged("its counts do not agree with its boxes");
+        }
+        Self::new(contents, Simd::detect(false))
+    }
+
+    /// Saves the index, by writing and syncing a temporary file beside `path` and renaming it. A failure leaves the old
+    /// file whole, and indexes opened from the old file keep working. The same input gives the same bytes.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        file::replace_file(path.as_ref(), |output| file::write(&*self.contents, output))
+    }
+
+    /// Maps a saved index and checks all of it. While the index is in use the file may be replaced, as
+    /// [`Index::save`] does, or deleted, but not written to or truncated.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be read, or is truncated, damaged, not an index, or from a newer format.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::load(file::map_file(path.as_ref())?, false)
+    }
+
+    /// As [`Index::open`], but reads only the file's directory. Damage elsewhere gives wrong pairs, though no crash.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Index::open`], as far as the header and the directory show.
+    pub fn open_trusted(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::load(file::map_file(path.as_ref())?, true)
+    }
+
+    /// The bytes that [`Index::save`] would write.
+    ///
+    /// ```
+    /// use boxpairs::{Index, Options};
+    ///
+    /// let bytes = Index::build(&[0.0, 2.0, 1.0, 3.0], 1, &Options::new())?.to_bytes()?;
+    /// assert_eq!(Index::from_bytes(&bytes)?.count(None)?, 1);
+    /// # Ok::<(), boxpairs::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails when memory is short.
+    pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
+        let mut bytes = Buf::default().into_zeros(self.saved_bytes()).map_err(Failure::unlimited)?;
+        self.write_to(&mut bytes);
+        Ok(bytes.into_vec())
+    }
+
+    /// Writes the saved form to a buffer of `saved_bytes` or more.
+    pub(crate) fn write_to(&self, mut buffer: &mut [u8]) {
+        file::write(&*self.contents, &mut buffer).expect("a buffer of the saved size");
+    }
+
+    /// Copies and checks a saved index.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Index::open`].
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        Self::load(Image::copy(bytes).map_err(Failure::unlimited)?, false)
+    }
+
+    /// The number of dimensions.
+    pub fn dims(&self) -> usize {
+        self.contents.boxes.dims
+    }
+
+    /// 1, or 2 for an index between two sets.
+    pub fn set_count(&self) -> usize {
+        self.contents.boxes.set_count()
+    }
+
+    /// How many boxes a set was given, skipped ones included. A set that does not exist has none.
+    pub fn box_count(&self, set: Set) -> usize {
+        self.contents.boxes.ids(set as usize).len()
+    }
+
+    /// How many of a set's boxes were skipped as invalid.
+    pub fn skipped_count(&self, set: Set) -> usize {
+        self.contents.boxes.skipped(set as usize)
+    }
+
+    /// The strategy that it was built with.
+    pub fn strategy(&self) -> Strategy {
+        self.contents.engine.strategy()
+    }
+
+    /// The boundary that it was built with.
+    pub fn boundary(&self) -> Boundary {
+        if self.contents.boxes.open { Boundary::Open } else { Boundary::Closed }
+    }
+
+    /// The δ that it was built with, which only [`Guarantee::Grid`] depends on.
+    pub fn delta(&self) -> f64 {
+        self.contents.delta
+    }
+
+    /// The worst-case query time that it holds.
+    pub fn guarantee(&self) -> Guarantee {
+        self.contents.engine.guarantee(self.set_count())
+    }
+
+    /// The bytes that it takes, on the heap or mapped.
+    pub fn memory_bytes(&self) -> usize {
+        Size::of(&*self.contents).memory
+    }
+
+    /// The size of its saved form.
+    pub fn saved_bytes(&self) -> usize {
+        Size::of(&*self.contents).file()
+    }
+
+    /// The smallest box around all valid boxes, if there is one.
+    pub fn extent(&self) -> Option<Bounds> {
+        self.contents.boxes.extent()
+    }
+
+    /// A box as it was given, but with 0.0 for -0.0. None if it was skipped or does not exist.
+    pub fn get_box(&self, set: Set, id: u32) -> Option<Bounds> {
+        self.contents.boxes.get(set as usize, id)
+    }
+}
+
+impl fmt::Debug for Index {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Index")
+            .field("dims", &self.dims())
+            .field("box_counts", &&[Set::A, Set::B].map(|set| self.box_count(set))[..self.set_count()])
+            .field("strategy", &self.strategy())
+            .field("boundary", &self.boundary())
+            .field("guarantee", &self.guarantee())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,7 @@
+//! The Rust API. It checks arguments, and consumes runs into a buffer, a visitor, a cursor or a count.
+
+pub(crate) mod index;
+pub(crate) mod join;
+pub(crate) mod many;
+pub(crate) mod options;
+pub(crate) mod query;

@@ -1,0 +1,211 @@
+//! What can go wrong. No error but `Io` allocates, so one can be reported when memory has run out.
+
+use std::path::PathBuf;
+use std::{fmt, io};
+
+use super::{MAX_BOXES, Set};
+use crate::simd::MAX_DIMS;
+
+/// Why a call failed. Its `Display` is a full message that names the cause.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An argument or option is out of range.
+    #[error("{0}")]
+    InvalidArgument(Detail),
+    /// A box has a NaN, or a minimum above its maximum.
+    #[error("box {id}{} {fault} on axis {axis}", set_name(*.set))]
+    InvalidBox {
+        /// The set that holds the box, when there are two.
+        set: Option<Set>,
+        /// The box's position in its set.
+        id: u32,
+        /// The first axis at fault, from 0.
+        axis: usize,
+        /// What is wrong there.
+        fault: Fault,
+    },
+    /// A window has a NaN, or a minimum above its maximum.
+    #[error("{} {fault} on axis {axis}", WindowName(*.position))]
+    InvalidWindow {
+        /// The window's position, in a call that takes many.
+        position: Option<usize>,
+        /// The first axis at fault, from 0.
+        axis: usize,
+        /// What is wrong there.
+        fault: Fault,
+    },
+    /// The input is past a stated limit, or the work would pass the memory limit.
+    #[error("{0}")]
+    TooLarge(Detail),
+    /// The system refused memory.
+    #[error("out of memory")]
+    OutOfMemory,
+    /// A file could not be read or written.
+    #[error("cannot {action} the file ({source}): {}", .path.display())]
+    #[non_exhaustive]
+    Io {
+        /// What was being done, as a verb.
+        action: &'static str,
+        /// The file.
+        path: PathBuf,
+        /// The system's reason.
+        source: io::Error,
+    },
+    /// The bytes are not a whole index of a version that this release reads.
+    #[error("{0}")]
+    BadFile(Detail),
+    /// The progress callback asked to stop.
+    #[error("cancelled by the progress callback")]
+    Cancelled,
+}
+
+/// What is wrong with one axis of a box or window.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Fault {
+    /// A coordinate is NaN.
+    #[error("has a NaN")]
+    Nan,
+    /// The minimum is above the maximum.
+    #[error("has its minimum above its maximum")]
+    Inverted,
+}
+
+/// The particulars of an [`Error`], for display.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct Detail(Cause);
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub(crate) enum Cause {
+    #[error("dims is {0}, but must be from 1 to {MAX_DIMS}")]
+    Dims(usize),
+    #[error("{what} holds {len} numbers, which is not a multiple of 2 * dims = {}", 2 * .dims)]
+    Ragged { what: &'static str, len: usize, dims: usize },
+    #[error("the window holds {len} numbers, but must hold 2 * dims = {}", 2 * .dims)]
+    WindowLength { len: usize, dims: usize },
+    #[error("delta is {delta}, but must be at least 1/{dims} and below 1")]
+    Delta { delta: f64, dims: usize },
+    #[error("the index has one set, so there is no set b")]
+    NoSecondSet,
+    #[cfg(feature = "capi")]
+    #[error("{0} is NULL")]
+    Null(&'static str),
+    #[cfg(feature = "capi")]
+    #[error("{0} is not aligned for its type")]
+    Misaligned(&'static str),
+    #[cfg(feature = "capi")]
+    #[error("the size of {0} is more than any memory holds")]
+    Impossible(&'static str),
+    #[cfg(feature = "capi")]
+    #[error("{0} is out of range")]
+    Unknown(&'static str),
+    #[cfg(feature = "capi")]
+    #[error("the buffer holds {capacity} bytes, but the saved index takes {needed}")]
+    ShortBuffer { capacity: usize, needed: usize },
+
+    #[error("there are {0} boxes, over the limit of {MAX_BOXES}")]
+    TooManyBoxes(u128),
+    #[error("one of the structure's tables would pass 2^32 entries; split the input")]
+    TableOverflow,
+    #[error("the work needs more than the memory limit of {}; raise the limit or split the input", Bytes(*.0))]
+    OverLimit(u64),
+    #[error(
+        "the guaranteed structure would take about {}, over the memory limit of {}; {}use the auto strategy or raise \
+         the limit", Bytes(*.needed), Bytes(*.limit), if *.lower_delta { "lower delta, " } else { "" }
+    )]
+    GridTooLarge { needed: u64, limit: u64, lower_delta: bool },
+
+    #[error("not a boxpairs index: it does not start with the .bpx signature")]
+    Foreign,
+    #[error("the index is truncated: it has {found} bytes, and at least {expected} were expected")]
+    Truncated { found: u64, expected: u64 },
+    #[error("the index is damaged: it has {found} bytes, but its header says {expected}")]
+    Overlong { found: u64, expected: u64 },
+    #[error("the index has format version {found}, newer than the {known} that this release reads; upgrade boxpairs")]
+    Newer { found: u32, known: u32 },
+    #[error("the index is damaged: its checksum is {found:08x}, but {expected:08x} was expected")]
+    Checksum { found: u32, expected: u32 },
+    #[error("the index is damaged: {0}")]
+    Damaged(&'static str),
+}
+
+impl Cause {
+    pub fn invalid(self) -> Error {
+        Error::InvalidArgument(Detail(self))
+    }
+
+    pub fn too_large(self) -> Error {
+        Error::TooLarge(Detail(self))
+    }
+
+    pub fn bad_file(self) -> Error {
+        Error::BadFile(Detail(self))
+    }
+}
+
+/// Why work deep in an engine stopped: one byte, so that `?` is cheap in a hot loop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Failure {
+    OutOfMemory,
+    OverLimit,
+    TableOverflow,
+    Cancelled,
+}
+
+pub(crate) type Fallible<T = ()> = Result<T, Failure>;
+
+impl Failure {
+    pub fn into_error(self, limit: u64) -> Error {
+        match self {
+            Self::OutOfMemory => Error::OutOfMemory,
+            Self::OverLimit => Cause::OverLimit(limit).too_large(),
+            Self::TableOverflow => Cause::TableOverflow.too_large(),
+            Self::Cancelled => Error::Cancelled,
+        }
+    }
+
+    /// The error of a call that has no memory limit.
+    pub fn unlimited(self) -> Error {
+        self.into_error(u64::MAX)
+    }
+}
+
+/// A position in one of a structure's tables, as it is stored. `u32::MAX` stays free to mean "none".
+pub(crate) fn position(at: usize) -> Fallible<u32> {
+    u32::try_from(at).ok().filter(|&at| at != u32::MAX).ok_or(Failure::TableOverflow)
+}
+
+fn set_name(set: Option<Set>) -> &'static str {
+    match set {
+        None => "",
+        Some(Set::A) => " of set a",
+        Some(Set::B) => " of set b",
+    }
+}
+
+struct WindowName(Option<usize>);
+
+impl fmt::Display for WindowName {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Some(position) => write!(formatter, "window {position}"),
+            None => formatter.write_str("the window"),
+        }
+    }
+}
+
+struct Bytes(u64);
+
+impl fmt::Display for Bytes {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.0.max(1).ilog2() / 10) as usize {
+            0 => write!(formatter, "{} bytes", self.0),
+            power => {
+                let unit = ["KiB", "MiB", "GiB", "TiB", "PiB", "EiB"][power - 1];
+                write!(formatter, "{:.1} {unit}", self.0 as f64 / (1u64 << (10 * power)) as f64)
+            }
+        }
+    }
+}

@@ -1,0 +1,233 @@
+//! One long call: its memory ledger, its threads, and its progress callback.
+//!
+//! Work is cut into tasks by the input alone, never by the thread count, so every count gives the same result. No
+//! thread outlives the call that started it.
+
+use std::cell::Cell;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use bytemuck::Zeroable;
+use triomphe::Arc;
+
+use super::buffer::{Buf, Ledger, share};
+use super::{Error, Failure, Fallible, Progress, Settings, Tuning};
+use crate::os::{address_space_has_room, lock, machine_memory, with_helpers};
+use crate::simd::Simd;
+
+const REPORT_EVERY: Duration = Duration::from_millis(20);
+/// Items between two looks at the clock and the cancel flag.
+const TICK_EVERY: usize = 4096;
+/// A new thread needs its stack and a malloc arena, and aborts the process if its first small allocations fail.
+const THREAD_ADDRESS_SPACE: usize = 136 << 20;
+const MAX_THREADS: usize = 256;
+/// Below this many items, starting a thread costs more than it saves.
+const PARALLEL_FROM: usize = 8192;
+
+struct Shared {
+    ledger: Arc<Ledger>,
+    cancelled: AtomicBool,
+    /// The bits of an `f32`, which order as the number does while it is not negative.
+    done: AtomicU32,
+    tuning: Tuning,
+}
+
+struct Reporter<'a> {
+    callback: Progress<'a>,
+    last: Cell<Instant>,
+}
+
+/// A *job* is one long call, such as a build. This is a handle on it for one thread. Only the caller's has the reporter, so the callback runs on no other.
+#[derive(Clone, Copy)]
+pub(crate) struct Job<'a> {
+    shared: &'a Shared,
+    reporter: Option<&'a Reporter<'a>>,
+    threads: usize,
+    /// The part of the progress bar that this handle's work fills.
+    span: (f32, f32),
+}
+
+impl Job<'_> {
+    /// Runs `body` as a call over about `size` items.
+    pub fn run<R>(settings: &Settings, size: usize, body: impl FnOnce(Job) -> Result<R, Error>) -> Result<R, Error> {
+        let limit = if settings.memory_limit == 0 { machine_memory() / 4 * 3 } else { settings.memory_limit };
+        let shared = Shared {
+            ledger: share(Ledger::new(limit)).map_err(Failure::unlimited)?,
+            cancelled: AtomicBool::new(false),
+            done: AtomicU32::new(0),
+            tuning: settings.tuning,
+        };
+        let threads = match settings.threads {
+            _ if size < PARALLEL_FROM && !settings.tuning.always_threads => 1,
+            // Asking for the core count allocates.
+            0 if !address_space_has_room(THREAD_ADDRESS_SPACE) => 1,
+            0 => thread::available_parallelism().map_or(1, usize::from),
+            threads => threads,
+        };
+        let reporter = settings.progress.map(|callback| Reporter { callback, last: Cell::new(Instant::now()) });
+        let report = |done| match settings.progress {
+            Some(callback) if callback(done).is_break() => Err(Error::Cancelled),
+            _ => Ok(()),
+        };
+        report(0.0)?;
+        let threads = threads.min(MAX_THREADS);
+        let result = body(Job { shared: &shared, reporter: reporter.as_ref(), threads, span: (0.0, 1.0) })?;
+        report(1.0)?;
+        Ok(result)
+    }
+
+    pub fn error(&self, failure: Failure) -> Error {
+        failure.into_error(self.memory_limit())
+    }
+
+    pub fn tuning(&self) -> Tuning {
+        self.shared.tuning
+    }
+
+    pub fn simd(&self) -> Simd {
+        Simd::detect(self.shared.tuning.portable)
+    }
+
+    pub fn threads(&self) -> usize {
+        self.threads
+    }
+
+    pub fn memory_limit(&self) -> u64 {
+        self.shared.ledger.limit
+    }
+
+    pub fn memory_held(&self) -> u64 {
+        self.shared.ledger.held()
+    }
+
+    pub fn buf<T>(&self) -> Buf<T> {
+        Buf::charged_to(&self.shared.ledger)
+    }
+
+    pub fn with_capacity<T>(&self, capacity: usize) -> Fallible<Buf<T>> {
+        let mut buf = self.buf();
+        buf.grow_to(capacity)?;
+        Ok(buf)
+    }
+
+    pub fn zeros<T: Zeroable>(&self, len: usize) -> Fallible<Buf<T>> {
+        self.buf().into_zeros(len)
+    }
+
+    pub fn filled<T: Copy>(&self, len: usize, value: T) -> Fallible<Buf<T>> {
+        let mut buf = self.with_capacity(len)?;
+        while buf.len() < len {
+            self.tick()?;
+            buf.resize(len.min(buf.len() + 16 * TICK_EVERY), value)?;
+        }
+        Ok(buf)
+    }
+
+    pub fn collect<T>(&self, items: impl IntoIterator<Item = T>) -> Fallible<Buf<T>> {
+        let items = items.into_iter();
+        let mut buf = self.with_capacity(items.size_hint().0)?;
+        for item in items {
+            self.tick_at(buf.len())?;
+            buf.push(item)?;
+        }
+        Ok(buf)
+    }
+
+    /// Reports progress if it is time to, and fails once the call is cancelled.
+    pub fn tick(&self) -> Fallible {
+        if let Some(reporter) = self.reporter
+            && reporter.last.get().elapsed() >= REPORT_EVERY
+            && !self.shared.cancelled.load(Relaxed)
+        {
+            if (reporter.callback)(f32::from_bits(self.shared.done.load(Relaxed)).into()).is_break() {
+                self.shared.cancelled.store(true, Relaxed);
+            }
+            reporter.last.set(Instant::now());
+        }
+        if self.shared.cancelled.load(Relaxed) { Err(Failure::Cancelled) } else { Ok(()) }
+    }
+
+    /// Ticks now and then, in a loop that counts its steps.
+    #[inline]
+    pub fn tick_at(&self, step: usize) -> Fallible {
+        if step % TICK_EVERY == TICK_EVERY - 1 { self.tick() } else { Ok(()) }
+    }
+
+    fn place(&self, fraction: f32) -> f32 {
+        (self.span.0 + (self.span.1 - self.span.0) * fraction).min(1.0)
+    }
+
+    pub fn reach(&self, fraction: f32) {
+        self.shared.done.fetch_max(self.place(fraction).to_bits(), Relaxed);
+    }
+
+    /// Starts the stage that takes this handle's work from one fraction to another.
+    pub fn stage(&self, from: f32, to: f32) -> Self {
+        self.reach(from);
+        Self { span: (self.place(from), self.place(to)), ..*self }
+    }
+
+    /// The same handle, without threads if `size` items are too few to need them.
+    pub fn sized(&self, size: usize) -> Self {
+        let alone = size < PARALLEL_FROM && !self.tuning().always_threads;
+        Self { threads: if alone { 1 } else { self.threads }, ..*self }
+    }
+
+    /// Runs `task` on every item, in any order, and gives the first failure.
+    pub fn each<T>(
+        &self,
+        items: impl ExactSizeIterator<Item = T> + Send,
+        task: impl Fn(T, Job) -> Fallible + Sync,
+    ) -> Fallible {
+        let (count, span) = (items.len(), self.span);
+        let queue = Mutex::new((items, Ok(())));
+        let finished = AtomicUsize::new(0);
+        self.fan_out(self.threads.min(count), &|job| {
+            loop {
+                let next = match &mut *lock(&queue) {
+                    (items, Ok(())) => items.next(),
+                    _ => None,
+                };
+                let Some(item) = next else { break };
+                if let Err(failure) = job.tick().and_then(|()| task(item, job)) {
+                    let outcome = &mut lock(&queue).1;
+                    *outcome = outcome.and(Err(failure));
+                }
+                Job { span, ..job }.reach((finished.fetch_add(1, Relaxed) + 1) as f32 / count as f32);
+            }
+        });
+        lock(&queue).1
+    }
+
+    /// The results of `task` for each of `0..count`.
+    pub fn map<R: Send>(&self, count: usize, task: impl Fn(usize, Job) -> Fallible<R> + Sync) -> Fallible<Buf<R>> {
+        let mut slots = self.collect((0..count).map(|_| None))?;
+        self.each(slots.iter_mut().enumerate(), |(at, slot), job| {
+            *slot = Some(task(at, job)?);
+            Ok(())
+        })?;
+        let mut results = self.with_capacity(count)?;
+        results.push_all(slots.drain().flatten())?;
+        Ok(results)
+    }
+
+    /// Runs `work` here and on up to `workers - 1` new threads. One that cannot start leaves its share to the rest.
+    fn fan_out(&self, mut workers: usize, work: &(dyn Fn(Job) + Sync)) {
+        while workers > 1 && !address_space_has_room((workers - 1).saturating_mul(THREAD_ADDRESS_SPACE)) {
+            workers /= 2;
+        }
+        let (shared, threads, span) = (self.shared, self.threads / workers.max(1), (self.span.0, self.span.0));
+        if workers <= 1 {
+            return work(Job { threads, span, ..*self });
+        }
+        with_helpers(workers - 1, &|| work(Job { shared, reporter: None, threads, span }), |helpers| {
+            work(Job { threads, span, ..*self });
+            // A cancel reaches the helpers through the flag, so the outcome of these ticks is theirs to report.
+            while self.reporter.is_some() && helpers.any_after_waiting(REPORT_EVERY / 4) {
+                let _ = self.tick();
+            }
+        });
+    }
+}

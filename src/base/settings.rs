@@ -1,0 +1,32 @@
+//! What a long call may use, whatever it computes.
+
+use std::ops::ControlFlow;
+
+pub(crate) type Progress<'a> = &'a (dyn Fn(f64) -> ControlFlow<()> + Sync);
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Settings<'a> {
+    /// 0 is one for each core.
+    pub threads: usize,
+    /// 0 is a share of the machine's memory.
+    pub memory_limit: u64,
+    pub progress: Option<Progress<'a>>,
+    pub tuning: Tuning,
+}
+
+/// Cut-offs that tests lower, so that small inputs reach every part of every engine.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tuning {
+    /// Use the portable kernels whatever the CPU.
+    pub portable: bool,
+    /// The most partners of a light box.
+    pub light_cap: Option<usize>,
+    /// The size up to which a subproblem is scanned.
+    pub scan_size: Option<usize>,
+    /// Start threads however small the input.
+    pub always_threads: bool,
+    /// The credit with which a sweep of heavy boxes starts.
+    pub first_credit: Option<u32>,
+    /// Join by trees even where stripes would do.
+    pub join_by_trees: bool,
+}

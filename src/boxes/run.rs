@@ -1,0 +1,165 @@
+//! Runs, the form in which every engine gives its pairs, and the sinks that consume them.
+
+use std::ops::{ControlFlow, Range};
+
+use crate::base::{Buf, Fallible};
+use crate::simd::{Kernel, LANES, Pair, bits};
+
+/// Some pairs of the answer, in a form that can be counted or copied without looking at each.
+#[derive(Clone, Copy)]
+pub(crate) enum Run<'a> {
+    Pairs(&'a [Pair]),
+    /// The pairs of a leaf whose bit is set.
+    Picked(&'a [Pair; LANES], u16),
+    /// One box with each of its partners, as internal ids.
+    Partners {
+        seed: u32,
+        partners: &'a [u32],
+        offset: u32,
+    },
+}
+
+impl Run<'_> {
+    #[inline(always)]
+    fn len(&self) -> usize {
+        match self {
+            Self::Pairs(pairs) => pairs.len(),
+            Self::Picked(_, chosen) => chosen.count_ones() as usize,
+            Self::Partners { partners, .. } => partners.len(),
+        }
+    }
+}
+
+pub(crate) trait Sink {
+    /// Takes a run, or returns false to pause the traversal, which will offer the same run first when it resumes.
+    fn take<K: Kernel>(&mut self, kernel: K, run: Run) -> bool;
+}
+
+/// Adds up lengths, and expands nothing.
+pub(crate) struct Count(pub u64);
+
+impl Sink for Count {
+    #[inline(always)]
+    fn take<K: Kernel>(&mut self, _: K, run: Run) -> bool {
+        self.0 += run.len() as u64;
+        true
+    }
+}
+
+/// Fills a buffer, and pauses only when a pair does not fit.
+pub(crate) struct Fill<'a> {
+    pub out: &'a mut [Pair],
+    pub written: usize,
+    /// How much of the run to come an earlier buffer took.
+    pub skip: usize,
+}
+
+impl Sink for Fill<'_> {
+    #[inline(always)]
+    fn take<K: Kernel>(&mut self, kernel: K, run: Run) -> bool {
+        let out = &mut self.out[self.written..];
+        if let (Run::Picked(pairs, chosen), 0, Some(out)) = (run, self.skip, out.first_chunk_mut()) {
+            kernel.pick_pairs(pairs, chosen, out);
+            self.written += run.len();
+            return true;
+        }
+        let (start, end) = (self.skip, run.len().min(self.skip + out.len()));
+        let out = &mut out[..end - start];
+        match run {
+            Run::Pairs(pairs) => kernel.copy(&pairs[start..end], out),
+            Run::Picked(pairs, chosen) => bits(chosen).skip(start).zip(out).for_each(|(at, out)| *out = pairs[at]),
+            Run::Partners { seed, partners, offset } => kernel.pair_with(seed, &partners[start..end], offset, out),
+        }
+        self.written += end - start;
+        self.skip = if end == run.len() { 0 } else { end };
+        end == run.len()
+    }
+}
+
+pub(crate) type Visitor<'a> = &'a mut dyn FnMut(&[Pair]) -> ControlFlow<()>;
+
+/// Calls a visitor: with long slices as they lie in the index, and with everything else gathered into batches.
+pub(crate) struct Visit<'a> {
+    pub batch: Fill<'a>,
+    pub visitor: Visitor<'a>,
+}
+
+impl Visit<'_> {
+    pub const BATCH: usize = 256;
+
+    pub fn flush(&mut self) -> bool {
+        let written = std::mem::take(&mut self.batch.written);
+        written == 0 || (self.visitor)(&self.batch.out[..written]).is_continue()
+    }
+}
+
+impl Sink for Visit<'_> {
+    #[inline(always)]
+    fn take<K: Kernel>(&mut self, kernel: K, run: Run) -> bool {
+        if let Run::Pairs(pairs) = run
+            && pairs.len() >= Self::BATCH
+        {
+            return self.flush() && (self.visitor)(pairs).is_continue();
+        }
+        while !self.batch.take(kernel, run) {
+            if !self.flush() {
+                return false;
+            }
+        }
+        true
+    }
+}
+
+/// A *seed*, as in the paper, is a box whose partners are listed together. This is one, with the part of `Runs::partners` that it pairs with.
+pub(crate) struct Seed {
+    pub id: u32,
+    pub partners: Range<usize>,
+}
+
+/// The runs that one step of an engine found. A step stops soon after `ENOUGH` items, so this holds O(n) of them.
+#[derive(Default)]
+pub(crate) struct Runs {
+    pub pairs: Buf<Pair>,
+    pub seeds: Buf<Seed>,
+    pub partners: Buf<u32>,
+    taken: usize,
+}
+
+impl Runs {
+    pub const ENOUGH: usize = 1024;
+
+    pub fn is_full(&self) -> bool {
+        self.seeds.len() + self.partners.len() >= Self::ENOUGH
+    }
+
+    #[inline]
+    pub fn add_seed(&mut self, seed: u32, partners: Range<usize>) -> Fallible {
+        self.seeds.push(Seed { id: seed, partners })
+    }
+
+    /// Pairs `seed` with the partners added since there were `start`.
+    #[inline]
+    pub fn end_seed(&mut self, seed: u32, start: usize) -> Fallible {
+        self.add_seed(seed, start..self.partners.len())
+    }
+
+    pub fn clear(&mut self) {
+        self.pairs.clear();
+        self.seeds.clear();
+        self.partners.clear();
+        self.taken = 0;
+    }
+
+    /// Offers the runs not yet taken, and says whether the sink took them all.
+    #[inline(always)]
+    pub fn offer<K: Kernel>(&mut self, kernel: K, offset: u32, sink: &mut impl Sink) -> bool {
+        while let Some(Seed { id, partners }) = self.seeds.get(self.taken) {
+            let partners = self.partners.get(partners.clone()).unwrap_or(&[]);
+            if !sink.take(kernel, Run::Partners { seed: *id, partners, offset }) {
+                return false;
+            }
+            self.taken += 1;
+        }
+        self.pairs.is_empty() || sink.take(kernel, Run::Pairs(&self.pairs))
+    }
+}

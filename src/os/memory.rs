@@ -1,0 +1,45 @@
+//! Questions and advice to the system about memory.
+
+use std::fs::File;
+use std::io::Read;
+
+use memmap2::MmapMut;
+
+/// Asks for huge pages under a large block, which spares most page faults in a build and TLB misses in a query.
+#[allow(clippy::ptr_arg, reason = "the spare capacity counts")]
+pub(crate) fn prefer_huge_pages<T>(_block: &Vec<T>) {
+    #[cfg(target_os = "linux")]
+    {
+        const PAGE: usize = 4096;
+        let bytes = _block.capacity() * size_of::<T>();
+        if bytes >= 4 << 20 {
+            // Whole pages around the block: advice on a part would split its mapping, and then it could not be remapped.
+            let before = _block.as_ptr().addr() % PAGE;
+            let start = _block.as_ptr().cast::<libc::c_void>().wrapping_byte_sub(before).cast_mut();
+            // SAFETY: this advice changes no contents and no permissions, and a failure only means small pages.
+            unsafe { libc::madvise(start, bytes + before, libc::MADV_HUGEPAGE) };
+        }
+    }
+}
+
+/// Whether the process may map this many more bytes.
+pub(crate) fn address_space_has_room(bytes: usize) -> bool {
+    MmapMut::map_anon(bytes).is_ok()
+}
+
+/// The machine's memory, or the container's limit if that is lower.
+pub(crate) fn machine_memory() -> u64 {
+    #[cfg(unix)]
+    // SAFETY: `sysconf` takes no pointer and has no precondition.
+    let (pages, page) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
+    #[cfg(not(unix))]
+    let (pages, page) = (0i64, 0i64);
+    let physical = if pages > 0 && page > 0 { (pages as u64).saturating_mul(page as u64) } else { u64::MAX };
+    let container =
+        ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"].iter().find_map(|path| {
+            let mut text = [0; 32];
+            let len = File::open(path).ok()?.read(&mut text).ok()?;
+            str::from_utf8(&text[..len]).ok()?.trim().parse().ok()
+        });
+    physical.min(container.unwrap_or(u64::MAX))
+}

@@ -1,0 +1,90 @@
+//! Counts the pairs in a window in O(log n + min(k, m log m)), for m boxes in the window.
+//!
+//! Adding up runs is best while the answer is small. Once gathering partners has cost more than sorting the window's
+//! boxes would, a sweep that counts without finding any pair takes over.
+
+use super::ranks::Axis;
+use super::{Planar, PlanarQuery, Purpose};
+use crate::base::{Buf, Context, Fallible, Sets};
+use crate::boxes::{Key, Keys, Runs, Window};
+
+/// About how many partners can be gathered in the time that the sweep takes for one box.
+const PARTNERS_PER_BOX: usize = 64;
+
+impl Planar {
+    pub fn count(&self, context: &Context, keys: Keys, window: &Window) -> Fallible<u64> {
+        let (mut query, mut runs) = (PlanarQuery::new(context, self, window, Purpose::Pairs), Runs::default());
+        let (mut count, mut gathered, mut next_try) = (0, 0, 256 * PARTNERS_PER_BOX);
+        loop {
+            let more = query.step(context, self, &mut runs)?;
+            count += runs.seeds.iter().map(|seed| seed.partners.len() as u64).sum::<u64>();
+            gathered += runs.partners.len();
+            runs.clear();
+            if !more {
+                return Ok(count);
+            }
+            if gathered >= next_try {
+                next_try = gathered.saturating_mul(2);
+                let boxes = Sets::try_from_fn(self.layers.count(), |set| {
+                    let mut ids = Buf::default();
+                    Ok(self.search(context, set, window, &mut ids, gathered / PARTNERS_PER_BOX)?.then_some(ids))
+                })?;
+                if let Ok(boxes) = boxes.try_map(|ids| ids.as_deref().ok_or(())) {
+                    return self.count_by_sweep(context, keys, boxes);
+                }
+            }
+        }
+    }
+
+    /// The number of pairs among some boxes.
+    fn count_by_sweep(&self, context: &Context, keys: Keys, boxes: Sets<&[u32]>) -> Fallible<u64> {
+        // Each side as its key, whether it is a high one, and its box's position.
+        let sorted_sides = |axis| {
+            let mut sides = Buf::<(Key, bool, u32)>::default();
+            sides.grow_to(2 * boxes.total())?;
+            for (at, id) in boxes.ids().enumerate() {
+                let [low, high] = self.ranks.span(keys.of(id), axis);
+                sides.extend([(low, false, at as u32), (high.max(low), true, at as u32)])?;
+            }
+            sides.sort_unstable();
+            context.count(sides.len() * sides.len().max(1).ilog2() as usize);
+            Ok(sides)
+        };
+        let mut ranks = Buf::<[u32; 2]>::default().into_zeros(boxes.total())?;
+        for (rank, &(_, is_high, at)) in sorted_sides(Axis::Y)?.iter().enumerate() {
+            ranks[at as usize][usize::from(is_high)] = rank as u32;
+        }
+        // For each set, the bottoms and the tops of the boxes that the sweep line meets.
+        let tally = || Buf::default().into_zeros(2 * boxes.total() + 1).map(Tally);
+        let mut live = [[tally()?, tally()?], [tally()?, tally()?]];
+        let mut count = 0;
+        for &(_, is_high, at) in sorted_sides(Axis::X)?.iter() {
+            let (set, [bottom, top]) = (usize::from(at as usize >= boxes.a.len()), ranks[at as usize]);
+            if !is_high {
+                let [bottoms, tops] = &live[boxes.opposite(set)];
+                count += (bottoms.below(top) - tops.below(bottom)) as u64;
+            }
+            let change = if is_high { -1 } else { 1 };
+            live[set][0].add(bottom, change);
+            live[set][1].add(top, change);
+        }
+        Ok(count)
+    }
+}
+
+/// How many of a changing set of ranks lie below a given one: a Fenwick tree.
+struct Tally(Buf<i32>);
+
+impl Tally {
+    fn add(&mut self, rank: u32, change: i32) {
+        let mut at = rank as usize + 1;
+        while let Some(sum) = self.0.get_mut(at) {
+            *sum += change;
+            at += at & at.wrapping_neg();
+        }
+    }
+
+    fn below(&self, rank: u32) -> i32 {
+        std::iter::successors(Some(rank as usize), |&at| (at > 0).then(|| at & (at - 1))).map(|at| self.0[at]).sum()
+    }
+}

@@ -1,0 +1,98 @@
+//! Packed trees over the boxes themselves, one for each set.
+
+use super::Scale;
+use super::order::Records;
+use super::packed::{Descent, Tree};
+use crate::base::{Buf, Fallible, Job, Sets};
+use crate::boxes::{Keys, Members, Window};
+use crate::file::stored;
+use crate::simd::{Kernel, LANES, Shape, Simd, Task, bits};
+
+stored! {
+    pub(crate) struct BoxTree {
+        pub tree: Tree,
+    }
+}
+
+impl BoxTree {
+    pub fn build(job: Job, keys: Keys, scale: &Scale, ids: &[u32]) -> Fallible<Self> {
+        #[inline(always)]
+        fn write(keys: Keys, scale: &Scale, id: u32, record: &mut [i32]) {
+            scale.encode(keys.of(id), keys.dims, record);
+            record[2 * keys.dims] = id as i32;
+        }
+        let job = job.sized(ids.len());
+        let records = Records::new(
+            job.stage(0.0, 0.15),
+            ids,
+            keys.dims,
+            1,
+            |_| {},
+            |&id, record| match keys.dims {
+                2 => write(Keys { dims: 2, ..keys }, scale, id, record),
+                _ => write(keys, scale, id, record),
+            },
+        )?;
+        // The windows that this tree sees most are its own boxes, so they have next to no size of their own.
+        Tree::pack::<1>(job.stage(0.15, 1.0), records, 1.0 / ids.len().max(1) as f32).map(|tree| Self { tree })
+    }
+
+    pub fn for_each_set(job: Job, keys: Keys, scale: &Scale, members: Members) -> Fallible<Sets<Self>> {
+        let border = members.a.len() as f32 / members.total().max(1) as f32;
+        let stages = [(0.0, border), (border, 1.0)];
+        Sets::try_from_fn(members.count(), |set| {
+            Self::build(job.stage(stages[set].0, stages[set].1), keys, scale, members[set])
+        })
+    }
+
+    /// The ids of all entries, in tree order.
+    pub fn ids(&self) -> &[u32] {
+        bytemuck::cast_slice(&self.tree.ids).get(..self.tree.count).unwrap_or(&[])
+    }
+
+    #[inline(always)]
+    pub fn leaf_ids(&self, leaf: usize) -> &[u32; LANES] {
+        self.tree.ids.get(leaf).map_or(&[0; LANES], bytemuck::cast_ref)
+    }
+
+    /// Exactly the lanes of a leaf that meet a box, given as its shape and as its keys.
+    #[inline(always)]
+    pub fn leaf_hits<K: Kernel>(&self, kernel: K, keys: Keys, leaf: usize, shape: &Shape, exact: &[i64]) -> u16 {
+        let hits = kernel.hits(self.tree.node(0, leaf, keys.dims), shape);
+        hits.settled(u16::MAX, |lane| keys.meets(self.leaf_ids(leaf)[lane], exact))
+    }
+}
+
+stored! {
+    pub(crate) struct BoxTrees {
+        pub scale: Scale,
+        pub sets: Sets<BoxTree>,
+    }
+}
+
+impl BoxTrees {
+    pub fn build(job: Job, keys: Keys, scale: Scale, members: Members) -> Fallible<Self> {
+        Ok(Self { sets: BoxTree::for_each_set(job, keys, &scale, members)?, scale })
+    }
+
+    /// Adds the boxes of a set that meet the window.
+    pub fn search(&self, simd: Simd, keys: Keys, set: usize, window: &Window, found: &mut Buf<u32>) -> Fallible {
+        struct Search<'a>(&'a BoxTree, Keys<'a>, &'a Window, Shape, &'a mut Buf<u32>);
+
+        impl Task for Search<'_> {
+            type Output = Fallible;
+
+            #[inline(always)]
+            fn run<K: Kernel>(self, kernel: K) -> Fallible {
+                let Self(boxes, keys, window, shape, found) = self;
+                let mut descent = Descent::new(kernel, &boxes.tree, keys.dims, &shape, 0);
+                while let Some((leaf, _)) = descent.next(kernel, &boxes.tree, keys.dims, &shape, |_| 1) {
+                    let lanes = boxes.leaf_hits(kernel, keys, leaf, &shape, &window.0);
+                    found.push_all(bits(lanes).map(|lane| boxes.leaf_ids(leaf)[lane]))?;
+                }
+                Ok(())
+            }
+        }
+        simd.run(Search(&self.sets[set], keys, window, self.scale.window(window, keys.dims), found))
+    }
+}
