@@ -8,6 +8,7 @@ TESTS := test-rust
 LINTS := lint-rust
 
 include $(wildcard bindings/*/rules.mk cli/rules.mk geometry/rules.mk examples/rules.mk tests/*/rules.mk benches/rules.mk)
+include $(wildcard benches/*/rules.mk)
 
 .PHONY: lib header test lint test-rust lint-rust clean
 

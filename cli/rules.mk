@@ -3,7 +3,7 @@ TESTS += test-cli-install
 
 CLI_INSTALL := $(CURDIR)/target/cli-install
 
-.PHONY: test-cli test-cli-install bench-cli
+.PHONY: test-cli test-cli-install
 
 test-cli:
 	$(CARGO) test --all-features --test cli
@@ -14,7 +14,3 @@ test-cli-install:
 		--git "file://$(CURDIR)" --rev "$$(git rev-parse HEAD)" --features cli \
 		--root "$(CLI_INSTALL)" --target-dir "$(CLI_INSTALL)/build" boxpairs
 	test "$$("$(CLI_INSTALL)/bin/boxpairs" query examples/data/provinces.csv --window 5.9,45.8,10.5,47.8 --count)" = 228
-
-bench-cli:
-	$(NEED) time xz-utils
-	$(CARGO) bench --features cli --bench cli

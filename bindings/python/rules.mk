@@ -4,13 +4,11 @@ PYTHON_VENV := $(CURDIR)/target/venv
 PYTHON_BIN := $(PYTHON_VENV)/bin
 PYTHON_PIP := $(PYTHON_BIN)/pip --quiet --disable-pip-version-check
 PYTHON_WHEELS := $(CURDIR)/target/wheels
-PYTHON_BASELINE := --edition 2024 $(PYTHON_DIR)/benches/baseline.rs --out-dir target/python-bench \
-	--extern boxpairs=$(RELEASE)/libboxpairs.rlib -L dependency=$(RELEASE)/deps
 
 TESTS += test-python
 LINTS += lint-python
 
-.PHONY: python-tools python-wheel python-install python-baseline test-python lint-python bench-python bench-dask
+.PHONY: python-tools python-wheel python-install test-python lint-python
 
 # Leaves ruff, mypy and pytest in target/venv/bin, for all the project's Python.
 python-tools: $(PYTHON_VENV)/tools.done
@@ -36,19 +34,7 @@ python-install: python-wheel $(PYTHON_VENV)/test.done
 test-python: python-install
 	$(PYTHON_BIN)/pytest -q -o cache_dir=$(CURDIR)/target/pytest-cache $(PYTHON_DIR)/tests
 
-lint-python: lib $(PYTHON_VENV)/test.done
+lint-python: $(PYTHON_VENV)/test.done
 	$(PYTHON_BIN)/ruff check $(PYTHON_DIR)
 	$(PYTHON_BIN)/ruff format --check $(PYTHON_DIR)
 	cd $(PYTHON_DIR) && $(PYTHON_BIN)/mypy
-	rustfmt --check --edition 2024 $(PYTHON_DIR)/benches/baseline.rs
-	clippy-driver $(PYTHON_BASELINE) --emit=metadata -D warnings
-
-python-baseline: lib
-	rustc $(PYTHON_BASELINE) -C opt-level=3 -C lto=thin
-
-bench-python: python-install python-baseline
-	$(PYTHON_BIN)/python $(PYTHON_DIR)/benches/calls.py target/python-bench/baseline
-
-# At full size, this wants 20 GB of memory, for sjoin's geometries. For less: PYTHON_DASK_BENCH='--boxes 2000000'.
-bench-dask: python-install
-	$(PYTHON_BIN)/python $(PYTHON_DIR)/benches/self_join.py $(PYTHON_DASK_BENCH)

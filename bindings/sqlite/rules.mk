@@ -7,7 +7,7 @@ SQLITE_PYTEST := $(SQLITE_PYTHON) -B -m pytest -q -rs -p no:cacheprovider
 TESTS += test-sqlite
 LINTS += lint-sqlite
 
-.PHONY: sqlite test-sqlite test-gdal test-gis lint-sqlite bench-sqlite
+.PHONY: sqlite test-sqlite test-gdal test-gis lint-sqlite
 
 sqlite:
 	$(CARGO) build $(SQLITE_CARGO)
@@ -29,8 +29,3 @@ lint-sqlite: python-tools
 	$(CARGO) clippy $(SQLITE_CARGO) --all-targets -- -D warnings
 	target/venv/bin/ruff check --no-cache bindings/sqlite
 	target/venv/bin/ruff format --no-cache --check bindings/sqlite
-	target/venv/bin/mypy --strict --cache-dir target/mypy-cache/sqlite bindings/sqlite/bench.py
-
-bench-sqlite: sqlite
-	$(NEED) gdal-bin
-	$(SQLITE_PYTHON) bindings/sqlite/bench.py $(SQLITE_EXTENSION) target/sqlite/bench

@@ -26,5 +26,5 @@ lint-install:
 	shellcheck -x bindings/c/*.sh tests/*/*.sh
 
 lint-go: install-trial
-	! gofmt -d bindings examples/go 2>&1 | grep .
-	for module in bindings/go bindings/bench/go examples/go; do $(INSTALL_TRIAL_ENV) go vet -C $$module || exit; done
+	! gofmt -d bindings benches examples/go 2>&1 | grep .
+	for module in bindings/go benches/bindings/go examples/go; do $(INSTALL_TRIAL_ENV) go vet -C $$module || exit; done

@@ -4,4 +4,4 @@ go 1.24
 
 require boxpairs v0.1.0
 
-replace boxpairs => ../../go
+replace boxpairs => ../../../bindings/go

@@ -1,6 +1,6 @@
 """Times one window of `boxpairs` against self-joins on the GeoPackage's own R-tree.
 
-Usage: bench.py EXTENSION SCRATCH_FOLDER, with BOXPAIRS_DATA naming the folder of real box sets.
+Usage: window.py EXTENSION SCRATCH_FOLDER, with BOXPAIRS_DATA naming the folder of real box sets.
 """
 
 from __future__ import annotations

@@ -4,20 +4,20 @@ LINTS += lint-bindings-bench
 BINDINGS_OUT := $(CURDIR)/target/bindings-bench
 # Linking the very build that is installed leaves only the bindings to differ.
 BINDINGS_RUSTC = --edition 2024 --extern boxpairs=$(INSTALL_CARGO_DIR)/release/libboxpairs.rlib \
-	-L $(INSTALL_CARGO_DIR)/release/deps --out-dir '$(BINDINGS_OUT)' bindings/bench/race.rs
+	-L $(INSTALL_CARGO_DIR)/release/deps --out-dir '$(BINDINGS_OUT)' benches/bindings/race.rs
 
 .PHONY: bench-bindings bench-bindings-build lint-bindings-bench
 
 bench-bindings-build: install-trial
 	rustc -O $(BINDINGS_RUSTC)
 	export $(INSTALL_TRIAL_ENV) && \
-		$(CXX) -std=c++17 -O2 bindings/bench/calls.cpp $$(pkg-config --cflags --libs boxpairs) -o '$(BINDINGS_OUT)/cpp' && \
-		go build -C bindings/bench/go -o '$(BINDINGS_OUT)/go'
+		$(CXX) -std=c++17 -O2 benches/bindings/calls.cpp $$(pkg-config --cflags --libs boxpairs) -o '$(BINDINGS_OUT)/cpp' && \
+		go build -C benches/bindings/go -o '$(BINDINGS_OUT)/go'
 
 # On one core, since two cores may differ in speed by more than the bindings do.
 bench-bindings: bench-bindings-build
 	$(INSTALL_TRIAL_ENV) taskset -c 0 '$(BINDINGS_OUT)/race' $(SETS)
 
 lint-bindings-bench: all
-	rustfmt --edition 2024 --check bindings/bench/race.rs
+	rustfmt --edition 2024 --check benches/bindings/race.rs
 	clippy-driver -D warnings --emit=metadata $(BINDINGS_RUSTC)
