@@ -1,4 +1,14 @@
-# Each part of the project keeps its rules in a rules.mk beside it, and adds its targets to TESTS and LINTS.
+# Each part of the project keeps its rules in a rules.mk beside it, and adds its targets to TESTS, LINTS and BENCHES.
+#
+# Most of a test run is compiling, so the parts share these builds:
+#
+#   target/release    optimised: the libraries and the command, for the examples, install, the wheel and QGIS
+#   target/debug      with assertions and the work counter: the Rust tests of the library, the command and the benchmarks
+#   target/sqlite     optimised: the SQLite extension, whose rusqlite cannot share a build with the command's
+#   target/packaging  unoptimised: the tests of each way to install
+#
+# Cargo gives a shared library no hash in its name, so a folder holds boxpairs with one set of features at a time. A build
+# with other features needs a folder of its own, or it would replace the files that another job is testing.
 .DEFAULT_GOAL := lib
 
 CARGO ?= cargo
@@ -6,28 +16,42 @@ NEED := $(CURDIR)/tests/support/need.sh
 RELEASE := $(CURDIR)/target/release
 TESTS := test-rust
 LINTS := lint-rust
+BENCHES :=
 
-include $(wildcard bindings/*/rules.mk cli/rules.mk geometry/rules.mk examples/rules.mk tests/*/rules.mk benches/rules.mk)
-include $(wildcard benches/*/rules.mk)
+# The library is the same with the command as without. It is built without, which is far quicker, unless the command is
+# wanted too or is already there.
+LIB_FEATURES = $(if $(filter test lint all install,$(MAKECMDGOALS))$(wildcard $(RELEASE)/boxpairs),--features cli)
+DEBUG_BUILD := --workspace --exclude boxpairs-sqlite --exclude boxpairs-fuzz --features boxpairs/cli,boxpairs/internals
+
+# One job more than there are cores, since some wait for a download or for cargo's lock. Each one's output comes whole.
+ifneq ($(filter test lint,$(MAKECMDGOALS)),)
+ifeq ($(filter clean bench%,$(MAKECMDGOALS)),)
+MAKEFLAGS += --jobs=$(shell expr $$(getconf _NPROCESSORS_ONLN) + 1) --output-sync=target
+endif
+endif
+
+include $(wildcard bindings/*/rules.mk cli/rules.mk geometry/rules.mk examples/rules.mk tests/*/rules.mk)
+include $(wildcard benches/*/rules.mk benches/rules.mk)
 
 .PHONY: lib header test lint test-rust lint-rust clean
 
 lib:
-	$(CARGO) build --release
+	$(CARGO) build --release --target-dir target $(LIB_FEATURES)
 
 header:
-	BOXPAIRS_WRITE_HEADER=1 $(CARGO) test --all-features --test header
+	BOXPAIRS_WRITE_HEADER=1 $(CARGO) test --features internals --test header
 
-test: $(TESTS)
+# The optimised build starts first, since most of the other tests wait for it.
+test: all $(TESTS)
 
 lint: $(LINTS)
 
 test-rust:
-	$(CARGO) test --all-features
+	$(CARGO) test $(DEBUG_BUILD)
 
 lint-rust:
-	$(CARGO) fmt --check
-	$(CARGO) clippy --all-targets --all-features -- -D warnings
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy $(DEBUG_BUILD) --all-targets -- -D warnings
 	$(CARGO) clippy -- -D warnings
 
 clean:

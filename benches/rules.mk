@@ -1,30 +1,36 @@
-# make bench [DATA=folder]          every section
-# make bench ARGS='join --set chip' some of the timed sections; ARGS=--help lists the choices
+# make bench [DATA=folder]          everything: each section of the race, and then each target in BENCHES
+# make bench ARGS='join --set chip' some of the race; ARGS=--help lists the choices
 # make bench-counts [ARGS=delta]    the sections that need the library's work counter
-# make bench-page DATA=folder       every section, into docs/performance.md and its plots
-TESTS += test-bench
+# make bench-page DATA=folder       what docs/performance.md shows, into its tables and plots
 LINTS += lint-bench
 
-BENCH_DIR := $(CURDIR)/target/bench
-BENCH_CARGO = CARGO_TARGET_DIR=$(BENCH_DIR) $(CARGO)
-BENCH_CRATE := --manifest-path benches/Cargo.toml
+BENCH_CRATE := --package boxpairs-bench
 BENCH_PEERS := g++ libboost-dev libcgal-dev libgeos-dev libspatialindex-dev
 BENCH_ARGS = $(if $(DATA),--data '$(DATA)') $(ARGS)
+DATA ?= $(BOXPAIRS_DATA)
+# These measure real sets alone.
+BENCHES_OF_DATA += bench-cli bench-dask bench-python bench-sqlite
+BENCHES_LEFT_OUT = $(if $(DATA),,$(BENCHES_OF_DATA))
 
-.PHONY: bench bench-build bench-counts bench-page test-bench lint-bench
+.PHONY: bench bench-build bench-counts bench-page bench-test-tools lint-bench
 
 bench-build:
 	$(NEED) $(BENCH_PEERS) xz-utils
-	$(BENCH_CARGO) build $(BENCH_CRATE) --release --bin race
+	$(CARGO) build $(BENCH_CRATE) --profile bench --target-dir target/bench --bin race --features peers
 
-bench: bench-build $(if $(ARGS),,bench-counts)
-	$(BENCH_DIR)/release/race $(BENCH_ARGS)
+# One at a time, so that none disturbs another's clock. One that fails or misses its target does not stop the rest.
+bench: bench-build
+	target/bench/release/race $(BENCH_ARGS)
+ifeq ($(ARGS),)
+	$(if $(DATA),BOXPAIRS_DATA='$(abspath $(DATA))',@echo 'Left out for want of DATA: $(sort $(BENCHES_LEFT_OUT))';) \
+		$(MAKE) --jobs=1 --keep-going bench-counts $(filter-out $(BENCHES_LEFT_OUT),$(BENCHES))
+endif
 
 # A second build of the library, since its work counter would slow the timed sections.
 bench-counts:
 	$(NEED) xz-utils
-	$(BENCH_CARGO) build $(BENCH_CRATE) --release --bin count --no-default-features --features internals
-	$(BENCH_DIR)/release/count $(BENCH_ARGS)
+	$(CARGO) build $(BENCH_CRATE) --release --target-dir target/bench-counts --bin count --features internals
+	target/bench-counts/release/count $(BENCH_ARGS)
 
 bench-page:
 	$(if $(DATA),,$(error docs/performance.md describes the real sets: give their folder as DATA))
@@ -32,11 +38,12 @@ bench-page:
 	$(MAKE) bench-counts ARGS='--page docs/performance.md'
 	$(MAKE) bench ARGS='--page docs/performance.md'
 
-test-bench:
+# The tests in tests/ run with test-rust, without the peers.
+test-rust: bench-test-tools
+
+bench-test-tools:
 	$(NEED) xz-utils
-	$(BENCH_CARGO) test $(BENCH_CRATE) --no-default-features --test answers --test harness
 
 lint-bench:
 	$(NEED) $(BENCH_PEERS)
-	$(BENCH_CARGO) fmt $(BENCH_CRATE) --check
-	CXXFLAGS='-O0 -Werror' $(BENCH_CARGO) clippy $(BENCH_CRATE) --all-targets --all-features -- -D warnings
+	CXXFLAGS='-O0 -Werror' $(CARGO) clippy $(BENCH_CRATE) --all-targets --all-features -- -D warnings

@@ -1,4 +1,5 @@
 # make bench-bindings [SETS='a.f64 b.f64']: the C, C++ and Go calls against Rust's, on files of planar boxes.
+BENCHES += bench-bindings
 LINTS += lint-bindings-bench
 
 BINDINGS_OUT := $(CURDIR)/target/bindings-bench

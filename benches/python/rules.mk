@@ -1,4 +1,5 @@
 # make bench-python, make bench-dask: the Python package, installed from its wheel.
+BENCHES += bench-python bench-dask
 LINTS += lint-python-bench
 
 PYTHON_BASELINE := --edition 2024 benches/python/baseline.rs --out-dir target/python-bench \
@@ -7,7 +8,7 @@ PYTHON_BASELINE := --edition 2024 benches/python/baseline.rs --out-dir target/py
 .PHONY: python-baseline bench-python bench-dask lint-python-bench
 
 python-baseline: lib
-	rustc $(PYTHON_BASELINE) -C opt-level=3 -C lto=thin
+	rustc $(PYTHON_BASELINE) -C opt-level=3
 
 bench-python: python-install python-baseline
 	$(PYTHON_BIN)/python benches/python/calls.py target/python-bench/baseline

@@ -1,4 +1,5 @@
 # make bench-sqlite: the SQL functions against a GeoPackage's own R-tree.
+BENCHES += bench-sqlite
 LINTS += lint-sqlite-bench
 
 .PHONY: bench-sqlite lint-sqlite-bench

@@ -9,8 +9,8 @@ INSTALL_SONAME := libboxpairs.so.0
 # What Rust's standard library needs beyond the C compiler's defaults.
 INSTALL_SYSTEM_LIBS := -lpthread -ldl -lm
 INSTALL_BUILT := target/install
-# Apart from target/release, where a build with other features would undo this one and be undone by it.
-INSTALL_CARGO_DIR ?= $(INSTALL_BUILT)/cargo
+INSTALL_CARGO_DIR ?= target
+INSTALL_SOURCES := $(shell find $(wildcard src */src) -type f ! -path 'benches/*')
 INSTALL_DIST := boxpairs-$(INSTALL_VERSION)
 
 .PHONY: all install uninstall dist
@@ -18,7 +18,7 @@ INSTALL_DIST := boxpairs-$(INSTALL_VERSION)
 all: $(addprefix $(INSTALL_BUILT)/,boxpairs libboxpairs.a libboxpairs.so)
 
 # Make, not cargo, decides whether this is stale, so that `sudo make install` after `make all` needs no cargo.
-$(INSTALL_BUILT)/boxpairs: Cargo.toml Cargo.lock build.rs $(shell find src cli/src -type f) bindings/c/rules.mk
+$(INSTALL_BUILT)/boxpairs: Cargo.toml Cargo.lock build.rs $(INSTALL_SOURCES) bindings/c/rules.mk
 	$(CARGO) build --release --locked --features cli --target-dir "$(INSTALL_CARGO_DIR)"
 	@mkdir -p $(@D)
 	cp "$(INSTALL_CARGO_DIR)/release/libboxpairs.a" $(@D)/rust.a

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import shutil
 import subprocess
 import sysconfig
@@ -24,6 +25,9 @@ def cargo(crate: Path, *arguments: str) -> list[Any]:
 
 
 def build_library(crate: Path) -> Path:
+    """Has cargo build the library, unless the environment names one that is built already."""
+    if built := os.environ.get("BOXPAIRS_BUILT_LIBRARY"):
+        return Path(built).resolve(strict=True)
     messages = cargo(crate, "build", "--release", "--lib", "--locked", "--message-format=json-render-diagnostics")
     products = (Path(name) for message in messages for name in message.get("filenames", []))
     return next(path for path in products if path.name in ("libboxpairs.so", "libboxpairs.dylib", "boxpairs.dll"))

@@ -25,7 +25,8 @@ $(PYTHON_VENV)/test.done: $(PYTHON_DIR)/requirements-test.txt $(PYTHON_VENV)/too
 
 python-wheel: lib $(PYTHON_VENV)/tools.done
 	rm -rf $(PYTHON_WHEELS)
-	$(PYTHON_PIP) wheel --no-deps --wheel-dir $(PYTHON_WHEELS) ./$(PYTHON_DIR)
+	BOXPAIRS_BUILT_LIBRARY=$(RELEASE)/libboxpairs.so \
+		$(PYTHON_PIP) wheel --no-deps --wheel-dir $(PYTHON_WHEELS) ./$(PYTHON_DIR)
 
 # The tests and benchmarks run against the wheel, as users do.
 python-install: python-wheel $(PYTHON_VENV)/test.done

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Takes the last commit as a newcomer would: by git clone, as a source archive, and as a Rust dependency.
+# Takes the last commit as a newcomer would: by git clone, as a source archive, by cargo install, and as a Rust dependency.
 . tests/install/common.sh
 
 if [ ! -e .git ]; then
@@ -8,11 +8,13 @@ if [ ! -e .git ]; then
     exit 0
 fi
 
-# Unoptimised, since only the packaging is in question. The builds share their dependencies, and nothing else.
-export CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_PROFILE_RELEASE_LTO=off CARGO_PROFILE_DEV_OPT_LEVEL=0
-export CARGO_TARGET_DIR="$root/target/install/unoptimised"
-export INSTALL_CARGO_DIR="$CARGO_TARGET_DIR"
-forget_boxpairs() { quietly cargo clean --release --package boxpairs; }
+# The builds take their compiled dependencies from target/release, and nothing else.
+export CARGO_TARGET_DIR="$root/target/packaging/command"
+export INSTALL_CARGO_DIR="$CARGO_TARGET_DIR" CARGO="cargo --config $root/tests/install/unoptimised.toml"
+rm -rf "$CARGO_TARGET_DIR"
+mkdir -p "$CARGO_TARGET_DIR/release"
+cp -a target/release/.fingerprint target/release/build target/release/deps "$CARGO_TARGET_DIR/release"
+forget_boxpairs() { rm -rf "$CARGO_TARGET_DIR"/release/.fingerprint/boxpairs-*; }
 
 commit=$(git rev-parse HEAD)
 quietly git clone "file://$root" "$scratch/clone"
@@ -36,6 +38,13 @@ forget_boxpairs
 quietly make -C "$scratch/archive" install PREFIX="$scratch/prefix"
 tests/install/examples.sh "$scratch/archive" "$scratch/prefix"
 
+# shellcheck disable=SC2086
+quietly $CARGO install --git "file://$root" --rev "$commit" --features cli --root "$scratch/cargo" boxpairs
+expect "cargo install" 228 \
+    "$scratch/cargo/bin/boxpairs" query examples/data/provinces.csv --window 5.9,45.8,10.5,47.8 --count
+
+# Without the command the dependencies have other features, and are those of the Python package's install tests.
+export CARGO_TARGET_DIR="$root/target/packaging/library" CARGO_PROFILE_RELEASE_OPT_LEVEL=0
 mkdir -p "$scratch/user/src"
 cd "$scratch/user"
 printf '[package]\nname = "user"\nedition = "2024"\n' >Cargo.toml

@@ -17,11 +17,7 @@ from boxpairs._library import SIGNATURES
 
 FOLDER = ROOT / "bindings" / "python"
 # These builds test the packaging, so they skip the optimiser and share their compiled dependencies.
-QUICK = {
-    "CARGO_TARGET_DIR": str(ROOT / "target" / "python-install"),
-    "CARGO_PROFILE_RELEASE_OPT_LEVEL": "0",
-    "CARGO_PROFILE_RELEASE_LTO": "off",
-}
+QUICK = {"CARGO_TARGET_DIR": str(ROOT / "target" / "packaging" / "library"), "CARGO_PROFILE_RELEASE_OPT_LEVEL": "0"}
 USE = """
 import boxpairs, sys
 assert boxpairs.__file__.startswith(sys.argv[1]), boxpairs.__file__
