@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import dask
 import dask.dataframe as dd
@@ -189,6 +190,35 @@ def test_saving_replaces_an_index_and_nothing_else(saved, tmp_path):
     assert (tmp_path / "manifest.json").read_text() == "{}"
     with pytest.raises(ValueError, match="is a URL"):
         tiled.save("memory://tiles")
+
+
+@pytest.mark.parametrize("form", [str, Path, str.encode])
+@pytest.mark.parametrize(
+    "url", ["memory://b/k", "simplecache::memory://b/k", "simplecache::b", "mock+fs://b", "mock://"]
+)
+def test_a_url_never_becomes_a_local_folder(saved, tmp_path, monkeypatch, url, form):
+    monkeypatch.chdir(tmp_path)
+    for call in (saved[0].save, boxpairs.dask.Index.open):
+        with pytest.raises(ValueError, match="is a URL"):
+            call(form(url))
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("path", ["~/tiles", Path("~/tiles"), "file://{home}/tiles", "file:{home}/tiles", "home/tiles"])
+def test_a_local_path_means_what_it_does_to_to_parquet(saved, tmp_path, monkeypatch, path):
+    monkeypatch.chdir(tmp_path)
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path / "home"))
+    path = type(path)(str(path).format(home=tmp_path / "home"))
+    saved[0].save(path)
+    assert list(tmp_path.rglob("manifest.json")) == [tmp_path / "home" / "tiles" / "manifest.json"]
+    assert repr(boxpairs.dask.Index.open(path)) == repr(saved[0])
+
+
+def test_input_that_changes_between_the_two_passes_is_refused():
+    noisy = frame_of(A).map_partitions(lambda part: part.assign(maxx=part["maxx"] + np.random.default_rng().random()))
+    with pytest.raises(boxpairs.dask.InputChangedError, match="has changed since it was first read"):
+        boxpairs.dask.Index(noisy)
 
 
 def edit_manifest(folder, change):

@@ -3,6 +3,7 @@
 import os
 import signal
 
+import dask.dataframe as dd
 import pytest
 from cluster import frame_of, local_client, rows_of
 from support import assert_same_pairs, lattice
@@ -30,13 +31,17 @@ def tiled(request, client, tmp_path):
     return boxpairs.dask.Index.open(tmp_path)
 
 
-def test_a_worker_killed_between_queries(client, tiled):
-    assert_same_pairs(rows_of(tiled.query().compute()), EXPECTED)
+def kill_the_fullest_worker(client, tiled):
     keys = {tile.key for tile in tiled._tiles}
     held = client.run(lambda dask_worker: (len(keys.intersection(dask_worker.data)), os.getpid()))
     tiles_lost, process = max(held.values())
     assert tiles_lost >= 4
     os.kill(process, signal.SIGKILL)
+
+
+def test_a_worker_killed_between_queries(client, tiled):
+    assert_same_pairs(rows_of(tiled.query().compute()), EXPECTED)
+    kill_the_fullest_worker(client, tiled)
     assert_same_pairs(rows_of(tiled.query().compute()), EXPECTED)
     assert tiled.count() == len(EXPECTED)
 
@@ -58,3 +63,34 @@ def test_a_worker_killed_during_a_query(tiled, tmp_path):
     assert (tmp_path / "killed").exists()
     assert tally.stat().st_size > 8
     assert_same_pairs(rows_of(found), EXPECTED)
+
+
+def test_input_that_was_rewritten_is_never_mixed_in(client, tmp_path):
+    client.wait_for_workers(2)
+    frame_of(BOXES, 4).to_parquet(tmp_path / "boxes")
+    tiled = boxpairs.dask.Index(dd.read_parquet(tmp_path / "boxes"), tiles=8)
+    frame_of(BOXES[::-1], 4).to_parquet(tmp_path / "boxes")
+    assert tiled.count() == len(EXPECTED)
+    kill_the_fullest_worker(client, tiled)
+    for call in (tiled.count, tiled.query().compute, lambda: tiled.save(tmp_path / "tiles")):
+        with pytest.raises(boxpairs.dask.InputChangedError, match=r"partition \d of the frame has changed"):
+            call()
+    assert not (tmp_path / "tiles" / "manifest.json").exists()
+
+
+def test_an_open_index_outlives_a_save_of_itself_and_names_that_of_another(client, tmp_path):
+    client.wait_for_workers(2)
+    boxpairs.dask.Index(frame_of(BOXES, 4), tiles=8).save(tmp_path)
+    tiled = boxpairs.dask.Index.open(tmp_path)
+    answer = tiled.query()
+    tiled.save(tmp_path)
+    boxpairs.dask.Index.open(tmp_path).save(tmp_path)
+    kill_the_fullest_worker(client, tiled)
+    assert_same_pairs(rows_of(answer.compute()), EXPECTED)
+    assert tiled.count() == len(EXPECTED)
+
+    boxpairs.dask.Index(frame_of(BOXES[:100]), tiles=8).save(tmp_path)
+    client.wait_for_workers(2)
+    kill_the_fullest_worker(client, tiled)
+    with pytest.raises(boxpairs.dask.InputChangedError, match="another index was saved"):
+        tiled.count()

@@ -5,6 +5,7 @@ import pytest
 from support import BOUNDARIES, assert_same_pairs, brute_force, lattice
 
 import boxpairs
+from boxpairs.dask._fingerprint import fingerprint
 from boxpairs.dask._tile import Members, Tile, axes_below
 from boxpairs.dask._tiling import bounds_of, cut_space, deal, meeting
 
@@ -58,3 +59,13 @@ def test_long_boxes_are_cut_between_and_not_across():
 
 def test_equal_boxes_stay_in_one_tile():
     assert loads(np.tile([0.0, 0, 1, 1], (1000, 1)), 8) == [1000]
+
+
+def test_a_fingerprint_follows_the_rows_and_not_their_order():
+    ids, boxes = np.arange(20_000), lattice(1, 20_000)
+    order = np.random.default_rng(0).permutation(ids)
+    assert fingerprint([ids[order], *boxes[order].T]) == fingerprint([ids, *boxes.T])
+    one_bit = boxes.copy()
+    one_bit[-1, 3] = np.nextafter(one_bit[-1, 3], np.inf)
+    changed = [boxes, one_bit, boxes[order], -boxes, 2 * boxes, boxes[:, [1, 0, 3, 2]], boxes[:-1], boxes[:0]]
+    assert len({fingerprint([ids[: len(one)], *one.T]) for one in changed}) == len(changed)

@@ -65,9 +65,9 @@ def _parcels_frame(
     return pd.DataFrame({"tile": tiles.astype(np.int64), "set": origin[0], "part": origin[1], "records": parcels})
 
 
-def pack(part: pd.DataFrame, source: Source, origin: tuple[int, int], tiling: Tiling) -> pd.DataFrame:
+def pack(part: pd.DataFrame, source: Source, origin: tuple[int, int], surveyed: int, tiling: Tiling) -> pd.DataFrame:
     """A partition's boxes for each tile that they meet. A tile's parcel holds the ids and then the boxes."""
-    ids, boxes = source.read(part)
+    ids, boxes = source.read_again(part, origin[1], surveyed)
     dealt = {tile: rows for tile, rows in enumerate(deal(tiling, boxes, np.arange(len(boxes)))) if len(rows)}
     offsets = np.cumsum([0, *map(len, dealt.values())]) * (1 + boxes.shape[1])
     records = np.empty(offsets[-1], np.uint64)
@@ -100,13 +100,15 @@ def build_tile(
     return Tile(index, corner, [Members(ids, axes_below(boxes, corner)) for ids, boxes in sets])
 
 
-def build_tiles(inputs: Sequence[Input], tiling: Tiling, options: dict[str, Any]) -> list[Any]:
+def build_tiles(
+    inputs: Sequence[Input], surveys: Sequence[Sequence[Survey]], tiling: Tiling, options: dict[str, Any]
+) -> list[Any]:
     """A delayed `Tile` for each tile."""
     sources = [source for source, _ in inputs]
     corners = bounds_of(tiling, sources[0].dims)[:, : sources[0].dims]
     shared = dask.delayed(tiling, traverse=False)
     packed = [
-        dask.delayed(pack)(part, source, (number, position), shared)
+        dask.delayed(pack)(part, source, (number, position), surveys[number][position].fingerprint, shared)
         for number, (source, parts) in enumerate(inputs)
         for position, part in enumerate(parts)
     ]

@@ -14,8 +14,9 @@ from .._index import PathLike
 from .._input import check_window, to_window
 from .._options import SETS, Boundary, Set, Strategy, set_number, whole
 from . import _build, _store
+from ._folder import to_folder
 from ._source import Survey, check_same_crs, describe
-from ._store import Facts, from_text, to_folder, to_text
+from ._store import Facts, from_text, new_name, to_text
 from ._tile import Tile, pairs_frame
 from ._tiling import bounds_of, meeting
 
@@ -33,7 +34,8 @@ class Index:
     """The overlaps within one Dask DataFrame of boxes, or between two, as one `boxpairs.Index` for each tile of space.
 
     The build runs at once, on the current client or else the local scheduler. The tiles stay on the workers until this
-    object and its lazy answers are dropped. Dask rebuilds a lost tile from the frame, which must give the same rows.
+    object and its lazy answers are dropped. Dask rebuilds a lost tile from the frame; if that gives other rows by then,
+    the query raises `InputChangedError`.
 
     Args:
         frame: A Dask DataFrame with a column of ids and box columns, or a dask-geopandas frame.
@@ -94,10 +96,10 @@ class Index:
             extent=_extent(surveys),
             tile_bounds=[to_text(tile) for tile in bounds_of(tiling, dims)],
         )
-        self._keep(facts, _build.build_tiles(inputs, tiling, options))
+        self._keep(facts, new_name(), _build.build_tiles(inputs, by_set, tiling, options))
 
-    def _keep(self, facts: Facts, tiles: Sequence[Any]) -> Index:
-        self._facts, self._bounds = facts, facts.bounds()
+    def _keep(self, facts: Facts, build: str, tiles: Sequence[Any]) -> Index:
+        self._facts, self._build, self._bounds = facts, build, facts.bounds()
         self._tiles = dask.persist(*tiles, optimize_graph=False)
         # This also waits for the tiles, so that a failure is raised here and not by the first query.
         self._tile_bytes = dask.compute(*map(dask.delayed(Tile.memory_bytes), self._tiles))
@@ -125,7 +127,7 @@ class Index:
 
     def save(self, path: PathLike) -> None:
         """Writes the tiles to a folder that the workers share. It replaces an old index there only once it is whole."""
-        _store.save(to_folder(path), self._facts, self._tiles)
+        _store.save(to_folder(path), self._facts, self._build, self._tiles)
 
     @classmethod
     def open(cls, path: PathLike) -> Index:

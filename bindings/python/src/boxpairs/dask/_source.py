@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from .._errors import InvalidBoxError
 from .._input import fault_of, to_doubles
 from .._library import MAX_DIMS
+from ._fingerprint import InputChangedError, fingerprint
 
 _USUAL_COLUMNS = (("minx", "miny", "maxx", "maxy"), ("xmin", "ymin", "xmax", "ymax"))
 # A large partition gives more than its part of the sample: at least one box in so many.
@@ -28,6 +29,7 @@ class Survey(NamedTuple):
     # Inverted, from infinity to minus infinity, if no box is valid.
     extent: NDArray[np.float64]
     lowest_id: int | None
+    fingerprint: int
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,18 @@ class Source:
         lows = [column.min(initial=np.inf) for column in boxes.T[: self.dims]]
         highs = [column.max(initial=-np.inf) for column in boxes.T[self.dims :]]
         lowest_id = int(ids.min()) if len(ids) else None
-        return Survey(len(ids), len(part) - len(ids), sample, np.array(lows + highs), lowest_id)
+        extent = np.array(lows + highs)
+        return Survey(len(ids), len(part) - len(ids), sample, extent, lowest_id, fingerprint([ids, *boxes.T]))
+
+    def read_again(self, part: pd.DataFrame, position: int, surveyed: int) -> tuple[NDArray[Any], NDArray[np.float64]]:
+        """As `read`, for a partition whose survey found the fingerprint `surveyed`."""
+        ids, boxes = self.read(part)
+        if fingerprint([ids, *boxes.T]) != surveyed:
+            raise InputChangedError(
+                f"partition {position} of {self.name} has changed since it was first read; build the index again, "
+                "from data that stays as it is, and save and open it if it is to outlive that data"
+            )
+        return ids, boxes
 
     def check_ids(self, surveys: Sequence[Survey]) -> None:
         """Catches an index that starts again in each partition, as it does in most frames read from files."""

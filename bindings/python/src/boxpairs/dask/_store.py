@@ -1,6 +1,7 @@
 """A saved index: a folder with two files for each tile, and a manifest that is written last.
 
-Each save names its files afresh, so until the manifest is replaced the old index is whole.
+Each save names its files afresh, so until the manifest is replaced the old index is whole. The manifest also names
+the build that it came from, by which an open index finds its tiles after it has been saved over itself.
 """
 
 from __future__ import annotations
@@ -13,15 +14,16 @@ import uuid
 import zlib
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any, Sequence
+from typing import Any, NamedTuple, Sequence
 
 import dask
 import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import BadFileError
-from .._index import Index, PathLike
+from .._index import Index
 from .._options import SETS, Boundary, Strategy
+from ._fingerprint import InputChangedError
 from ._tile import Members, Tile
 
 MANIFEST = "manifest.json"
@@ -46,22 +48,25 @@ class Facts:
         return np.array([from_text(tile) for tile in self.tile_bounds])
 
 
+class Manifest(NamedTuple):
+    facts: Facts
+    # The same in every save of one index, also after it was opened.
+    build: str
+    # Starts the names of one save's files.
+    prefix: str
+    tile_checksums: list[int]
+
+
+def new_name() -> str:
+    return uuid.uuid4().hex[:12]
+
+
 def to_text(box: NDArray[np.float64]) -> list[str]:
     return [repr(float(value)) for value in box]
 
 
 def from_text(box: list[str]) -> NDArray[np.float64]:
     return np.array([float(value) for value in box])
-
-
-def to_folder(path: PathLike) -> Path:
-    """An absolute path, since the workers may run in another folder."""
-    name = os.fsdecode(path)
-    if re.match(r"\w\w+://", name):
-        raise ValueError(
-            f"{name} is a URL, but tiles are mapped from files; use a folder that all workers have mounted"
-        )
-    return Path(name).absolute()
 
 
 def _files(folder: Path, prefix: str, number: int) -> tuple[Path, Path]:
@@ -94,7 +99,7 @@ def save_tile(tile: Tile, index_file: Path, members_file: Path) -> int:
     return _tile_checksum(index_file, data)
 
 
-def open_tile(
+def _read_tile(
     index_file: Path, members_file: Path, checksum: int, corner: NDArray[np.float64], id_types: Sequence[str]
 ) -> Tile:
     index, data = Index.open(index_file), members_file.read_bytes()
@@ -111,11 +116,27 @@ def open_tile(
     return Tile(index, corner, sets)
 
 
+def open_tile(
+    folder: Path, build: str, prefix: str, number: int, checksum: int, corner: NDArray[np.float64], id_types: list[str]
+) -> Tile:
+    """Reads a tile from the files that it was opened from, or from those of a later save of the same index."""
+    while True:
+        try:
+            return _read_tile(*_files(folder, prefix, number), checksum, corner, id_types)
+        except FileNotFoundError:
+            current = _read_manifest(folder)
+            if current.prefix == prefix:
+                raise
+            if current.build != build:
+                raise InputChangedError(f"another index was saved in {folder} since this one was opened") from None
+            prefix, checksum = current.prefix, current.tile_checksums[number]
+
+
 def _checksum(manifest: dict[str, Any]) -> int:
     return zlib.crc32(json.dumps(manifest, sort_keys=True).encode())
 
 
-def _read_manifest(folder: Path) -> tuple[Facts, str, list[int]]:
+def _read_manifest(folder: Path) -> Manifest:
     path = folder / MANIFEST
     try:
         manifest = json.loads(path.read_bytes())
@@ -134,7 +155,7 @@ def _read_manifest(folder: Path) -> tuple[Facts, str, list[int]]:
             raise ValueError("its list of tiles is wrong")
     except (KeyError, TypeError, ValueError) as error:
         raise BadFileError(f"{path} is damaged: {error}") from None
-    return facts, prefix, checksums
+    return Manifest(facts, str(manifest.get("build", prefix)), prefix, checksums)
 
 
 def _remove(folder: Path, prefix: str, tiles: int) -> None:
@@ -144,11 +165,11 @@ def _remove(folder: Path, prefix: str, tiles: int) -> None:
                 path.unlink()
 
 
-def save(folder: Path, facts: Facts, tiles: Sequence[Any]) -> None:
+def save(folder: Path, facts: Facts, build: str, tiles: Sequence[Any]) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     # A manifest that is not ours, or is unreadable, stops the save here and is left alone.
     old = _read_manifest(folder) if (folder / MANIFEST).exists() else None
-    prefix = uuid.uuid4().hex[:12]
+    prefix = new_name()
     files = [_files(folder, prefix, number) for number in range(len(tiles))]
     try:
         checksums = dask.compute(*(dask.delayed(save_tile)(tile, *paths) for tile, paths in zip(tiles, files)))
@@ -161,19 +182,24 @@ def save(folder: Path, facts: Facts, tiles: Sequence[Any]) -> None:
         "format": _FORMAT,
         "version": _VERSION,
         "index": asdict(facts),
+        "build": build,
         "prefix": prefix,
         "tile_checksums": checksums,
     }
     _write(folder / MANIFEST, json.dumps({**manifest, "checksum": _checksum(manifest)}, indent=1).encode())
     if old is not None:
-        _remove(folder, old[1], len(old[2]))
+        _remove(folder, old.prefix, len(old.tile_checksums))
 
 
-def load(folder: Path) -> tuple[Facts, list[Any]]:
-    """The facts, and a delayed `Tile` for each tile."""
-    facts, prefix, checksums = _read_manifest(folder)
+def load(folder: Path) -> tuple[Facts, str, list[Any]]:
+    """The facts, the build's name, and a delayed `Tile` for each tile."""
+    facts, build, prefix, checksums = _read_manifest(folder)
     bounds = facts.bounds()
-    return facts, [
-        dask.delayed(open_tile)(*_files(folder, prefix, number), checksum, corner, facts.id_types)
-        for number, (checksum, corner) in enumerate(zip(checksums, bounds[:, : bounds.shape[1] // 2]))
-    ]
+    return (
+        facts,
+        build,
+        [
+            dask.delayed(open_tile)(folder, build, prefix, number, checksum, corner, facts.id_types)
+            for number, (checksum, corner) in enumerate(zip(checksums, bounds[:, : bounds.shape[1] // 2]))
+        ],
+    )
