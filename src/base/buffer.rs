@@ -1,26 +1,39 @@
 //! The one way that the library takes memory: it can fail without aborting, and it counts against the memory limit.
 
 use std::ops::{Deref, DerefMut};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use bytemuck::Zeroable;
 use triomphe::Arc;
 
 use super::{Failure, Fallible};
-use crate::os::prefer_huge_pages;
+use crate::os::{machine_memory, prefer_huge_pages};
 
 /// Charged from the start, for what lies outside any `Buf`: the ledger, thread handles, and the index's own header.
 const OVERHEAD: u64 = 8 << 10;
+/// Any process may hold this much. Asking the system for its limit takes longer than a whole small call.
+const WITHIN_ANY_DEFAULT: u64 = 1 << 20;
 
 /// The bytes that one build or join holds, and the most that it may.
 pub(crate) struct Ledger {
-    pub limit: u64,
+    /// Empty until the default is needed.
+    limit: OnceLock<u64>,
     held: AtomicU64,
 }
 
 impl Ledger {
+    /// A limit of 0 is three quarters of the machine's memory.
     pub fn new(limit: u64) -> Self {
-        Self { limit, held: AtomicU64::new(OVERHEAD) }
+        Self { limit: if limit == 0 { OnceLock::new() } else { limit.into() }, held: AtomicU64::new(OVERHEAD) }
+    }
+
+    pub fn limit(&self) -> u64 {
+        *self.limit.get_or_init(|| machine_memory() / 4 * 3)
+    }
+
+    fn allows(&self, bytes: u64) -> bool {
+        (bytes <= WITHIN_ANY_DEFAULT && self.limit.get().is_none()) || bytes <= self.limit()
     }
 
     pub fn held(&self) -> u64 {
@@ -49,7 +62,7 @@ impl<T> Buf<T> {
     fn charge(&self, items: usize) -> Fallible {
         let Some(ledger) = &self.ledger else { return Ok(()) };
         let bytes = (items as u64).saturating_mul(size_of::<T>() as u64);
-        let add = |held: u64| held.checked_add(bytes).filter(|&sum| sum <= ledger.limit);
+        let add = |held: u64| held.checked_add(bytes).filter(|&sum| ledger.allows(sum));
         ledger.held.fetch_update(Relaxed, Relaxed, add).map(drop).map_err(|_| Failure::OverLimit)
     }
 

@@ -4,8 +4,8 @@
 //! thread outlives the call that started it.
 
 use std::cell::Cell;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -14,7 +14,7 @@ use triomphe::Arc;
 
 use super::buffer::{Buf, Ledger, share};
 use super::{Error, Failure, Fallible, Progress, Settings, Tuning};
-use crate::os::{address_space_has_room, lock, machine_memory, with_helpers};
+use crate::os::{address_space_has_room, lock, with_helpers};
 use crate::simd::Simd;
 
 const REPORT_EVERY: Duration = Duration::from_millis(20);
@@ -28,9 +28,13 @@ const PARALLEL_FROM: usize = 8192;
 
 struct Shared {
     ledger: Arc<Ledger>,
+    /// Whether there is a progress callback.
+    watched: bool,
     cancelled: AtomicBool,
     /// The bits of an `f32`, which order as the number does while it is not negative.
     done: AtomicU32,
+    /// Empty until some work could use a second thread, since asking the system reads files.
+    cores: OnceLock<usize>,
     tuning: Tuning,
 }
 
@@ -39,11 +43,13 @@ struct Reporter<'a> {
     last: Cell<Instant>,
 }
 
-/// A *job* is one long call, such as a build. This is a handle on it for one thread. Only the caller's has the reporter, so the callback runs on no other.
+/// A *job* is one long call, such as a build. This is a handle on it for one thread. Only the caller's has the
+/// reporter, so the callback runs on no other.
 #[derive(Clone, Copy)]
 pub(crate) struct Job<'a> {
     shared: &'a Shared,
     reporter: Option<&'a Reporter<'a>>,
+    /// 0 is one for each core.
     threads: usize,
     /// The part of the progress bar that this handle's work fills.
     span: (f32, f32),
@@ -52,19 +58,13 @@ pub(crate) struct Job<'a> {
 impl Job<'_> {
     /// Runs `body` as a call over about `size` items.
     pub fn run<R>(settings: &Settings, size: usize, body: impl FnOnce(Job) -> Result<R, Error>) -> Result<R, Error> {
-        let limit = if settings.memory_limit == 0 { machine_memory() / 4 * 3 } else { settings.memory_limit };
         let shared = Shared {
-            ledger: share(Ledger::new(limit)).map_err(Failure::unlimited)?,
+            ledger: share(Ledger::new(settings.memory_limit)).map_err(Failure::unlimited)?,
+            watched: settings.progress.is_some(),
             cancelled: AtomicBool::new(false),
             done: AtomicU32::new(0),
+            cores: OnceLock::new(),
             tuning: settings.tuning,
-        };
-        let threads = match settings.threads {
-            _ if size < PARALLEL_FROM && !settings.tuning.always_threads => 1,
-            // Asking for the core count allocates.
-            0 if !address_space_has_room(THREAD_ADDRESS_SPACE) => 1,
-            0 => thread::available_parallelism().map_or(1, usize::from),
-            threads => threads,
         };
         let reporter = settings.progress.map(|callback| Reporter { callback, last: Cell::new(Instant::now()) });
         let report = |done| match settings.progress {
@@ -72,8 +72,8 @@ impl Job<'_> {
             _ => Ok(()),
         };
         report(0.0)?;
-        let threads = threads.min(MAX_THREADS);
-        let result = body(Job { shared: &shared, reporter: reporter.as_ref(), threads, span: (0.0, 1.0) })?;
+        let threads = settings.threads.min(MAX_THREADS);
+        let result = body(Job { shared: &shared, reporter: reporter.as_ref(), threads, span: (0.0, 1.0) }.sized(size))?;
         report(1.0)?;
         Ok(result)
     }
@@ -91,11 +91,16 @@ impl Job<'_> {
     }
 
     pub fn threads(&self) -> usize {
-        self.threads
+        let cores = || match address_space_has_room(THREAD_ADDRESS_SPACE) {
+            true => thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS),
+            // Asking for the core count allocates.
+            false => 1,
+        };
+        if self.threads == 0 { *self.shared.cores.get_or_init(cores) } else { self.threads }
     }
 
     pub fn memory_limit(&self) -> u64 {
-        self.shared.ledger.limit
+        self.shared.ledger.limit()
     }
 
     pub fn memory_held(&self) -> u64 {
@@ -160,7 +165,9 @@ impl Job<'_> {
     }
 
     pub fn reach(&self, fraction: f32) {
-        self.shared.done.fetch_max(self.place(fraction).to_bits(), Relaxed);
+        if self.shared.watched {
+            self.shared.done.fetch_max(self.place(fraction).to_bits(), Relaxed);
+        }
     }
 
     /// Starts the stage that takes this handle's work from one fraction to another.
@@ -182,9 +189,16 @@ impl Job<'_> {
         task: impl Fn(T, Job) -> Fallible + Sync,
     ) -> Fallible {
         let (count, span) = (items.len(), self.span);
+        if count <= 1 || self.threads() == 1 {
+            let job = Job { span: (span.0, span.0), ..*self };
+            return items.enumerate().try_for_each(|(at, item)| {
+                job.tick()?;
+                task(item, job).map(|()| self.reach((at + 1) as f32 / count as f32))
+            });
+        }
         let queue = Mutex::new((items, Ok(())));
         let finished = AtomicUsize::new(0);
-        self.fan_out(self.threads.min(count), &|job| {
+        self.fan_out(self.threads().min(count), &|job| {
             loop {
                 let next = match &mut *lock(&queue) {
                     (items, Ok(())) => items.next(),
@@ -218,7 +232,7 @@ impl Job<'_> {
         while workers > 1 && !address_space_has_room((workers - 1).saturating_mul(THREAD_ADDRESS_SPACE)) {
             workers /= 2;
         }
-        let (shared, threads, span) = (self.shared, self.threads / workers.max(1), (self.span.0, self.span.0));
+        let (shared, threads, span) = (self.shared, self.threads() / workers.max(1), (self.span.0, self.span.0));
         if workers <= 1 {
             return work(Job { threads, span, ..*self });
         }
