@@ -217,6 +217,12 @@ extern "C" {
 const char *boxpairs_version(void);
 
 /**
+ * The bytes that a memory limit of 0 stands for. A host that cannot survive a failed allocation can hold the size of
+ * an answer against it. Since 0.2.0.
+ */
+uint64_t boxpairs_default_memory_limit(void);
+
+/**
  * What a status means. The string is static, and never NULL.
  */
 const char *boxpairs_status_message(boxpairs_status status);

@@ -15,6 +15,11 @@ const OVERHEAD: u64 = 8 << 10;
 /// Any process may hold this much. Asking the system for its limit takes longer than a whole small call.
 const WITHIN_ANY_DEFAULT: u64 = 1 << 20;
 
+/// Three quarters of the machine's memory, or of the container's limit if that is lower.
+pub(crate) fn default_memory_limit() -> u64 {
+    machine_memory() / 4 * 3
+}
+
 /// The bytes that one build or join holds, and the most that it may.
 pub(crate) struct Ledger {
     /// Empty until the default is needed.
@@ -23,13 +28,13 @@ pub(crate) struct Ledger {
 }
 
 impl Ledger {
-    /// A limit of 0 is three quarters of the machine's memory.
+    /// A limit of 0 is the default.
     pub fn new(limit: u64) -> Self {
         Self { limit: if limit == 0 { OnceLock::new() } else { limit.into() }, held: AtomicU64::new(OVERHEAD) }
     }
 
     pub fn limit(&self) -> u64 {
-        *self.limit.get_or_init(|| machine_memory() / 4 * 3)
+        *self.limit.get_or_init(default_memory_limit)
     }
 
     fn allows(&self, bytes: u64) -> bool {

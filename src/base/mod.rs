@@ -12,6 +12,8 @@ mod sort;
 mod work;
 
 pub(crate) use array::{Array, Image, Line};
+#[cfg(feature = "capi")]
+pub(crate) use buffer::default_memory_limit;
 pub(crate) use buffer::{Buf, share};
 pub(crate) use error::{Cause, Failure, Fallible, position};
 pub use error::{Detail, Error, Fault};

@@ -94,6 +94,13 @@ pub extern "C" fn boxpairs_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
 }
 
+/// The bytes that a memory limit of 0 stands for. A host that cannot survive a failed allocation can hold the size of
+/// an answer against it. Since 0.2.0.
+#[unsafe(no_mangle)]
+pub extern "C" fn boxpairs_default_memory_limit() -> u64 {
+    crate::base::default_memory_limit()
+}
+
 /// What a status means. The string is static, and never NULL.
 #[unsafe(no_mangle)]
 pub extern "C" fn boxpairs_status_message(status: boxpairs_status) -> *const c_char {

@@ -271,6 +271,7 @@ static void limits_come_before_the_input(void) {
     }
     two_sets_refused(status, UINT64_MAX, "boxes", unreadable, BOXPAIRS_MAX_BOXES, unreadable, 1, 2);
 
+    CHECK(boxpairs_default_memory_limit() > 1 << 20 && boxpairs_default_memory_limit() < (uint64_t)1 << 47);
     boxpairs_options *options = boxpairs_options_new();
     OK(boxpairs_options_set_memory_limit(options, 1000));
     Scene scene = scene_new(2, 1, BOXPAIRS_STRATEGY_AUTO, BOXPAIRS_BOUNDARY_CLOSED, 1000, 0);
