@@ -2,7 +2,6 @@ package boxpairs
 
 /*
 #include <boxpairs.h>
-#include <unistd.h>
 
 #cgo noescape boxpairs_query
 #cgo nocallback boxpairs_query
@@ -18,8 +17,7 @@ import (
 )
 
 // mostPairs fill three quarters of the machine's memory.
-var mostPairs = min(uint64(C.sysconf(C._SC_PHYS_PAGES))*uint64(C.sysconf(C._SC_PAGESIZE))/4*3, math.MaxInt) /
-	uint64(unsafe.Sizeof(Pair{}))
+var mostPairs = min(machineMemory()/4*3, math.MaxInt) / uint64(unsafe.Sizeof(Pair{}))
 
 // checkRoom refuses an answer that cannot fit, since a failed allocation ends a Go program.
 func checkRoom(pairs uint64) error {

@@ -5,6 +5,7 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use crate::base::{Buf, Error, Failure, Image};
+use crate::os;
 
 fn io_error(action: &'static str, path: &Path, source: io::Error) -> Error {
     match source.kind() {
@@ -14,17 +15,21 @@ fn io_error(action: &'static str, path: &Path, source: io::Error) -> Error {
 }
 
 /// Fails with a plain reason on a folder, a pipe or a device, which opening would wait on or renaming would destroy.
-fn require_regular(metadata: &fs::Metadata) -> io::Result<()> {
-    match metadata.file_type() {
-        kind if kind.is_file() => Ok(()),
-        kind if kind.is_dir() => Err(ErrorKind::IsADirectory.into()),
-        _ => Err(io::Error::new(ErrorKind::InvalidInput, "not a regular file")),
+fn refuse_irregular(path: &Path) -> io::Result<()> {
+    let irregular = || io::Error::new(ErrorKind::InvalidInput, "not a regular file");
+    if os::names_a_device(path) {
+        return Err(irregular());
+    }
+    match fs::metadata(path) {
+        Ok(found) if found.is_dir() => Err(ErrorKind::IsADirectory.into()),
+        Ok(found) if !found.is_file() => Err(irregular()),
+        _ => Ok(()),
     }
 }
 
 pub(crate) fn map_file(path: &Path) -> Result<Image, Error> {
     let map = || {
-        require_regular(&fs::metadata(path)?)?;
+        refuse_irregular(path)?;
         Image::map(&File::open(path)?)
     };
     map().map_err(|source| io_error("open", path, source))
@@ -35,10 +40,10 @@ pub(crate) fn replace_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io
     let mut pending = Buf::default();
     pending.grow_to(1 << 16).map_err(Failure::unlimited)?;
     let replace = || {
+        refuse_irregular(path)?;
         // Replace what a symbolic link points to, and keep the link.
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let old = fs::metadata(&target).ok();
-        old.iter().try_for_each(require_regular)?;
         let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let (file, temporary) = create_temporary(folder)?;
         let finish = || {
@@ -49,7 +54,7 @@ pub(crate) fn replace_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io
             write(&mut output)?;
             output.flush()?;
             file.sync_all()?;
-            fs::rename(&temporary, &target)
+            os::rename_over(&temporary, &target)
         };
         finish().inspect_err(|_| drop(fs::remove_file(&temporary)))?;
         // The new file is in place by now. Some file systems cannot sync a folder, which is no reason to fail.

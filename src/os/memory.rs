@@ -29,17 +29,47 @@ pub(crate) fn address_space_has_room(bytes: usize) -> bool {
 
 /// The machine's memory, or the container's limit if that is lower.
 pub(crate) fn machine_memory() -> u64 {
-    #[cfg(unix)]
+    physical_memory().unwrap_or(u64::MAX).min(container_limit().unwrap_or(u64::MAX))
+}
+
+#[cfg(unix)]
+fn physical_memory() -> Option<u64> {
     // SAFETY: `sysconf` takes no pointer and has no precondition.
     let (pages, page) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
-    #[cfg(not(unix))]
-    let (pages, page) = (0i64, 0i64);
-    let physical = if pages > 0 && page > 0 { (pages as u64).saturating_mul(page as u64) } else { u64::MAX };
-    let container =
-        ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"].iter().find_map(|path| {
-            let mut text = [0; 32];
-            let len = File::open(path).ok()?.read(&mut text).ok()?;
-            str::from_utf8(&text[..len]).ok()?.trim().parse().ok()
-        });
-    physical.min(container.unwrap_or(u64::MAX))
+    (pages > 0 && page > 0).then(|| (pages as u64).saturating_mul(page as u64))
+}
+
+#[cfg(windows)]
+fn physical_memory() -> Option<u64> {
+    /// Windows' `MEMORYSTATUSEX`.
+    #[repr(C)]
+    struct Status {
+        length: u32,
+        load: u32,
+        physical: u64,
+        others: [u64; 6],
+    }
+    #[link(name = "kernel32")]
+    unsafe extern "system" {
+        fn GlobalMemoryStatusEx(status: *mut Status) -> i32;
+    }
+    let mut status = Status { length: size_of::<Status>() as u32, load: 0, physical: 0, others: [0; 6] };
+    // SAFETY: the call writes only the `length` bytes of `status`.
+    (unsafe { GlobalMemoryStatusEx(&mut status) } != 0).then_some(status.physical)
+}
+
+#[cfg(not(any(unix, windows)))]
+fn physical_memory() -> Option<u64> {
+    None
+}
+
+fn container_limit() -> Option<u64> {
+    if !cfg!(target_os = "linux") {
+        return None;
+    }
+    ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"].iter().find_map(|path| {
+        let mut text = [0; 32];
+        let len = File::open(path).ok()?.read(&mut text).ok()?;
+        str::from_utf8(&text[..len]).ok()?.trim().parse().ok()
+    })
 }

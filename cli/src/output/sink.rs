@@ -36,6 +36,7 @@ impl Sink {
             ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"].iter().any(|start| path.starts_with(start));
         is_standard_stream(path)
             || is_descriptor
+            || is_windows_device(path)
             || fs::metadata(path).is_ok_and(|kind| !kind.is_file() && !kind.is_dir())
     }
 
@@ -66,6 +67,12 @@ impl Sink {
         let Some((draft, target)) = self.replacement else { return Ok(()) };
         draft.persist(&target).map_err(|failure| cannot_write(&target, &failure.error))
     }
+}
+
+/// `NUL`, `CON` and named pipes have no metadata, but their full names start alike.
+fn is_windows_device(path: &Path) -> bool {
+    let in_device_space = |full: &str| full.starts_with(r"\\.\") && !full.contains(':');
+    cfg!(windows) && std::path::absolute(path).is_ok_and(|full| full.to_str().is_some_and(in_device_space))
 }
 
 fn cannot_write(path: &Path, error: &io::Error) -> Failure {

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import os
 from ctypes import PYFUNCTYPE, byref, c_int, c_size_t, c_ssize_t, c_void_p, py_object, pythonapi
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._errors import TooLargeError
+from ._system import machine_memory
 
 PAIR_BYTES = 8
 # The most pairs that one call into C writes, so that Ctrl-C is seen between calls.
@@ -16,16 +16,7 @@ STEP = 1 << 20
 
 _READ_ONLY = 0x100
 _view_of = PYFUNCTYPE(py_object, c_void_p, c_ssize_t, c_int)(("PyMemoryView_FromMemory", pythonapi))
-
-
-def _default_limit() -> int:
-    try:
-        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 4 * 3
-    except (AttributeError, ValueError, OSError):
-        return 2**63
-
-
-DEFAULT_LIMIT = _default_limit()
+DEFAULT_LIMIT = (machine_memory() or 2**63) // 4 * 3
 
 
 def _check_size(count: int, limit: int | None) -> None:

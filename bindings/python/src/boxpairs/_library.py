@@ -5,12 +5,11 @@ from __future__ import annotations
 import ctypes
 import os
 import re
-import sys
 from ctypes import c_bool, c_char_p, c_double, c_int, c_int32, c_size_t, c_uint32, c_uint64, c_void_p
-from pathlib import Path
 from typing import Any
 
 from ._errors import BadFileError, CancelledError, Error, InvalidBoxError, InvalidWindowError, TooLargeError
+from ._system import load_library, system_error
 
 MAX_DIMS = 8
 OK, MORE = 0, 1
@@ -77,11 +76,7 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
 
 
 def _load() -> ctypes.CDLL:
-    name = {"darwin": "libboxpairs.dylib", "win32": "boxpairs.dll"}.get(sys.platform, "libboxpairs.so")
-    try:
-        library = ctypes.CDLL(str(Path(__file__).absolute().with_name(name)))
-    except OSError as error:
-        raise ImportError(f"cannot load {name} ({error}); install boxpairs with pip, which builds it") from error
+    library = load_library()
     for function, (result, *arguments) in SIGNATURES.items():
         declared = getattr(library, f"boxpairs_{function}")
         declared.restype, declared.argtypes = result, arguments
@@ -126,8 +121,7 @@ def check(status: int, failure: Failure | None = None, path: str | bytes | None 
     if status == INVALID_BOX:
         raise InvalidBoxError(message, failure.box if failure else None)
     number = re.search(r"\(os error (\d+)\)", message)
-    if status == IO and number and os.name == "posix":
-        # With its number, an OSError becomes the subclass that callers catch, such as FileNotFoundError.
-        raise OSError(int(number[1]), os.strerror(int(number[1])), path)
+    if status == IO and number:
+        raise system_error(int(number[1]), path)
     named = path is not None and status != IO
     raise _EXCEPTIONS.get(status, Error)(f"{os.fsdecode(path)}: {message}" if path and named else message)
