@@ -34,10 +34,31 @@ def build_library(crate: Path) -> Path:
 
 
 def crate_files(crate: Path) -> set[Path]:
-    """What cargo needs to build the library. It also insists that every target's root file exists."""
-    (package,) = cargo(crate, "metadata", "--no-deps", "--format-version=1")[0]["packages"]
-    roots = {Path(target["src_path"]) for target in package["targets"]}
-    return {*roots, *crate.glob("src/**/*.*"), *(crate / name for name in ("Cargo.toml", "Cargo.lock", "README.md"))}
+    """What cargo needs to build the library.
+
+    It reads the whole workspace, so every member's manifest and root files must be there, though it compiles only the
+    library and the members that it depends on.
+    """
+    members = cargo(crate, "metadata", "--no-deps", "--format-version=1")[0]["packages"]
+    by_folder = {Path(member["manifest_path"]).resolve().parent: member for member in members}
+    files = {crate / name for name in ("Cargo.lock", "LICENSE", "README.md")}
+    for folder, member in by_folder.items():
+        files |= {folder / "Cargo.toml", *(Path(target["src_path"]).resolve() for target in member["targets"])}
+    compiled = [crate]
+    for folder in compiled:
+        files.update(folder.glob("src/**/*.*"))
+        needed = (each for each in by_folder[folder]["dependencies"] if "path" in each and each["kind"] != "dev")
+        compiled.extend(Path(each["path"]).resolve() for each in needed)
+    return files
+
+
+def platform_tag() -> str:
+    """The environment gives the tag of a library that was built for another machine."""
+    platform = os.environ.get("BOXPAIRS_WHEEL_PLATFORM") or sysconfig.get_platform()
+    if platform.startswith("macosx-"):
+        # Python may be built for two machines, but cargo builds for one. From macOS 11 on, pip takes only N_0.
+        platform = f"macosx-11.0-{os.uname().machine}"
+    return platform.replace("-", "_").replace(".", "_")
 
 
 class LibraryHook(BuildHookInterface):  # type: ignore[type-arg]
@@ -47,7 +68,7 @@ class LibraryHook(BuildHookInterface):  # type: ignore[type-arg]
         if not (crate / "Cargo.toml").is_file():
             raise RuntimeError(f"there is no Cargo.toml in {crate}; build from a whole checkout of boxpairs")
         if self.target_name == "sdist":
-            for path in {*crate_files(crate), crate / "LICENSE"}:
+            for path in crate_files(crate):
                 build_data["force_include"][str(path)] = f"{CRATE_IN_SDIST}/{path.relative_to(crate).as_posix()}"
             return
         library = build_library(crate)
@@ -61,4 +82,4 @@ class LibraryHook(BuildHookInterface):  # type: ignore[type-arg]
         build_data["extra_metadata"][str(crate / "LICENSE")] = "LICENSE"
         build_data["pure_python"] = False
         # The library does not link to Python, so the wheel depends on the platform alone.
-        build_data["tag"] = "py3-none-" + sysconfig.get_platform().replace("-", "_").replace(".", "_")
+        build_data["tag"] = "py3-none-" + platform_tag()
