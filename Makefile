@@ -20,7 +20,7 @@ BENCHES :=
 
 # The library is the same with the command as without. It is built without, which is far quicker, unless the command is
 # wanted too or is already there.
-LIB_FEATURES = $(if $(filter test lint all install,$(MAKECMDGOALS))$(wildcard $(RELEASE)/boxpairs),--features cli)
+LIB_FEATURES = --features $(if $(filter test lint all install,$(MAKECMDGOALS))$(wildcard $(RELEASE)/boxpairs),cli,shapes)
 DEBUG_BUILD := --workspace --exclude boxpairs-sqlite --exclude boxpairs-fuzz --features boxpairs/cli,boxpairs/internals
 
 # One job more than there are cores, since some wait for a download or for cargo's lock. Each one's output comes whole.

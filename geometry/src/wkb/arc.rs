@@ -1,0 +1,94 @@
+//! Circular arcs, which can bulge past the three points that define them.
+
+use crate::Point;
+
+/// An arc that turns through less than this many degrees keeps its three points alone. Its centre may be too far off
+/// to measure from.
+const NEARLY_STRAIGHT: f64 = 0.5;
+/// A vertex is left out within this many degrees of a given point, where rounding could put the two out of order.
+const TOO_CLOSE: f64 = 0.01;
+
+/// An arc that turns left. One that turns right is held backwards, so two shapes that share it get the same vertices.
+#[derive(Clone, Copy)]
+pub struct Arc {
+    points: [Point; 3],
+    backwards: bool,
+    /// Measured from the first point, which keeps the digits that large map coordinates would cancel.
+    centre: Point,
+    radius: f64,
+}
+
+fn from(origin: Point, [x, y]: Point) -> Point {
+    [x - origin[0], y - origin[1]]
+}
+
+fn cross(a: Point, b: Point) -> f64 {
+    a[0] * b[1] - a[1] * b[0]
+}
+
+impl Arc {
+    /// `None` for three points in a line. An arc that ends at its start is the circle with the middle point opposite.
+    pub fn through(mut points: [Point; 3]) -> Option<Self> {
+        let backwards = cross(from(points[1], points[0]), from(points[1], points[2])) > 0.0;
+        if backwards {
+            points.reverse();
+        }
+        let [m, e] = [points[1], points[2]].map(|point| from(points[0], point));
+        let centre = if points[0] == points[2] {
+            m.map(|value| value / 2.0)
+        } else if cross(m, e) > 0.0 {
+            let [mm, ee] = [m, e].map(|[x, y]| x * x + y * y);
+            [mm * e[1] - ee * m[1], ee * m[0] - mm * e[0]].map(|value| value / (2.0 * cross(m, e)))
+        } else {
+            return None;
+        };
+        let radius = centre[0].hypot(centre[1]);
+        (radius.is_finite() && radius > 0.0).then_some(Self { points, backwards, centre, radius })
+    }
+
+    /// The point of the circle in a direction from its centre, measured from the arc's first point.
+    fn towards(&self, [x, y]: Point) -> Point {
+        [self.centre[0] + self.radius * x, self.centre[1] + self.radius * y]
+    }
+
+    fn absolute(&self, [x, y]: Point) -> Point {
+        [self.points[0][0] + x, self.points[0][1] + y]
+    }
+
+    /// Those of the circle's leftmost, rightmost, lowest and highest points that lie on the arc.
+    pub fn extremes(self) -> impl Iterator<Item = Point> {
+        let chord = from(self.points[0], self.points[2]);
+        [[-1.0, 0.0], [1.0, 0.0], [0.0, -1.0], [0.0, 1.0]]
+            .into_iter()
+            .map(move |direction| self.towards(direction))
+            .filter(move |&point| chord == [0.0; 2] || cross(point, chord) > 0.0)
+            .map(move |point| self.absolute(point))
+    }
+
+    /// Adds the vertices after the first: the given points, and those at whole degrees from the x axis. So arcs of one
+    /// circle agree wherever they start, and the circle's extremes are kept.
+    pub fn flatten(&self, path: &mut Vec<Point>) {
+        let begin = path.len();
+        let angles = self.points.map(|point| {
+            let [x, y] = from(self.centre, from(self.points[0], point));
+            y.atan2(x).to_degrees()
+        });
+        for half in 0..2 {
+            let (first, sweep) = (angles[half], (angles[half + 1] - angles[half]).rem_euclid(360.0));
+            // Rounding can make a sweep of nothing look like a whole turn.
+            if (NEARLY_STRAIGHT / 2.0..360.0 - 1e-9).contains(&sweep) {
+                for degree in (first + TOO_CLOSE).ceil() as i32..=(first + sweep - TOO_CLOSE).floor() as i32 {
+                    let (sin, cos) = f64::from(degree.rem_euclid(360)).to_radians().sin_cos();
+                    path.push(self.absolute(self.towards([cos, sin])));
+                }
+            }
+            if half == 0 {
+                path.push(self.points[1]);
+            }
+        }
+        if self.backwards {
+            path[begin..].reverse();
+        }
+        path.push(self.points[if self.backwards { 0 } else { 2 }]);
+    }
+}

@@ -1,0 +1,143 @@
+//! The one walk over WKB. It neither recurses nor trusts a count, so no input can exhaust the stack or the heap.
+
+use super::*;
+use crate::Reader;
+
+/// What a run of vertices turned out to be.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Point,
+    Line,
+    Shell,
+    Hole,
+}
+
+/// Takes a geometry's paths, each as its vertices and then its role.
+pub trait Sink {
+    /// About so many vertices follow.
+    fn expect(&mut self, _vertices: usize) {}
+    fn vertex(&mut self, point: Point);
+    /// An arc from the last vertex, which is `points[0]`.
+    fn arc(&mut self, points: [Point; 3]);
+    fn end(&mut self, _role: Role) {}
+}
+
+#[derive(Clone, Copy)]
+pub struct Header {
+    code: u32,
+    /// The type without its axes and flags.
+    pub kind: u32,
+    /// The bytes of Z and M after each x and y.
+    extra: usize,
+    pub srid: Option<i32>,
+}
+
+pub struct Parser<'a>(Reader<'a>);
+
+impl<'a> Parser<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self(Reader::new(bytes))
+    }
+
+    pub fn header(&mut self) -> Result<Header, Error> {
+        const HAS_SRID: u32 = 1 << 29;
+
+        self.0 = match self.0.byte()? {
+            order @ (0 | 1) => Reader::new(self.0.rest()).little_endian(order == 1),
+            order => return Err(Error::ByteOrder(order)),
+        };
+        let code = self.0.u32()?;
+        // ISO marks Z and M in the thousands, and extended WKB in the two high bits.
+        let plain = code & (HAS_SRID - 1);
+        let axes = (code >> 30).max(plain / 1000);
+        if axes > 3 {
+            return Err(Error::UnknownType(code));
+        }
+        let srid = if code & HAS_SRID == 0 { None } else { Some(self.0.u32()?.cast_signed()) };
+        Ok(Header { code, kind: plain % 1000, extra: 8 * axes.count_ones() as usize, srid })
+    }
+
+    pub fn geometry(&mut self, sink: &mut impl Sink) -> Result<(), Error> {
+        // A container is only a count followed by whole geometries, so a tally does the job of recursion at any depth.
+        let mut pending = 1_u64;
+        while pending > 0 {
+            pending -= 1;
+            let header = self.header()?;
+            match header.kind {
+                POINT => {
+                    match self.coordinates(header)? {
+                        [x, y] if x.is_nan() && y.is_nan() => {} // WKB's way to write an empty point
+                        point => sink.vertex(checked(point)?),
+                    }
+                    sink.end(Role::Point);
+                }
+                LINE_STRING | CIRCULAR_STRING | COMPOUND_CURVE => {
+                    self.curve(header, sink)?;
+                    sink.end(Role::Line);
+                }
+                POLYGON | TRIANGLE | CURVE_POLYGON => self.polygon(header, sink)?,
+                MULTI_POINT | MULTI_LINE_STRING | MULTI_POLYGON | COLLECTION | MULTI_CURVE | MULTI_SURFACE
+                | POLYHEDRAL_SURFACE | TIN => pending = pending.saturating_add(self.0.u32()?.into()),
+                _ => return Err(Error::UnknownType(header.code)),
+            }
+        }
+        Ok(())
+    }
+
+    fn polygon(&mut self, header: Header, sink: &mut impl Sink) -> Result<(), Error> {
+        for ring in 0..self.0.u32()? {
+            let curve =
+                if header.kind == CURVE_POLYGON { self.header()? } else { Header { kind: LINE_STRING, ..header } };
+            self.curve(curve, sink)?;
+            sink.end(if ring == 0 { Role::Shell } else { Role::Hole });
+        }
+        Ok(())
+    }
+
+    fn curve(&mut self, header: Header, sink: &mut impl Sink) -> Result<(), Error> {
+        if header.kind != COMPOUND_CURVE {
+            return self.simple_curve(header, sink);
+        }
+        for _ in 0..self.0.u32()? {
+            let member = self.header()?;
+            self.simple_curve(member, sink)?;
+        }
+        Ok(())
+    }
+
+    fn simple_curve(&mut self, header: Header, sink: &mut impl Sink) -> Result<(), Error> {
+        if !matches!(header.kind, LINE_STRING | CIRCULAR_STRING) {
+            return Err(Error::NotACurve(header.code));
+        }
+        let count = self.0.u32()? as usize;
+        if count > self.0.rest().len() / (16 + header.extra) {
+            return Err(Error::CutShort);
+        }
+        sink.expect(count);
+        let mut points = (0..count).map(|_| self.coordinates(header).and_then(checked));
+        if header.kind == LINE_STRING {
+            return points.try_for_each(|point| point.map(|point| sink.vertex(point)));
+        }
+        let Some(mut start) = points.next().transpose()? else { return Ok(()) };
+        sink.vertex(start);
+        while let Some(middle) = points.next().transpose()? {
+            match points.next().transpose()? {
+                Some(end) => sink.arc([std::mem::replace(&mut start, end), middle, end]),
+                None => sink.vertex(middle),
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn coordinates(&mut self, header: Header) -> Result<Point, Error> {
+        let point = self.0.two_f64()?;
+        self.0.skip(header.extra)?;
+        Ok(point)
+    }
+}
+
+#[inline]
+fn checked([x, y]: Point) -> Result<Point, Error> {
+    if x.is_nan() || y.is_nan() { Err(Error::Nan) } else { Ok([x, y]) }
+}
