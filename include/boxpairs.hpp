@@ -1,9 +1,10 @@
 // boxpairs for C++17: a header-only layer over boxpairs.h, whose rules on boxes, pairs and threads hold here too.
-// A call that fails throws boxpairs::Error. MIT licence.
+// A call that fails throws boxpairs::Error. It is one file so that it can be copied beside boxpairs.h. MIT licence.
 #ifndef BOXPAIRS_HPP
 #define BOXPAIRS_HPP
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <exception>
@@ -11,6 +12,7 @@
 #include <functional>
 #include <initializer_list>
 #include <iterator>
+#include <limits>
 #include <memory>
 #include <optional>
 #include <stdexcept>
@@ -62,10 +64,61 @@ private:
 };
 
 namespace detail {
+
+[[noreturn]] inline void refuse(const std::string &message) { throw Error(BOXPAIRS_ERROR_INVALID_ARGUMENT, message); }
+
 /// Takes a template out of overload resolution unless `Items` is a contiguous container of T.
 template <class Items, class T>
 using Holds = std::enable_if_t<
     std::is_convertible_v<std::remove_pointer_t<decltype(std::data(std::declval<Items &>()))> (*)[], T (*)[]>>;
+
+/// The same, for a contiguous container of any one-byte type.
+template <class Items>
+using HoldsBytes = std::enable_if_t<sizeof(*std::data(std::declval<const Items &>())) == 1>;
+
+template <class Items>
+using Item = std::remove_cv_t<std::remove_reference_t<decltype(*std::begin(std::declval<Items &>()))>>;
+
+/// Whether `Items` is a range of numbers that may become T: no text, and no fractions for an integer.
+template <class Items, class T, class = void>
+inline constexpr bool has_numbers = false;
+template <class Items, class T>
+inline constexpr bool has_numbers<Items, T, std::void_t<Item<Items>>> =
+    !std::is_same_v<Item<Items>, char> &&
+    (std::is_integral_v<T> ? std::is_integral_v<Item<Items>> : std::is_arithmetic_v<Item<Items>>);
+
+/// Whether `Items` is a range of such ranges. Ids come in no rows.
+template <class Items, class T, class = void>
+inline constexpr bool has_rows = false;
+template <class Items>
+inline constexpr bool has_rows<Items, double, std::void_t<Item<Items>>> = has_numbers<Item<Items>, double>;
+
+template <class Row>
+inline constexpr bool is_double_array = false;
+template <std::size_t Size>
+inline constexpr bool is_double_array<double[Size]> = true;
+template <std::size_t Size>
+inline constexpr bool is_double_array<std::array<double, Size>> =
+    sizeof(std::array<double, Size>) == Size * sizeof(double);
+
+/// Converts a number, unless that would change it.
+template <class T, class From>
+T exactly(From value) {
+    using Limits = std::numeric_limits<From>;
+    if constexpr (std::is_integral_v<T>) {
+        if (static_cast<std::uintmax_t>(value) > (std::numeric_limits<T>::max)()) {
+            refuse(std::to_string(value) + " is out of range for an id or a group");
+        }
+    } else if constexpr (Limits::digits > std::numeric_limits<T>::digits) {
+        const T near_value = static_cast<T>(value);
+        const bool overflows = Limits::is_integer && near_value >= static_cast<T>((Limits::max)());
+        if (overflows || static_cast<From>(near_value) < value || static_cast<From>(near_value) > value) {
+            refuse(std::to_string(value) + " is not exact as a double: subtract an origin, or round it yourself");
+        }
+    }
+    return static_cast<T>(value);
+}
+
 }  // namespace detail
 
 /// A view of any contiguous container, or of a pointer and a size. It owns nothing.
@@ -92,22 +145,93 @@ private:
     std::size_t size_ = 0;
 };
 
+namespace detail {
+
+/// An argument that takes numbers in any form: a range, a braced list or `{pointer, size}`, and for boxes also a range
+/// of rows. What already lies in memory as the library wants it is only viewed.
+template <class T>
+class Input {
+public:
+    Input() = default;
+    Input(const T *data, std::size_t size) : viewed_(data, size) {}
+    template <class Row, class = std::enable_if_t<has_rows<Span<const Row>, T>>>
+    Input(const Row *rows, std::size_t count) : Input(Span<const Row>(rows, count)) {}
+    Input(std::initializer_list<T> numbers) : viewed_(numbers.begin(), numbers.size()) {}
+    template <class U = T, class = std::enable_if_t<std::is_same_v<U, double>>>
+    Input(std::initializer_list<std::initializer_list<T>> rows) {
+        take_rows(rows);
+    }
+    template <class Items, class = std::enable_if_t<std::is_convertible_v<Items, Span<const T>> ||
+                                                    has_numbers<Items, T> || has_rows<Items, T>>>
+    Input(Items &&items) {
+        if constexpr (std::is_convertible_v<Items, Span<const T>>) {
+            view(std::forward<Items>(items));
+        } else if constexpr (has_numbers<Items, T>) {
+            append(items);
+        } else {
+            take_rows(items);
+        }
+    }
+
+    const T *data() const { return copied_.empty() ? viewed_.data() : copied_.data(); }
+    std::size_t size() const { return copied_.size() + viewed_.size(); }
+    /// The numbers in each row, if there are rows.
+    std::optional<std::size_t> width() const { return width_; }
+
+private:
+    void view(Span<const T> numbers) { viewed_ = numbers; }
+    template <class Numbers>
+    void append(Numbers &&numbers) {
+        for (Item<Numbers> number : numbers) copied_.push_back(exactly<T>(number));
+    }
+    template <class Rows>
+    void take_rows(Rows &rows) {
+        using Row = Item<Rows>;
+        if constexpr (is_double_array<Row> && std::is_convertible_v<Rows &, Span<const Row>>) {
+            width_ = sizeof(Row) / sizeof(T);
+            viewed_ = {reinterpret_cast<const T *>(std::data(rows)), std::size(rows) * *width_};
+        } else {
+            for (auto &&row : rows) {
+                const std::size_t before = copied_.size();
+                append(row);
+                const std::size_t added = copied_.size() - before;
+                if (width_.value_or(added) != added) {
+                    refuse("a row has " + std::to_string(added) + " numbers, and the first has " +
+                           std::to_string(*width_));
+                }
+                width_ = added;
+            }
+        }
+    }
+
+    Span<const T> viewed_;
+    std::vector<T> copied_;
+    std::optional<std::size_t> width_;
+};
+
+/// Boxes or windows, each 2 * dims numbers: all minima, then all maxima.
+using Boxes = Input<double>;
+
+}  // namespace detail
+
 /// A copy of 2 * dims numbers: all minima, then all maxima. By default, everywhere.
 class Window {
 public:
     constexpr Window() = default;
     Window(std::initializer_list<double> sides) : Window(Span<const double>(sides)) {}
-    template <class Sides, class = detail::Holds<const Sides, const double>>
-    Window(const Sides &sides) : size_(std::size(sides)) {
-        std::copy_n(std::data(sides), (std::min)(*size_, std::size(sides_)), sides_);
+    template <class Sides, class = std::enable_if_t<std::is_convertible_v<const Sides &, Span<const double>> ||
+                                                    detail::has_numbers<const Sides, double>>>
+    Window(const Sides &sides) {
+        const detail::Boxes numbers(sides);
+        size_ = numbers.size();
+        std::copy_n(numbers.data(), (std::min)(*size_, std::size(sides_)), sides_);
     }
 
     /// The window as the C interface takes it, once it is known to have these dimensions.
     const double *native(std::uint32_t dims) const {
         if (!size_) return nullptr;
         if (*size_ == 2 * std::size_t{dims}) return sides_;
-        throw Error(BOXPAIRS_ERROR_INVALID_ARGUMENT,
-                    "the window has " + std::to_string(*size_) + " numbers, not " + std::to_string(2 * dims));
+        detail::refuse("the window has " + std::to_string(*size_) + " numbers, not " + std::to_string(2 * dims));
     }
 
 private:
@@ -130,13 +254,21 @@ struct Batch {
 
     /// The number of windows.
     std::size_t size() const { return offsets.empty() ? 0 : offsets.size() - 1; }
-    Span<const Pair> operator[](std::size_t window) const {
+    Span<const Pair> operator[](std::size_t window) const & {
+        if (window >= size()) detail::refuse("there is no window " + std::to_string(window) + " in the batch");
         return {pairs.data() + offsets[window], static_cast<std::size_t>(offsets[window + 1] - offsets[window])};
+    }
+    /// A temporary batch gives a copy, since a loop over a view would outlast it.
+    std::vector<Pair> operator[](std::size_t window) const && {
+        const Span<const Pair> found = (*this)[window];
+        return {found.begin(), found.end()};
     }
 };
 
 /// The version of the library that is linked.
 inline const char *version() noexcept { return boxpairs_version(); }
+/// The bytes that a memory limit of 0 stands for.
+inline std::uint64_t default_memory_limit() noexcept { return boxpairs_default_memory_limit(); }
 
 namespace detail {
 
@@ -147,8 +279,6 @@ struct Free {
 };
 template <class T>
 using Owner = std::unique_ptr<T, Free>;
-
-[[noreturn]] inline void refuse(const std::string &message) { throw Error(BOXPAIRS_ERROR_INVALID_ARGUMENT, message); }
 
 inline boxpairs_status check(boxpairs_status status) {
     if (status < 0) throw Error(status, boxpairs_status_message(status));
@@ -161,9 +291,13 @@ inline boxpairs_status check(boxpairs_status status, const boxpairs_error &error
     throw Error(status, error.message, static_cast<std::uint32_t>(error.box));
 }
 
-inline std::size_t box_count(Span<const double> sides, std::uint32_t dims) {
+inline std::size_t box_count(const Boxes &sides, std::uint32_t dims) {
     if (dims < 1 || dims > BOXPAIRS_MAX_DIMS) {
         refuse("dims is " + std::to_string(dims) + ", but must be from 1 to " + std::to_string(BOXPAIRS_MAX_DIMS));
+    }
+    if (sides.width().value_or(2 * dims) != 2 * dims) {
+        refuse("each row has " + std::to_string(*sides.width()) + " numbers, but a box has 2 * dims, which is " +
+               std::to_string(2 * dims));
     }
     if (sides.size() % (2 * dims) != 0) {
         refuse(std::to_string(sides.size()) + " numbers do not make whole boxes of " + std::to_string(2 * dims));
@@ -175,6 +309,11 @@ inline std::string path_text(const std::filesystem::path &path) {
     auto text = path.u8string();
     if (std::count(text.begin(), text.end(), 0) > 0) refuse("the path has a NUL in it");
     return {text.begin(), text.end()};
+}
+
+template <class Enum>
+std::uint32_t code(Enum value) noexcept {
+    return static_cast<std::uint32_t>(value);
 }
 
 inline boxpairs_pair *native(Span<Pair> pairs) { return reinterpret_cast<boxpairs_pair *>(pairs.data()); }
@@ -233,6 +372,45 @@ struct Visit {
     }
 };
 
+/// A user's function. Each copy has a function of its own, which a call in progress shares, so that the function may
+/// replace or destroy the options that hold it.
+template <class Signature>
+struct Callback {
+    Callback() = default;
+    Callback(const Callback &other) {
+        if (other.function) hold(*other.function);
+    }
+    Callback(Callback &&) = default;
+    Callback &operator=(Callback other) noexcept {
+        function.swap(other.function);
+        return *this;
+    }
+    void hold(std::function<Signature> given) { function = std::make_shared<decltype(given)>(std::move(given)); }
+
+    std::shared_ptr<std::function<Signature>> function;
+};
+
+/// Sizes the vector of an answer. A vector is copied each time that it grows, and counting first adds a fifth to a
+/// query, so when the last two long answers were alike, as those of a moving view are, the next is taken to be too.
+class Lengths {
+public:
+    static constexpr std::size_t few = 128, many = 2048, most_guessed = 1 << 20;
+
+    /// A capacity of at least `needed`, or 0 if the answer had better be counted.
+    std::size_t guess(std::size_t needed) const { return needed <= many ? many : needed <= expected_ ? expected_ : 0; }
+    /// Says whether the answer was a long one.
+    bool note(std::size_t length) {
+        if (length <= many) return false;
+        const auto [low, high] = std::minmax(length, last_);
+        expected_ = high - low < high / 4 && high < most_guessed ? high + high / 4 : 0;
+        last_ = length;
+        return true;
+    }
+
+private:
+    std::size_t last_ = 0, expected_ = 0;
+};
+
 class Call;
 
 }  // namespace detail
@@ -240,16 +418,29 @@ class Call;
 /// Settings for a build, a join or a call with many windows, which is where a bad value is refused.
 class Options {
 public:
-    Options &strategy(Strategy value) { return set(strategy_, value); }
-    Options &boundary(Boundary value) { return set(boundary_, value); }
-    Options &threads(std::uint32_t value) { return set(threads_, value); }
-    Options &delta(double value) { return set(delta_, value); }
-    Options &memory_limit(std::uint64_t bytes) { return set(memory_limit_, bytes); }
-    Options &skip_invalid(bool value) { return set(skip_invalid_, value); }
+    Options &strategy(Strategy value) & { return set(strategy_, value); }
+    Options &boundary(Boundary value) & { return set(boundary_, value); }
+    Options &threads(std::uint32_t value) & { return set(threads_, value); }
+    Options &delta(double value) & { return set(delta_, value); }
+    Options &memory_limit(std::uint64_t bytes) & { return set(memory_limit_, bytes); }
+    Options &skip_invalid(bool value) & { return set(skip_invalid_, value); }
     /// Copies a function that takes the fraction done and returns nothing, or false to cancel.
     template <class Function>
-    Options &progress(Function report) {
-        return set(progress_, [report](double fraction) mutable { return detail::goes_on(report, fraction); });
+    Options &progress(Function report) & {
+        progress_.hold([report](double fraction) mutable { return detail::goes_on(report, fraction); });
+        return *this;
+    }
+
+    // A temporary gives a value, so that `const auto &options = Options().threads(1)` is safe.
+    Options strategy(Strategy value) && { return std::move(strategy(value)); }
+    Options boundary(Boundary value) && { return std::move(boundary(value)); }
+    Options threads(std::uint32_t value) && { return std::move(threads(value)); }
+    Options delta(double value) && { return std::move(delta(value)); }
+    Options memory_limit(std::uint64_t bytes) && { return std::move(memory_limit(bytes)); }
+    Options skip_invalid(bool value) && { return std::move(skip_invalid(value)); }
+    template <class Function>
+    Options progress(Function report) && {
+        return std::move(progress(std::move(report)));
     }
 
 private:
@@ -266,24 +457,22 @@ private:
     std::optional<double> delta_;
     std::uint64_t memory_limit_ = 0;
     bool skip_invalid_ = false;
-    std::function<bool(double)> progress_;
+    detail::Callback<bool(double)> progress_;
 };
 
-/// One C call that takes options. It stands for the part of the progress from `from` to `to`.
+/// Options as the C calls take them, with what their callbacks need. It does not refer to those it was made from.
 class detail::Call {
 public:
-    explicit Call(const Options &given, double from = 0, double to = 1) : given_(given), from_(from), to_(to) {
+    explicit Call(const Options &given) : progress_(given.progress_.function) {
         boxpairs_options *made = options();
         if (!made) check(BOXPAIRS_ERROR_OUT_OF_MEMORY);
-        if (boxpairs_options_set_strategy(made, static_cast<std::uint32_t>(given.strategy_)))
-            refuse("no such strategy");
-        if (boxpairs_options_set_boundary(made, static_cast<std::uint32_t>(given.boundary_)))
-            refuse("no such boundary");
+        if (boxpairs_options_set_strategy(made, code(given.strategy_))) refuse("no such strategy");
+        if (boxpairs_options_set_boundary(made, code(given.boundary_))) refuse("no such boundary");
         if (given.delta_ && boxpairs_options_set_delta(made, *given.delta_)) refuse("delta must be in [1 / dims, 1)");
         check(boxpairs_options_set_threads(made, given.threads_));
         check(boxpairs_options_set_memory_limit(made, given.memory_limit_));
         check(boxpairs_options_set_skip_invalid(made, given.skip_invalid_));
-        if (given.progress_) check(boxpairs_options_set_progress(made, report, this));
+        if (progress_) check(boxpairs_options_set_progress(made, report, this));
     }
 
     boxpairs_options *options() const { return options_.get(); }
@@ -291,19 +480,28 @@ public:
         caught.rethrow();
         return check(status, error);
     }
+    /// Calls a C function that ends in `options, out, error`, and gives what it made to an owner.
+    template <class Made, class Handle, class Function, class... Arguments>
+    Made make(Function function, Arguments... arguments) {
+        Handle *handle = nullptr;
+        auto status = function(arguments..., options(), &handle, &error);
+        Made made(handle);
+        finish(status);
+        return made;
+    }
 
     boxpairs_error error{};
     Caught caught;
+    /// The part of the whole progress that the next C call stands for.
+    double from = 0, to = 1;
 
 private:
     static int report(double fraction, void *context) noexcept {
         Call &self = *static_cast<Call *>(context);
-        return self.caught.stops(
-            [&] { return self.given_.progress_(self.from_ + fraction * (self.to_ - self.from_)); });
+        return self.caught.stops([&] { return (*self.progress_)(self.from + fraction * (self.to - self.from)); });
     }
 
-    const Options &given_;
-    double from_, to_;
+    const std::shared_ptr<std::function<bool(double)>> progress_;
     const Owner<boxpairs_options> options_{boxpairs_options_new()};
 };
 
@@ -319,13 +517,29 @@ public:
 
 private:
     friend class Index;
-    friend class Pairs;
     explicit Cursor(boxpairs_cursor *handle) : handle_(handle) {}
     detail::Owner<boxpairs_cursor> handle_;
 };
 
-/// The pairs of a window as a range that is read once, like a stream. It keeps its index alive.
+/// The pairs of a window as a range that is read once, like a stream. It and each of its iterators keep the query and
+/// the index alive.
 class Pairs {
+    struct Stream {
+        explicit Stream(Cursor from) : cursor(std::move(from)) {}
+        bool has_pair() { return at != size || refill(); }
+        bool refill() {
+            if (!more) return false;
+            const Filled filled = cursor.fill(buffer);
+            at = 0, size = filled.written, more = filled.more;
+            return size > 0;
+        }
+
+        Cursor cursor;
+        bool more = true;
+        std::size_t at = 0, size = 0;
+        Pair buffer[2048];
+    };
+
 public:
     class iterator {
     public:
@@ -336,69 +550,66 @@ public:
         using reference = const Pair &;
 
         iterator() = default;
-        const Pair &operator*() const { return pair_; }
+        const Pair &operator*() const & { return pair_; }
+        Pair operator*() const && { return pair_; }
         const Pair *operator->() const { return &pair_; }
         iterator &operator++() {
-            ++range_->at_;
-            return *this = range_->begin();
+            // Another iterator may have passed the last pair.
+            if (stream_->at != stream_->size) ++stream_->at;
+            read();
+            return *this;
         }
         iterator operator++(int) {
             iterator before = *this;
             ++*this;
             return before;
         }
-        friend bool operator==(iterator a, iterator b) { return a.range_ == b.range_; }
-        friend bool operator!=(iterator a, iterator b) { return a.range_ != b.range_; }
+        friend bool operator==(const iterator &a, const iterator &b) { return a.ended_ == b.ended_; }
+        friend bool operator!=(const iterator &a, const iterator &b) { return a.ended_ != b.ended_; }
 
     private:
         friend class Pairs;
-        explicit iterator(Pairs *range) : range_(range), pair_(*range->at_) {}
-        Pairs *range_ = nullptr;
+        explicit iterator(std::shared_ptr<Stream> stream) : stream_(std::move(stream)) { read(); }
+        void read() {
+            ended_ = !stream_->has_pair();
+            if (!ended_) pair_ = stream_->buffer[stream_->at];
+        }
+
+        std::shared_ptr<Stream> stream_;
         Pair pair_{};
+        bool ended_ = true;
     };
 
-    Pairs(Pairs &&other) noexcept : cursor_(nullptr) { *this = std::move(other); }
-    Pairs &operator=(Pairs &&other) noexcept {
-        cursor_ = std::move(other.cursor_);
-        buffer_ = std::move(other.buffer_);
-        at_ = std::exchange(other.at_, nullptr);
-        end_ = std::exchange(other.end_, nullptr);
-        return *this;
-    }
+    Pairs(Pairs &&) = default;
+    Pairs &operator=(Pairs &&) = default;
 
     /// The first pair that no iterator has passed.
-    iterator begin() { return at_ != end_ || refill() ? iterator(this) : end(); }
+    iterator begin() {
+        if (!stream_) detail::refuse("the range has been moved from");
+        return iterator(stream_);
+    }
     iterator end() const { return {}; }
 
 private:
     friend class Index;
-    static constexpr std::size_t capacity = 2048;
-    explicit Pairs(Cursor cursor) : cursor_(std::move(cursor)), buffer_(new Pair[capacity]) {}
-
-    bool refill() {
-        std::size_t written = cursor_.fill({buffer_.get(), capacity}).written;
-        at_ = buffer_.get();
-        end_ = at_ + written;
-        return written > 0;
-    }
-
-    Cursor cursor_;
-    std::unique_ptr<Pair[]> buffer_;
-    const Pair *at_ = nullptr, *end_ = nullptr;
+    explicit Pairs(Cursor cursor) : stream_(std::make_shared<Stream>(std::move(cursor))) {}
+    std::shared_ptr<Stream> stream_;
 };
 
 /// An immutable index of one set of boxes, or of two. Any number of threads may use it at once.
 class Index {
 public:
     /// Takes over a handle from the C interface.
-    explicit Index(boxpairs_index *handle) noexcept : handle_(handle) {}
+    explicit Index(boxpairs_index *handle) : handle_(handle, detail::Free()) {}
+    Index(Index &&) = default;
+    Index &operator=(Index &&) = default;
     /// The handle, for the C interface. The index still owns it.
     const boxpairs_index *native() const noexcept { return handle_.get(); }
 
-    static Index build(Span<const double> boxes, std::uint32_t dims, const Options &options = {}) {
+    static Index build(const detail::Boxes &boxes, std::uint32_t dims, const Options &options = {}) {
         return make(options, boxpairs_build, boxes.data(), detail::box_count(boxes, dims), dims);
     }
-    static Index build_between(Span<const double> a, Span<const double> b, std::uint32_t dims,
+    static Index build_between(const detail::Boxes &a, const detail::Boxes &b, std::uint32_t dims,
                                const Options &options = {}) {
         return make(options, boxpairs_build_between, a.data(), detail::box_count(a, dims), b.data(),
                     detail::box_count(b, dims), dims);
@@ -411,6 +622,10 @@ public:
     }
     static Index from_bytes(const void *bytes, std::size_t size) {
         return load(boxpairs_open_from_memory, bytes, size);
+    }
+    template <class Bytes, class = detail::HoldsBytes<Bytes>>
+    static Index from_bytes(const Bytes &bytes) {
+        return from_bytes(std::data(bytes), std::size(bytes));
     }
 
     void save(const std::filesystem::path &path) const {
@@ -426,15 +641,17 @@ public:
 
     std::vector<Pair> query(const Window &window = everywhere) const {
         std::vector<Pair> pairs;
-        visit(window, [&](Span<const Pair> found) {
-            // Counting a long answer is cheaper than copying it each time that the vector grows.
-            constexpr std::size_t few = 128, many = 2048;
-            std::size_t needed = pairs.size() + found.size();
-            if (needed > few && needed > pairs.capacity()) {
-                pairs.reserve(needed > many ? (std::min<std::uint64_t>)(count(window), pairs.max_size()) : many);
+        static thread_local detail::Lengths lengths;
+        auto append = [&](Span<const Pair> found) {
+            const std::size_t needed = pairs.size() + found.size();
+            if (needed > lengths.few && needed > pairs.capacity()) {
+                const std::size_t guess = lengths.guess(needed);
+                pairs.reserve(guess ? guess : (std::min<std::uint64_t>)(count(window), pairs.max_size()));
             }
             pairs.insert(pairs.end(), found.begin(), found.end());
-        });
+        };
+        visit_unpinned(window, append);
+        if (lengths.note(pairs.size()) && pairs.size() < pairs.capacity() / 2) pairs.shrink_to_fit();
         return pairs;
     }
     /// Writes as many pairs as fit. With an empty buffer, `more` tells whether there is any.
@@ -452,11 +669,8 @@ public:
     /// so does this.
     template <class Visitor>
     bool visit(const Window &window, Visitor &&visitor) const {
-        detail::Caught caught;
-        detail::Visit<Visitor> context{visitor, caught};
-        auto status = boxpairs_visit(native(), sides(window), context.callback, &context);
-        caught.rethrow();
-        return detail::check(status) == BOXPAIRS_OK;
+        const auto index = pinned();
+        return visit_unpinned(window, visitor);
     }
     Cursor cursor(const Window &window = everywhere) const {
         boxpairs_cursor *made;
@@ -477,26 +691,36 @@ public:
         return ids;
     }
 
-    std::vector<std::uint64_t> count_many(Span<const double> windows, const Options &options = {}) const {
-        std::vector<std::uint64_t> counts(window_count(windows));
+    std::vector<std::uint64_t> count_many(const detail::Boxes &windows, const Options &options = {}) const {
+        const auto index = pinned();
+        std::vector<std::uint64_t> counts(detail::box_count(windows, dims()));
         detail::Call call(options);
-        call.finish(
-            boxpairs_count_many(native(), windows.data(), counts.size(), call.options(), counts.data(), &call.error));
+        call.finish(boxpairs_count_many(index.get(), windows.data(), counts.size(), call.options(), counts.data(),
+                                        &call.error));
         return counts;
     }
-    Batch query_many(Span<const double> windows, const Options &options = {}) const {
-        Batch batch{{}, std::vector<std::uint64_t>(window_count(windows) + 1)};
+    Batch query_many(const detail::Boxes &windows, const Options &options = {}) const {
+        const auto index = pinned();
+        Batch batch{{}, std::vector<std::uint64_t>(detail::box_count(windows, dims()) + 1)};
+        detail::Call call(options);
         // The first call only finds the size.
-        fill_batch(windows, batch, detail::Call(options, 0, 0.25));
-        batch.pairs.resize(batch.offsets.back());
-        fill_batch(windows, batch, detail::Call(options, 0.25, 1));
+        for (double to : {0.25, 1.0}) {
+            call.to = to;
+            batch.pairs.resize(batch.offsets.back());
+            call.finish(boxpairs_query_many(index.get(), windows.data(), batch.size(), call.options(),
+                                            detail::native(batch.pairs), batch.pairs.size(), batch.offsets.data(),
+                                            &call.error));
+            call.from = to;
+        }
         return batch;
     }
 
     std::uint32_t dims() const noexcept { return boxpairs_dims(native()); }
     std::uint32_t set_count() const noexcept { return boxpairs_set_count(native()); }
-    std::size_t box_count(Set set = Set::A) const noexcept { return boxpairs_box_count(native(), code(set)); }
-    std::size_t skipped_count(Set set = Set::A) const noexcept { return boxpairs_skipped_count(native(), code(set)); }
+    std::size_t box_count(Set set = Set::A) const noexcept { return boxpairs_box_count(native(), detail::code(set)); }
+    std::size_t skipped_count(Set set = Set::A) const noexcept {
+        return boxpairs_skipped_count(native(), detail::code(set));
+    }
     Strategy strategy() const noexcept { return static_cast<Strategy>(boxpairs_strategy(native())); }
     Boundary boundary() const noexcept { return static_cast<Boundary>(boxpairs_boundary(native())); }
     Guarantee guarantee() const noexcept { return static_cast<Guarantee>(boxpairs_guarantee(native())); }
@@ -515,19 +739,14 @@ public:
     /// Nothing for a skipped or unknown id.
     std::optional<std::vector<double>> get_box(Set set, std::uint32_t id) const {
         std::vector<double> box(2 * dims());
-        if (boxpairs_get_box(live(), code(set), id, box.data()) != BOXPAIRS_OK) return std::nullopt;
+        if (boxpairs_get_box(live(), detail::code(set), id, box.data()) != BOXPAIRS_OK) return std::nullopt;
         return box;
     }
 
 private:
     template <class Function, class... Arguments>
     static Index make(const Options &options, Function function, Arguments... arguments) {
-        detail::Call call(options);
-        boxpairs_index *made;
-        auto status = function(arguments..., call.options(), &made, &call.error);
-        Index index(made);
-        call.finish(status);
-        return index;
+        return detail::Call(options).make<Index, boxpairs_index>(function, arguments...);
     }
     template <class Function, class... Arguments>
     static Index load(Function function, Arguments... arguments) {
@@ -536,32 +755,36 @@ private:
         detail::check(function(arguments..., &made, &error), error);
         return Index(made);
     }
-    void fill_batch(Span<const double> windows, Batch &batch, detail::Call &&call) const {
-        call.finish(boxpairs_query_many(native(), windows.data(), batch.size(), call.options(),
-                                        detail::native(batch.pairs), batch.pairs.size(), batch.offsets.data(),
-                                        &call.error));
+    template <class Visitor>
+    bool visit_unpinned(const Window &window, Visitor &visitor) const {
+        detail::Caught caught;
+        detail::Visit<Visitor> context{visitor, caught};
+        auto status = boxpairs_visit(native(), sides(window), context.callback, &context);
+        caught.rethrow();
+        return detail::check(status) == BOXPAIRS_OK;
     }
 
     const boxpairs_index *live() const {
         if (!handle_) detail::refuse("the index has been moved from");
         return native();
     }
-    const double *sides(const Window &window) const { return window.native(boxpairs_dims(live())); }
-    std::size_t window_count(Span<const double> windows) const {
-        return detail::box_count(windows, boxpairs_dims(live()));
+    /// A call that runs a user's function holds this, since that function may assign to the index or destroy it.
+    std::shared_ptr<boxpairs_index> pinned() const {
+        live();
+        return handle_;
     }
-    static std::uint32_t code(Set set) noexcept { return static_cast<std::uint32_t>(set); }
+    const double *sides(const Window &window) const { return window.native(boxpairs_dims(live())); }
     std::uint32_t existing(Set set) const {
-        if (code(set) >= boxpairs_set_count(live())) detail::refuse("the index has no such set");
-        return code(set);
+        if (detail::code(set) >= boxpairs_set_count(live())) detail::refuse("the index has no such set");
+        return detail::code(set);
     }
 
-    detail::Owner<boxpairs_index> handle_;
+    std::shared_ptr<boxpairs_index> handle_;
 };
 
 namespace detail {
-template <class Visitor, class Function, class... Input>
-bool join(Visitor &visitor, const Options &options, Function function, Input... input) {
+template <class Visitor, class Function, class... Arguments>
+bool join(Visitor &visitor, const Options &options, Function function, Arguments... input) {
     Call call(options);
     Visit<Visitor> context{visitor, call.caught};
     return call.finish(function(input..., call.options(), context.callback, &context, &call.error)) == BOXPAIRS_OK;
@@ -570,14 +793,14 @@ bool join(Visitor &visitor, const Options &options, Function function, Input... 
 
 /// As Index::visit, for a single query, and with no index kept.
 template <class Visitor>
-bool join(Span<const double> boxes, std::uint32_t dims, const Window &window, const Options &options,
+bool join(const detail::Boxes &boxes, std::uint32_t dims, const Window &window, const Options &options,
           Visitor &&visitor) {
     std::size_t count = detail::box_count(boxes, dims);
     return detail::join(visitor, options, boxpairs_join, boxes.data(), count, dims, window.native(dims));
 }
 
 template <class Visitor>
-bool join_between(Span<const double> a, Span<const double> b, std::uint32_t dims, const Window &window,
+bool join_between(const detail::Boxes &a, const detail::Boxes &b, std::uint32_t dims, const Window &window,
                   const Options &options, Visitor &&visitor) {
     std::size_t a_count = detail::box_count(a, dims), b_count = detail::box_count(b, dims);
     return detail::join(visitor, options, boxpairs_join_between, a.data(), a_count, b.data(), b_count, dims,

@@ -1,7 +1,7 @@
 TESTS += test-cpp
 LINTS += lint-cpp
 
-CPP_SOURCES := tests/cpp/wrapper.cpp examples/cpp/wires.cpp benches/bindings/calls.cpp
+CPP_PROGRAMS := examples/cpp/wires.cpp benches/bindings/calls.cpp
 CPP_CHECK := -fsyntax-only -Iinclude -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Werror
 
 .PHONY: test-cpp lint-cpp
@@ -12,6 +12,8 @@ test-cpp: install-trial
 
 lint-cpp:
 	$(NEED) clang-format g++ libgtest-dev
-	clang-format --style=file:tests/cpp/clang-format.yml --dry-run --Werror include/boxpairs.hpp $(CPP_SOURCES)
-	$(CXX) -std=c++17 $(CPP_CHECK) $(CPP_SOURCES)
-	$(CXX) -std=c++20 $(CPP_CHECK) tests/cpp/wrapper.cpp
+	clang-format --style=file:tests/cpp/clang-format.yml --dry-run --Werror include/*.hpp tests/cpp/*pp $(CPP_PROGRAMS)
+	$(CXX) -std=c++17 $(CPP_CHECK) $(CPP_PROGRAMS)
+	for standard in 17 20; do \
+		printf '#include "%s"\n' tests/cpp/*.cpp | $(CXX) -std=c++$$standard $(CPP_CHECK) -x c++ - || exit; \
+	done

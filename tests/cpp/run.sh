@@ -9,10 +9,12 @@ done
 
 use_prefix "$1"
 cd "$scratch"
+# One translation unit, since most of the time goes to the headers. As C++20, which has more containers to try.
+printf '#include "%s"\n' "$root"/tests/cpp/*.cpp >all.cpp
 # shellcheck disable=SC2046
-${CXX:-c++} -std=c++17 -fsanitize=address,undefined -fno-sanitize-recover=all "$root/tests/cpp/wrapper.cpp" \
+${CXX:-c++} -std=c++20 -fsanitize=address,undefined -fno-sanitize-recover=all all.cpp \
     $(pkg-config --cflags --libs boxpairs gtest_main) -o wrapper
-./wrapper --gtest_brief=1
+ASAN_OPTIONS=detect_stack_use_after_return=1 ./wrapper --gtest_brief=1
 
 snippets cpp.md cpp >main.cpp
 snippets cpp.md cmake >CMakeLists.txt

@@ -1,16 +1,7 @@
-// The tests of boxpairs.hpp, which comes first to show that it stands alone.
-#include <boxpairs.hpp>
-
-#include <gtest/gtest.h>
-
-#include <array>
-#include <limits>
-#include <random>
+// Queries, owners, callbacks, files and errors.
 #include <thread>
 
-using namespace boxpairs;
-using Numbers = std::vector<double>;
-using List = std::vector<Pair>;
+#include "support.hpp"
 
 namespace {
 
@@ -23,57 +14,6 @@ static_assert(!std::is_convertible_v<const List &, Span<Pair>>);
 #if __cplusplus >= 202002L
 static_assert(std::ranges::input_range<Pairs> && std::ranges::contiguous_range<Span<const Pair>>);
 #endif
-
-constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
-
-// Boxes on a small grid, so that many touch and some are flat.
-Numbers scatter(unsigned seed, std::size_t count, std::size_t dims, unsigned span = 14) {
-    std::mt19937 random(seed);
-    Numbers boxes(2 * dims * count);
-    for (std::size_t at = 0; at < boxes.size(); at++) {
-        boxes[at] = at % (2 * dims) < dims ? double(random() % span) : boxes[at - dims] + double(random() % 9);
-    }
-    return boxes;
-}
-
-// Planar boxes that all pair.
-Numbers equal(std::size_t count) { return Numbers(4 * count, 1.0); }
-
-List brute_force(const Numbers &a, const Numbers &b, std::size_t dims, Span<const double> window, bool open) {
-    auto before = [open](double x, double y) { return open ? x < y : x <= y; };
-    List pairs;
-    for (std::uint32_t i = 0; i < a.size() / (2 * dims); i++) {
-        for (std::uint32_t j = &a == &b ? i + 1 : 0; j < b.size() / (2 * dims); j++) {
-            const double *p = &a[2 * dims * i], *q = &b[2 * dims * j];
-            bool meets = true;
-            for (std::size_t t = 0; t < dims && meets; t++) {
-                double low = std::max(p[t], q[t]), high = std::min(p[dims + t], q[dims + t]);
-                meets = before(low, high) && before(low, window[dims + t]) && before(window[t], high);
-            }
-            if (meets) pairs.push_back({i, j});
-        }
-    }
-    return pairs;
-}
-
-List sorted(List pairs) {
-    std::sort(pairs.begin(), pairs.end());
-    return pairs;
-}
-
-void expect_error(boxpairs_status status, const std::string &words, const std::function<void()> &call) {
-    try {
-        call();
-        ADD_FAILURE() << "nothing was thrown for: " << words;
-    } catch (const Error &error) {
-        EXPECT_EQ(error.status(), status) << error.what();
-        EXPECT_NE(std::string(error.what()).find(words), std::string::npos) << error.what();
-    }
-}
-
-void expect_refusal(const std::string &words, const std::function<void()> &call) {
-    expect_error(BOXPAIRS_ERROR_INVALID_ARGUMENT, words, call);
-}
 
 // The calls that take options, each big enough to start threads.
 std::vector<std::function<void(const Options &)>> long_calls() {
@@ -88,11 +28,6 @@ std::vector<std::function<void(const Options &)>> long_calls() {
         [](const Options &options) { index.query_many(boxes, options); },
     };
 }
-
-// Not a std::exception, so only rethrowing the very object passes.
-struct Thrown {
-    int value;
-};
 
 void compare(const Numbers &a, const Numbers &b, std::uint32_t dims, Strategy strategy, Boundary boundary) {
     const Options options = Options().strategy(strategy).boundary(boundary);
@@ -148,6 +83,14 @@ TEST(Queries, TakeAnyContiguousNumbers) {
     EXPECT_EQ(Index::build({}, 2).extent(), std::nullopt);
     EXPECT_EQ(Index::build({}, 2).query_many({}).size(), 0u);
     EXPECT_TRUE(Index::build(boxes, 2).query_into(everywhere, {}).more);
+}
+
+TEST(Queries, AreWholeAndWasteLittleWhateverCameBefore) {
+    for (std::size_t count : {9000u, 9000u, 9001u, 20000u, 20000u, 3000u, 100u, 2049u}) {
+        const List pairs = Index::build_between(equal(1), equal(count), 2).query();
+        EXPECT_EQ(sorted(pairs), brute_force(equal(1), equal(count), 2, {0, 0, 2, 2}, false));
+        EXPECT_LE(pairs.capacity(), 2 * count + 1);
+    }
 }
 
 TEST(Queries, FindBoxes) {
@@ -288,4 +231,5 @@ TEST(Version, IsTheHeaders) {
     using std::to_string;
     EXPECT_EQ(version(), to_string(BOXPAIRS_VERSION_MAJOR) + "." + to_string(BOXPAIRS_VERSION_MINOR) + "." +
                              to_string(BOXPAIRS_VERSION_PATCH));
+    EXPECT_EQ(default_memory_limit(), boxpairs_default_memory_limit());
 }

@@ -1,0 +1,70 @@
+// What the C++ tests share. The wrapper comes first to show that it stands alone.
+#pragma once
+
+#include <boxpairs.hpp>
+
+#include <gtest/gtest.h>
+
+#include <array>
+#include <limits>
+#include <random>
+
+using namespace boxpairs;
+using Numbers = std::vector<double>;
+using List = std::vector<Pair>;
+
+constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
+
+// Boxes on a small grid, so that many touch and some are flat.
+inline Numbers scatter(unsigned seed, std::size_t count, std::size_t dims, unsigned span = 14) {
+    std::mt19937 random(seed);
+    Numbers boxes(2 * dims * count);
+    for (std::size_t at = 0; at < boxes.size(); at++) {
+        boxes[at] = at % (2 * dims) < dims ? double(random() % span) : boxes[at - dims] + double(random() % 9);
+    }
+    return boxes;
+}
+
+// Planar boxes that all pair.
+inline Numbers equal(std::size_t count) { return Numbers(4 * count, 1.0); }
+
+inline List brute_force(const Numbers &a, const Numbers &b, std::size_t dims, Span<const double> window, bool open) {
+    auto before = [open](double x, double y) { return open ? x < y : x <= y; };
+    List pairs;
+    for (std::uint32_t i = 0; i < a.size() / (2 * dims); i++) {
+        for (std::uint32_t j = &a == &b ? i + 1 : 0; j < b.size() / (2 * dims); j++) {
+            const double *p = &a[2 * dims * i], *q = &b[2 * dims * j];
+            bool meets = true;
+            for (std::size_t t = 0; t < dims && meets; t++) {
+                double low = std::max(p[t], q[t]), high = std::min(p[dims + t], q[dims + t]);
+                meets = before(low, high) && before(low, window[dims + t]) && before(window[t], high);
+            }
+            if (meets) pairs.push_back({i, j});
+        }
+    }
+    return pairs;
+}
+
+inline List sorted(List pairs) {
+    std::sort(pairs.begin(), pairs.end());
+    return pairs;
+}
+
+inline void expect_error(boxpairs_status status, const std::string &words, const std::function<void()> &call) {
+    try {
+        call();
+        ADD_FAILURE() << "nothing was thrown for: " << words;
+    } catch (const Error &error) {
+        EXPECT_EQ(error.status(), status) << error.what();
+        EXPECT_NE(std::string(error.what()).find(words), std::string::npos) << error.what();
+    }
+}
+
+inline void expect_refusal(const std::string &words, const std::function<void()> &call) {
+    expect_error(BOXPAIRS_ERROR_INVALID_ARGUMENT, words, call);
+}
+
+// Not a std::exception, so only rethrowing the very object passes.
+struct Thrown {
+    int value;
+};
