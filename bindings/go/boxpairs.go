@@ -7,8 +7,8 @@
 // Functions that you pass in run on your goroutine and never beneath a C frame, so they may panic, call
 // [runtime.Goexit], and query or close the index.
 //
-// The package links libboxpairs through pkg-config: the shared library, or with the build tag boxpairs_static the
-// static one.
+// The package needs cgo. It links libboxpairs through pkg-config: the shared library, or with the build tag
+// boxpairs_static the static one. With the tag boxpairs_nopkgconfig it looks where CGO_CFLAGS and CGO_LDFLAGS say.
 package boxpairs
 
 // #include <boxpairs.h>

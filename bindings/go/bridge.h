@@ -1,4 +1,4 @@
-/* What cgo cannot say in Go: function pointers, and a cgo.Handle as a callback's context. */
+/* What cgo cannot say in Go: function pointers, a cgo.Handle as a callback's context, and bytes as a void *. */
 #include <boxpairs.h>
 
 extern int boxpairsGoProgress(double fraction, uintptr_t call);
@@ -23,4 +23,15 @@ static inline boxpairs_status bridge_join_between(const double *a, size_t a_coun
                                                   uint32_t dims, const double *window, const boxpairs_options *options,
                                                   uintptr_t call, boxpairs_error *error) {
     return boxpairs_join_between(a, a_count, b, b_count, dims, window, options, bridge_visit, (void *)call, error);
+}
+
+/* Given a void *, cgo checks the whole Go object that it points into, and panics if some other field is a pointer. */
+static inline boxpairs_status bridge_open_from_memory(const uint8_t *bytes, size_t size, boxpairs_index **out,
+                                                      boxpairs_error *error) {
+    return boxpairs_open_from_memory(bytes, size, out, error);
+}
+
+static inline boxpairs_status bridge_save_to_memory(const boxpairs_index *index, uint8_t *bytes, size_t size,
+                                                    boxpairs_error *error) {
+    return boxpairs_save_to_memory(index, bytes, size, error);
 }

@@ -44,6 +44,19 @@ func TestQueriesInProgressOutliveClose(t *testing.T) {
 	same(t, "pairs", []int{seen, len(slices.Collect(cursor.All())), int(counts[0])}, []int{19900, 19900, 19900})
 }
 
+func TestALoopsBodyMayCloseItsCursor(t *testing.T) {
+	index, other := indexOf(t, equal(200)), indexOf(t, scatter(1, 300, 2, 9))
+	cursor := must(index.Cursor(nil))
+	var got []Pair
+	for pair := range cursor.All() {
+		cursor.Close()
+		must(other.Cursor(nil)).Close() // would be given the loop's buffer, had Close let that go
+		got = append(got, pair)
+	}
+	same(t, "pairs", got, must(index.Query(nil))[:len(batch{})])
+	wantError(t, cursor.Err(), ErrClosed, "")
+}
+
 func TestCloseRacesWithQueries(t *testing.T) {
 	boxes := scatter(1, 2000, 2, 100)
 	want := must(indexOf(t, boxes).Query(nil))

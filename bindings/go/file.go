@@ -1,13 +1,12 @@
 package boxpairs
 
-// #include <boxpairs.h>
+// #include "bridge.h"
 import "C"
 
 import (
 	"errors"
 	"os"
 	"strings"
-	"unsafe"
 )
 
 // Open maps a saved index and checks all of it. While the index is open the file may be replaced, as [Index.Save]
@@ -46,7 +45,7 @@ func open(path string, body func(*C.char, **C.boxpairs_index, *C.boxpairs_error)
 func FromBytes(saved []byte) (*Index, error) {
 	var made *C.boxpairs_index
 	var particulars C.boxpairs_error
-	status := C.boxpairs_open_from_memory(unsafe.Pointer(start[byte](saved)), C.size_t(len(saved)), &made, &particulars)
+	status := C.bridge_open_from_memory(start[C.uint8_t](saved), C.size_t(len(saved)), &made, &particulars)
 	if err := check(status, &particulars); err != nil {
 		return nil, err
 	}
@@ -77,7 +76,7 @@ func (x *Index) ToBytes() ([]byte, error) {
 	defer x.release()
 	saved := make([]byte, x.savedBytes)
 	var particulars C.boxpairs_error
-	status := C.boxpairs_save_to_memory(index, unsafe.Pointer(&saved[0]), C.size_t(len(saved)), &particulars)
+	status := C.bridge_save_to_memory(index, start[C.uint8_t](saved), C.size_t(len(saved)), &particulars)
 	if err := check(status, &particulars); err != nil {
 		return nil, err
 	}

@@ -1,3 +1,5 @@
+//go:build cgo
+
 package boxpairs
 
 import (
@@ -18,7 +20,9 @@ const closedBit = 1 << 63
 
 func newHandle(object unsafe.Pointer, free func(unsafe.Pointer)) *handle {
 	h := &handle{object: object, free: free}
-	h.cleanup = runtime.AddCleanup(h, free, object)
+	if object != nil {
+		h.cleanup = runtime.AddCleanup(h, free, object)
+	}
 	return h
 }
 
@@ -36,16 +40,21 @@ func (h *handle) acquire() error {
 	return ErrClosed
 }
 
-func (h *handle) release() {
-	if h.state.Add(^uint64(0)) == closedBit {
-		h.cleanup.Stop()
-		h.free(h.object)
+// release says whether it freed the object.
+func (h *handle) release() bool {
+	if h.state.Add(^uint64(0)) != closedBit {
+		return false
 	}
+	h.cleanup.Stop()
+	h.free(h.object)
+	return true
 }
 
-func (h *handle) close() {
-	if h.acquire() == nil {
-		h.state.Or(closedBit)
-		h.release()
+// close says whether it freed the object.
+func (h *handle) close() bool {
+	if h.acquire() != nil {
+		return false
 	}
+	h.state.Or(closedBit)
+	return h.release()
 }

@@ -1,4 +1,4 @@
-//go:build !boxpairs_static
+//go:build !boxpairs_static && !boxpairs_nopkgconfig
 
 package boxpairs
 

@@ -14,7 +14,8 @@ type Options struct {
 	// Delta trades memory for query time in a Guaranteed index above two dimensions. It is at least 1/dims, which
 	// zero stands for, and below 1.
 	Delta float64
-	// MemoryLimit is the most bytes that a build or a join may hold. Zero is three quarters of the machine's memory.
+	// MemoryLimit is the most bytes that a build or a join may hold. Zero is three quarters of the machine's memory,
+	// or of the container's.
 	MemoryLimit uint64
 	// SkipInvalid leaves out boxes with a NaN or a minimum above its maximum. The other ids stay.
 	SkipInvalid bool

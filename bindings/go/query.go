@@ -16,8 +16,8 @@ import (
 	"unsafe"
 )
 
-// mostPairs fill three quarters of the machine's memory.
-var mostPairs = min(machineMemory()/4*3, math.MaxInt) / uint64(unsafe.Sizeof(Pair{}))
+// mostPairs fill the library's default memory limit.
+var mostPairs = min(uint64(C.boxpairs_default_memory_limit()), math.MaxInt) / uint64(unsafe.Sizeof(Pair{}))
 
 // checkRoom refuses an answer that cannot fit, since a failed allocation ends a Go program.
 func checkRoom(pairs uint64) error {
@@ -28,7 +28,7 @@ func checkRoom(pairs uint64) error {
 }
 
 // Query returns the pairs whose overlap meets the window. An answer that would take over three quarters of the
-// machine's memory is [ErrTooLarge].
+// machine's memory, or of the container's, is [ErrTooLarge].
 func (x *Index) Query(window []float64) ([]Pair, error) {
 	return x.AppendPairs(nil, window)
 }
@@ -41,21 +41,16 @@ func (x *Index) AppendPairs(to []Pair, window []float64) ([]Pair, error) {
 		return to, err
 	}
 	defer x.release()
-	cursor, err := newCursor(index, window)
-	if err != nil {
-		return to, err
-	}
-	defer freeCursor(cursor)
-
-	pairs, more, err := appendFirst(to, cursor)
-	if more {
+	pairs, rest, err := appendFirst(to, index, window)
+	if rest != nil {
+		defer freeCursor(rest)
 		var total uint64
 		if total, err = count(index, window); err == nil {
 			err = checkRoom(total)
 		}
 		// One round, unless a damaged index lists more than it counts.
-		for more && err == nil {
-			pairs, more, err = appendSpare(slices.Grow(pairs, max(len(to)+int(total)-len(pairs), 1)), cursor)
+		for more := true; more && err == nil; {
+			pairs, more, err = appendSpare(slices.Grow(pairs, max(len(to)+int(total)-len(pairs), 1)), rest)
 		}
 	}
 	if err != nil {
@@ -64,15 +59,17 @@ func (x *Index) AppendPairs(to []Pair, window []float64) ([]Pair, error) {
 	return pairs, nil
 }
 
-// appendFirst takes a small answer whole, even into a slice without room, so that it need not be counted.
-func appendFirst(to []Pair, cursor *C.boxpairs_cursor) (pairs []Pair, more bool, err error) {
+// appendFirst takes a small answer whole, even into a slice without room, so that it need not be counted. If more
+// pairs remain, it returns a cursor for them.
+func appendFirst(to []Pair, index *C.boxpairs_index, window []float64) ([]Pair, *C.boxpairs_cursor, error) {
 	if cap(to)-len(to) >= len(batch{}) {
-		return appendSpare(to, cursor)
+		written, rest, err := begin(index, window, to[len(to):cap(to)])
+		return to[:len(to)+written], rest, err
 	}
 	buffer := batches.Get().(*batch)
 	defer batches.Put(buffer)
-	written, more, err := fill(cursor, buffer[:])
-	return append(to, buffer[:written]...), more, err
+	written, rest, err := begin(index, window, buffer[:])
+	return append(to, buffer[:written]...), rest, err
 }
 
 func appendSpare(to []Pair, cursor *C.boxpairs_cursor) (pairs []Pair, more bool, err error) {

@@ -74,6 +74,37 @@ func TestAppendPairsKeepsWhatIsThere(t *testing.T) {
 	same(t, "after a failure", kept, want)
 }
 
+func TestAnswersOfEveryLengthAreWholeAndTheCallersOwn(t *testing.T) {
+	for _, count := range []int{1, 2047, 2048, 2049, 4096, 70_000} {
+		index := must(BuildBetween(t.Context(), equal(1), equal(count), 2, nil))
+		want := make([]Pair, count)
+		index.QueryInto(want, nil)
+		got := must(index.Query(nil))
+		clear(must(index.Query(nil)))
+		same(t, fmt.Sprint(count), got, want)
+		index.Close()
+	}
+}
+
+func TestALoopsBodyMayUseItsCursor(t *testing.T) {
+	index := indexOf(t, equal(150))
+	for _, room := range []int{1, 2047, 2048, 3000} {
+		cursor, pairs := must(index.Cursor(nil)), make([]Pair, room)
+		var got []Pair
+		for pair := range cursor.All() {
+			written, _, err := cursor.Fill(pairs)
+			got = append(append(got, pair), pairs[:must(written, err)]...)
+			for inner := range cursor.All() {
+				if got = append(got, inner); len(got)%room == 0 {
+					break
+				}
+			}
+		}
+		same(t, fmt.Sprint(room), got, must(index.Query(nil)))
+		cursor.Close()
+	}
+}
+
 func TestQueriesIntoRoomDoNotAllocate(t *testing.T) {
 	index, room := indexOf(t, equal(100)), make([]Pair, 5000)
 	allocations := testing.AllocsPerRun(20, func() {

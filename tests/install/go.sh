@@ -10,7 +10,7 @@ go test -C examples/go -count=1
 
 # Visit fills Go's memory through a cursor, which is faster than a callback.
 for name in $(bindings/c/functions.sh | grep -vx boxpairs_visit); do
-    grep -qE "(C\.|return |^    )$name\(" bindings/go/*.go bindings/go/*.h || fail "the Go package does not use $name"
+    grep -qE "(C\.|return |= |^    )$name\(" bindings/go/*.go bindings/go/*.h || fail "the Go package does not use $name"
 done
 
 cd "$scratch"
@@ -19,5 +19,21 @@ snippets go.md sh >steps
 sed -i "s|/path/to/boxpairs|$root|" steps
 output=$(snippets go.md text)
 expect "docs/go.md" "$output" sh -e steps
+refused "Go without cgo" "boxpairs needs cgo" env CGO_ENABLED=0 go build .
+expect "Go without pkg-config" "$output" \
+    env PKG_CONFIG=false CGO_CFLAGS="-I$1/include" CGO_LDFLAGS="-L$1/lib" go run -tags boxpairs_nopkgconfig .
+
+# An application that reaches boxpairs through the module above.
+mkdir application
+(
+    cd application
+    export GOPROXY=off
+    quietly go mod init application
+    go mod edit -require first@v0.0.0 -replace first=..
+    refused "an application without the replace line" "boxpairs" go run -mod=mod first
+    grep 'go mod edit' ../steps | sh -e
+    expect "an application with the replace line" "$output" go run first
+)
+
 unset LD_LIBRARY_PATH
 expect "docs/go.md with the static library" "$output" go run -tags boxpairs_static .

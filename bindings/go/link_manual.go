@@ -1,0 +1,6 @@
+//go:build boxpairs_nopkgconfig
+
+package boxpairs
+
+// #cgo LDFLAGS: -lboxpairs
+import "C"
