@@ -2,25 +2,28 @@
 # make bench ARGS='join --set chip' some of the race; ARGS=--help lists the choices
 # make bench-counts [ARGS=delta]    the sections that need the library's work counter
 # make bench-page DATA=folder       what docs/performance.md shows, into its tables and plots
+#
+# BASELINE=libboxpairs.so adds an earlier build of the library to the race.
 LINTS += lint-bench
 
 BENCH_CRATE := --package boxpairs-bench
 BENCH_PEERS := g++ libboost-dev libcgal-dev libgeos-dev libspatialindex-dev
-BENCH_ARGS = $(if $(DATA),--data '$(DATA)') $(ARGS)
+BENCH_ARGS = $(if $(DATA),--data '$(DATA)') $(if $(BASELINE),--baseline '$(BASELINE)') $(ARGS)
+BENCH_RACE := target/bench/release/race --command $(INSTALL_BUILT)/boxpairs
 DATA ?= $(BOXPAIRS_DATA)
 # These measure real sets alone.
 BENCHES_OF_DATA += bench-cli bench-dask bench-python bench-sqlite
 BENCHES_LEFT_OUT = $(if $(DATA),,$(BENCHES_OF_DATA))
 
-.PHONY: bench bench-build bench-counts bench-page bench-test-tools lint-bench
+.PHONY: bench bench-build bench-counts bench-page bench-page-build bench-test-tools lint-bench
 
 bench-build:
 	$(NEED) $(BENCH_PEERS) xz-utils
 	$(CARGO) build $(BENCH_CRATE) --profile bench --target-dir target/bench --bin race --features peers
 
 # One at a time, so that none disturbs another's clock. One that fails or misses its target does not stop the rest.
-bench: bench-build
-	target/bench/release/race $(BENCH_ARGS)
+bench: bench-build $(if $(ARGS),$(if $(filter command,$(ARGS)),all),all)
+	$(BENCH_RACE) $(BENCH_ARGS)
 ifeq ($(ARGS),)
 	$(if $(DATA),BOXPAIRS_DATA='$(abspath $(DATA))',@echo 'Left out for want of DATA: $(sort $(BENCHES_LEFT_OUT))';) \
 		$(MAKE) --jobs=1 --keep-going bench-counts $(filter-out $(BENCHES_LEFT_OUT),$(BENCHES))
@@ -32,11 +35,12 @@ bench-counts:
 	$(CARGO) build $(BENCH_CRATE) --release --target-dir target/bench-counts --bin count --features internals
 	target/bench-counts/release/count $(BENCH_ARGS)
 
-bench-page:
-	$(if $(DATA),,$(error docs/performance.md describes the real sets: give their folder as DATA))
+bench-page-build: bench-build all
 	$(NEED) gnuplot-nox
-	$(MAKE) bench-counts ARGS='--page docs/performance.md'
-	$(MAKE) bench ARGS='--page docs/performance.md'
+
+bench-page: bench-page-build
+	$(if $(DATA),,$(error docs/performance.md describes the real sets: give their folder as DATA))
+	$(BENCH_RACE) --page docs/performance.md --rounds 3 $(BENCH_ARGS)
 
 # The tests in tests/ run with test-rust, without the peers.
 test-rust: bench-test-tools

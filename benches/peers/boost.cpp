@@ -1,4 +1,4 @@
-// Boost.Geometry's R-tree, packed by its range constructor.
+// Boost.Geometry's R-tree, packed by its range constructor, and then perhaps edited.
 #define BOOST_ALLOW_DEPRECATED_HEADERS
 #define BOOST_BIND_GLOBAL_PLACEHOLDERS
 #include <boost/function_output_iterator.hpp>
@@ -18,12 +18,17 @@ struct AnyTree {
     virtual ~AnyTree() = default;
     virtual size_t items(const double *window, void **found) = 0;
     virtual size_t tags(const double *window, Sink sink) const = 0;
+    virtual void move(uint32_t id, const double *from, const double *to) = 0;
 };
 
-template <int D> class Tree final : public AnyTree {
+template <int D, class Split = bg::index::linear<16>> class Tree final : public AnyTree {
     using Box = bg::model::box<bg::model::point<double, D, bg::cs::cartesian>>;
     using Value = std::pair<Box, Pair>;
-    using Packed = bg::index::rtree<Value, bg::index::linear<16>>;
+    // The default would compare the boxes too, where the id is enough.
+    struct SameId {
+        bool operator()(const Value &a, const Value &b) const { return a.second.first == b.second.first; }
+    };
+    using Packed = bg::index::rtree<Value, Split, bg::index::indexable<Value>, SameId>;
     static_assert(sizeof(Value) == sizeof(Item<D>) && sizeof(Box) == 2 * D * sizeof(double));
 
     Packed tree;
@@ -56,6 +61,11 @@ template <int D> class Tree final : public AnyTree {
         tree.query(bg::index::intersects(box_at(window)), boost::make_function_output_iterator(put));
         return sink.count;
     }
+
+    void move(uint32_t id, const double *from, const double *to) override {
+        tree.remove(Value(box_at(from), Pair{id, 0}));
+        tree.insert(Value(box_at(to), Pair{id, 0}));
+    }
 };
 
 } // namespace
@@ -67,6 +77,14 @@ const char *peer_boost_version() { return BOOST_LIB_VERSION; }
 void *peer_boost_pack(const double *boxes, const Pair *tags, size_t count, size_t dims) {
     if (dims == 2) return static_cast<AnyTree *>(new Tree<2>(boxes, tags, count));
     return static_cast<AnyTree *>(new Tree<3>(boxes, tags, count));
+}
+
+void *peer_boost_pack_rstar(const double *boxes, size_t count) {
+    return static_cast<AnyTree *>(new Tree<2, bg::index::rstar<16>>(boxes, nullptr, count));
+}
+
+void peer_boost_move(void *tree, uint32_t id, const double *from, const double *to) {
+    static_cast<AnyTree *>(tree)->move(id, from, to);
 }
 
 size_t peer_boost_items(void *tree, const double *window, void **found) {

@@ -8,6 +8,8 @@ fn main() {
             .cpp(true)
             .std("c++17")
             .flag("-march=native")
+            // GCC 12 sees faults in the R*-tree of Boost that are not there.
+            .flags(["-Wno-array-bounds", "-Wno-maybe-uninitialized"])
             .define("NDEBUG", None)
             .files(["boost", "cgal", "geos", "spatialindex"].map(|peer| format!("peers/{peer}.cpp")))
             .compile("peers");

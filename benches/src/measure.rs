@@ -4,14 +4,13 @@ use std::alloc::{Layout, alloc_zeroed, handle_alloc_error};
 use std::fs;
 use std::ops::ControlFlow;
 use std::sync::Mutex;
-use std::time::Instant;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::{Context, Result};
-use boxpairs::{Options, Pair};
+use boxpairs::Pair;
 
 use crate::allocator::with_peak;
-use crate::contenders::{Contender, Kind};
-use crate::data::Data;
 
 /// The most pairs that one answer may have.
 pub const MOST_PAIRS: usize = 1 << 28;
@@ -29,11 +28,27 @@ pub fn pair_buffer() -> Vec<Pair> {
     }
 }
 
+static BY_CPU_TIME: AtomicBool = AtomicBool::new(false);
+
+/// From here on, times are those that this process ran for, all its threads together. That is steadier on a busy machine.
+pub fn use_cpu_time() {
+    BY_CPU_TIME.store(true, Relaxed);
+}
+
+/// Seconds since some fixed moment.
+pub fn now() -> f64 {
+    let clock = if BY_CPU_TIME.load(Relaxed) { libc::CLOCK_PROCESS_CPUTIME_ID } else { libc::CLOCK_MONOTONIC };
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: the call writes only `time`.
+    unsafe { libc::clock_gettime(clock, &mut time) };
+    time.tv_sec as f64 + time.tv_nsec as f64 * 1e-9
+}
+
 /// What `work` returns, and the seconds it took.
 pub fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
-    let start = Instant::now();
+    let start = now();
     let result = std::hint::black_box(work());
-    (result, start.elapsed().as_secs_f64())
+    (result, now() - start)
 }
 
 /// Other work on the machine only ever adds time, so the fastest sample is the truest.
@@ -93,11 +108,11 @@ pub struct Cost {
 /// Runs `make`, which is given a callback to report its progress to.
 pub fn cost<T>(make: impl FnOnce(&(dyn Fn(f64) -> ControlFlow<()> + Sync)) -> T) -> Result<(T, Cost)> {
     let (resident, heap) = (reset_resident_peak()?, heap_bytes());
-    let calls = Mutex::new((Instant::now(), 0.0_f64));
+    let calls = Mutex::new((now(), 0.0_f64));
     let tick = || {
         let (last, longest) = &mut *calls.lock().expect("nothing panics under the lock");
-        *longest = longest.max(last.elapsed().as_secs_f64());
-        *last = Instant::now();
+        *longest = longest.max(now() - *last);
+        *last = now();
         *longest
     };
     let progress = |_| {
@@ -108,13 +123,4 @@ pub fn cost<T>(make: impl FnOnce(&(dyn Fn(f64) -> ControlFlow<()> + Sync)) -> T)
     let silence = tick();
     let (bytes, resident) = (heap_bytes().saturating_sub(heap), resident_peak()?.saturating_sub(resident));
     Ok((made, Cost { seconds, bytes, peak, resident, silence }))
-}
-
-pub fn build<'a>(kind: Kind, data: &'a Data, options: &Options) -> Result<Option<(Box<dyn Contender + 'a>, Cost)>> {
-    let (built, cost) = cost(|progress| kind.build(data, &options.progress(progress)))?;
-    let built = built.with_context(|| format!("building {} on {}", kind.name(), data.name))?;
-    Ok(built.map(|contender| {
-        let bytes = contender.bytes().unwrap_or(cost.bytes);
-        (contender, Cost { bytes, ..cost })
-    }))
 }

@@ -1,15 +1,15 @@
 //! Checks that the contenders agree on a load, then times them in turns.
 
 use std::hint::black_box;
-use std::time::Instant;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result, anyhow};
 use boxpairs::{Options, Pair};
 
-use crate::contenders::{Contender, Kind};
+use crate::contenders::Contender;
 use crate::data::Data;
+use crate::kind::Kind;
 use crate::loads::{Load, Window};
-use crate::measure::{self, Cost, fastest, pair_buffer, timed};
+use crate::measure::{self, Cost, fastest, now, pair_buffer, timed};
 use crate::settings::Settings;
 
 /// A load stops taking windows once their answers hold this many pairs.
@@ -37,6 +37,18 @@ pub struct Entrant<'a> {
     pub kind: Kind,
     pub contender: Box<dyn Contender + 'a>,
     pub cost: Cost,
+}
+
+impl<'a> Entrant<'a> {
+    /// `None` if this kind cannot take such data, or is not at hand.
+    pub fn build(kind: Kind, data: &'a Data, options: &Options) -> Result<Option<Self>> {
+        let (built, cost) = measure::cost(|progress| kind.build(data, &options.progress(progress)))?;
+        let built = built.with_context(|| format!("building {} on {}", kind.name(), data.name))?;
+        Ok(built.map(|contender| {
+            let bytes = contender.bytes().unwrap_or(cost.bytes);
+            Self { kind, contender, cost: Cost { bytes, ..cost } }
+        }))
+    }
 }
 
 /// The contenders, built on one data set.
@@ -146,13 +158,15 @@ impl<'a> Race<'a> {
     ) -> Result<Option<Self>> {
         let mut entrants = Vec::new();
         for &kind in roster.iter().filter(|&&kind| settings.wants(kind)) {
-            if let Some((contender, cost)) = measure::build(kind, data, options)? {
-                entrants.push(Entrant { kind, contender, cost });
-            }
+            entrants.extend(Entrant::build(kind, data, options)?);
         }
         let with_copy = roster.contains(&Kind::Copy) && settings.wants(Kind::Copy);
-        let race = Self { data, entrants, with_copy, rounds: settings.rounds, patience: PATIENCE, out: pair_buffer() };
-        Ok(Some(race).filter(|race| !race.entrants.is_empty()))
+        Ok((!entrants.is_empty()).then(|| Self { with_copy, ..Self::of(data, entrants, settings) }))
+    }
+
+    /// A race of entrants that are built already. The first gives the answers that the others are held to.
+    pub fn of(data: &'a Data, entrants: Vec<Entrant<'a>>, settings: &Settings) -> Self {
+        Self { data, entrants, with_copy: false, rounds: settings.rounds, patience: PATIENCE, out: pair_buffer() }
     }
 
     /// Spends less time on each load.
@@ -168,7 +182,7 @@ impl<'a> Race<'a> {
     fn draw(&mut self, load: Load) -> (Vec<Window>, Vec<Vec<Pair>>) {
         let (mut windows, mut answers) = (Vec::new(), Vec::new());
         let first = &mut self.entrants[0];
-        let (mut pairs, mut spent, start) = (0, 0.0, Instant::now());
+        let (mut pairs, mut spent, start) = (0, 0.0, now());
         for window in load.windows(self.data).take(load.window_count()) {
             let (written, seconds) = timed(|| first.contender.query(&window.bounds, &mut self.out));
             windows.push(window);
@@ -176,7 +190,7 @@ impl<'a> Race<'a> {
             pairs += written;
             spent += seconds;
             // On very uneven data, growing the windows takes far longer than answering them.
-            let overdue = start.elapsed().as_secs_f64() > 3.0 * self.patience;
+            let overdue = now() - start > 3.0 * self.patience;
             if pairs > PAIRS_PER_LOAD || spent > self.patience || overdue {
                 break;
             }

@@ -6,9 +6,11 @@ use anyhow::{Result, ensure};
 use boxpairs::Options;
 use pico_args::Arguments;
 
-use crate::contenders::Kind;
-use crate::data::Data;
+use crate::contenders::baseline;
+use crate::data::{Data, Role, Source, sources};
+use crate::kind::Kind;
 use crate::loads::Load;
+use crate::measure::use_cpu_time;
 
 pub const OPTIONS: &str = "\
   --data FOLDER       sets as NAME.f64 or NAME.f64.xz (NAME.3d.f64 for your own in 3D); the default is generated sets
@@ -16,17 +18,21 @@ pub const OPTIONS: &str = "\
   --load A,B          these loads in place of each set's own: hit:M, strip, gap
   --contender A,B     only these contenders; filter and stored name all their forms
   --rounds N          turns that each contender takes (5)
-  --page FILE         rewrite the tables between the markers of this page, and the plots in img/ beside it
+  --baseline FILE     an earlier libboxpairs.so, to race as one more contender
+  --command FILE      the boxpairs command, for the section that times it
+  --cpu-time          time by the process's CPU clock: steadier on a busy machine, but blind to a second thread
+  --page FILE         measure only what this page shows and what has a target, and rewrite its tables and plots
   --light-cap N       with the internals feature: the most partners of a light box
   --portable          with the internals feature: use the portable kernels";
 
 #[derive(Default)]
 pub struct Settings {
     pub sections: Vec<String>,
-    pub data: Option<PathBuf>,
+    pub command: Option<PathBuf>,
     pub page: Option<PathBuf>,
     pub rounds: usize,
-    pub sets: Vec<String>,
+    sources: Vec<Source>,
+    sets: Vec<String>,
     loads: Vec<Load>,
     contenders: Vec<String>,
     options: Options<'static>,
@@ -46,8 +52,15 @@ impl Settings {
             light_cap: arguments.opt_value_from_str("--light-cap")?,
             ..Default::default()
         });
+        if arguments.contains("--cpu-time") {
+            use_cpu_time();
+        }
+        if let Some(path) = arguments.opt_value_from_str::<_, PathBuf>("--baseline")? {
+            baseline::load(&path)?;
+        }
         let settings = Self {
-            data: arguments.opt_value_from_str("--data")?,
+            sources: sources(arguments.opt_value_from_str::<_, PathBuf>("--data")?.as_deref())?,
+            command: arguments.opt_value_from_str("--command")?,
             page: arguments.opt_value_from_str("--page")?,
             rounds: arguments.opt_value_from_str("--rounds")?.unwrap_or(5),
             sets: list(&mut arguments, "--set")?,
@@ -83,12 +96,33 @@ impl Settings {
         self.rounds.min(2)
     }
 
+    /// For turns whose length goes by their number of boxes or pairs. Short ones are the most easily disturbed.
+    pub fn rounds_for(&self, size: usize) -> usize {
+        match size {
+            ..1_000_000 => 2 * self.rounds,
+            1_000_000..50_000_000 => self.rounds,
+            _ => self.long_rounds(),
+        }
+    }
+
     pub fn wants(&self, kind: Kind) -> bool {
         self.contenders.is_empty() || self.contenders.iter().any(|word| kind.answers_to(word))
     }
 
     pub fn wants_set(&self, name: &str) -> bool {
         self.sets.is_empty() || self.sets.iter().any(|set| set == name)
+    }
+
+    /// The sets of this run that play one of `roles`, or all of them if none is given.
+    pub fn sources(&self, roles: &[Role]) -> Vec<&Source> {
+        let wanted =
+            |source: &&Source| self.wants_set(&source.name) && (roles.is_empty() || roles.contains(&source.role));
+        self.sources.iter().filter(wanted).collect()
+    }
+
+    /// Whether to leave out what the page does not show and no target needs.
+    pub fn brief(&self) -> bool {
+        self.page.is_some()
     }
 
     /// The loads asked for, or else `usual`, less those that do not suit the data.

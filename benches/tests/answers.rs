@@ -3,11 +3,11 @@
 use std::array::from_fn;
 
 use boxpairs::{Options, Pair};
-use boxpairs_bench::contenders::Kind;
 use boxpairs_bench::data::{Data, files, hard, likenesses};
 use boxpairs_bench::geometry::{Rect, hull, meet, rects};
+use boxpairs_bench::kind::Kind;
 use boxpairs_bench::loads::Load;
-use boxpairs_bench::paper::Paper;
+use boxpairs_bench::printed::Printed;
 use fastrand::Rng;
 
 fn brute_force<const D: usize>(data: &Data, window: &[f64]) -> Vec<Pair> {
@@ -37,7 +37,7 @@ fn check<const D: usize>(data: &Data, windows: &[Vec<f64>]) -> usize {
         }
     }
     assert!(built.contains(&Kind::Auto) && built.contains(&Kind::CrateSweep));
-    assert_eq!(built.contains(&Kind::Paper) && built.contains(&Kind::Seeds), D == 2 && data.b.is_none());
+    assert_eq!(built.contains(&Kind::Printed) && built.contains(&Kind::Seeds), D == 2 && data.b.is_none());
     expected.iter().map(Vec::len).sum()
 }
 
@@ -132,12 +132,12 @@ fn hit_windows_meet_about_the_boxes_asked_for() {
 #[test]
 fn disjoint_bars_are_trimmed_away() {
     let bars: Vec<Rect<2>> = (0..100).map(f64::from).map(|y| [[y, y], [1000.0 - y, y + 0.5]]).collect();
-    assert_eq!(Paper::new(&bars).trimmed_sides(), 0);
+    assert_eq!(Printed::new(&bars).trimmed_sides(), 0);
 }
 
 #[test]
 fn the_segment_tree_alone_reports_an_overlap_that_crosses_the_window() {
-    let paper = Paper::new(&[[[0.0, 1.0], [9.0, 3.0]], [[1.0, 2.0], [8.0, 4.0]]]);
+    let paper = Printed::new(&[[[0.0, 1.0], [9.0, 3.0]], [[1.0, 2.0], [8.0, 4.0]]]);
     let mut out = [Pair::default(); 2];
     assert_eq!(paper.query_c5(&[4.0, 0.0, 5.0, 5.0], &mut out), 1);
     assert_eq!(out[0], Pair { first: 0, second: 1 });

@@ -4,8 +4,9 @@ use std::fs;
 use std::process::Command;
 
 use boxpairs::Pair;
-use boxpairs_bench::contenders::{Contender, Kind};
+use boxpairs_bench::contenders::Contender;
 use boxpairs_bench::data::hard;
+use boxpairs_bench::kind::Kind;
 use boxpairs_bench::loads::Load;
 use boxpairs_bench::race::Race;
 use boxpairs_bench::report::table::figure;
@@ -92,7 +93,7 @@ fn a_run_rewrites_only_what_stands_between_its_markers() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("ne_admin1.f64"), bytes(&hard::tiles(9, 1).a)).unwrap();
     let page = folder.path().join("page.md");
-    let rest = "<!-- /join -->\nafter\n<!-- targets -->\nkept\n<!-- /targets -->\n";
+    let rest = "<!-- /join -->\nafter\n<!-- missed -->\nkept\n<!-- /missed -->\n";
     fs::write(&page, format!("before\n<!-- join -->\nstale\n{rest}")).unwrap();
     race(&["join", "--data", folder.path().to_str().unwrap(), "--page", page.to_str().unwrap()]).unwrap();
     let text = fs::read_to_string(page).unwrap();
@@ -110,6 +111,11 @@ fn a_target_is_missed_if_any_set_misses_it() {
     let rows: Vec<Vec<_>> = table.lines().skip(4).map(|line| line.split('|').map(str::trim).collect()).collect();
     assert_eq!(rows[0][1..7], ["speed", "≥ 4", "4.00 to 9.00", "yes", "3.50 to 5.00", "no: one 3.50"]);
     assert_eq!(rows[1][1..7], ["size", "≤ 96", "97.0", "no: one 97.0", "", ""]);
+
+    targets.add("ease", Goal::AtLeast(1.0), "one", 1.0);
+    let missed = targets.missed();
+    assert!(missed.starts_with("1 of 3 targets are met") && !missed.contains("ease"), "{missed}");
+    assert!(missed.contains("| 3.50 to 5.00 | one 3.50 "), "{missed}");
 }
 
 #[test]

@@ -4,7 +4,7 @@
 
 use boxpairs::Pair;
 
-use super::Contender;
+use super::contender::Contender;
 use super::trees::Tree;
 use crate::data::Data;
 use crate::geometry::{Item, Rect, overlap, rects};

@@ -6,7 +6,7 @@ use std::ptr::{null, null_mut};
 
 use boxpairs::Pair;
 
-use super::Contender;
+use super::contender::Contender;
 use super::filter::Join;
 use super::stored::overlaps;
 use super::trees::Tree;
@@ -18,6 +18,8 @@ type Query = unsafe extern "C" fn(*mut c_void, *const f64, *mut Pair, usize) -> 
 unsafe extern "C" {
     safe fn peer_boost_version() -> *const c_char;
     fn peer_boost_pack(boxes: *const f64, tags: *const Pair, count: usize, dims: usize) -> *mut c_void;
+    fn peer_boost_pack_rstar(boxes: *const f64, count: usize) -> *mut c_void;
+    fn peer_boost_move(tree: *mut c_void, id: u32, from: *const f64, to: *const f64);
     fn peer_boost_items(tree: *mut c_void, window: *const f64, found: *mut *mut c_void) -> usize;
     fn peer_boost_tags(tree: *mut c_void, window: *const f64, pairs: *mut Pair, capacity: usize) -> usize;
     fn peer_boost_free(tree: *mut c_void);
@@ -79,6 +81,21 @@ fn pack_boost<const D: usize>(boxes: &[Rect<D>], tags: Option<&[Pair]>) -> Handl
 }
 
 pub struct BoostTree<const D: usize>(Handle);
+
+impl BoostTree<2> {
+    /// Packed in the same way, but edited by the rules of the R*-tree and not by linear splits.
+    pub fn pack_rstar(boxes: &[Rect<2>]) -> Self {
+        // SAFETY: the pointer comes with its slice's length, and the tree copies what it reads.
+        let object = unsafe { peer_boost_pack_rstar(boxes.as_ptr().cast(), boxes.len()) };
+        Self(Handle { object, free: peer_boost_free })
+    }
+
+    /// Removes a box and inserts it elsewhere.
+    pub fn shift(&mut self, id: u32, from: &Rect<2>, to: &Rect<2>) {
+        // SAFETY: the tree and both boxes are planar.
+        unsafe { peer_boost_move(self.0.object, id, from.as_ptr().cast(), to.as_ptr().cast()) }
+    }
+}
 
 impl<const D: usize> Tree<'_, D> for BoostTree<D> {
     fn pack(boxes: &[Rect<D>]) -> Self {

@@ -2,7 +2,7 @@
 
 use boxpairs::Pair;
 
-use super::Contender;
+use super::contender::Contender;
 use super::filter::Filter;
 use super::sweep::Sweep;
 use super::trees::{Hilbert, Scan};

@@ -7,7 +7,8 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use super::{Data, Role, Source};
+use super::set::Data;
+use super::source::{Role, Source};
 
 /// The published sets. The peers are compiled for two and three dimensions only, so a 4D set is passed over.
 const KNOWN: [(&str, usize, Role); 10] = [
@@ -18,7 +19,7 @@ const KNOWN: [(&str, usize, Role); 10] = [
     ("ne_admin1", 2, Role::Sparse),
     ("flight_routes", 2, Role::Dense),
     ("mesh_scorpion", 3, Role::Mesh),
-    ("storms_xyt", 3, Role::Other),
+    ("storms_xyt", 3, Role::SparseSpace),
     ("plant_ranges", 3, Role::DenseSpace),
     ("storms_4d", 4, Role::Other),
 ];

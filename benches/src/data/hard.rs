@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use fastrand::Rng;
 
-use super::Data;
+use super::set::Data;
 use crate::geometry::{Rect, hull, rects};
 
 /// Makes a set of about this many boxes.
@@ -109,6 +109,22 @@ pub fn scales(count: usize) -> Data {
         let (corner, width) = (2.0 * cluster as f64, 0.1_f64.powi(cluster as i32));
         somewhere(rng, extent_for(count / CLUSTERS, 3.0)).map(|side| side.map(|x| corner + width * x))
     })
+}
+
+/// Sparse boxes spread evenly over five unit squares in a row.
+pub fn five_squares(count: usize) -> Data {
+    random::<2>(count, |rng| {
+        let square = f64::from(rng.u8(..5));
+        somewhere(rng, extent_for(count / 5, 3.0)).map(|[x, y]| [square + x, y])
+    })
+}
+
+/// Where a box or window of [`five_squares`] lies once each square is a town of `width` degrees somewhere on the globe.
+pub fn in_town(sides: &[f64], width: f64) -> Rect<2> {
+    const TOWNS: [[f64; 2]; 5] = [[-157.8, 21.3], [-58.4, -34.6], [12.5, 41.9], [79.9, 6.9], [153.0, -27.5]];
+    let square = sides[0].midpoint(sides[2]).floor().clamp(0.0, 4.0);
+    let [left, bottom] = TOWNS[square as usize];
+    rects(sides)[0].map(|[x, y]| [left + width * (x - square), bottom + width * y])
 }
 
 /// Sparse boxes with every coordinate put through `map`, which must not decrease.

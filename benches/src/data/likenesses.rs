@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 
 use fastrand::Rng;
 
-use super::Data;
+use super::set::Data;
 use crate::geometry::{Rect, hull};
 
 fn around<const D: usize>(points: impl IntoIterator<Item = [f64; D]>) -> Rect<D> {
@@ -81,4 +81,19 @@ pub fn mesh(count: usize) -> Data {
 pub fn ranges(count: usize) -> Data {
     let mut rng = Rng::with_seed(6);
     Data::new::<3>((0..count).map(|_| around([(); 2].map(|()| from_fn(|_| f64::from(rng.u8(..30)))))))
+}
+
+/// What a detector finds in `pictures` pictures of 1920 by 1080 pixels, and each box's picture. It finds most objects
+/// several times, in slightly different places.
+pub fn detections(pictures: u32, each: usize) -> (Data, Vec<u32>) {
+    let mut rng = Rng::with_seed(11);
+    let (mut boxes, mut object) = (Vec::new(), [[0; 2]; 2]);
+    for number in 0..pictures as usize * each {
+        if number % each == 0 || rng.u8(..4) == 0 {
+            let low = [rng.u32(..1700), rng.u32(..860)];
+            object = [low, low.map(|low| low + rng.u32(20..200))];
+        }
+        boxes.push(object.map(|side| side.map(|pixel| f64::from(pixel + rng.u32(..12)))));
+    }
+    (Data::new(boxes), (0..pictures).flat_map(|picture| std::iter::repeat_n(picture, each)).collect())
 }

@@ -21,10 +21,11 @@ pub struct Report {
     pub measured: bool,
 }
 
-/// `page` with `text` in place of whatever stood between `<!-- name -->` and `<!-- /name -->`.
+/// `page` with `text` in place of whatever stood between `<!-- name -->` and `<!-- /name -->`. A page shows only what it
+/// has markers for.
 pub fn splice(page: &str, name: &str, text: &str) -> Result<String> {
     let (open, close) = (format!("<!-- {name} -->"), format!("<!-- /{name} -->"));
-    let (before, rest) = page.split_once(&open).with_context(|| format!("the page has no {open}"))?;
+    let Some((before, rest)) = page.split_once(&open) else { return Ok(page.to_owned()) };
     let (_, after) = rest.split_once(&close).with_context(|| format!("the page has no {close} after {open}"))?;
     Ok(format!("{before}{open}\n{text}\n{close}{after}"))
 }

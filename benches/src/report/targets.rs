@@ -39,6 +39,31 @@ struct Target {
     figures: [Vec<(String, f64)>; 2],
 }
 
+impl Target {
+    fn row(&self) -> Row {
+        let goal = match self.goal {
+            Goal::AtLeast(least) => format!("≥ {least}"),
+            Goal::AtMost(most) => format!("≤ {most}"),
+        };
+        Row::of("what", &self.what).text("target", goal)
+    }
+
+    /// The worse of each set's figures.
+    fn worse_figures(&self) -> Vec<(String, f64)> {
+        let mut figures = self.figures.concat();
+        figures.sort_by(|a, b| a.0.cmp(&b.0).then(self.goal.margin(a.1).total_cmp(&self.goal.margin(b.1))));
+        figures.dedup_by(|a, b| a.0 == b.0);
+        figures
+    }
+}
+
+fn range(figures: &[(String, f64)]) -> String {
+    let values = || figures.iter().map(|(_, value)| *value);
+    let mut ends: Vec<_> = [f64::min, f64::max].iter().filter_map(|end| values().reduce(end)).map(figure).collect();
+    ends.dedup();
+    ends.join(" to ")
+}
+
 #[derive(Default)]
 pub struct Targets(Vec<Target>);
 
@@ -66,23 +91,29 @@ impl Targets {
         let caption = "Each target with the range of its figures over the sets that it covers. \
             A peer's R-tree is Boost's in the first figure and the Rust crate's in the second.";
         let mut table = Table::new("targets", caption);
-        for Target { what, goal, figures } in &self.0 {
-            let mut row = Row::of("what", what).text(
-                "target",
-                match goal {
-                    Goal::AtLeast(least) => format!("≥ {least}"),
-                    Goal::AtMost(most) => format!("≤ {most}"),
-                },
-            );
-            for (figures, [measured, met]) in figures.iter().zip([["measured", "met"], ["with the crate", "met too"]]) {
-                let values = || figures.iter().map(|(_, value)| *value);
-                let mut range: Vec<_> =
-                    [f64::min, f64::max].iter().filter_map(|end| values().reduce(end)).map(figure).collect();
-                range.dedup();
-                row = row.text(measured, range.join(" to ")).text(met, goal.verdict(figures));
+        for target in &self.0 {
+            let mut row = target.row();
+            for (figures, [measured, met]) in
+                target.figures.iter().zip([["measured", "met"], ["with the crate", "met too"]])
+            {
+                row = row.text(measured, range(figures)).text(met, target.goal.verdict(figures));
             }
             table.push(row);
         }
         table
+    }
+
+    /// How many targets are met, and a table of the others. A set is judged by the R-tree that is harder to beat.
+    pub fn missed(&self) -> String {
+        let (mut table, mut met) = (Table::new("missed", ""), 0);
+        for target in &self.0 {
+            let figures = target.worse_figures();
+            match target.goal.verdict(&figures).strip_prefix("no: ") {
+                Some(sets) => table.push(target.row().text("measured", range(&figures)).text("missed on", sets)),
+                None => met += 1,
+            }
+        }
+        let score = format!("{met} of {} targets are met on every set that they cover.", self.0.len());
+        if table.is_empty() { score } else { format!("{score} These are not:{table}") }
     }
 }

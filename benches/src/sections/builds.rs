@@ -3,19 +3,17 @@
 use anyhow::{Context, Result, ensure};
 use boxpairs::{Index, Options};
 
-use super::calls::join_seconds;
-use super::rows::{per_box, set_row};
-use crate::contenders::Kind::{Auto, BoostSweep, CrateSweep, Sweep};
-use crate::data::{Data, Role, hard, sources};
-use crate::measure::{self, Cost, alternate, pair_buffer, timed};
+use super::join::join_seconds;
+use super::rows::{LARGE, per_box, quotient, set_row};
+use crate::data::{Data, Role, hard};
+use crate::kind::Kind::{Auto, Baseline, BoostSweep, CrateSweep, Sweep};
+use crate::measure::{Cost, alternate, pair_buffer, timed};
+use crate::race::Entrant;
 use crate::report::Report;
 use crate::report::table::Table;
 use crate::report::targets::Goal::{AtLeast, AtMost};
 use crate::report::targets::Targets;
 use crate::settings::Settings;
-
-/// The two-thread target is for sets of at least this many boxes. Smaller builds take a few milliseconds.
-const WORTH_TWO_THREADS: usize = 100_000;
 
 pub fn judge_peak(targets: &mut Targets, case: &str, data: &Data, cost: Cost) {
     for (kind, peak) in [("allocated", cost.peak), ("resident", cost.resident)] {
@@ -29,25 +27,25 @@ pub fn judge_silence(targets: &mut Targets, case: &str, cost: Cost) {
 }
 
 fn auto_cost(data: &Data, options: &Options) -> Result<Cost> {
-    Ok(measure::build(Auto, data, options)?.context("the library builds on any data")?.1)
+    Ok(Entrant::build(Auto, data, options)?.context("the library builds on any data")?.cost)
 }
 
 pub fn build(settings: &Settings, report: &mut Report) -> Result<()> {
     let mut table = Table::new("build", "Milliseconds to build AUTO, to pack an R-tree and to sweep the whole set.");
     let mut out = pair_buffer();
-    for source in sources(settings, &Role::SPARSE)? {
+    for source in settings.sources(&Role::SPARSE) {
         let data = source.load()?;
-        let rivals = [(Auto, 1), (Auto, 2), (BoostSweep, 1), (CrateSweep, 1), (Sweep, 1)];
+        let rivals = [(Auto, 1), (Auto, 2), (Baseline, 1), (BoostSweep, 1), (CrateSweep, 1), (Sweep, 1)];
         let mut costs = Vec::new();
-        let times = alternate(&rivals, 2 * settings.rounds, |&(kind, threads)| {
+        let times = alternate(&rivals, settings.rounds_for(data.box_count()), |&(kind, threads)| {
             if kind == Sweep {
-                return Ok(join_seconds(kind, &data, &settings.options(), &mut out)?.map(|(_, seconds)| seconds));
+                return Ok(join_seconds(kind, data, &settings.options(), &mut out)?.map(|(_, seconds)| seconds));
             }
-            let cost = measure::build(kind, &data, &settings.options().threads(threads))?.map(|built| built.1);
+            let cost = Entrant::build(kind, data, &settings.options().threads(threads))?.map(|built| built.cost);
             costs.extend(cost.filter(|_| kind == Auto));
             Ok(cost.map(|cost| cost.seconds))
         })?;
-        let [one, two, boost, packed, sweep] = times.map(|seconds| Some(seconds? * 1e3));
+        let [one, two, baseline, boost, packed, sweep] = times.map(|seconds| Some(seconds? * 1e3));
         let worst = costs
             .into_iter()
             .reduce(|a, b| Cost {
@@ -58,21 +56,25 @@ pub fn build(settings: &Settings, report: &mut Report) -> Result<()> {
             })
             .context("no rounds")?;
         table.push(
-            set_row(&data)
+            set_row(data)
                 .figure("auto", one)
                 .figure("auto, two threads", two)
+                .figure("baseline", baseline)
                 .figure("boost", boost)
                 .figure("crate", packed)
                 .figure("sweep", sweep)
-                .figure("auto's peak, bytes per box", per_box(worst.peak, &data)),
+                .figure("auto's peak, bytes per box", per_box(worst.peak, data)),
         );
         let (targets, set) = (&mut report.targets, &data.name);
         let ratios = [boost, packed].map(|tree| Some(one? / (tree? + sweep?)));
         targets.add_both("AUTO build / (R-tree packing + sweep), sparse", AtMost(1.5), set, ratios);
-        if data.box_count() >= WORTH_TWO_THREADS {
-            let gain = one.zip(two).map(|(one, two)| one / two);
-            targets.add("AUTO build, one thread / two, large sparse sets", AtLeast(1.5), set, gain);
-            judge_peak(targets, set, &data, worst);
+        let gain = quotient(one, two);
+        if data.box_count() < LARGE {
+            targets.add("AUTO build, one thread / two, small sparse sets", AtLeast(1.0), set, gain);
+        } else {
+            targets.add_both("AUTO build / (R-tree packing + sweep), large sparse sets", AtMost(1.2), set, ratios);
+            targets.add("AUTO build, one thread / two, large sparse sets", AtLeast(1.6), set, gain);
+            judge_peak(targets, set, data, worst);
             judge_silence(targets, set, worst);
         }
     }
@@ -81,12 +83,12 @@ pub fn build(settings: &Settings, report: &mut Report) -> Result<()> {
 
 pub fn tile(settings: &Settings, report: &mut Report) -> Result<()> {
     let mut table = Table::new("tile", "AUTO on one thread, on a set and on ten copies of it side by side.");
-    for source in sources(settings, &[Role::Shore])? {
+    for source in settings.sources(&[Role::Shore]) {
         let data = source.load()?;
-        let tiled = hard::tiled(&data, 10).named(&format!("{} × 10", data.name));
+        let tiled = hard::tiled(data, 10).named(&format!("{} × 10", data.name));
         let mut figures = Vec::new();
         let rounds = settings.long_rounds();
-        for data in [&data, &tiled] {
+        for data in [data, &tiled] {
             let mut costs = (0..rounds).map(|_| auto_cost(data, &settings.options())).collect::<Result<Vec<_>>>()?;
             costs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
             let cost = costs[0];
@@ -106,7 +108,7 @@ pub fn tile(settings: &Settings, report: &mut Report) -> Result<()> {
 
 pub fn open(settings: &Settings, report: &mut Report) -> Result<()> {
     let mut table = Table::new("open", "Milliseconds to build AUTO on one thread, and to open it from the page cache.");
-    for source in sources(settings, &[Role::Shore])? {
+    for source in settings.sources(&[Role::Shore]) {
         let data = source.load()?;
         let folder = tempfile::tempdir()?;
         let path = folder.path().join("index.bpx");
@@ -120,7 +122,7 @@ pub fn open(settings: &Settings, report: &mut Report) -> Result<()> {
             Ok(Some(seconds * 1e3))
         })?;
         let [build, checked, trusted] = times;
-        let row = set_row(&data).figure("file, MB", saved.saved_bytes() as f64 / 1e6).figure("build", build);
+        let row = set_row(data).figure("file, MB", saved.saved_bytes() as f64 / 1e6).figure("build", build);
         table.push(row.figure("open", checked).figure("open_trusted", trusted));
         for (what, least, open) in [("build / checked open", 10.0, checked), ("build / trusted open", 1e3, trusted)] {
             report.targets.add(what, AtLeast(least), &data.name, build.zip(open).map(|(build, open)| build / open));

@@ -7,7 +7,7 @@ use super::rows::{per_box, set_row};
 use crate::data::hard;
 use crate::geometry::rects;
 use crate::loads::Load;
-use crate::paper::Paper;
+use crate::printed::Printed;
 use crate::report::Report;
 use crate::report::plot::{Line, Panel};
 use crate::report::table::{Row, Table, whole};
@@ -15,13 +15,13 @@ use crate::settings::Settings;
 
 pub fn links(settings: &Settings, report: &mut Report) -> Result<()> {
     let mut table = Table::new("links", "What C5 takes per box, both axes together.");
-    for data in super::paper::sets(settings)? {
+    for data in super::printed::sets(settings)? {
         let links = data.index(&settings.options().threads(0).strategy(Strategy::Guaranteed))?.link_bytes();
-        let paper = Paper::new(rects(&data.a));
+        let paper = Printed::new(rects(&data.a));
         table.push(
             set_row(&data)
                 .figure("trimmed sides", per_box(paper.trimmed_sides(), &data))
-                .figure("paper, bytes", per_box(paper.c5_bytes(), &data))
+                .figure("printed, bytes", per_box(paper.c5_bytes(), &data))
                 .figure("links and side lists, bytes", per_box(links, &data))
                 .times("ratio", paper.c5_bytes() as f64 / links as f64),
         );

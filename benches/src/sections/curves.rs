@@ -3,9 +3,9 @@
 use anyhow::Result;
 
 use super::rows::{heat_row, micros, with_times};
-use crate::contenders::Kind::{self, *};
+use crate::data::Role;
 use crate::data::hard::{self, Family};
-use crate::data::{Role, sources};
+use crate::kind::Kind::{self, *};
 use crate::loads::Load::{self, Gap, Hit};
 use crate::race::{Heat, Race};
 use crate::report::Report;
@@ -58,16 +58,16 @@ pub fn output(settings: &Settings, report: &mut Report) -> Result<()> {
     let roster = [Auto, Guaranteed, CrateSweep, StoredCrate, Geos, Copy];
     let mut table = Table::new("time-against-k", "Microseconds per window as the answer grows.");
     let mut panels = Vec::new();
-    for source in sources(settings, &[Role::Chip, Role::Mesh])? {
+    for source in settings.sources(&[Role::Chip, Role::Mesh]) {
         let data = source.load()?;
         let roster: Vec<_> = roster.into_iter().filter(|&kind| kind != Guaranteed || data.dims == 2).collect();
-        let Some(mut race) = Race::new(&data, &roster, settings)? else { continue };
+        let Some(mut race) = Race::new(data, &roster, settings)? else { continue };
         race.hurry();
         let mut panel = Panel::new(&data.name, "pairs in the window, k", PER_WINDOW);
-        for load in settings.loads(&data, &[4, 16, 64, 256, 1000, 4000, 16_000, 64_000, 250_000].map(Hit)) {
+        for load in settings.loads(data, &[4, 16, 64, 256, 1000, 4000, 16_000, 64_000, 250_000].map(Hit)) {
             let heat = race.run(load)?;
             plot(&mut panel, heat.pairs, &heat);
-            table.push(with_times(heat_row(&data, &heat), &heat, &roster));
+            table.push(with_times(heat_row(data, &heat), &heat, &roster));
         }
         panels.push(panel);
     }

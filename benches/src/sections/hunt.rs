@@ -3,12 +3,13 @@
 use anyhow::Result;
 
 use super::rows::{per_box, set_row};
-use crate::contenders::Kind::{self, Auto, BoostCgal, BoostSweep, CrateSweep};
 use crate::data::hard::{self, Family};
+use crate::kind::Kind::{self, Auto, BoostCgal, BoostSweep, CrateSweep};
 use crate::loads::Load::{Hit, Strip};
 use crate::race::Race;
 use crate::report::Report;
 use crate::report::table::{Table, figure, times};
+use crate::report::targets::Goal::AtLeast;
 use crate::settings::Settings;
 
 const BOXES: usize = 100_000;
@@ -47,7 +48,9 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
         let mut row = set_row(&data);
         for load in settings.loads(&data, &[Hit(10), Hit(1000), Hit(20_000), Strip]) {
             let heat = race.run(load)?;
-            let lead = heat.lead(Auto, &Kind::FILTERS).map(times).unwrap_or_default();
+            let lead = heat.lead(Auto, &Kind::FILTERS);
+            report.targets.add("filter / AUTO, awkward inputs", AtLeast(1.0), &format!("{set} ({load})"), lead);
+            let lead = lead.map(times).unwrap_or_default();
             let micros = heat.seconds(&[Auto]).map(|seconds| format!(" ({})", figure(seconds * 1e6)));
             row = row.text(&load.to_string(), lead + &micros.unwrap_or_default());
         }

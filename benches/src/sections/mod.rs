@@ -1,15 +1,18 @@
 //! The parts of a run, each of which can be asked for by name.
 
 mod builds;
-mod calls;
+mod command;
 #[cfg(feature = "internals")]
 mod counted;
 mod curves;
 mod hunt;
-mod paper;
+mod join;
+mod many;
+mod printed;
 mod query;
 mod rows;
 mod space;
+mod towns;
 mod worst;
 
 use std::process::ExitCode;
@@ -34,11 +37,14 @@ pub const TIMED: &[Section] = &[
     Section { name: "build", about: "builds on one thread and two", run: builds::build },
     Section { name: "tile", about: "the build at ten times the size", run: builds::tile },
     Section { name: "open", about: "opening a saved index", run: builds::open },
-    Section { name: "join", about: "the one-shot join of a whole set", run: calls::join },
-    Section { name: "many", about: "many windows on one thread and two", run: calls::many },
+    Section { name: "join", about: "the one-shot join of a whole set", run: join::whole_sets },
+    Section { name: "small", about: "joins of a few boxes, against a double loop", run: join::small },
+    Section { name: "towns", about: "clustered boxes, against the same spread evenly", run: towns::run },
+    Section { name: "command", about: "the command's --count on equal boxes", run: command::count },
+    Section { name: "many", about: "many windows on one thread and two", run: many::run },
     Section { name: "hunt", about: "inputs chosen to be awkward for AUTO", run: hunt::run },
-    Section { name: "paper", about: "the paper as printed, and seed-then-sweep", run: paper::run },
-    Section { name: "space", about: "both strategies in 3D", run: space::run },
+    Section { name: "printed", about: "the paper as printed, and seed-then-sweep", run: printed::run },
+    Section { name: "space", about: "every strategy in 3D", run: space::run },
     Section { name: "growth", about: "time against n", run: curves::growth },
     Section { name: "output", about: "time against k", run: curves::output },
 ];
@@ -73,19 +79,28 @@ fn run(sections: &[Section], settings: &Settings) -> Result<()> {
     }
     let whole = settings.sections.is_empty();
     let mut report = Report::new(settings.page.clone());
+    let mut failed = Vec::new();
     for section in sections.iter().filter(|section| whole || settings.sections.iter().any(|s| s == section.name)) {
         let (outcome, seconds) = timed(|| (section.run)(settings, &mut report));
-        outcome?;
+        // A long run keeps what its other sections measure.
+        if let Err(error) = outcome {
+            eprintln!("{} failed: {error:#}", section.name);
+            failed.push(section.name);
+        }
         eprintln!("{} took {seconds:.1} s", section.name);
     }
-    ensure!(report.measured, "nothing was measured: no set, load and contender of these sections was selected");
     let targets = report.targets.table();
     if !targets.is_empty() {
         // A part of the targets must not replace the page's whole table.
-        report.page.take_if(|_| !whole);
+        report.page.take_if(|_| !whole || !failed.is_empty());
         report.table(targets)?;
+        if settings.brief() {
+            report.text("missed", &report.targets.missed())?;
+        }
         report.text("machine", &machine())?;
     }
+    ensure!(failed.is_empty(), "these sections failed: {}", failed.join(", "));
+    ensure!(report.measured, "nothing was measured: no set, load and contender of these sections was selected");
     Ok(())
 }
 

@@ -2,20 +2,26 @@
 
 use anyhow::Result;
 
-use super::rows::{break_even, heat_row, lead_by_tree, per_box, set_row, with_times};
-use crate::contenders::Kind::{self, *};
-use crate::data::{Data, Role, sources};
+use super::rows::{break_even, heat_row, lead_by_tree, micros, per_box, set_row, with_times};
+use crate::data::{Data, Role};
+use crate::kind::Kind::{self, *};
 use crate::loads::Load::{self, Gap, Hit, Strip};
+use crate::measure::Cost;
 use crate::race::{Heat, Race};
 use crate::report::Report;
-use crate::report::table::{Row, Table};
+use crate::report::table::{Row, Table, figure};
 use crate::report::targets::Goal::{AtLeast, AtMost};
 use crate::report::targets::Targets;
 use crate::settings::Settings;
 
+/// Two builds of the same code can differ by this factor.
+const LEVEL: f64 = 1.1;
+
 fn loads(role: Role) -> &'static [Load] {
     match role {
-        Role::Chip | Role::Shore | Role::Sparse | Role::Other => &[Hit(10), Hit(1000), Hit(100_000), Strip],
+        Role::Chip | Role::Shore | Role::Sparse | Role::SparseSpace | Role::Other => {
+            &[Hit(10), Hit(1000), Hit(100_000), Strip]
+        }
         Role::Between | Role::Mesh => &[Hit(10), Hit(1000)],
         Role::Dense => &[Hit(10)],
         Role::DenseSpace => &[Hit(10), Hit(1000), Gap],
@@ -23,13 +29,14 @@ fn loads(role: Role) -> &'static [Load] {
 }
 
 /// Dense sets have too many pairs to store or to search for one by one. GUARANTEED in 3D has a section of its own.
-fn roster(role: Role, data: &Data) -> Vec<Kind> {
-    let mut roster = [&[Auto, Copy][..], &Kind::FILTERS].concat();
+fn roster(role: Role, data: &Data, settings: &Settings) -> Vec<Kind> {
+    let mut roster = [&[Auto, Baseline, Copy][..], &Kind::FILTERS].concat();
     if data.dims == 2 {
         roster.push(Guaranteed);
     }
-    if !matches!(role, Role::Dense | Role::DenseSpace | Role::Other) {
-        roster.extend(Kind::STORED.iter().chain(&Kind::OTHERS));
+    if !matches!(role, Role::Dense | Role::DenseSpace | Role::SparseSpace | Role::Other) {
+        roster.extend(Kind::STORED);
+        roster.extend(if settings.brief() { &[Geos, Spatialindex][..] } else { &Kind::OTHERS });
     }
     roster
 }
@@ -38,8 +45,20 @@ fn over_stored(heat: &Heat) -> [Option<f64>; 2] {
     [StoredBoost, StoredCrate].map(|stored| heat.lead(Auto, &[stored]))
 }
 
+/// Holds GUARANTEED to AUTO's speed on the ordinary windows of a sparse set.
+pub fn judge_guaranteed(targets: &mut Targets, set: &str, heat: &Heat) {
+    if matches!(heat.load, Hit(10 | 1000)) {
+        let (case, ratio) = (format!("{set} ({})", heat.load), heat.lead(Auto, &[Guaranteed]));
+        targets.add("GUARANTEED / AUTO, sparse 2D and 3D", AtMost(1.5), &case, ratio);
+    }
+}
+
 fn judge(targets: &mut Targets, role: Role, set: &str, heat: &Heat) {
     let (load, sparse) = (heat.load, Role::SPARSE.contains(&role));
+    targets.add("AUTO / baseline, any query", AtMost(LEVEL), &format!("{set} ({load})"), heat.lead(Baseline, &[Auto]));
+    if sparse || role == Role::Between {
+        judge_guaranteed(targets, set, heat);
+    }
     let (what, least) = match (role, load) {
         (_, Hit(10)) if sparse => ("sparse 2D, hit:10", 4.0),
         (_, Hit(1000)) if sparse => ("sparse 2D, hit:1000", 30.0),
@@ -71,14 +90,41 @@ fn ratio_row(race: &Race, heat: &Heat) -> Row {
         .times("filter, crate", crate_filter)
         .times("stored, Boost", boost_stored)
         .times("stored, crate", crate_stored)
+        .times("baseline", heat.lead(Auto, &[Baseline]))
         .times("geos", heat.lead(Auto, &[Geos]))
         .times("spatialindex", heat.lead(Auto, &[Spatialindex]))
         .times("copy", heat.lead(Auto, &[Copy]))
         .text("break-even", break_even(race, heat).unwrap_or_default())
 }
 
+/// The page has room for every load on the chip, and for one or two on each other set that has a target.
+fn is_headline(role: Role, load: Load) -> bool {
+    match role {
+        Role::Chip | Role::Dense => true,
+        Role::Shore | Role::Mesh => matches!(load, Hit(10 | 1000)),
+        Role::Sparse | Role::Between => load == Hit(1000),
+        Role::DenseSpace | Role::SparseSpace | Role::Other => false,
+    }
+}
+
+fn headline_row(race: &Race, heat: &Heat) -> Row {
+    let row = Row::of("set", &race.data.name).text("load", heat.load).figure("k", heat.pairs);
+    let row = with_times(row, heat, &[Auto, Guaranteed]);
+    let row = row.figure("filter", micros(heat, &Kind::FILTERS)).figure("stored", micros(heat, &Kind::STORED));
+    with_times(row, heat, &[Geos, Spatialindex]).text("break-even", break_even(race, heat).unwrap_or_default())
+}
+
+fn headline_cost_row(race: &Race) -> Row {
+    let columns =
+        [(Auto, "auto"), (Guaranteed, "guaranteed"), (CrateSweep, "crate"), (BoostSweep, "boost"), (Geos, "geos")];
+    columns.iter().fold(set_row(race.data), |row, &(kind, heading)| {
+        let cell = |cost: Cost| format!("{} ({})", figure(cost.seconds * 1e3), figure(per_box(cost.bytes, race.data)));
+        row.text(heading, race.cost(kind).map(cell).unwrap_or_default())
+    })
+}
+
 /// A cell for each thing that is built. The two filters on one R-tree build the same.
-fn cost_row(race: &Race, cell: impl Fn(crate::measure::Cost) -> f64) -> Row {
+fn cost_row(race: &Race, cell: impl Fn(Cost) -> f64) -> Row {
     let columns = [
         (Auto, "auto"),
         (Guaranteed, "guaranteed"),
@@ -97,22 +143,32 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     let mut ratios = Table::new("query-ratios", "Each contender's time over AUTO's, and the windows to break even.");
     let mut builds = Table::new("query-builds", "Milliseconds for a single build, on one thread.");
     let mut sizes = Table::new("query-sizes", "Bytes per box.");
-    for source in sources(settings, &[])? {
+    let mut headlines = Table::new("queries", "Microseconds per window.");
+    let mut costs = Table::new("costs", "Milliseconds to build on one thread, and in brackets the bytes per box.");
+    for source in settings.sources(&[]) {
         let data = source.load()?;
-        let loads = settings.loads(&data, loads(source.role));
-        let Some(mut race) = Race::new(&data, &roster(source.role, &data), settings)? else { continue };
+        let loads = settings.loads(data, loads(source.role));
+        let Some(mut race) = Race::new(data, &roster(source.role, data, settings), settings)? else { continue };
         for load in loads {
             let heat = race.run(load)?;
             times.push(with_times(Row::of("set", &data.name).text("load", load), &heat, &Kind::all()));
             ratios.push(ratio_row(&race, &heat));
+            if is_headline(source.role, load) {
+                headlines.push(headline_row(&race, &heat));
+            }
             judge(&mut report.targets, source.role, &data.name, &heat);
         }
+        if matches!(source.role, Role::Chip | Role::Shore | Role::Dense | Role::Mesh) {
+            costs.push(headline_cost_row(&race));
+        }
         builds.push(cost_row(&race, |cost| cost.seconds * 1e3));
-        sizes.push(cost_row(&race, |cost| per_box(cost.bytes, &data)));
+        sizes.push(cost_row(&race, |cost| per_box(cost.bytes, data)));
         if matches!(source.role, Role::Chip | Role::Shore) {
-            let bytes = race.cost(Auto).map(|cost| per_box(cost.bytes, &data));
+            let bytes = race.cost(Auto).map(|cost| per_box(cost.bytes, data));
             report.targets.add("bytes per box, AUTO, large sparse sets", AtMost(96.0), &data.name, bytes);
         }
     }
-    [times, ratios, builds, sizes].into_iter().try_for_each(|table| report.table(table))
+    // The page's two tables only repeat the others.
+    let for_page = [headlines, costs].into_iter().filter(|_| settings.brief());
+    [times, ratios, builds, sizes].into_iter().chain(for_page).try_for_each(|table| report.table(table))
 }

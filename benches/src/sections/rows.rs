@@ -1,9 +1,12 @@
 //! Cells and ratios that several sections share.
 
-use crate::contenders::Kind::{self, Auto, BoostCgal, BoostSweep, CrateCgal, CrateSweep};
 use crate::data::Data;
+use crate::kind::Kind::{self, Auto, BoostCgal, BoostSweep, CrateCgal, CrateSweep};
 use crate::race::{Heat, Race};
 use crate::report::table::{Row, figure, whole};
+
+/// The targets for large sets are for those of at least this many boxes. Smaller ones build in a few milliseconds.
+pub const LARGE: usize = 100_000;
 
 /// The forms of filter on Boost's R-tree, and on the crate's.
 pub const FILTER_BY_TREE: [[Kind; 2]; 2] = [[BoostSweep, BoostCgal], [CrateSweep, CrateCgal]];
@@ -11,6 +14,10 @@ pub const FILTER_BY_TREE: [[Kind; 2]; 2] = [[BoostSweep, BoostCgal], [CrateSweep
 /// How many times faster than filter `kind` was, with each of the two R-trees.
 pub fn lead_by_tree(heat: &Heat, kind: Kind) -> [Option<f64>; 2] {
     FILTER_BY_TREE.map(|filters| heat.lead(kind, &filters))
+}
+
+pub fn quotient(a: Option<f64>, b: Option<f64>) -> Option<f64> {
+    Some(a? / b?)
 }
 
 pub fn micros(heat: &Heat, kinds: &[Kind]) -> Option<f64> {

@@ -1,10 +1,11 @@
-//! The two strategies in three dimensions.
+//! The strategies in three dimensions.
 
 use anyhow::Result;
 
+use super::query::judge_guaranteed;
 use super::rows::{heat_row, micros, per_box};
-use crate::contenders::Kind::{self, Auto, CrateCgal, CrateSweep, Guaranteed};
-use crate::data::{Role, sources};
+use crate::data::Role;
+use crate::kind::Kind::{self, Auto, CrateCgal, CrateSweep, Guaranteed};
 use crate::loads::Load::{Gap, Hit};
 use crate::race::Race;
 use crate::report::Report;
@@ -13,16 +14,23 @@ use crate::settings::Settings;
 
 pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     let mut table = Table::new("space", "Microseconds per window in 3D, and the bytes per box of each strategy.");
-    for source in sources(settings, &[Role::Mesh, Role::DenseSpace])? {
+    for source in settings.sources(&[Role::Mesh, Role::SparseSpace, Role::DenseSpace]) {
+        let sparse = source.role != Role::DenseSpace;
+        if settings.brief() && !sparse {
+            continue;
+        }
         let data = source.load()?;
         let (roster, options) = ([Auto, Guaranteed, CrateSweep, CrateCgal], settings.options().threads(0));
-        let Some(mut race) = Race::with_options(&data, &roster, settings, &options)? else { continue };
+        let Some(mut race) = Race::with_options(data, &roster, settings, &options)? else { continue };
         race.hurry();
-        for load in settings.loads(&data, &[Hit(10), Hit(1000), Gap]) {
+        for load in settings.loads(data, &[Hit(10), Hit(1000), Gap]) {
             let heat = race.run(load)?;
-            let bytes = |kind| race.cost(kind).map(|cost| per_box(cost.bytes, &data));
+            if sparse {
+                judge_guaranteed(&mut report.targets, &data.name, &heat);
+            }
+            let bytes = |kind| race.cost(kind).map(|cost| per_box(cost.bytes, data));
             table.push(
-                heat_row(&data, &heat)
+                heat_row(data, &heat)
                     .figure("auto", micros(&heat, &[Auto]))
                     .figure("guaranteed", micros(&heat, &[Guaranteed]))
                     .figure("filter", micros(&heat, &Kind::FILTERS))

@@ -4,8 +4,8 @@ use anyhow::Result;
 
 use super::builds::{judge_peak, judge_silence};
 use super::rows::{heat_row, lead_by_tree, per_box, with_times};
-use crate::contenders::Kind::{self, Auto, BoostCgal, BoostSweep, CrateSweep, Guaranteed};
 use crate::data::hard::{self, Family};
+use crate::kind::Kind::{self, Auto, BoostCgal, BoostSweep, CrateSweep, Guaranteed};
 use crate::loads::Load;
 use crate::race::Race;
 use crate::report::Report;

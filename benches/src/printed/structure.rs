@@ -1,28 +1,16 @@
-//! The planar structure as Oh and Ahn print it, and the seed-then-sweep method that it improves on.
-//!
-//! The paper sorts the pairs in a window Q into five configurations. C5, where the overlap and Q cross, is the one
-//! that the library handles differently, and [`segment_tree`] follows the paper on it step by step. C1 to C4 follow the
-//! paper's case analysis, but a packed R-tree stands in for its textbook parts (PtEnc, EPtEnc, RecEnc, RecInt and the
-//! walk along a stretch).
-
-mod hive;
-mod persistent;
-mod ranks;
-mod seeds;
-mod segment_tree;
-mod stretches;
+//! The whole structure, and its query case by case.
 
 use std::ops::ControlFlow::{Break, Continue};
 
 use boxpairs::Pair;
 
+use super::hive::{Hive, Span};
+use super::ranks::{RankSpace, Ranked};
+use super::segment_tree::SegmentTree;
+use super::stretches;
 use crate::contenders::Contender;
 use crate::contenders::trees::Hilbert;
 use crate::geometry::{Rect, meet, ordered, overlap, rects};
-use hive::{Hive, Span};
-use ranks::{RankSpace, Ranked};
-pub use seeds::SeedThenSweep;
-use segment_tree::SegmentTree;
 
 /// The configuration that reports a pair. A pair in several goes to the first of them in this order.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,7 +25,7 @@ enum Case {
     Inside,
 }
 
-fn corners(window: &Ranked) -> [Ranked; 4] {
+pub(super) fn corners(window: &Ranked) -> [Ranked; 4] {
     [0, 1, 2, 3].map(|corner| [[window[corner % 2][0], window[corner / 2][1]]; 2])
 }
 
@@ -61,18 +49,18 @@ fn case(a: &Ranked, b: &Ranked, window: &Ranked) -> Case {
     }
 }
 
-fn real(rect: &Ranked) -> Rect<2> {
+pub(super) fn real(rect: &Ranked) -> Rect<2> {
     rect.map(|side| side.map(f64::from))
 }
 
 /// The caller's buffer.
-struct Out<'a> {
-    pairs: &'a mut [Pair],
-    written: usize,
+pub(super) struct Out<'a> {
+    pub(super) pairs: &'a mut [Pair],
+    pub(super) written: usize,
 }
 
 impl Out<'_> {
-    fn put(&mut self, i: usize, j: usize) {
+    pub(super) fn put(&mut self, i: usize, j: usize) {
         self.pairs[self.written] = ordered(i as u32, j as u32);
         self.written += 1;
     }
@@ -80,8 +68,8 @@ impl Out<'_> {
 
 /// One end of the stretch on one side of a box.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct End {
-    id: u32,
+pub(super) struct End {
+    pub(super) id: u32,
     side: u8,
     end: u8,
 }
@@ -94,18 +82,18 @@ struct Crossers {
     hive: Hive,
 }
 
-pub struct Paper {
-    space: RankSpace,
+pub struct Printed {
+    pub(super) space: RankSpace,
     /// For each box, the stretches of its sides: first the two along x, then the two along y.
     stretches: Vec<[Option<Ranked>; 4]>,
-    box_tree: Hilbert<2>,
-    ends: Vec<End>,
-    end_tree: Hilbert<2>,
+    pub(super) box_tree: Hilbert<2>,
+    pub(super) ends: Vec<End>,
+    pub(super) end_tree: Hilbert<2>,
     crossers: [Crossers; 2],
-    segment_trees: [SegmentTree; 2],
+    pub(super) segment_trees: [SegmentTree; 2],
 }
 
-impl Paper {
+impl Printed {
     pub fn new(boxes: &[Rect<2>]) -> Self {
         let space = RankSpace::new(boxes);
         let stretches = stretches::find(&space.boxes);
@@ -226,7 +214,7 @@ impl Paper {
     }
 
     /// The boxes with a stretch across the window along each axis, if there are both.
-    fn crossing_both_ways(&self, window: &Ranked) -> Option<[Vec<usize>; 2]> {
+    pub(super) fn crossing_both_ways(&self, window: &Ranked) -> Option<[Vec<usize>; 2]> {
         let both = (0..2).all(|axis| !self.crossing_along(axis, window, 1).is_empty());
         both.then(|| [0, 1].map(|axis| self.crossing_along(axis, window, usize::MAX)))
     }
@@ -251,7 +239,7 @@ impl Paper {
     }
 }
 
-impl Contender for Paper {
+impl Contender for Printed {
     fn query(&mut self, window: &[f64], pairs: &mut [Pair]) -> usize {
         let window = &self.space.window(&rects(window)[0]);
         let mut out = Out { pairs, written: 0 };

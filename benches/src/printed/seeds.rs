@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use boxpairs::Pair;
 
-use super::{Out, Paper, corners, real};
+use super::structure::{Out, Printed, corners, real};
 use crate::contenders::Contender;
 use crate::contenders::filter::Join;
 use crate::contenders::sweep::Sweep;
@@ -14,9 +14,9 @@ use crate::geometry::{Item, overlap, rects};
 /// Sweeping this many boxes costs about as much as one search.
 const BOXES_PER_SEED: usize = 4;
 
-/// Takes its seeds from the structures of [`Paper`], so that the two differ only in how they get from seeds to pairs.
+/// Takes its seeds from the structures of [`Printed`], so that the two differ only in how they get from seeds to pairs.
 pub struct SeedThenSweep {
-    pub paper: Paper,
+    pub paper: Printed,
     sweep: Sweep<2>,
     is_seed: Vec<bool>,
     /// The seeds, and after them any other boxes that are swept.
@@ -24,7 +24,7 @@ pub struct SeedThenSweep {
 }
 
 impl SeedThenSweep {
-    pub fn new(paper: Paper) -> Self {
+    pub fn new(paper: Printed) -> Self {
         Self { is_seed: vec![false; paper.space.boxes.len()], paper, sweep: Sweep::default(), seeds: Vec::new() }
     }
 }
