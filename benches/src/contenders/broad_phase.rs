@@ -15,7 +15,7 @@ fn hits<T, const D: usize>(set: &[f64], window: &[f64], convert: impl Fn(usize, 
     hits
 }
 
-/// A kd-tree with a sweep at each node. It knows only the plane. Its join of two sets leaves out boxes that only touch,
+/// A kd-tree with a sweep at each node. It knows only the plane. Its own join of two sets misses pairs,
 /// so both go into one tree here.
 pub fn broccoli(data: &Data, window: &[f64], out: &mut [Pair]) -> usize {
     let numbered_from = |first: usize| {
