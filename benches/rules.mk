@@ -1,5 +1,6 @@
 # make bench [DATA=folder]          everything: each section of the race, and then each target in BENCHES
 # make bench ARGS='join --set chip' some of the race; ARGS=--help lists the choices
+# make bench-cli                    the sections that time the command
 # make bench-counts [ARGS=delta]    the sections that need the library's work counter
 # make bench-page DATA=folder       what docs/performance.md shows, into its tables and plots
 #
@@ -12,22 +13,25 @@ BENCH_ARGS = $(if $(DATA),--data '$(DATA)') $(if $(BASELINE),--baseline '$(BASEL
 BENCH_RACE := target/bench/release/race --command $(INSTALL_BUILT)/boxpairs
 DATA ?= $(BOXPAIRS_DATA)
 # These measure real sets alone.
-BENCHES_OF_DATA += bench-cli bench-dask bench-python bench-sqlite
+BENCHES_OF_DATA += bench-dask bench-python bench-sqlite
 BENCHES_LEFT_OUT = $(if $(DATA),,$(BENCHES_OF_DATA))
 
-.PHONY: bench bench-build bench-counts bench-page bench-page-build bench-test-tools lint-bench
+.PHONY: bench bench-build bench-cli bench-counts bench-page bench-page-build bench-test-tools lint-bench
 
 bench-build:
-	$(NEED) $(BENCH_PEERS) xz-utils
+	$(NEED) $(BENCH_PEERS) time xz-utils
 	$(CARGO) build $(BENCH_CRATE) --profile bench --target-dir target/bench --bin race --features peers
 
 # One at a time, so that none disturbs another's clock. One that fails or misses its target does not stop the rest.
-bench: bench-build $(if $(ARGS),$(if $(filter command,$(ARGS)),all),all)
+bench: bench-build $(if $(ARGS),$(if $(filter count csv,$(ARGS)),all),all)
 	$(BENCH_RACE) $(BENCH_ARGS)
 ifeq ($(ARGS),)
 	$(if $(DATA),BOXPAIRS_DATA='$(abspath $(DATA))',@echo 'Left out for want of DATA: $(sort $(BENCHES_LEFT_OUT))';) \
 		$(MAKE) --jobs=1 --keep-going bench-counts $(filter-out $(BENCHES_LEFT_OUT),$(BENCHES))
 endif
+
+bench-cli: bench-build all
+	$(BENCH_RACE) count csv $(BENCH_ARGS)
 
 # A second build of the library, since its work counter would slow the timed sections.
 bench-counts:

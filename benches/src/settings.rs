@@ -19,7 +19,7 @@ pub const OPTIONS: &str = "\
   --contender A,B     only these contenders; filter and stored name all their forms
   --rounds N          turns that each contender takes (5)
   --baseline FILE     an earlier libboxpairs.so, to race as one more contender
-  --command FILE      the boxpairs command, for the section that times it
+  --command FILE      the boxpairs command, for the sections that time it
   --cpu-time          time by the process's CPU clock: steadier on a busy machine, but blind to a second thread
   --page FILE         measure only what this page shows and what has a target, and rewrite its tables and plots
   --light-cap N       with the internals feature: the most partners of a light box

@@ -10,6 +10,7 @@ fi
 
 # The builds take their compiled dependencies from target/release, and nothing else.
 export CARGO_TARGET_DIR="$root/target/packaging/command"
+export CARGO_PROFILE_DEV_OPT_LEVEL=0
 export INSTALL_CARGO_DIR="$CARGO_TARGET_DIR" CARGO="cargo --config $root/tests/install/unoptimised.toml"
 rm -rf "$CARGO_TARGET_DIR"
 mkdir -p "$CARGO_TARGET_DIR/release"
