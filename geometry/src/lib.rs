@@ -1,14 +1,28 @@
-//! Reads shapes in the plane. It knows nothing of the index.
+//! Reads shapes in the plane and compares them exactly. It knows nothing of the index.
+//!
+//! Everything rests on *contacts*: the places where the edges of two shapes cross or touch, found with exact
+//! orientation tests. A shape's contacts with itself say whether it is valid. Its contacts with another say whether
+//! their interiors meet, and where. Only the polygons of an overlap or a repair need an overlay, which is `i_overlay`'s.
 
+mod area;
+mod compare;
+mod contact;
 mod envelope;
 mod error;
+mod exact;
 pub mod geopackage;
+mod paths;
 mod reader;
+mod shape;
 pub mod wkb;
 
+pub use compare::{Comparer, Rule};
 pub use error::Error;
 pub use reader::Reader;
+pub use shape::Shape;
 
+/// Why a shape is invalid, in a form that C can be given too.
+pub type Flaw = &'static std::ffi::CStr;
 /// `[x, y]`.
 pub type Point = [f64; 2];
 /// `[xmin, ymin, xmax, ymax]`.

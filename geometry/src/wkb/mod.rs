@@ -45,6 +45,11 @@ pub fn srid(bytes: &[u8]) -> Option<i32> {
     Parser::new(bytes).header().ok()?.srid
 }
 
+/// Whether the geometry is of a type whose polygons may share edges or overlap.
+pub(crate) fn is_collection(bytes: &[u8]) -> bool {
+    Parser::new(bytes).header().is_ok_and(|header| matches!(header.kind, COLLECTION | POLYHEDRAL_SURFACE | TIN))
+}
+
 struct Bounds(Envelope);
 
 impl Sink for Bounds {

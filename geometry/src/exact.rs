@@ -1,0 +1,168 @@
+//! Edges and corners, and the exact tests on them that every decision comes down to.
+
+use std::cmp::Ordering::{self, Equal, Greater, Less};
+
+use crate::{Envelope, Point, envelope};
+
+/// `Greater` if `c` is left of the line from `a` to `b`.
+#[inline]
+pub fn turn(a: Point, b: Point, c: Point) -> Ordering {
+    // Shared vertices are the usual case, and would take the predicate's slow path.
+    if c == a || c == b {
+        return Equal;
+    }
+    let [a, b, c] = [a, b, c].map(|[x, y]| robust::Coord { x, y });
+    robust::orient2d(a, b, c).partial_cmp(&0.0).unwrap_or(Equal)
+}
+
+/// Orders points by x, then y.
+pub fn by_position(a: &Point, b: &Point) -> Ordering {
+    a.partial_cmp(b).unwrap_or(Equal)
+}
+
+/// Whether the rays from `at` through `p` and `q` are the same ray.
+#[inline]
+pub fn same_ray(at: Point, p: Point, q: Point) -> bool {
+    let agree = |axis: usize| p[axis].partial_cmp(&at[axis]) == q[axis].partial_cmp(&at[axis]);
+    p != at && agree(0) && agree(1) && turn(at, p, q) == Equal
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Edge {
+    pub from: Point,
+    pub to: Point,
+}
+
+impl Edge {
+    #[inline(always)]
+    pub fn bounds(self) -> Envelope {
+        envelope::union(envelope::of_point(self.from), envelope::of_point(self.to))
+    }
+
+    pub fn step(self) -> Point {
+        [self.to[0] - self.from[0], self.to[1] - self.from[1]]
+    }
+
+    pub fn length(self) -> f64 {
+        let [x, y] = self.step();
+        (x * x + y * y).sqrt()
+    }
+
+    /// A number that grows along the edge, with no rounding.
+    pub fn progress(self, point: Point) -> f64 {
+        let step = self.step();
+        let axis = usize::from(step[1].abs() > step[0].abs());
+        point[axis] * step[axis].signum()
+    }
+
+    /// Whether `point` lies on the edge, strictly between its ends.
+    #[inline(always)]
+    pub fn passes(self, point: Point) -> bool {
+        envelope::holds(self.bounds(), envelope::of_point(point))
+            && point != self.from
+            && point != self.to
+            && turn(self.from, self.to, point) == Equal
+    }
+
+    /// Whether the two have one point in common, which is an end of neither.
+    #[inline(always)]
+    pub fn crosses(self, other: Self) -> bool {
+        let parts = |edge: Self, other: Self| match turn(edge.from, edge.to, other.from) {
+            Equal => false,
+            side => turn(edge.from, edge.to, other.to) == side.reverse(),
+        };
+        self.to != other.from
+            && self.from != other.to
+            && self.to != other.to
+            && parts(self, other)
+            && parts(other, self)
+    }
+
+    /// The edge's length times how far `point` is to its left, and a bound on the error beyond the last few bits.
+    pub fn offset(self, point: Point) -> (f64, f64) {
+        // Each difference is kept with what its rounding lost, and so is each product.
+        let from_start = |end: Point, axis: usize| {
+            let (a, b) = (end[axis], self.from[axis]);
+            let rounded = a - b;
+            let taken = a - rounded;
+            (rounded, (a - (rounded + taken)) + (taken - b))
+        };
+        let product = |(a, a_lost): (f64, f64), (b, b_lost): (f64, f64)| {
+            (a * b, a.mul_add(b, -(a * b)) + (a * b_lost + a_lost * b))
+        };
+        let left = product(from_start(self.to, 0), from_start(point, 1));
+        let right = product(from_start(self.to, 1), from_start(point, 0));
+        ((left.0 - right.0) + (left.1 - right.1), 4.0 * f64::EPSILON * f64::EPSILON * (left.0.abs() + right.0.abs()))
+    }
+
+    /// Where it crosses `other`, rounded, and a small box that holds the true point.
+    pub fn crossing(self, other: Self) -> (Point, Envelope) {
+        let [(before, doubt_before), (after, doubt_after)] = [self.from, self.to].map(|end| other.offset(end));
+        let total = (before.abs() + after.abs()).max(f64::MIN_POSITIVE);
+        let (share, step) = (before.abs() / total, self.step());
+        let estimate = envelope::of_point([0, 1].map(|axis| self.from[axis] + share * step[axis]));
+        let doubt = ((doubt_before + doubt_after) / total).min(1.0);
+        let slack = 8.0 * f64::EPSILON * envelope::magnitude(self.bounds()) + doubt * self.length();
+        let limits = envelope::intersection(self.bounds(), other.bounds());
+        let [x, y, ..] = envelope::clamped(estimate, limits);
+        ([x, y], envelope::clamped(envelope::grown(estimate, slack), limits))
+    }
+}
+
+/// Where a path runs, seen from an area.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Side {
+    Inside,
+    /// Along the boundary, with the area on its left.
+    With,
+    /// Along the boundary, with the area on its right.
+    Against,
+    Outside,
+}
+
+impl Side {
+    /// The side of the same stretch, run the other way.
+    pub fn reversed(self) -> Self {
+        match self {
+            Self::With => Self::Against,
+            Self::Against => Self::With,
+            side => side,
+        }
+    }
+}
+
+/// A path near one of its points: it comes from `back` and goes to `out`. At the end of a line, one of those is `at`.
+/// A ring has the area on its left, so its corner spans the wedge that turns left from `out` to `back`.
+#[derive(Clone, Copy)]
+pub struct Corner {
+    pub back: Point,
+    pub at: Point,
+    pub out: Point,
+}
+
+impl Corner {
+    /// The side of this ring's wedge on which a path leaves `at` for `toward`.
+    #[inline]
+    pub fn side(self, toward: Point) -> Side {
+        let Self { back, at, out } = self;
+        if toward == at {
+            return Side::Outside;
+        }
+        if toward == back || same_ray(at, toward, back) {
+            return Side::Against;
+        }
+        if toward == out || same_ray(at, toward, out) {
+            return Side::With;
+        }
+        let inside = match (turn(at, out, toward) == Greater, turn(at, back, toward) == Less) {
+            (past_out, short_of_back) if past_out == short_of_back => past_out,
+            _ => turn(at, out, back) != Greater,
+        };
+        if inside { Side::Inside } else { Side::Outside }
+    }
+
+    /// The sides of this ring's wedge on which `path` arrives and leaves.
+    pub fn sides(self, path: Self) -> [Side; 2] {
+        [self.side(path.back).reversed(), self.side(path.out)]
+    }
+}
