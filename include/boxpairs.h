@@ -60,9 +60,14 @@
 #define BOXPAIRS_STRATEGY_AUTO 0
 
 /**
- * The paper's structures alone, which hold their bounds on every input. The pairs are the same.
+ * The paper's bounds on every input, and on ordinary windows the speed of AUTO, whose table stands in front.
  */
 #define BOXPAIRS_STRATEGY_GUARANTEED 1
+
+/**
+ * The paper's structures alone. All strategies give the same pairs. Since 0.2.0.
+ */
+#define BOXPAIRS_STRATEGY_PAPER 2
 
 /**
  * The default: touching counts.
@@ -74,6 +79,32 @@
  * zero extent pairs with nothing.
  */
 #define BOXPAIRS_BOUNDARY_OPEN 1
+
+/**
+ * A box holds its minima and not its maxima, and a zero extent is that one coordinate. So tiles do not pair, and a
+ * point pairs with exactly one of them. The window is closed. Since 0.2.0.
+ */
+#define BOXPAIRS_BOUNDARY_HALF_OPEN 2
+
+/**
+ * The default: the groups of a pair's two boxes must differ. Since 0.2.0.
+ */
+#define BOXPAIRS_GROUPS_DIFFERENT 0
+
+/**
+ * They must be the same. Boxes of different groups are then never compared. Since 0.2.0.
+ */
+#define BOXPAIRS_GROUPS_SAME 1
+
+/**
+ * The volume of the overlap over that of the union. Since 0.2.0.
+ */
+#define BOXPAIRS_OVERLAP_IOU 0
+
+/**
+ * The volume of the overlap over that of the smaller box. Since 0.2.0.
+ */
+#define BOXPAIRS_OVERLAP_OF_SMALLER 1
 
 /**
  * The only set of an index, or the first of two.
@@ -111,6 +142,12 @@
 #define BOXPAIRS_GUARANTEE_SWEEP 4
 
 /**
+ * An updated index: the bound that it was built with for each of O(log n) levels, a box search for each recently added
+ * heavy box in the window, and the window's pairs that were lost since their level was built. Since 0.2.0.
+ */
+#define BOXPAIRS_GUARANTEE_LEVELS 5
+
+/**
  * A query in progress.
  */
 typedef struct boxpairs_cursor boxpairs_cursor;
@@ -121,7 +158,7 @@ typedef struct boxpairs_cursor boxpairs_cursor;
 typedef struct boxpairs_index boxpairs_index;
 
 /**
- * Settings for a build, a join or a call with many windows. They are only read, and only during the call.
+ * Settings for a build, a join, an update or a call with many windows. They are only read, and only during the call.
  */
 typedef struct boxpairs_options boxpairs_options;
 
@@ -136,6 +173,23 @@ typedef int32_t boxpairs_status;
 typedef int (*boxpairs_progress)(double fraction, void *context);
 
 /**
+ * Two boxes whose overlap meets the window.
+ */
+typedef struct {
+    uint32_t first;
+    uint32_t second;
+} boxpairs_pair;
+
+/**
+ * Is given batches of the pairs that pass the other rules, each pair once, with `keep` all true, and clears it for
+ * those to leave out. Non-zero cancels. `places` holds each pair's overlap as 2 * dims doubles, which the filter may
+ * shrink: a kept pair is reported where it would be without the filter and its place, taken as closed, meets the
+ * window. A kept place that is no box, or misses the overlap, is INVALID_ARGUMENT. With a margin, `places` is NULL.
+ * Since 0.2.0.
+ */
+typedef int (*boxpairs_filter)(const boxpairs_pair *pairs, size_t count, bool *keep, double *places, void *context);
+
+/**
  * The particulars of a failure.
  */
 typedef struct {
@@ -148,14 +202,6 @@ typedef struct {
      */
     char message[248];
 } boxpairs_error;
-
-/**
- * Two boxes whose overlap meets the window.
- */
-typedef struct {
-    uint32_t first;
-    uint32_t second;
-} boxpairs_pair;
 
 /**
  * Is given one or more pairs, which are valid until it returns. Non-zero stops the call.
@@ -198,7 +244,7 @@ typedef int (*boxpairs_visitor)(const boxpairs_pair *pairs, size_t count, void *
 #define BOXPAIRS_ERROR_BAD_FILE -7
 
 /**
- * The progress callback stopped the call.
+ * The progress callback or the filter stopped the call.
  */
 #define BOXPAIRS_ERROR_CANCELLED -8
 
@@ -251,16 +297,17 @@ boxpairs_status boxpairs_options_set_boundary(boxpairs_options *options, uint32_
 boxpairs_status boxpairs_options_set_threads(boxpairs_options *options, uint32_t threads);
 
 /**
- * Sets the trade-off of GUARANTEED above two dimensions: memory grows as n^(1 + delta (dims - 2)) and query time as
- * n^(1 - delta). It must be at least 1 / dims, the default, and below 1; one dimension counts as two. A value that no
- * dims allows is refused here, and any other that is out of range by the build.
+ * Sets the trade-off of GUARANTEED and PAPER above two dimensions: memory grows as n^(1 + delta (dims - 2)) and query
+ * time as n^(1 - delta). It must be at least 1 / dims, the default, and below 1; one dimension counts as two. A value
+ * that no dims allows is refused here, and any other that is out of range by the build.
  */
 boxpairs_status boxpairs_options_set_delta(boxpairs_options *options, double delta);
 
 /**
- * Sets the most bytes that a build or join may hold at its peak, the caller's input aside. The default, 0, is three
- * quarters of the machine's memory, or of the container's limit if that is lower. Before it gives TOO_LARGE, AUTO
- * falls back to a smaller and slower index, whose guarantee is SWEEP.
+ * Sets the most bytes that a build, join or update may hold at its peak, aside from the caller's input and the index
+ * being updated. The default, 0, is three quarters of the machine's memory, or of the container's limit if that is
+ * lower. Before it gives TOO_LARGE, AUTO without groups, a least overlap or a filter falls back to a smaller and
+ * slower index, whose guarantee is SWEEP.
  */
 boxpairs_status boxpairs_options_set_memory_limit(boxpairs_options *options, uint64_t bytes);
 
@@ -273,6 +320,40 @@ boxpairs_status boxpairs_options_set_skip_invalid(boxpairs_options *options, boo
  * Sets the progress callback, or with NULL clears it.
  */
 boxpairs_status boxpairs_options_set_progress(boxpairs_options *options, boxpairs_progress progress, void *context);
+
+/**
+ * Sets one finite value of 0 or more for each axis, or with NULL clears them. The margin is added without rounding to
+ * every maximum, the window's too. The boundary then applies as usual: CLOSED means a gap of at most the margin, and
+ * OPEN less than it. It cannot be combined with a least overlap. Since 0.2.0.
+ */
+boxpairs_status boxpairs_options_set_margin(boxpairs_options *options, const double *margin, uint32_t dims);
+
+/**
+ * Sets one number for each box that the call is given for a BOXPAIRS_SET_*, or with NULL clears them. They are copied.
+ * A pair's two must compare as the grouping says. Needs AUTO. Since 0.2.0.
+ */
+boxpairs_status boxpairs_options_set_groups(boxpairs_options *options,
+                                            uint32_t set,
+                                            const uint32_t *groups,
+                                            size_t count);
+
+/**
+ * Sets a BOXPAIRS_GROUPS_* value. Since 0.2.0.
+ */
+boxpairs_status boxpairs_options_set_grouping(boxpairs_options *options, uint32_t grouping);
+
+/**
+ * Keeps a pair only if its overlap has a volume above 0, and a BOXPAIRS_OVERLAP_* measure of at least `least`. That
+ * must be above 0 and at most 1. Volumes are products of extents, in doubles, in the order of the axes. Needs AUTO.
+ * Since 0.2.0.
+ */
+boxpairs_status boxpairs_options_set_min_overlap(boxpairs_options *options, uint32_t measure, double least);
+
+/**
+ * Sets the filter, or with NULL clears it. It is asked as a box enters the index, and never by a query. Needs AUTO.
+ * Since 0.2.0.
+ */
+boxpairs_status boxpairs_options_set_filter(boxpairs_options *options, boxpairs_filter filter, void *context);
 
 /**
  * Indexes the pairs within one set of `count` boxes. No boxes is a valid index.
@@ -300,6 +381,39 @@ boxpairs_status boxpairs_build_between(const double *a,
  * Frees an index that no call is using. Its cursors keep working.
  */
 void boxpairs_free(boxpairs_index *index);
+
+/**
+ * Makes a new index, in which first `removed` are taken out of a BOXPAIRS_SET_*, and then box ids[i] becomes the ith
+ * of `boxes`. It shares nearly everything with `index`, which is unchanged, as are its cursors. That may be updated
+ * again, and the two are freed in either order. Most edits take microseconds; now and then one merges earlier edits,
+ * and at worst takes as long as a build.
+ *
+ * Ids never shift. New ones go on from `boxpairs_box_count` without a gap. A removed id counts as skipped and may be
+ * used again. A gap, an id twice in one list, and removing an id that has no box are INVALID_ARGUMENT.
+ *
+ * The rules are the index's. Of the options, these apply: threads, progress, the memory limit, skipping, the groups of
+ * `ids`, and the filter. Unless `count` is 0, groups and a filter must be given if the index was built with them, and
+ * only then. The filter is asked only about the pairs of `ids`, also where a box is the same as before. Since 0.2.0.
+ */
+boxpairs_status boxpairs_update(const boxpairs_index *index,
+                                uint32_t set,
+                                const uint32_t *ids,
+                                const double *boxes,
+                                size_t count,
+                                const uint32_t *removed,
+                                size_t removed_count,
+                                const boxpairs_options *options,
+                                boxpairs_index **out,
+                                boxpairs_error *error);
+
+/**
+ * Makes an index of the same boxes and pairs with all edits merged, as fast and as small as a fresh one. It takes about
+ * as long as a build, but asks no filter. Of the options, threads, progress and the memory limit apply. Since 0.2.0.
+ */
+boxpairs_status boxpairs_compact(const boxpairs_index *index,
+                                 const boxpairs_options *options,
+                                 boxpairs_index **out,
+                                 boxpairs_error *error);
 
 /**
  * Writes the pairs whose overlap meets the window, or gives MORE after the first `capacity`. With a capacity of 0 it
@@ -350,6 +464,34 @@ boxpairs_status boxpairs_query_boxes(const boxpairs_index *index,
                                      size_t *total);
 
 /**
+ * Finds the boxes that pair with one box, under the index's rules. With two sets, they are of the other set. A box that
+ * was skipped or removed has none. Results as for `boxpairs_query_boxes`. Since 0.2.0.
+ */
+boxpairs_status boxpairs_partners(const boxpairs_index *index,
+                                  uint32_t set,
+                                  uint32_t id,
+                                  uint32_t *ids,
+                                  size_t capacity,
+                                  size_t *total);
+
+/**
+ * Writes for each box of a BOXPAIRS_SET_*, by id, how many of the window's pairs it is in. A capacity below the set's
+ * box count is INVALID_ARGUMENT. It takes time for each pair, but O(n) memory however many there are. Since 0.2.0.
+ */
+boxpairs_status boxpairs_pair_counts(const boxpairs_index *index,
+                                     uint32_t set,
+                                     const double *window,
+                                     uint32_t *counts,
+                                     size_t capacity);
+
+/**
+ * Writes the clusters that the window's pairs join the boxes into: a label for each box of set a, and after them for
+ * each of set b. A label is the first position in that list of a box of its cluster, so a box in no pair has its own.
+ * The capacity and the cost are as for `boxpairs_pair_counts`. Since 0.2.0.
+ */
+boxpairs_status boxpairs_clusters(const boxpairs_index *index, const double *window, uint32_t *labels, size_t capacity);
+
+/**
  * Counts the pairs of each of `count` windows. Of the options, the threads and the progress callback apply; threads
  * start from 32 windows on. An invalid window is named in the message, and then nothing is searched. After a failure
  * the counts are undefined.
@@ -377,7 +519,8 @@ boxpairs_status boxpairs_query_many(const boxpairs_index *index,
 
 /**
  * Hands a visitor every pair whose overlap meets the window, and keeps no index. This is faster than building one for
- * a single query, and takes O(n) memory however many pairs there are. The strategy and delta play no part.
+ * a single query, and takes O(n) memory however many pairs there are. The rules apply; the strategy and delta play
+ * no part.
  */
 boxpairs_status boxpairs_join(const double *boxes,
                               size_t count,
@@ -450,7 +593,7 @@ uint32_t boxpairs_set_count(const boxpairs_index *index);
 size_t boxpairs_box_count(const boxpairs_index *index, uint32_t set);
 
 /**
- * How many of a set's boxes were skipped as invalid.
+ * How many of a set's boxes were skipped as invalid, or have been removed.
  */
 size_t boxpairs_skipped_count(const boxpairs_index *index, uint32_t set);
 
@@ -465,6 +608,11 @@ uint32_t boxpairs_strategy(const boxpairs_index *index);
 uint32_t boxpairs_boundary(const boxpairs_index *index);
 
 /**
+ * Writes the margin that it was built with, one value for each axis, or zeros if there is none. Since 0.2.0.
+ */
+boxpairs_status boxpairs_margin(const boxpairs_index *index, double *margin);
+
+/**
  * The delta that it was built with.
  */
 double boxpairs_delta(const boxpairs_index *index);
@@ -475,7 +623,7 @@ double boxpairs_delta(const boxpairs_index *index);
 uint32_t boxpairs_guarantee(const boxpairs_index *index);
 
 /**
- * The bytes that it takes, on the heap or mapped.
+ * The bytes that it takes, on the heap or mapped, those that it shares with other versions included.
  */
 size_t boxpairs_memory_bytes(const boxpairs_index *index);
 
@@ -485,7 +633,8 @@ size_t boxpairs_memory_bytes(const boxpairs_index *index);
 size_t boxpairs_saved_bytes(const boxpairs_index *index);
 
 /**
- * Writes the smallest box around all valid boxes, or all NaN if there is none.
+ * Writes the smallest box around all valid boxes, or all NaN if there is none. After an update has moved or removed a
+ * box that reached it, this looks at every box.
  */
 boxpairs_status boxpairs_extent(const boxpairs_index *index, double *bounds);
 

@@ -52,7 +52,7 @@ pub use api::options::Options;
 pub use api::query::{Cursor, Filled};
 pub use base::{Detail, Error, Fault, MAX_BOXES, Set};
 pub use boxes::{Boundary, Bounds};
-pub use engine::{Guarantee, Strategy};
+pub use engine::{Candidates, Grouping, Guarantee, Measure, Strategy};
 pub use simd::{MAX_DIMS, Pair};
 
 /// Hooks for this project's tests and benchmarks. They may change in any release.

@@ -3,28 +3,18 @@
 use std::fmt;
 use std::path::Path;
 
-use triomphe::Arc;
-
-use crate::base::{Buf, Failure, Image, Job, Sets, share};
-use crate::boxes::{Boxes, Input, Window};
-use crate::engine::Engine;
-use crate::file::{self, Size, damaged, stored};
+use crate::base::{Buf, Failure, Image, Job, Sets};
+use crate::boxes::{Input, Tally};
+use crate::engine::Version;
+use crate::file::{self, Size};
 use crate::simd::Simd;
 use crate::{Boundary, Bounds, Error, Guarantee, Options, Set, Strategy};
 
-stored! {
-    pub(crate) struct Contents {
-        pub boxes: Boxes,
-        delta: f64,
-        pub engine: Engine,
-    }
-}
-
 /// An immutable index of one set of boxes, or of two. Clones share their memory, and any number of threads may query
-/// one at once.
+/// one at once. An [update](Index::update) gives a new index, and leaves this one as it is.
 #[derive(Clone)]
 pub struct Index {
-    pub(crate) contents: Arc<Contents>,
+    pub(crate) version: Version,
     pub(crate) simd: Simd,
 }
 
@@ -61,23 +51,17 @@ impl Index {
     pub(crate) fn build_sets(input: Sets<&[f64]>, dims: usize, options: &Options) -> Result<Self, Error> {
         let (input, delta) =
             (Input::new(input, dims, options.boundary, options.skip_invalid)?, options.delta_for(dims)?);
+        let (rules, given) = options.rules_for(&input)?;
         Job::run(&options.settings, input.total(), |job| {
-            let (boxes, pairable) = Boxes::copy(job.stage(0.0, 0.04), &input, &Window::everywhere(dims))?;
-            let engine = Engine::build(job.stage(0.04, 1.0), &boxes, pairable, options.strategy, delta)?;
-            Self::new(Contents { boxes, delta, engine }, job.simd())
+            Ok(Self {
+                version: Version::build(job, &input, (rules, &given), options.strategy, delta)?,
+                simd: job.simd(),
+            })
         })
     }
 
-    fn new(contents: Contents, simd: Simd) -> Result<Self, Error> {
-        Ok(Self { contents: share(contents).map_err(Failure::unlimited)?, simd })
-    }
-
     fn load(image: Image, trusted: bool) -> Result<Self, Error> {
-        let contents: Contents = file::read(image, trusted)?;
-        if !contents.boxes.is_consistent() {
-            return damaged("its counts do not agree with its boxes");
-        }
-        Self::new(contents, Simd::detect(false))
+        Ok(Self { version: file::read(image, trusted)?, simd: Simd::detect(false) })
     }
 
     /// Saves the index, by writing and syncing a temporary file beside `path` and renaming it. A failure leaves the old
@@ -87,7 +71,7 @@ impl Index {
     ///
     /// Fails if the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        file::replace_file(path.as_ref(), |output| file::write(&*self.contents, output))
+        file::replace_file(path.as_ref(), |output| file::write(&self.version, output))
     }
 
     /// Maps a saved index and checks all of it. While the index is in use the file may be replaced, as
@@ -130,7 +114,7 @@ impl Index {
 
     /// Writes the saved form to a buffer of `saved_bytes` or more.
     pub(crate) fn write_to(&self, mut buffer: &mut [u8]) {
-        file::write(&*self.contents, &mut buffer).expect("a buffer of the saved size");
+        file::write(&self.version, &mut buffer).expect("a buffer of the saved size");
     }
 
     /// Copies and checks a saved index.
@@ -144,62 +128,83 @@ impl Index {
 
     /// The number of dimensions.
     pub fn dims(&self) -> usize {
-        self.contents.boxes.dims
+        self.version.frozen.boxes.dims
     }
 
     /// 1, or 2 for an index between two sets.
     pub fn set_count(&self) -> usize {
-        self.contents.boxes.set_count()
+        self.version.frozen.boxes.set_count()
+    }
+
+    fn tally(&self, set: Set) -> Tally {
+        self.version.tallies().iter().nth(set as usize).copied().unwrap_or_default()
     }
 
     /// How many boxes a set was given, skipped ones included. A set that does not exist has none.
     pub fn box_count(&self, set: Set) -> usize {
-        self.contents.boxes.ids(set as usize).len()
+        self.tally(set).count
     }
 
-    /// How many of a set's boxes were skipped as invalid.
+    /// How many of a set's boxes were skipped as invalid, or have been removed.
     pub fn skipped_count(&self, set: Set) -> usize {
-        self.contents.boxes.skipped(set as usize)
+        self.tally(set).skipped
     }
 
     /// The strategy that it was built with.
     pub fn strategy(&self) -> Strategy {
-        self.contents.engine.strategy()
+        self.version.frozen.strategy()
     }
 
-    /// The boundary that it was built with.
+    /// The boundary that it was built with. One that [is half-open](Index::is_half_open) gives `Open`, since boxes that
+    /// only touch are no pair there either.
     pub fn boundary(&self) -> Boundary {
-        if self.contents.boxes.open { Boundary::Open } else { Boundary::Closed }
+        if self.version.frozen.boxes.open || self.is_half_open() { Boundary::Open } else { Boundary::Closed }
+    }
+
+    /// Whether it was built [half-open](Options::half_open).
+    pub fn is_half_open(&self) -> bool {
+        self.version.frozen.rules.sides.half_open
+    }
+
+    /// The [margin](Options::margin) on each axis, if it was built with one.
+    pub fn margin(&self) -> Option<&[f64]> {
+        self.version.frozen.rules.sides.margin.as_ref().map(|margin| &margin[..self.dims()])
+    }
+
+    /// Whether it was built with [groups](Options::groups), which an update then needs too.
+    pub fn has_groups(&self) -> bool {
+        self.version.frozen.rules.grouping.is_some()
     }
 
     /// The δ that it was built with, which only [`Guarantee::Grid`] depends on.
     pub fn delta(&self) -> f64 {
-        self.contents.delta
+        self.version.frozen.delta
     }
 
     /// The worst-case query time that it holds.
     pub fn guarantee(&self) -> Guarantee {
-        self.contents.engine.guarantee(self.set_count())
+        self.version.guarantee()
     }
 
-    /// The bytes that it takes, on the heap or mapped.
+    /// The bytes that it takes, on the heap or mapped, those that it shares with other versions included.
     pub fn memory_bytes(&self) -> usize {
-        Size::of(&*self.contents).memory
+        Size::of(&self.version).memory
     }
 
     /// The size of its saved form.
     pub fn saved_bytes(&self) -> usize {
-        Size::of(&*self.contents).file()
+        Size::of(&self.version).file()
     }
 
-    /// The smallest box around all valid boxes, if there is one.
+    /// The smallest box around all valid boxes, if there is one. After an update has moved or removed a box that reached
+    /// it, this looks at every box.
     pub fn extent(&self) -> Option<Bounds> {
-        self.contents.boxes.extent()
+        self.version.extent().bounds(self.dims())
     }
 
     /// A box as it was given, but with 0.0 for -0.0. None if it was skipped or does not exist.
     pub fn get_box(&self, set: Set, id: u32) -> Option<Bounds> {
-        self.contents.boxes.get(set as usize, id)
+        ((id as usize) < self.box_count(set)).then(|| self.version.entry(set as usize, id))?.map(|entry| entry.bounds())
     }
 }
 

@@ -3,13 +3,14 @@
 use std::ops::ControlFlow;
 
 use crate::base::{Job, Sets};
-use crate::boxes::{Input, Visitor, Window};
-use crate::{Error, Options, Pair, sweep};
+use crate::boxes::{Input, Visitor};
+use crate::{Error, Options, Pair, engine};
 
 /// Hands `visitor` every pair of `boxes` whose overlap meets the window, until it breaks. Says whether it did.
 ///
 /// This is faster than building an index for one query, and takes O(n) memory however many pairs there are. The visitor
-/// runs on the calling thread, and is never given an empty slice. The strategy and δ play no part.
+/// runs on the calling thread, and is never given an empty slice. The rules apply; the strategy and δ
+/// play no part.
 ///
 /// ```
 /// use std::ops::ControlFlow;
@@ -60,6 +61,7 @@ pub(crate) fn join_sets(
     visitor: Visitor,
 ) -> Result<ControlFlow<()>, Error> {
     let input = Input::new(input, dims, options.boundary, options.skip_invalid)?;
-    let window = Window::new(window, dims, input.open, None)?;
-    Job::run(&options.settings, input.total(), |job| sweep::join(job, &input, &window, visitor))
+    let (rules, given) = options.rules_for(&input)?;
+    let window = rules.sides.window(window, dims, None)?;
+    Job::run(&options.settings, input.total(), |job| engine::join(job, &input, (&rules, &given), &window, visitor))
 }

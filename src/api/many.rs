@@ -2,7 +2,7 @@
 
 use crate::base::{Context, Fallible, Job};
 use crate::boxes::{Window, count_of};
-use crate::engine::Traversal;
+use crate::engine::Walk;
 use crate::{Error, Index, Options, Pair};
 
 /// What a window weighs when deciding whether to start threads, in boxes of a build.
@@ -86,11 +86,11 @@ impl<'a> Windows<'a> {
             let (base, mut since_tick) = (offsets[windows.start], 0);
             for at in windows {
                 let Ok(window) = self.get(at) else { continue };
-                let (mut traversal, mut skip) = (Traversal::new(), 0);
+                let mut walk = Walk::new();
                 for part in
                     pairs[(offsets[at] - base) as usize..(offsets[at + 1] - base) as usize].chunks_mut(PAIRS_PER_TICK)
                 {
-                    since_tick += self.index.fill(&window, &mut traversal, &mut skip, part)?.written;
+                    since_tick += self.index.fill(&window, &mut walk, part)?.written;
                     if since_tick > 4096 {
                         since_tick = 0;
                         job.tick()?;

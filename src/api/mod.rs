@@ -5,3 +5,6 @@ pub(crate) mod join;
 pub(crate) mod many;
 pub(crate) mod options;
 pub(crate) mod query;
+pub(crate) mod rules;
+mod summaries;
+mod update;

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::ControlFlow;
 
+use super::rules::RuleOptions;
 use crate::base::{Cause, Settings};
 use crate::{Boundary, Error, Strategy};
 
@@ -23,6 +24,7 @@ pub struct Options<'a> {
     pub(crate) boundary: Boundary,
     pub(crate) delta: Option<f64>,
     pub(crate) skip_invalid: bool,
+    pub(crate) rules: RuleOptions<'a>,
     pub(crate) settings: Settings<'a>,
 }
 
@@ -39,7 +41,7 @@ impl<'a> Options<'a> {
 
     /// Sets whether touching counts. The default is [`Boundary::Closed`].
     pub fn boundary(self, boundary: Boundary) -> Self {
-        Self { boundary, ..self }
+        Self { boundary, rules: RuleOptions { half_open: false, ..self.rules }, ..self }
     }
 
     /// Sets the most threads to use, the calling one included. The default, 0, is one for each core.
@@ -47,13 +49,13 @@ impl<'a> Options<'a> {
         Self { settings: Settings { threads, ..self.settings }, ..self }
     }
 
-    /// Sets the trade-off of [`Strategy::Guaranteed`] above two dimensions: memory grows as n^(1+δ(d-2)) and query time
+    /// Sets the trade-off of [`Strategy::Guaranteed`] and [`Strategy::Paper`] above two dimensions: memory grows as n^(1+δ(d-2)) and query time
     /// as n^(1-δ). It must be at least 1/dims, the default, and below 1. One dimension counts as two.
     pub fn delta(self, delta: f64) -> Self {
         Self { delta: Some(delta), ..self }
     }
 
-    /// Sets the most bytes that a build or join may hold at its peak, the caller's input aside. The default, 0, is
+    /// Sets the most bytes that a build, join or update may hold at its peak, the caller's input and an updated index aside. The default, 0, is
     /// three quarters of the machine's memory, or of the container's limit if that is lower.
     pub fn memory_limit(self, bytes: u64) -> Self {
         Self { settings: Settings { memory_limit: bytes, ..self.settings }, ..self }
@@ -93,6 +95,9 @@ impl fmt::Debug for Options<'_> {
             .debug_struct("Options")
             .field("strategy", &self.strategy)
             .field("boundary", &self.boundary)
+            .field("half_open", &self.rules.half_open)
+            .field("margin", &self.rules.margin)
+            .field("min_overlap", &self.rules.min_overlap)
             .field("threads", &self.settings.threads)
             .field("delta", &self.delta)
             .field("memory_limit", &self.settings.memory_limit)

@@ -4,8 +4,8 @@ use std::fmt;
 use std::ops::ControlFlow;
 
 use crate::base::{Buf, Cause, Context, Failure, Fallible};
-use crate::boxes::{Fill, Sink, Visit, Visitor, Window};
-use crate::engine::Traversal;
+use crate::boxes::{Visitor, Window};
+use crate::engine::Walk;
 use crate::{Error, Index, Pair, Set};
 
 /// What a call put in a buffer. The entries past `written` may have been overwritten too.
@@ -23,30 +23,21 @@ pub struct Filled {
 impl Index {
     #[inline(always)]
     pub(crate) fn window(&self, window: Option<&[f64]>, position: Option<usize>) -> Result<Window, Error> {
-        let boxes = &self.contents.boxes;
-        match boxes.dims {
-            2 => Window::new(window, 2, boxes.open, position),
-            dims => Window::new(window, dims, boxes.open, position),
+        let sides = &self.version.frozen.rules.sides;
+        match self.dims() {
+            2 => sides.window(window, 2, position),
+            dims => sides.window(window, dims, position),
         }
     }
 
-    #[inline(always)]
-    fn offer(&self, window: &Window, traversal: &mut Traversal, sink: &mut impl Sink) -> Fallible<bool> {
-        traversal.offer(&Context::new(self.simd), &self.contents.engine, &self.contents.boxes, window, sink)
+    /// Goes on with a walk into a buffer.
+    pub(crate) fn fill(&self, window: &Window, walk: &mut Walk, out: &mut [Pair]) -> Fallible<Filled> {
+        let (written, finished) = self.version.fill(&Context::new(self.simd), window, walk, out)?;
+        Ok(Filled { written, more: !finished })
     }
 
-    /// Goes on with a traversal into a buffer. `skip` carries how much of a run the previous buffer took.
-    pub(crate) fn fill(
-        &self,
-        window: &Window,
-        traversal: &mut Traversal,
-        skip: &mut usize,
-        out: &mut [Pair],
-    ) -> Fallible<Filled> {
-        let mut fill = Fill { out, written: 0, skip: *skip };
-        let finished = self.offer(window, traversal, &mut fill)?;
-        *skip = fill.skip;
-        Ok(Filled { written: fill.written, more: !finished })
+    pub(crate) fn set_number(&self, set: Set) -> Result<usize, Error> {
+        if (set as usize) < self.set_count() { Ok(set as usize) } else { Err(Cause::NoSecondSet.invalid()) }
     }
 
     /// All the pairs whose overlap meets the window.
@@ -58,7 +49,7 @@ impl Index {
 
     /// Writes as many pairs as fit. With an empty buffer, `more` tells whether there is any pair.
     pub fn query_into(&self, window: Option<&[f64]>, pairs: &mut [Pair]) -> Result<Filled, Error> {
-        self.fill(&self.window(window, None)?, &mut Traversal::new(), &mut 0, pairs).map_err(Failure::unlimited)
+        self.fill(&self.window(window, None)?, &mut Walk::new(), pairs).map_err(Failure::unlimited)
     }
 
     /// Hands the pairs to `visitor` in slices, none of them empty, until it breaks. Says whether it did.
@@ -84,11 +75,7 @@ impl Index {
     }
 
     fn visit_with(&self, window: Option<&[f64]>, visitor: Visitor) -> Result<ControlFlow<()>, Error> {
-        let batch = Fill { out: &mut [Pair::default(); Visit::BATCH], written: 0, skip: 0 };
-        let mut visit = Visit { batch, visitor };
-        let finished =
-            self.offer(&self.window(window, None)?, &mut Traversal::new(), &mut visit).map_err(Failure::unlimited)?;
-        Ok(if finished && visit.flush() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+        self.version.visit(&Context::new(self.simd), &self.window(window, None)?, visitor).map_err(Failure::unlimited)
     }
 
     /// How many pairs there are, without listing them.
@@ -97,31 +84,29 @@ impl Index {
     }
 
     pub(crate) fn count_in(&self, context: &Context, window: &Window) -> Fallible<u64> {
-        Traversal::new().count(context, &self.contents.engine, &self.contents.boxes, window)
+        self.version.count(context, window)
     }
 
     /// Starts a query whose pairs can be taken a buffer at a time.
     pub fn cursor(&self, window: Option<&[f64]>) -> Result<Cursor, Error> {
-        Ok(Cursor {
-            window: self.window(window, None)?,
-            traversal: Some(Traversal::new()),
-            index: self.clone(),
-            skip: 0,
-        })
+        Ok(Cursor { window: self.window(window, None)?, walk: Some(Walk::new()), index: self.clone() })
     }
 
     /// The ids of a set's boxes that meet the window, in a repeatable order. With the open boundary, it is a box's
-    /// interior that must meet it.
+    /// interior that must meet it. With a margin, it may lie that far away.
     pub fn query_boxes(&self, set: Set, window: Option<&[f64]>) -> Result<Vec<u32>, Error> {
-        let (boxes, set) = (&self.contents.boxes, set as usize);
-        if set >= self.set_count() {
-            return Err(Cause::NoSecondSet.invalid());
+        let (set, window) = (self.set_number(set)?, self.window(window, None)?);
+        self.version.search(&Context::new(self.simd), set, &window).map(Buf::into_vec).map_err(Failure::unlimited)
+    }
+
+    /// The ids of the boxes that pair with one box, in a repeatable order. With two sets, they are of the other set. A
+    /// box that was skipped or removed has none, and an id that was never given is an error.
+    pub fn partners(&self, set: Set, id: u32) -> Result<Vec<u32>, Error> {
+        let (number, count) = (self.set_number(set)?, self.box_count(set));
+        if id as usize >= count {
+            return Err(Cause::NoSuchBox { id, count }.invalid());
         }
-        let window = self.window(window, None)?;
-        let mut ids =
-            self.contents.engine.search(&Context::new(self.simd), boxes, set, &window).map_err(Failure::unlimited)?;
-        ids.iter_mut().for_each(|id| *id = id.wrapping_sub(boxes.ids(set).start));
-        Ok(ids.into_vec())
+        self.version.partners(&Context::new(self.simd), number, id).map(Buf::into_vec).map_err(Failure::unlimited)
     }
 }
 
@@ -130,35 +115,31 @@ impl Index {
 impl Index {
     /// The steps that finding every run of the answer takes. Writing out a run's pairs is not counted.
     pub fn work(&self, window: Option<&[f64]>) -> Result<u64, Error> {
-        self.work_of(window, &mut crate::boxes::Count(0))
+        self.work_of(window, |context, window| self.version.find_runs(context, window))
     }
 
     /// The steps that filling a buffer takes.
     pub fn work_to_fill(&self, window: Option<&[f64]>, out: &mut [Pair]) -> Result<u64, Error> {
-        self.work_of(window, &mut Fill { out, written: 0, skip: 0 })
-    }
-
-    fn work_of(&self, window: Option<&[f64]>, sink: &mut impl Sink) -> Result<u64, Error> {
-        let (context, window) = (Context::new(self.simd), &self.window(window, None)?);
-        Traversal::new()
-            .offer(&context, &self.contents.engine, &self.contents.boxes, window, sink)
-            .map_err(Failure::unlimited)?;
-        Ok(context.steps.get())
+        self.work_of(window, |context, window| self.version.fill(context, window, &mut Walk::new(), out).map(drop))
     }
 
     /// The steps that `count` takes.
     pub fn work_to_count(&self, window: Option<&[f64]>) -> Result<u64, Error> {
+        self.work_of(window, |context, window| self.count_in(context, window).map(drop))
+    }
+
+    fn work_of(&self, window: Option<&[f64]>, ask: impl FnOnce(&Context, &Window) -> Fallible) -> Result<u64, Error> {
         let context = Context::new(self.simd);
-        self.count_in(&context, &self.window(window, None)?).map_err(Failure::unlimited)?;
+        ask(&context, &self.window(window, None)?).map_err(Failure::unlimited)?;
         Ok(context.steps.get())
     }
 
     pub fn parts(&self) -> crate::engine::Parts {
-        self.contents.engine.parts()
+        self.version.parts()
     }
 
     pub fn link_bytes(&self) -> usize {
-        self.contents.engine.link_bytes()
+        self.parts().link_bytes
     }
 }
 
@@ -183,8 +164,7 @@ pub struct Cursor {
     index: Index,
     window: Window,
     /// None once memory has run out, since going on could lose or repeat pairs.
-    traversal: Option<Traversal>,
-    skip: usize,
+    walk: Option<Walk>,
 }
 
 impl Cursor {
@@ -194,9 +174,9 @@ impl Cursor {
     ///
     /// Fails when scratch memory cannot be had, and then every later call fails too.
     pub fn fill(&mut self, pairs: &mut [Pair]) -> Result<Filled, Error> {
-        let traversal = self.traversal.as_mut().ok_or_else(|| Failure::OutOfMemory.unlimited())?;
-        self.index.fill(&self.window, traversal, &mut self.skip, pairs).map_err(|failure| {
-            self.traversal = None;
+        let walk = self.walk.as_mut().ok_or_else(|| Failure::OutOfMemory.unlimited())?;
+        self.index.fill(&self.window, walk, pairs).map_err(|failure| {
+            self.walk = None;
             failure.unlimited()
         })
     }

@@ -131,6 +131,12 @@ impl<T: Pod> Array<T> {
     }
 }
 
+impl<T: Pod> Default for Array<T> {
+    fn default() -> Self {
+        Self { items: <&[T]>::default(), _owner: Owner::Heap { _items: Buf::default() } }
+    }
+}
+
 impl<T: Pod> Deref for Array<T> {
     type Target = [T];
 

@@ -55,8 +55,8 @@ pub enum Error {
     /// The bytes are not a whole index of a version that this release reads.
     #[error("{0}")]
     BadFile(Detail),
-    /// The progress callback asked to stop.
-    #[error("cancelled by the progress callback")]
+    /// The progress callback or the filter asked to stop.
+    #[error("cancelled by the progress callback or the filter")]
     Cancelled,
 }
 
@@ -89,6 +89,39 @@ pub(crate) enum Cause {
     Delta { delta: f64, dims: usize },
     #[error("the index has one set, so there is no set b")]
     NoSecondSet,
+    #[error("the margin on axis {axis} is {margin}, but must be finite and 0 or more")]
+    Margin { axis: usize, margin: f64 },
+    #[error("the margin has {len} values, but must have one for each of the {dims} axes")]
+    MarginLength { len: usize, dims: usize },
+    #[error("the least overlap is {0}, but must be above 0 and at most 1")]
+    LeastOverlap(f64),
+    #[error("a margin cannot be combined with a least overlap")]
+    MarginWithOverlap,
+    #[error("{0} can be used only with the auto strategy")]
+    OnlyAuto(&'static str),
+    #[error("there are {groups} groups for {boxes} boxes{}, but there must be one for each", set_name(*.set))]
+    GroupCount { set: Option<Set>, groups: usize, boxes: usize },
+    #[error("groups are given for set b, but there is one set")]
+    GroupsOfNoSet,
+    #[error("the filter gave the pair {first},{second} a place that has a NaN, is inverted or misses their overlap")]
+    BadPlace { first: u32, second: u32 },
+    #[error("the index was built with {0}, so an update that gives boxes needs {0} too")]
+    UpdateNeeds(&'static str),
+    #[error("the index was built without {0}, so an update cannot be given {0}")]
+    UpdateCannotTake(&'static str),
+    #[error("there are {ids} ids for {boxes} boxes, but there must be one for each")]
+    IdCount { ids: usize, boxes: usize },
+    #[error("id {id} is twice among the {list}")]
+    IdTwice { id: u32, list: &'static str },
+    #[error("id {id} would leave a gap: the next new id is {next}")]
+    IdGap { id: u32, next: usize },
+    #[error("id {0} cannot be removed, since it has no box")]
+    NothingToRemove(u32),
+    #[error("id {id} is out of range: the set has {count} boxes")]
+    NoSuchBox { id: u32, count: usize },
+    #[cfg(feature = "capi")]
+    #[error("the buffer holds {capacity} numbers, but there are {boxes} boxes")]
+    FewerThanBoxes { capacity: usize, boxes: usize },
     #[cfg(feature = "capi")]
     #[error("{0} is NULL")]
     Null(&'static str),

@@ -43,6 +43,10 @@ impl<T> Sets<T> {
         std::iter::once(&self.a).chain(&self.b)
     }
 
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        std::iter::once(&mut self.a).chain(&mut self.b)
+    }
+
     pub fn map<'a, U>(&'a self, mut make: impl FnMut(&'a T) -> U) -> Sets<U> {
         Sets { a: make(&self.a), b: self.b.as_ref().map(make) }
     }

@@ -25,8 +25,12 @@ pub struct Tuning {
     pub scan_size: Option<usize>,
     /// Start threads however small the input.
     pub always_threads: bool,
-    /// The credit with which a sweep of heavy boxes starts.
+    /// The credit with which a sweep of heavy boxes starts, and the table in front of the paper's structure.
     pub first_credit: Option<u32>,
+    /// The most changes in the buffer of an updated index.
+    pub buffer: Option<usize>,
+    /// The most seeds of a level without bridges.
+    pub most_seeds: Option<usize>,
     /// Join by trees even where stripes would do.
     pub join_by_trees: bool,
 }

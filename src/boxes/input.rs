@@ -46,7 +46,7 @@ pub(crate) struct Survey {
 pub(crate) struct Extent(pub [Key; 2 * MAX_DIMS]);
 
 impl Extent {
-    fn empty(dims: usize) -> Self {
+    pub fn empty(dims: usize) -> Self {
         Self(std::array::from_fn(|at| if at < dims { SKIPPED } else { -SKIPPED }))
     }
 

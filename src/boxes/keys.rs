@@ -6,7 +6,7 @@
 //! then be one below its low, and that test is still the right one.
 
 use crate::base::{Buf, Cause, Error, Fault, Sets};
-use crate::simd::{MAX_DIMS, prefetch};
+use crate::simd::{MAX_DIMS, prefetch, with_dims};
 
 /// Whether boxes that only touch are a pair.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -130,6 +130,15 @@ impl<'a> Keys<'a> {
     #[inline(always)]
     pub fn meets(&self, id: u32, other: &[Key]) -> bool {
         meet(self.of(id), other, self.dims)
+    }
+
+    /// Calls `found` with the position of each box that meets a window, by looking at all. Few are expected to.
+    #[inline]
+    pub fn each_meeting<E>(&self, window: &[Key], mut found: impl FnMut(usize) -> Result<(), E>) -> Result<(), E> {
+        with_dims!(dims = self.dims => {
+            let boxes = self.all.chunks_exact(2 * dims).enumerate();
+            boxes.filter(|(_, keys)| meet(keys, window, dims)).try_for_each(|(at, _)| found(at))
+        })
     }
 
     pub fn count(&self) -> usize {

@@ -21,7 +21,7 @@ pub(crate) enum Run<'a> {
 
 impl Run<'_> {
     #[inline(always)]
-    fn len(&self) -> usize {
+    pub fn len(&self) -> usize {
         match self {
             Self::Pairs(pairs) => pairs.len(),
             Self::Picked(_, chosen) => chosen.count_ones() as usize,
@@ -33,6 +33,14 @@ impl Run<'_> {
 pub(crate) trait Sink {
     /// Takes a run, or returns false to pause the traversal, which will offer the same run first when it resumes.
     fn take<K: Kernel>(&mut self, kernel: K, run: Run) -> bool;
+}
+
+/// Some of an engine's boxes: those that no edit has taken away.
+pub(crate) trait Among {
+    fn has(&self, internal_id: u32) -> bool;
+
+    /// Moves the pairs of two such boxes to the front, and says how many they are.
+    fn retain(&self, pairs: &mut [Pair]) -> usize;
 }
 
 /// Adds up lengths, and expands nothing.
@@ -148,6 +156,27 @@ impl Runs {
         self.seeds.clear();
         self.partners.clear();
         self.taken = 0;
+    }
+
+    /// Empties it, and says how many pairs it held among some boxes, or among all.
+    pub fn drain_count(&mut self, among: Option<&dyn Among>) -> u64 {
+        let count = match among {
+            None => self.pairs.len() as u64 + self.seeds.iter().map(|seed| seed.partners.len() as u64).sum::<u64>(),
+            Some(among) => {
+                // Seeds share their partners, so each partner gives way to the number that count up to it.
+                let mut so_far = 0;
+                for partner in self.partners.iter_mut() {
+                    so_far += u32::from(among.has(*partner));
+                    *partner = so_far;
+                }
+                let before = |end: usize| self.partners.get(end.wrapping_sub(1)).copied().unwrap_or(0);
+                let seeds = self.seeds.iter().filter(|seed| among.has(seed.id));
+                let counts = seeds.map(|seed| before(seed.partners.end).saturating_sub(before(seed.partners.start)));
+                counts.map(u64::from).sum::<u64>() + among.retain(&mut self.pairs) as u64
+            }
+        };
+        self.clear();
+        count
     }
 
     /// Offers the runs not yet taken, and says whether the sink took them all.

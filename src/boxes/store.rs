@@ -1,30 +1,75 @@
 //! The copy of the input that an index keeps.
 
+use std::io;
 use std::ops::Range;
 
 use super::input::{Extent, Survey};
-use super::{Bounds, Input, Key, Keys, SKIPPED, Window, check_limits, value_of};
-use crate::base::{Array, Buf, Error, Job, Sets};
-use crate::file::stored;
+use super::{Bounds, INFINITY, Input, Key, Keys, SKIPPED, Slot, Window, can_pair, check_limits, value_of};
+use crate::base::{Array, Buf, Error, Fallible, Job, Sets};
+use crate::file::{Reader, Stored, Writer, stored};
+use crate::simd::MAX_DIMS;
 
 stored! {
-    #[derive(Clone, Copy)]
-    struct Tally {
-        count: usize,
-        skipped: usize,
+    #[derive(Clone, Copy, Default)]
+    pub(crate) struct Tally {
+        pub count: usize,
+        pub skipped: usize,
     }
 }
 
-stored! {
-    /// Every box of the input.
-    pub(crate) struct Boxes {
-        pub dims: usize,
-        pub open: bool,
-        tallies: Sets<Tally>,
-        /// The bounds of the valid boxes, or nothing if there is none.
-        extent: Array<Key>,
-        keys: Array<Key>,
+/// One box, with all that is kept of it.
+#[derive(Clone, Copy)]
+pub(crate) struct Entry<'a> {
+    pub keys: &'a [Key],
+    /// The maxima as they were given, or nothing if the keys tell them.
+    pub(super) maxima: &'a [Key],
+    pub group: u32,
+    open: bool,
+}
+
+impl Entry<'_> {
+    pub fn is_valid(&self) -> bool {
+        self.keys[0] != SKIPPED
     }
+
+    /// The key of a minimum, or after those of a maximum, as it was given.
+    #[inline]
+    pub fn given(&self, at: usize) -> Key {
+        match at.checked_sub(self.keys.len() / 2) {
+            None => self.keys[at],
+            Some(axis) => self.maxima.get(axis).copied().unwrap_or(self.keys[at].wrapping_add(self.open.into())),
+        }
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        Bounds::from_fn(self.keys.len() / 2, |at| value_of(self.given(at)))
+    }
+
+    /// Whether it can meet anything. Keys that no double has, as in a forged file, cannot.
+    pub fn can_pair(&self) -> bool {
+        can_pair(self.keys) && self.keys.iter().all(|key| (-INFINITY..=INFINITY).contains(key))
+    }
+
+    /// The window that the boxes which meet this one meet.
+    #[inline]
+    pub fn window(&self) -> Window {
+        let mut window = Window([0; 2 * MAX_DIMS]);
+        window.0[..self.keys.len()].copy_from_slice(self.keys);
+        window
+    }
+}
+
+/// Boxes by *internal id*: set A's ids, and after them set B's.
+pub(crate) struct Boxes {
+    pub dims: usize,
+    pub open: bool,
+    pub tallies: Sets<Tally>,
+    /// The bounds of the valid boxes, its maxima one less if `open`; or nothing if there is none.
+    pub(super) extent: Array<Key>,
+    pub(super) keys: Array<Key>,
+    /// These two are empty unless the rules need them.
+    pub(super) maxima: Array<Key>,
+    pub(super) groups: Array<u32>,
 }
 
 impl Boxes {
@@ -32,16 +77,37 @@ impl Boxes {
     pub fn copy(job: Job, input: &Input, window: &Window) -> Result<(Self, Sets<Buf<u32>>), Error> {
         let (failed, dims) = (|failure| job.error(failure), input.dims);
         let mut keys = job.zeros(input.total().saturating_mul(2 * dims)).map_err(failed)?;
-        let Survey { members, skipped, extent: Extent(extent) } = input.survey(job, window, &mut keys)?;
+        let Survey { members, skipped, extent } = input.survey(job, window, &mut keys)?;
         let tally = |set: usize| Tally { count: input.counts[set], skipped: skipped[set] };
         let tallies = Sets { a: tally(0), b: input.counts.b.map(|_| tally(1)) };
-        let extent = job.collect(extent.into_iter().take(if extent[0] == SKIPPED { 0 } else { 2 * dims }));
-        let (extent, keys) = (extent.and_then(Array::new).map_err(failed)?, Array::new(keys).map_err(failed)?);
-        Ok((Self { dims, open: input.open, tallies, extent, keys }, members))
+        let (extent, keys) = (extent.stored(job, dims).map_err(failed)?, Array::new(keys).map_err(failed)?);
+        let (maxima, groups) = Default::default();
+        Ok((Self { dims, open: input.open, tallies, extent, keys, maxima, groups }, members))
+    }
+
+    /// Finds the extent and the skipped counts. Also gives the boxes that can meet something.
+    pub fn surveyed(mut self, job: Job) -> Fallible<(Self, Sets<Buf<u32>>)> {
+        let (mut extent, mut skipped) = (Extent::empty(self.dims), [0; 2]);
+        let members = Sets::try_from_fn(self.set_count(), |set| {
+            let mut members = job.with_capacity(self.ids(set).len())?;
+            for (id, entry) in self.ids(set).map(|id| (id, self.entry(id))) {
+                job.tick_at(id as usize)?;
+                extent.cover_given(entry);
+                skipped[set] += usize::from(!entry.is_valid());
+                if entry.can_pair() {
+                    members.push(id)?;
+                }
+            }
+            Ok(members)
+        })?;
+        extent.0[self.dims..2 * self.dims].iter_mut().for_each(|high| *high = high.wrapping_sub(self.open.into()));
+        self.extent = extent.stored(job, self.dims)?;
+        self.tallies.iter_mut().zip(skipped).for_each(|(tally, skipped)| tally.skipped = skipped);
+        Ok((self, members))
     }
 
     /// Whether the fields of a loaded file agree with each other.
-    pub fn is_consistent(&self) -> bool {
+    fn is_consistent(&self) -> bool {
         let total = self.tallies.iter().map(|tally| tally.count as u128).sum();
         check_limits(self.dims, total).is_ok()
             && self.keys.len() as u128 == total * 2 * self.dims as u128
@@ -49,9 +115,22 @@ impl Boxes {
             && [0, 2 * self.dims].contains(&self.extent.len())
     }
 
+    /// Whether it holds the given maxima, and the groups, of all its boxes or of none, as these two say.
+    pub fn has_columns(&self, maxima: bool, groups: bool) -> bool {
+        let count = self.keys().count();
+        self.maxima.len() == usize::from(maxima) * count * self.dims && self.groups.len() == usize::from(groups) * count
+    }
+
     #[inline(always)]
     pub fn keys(&self) -> Keys<'_> {
         Keys { all: &self.keys, dims: self.dims }
+    }
+
+    #[inline(always)]
+    pub fn entry(&self, id: u32) -> Entry<'_> {
+        let first = (id as usize).wrapping_mul(self.dims);
+        let maxima = self.maxima.range(first..first.wrapping_add(self.dims));
+        Entry { keys: self.keys().of(id), maxima, group: self.groups.at(id as usize), open: self.open }
     }
 
     pub fn set_count(&self) -> usize {
@@ -64,6 +143,11 @@ impl Boxes {
         if self.tallies.b.is_some() { self.tallies.a.count as u32 } else { 0 }
     }
 
+    pub fn slot(&self, id: u32) -> Slot {
+        let set = self.set_of(id);
+        Slot::new(set, id - set as u32 * self.offset())
+    }
+
     pub fn set_of(&self, id: u32) -> usize {
         usize::from(self.tallies.b.is_some() && id >= self.offset())
     }
@@ -74,20 +158,71 @@ impl Boxes {
         start..start + if set < self.set_count() { self.tallies[set].count as u32 } else { 0 }
     }
 
-    pub fn skipped(&self, set: usize) -> usize {
-        if set < self.set_count() { self.tallies[set].skipped } else { 0 }
+    /// The bounds of the valid boxes as they were given.
+    pub fn extent(&self) -> Extent {
+        let mut extent = Extent::empty(self.dims);
+        if !self.extent.is_empty() {
+            extent.cover_given(Entry { keys: &self.extent, maxima: &[], group: 0, open: self.open });
+        }
+        extent
+    }
+}
+
+impl Extent {
+    #[inline]
+    pub fn cover_given(&mut self, entry: Entry) {
+        let dims = entry.keys.len() / 2;
+        for axis in (0..dims).filter(|_| entry.is_valid()) {
+            self.0[axis] = self.0[axis].min(entry.given(axis));
+            self.0[dims + axis] = self.0[dims + axis].max(entry.given(dims + axis));
+        }
     }
 
-    fn bounds(&self, keys: &[Key]) -> Bounds {
-        Bounds::from_fn(self.dims, |at| value_of(keys[at].wrapping_add(Key::from(self.open && at >= self.dims))))
+    /// Whether a box touches one of its sides, so that it might shrink without that box.
+    pub fn is_reached_by(&self, entry: Entry) -> bool {
+        entry.is_valid() && (0..entry.keys.len()).any(|at| entry.given(at) == self.0[at])
     }
 
-    pub fn extent(&self) -> Option<Bounds> {
-        (!self.extent.is_empty()).then(|| self.bounds(&self.extent))
+    /// Its keys, or none if it covers nothing.
+    pub fn stored(&self, job: Job, dims: usize) -> Fallible<Array<Key>> {
+        Array::new(job.collect(self.0.into_iter().take(if self.0[0] == SKIPPED { 0 } else { 2 * dims }))?)
     }
 
-    pub fn get(&self, set: usize, id: u32) -> Option<Bounds> {
-        let keys = self.keys().of(self.ids(set).nth(id as usize)?);
-        (keys[0] != SKIPPED).then(|| self.bounds(keys))
+    pub fn bounds(&self, dims: usize) -> Option<Bounds> {
+        (self.0[0] != SKIPPED).then(|| Bounds::from_fn(dims, |at| value_of(self.0[at])))
+    }
+}
+
+impl Stored for Extent {
+    fn save(&self, writer: &mut dyn Writer) -> io::Result<()> {
+        self.0.iter().try_for_each(|&key| writer.word(key as u64))
+    }
+
+    fn load(reader: &mut Reader) -> Result<Self, Error> {
+        let mut extent = Self([0; 2 * MAX_DIMS]);
+        extent.0.iter_mut().try_for_each(|key| u64::load(reader).map(|word| *key = word as Key)).map(|()| extent)
+    }
+}
+
+impl Stored for Boxes {
+    fn save(&self, writer: &mut dyn Writer) -> io::Result<()> {
+        self.dims.save(writer)?;
+        self.open.save(writer)?;
+        self.tallies.save(writer)?;
+        [&self.extent, &self.keys, &self.maxima].into_iter().try_for_each(|keys| keys.save(writer))?;
+        self.groups.save(writer)
+    }
+
+    fn load(reader: &mut Reader) -> Result<Self, Error> {
+        let boxes = Self {
+            dims: Stored::load(reader)?,
+            open: Stored::load(reader)?,
+            tallies: Stored::load(reader)?,
+            extent: Stored::load(reader)?,
+            keys: Stored::load(reader)?,
+            maxima: reader.since(2)?,
+            groups: reader.since(2)?,
+        };
+        if boxes.is_consistent() { Ok(boxes) } else { crate::file::damaged("its counts do not agree with its boxes") }
     }
 }

@@ -1,15 +1,17 @@
 //! The heavy boxes of a planar index: swept while that pays, with the planar structure to hold the bound.
 //!
 //! A sweep finds a pair in a few nanoseconds, several times faster than the planar structure, but may work long and find
-//! none. So a query sweeps on a credit that each pair adds to. If the credit runs out, the planar structure answers the
+//! none. So a query sweeps on *credit*: an allowance of steps that each pair adds to.
+//! If the credit runs out, the planar structure answers the
 //! query, and the pairs that the sweep has already given are left out. Either way the work is O(log n + k).
 
-use crate::base::{Array, Context, Fallible, Job};
-use crate::boxes::{Boxes, Keys, Members, Runs, Window};
+use super::paper::{count_planar, step_planar};
+use super::{Counting, Query, Steps};
+use crate::base::{Array, Fallible, Job};
+use crate::boxes::{Boxes, Keys, Members, Runs};
 use crate::file::stored;
-use crate::paper::planar::{Planar, PlanarQuery, Purpose};
+use crate::paper::planar::Planar;
 use crate::simd::LANES;
-use crate::sweep::Sweep;
 use crate::tree::BoxTrees;
 
 /// About the fixed cost of a planar query.
@@ -62,67 +64,34 @@ impl Hybrid {
         Self { trees, leaves, first_credit: job.tuning().first_credit.unwrap_or(FIRST_CREDIT), planar }
     }
 
-    fn sweep(&self, boxes: &Boxes, window: &Window, earnable: usize) -> Sweep {
-        Sweep::new(&self.trees, boxes.dims, Some(window), 0..usize::MAX).on_credit(self.first_credit, earnable)
-    }
-
-    pub fn count(&self, context: &Context, boxes: &Boxes, window: &Window) -> Fallible<u64> {
-        let earnable = self.trees.sets.iter().map(|set| set.tree.count.saturating_mul(COUNTING_CREDIT_PER_BOX)).sum();
-        let mut sweep = self.sweep(boxes, window, earnable);
-        let count = sweep.count(context, boxes, &self.trees)?;
-        if sweep.gave_up() { self.planar.count(context, boxes.keys(), window) } else { Ok(count) }
-    }
-}
-
-pub(super) struct HybridQuery {
-    sweep: Sweep,
-    /// Once the sweep has given up: the planar query until it ends, and its runs that are yet to be filtered.
-    planar: Option<PlanarQuery>,
-    unfiltered: Runs,
-}
-
-impl HybridQuery {
-    pub fn new(hybrid: &Hybrid, boxes: &Boxes, window: &Window) -> Self {
-        Self { sweep: hybrid.sweep(boxes, window, usize::MAX), planar: None, unfiltered: Runs::default() }
+    pub fn count(&self, query: Query, counting: Counting) -> Fallible<u64> {
+        if counting.among.is_none() {
+            let sets = self.trees.sets.iter();
+            let earnable = sets.map(|set| set.tree.count.saturating_mul(COUNTING_CREDIT_PER_BOX)).sum();
+            let mut sweep = query.sweep(&self.trees).on_credit(self.first_credit, earnable);
+            let count = sweep.count(query.context, query.boxes, &self.trees)?;
+            if !sweep.gave_up() {
+                return Ok(count);
+            }
+        }
+        count_planar(&self.planar, query, counting)
     }
 
     /// Adds some runs, and says whether there may be more.
-    pub fn step(
-        &mut self,
-        context: &Context,
-        hybrid: &Hybrid,
-        boxes: &Boxes,
-        window: &Window,
-        runs: &mut Runs,
-    ) -> Fallible<bool> {
-        if !self.sweep.gave_up() {
-            let more = self.sweep.list(context, boxes, &hybrid.trees, &mut runs.pairs, Runs::ENOUGH)?;
-            self.planar =
-                self.sweep.gave_up().then(|| PlanarQuery::new(context, &hybrid.planar, window, Purpose::Pairs));
-            return Ok(more || self.sweep.gave_up());
+    pub fn step(&self, query: Query, steps: &mut Steps, runs: &mut Runs) -> Fallible<bool> {
+        let sweep =
+            steps.sweep.get_or_insert_with(|| query.sweep(&self.trees).on_credit(self.first_credit, usize::MAX));
+        if !sweep.gave_up() {
+            let more = sweep.list(query.context, query.boxes, &self.trees, &mut runs.pairs, Runs::ENOUGH)?;
+            return Ok(more || sweep.gave_up());
         }
-        let Some(last_given) = self.sweep.last_given() else {
-            return self.planar.as_mut().map_or(Ok(false), |query| query.step(context, &hybrid.planar, runs));
-        };
+        let mut planar = |runs: &mut Runs| step_planar(&self.planar, query, &mut steps.planar, runs);
+        let Some(last_given) = sweep.last_given() else { return planar(runs) };
         // The sweep takes pairs of leaves in order: set A's leaf first, or within one set the earlier.
         let is_new = |one: u32, other: u32| {
-            let [low, high] = [one.min(other), one.max(other)].map(|id| hybrid.leaves.at(id as usize) as usize);
-            (if boxes.set_count() > 1 { [low, high] } else { [low.min(high), low.max(high)] }) > last_given
+            let [low, high] = [one.min(other), one.max(other)].map(|id| self.leaves.at(id as usize) as usize);
+            (if query.boxes.set_count() > 1 { [low, high] } else { [low.min(high), low.max(high)] }) > last_given
         };
-        while !runs.is_full() {
-            let Some(seed) = self.unfiltered.seeds.pop() else {
-                self.unfiltered.clear();
-                let Some(query) = &mut self.planar else { return Ok(false) };
-                if !query.step(context, &hybrid.planar, &mut self.unfiltered)? {
-                    self.planar = None;
-                }
-                continue;
-            };
-            let (partners, start) = (self.unfiltered.partners.get(seed.partners).unwrap_or(&[]), runs.partners.len());
-            context.count(partners.len());
-            runs.partners.push_all(partners.iter().copied().filter(|&partner| is_new(seed.id, partner)))?;
-            runs.end_seed(seed.id, start)?;
-        }
-        Ok(true)
+        steps.remainder.step(query.context, runs, planar, is_new)
     }
 }

@@ -1,55 +1,161 @@
-//! What an index is made of under each strategy, and how that is decided.
+//! Which parts an index has, and the one traversal through them.
 //!
-//! The guaranteed strategy has only a dense part: the planar structure or the grid, over every box. The auto strategy
-//! has a table of the pairs with a light box, and a dense part over the heavy boxes alone. The two share no pair.
+//! An index is a [`Version`]: a [`Frozen`] set of boxes under one [`Engine`], and the [`levels`] of its edits. An engine
+//! answers a window in two stages, of which it may lack either: it hands over runs that lie ready in a pair table, and
+//! then it derives the rest step by step. A new engine is a file that implements [`Method`], and a line in `engines!`.
 
+mod auto;
+mod candidates;
+mod frozen;
+mod guaranteed;
 mod hybrid;
+mod levels;
+mod listed;
+mod paper;
+mod remainder;
+mod rules;
+mod sieve;
 mod strategy;
 mod traversal;
+mod version;
 
+pub(crate) use candidates::{Given, join};
+pub(crate) use levels::Edit;
+pub use rules::{Candidates, Grouping, Measure};
+pub(crate) use rules::{Filter, Rules};
 pub use strategy::{Guarantee, Strategy};
-pub(crate) use traversal::Traversal;
+pub(crate) use version::{Version, Walk};
 
-use self::hybrid::{Hybrid, is_crowded};
+use self::auto::Auto;
+use self::candidates::Probe;
+use self::guaranteed::Guaranteed;
+use self::listed::Listed;
+use self::paper::Paper;
+use self::traversal::{Counting, Steps};
 use crate::base::{Buf, Context, Error, Failure, Fallible, Job, Sets};
-use crate::boxes::{Boxes, Members, Window};
+use crate::boxes::{Boxes, Runs, Window};
 use crate::file::stored;
-use crate::paper::grid::Grid;
-use crate::paper::planar::{Planar, Purpose};
-use crate::table::{PairTable, split_off_light};
-use crate::tree::{BoxTrees, Scale};
+use crate::table::{PairTable, TableQuery};
+use crate::tree::Scale;
 
-stored! {
-    #[expect(clippy::large_enum_variant, reason = "there is one for each index")]
-    enum Dense {
-        Planar(Planar) = 0,
-        Grid(Grid) = 1,
-        /// Trees over the heavy boxes. Without them, every box is heavy.
-        Swept(Option<BoxTrees>) = 2,
-        Hybrid(Hybrid) = 3,
+/// One window, asked of the boxes that an engine was built over.
+#[derive(Clone, Copy)]
+struct Query<'a> {
+    context: &'a Context,
+    boxes: &'a Boxes,
+    window: &'a Window,
+}
+
+impl<'a> Query<'a> {
+    #[inline(always)]
+    fn of_table(self, scale: &'a Scale, table: &'a PairTable) -> TableQuery<'a> {
+        let Self { context, boxes, window } = self;
+        TableQuery { context, boxes, scale, table, window, places: &[], credit: TableQuery::UNLIMITED }
     }
 }
 
-stored! {
-    pub(crate) struct Engine {
-        /// Trees over every box, which only the auto strategy has. The table shares their scale.
-        trees: Option<BoxTrees>,
-        table: Option<PairTable>,
-        dense: Option<Dense>,
+/// What an engine does.
+trait Method {
+    fn strategy(&self) -> Strategy;
+
+    fn guarantee(&self, sets: usize) -> Guarantee;
+
+    fn stored_pairs(&self) -> usize;
+
+    /// Adds the internal ids of the boxes that a probe asks for, to an empty list.
+    fn search(&self, context: &Context, boxes: &Boxes, probe: Probe, found: &mut Buf<u32>) -> Fallible;
+
+    /// The first stage, if this window has one.
+    fn table<'a>(&'a self, query: Query<'a>) -> Option<TableQuery<'a>>;
+
+    /// Whether there is a second stage, given whether a table was searched to its end.
+    #[inline(always)]
+    fn derives(&self, _table_finished: bool) -> bool {
+        false
+    }
+
+    /// Adds some runs of the second stage, and says whether there may be more.
+    fn step(&self, _query: Query, _steps: &mut Steps, _runs: &mut Runs) -> Fallible<bool> {
+        Ok(false)
+    }
+
+    /// The pairs of both stages, given those that the first has counted.
+    fn count(&self, _query: Query, _counting: Counting, in_table: u64) -> Fallible<u64> {
+        Ok(in_table)
     }
 }
 
-/// Which parts an index has, so that a test can be sure of what it covers.
-#[cfg(feature = "internals")]
-#[derive(Clone, Copy, Debug)]
-pub struct Parts {
-    /// The pairs in the table.
-    pub stored_pairs: usize,
-    /// Whether there is a structure for dense boxes.
-    pub dense: bool,
+/// Declares the engines with their tags in a file, and `each!`, which calls the one that an index has.
+macro_rules! engines {
+    ($($name:ident = $tag:literal,)*) => {
+        stored! {
+            #[allow(clippy::large_enum_variant, reason = "there are few for each index")]
+            enum Engine { $($name($name) = $tag,)* }
+        }
+
+        macro_rules! each {
+            ($engine:expr, $method:ident => $call:expr) => {
+                match $engine { $(Engine::$name($method) => $call,)* }
+            };
+        }
+    };
 }
 
-/// Nothing for a part that is too large, which the auto strategy can do without.
+engines! {
+    Auto = 0,
+    Guaranteed = 1,
+    Paper = 2,
+    Listed = 3,
+}
+
+impl Method for Engine {
+    fn strategy(&self) -> Strategy {
+        each!(self, engine => engine.strategy())
+    }
+
+    fn guarantee(&self, sets: usize) -> Guarantee {
+        each!(self, engine => engine.guarantee(sets))
+    }
+
+    fn stored_pairs(&self) -> usize {
+        each!(self, engine => engine.stored_pairs())
+    }
+
+    fn search(&self, context: &Context, boxes: &Boxes, probe: Probe, found: &mut Buf<u32>) -> Fallible {
+        each!(self, engine => engine.search(context, boxes, probe, found))
+    }
+
+    #[inline(always)]
+    fn table<'a>(&'a self, query: Query<'a>) -> Option<TableQuery<'a>> {
+        each!(self, engine => engine.table(query))
+    }
+
+    #[inline(always)]
+    fn derives(&self, table_finished: bool) -> bool {
+        each!(self, engine => engine.derives(table_finished))
+    }
+
+    fn step(&self, query: Query, steps: &mut Steps, runs: &mut Runs) -> Fallible<bool> {
+        each!(self, engine => engine.step(query, steps, runs))
+    }
+
+    fn count(&self, query: Query, counting: Counting, in_table: u64) -> Fallible<u64> {
+        each!(self, engine => engine.count(query, counting, in_table))
+    }
+}
+
+impl Engine {
+    /// The engine of a strategy, for which any two `members` that meet are a pair.
+    fn build(job: Job, boxes: &Boxes, members: Sets<Buf<u32>>, strategy: Strategy, delta: f64) -> Result<Self, Error> {
+        match strategy {
+            Strategy::Auto => Auto::build(job, boxes, members).map(Self::Auto).map_err(|failure| job.error(failure)),
+            Strategy::Guaranteed => Guaranteed::build(job, boxes, members.members(), delta).map(Self::Guaranteed),
+            Strategy::Paper => Paper::build(job, boxes, members.members(), delta).map(Self::Paper),
+        }
+    }
+}
+
+/// Nothing for a part that is too large, and that an engine can do without.
 fn if_it_fits<T>(part: Fallible<T>) -> Fallible<Option<T>> {
     match part {
         Err(Failure::OverLimit | Failure::TableOverflow) => Ok(None),
@@ -57,104 +163,18 @@ fn if_it_fits<T>(part: Fallible<T>) -> Fallible<Option<T>> {
     }
 }
 
-impl Engine {
-    /// Builds over the boxes that can meet something.
-    pub fn build(
-        job: Job,
-        boxes: &Boxes,
-        pairable: Sets<Buf<u32>>,
-        strategy: Strategy,
-        delta: f64,
-    ) -> Result<Self, Error> {
-        let failed = |failure| job.error(failure);
-        let dense = match strategy {
-            Strategy::Auto => return Self::build_auto(job, boxes, pairable).map_err(failed),
-            Strategy::Guaranteed if boxes.dims <= 2 => {
-                Dense::Planar(Self::plane(job, boxes, pairable.members()).map_err(failed)?)
-            }
-            Strategy::Guaranteed => Dense::Grid(Grid::build(job, boxes.keys(), pairable.members(), delta)?),
-        };
-        Ok(Self { trees: None, table: None, dense: Some(dense) })
-    }
-
-    fn plane(job: Job, boxes: &Boxes, members: Members) -> Fallible<Planar> {
-        Planar::build(job, boxes.keys(), members, [0, 1], Purpose::Pairs)
-    }
-
-    fn build_auto(job: Job, boxes: &Boxes, pairable: Sets<Buf<u32>>) -> Fallible<Self> {
-        let scale = Scale::fit(job, boxes.keys(), pairable.members())?;
-        let trees = BoxTrees::build(job.stage(0.0, 0.25), boxes.keys(), scale, pairable.members())?;
-        drop(pairable);
-        // Density is never a reason to refuse: the trees alone can answer any query.
-        let parts = if_it_fits(Self::split(job.stage(0.25, 1.0), boxes, &trees))?;
-        let (table, dense) = parts.unwrap_or((None, Some(Dense::Swept(None))));
-        Ok(Self { trees: Some(trees), table, dense })
-    }
-
-    fn split(job: Job, boxes: &Boxes, trees: &BoxTrees) -> Fallible<(Option<PairTable>, Option<Dense>)> {
-        let keys = boxes.keys();
-        let (pairs, heavy) = split_off_light(job.stage(0.0, 0.3), keys, trees)?;
-        let heavy = heavy.members();
-        let share = 0.3 + 0.7 * pairs.len() as f32 / (pairs.len() + 30 * heavy.total()).max(1) as f32;
-        let table = (!pairs.is_empty()).then(|| PairTable::build(job.stage(0.3, share), boxes, &trees.scale, pairs));
-        let (table, job) = (table.transpose()?, job.stage(share, 1.0).sized(heavy.total()));
-        if heavy.hold_no_pair() {
-            return Ok((table, None));
-        }
-        // A test that sets the credit wants the hybrid.
-        let crowded = boxes.dims <= 2 && job.tuning().first_credit.is_none() && is_crowded(job, keys, heavy)?;
-        if crowded && let Some(planar) = if_it_fits(Self::plane(job, boxes, heavy))? {
-            return Ok((table, Some(Dense::Planar(planar))));
-        }
-        let trees =
-            BoxTrees::build(job.stage(0.05, 0.15), keys, Scale::exact(job.stage(0.0, 0.05), keys, heavy)?, heavy)?;
-        // Above two dimensions the grid is slower than the sweep at every size at which it fits in memory.
-        if boxes.dims <= 2 && !crowded {
-            let parts = Hybrid::leaves(job, boxes, &trees)
-                .and_then(|leaves| Ok((leaves, Self::plane(job.stage(0.15, 1.0), boxes, heavy)?)));
-            if let Some((leaves, planar)) = if_it_fits(parts)? {
-                return Ok((table, Some(Dense::Hybrid(Hybrid::new(job, trees, leaves, planar)))));
-            }
-        }
-        Ok((table, Some(Dense::Swept(Some(trees)))))
-    }
-
-    pub fn strategy(&self) -> Strategy {
-        if self.trees.is_some() { Strategy::Auto } else { Strategy::Guaranteed }
-    }
-
-    pub fn guarantee(&self, sets: usize) -> Guarantee {
-        match (&self.table, &self.dense) {
-            (_, Some(Dense::Swept(_))) => Guarantee::Sweep,
-            (None, Some(Dense::Planar(_) | Dense::Hybrid(_))) if sets == 1 => Guarantee::Logarithmic,
-            (None, Some(Dense::Planar(_) | Dense::Hybrid(_))) => Guarantee::LogarithmicPerPair,
-            (None, Some(Dense::Grid(_))) => Guarantee::Grid,
-            _ => Guarantee::Table,
-        }
-    }
-
-    /// The internal ids of a set's boxes that meet the window.
-    pub fn search(&self, context: &Context, boxes: &Boxes, set: usize, window: &Window) -> Fallible<Buf<u32>> {
-        let mut found = Buf::default();
-        match (&self.trees, &self.dense) {
-            (Some(trees), _) => trees.search(context.simd, boxes.keys(), set, window, &mut found)?,
-            (_, Some(Dense::Planar(planar))) => drop(planar.search(context, set, window, &mut found, usize::MAX)?),
-            (_, Some(Dense::Grid(grid))) => grid.search(context, boxes.keys(), set, window, &mut found)?,
-            _ => {}
-        }
-        Ok(found)
-    }
-
-    #[cfg(feature = "internals")]
-    pub fn parts(&self) -> Parts {
-        Parts { stored_pairs: self.table.as_ref().map_or(0, PairTable::len), dense: self.dense.is_some() }
-    }
-
-    #[cfg(feature = "internals")]
-    pub fn link_bytes(&self) -> usize {
-        match &self.dense {
-            Some(Dense::Planar(planar) | Dense::Hybrid(Hybrid { planar, .. })) => planar.link_bytes(),
-            _ => 0,
-        }
-    }
+/// Which parts an index has, so that a test can be sure of what it covers.
+#[cfg(feature = "internals")]
+#[derive(Clone, Copy, Debug)]
+pub struct Parts {
+    /// The pairs in the table of the frozen boxes.
+    pub stored_pairs: usize,
+    /// Whether those have a structure for dense boxes.
+    pub dense: bool,
+    /// The bytes of that structure's links.
+    pub link_bytes: usize,
+    /// The levels of edits, the buffer aside.
+    pub levels: usize,
+    /// How many of them have bridges.
+    pub bridged: usize,
 }

@@ -2,15 +2,17 @@
 
 use std::fmt;
 
-/// How an index is built. Both strategies give the same pairs.
+/// How an index is built. All strategies give the same pairs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Strategy {
     /// Store the pairs of boxes that meet few others, and keep a structure for the rest. Fastest on real data.
     #[default]
     Auto,
-    /// The paper's structures alone, which hold their bounds on every input.
+    /// The paper's bounds on every input, and on ordinary windows the speed of `Auto`, whose table stands in front.
     Guaranteed,
+    /// The paper's structures alone.
+    Paper,
 }
 
 /// The worst-case query time that an index holds, for n boxes in d dimensions, m of them in the window, and k pairs.
@@ -27,6 +29,9 @@ pub enum Guarantee {
     Table,
     /// Dense boxes are searched for and swept, so the time grows with m even when k is 0.
     Sweep,
+    /// An updated index: the bound that it was built with for each of O(log n) levels, a box search for each recently
+    /// added heavy box in the window, and the window's pairs that were lost since their level was built.
+    Levels,
 }
 
 impl fmt::Display for Guarantee {
@@ -37,6 +42,7 @@ impl fmt::Display for Guarantee {
             Self::Grid => "O((n^(1-delta) + k) log^d n)",
             Self::Table => "O(n^(1-1/d) + k log n)",
             Self::Sweep => "O(m n^(1-1/d) + k log n) for m boxes in the window",
+            Self::Levels => "that of its strategy for each of O(log n) levels, and the pairs lost to edits",
         })
     }
 }

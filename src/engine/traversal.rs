@@ -1,146 +1,137 @@
-//! The one way through an index: the table's runs, then the dense part's. It can pause before any run.
+//! The one way through an engine: its table's runs, then those that it derives. It can pause before any run.
 
-use super::hybrid::HybridQuery;
-use super::{Dense, Engine};
-use crate::base::{Context, Fallible};
-use crate::boxes::{Boxes, Count, Runs, Sink, Window};
+use super::remainder::{PairSet, Remainder};
+use super::{Engine, Method, Query};
+use crate::base::Fallible;
+use crate::boxes::{Among, Count, Fill, Runs, Sink};
 use crate::paper::grid::GridQuery;
-use crate::paper::planar::{PlanarQuery, Purpose};
-use crate::simd::{Kernel, Task, with_dims};
+use crate::paper::planar::PlanarQuery;
+use crate::simd::{Kernel, Pair, Task, with_dims};
 use crate::sweep::Sweep;
 use crate::table::{TableQuery, TableSearch};
-use crate::tree::BoxTrees;
 
-/// Every call on one traversal must be given the same window.
-pub(crate) struct Traversal {
+/// Every call on one traversal must be given the same engine and window.
+pub(super) struct Traversal {
     table: TableSearch,
-    dense: Option<DenseTraversal>,
+    derived: Option<Derived>,
 }
 
-#[allow(clippy::large_enum_variant, reason = "boxing could abort when memory is short")]
-enum DenseQuery {
-    Planar(PlanarQuery),
-    Grid(GridQuery),
-    Swept(Sweep),
-    Hybrid(HybridQuery),
+/// How far an engine's second stage has come. An engine starts the parts that it uses, when it first needs them.
+#[derive(Default)]
+pub(super) struct Steps {
+    pub planar: Option<PlanarQuery>,
+    pub grid: Option<GridQuery>,
+    pub sweep: Option<Sweep>,
+    pub remainder: Remainder,
+    /// How many pairs the first stage gave, and those pairs.
+    pub table_gave: usize,
+    pub given: PairSet,
 }
 
-struct DenseTraversal {
-    /// None once it has no more runs to find.
-    query: Option<DenseQuery>,
+#[derive(Default)]
+struct Derived {
+    steps: Steps,
     runs: Runs,
-}
-
-impl Engine {
-    fn swept(&self) -> Option<&BoxTrees> {
-        if let Some(Dense::Swept(heavy)) = &self.dense { heavy.as_ref().or(self.trees.as_ref()) } else { None }
-    }
+    finished: bool,
 }
 
 impl Traversal {
     #[inline(always)]
     pub fn new() -> Self {
-        Self { table: TableSearch::new(), dense: None }
+        Self { table: TableSearch::new(), derived: None }
     }
 
-    /// Offers the remaining runs, and says whether the sink took them all.
+    /// Offers a table's remaining runs, and says whether the sink took all that the search will give.
     #[inline(always)]
-    pub fn offer(
-        &mut self,
-        context: &Context,
-        engine: &Engine,
-        boxes: &Boxes,
-        window: &Window,
-        sink: &mut impl Sink,
-    ) -> Fallible<bool> {
-        if !context.simd.run(OfferTable { search: &mut self.table, context, engine, boxes, window, sink }) {
-            return Ok(false);
+    pub fn offer_table(&mut self, table: TableQuery, sink: &mut impl Sink) -> bool {
+        table.context.simd.run(OfferTable { search: &mut self.table, table, sink })
+    }
+
+    /// Offers an engine's remaining runs, and says whether the sink took them all.
+    #[inline(always)]
+    pub fn offer(&mut self, engine: &Engine, query: Query, sink: &mut impl Sink) -> Fallible<bool> {
+        if self.derived.is_none() {
+            let table = engine.table(query);
+            if table.is_some_and(|table| !self.offer_table(table, sink)) {
+                return Ok(false);
+            }
+            if !engine.derives(table.is_some() && !self.table.gave_up()) {
+                return Ok(true);
+            }
         }
-        if engine.dense.is_none() { Ok(true) } else { self.offer_dense(context, engine, boxes, window, sink) }
+        self.offer_derived(engine, query, sink)
     }
 
     #[inline(never)]
-    fn offer_dense(
-        &mut self,
-        context: &Context,
-        engine: &Engine,
-        boxes: &Boxes,
-        window: &Window,
-        sink: &mut impl Sink,
-    ) -> Fallible<bool> {
-        let dense = match &mut self.dense {
-            Some(dense) => dense,
-            none => none.insert(DenseTraversal::new(context, engine, boxes, window)?),
-        };
-        while context.simd.run(OfferRuns { runs: &mut dense.runs, offset: boxes.offset(), sink }) {
-            dense.runs.clear();
-            if dense.query.is_none() {
+    fn offer_derived(&mut self, engine: &Engine, query: Query, sink: &mut impl Sink) -> Fallible<bool> {
+        let Derived { steps, runs, finished } = self.derived.get_or_insert_default();
+        steps.table_gave = self.table.given();
+        while query.context.simd.run(OfferRuns { runs, offset: query.boxes.offset(), sink }) {
+            runs.clear();
+            if *finished {
                 return Ok(true);
             }
-            dense.step(context, engine, boxes, window)?;
+            *finished = !engine.step(query, steps, runs)?;
         }
         Ok(false)
     }
+}
 
-    pub fn count(&mut self, context: &Context, engine: &Engine, boxes: &Boxes, window: &Window) -> Fallible<u64> {
-        let mut count = Count(0);
-        context.simd.run(OfferTable { search: &mut self.table, context, engine, boxes, window, sink: &mut count });
-        if let Some(Dense::Planar(planar)) = &engine.dense {
-            count.0 += planar.count(context, boxes.keys(), window)?;
-        } else if let Some(Dense::Hybrid(hybrid)) = &engine.dense {
-            count.0 += hybrid.count(context, boxes, window)?;
-        } else if let Some(trees) = engine.swept() {
-            count.0 += Sweep::new(trees, boxes.dims, Some(window), 0..usize::MAX).count(context, boxes, trees)?;
-        } else if engine.dense.is_some() {
-            self.offer_dense(context, engine, boxes, window, &mut count)?;
+/// Hands `take` a table's pairs in batches, and says whether the search came to its end.
+pub(super) fn each_stored(table: TableQuery, mut take: impl FnMut(&mut [Pair])) -> bool {
+    let (mut traversal, mut fill) = (Traversal::new(), Fill { out: &mut [Pair::default(); 256], written: 0, skip: 0 });
+    loop {
+        let finished = traversal.offer_table(table, &mut fill);
+        take(&mut fill.out[..std::mem::take(&mut fill.written)]);
+        if finished {
+            return !traversal.table.gave_up();
         }
-        Ok(count.0)
     }
 }
 
-impl DenseTraversal {
-    fn new(context: &Context, engine: &Engine, boxes: &Boxes, window: &Window) -> Fallible<Self> {
-        let query = match &engine.dense {
-            Some(Dense::Planar(planar)) => {
-                Some(DenseQuery::Planar(PlanarQuery::new(context, planar, window, Purpose::Pairs)))
-            }
-            Some(Dense::Hybrid(hybrid)) => Some(DenseQuery::Hybrid(HybridQuery::new(hybrid, boxes, window))),
-            Some(Dense::Grid(grid)) => Some(DenseQuery::Grid(GridQuery::new(context, grid, boxes.keys(), window)?)),
-            _ => engine
-                .swept()
-                .map(|trees| DenseQuery::Swept(Sweep::new(trees, boxes.dims, Some(window), 0..usize::MAX))),
-        };
-        Ok(Self { query, runs: Runs::default() })
+/// What to count.
+#[derive(Clone, Copy)]
+pub(super) struct Counting<'a> {
+    /// If given, only the pairs of these boxes.
+    pub among: Option<&'a dyn Among>,
+    /// The count may stop once it is this high.
+    pub most: u64,
+}
+
+impl Counting<'_> {
+    pub const ALL: Self = Self { among: None, most: u64::MAX };
+
+    pub fn takes_all(&self) -> bool {
+        self.among.is_none() && self.most == u64::MAX
     }
 
-    fn step(&mut self, context: &Context, engine: &Engine, boxes: &Boxes, window: &Window) -> Fallible {
-        let runs = &mut self.runs;
-        let more = match (&mut self.query, &engine.dense, engine.swept()) {
-            (Some(DenseQuery::Planar(query)), Some(Dense::Planar(planar)), _) => query.step(context, planar, runs)?,
-            (Some(DenseQuery::Grid(query)), Some(Dense::Grid(grid)), _) => {
-                query.step(context, grid, boxes, window, runs)?
+    #[inline(always)]
+    pub fn pairs(self, engine: &Engine, query: Query) -> Fallible<u64> {
+        let mut count = Count(0);
+        let finished = engine.table(query).is_some_and(|table| match self.among {
+            Some(among) => each_stored(table, |pairs| count.0 += among.retain(pairs) as u64),
+            None => {
+                let mut traversal = Traversal::new();
+                traversal.offer_table(table, &mut count) && !traversal.table.gave_up()
             }
-            (Some(DenseQuery::Hybrid(query)), Some(Dense::Hybrid(hybrid)), _) => {
-                query.step(context, hybrid, boxes, window, runs)?
-            }
-            (Some(DenseQuery::Swept(sweep)), _, Some(trees)) => {
-                sweep.list(context, boxes, trees, &mut runs.pairs, Runs::ENOUGH)?
-            }
-            _ => false,
-        };
-        if !more {
-            self.query = None;
+        });
+        if engine.derives(finished) { engine.count(query, self, count.0) } else { Ok(count.0) }
+    }
+
+    /// Counts an engine's second stage by adding up its runs.
+    pub fn by_steps(self, engine: &impl Method, query: Query) -> Fallible<u64> {
+        let (Derived { mut steps, mut runs, mut finished }, mut count) = (Derived::default(), 0);
+        while !finished && count < self.most {
+            finished = !engine.step(query, &mut steps, &mut runs)?;
+            count += runs.drain_count(self.among);
         }
-        Ok(())
+        Ok(count)
     }
 }
 
 struct OfferTable<'a, S> {
     search: &'a mut TableSearch,
-    window: &'a Window,
-    context: &'a Context,
-    engine: &'a Engine,
-    boxes: &'a Boxes,
+    table: TableQuery<'a>,
     sink: &'a mut S,
 }
 
@@ -149,10 +140,7 @@ impl<S: Sink> Task for OfferTable<'_, S> {
 
     #[inline(always)]
     fn run<K: Kernel>(self, kernel: K) -> bool {
-        let Self { search, window, context, engine, boxes, sink } = self;
-        let (Some(BoxTrees { scale, .. }), Some(table)) = (&engine.trees, &engine.table) else { return true };
-        let query = TableQuery { context, boxes, scale, table, window };
-        with_dims!(dims = boxes.dims => search.offer(kernel, query, dims, sink))
+        with_dims!(dims = self.table.boxes.dims => self.search.offer(kernel, self.table, dims, self.sink))
     }
 }
 

@@ -1,6 +1,7 @@
 //! Facts about an index.
 
 use super::index::boxpairs_index;
+use super::options::BOXPAIRS_BOUNDARY_HALF_OPEN;
 use super::pointers::{borrow, buffer, guard_status};
 use super::query::set_of;
 use super::status::{BOXPAIRS_ERROR_INVALID_ARGUMENT, BOXPAIRS_ERROR_INVALID_BOX, BOXPAIRS_OK, boxpairs_status};
@@ -16,6 +17,9 @@ pub const BOXPAIRS_GUARANTEE_GRID: u32 = 2;
 pub const BOXPAIRS_GUARANTEE_TABLE: u32 = 3;
 /// Dense boxes are searched for and swept, so the time grows with m even when k is 0.
 pub const BOXPAIRS_GUARANTEE_SWEEP: u32 = 4;
+/// An updated index: the bound that it was built with for each of O(log n) levels, a box search for each recently added
+/// heavy box in the window, and the window's pairs that were lost since their level was built. Since 0.2.0.
+pub const BOXPAIRS_GUARANTEE_LEVELS: u32 = 5;
 
 fn code_of(guarantee: Guarantee) -> u32 {
     match guarantee {
@@ -24,6 +28,7 @@ fn code_of(guarantee: Guarantee) -> u32 {
         Guarantee::Grid => BOXPAIRS_GUARANTEE_GRID,
         Guarantee::Table => BOXPAIRS_GUARANTEE_TABLE,
         Guarantee::Sweep => BOXPAIRS_GUARANTEE_SWEEP,
+        Guarantee::Levels => BOXPAIRS_GUARANTEE_LEVELS,
     }
 }
 
@@ -54,7 +59,7 @@ pub unsafe extern "C" fn boxpairs_box_count(index: *const boxpairs_index, set: u
     unsafe { fact(index, |index| set_of(set).map_or(0, |set| index.box_count(set))) }
 }
 
-/// How many of a set's boxes were skipped as invalid.
+/// How many of a set's boxes were skipped as invalid, or have been removed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_skipped_count(index: *const boxpairs_index, set: u32) -> usize {
     // SAFETY: the calling rules.
@@ -72,7 +77,21 @@ pub unsafe extern "C" fn boxpairs_strategy(index: *const boxpairs_index) -> u32 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_boundary(index: *const boxpairs_index) -> u32 {
     // SAFETY: the calling rules.
-    unsafe { fact(index, |index| index.boundary() as u32) }
+    unsafe {
+        fact(index, |index| if index.is_half_open() { BOXPAIRS_BOUNDARY_HALF_OPEN } else { index.boundary() as u32 })
+    }
+}
+
+/// Writes the margin that it was built with, one value for each axis, or zeros if there is none. Since 0.2.0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn boxpairs_margin(index: *const boxpairs_index, margin: *mut f64) -> boxpairs_status {
+    // SAFETY: the calling rules.
+    guard_status(|| unsafe {
+        let index = &borrow(index, "index")?.0;
+        let zeros = &[0.0; crate::MAX_DIMS][..index.dims()];
+        buffer(margin, index.dims(), "margin")?.copy_from_slice(index.margin().unwrap_or(zeros));
+        Ok(BOXPAIRS_OK)
+    })
 }
 
 /// The delta that it was built with.
@@ -89,7 +108,7 @@ pub unsafe extern "C" fn boxpairs_guarantee(index: *const boxpairs_index) -> u32
     unsafe { fact(index, |index| code_of(index.guarantee())) }
 }
 
-/// The bytes that it takes, on the heap or mapped.
+/// The bytes that it takes, on the heap or mapped, those that it shares with other versions included.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_memory_bytes(index: *const boxpairs_index) -> usize {
     // SAFETY: the calling rules.
@@ -103,7 +122,8 @@ pub unsafe extern "C" fn boxpairs_saved_bytes(index: *const boxpairs_index) -> u
     unsafe { fact(index, Index::saved_bytes) }
 }
 
-/// Writes the smallest box around all valid boxes, or all NaN if there is none.
+/// Writes the smallest box around all valid boxes, or all NaN if there is none. After an update has moved or removed a
+/// box that reached it, this looks at every box.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_extent(index: *const boxpairs_index, bounds: *mut f64) -> boxpairs_status {
     // SAFETY: the calling rules.

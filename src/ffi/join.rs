@@ -29,7 +29,8 @@ unsafe fn join(
 }
 
 /// Hands a visitor every pair whose overlap meets the window, and keeps no index. This is faster than building one for
-/// a single query, and takes O(n) memory however many pairs there are. The strategy and delta play no part.
+/// a single query, and takes O(n) memory however many pairs there are. The rules apply; the strategy and delta play
+/// no part.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_join(
     boxes: *const f64,

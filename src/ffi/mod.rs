@@ -9,9 +9,15 @@ mod status;
 
 mod options;
 
+mod rules;
+
 mod index;
 
+mod update;
+
 mod query;
+
+mod summaries;
 
 mod many;
 

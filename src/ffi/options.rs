@@ -5,27 +5,34 @@ use std::ops::ControlFlow;
 use libc::{c_int, c_void};
 
 use super::pointers::{borrow, borrow_mut, free_handle, guard_status, into_handle};
+use super::rules::OwnedRules;
 use super::status::{BOXPAIRS_OK, boxpairs_status};
 use crate::base::Cause;
 use crate::{Boundary, Error, MAX_DIMS, Options, Strategy};
 
 /// The default: store the pairs of boxes that meet few others, and keep a structure for the rest. Fastest on real data.
 pub const BOXPAIRS_STRATEGY_AUTO: u32 = 0;
-/// The paper's structures alone, which hold their bounds on every input. The pairs are the same.
+/// The paper's bounds on every input, and on ordinary windows the speed of AUTO, whose table stands in front.
 pub const BOXPAIRS_STRATEGY_GUARANTEED: u32 = 1;
+/// The paper's structures alone. All strategies give the same pairs. Since 0.2.0.
+pub const BOXPAIRS_STRATEGY_PAPER: u32 = 2;
 
 /// The default: touching counts.
 pub const BOXPAIRS_BOUNDARY_CLOSED: u32 = 0;
 /// The interiors must overlap, and that open overlap must meet the window, which is itself always closed. A box with a
 /// zero extent pairs with nothing.
 pub const BOXPAIRS_BOUNDARY_OPEN: u32 = 1;
+/// A box holds its minima and not its maxima, and a zero extent is that one coordinate. So tiles do not pair, and a
+/// point pairs with exactly one of them. The window is closed. Since 0.2.0.
+pub const BOXPAIRS_BOUNDARY_HALF_OPEN: u32 = 2;
 
 /// Is told the rough fraction done, from 0 to 1: at the start, about every 20 ms, and at the end. Non-zero cancels.
 pub type boxpairs_progress = Option<unsafe extern "C" fn(fraction: f64, context: *mut c_void) -> c_int>;
 
-/// Settings for a build, a join or a call with many windows. They are only read, and only during the call.
+/// Settings for a build, a join, an update or a call with many windows. They are only read, and only during the call.
 pub struct boxpairs_options {
     options: Options<'static>,
+    pub(super) rules: OwnedRules,
     progress: boxpairs_progress,
     /// The context, as a number: it is only handed back, and on the calling thread.
     context: usize,
@@ -40,11 +47,14 @@ pub(super) unsafe fn with_options<R>(
         return body(&Options::new());
     }
     // SAFETY: the caller passes live options.
-    let boxpairs_options { options, progress, context } = *unsafe { borrow(options, "options") }?;
-    let Some(progress) = progress else { return body(&options) };
-    // SAFETY: the caller vouches for the callback and its context.
-    let report = |fraction| flow_of(unsafe { progress(fraction, std::ptr::with_exposed_provenance_mut(context)) });
-    body(&options.progress(&report))
+    let &boxpairs_options { options, ref rules, progress, context } = unsafe { borrow(options, "options") }?;
+    let report = progress.map(|progress| {
+        // SAFETY: the caller vouches for the callback and its context.
+        move |fraction| flow_of(unsafe { progress(fraction, std::ptr::with_exposed_provenance_mut(context)) })
+    });
+    let options = report.as_ref().map_or(options, |report| options.progress(report));
+    // SAFETY: the caller vouches for the filter and its context.
+    unsafe { rules.lend(options, body) }
 }
 
 /// What a callback's return value asks for.
@@ -53,7 +63,7 @@ pub(super) fn flow_of(returned: c_int) -> ControlFlow<()> {
 }
 
 /// Changes the options, unless `change` refuses the value.
-unsafe fn set(
+pub(super) unsafe fn set(
     options: *mut boxpairs_options,
     change: impl FnOnce(Options<'static>) -> Option<Options<'static>>,
 ) -> boxpairs_status {
@@ -68,7 +78,7 @@ unsafe fn set(
 /// Options with every default, or NULL if memory is short.
 #[unsafe(no_mangle)]
 pub extern "C" fn boxpairs_options_new() -> *mut boxpairs_options {
-    into_handle(boxpairs_options { options: Options::new(), progress: None, context: 0 })
+    into_handle(boxpairs_options { options: Options::new(), rules: OwnedRules::default(), progress: None, context: 0 })
         .unwrap_or(std::ptr::null_mut())
 }
 
@@ -87,6 +97,7 @@ pub unsafe extern "C" fn boxpairs_options_set_strategy(
     let strategy = match strategy {
         BOXPAIRS_STRATEGY_AUTO => Some(Strategy::Auto),
         BOXPAIRS_STRATEGY_GUARANTEED => Some(Strategy::Guaranteed),
+        BOXPAIRS_STRATEGY_PAPER => Some(Strategy::Paper),
         _ => None,
     };
     // SAFETY: the calling rules.
@@ -99,13 +110,14 @@ pub unsafe extern "C" fn boxpairs_options_set_boundary(
     options: *mut boxpairs_options,
     boundary: u32,
 ) -> boxpairs_status {
-    let boundary = match boundary {
-        BOXPAIRS_BOUNDARY_CLOSED => Some(Boundary::Closed),
-        BOXPAIRS_BOUNDARY_OPEN => Some(Boundary::Open),
+    let change = |options: Options<'static>| match boundary {
+        BOXPAIRS_BOUNDARY_CLOSED => Some(options.boundary(Boundary::Closed)),
+        BOXPAIRS_BOUNDARY_OPEN => Some(options.boundary(Boundary::Open)),
+        BOXPAIRS_BOUNDARY_HALF_OPEN => Some(options.half_open()),
         _ => None,
     };
     // SAFETY: the calling rules.
-    unsafe { set(options, |options| Some(options.boundary(boundary?))) }
+    unsafe { set(options, change) }
 }
 
 /// Sets the most threads to use, the calling one included. The default, 0, is one for each core. A thread that cannot
@@ -116,18 +128,19 @@ pub unsafe extern "C" fn boxpairs_options_set_threads(options: *mut boxpairs_opt
     unsafe { set(options, |options| Some(options.threads(threads as usize))) }
 }
 
-/// Sets the trade-off of GUARANTEED above two dimensions: memory grows as n^(1 + delta (dims - 2)) and query time as
-/// n^(1 - delta). It must be at least 1 / dims, the default, and below 1; one dimension counts as two. A value that no
-/// dims allows is refused here, and any other that is out of range by the build.
+/// Sets the trade-off of GUARANTEED and PAPER above two dimensions: memory grows as n^(1 + delta (dims - 2)) and query
+/// time as n^(1 - delta). It must be at least 1 / dims, the default, and below 1; one dimension counts as two. A value
+/// that no dims allows is refused here, and any other that is out of range by the build.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_options_set_delta(options: *mut boxpairs_options, delta: f64) -> boxpairs_status {
     // SAFETY: the calling rules.
     unsafe { set(options, |options| Some(options.delta(delta)).filter(|options| options.delta_for(MAX_DIMS).is_ok())) }
 }
 
-/// Sets the most bytes that a build or join may hold at its peak, the caller's input aside. The default, 0, is three
-/// quarters of the machine's memory, or of the container's limit if that is lower. Before it gives TOO_LARGE, AUTO
-/// falls back to a smaller and slower index, whose guarantee is SWEEP.
+/// Sets the most bytes that a build, join or update may hold at its peak, aside from the caller's input and the index
+/// being updated. The default, 0, is three quarters of the machine's memory, or of the container's limit if that is
+/// lower. Before it gives TOO_LARGE, AUTO without groups, a least overlap or a filter falls back to a smaller and
+/// slower index, whose guarantee is SWEEP.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_options_set_memory_limit(
     options: *mut boxpairs_options,

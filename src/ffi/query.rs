@@ -58,7 +58,7 @@ pub(super) unsafe fn with_visitor(
 }
 
 #[inline(always)]
-unsafe fn index_and_window<'a>(
+pub(super) unsafe fn index_and_window<'a>(
     index: *const boxpairs_index,
     window: *const f64,
 ) -> Result<(&'a Index, Option<&'a [f64]>), Error> {
@@ -172,9 +172,30 @@ pub unsafe extern "C" fn boxpairs_query_boxes(
     // SAFETY: the calling rules.
     guard_status(|| unsafe {
         let (total, (index, window)) = (output(total, "total", 0)?, index_and_window(index, window)?);
-        let (ids, found) = (buffer(ids, capacity, "ids")?, index.query_boxes(set_of(set)?, window)?);
-        ids.iter_mut().zip(&found).for_each(|(out, &id)| *out = id);
-        *total = found.len();
-        Ok(status_for(found.len() > capacity))
+        Ok(write_ids(buffer(ids, capacity, "ids")?, &index.query_boxes(set_of(set)?, window)?, total))
     })
+}
+
+/// Finds the boxes that pair with one box, under the index's rules. With two sets, they are of the other set. A box that
+/// was skipped or removed has none. Results as for `boxpairs_query_boxes`. Since 0.2.0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn boxpairs_partners(
+    index: *const boxpairs_index,
+    set: u32,
+    id: u32,
+    ids: *mut u32,
+    capacity: usize,
+    total: *mut usize,
+) -> boxpairs_status {
+    // SAFETY: the calling rules.
+    guard_status(|| unsafe {
+        let (total, index) = (output(total, "total", 0)?, &borrow(index, "index")?.0);
+        Ok(write_ids(buffer(ids, capacity, "ids")?, &index.partners(set_of(set)?, id)?, total))
+    })
+}
+
+fn write_ids(out: &mut [u32], found: &[u32], total: &mut usize) -> boxpairs_status {
+    out.iter_mut().zip(found).for_each(|(out, &id)| *out = id);
+    *total = found.len();
+    status_for(found.len() > out.len())
 }

@@ -36,7 +36,7 @@ pub const BOXPAIRS_ERROR_OUT_OF_MEMORY: boxpairs_status = -5;
 pub const BOXPAIRS_ERROR_IO: boxpairs_status = -6;
 /// Truncated, damaged, not an index, or from a newer format.
 pub const BOXPAIRS_ERROR_BAD_FILE: boxpairs_status = -7;
-/// The progress callback stopped the call.
+/// The progress callback or the filter stopped the call.
 pub const BOXPAIRS_ERROR_CANCELLED: boxpairs_status = -8;
 /// A bug in the library.
 pub const BOXPAIRS_ERROR_INTERNAL: boxpairs_status = -9;
@@ -115,7 +115,7 @@ pub extern "C" fn boxpairs_status_message(status: boxpairs_status) -> *const c_c
         BOXPAIRS_ERROR_OUT_OF_MEMORY => c"out of memory",
         BOXPAIRS_ERROR_IO => c"a file could not be read or written",
         BOXPAIRS_ERROR_BAD_FILE => c"the file is truncated, damaged, not an index, or from a newer format",
-        BOXPAIRS_ERROR_CANCELLED => c"cancelled by the progress callback",
+        BOXPAIRS_ERROR_CANCELLED => c"cancelled by the progress callback or the filter",
         BOXPAIRS_ERROR_INTERNAL => c"an internal check failed, which is a bug in boxpairs",
         _ => c"unknown status",
     };

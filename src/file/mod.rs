@@ -14,7 +14,7 @@ use crate::base::{Cause, Error, Failure, Image, Line, share};
 use crate::simd::plain;
 
 const SIGNATURE: [u8; 8] = *b"\x89BPX\r\n\x1a\n";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const LINE: usize = size_of::<Line>();
 /// The checksum covers everything after its own field.
 const CHECKED_FROM: usize = 16;
@@ -151,7 +151,7 @@ pub(crate) fn read<T: Stored>(image: Image, trusted: bool) -> Result<T, Error> {
         return damaged("its directory is longer than the file");
     };
     let offset = (size_of::<Header>() + directory_bytes).next_multiple_of(LINE);
-    let mut reader = Reader { image: &image, words: words.iter(), offset, depth: 0 };
+    let mut reader = Reader { image: &image, words: words.iter(), offset, depth: 0, version: header.version };
     let structure = T::load(&mut reader)?;
     if reader.words.len() > 0 || reader.offset != bytes.len() {
         return damaged("its directory does not account for all of it");

@@ -25,6 +25,14 @@ pub(crate) struct Reader<'a> {
     pub offset: usize,
     /// How many lists enclose the part being read.
     pub depth: usize,
+    pub version: u32,
+}
+
+impl Reader<'_> {
+    /// Reads a part that a format version added. Older files have its default.
+    pub fn since<T: Stored + Default>(&mut self, version: u32) -> Result<T, Error> {
+        if self.version >= version { T::load(self) } else { Ok(T::default()) }
+    }
 }
 
 pub(crate) fn damaged<T>(what: &'static str) -> Result<T, Error> {
@@ -133,6 +141,17 @@ impl Stored for IdLists {
 
     fn load(reader: &mut Reader) -> Result<Self, Error> {
         Ok(Self { starts: Array::load(reader)?, ids: Array::load(reader)? })
+    }
+}
+
+impl<T: Stored> Stored for Arc<T> {
+    fn save(&self, writer: &mut dyn Writer) -> io::Result<()> {
+        writer.overhead(size_of::<T>());
+        T::save(self, writer)
+    }
+
+    fn load(reader: &mut Reader) -> Result<Self, Error> {
+        crate::base::share(T::load(reader)?).map_err(Failure::unlimited)
     }
 }
 

@@ -2,11 +2,14 @@
 //!
 //! The pairs lie in one array in tree order, so a subtree inside the window is one slice, handed over without a test.
 
-use crate::base::{Buf, Fallible, Job};
-use crate::boxes::{Boxes, Keys};
+use crate::base::{Array, Buf, Fallible, Job};
+use crate::boxes::{Boxes, Key, Keys};
 use crate::file::stored;
-use crate::simd::{LANES, MAX_DIMS, Pair};
+use crate::simd::{LANES, MAX_DIMS, Pair, with_dims};
 use crate::tree::{Records, Scale, Tree};
+
+/// The rough share of the time that making the records takes, for progress.
+const RECORDS_SHARE: f32 = 0.2;
 
 stored! {
     pub(crate) struct PairTable {
@@ -34,19 +37,54 @@ impl PairTable {
             keys.prefetch(pair.first);
             keys.prefetch(pair.second);
         };
-        let records = Records::new(job.stage(0.0, 0.2), &pairs, keys.dims, 2, warm, |&pair, record| match keys.dims {
-            2 => write(Keys { dims: 2, ..keys }, scale, offset, pair, record),
-            _ => write(keys, scale, offset, pair, record),
-        })?;
-        // Expect windows at least as large as the space between overlaps.
-        let reach = 1.0 / (1u64 << (pairs.len().max(1).ilog2() / keys.dims.max(2) as u32)) as f32;
+        let records =
+            Records::new(job.stage(0.0, RECORDS_SHARE), &pairs, keys.dims, 2, warm, |&pair, record| match keys.dims {
+                2 => write(Keys { dims: 2, ..keys }, scale, offset, pair, record),
+                _ => write(keys, scale, offset, pair, record),
+            })?;
         drop(pairs);
-        Tree::pack::<2>(job.stage(0.2, 1.0), records, reach).map(|tree| Self { tree })
+        Self::pack(job, records)
     }
 
-    #[cfg(feature = "internals")]
-    pub fn len(&self) -> usize {
-        self.tree.count
+    /// Stores the caller's pairs at the given positions, by their places. Also gives the places in the table's order.
+    pub fn build_placed(
+        job: Job,
+        scale: &Scale,
+        pairs: &[Pair],
+        places: Keys,
+        positions: &[u32],
+    ) -> Fallible<(Self, Array<Key>)> {
+        let write = |&position: &u32, record: &mut [i32]| {
+            with_dims!(dims = places.dims => {
+                scale.encode(Keys { dims, ..places }.of(position), dims, record);
+                // A place may end one key below its start, and a leaf can hold no negative extent.
+                (0..dims).for_each(|axis| record[dims + axis] = record[dims + axis].min(-record[axis]));
+                record[2 * dims] = position as i32;
+            })
+        };
+        let records = Records::new(job.stage(0.0, RECORDS_SHARE), positions, places.dims, 2, |_| {}, write)?;
+        let mut table = Self::pack(job, records)?;
+        let mut ordered = job.with_capacity(positions.len() * 2 * places.dims)?;
+        table.tree.ids = Array::aligned(job, table.tree.ids.len(), |rows| {
+            for (step, (entry, pair)) in table.all().iter().zip(bytemuck::cast_slice_mut(rows)).enumerate() {
+                job.tick_at(step)?;
+                *pair = pairs[entry.first as usize];
+                ordered.extend_from_slice(places.of(entry.first))?;
+            }
+            Ok(())
+        })?;
+        Ok((table, Array::new(ordered)?))
+    }
+
+    fn pack(job: Job, records: Records) -> Fallible<Self> {
+        // Expect windows at least as large as the space between overlaps.
+        let reach = 1.0 / (1u64 << (records.count().max(1).ilog2() / records.dims.max(2) as u32)) as f32;
+        Tree::pack::<2>(job.stage(RECORDS_SHARE, 1.0), records, reach).map(|tree| Self { tree })
+    }
+
+    /// Every pair, in the table's order.
+    pub fn all(&self) -> &[Pair] {
+        self.pairs().get(..self.tree.count).unwrap_or(&[])
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@
 
 use super::PairTable;
 use crate::base::Context;
-use crate::boxes::{Boxes, Run, Sink, Window};
+use crate::boxes::{Boxes, Key, Keys, Run, Sink, Window};
 use crate::simd::{Hits, Kernel, LANES, Pair, Shape, bits, prefetch};
 use crate::tree::{MAX_LEVELS, Scale};
 
@@ -24,6 +24,29 @@ pub(crate) struct TableQuery<'a> {
     pub scale: &'a Scale,
     pub table: &'a PairTable,
     pub window: &'a Window,
+    /// The pairs' places in the table's order, or nothing if each is the overlap of its boxes.
+    pub places: &'a [Key],
+    /// The search gives up once it has taken this many more steps than its pairs have earned.
+    pub credit: i64,
+}
+
+impl TableQuery<'_> {
+    pub const UNLIMITED: i64 = i64::MAX;
+}
+
+/// The steps that each pair adds to the credit.
+const PAIR_EARNS: i64 = 4;
+
+/// Counts the pairs that a sink takes.
+struct Counted<'a, S>(&'a mut S, &'a mut usize);
+
+impl<S: Sink> Sink for Counted<'_, S> {
+    #[inline(always)]
+    fn take<K: Kernel>(&mut self, kernel: K, run: Run) -> bool {
+        let taken = self.0.take(kernel, run);
+        *self.1 += if taken { run.len() } else { 0 };
+        taken
+    }
 }
 
 /// A node that has been tested.
@@ -93,18 +116,32 @@ pub(crate) struct TableSearch {
     shape: Option<Shape>,
     upper: Queue<UPPER>,
     lower: Queue<LOWER>,
+    /// The pairs given, and the steps that the nodes opened will take.
+    given: usize,
+    spent: i64,
+    gave_up: bool,
 }
 
 impl TableSearch {
     #[inline(always)]
     pub fn new() -> Self {
-        Self { shape: None, upper: Queue::EMPTY, lower: Queue::EMPTY }
+        Self { shape: None, upper: Queue::EMPTY, lower: Queue::EMPTY, given: 0, spent: 0, gave_up: false }
     }
 
-    /// Offers the remaining runs, and says whether the sink took them all.
+    pub fn given(&self) -> usize {
+        self.given
+    }
+
+    /// Whether it ended because the credit ran out. It does so at the same place however it was paused.
+    pub fn gave_up(&self) -> bool {
+        self.gave_up
+    }
+
+    /// Offers the remaining runs, and says whether the sink took all that the search will give.
     #[inline(always)]
     pub fn offer<K: Kernel>(&mut self, kernel: K, query: TableQuery, dims: usize, sink: &mut impl Sink) -> bool {
         let (table, upper, lower) = (query.table, &mut self.upper, &mut self.lower);
+        let sink = &mut Counted(sink, &mut self.given);
         let mut next = self.shape.is_none().then_some((table.tree.top, 0));
         let shape = match &mut self.shape {
             Some(shape) => shape,
@@ -114,6 +151,11 @@ impl TableSearch {
             if let Some(place) = next.take() {
                 // A window that passes through many nodes and holds no leaf of one will want few of its pairs.
                 let open = open(kernel, table, shape, place, lower.front > 0, dims);
+                self.spent += i64::from((open.pending & !open.inside).count_ones());
+                if self.spent - PAIR_EARNS * *sink.1 as i64 > query.credit {
+                    (self.gave_up, upper.len, lower.len) = (true, 0, 0);
+                    return true;
+                }
                 if place.0 == 1 { lower.push(open) } else { upper.push(open) }
             }
             if lower.len == LOWER || upper.len == 0 {
@@ -197,8 +239,11 @@ fn offer_leaves<K: Kernel>(
         let Hits { maybe, sure } = kernel.narrow_hits(tree.narrow_leaf(leaf, dims), &frames, lane);
         if maybe != 0 {
             let pairs = query.table.leaf(leaf);
-            let chosen =
-                if maybe == sure { sure } else { sure | settle(query.boxes, query.window, pairs, maybe ^ sure) };
+            let chosen = if maybe == sure {
+                sure
+            } else {
+                sure | settle(query.boxes, query.places, query.window, (leaf, pairs), maybe ^ sure)
+            };
             if !sink.take(kernel, Run::Picked(pairs, chosen)) {
                 node.pending = pending;
                 return false;
@@ -209,9 +254,13 @@ fn offer_leaves<K: Kernel>(
     true
 }
 
-/// Those of the tied lanes whose boxes both meet the window.
+/// Those of the tied lanes whose places meet the window.
 #[inline(never)]
-fn settle(boxes: &Boxes, window: &Window, pairs: &[Pair; LANES], tied: u16) -> u16 {
+fn settle(boxes: &Boxes, places: &[Key], window: &Window, (leaf, pairs): (usize, &[Pair; LANES]), tied: u16) -> u16 {
+    if !places.is_empty() {
+        let meets = |lane| Keys { all: places, dims: boxes.dims }.meets((leaf * LANES + lane) as u32, &window.0);
+        return bits(tied).fold(0, |lanes, lane| lanes | u16::from(meets(lane)) << lane);
+    }
     let meets = |id: u32| boxes.keys().meets(id, &window.0);
     bits(tied).fold(0, |lanes, lane| {
         let Pair { first, second } = pairs[lane];

@@ -3,10 +3,10 @@
 use super::Scale;
 use super::order::Records;
 use super::packed::{Descent, Tree};
-use crate::base::{Buf, Fallible, Job, Sets};
+use crate::base::{Buf, Context, Fallible, Job, Sets};
 use crate::boxes::{Keys, Members, Window};
 use crate::file::stored;
-use crate::simd::{Kernel, LANES, Shape, Simd, Task, bits};
+use crate::simd::{Kernel, LANES, Shape, Task, bits, prefetch, with_dims};
 
 stored! {
     pub(crate) struct BoxTree {
@@ -75,24 +75,50 @@ impl BoxTrees {
         Ok(Self { sets: BoxTree::for_each_set(job, keys, &scale, members)?, scale })
     }
 
-    /// Adds the boxes of a set that meet the window.
-    pub fn search(&self, simd: Simd, keys: Keys, set: usize, window: &Window, found: &mut Buf<u32>) -> Fallible {
-        struct Search<'a>(&'a BoxTree, Keys<'a>, &'a Window, Shape, &'a mut Buf<u32>);
+    /// Adds the boxes of a set that meet the window, until the list is longer than `most`.
+    pub fn search(
+        &self,
+        context: &Context,
+        keys: Keys,
+        set: usize,
+        window: &Window,
+        found: &mut Buf<u32>,
+        most: usize,
+    ) -> Fallible {
+        context.simd.run(Search { context, scale: &self.scale, boxes: &self.sets[set], keys, window, found, most })
+    }
+}
 
-        impl Task for Search<'_> {
-            type Output = Fallible;
+struct Search<'a> {
+    context: &'a Context,
+    scale: &'a Scale,
+    boxes: &'a BoxTree,
+    keys: Keys<'a>,
+    window: &'a Window,
+    found: &'a mut Buf<u32>,
+    most: usize,
+}
 
-            #[inline(always)]
-            fn run<K: Kernel>(self, kernel: K) -> Fallible {
-                let Self(boxes, keys, window, shape, found) = self;
-                let mut descent = Descent::new(kernel, &boxes.tree, keys.dims, &shape, 0);
-                while let Some((leaf, _)) = descent.next(kernel, &boxes.tree, keys.dims, &shape, |_| 1) {
-                    let lanes = boxes.leaf_hits(kernel, keys, leaf, &shape, &window.0);
-                    found.push_all(bits(lanes).map(|lane| boxes.leaf_ids(leaf)[lane]))?;
-                }
-                Ok(())
+impl Task for Search<'_> {
+    type Output = Fallible;
+
+    #[inline(always)]
+    fn run<K: Kernel>(self, kernel: K) -> Fallible {
+        let Self { context, scale, boxes, keys, window, found, most } = self;
+        let counted = |_: &Shape| {
+            context.count(1);
+            1
+        };
+        with_dims!(dims = keys.dims => {
+            let shape = scale.window(window, dims);
+            let mut descent = Descent::new(kernel, &boxes.tree, dims, &shape, 0);
+            while found.len() <= most && let Some((leaf, _)) = descent.next(kernel, &boxes.tree, dims, &shape, counted) {
+                // The ids are needed next, and would be a second cache miss.
+                prefetch(boxes.leaf_ids(leaf));
+                let lanes = boxes.leaf_hits(kernel, Keys { dims, ..keys }, leaf, &shape, &window.0);
+                found.push_all(bits(lanes).map(|lane| boxes.leaf_ids(leaf)[lane]))?;
             }
-        }
-        simd.run(Search(&self.sets[set], keys, window, self.scale.window(window, keys.dims), found))
+        });
+        Ok(())
     }
 }

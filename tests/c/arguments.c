@@ -157,7 +157,7 @@ static void bad_options(void) {
     OK(boxpairs_options_set_delta(options, 0.75));
     OK(boxpairs_options_set_threads(options, UINT32_MAX));
     OK(boxpairs_options_set_memory_limit(options, UINT64_MAX));
-    const uint32_t unknown[] = {2, 256, UINT32_MAX};
+    const uint32_t unknown[] = {3, 256, UINT32_MAX};
     for (size_t i = 0; i < LENGTH(unknown); i++) {
         INVALID(boxpairs_options_set_strategy(options, unknown[i]));
         INVALID(boxpairs_options_set_boundary(options, unknown[i]));

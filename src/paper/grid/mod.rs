@@ -22,7 +22,7 @@ pub(crate) use query::GridQuery;
 
 use self::box_search::BoxSearch;
 use self::cells::MarkedCells;
-use crate::base::{Array, Buf, Context, Fallible, IdLists, Job, Sets};
+use crate::base::{Array, Buf, Context, Failure, Fallible, IdLists, Job, Sets};
 use crate::boxes::{Key, Keys, Window};
 use crate::file::stored;
 use crate::paper::planar::Planar;
@@ -98,8 +98,20 @@ stored! {
 }
 
 impl Grid {
-    /// Adds the boxes of a set that meet the window.
-    pub fn search(&self, context: &Context, keys: Keys, set: usize, window: &Window, found: &mut Buf<u32>) -> Fallible {
-        self.boxes[set].visit(context, keys, &window.0, &mut |id| found.push(id))
+    /// Adds the boxes of a set that meet the window, until the list is longer than `most`.
+    pub fn search(
+        &self,
+        context: &Context,
+        keys: Keys,
+        set: usize,
+        window: &Window,
+        found: &mut Buf<u32>,
+        most: usize,
+    ) -> Fallible {
+        let mut add = |id| found.push(id).and(if found.len() > most { Err(Failure::Cancelled) } else { Ok(()) });
+        match self.boxes[set].visit(context, keys, &window.0, &mut add) {
+            Err(Failure::Cancelled) => Ok(()),
+            outcome => outcome,
+        }
     }
 }

@@ -6,20 +6,20 @@
 use super::ranks::Axis;
 use super::{Planar, PlanarQuery, Purpose};
 use crate::base::{Buf, Context, Fallible, Sets};
-use crate::boxes::{Key, Keys, Runs, Window};
+use crate::boxes::{Among, Key, Keys, Runs, Window};
 
 /// About how many partners can be gathered in the time that the sweep takes for one box.
 const PARTNERS_PER_BOX: usize = 64;
 
 impl Planar {
-    pub fn count(&self, context: &Context, keys: Keys, window: &Window) -> Fallible<u64> {
+    /// Counts the pairs among some boxes, or among all.
+    pub fn count(&self, context: &Context, keys: Keys, window: &Window, among: Option<&dyn Among>) -> Fallible<u64> {
         let (mut query, mut runs) = (PlanarQuery::new(context, self, window, Purpose::Pairs), Runs::default());
         let (mut count, mut gathered, mut next_try) = (0, 0, 256 * PARTNERS_PER_BOX);
         loop {
             let more = query.step(context, self, &mut runs)?;
-            count += runs.seeds.iter().map(|seed| seed.partners.len() as u64).sum::<u64>();
             gathered += runs.partners.len();
-            runs.clear();
+            count += runs.drain_count(among);
             if !more {
                 return Ok(count);
             }
@@ -27,7 +27,9 @@ impl Planar {
                 next_try = gathered.saturating_mul(2);
                 let boxes = Sets::try_from_fn(self.layers.count(), |set| {
                     let mut ids = Buf::default();
-                    Ok(self.search(context, set, window, &mut ids, gathered / PARTNERS_PER_BOX)?.then_some(ids))
+                    let complete = self.search(context, set, window, &mut ids, gathered / PARTNERS_PER_BOX)?;
+                    ids.retain(|&id| among.is_none_or(|among| among.has(id)));
+                    Ok(complete.then_some(ids))
                 })?;
                 if let Ok(boxes) = boxes.try_map(|ids| ids.as_deref().ok_or(())) {
                     return self.count_by_sweep(context, keys, boxes);

@@ -70,8 +70,10 @@ impl Case {
             always_threads: input.int_in_range(0..=7)? == 7,
             first_credit: *input.choose(&[None, Some(0), Some(15), Some(40)])?,
             join_by_trees: input.arbitrary()?,
+            buffer: *input.choose(&[None, Some(0), Some(1), Some(3)])?,
+            most_seeds: *input.choose(&[None, Some(0), Some(2)])?,
         };
-        let strategy = *input.choose(&[Strategy::Auto, Strategy::Guaranteed])?;
+        let strategy = *input.choose(&[Strategy::Auto, Strategy::Guaranteed, Strategy::Paper])?;
         let mut options = Options::new().strategy(strategy).boundary(boundary).skip_invalid(true).tuning(tuning);
         if let Some(delta) = *input.choose(&[None, Some(0.5), Some(0.7)])?
             && (3..=4).contains(&dims)

@@ -1,0 +1,78 @@
+//! What a window's pairs say about each box. The pairs stream past, so these take O(n) memory however many there are.
+
+use std::ops::ControlFlow;
+
+use crate::base::{Buf, Failure};
+use crate::{Error, Index, Set};
+
+fn zeros(len: usize) -> Result<Vec<u32>, Error> {
+    Buf::default().into_zeros(len).map(Buf::into_vec).map_err(Failure::unlimited)
+}
+
+/// The smallest member of a position's cluster. Each position points to a smaller one, or to itself.
+fn root(parents: &mut [u32], mut at: u32) -> u32 {
+    while parents[at as usize] != at {
+        let grandparent = parents[parents[at as usize] as usize];
+        (parents[at as usize], at) = (grandparent, grandparent);
+    }
+    at
+}
+
+/// These fail as any query does, and take time for each pair in the window.
+impl Index {
+    /// For each box of a set, by id, how many of the window's pairs it is in.
+    ///
+    /// ```
+    /// use boxpairs::{Index, Options, Set};
+    ///
+    /// let index = Index::build(&[0.0, 2.0, 1.0, 4.0, 3.0, 5.0, 8.0, 9.0], 1, &Options::new())?;
+    /// assert_eq!(index.pair_counts(Set::A, None)?, [1, 2, 1, 0]);
+    /// assert_eq!(index.clusters(None)?, [0, 0, 0, 3]);
+    /// # Ok::<(), boxpairs::Error>(())
+    /// ```
+    pub fn pair_counts(&self, set: Set, window: Option<&[f64]>) -> Result<Vec<u32>, Error> {
+        let mut counts = zeros(self.box_count(set))?;
+        self.pair_counts_into(set, window, &mut counts).map(|()| counts)
+    }
+
+    /// `counts` has an entry for each box.
+    pub(crate) fn pair_counts_into(&self, set: Set, window: Option<&[f64]>, counts: &mut [u32]) -> Result<(), Error> {
+        let (firsts, seconds) = (self.set_number(set)? == 0, set as usize + 1 == self.set_count());
+        counts.fill(0);
+        let mut add =
+            |id: u32| counts.get_mut(id as usize).into_iter().for_each(|count| *count = count.wrapping_add(1));
+        let _ = self.visit(window, |pairs| {
+            pairs.iter().filter(|_| firsts).for_each(|pair| add(pair.first));
+            pairs.iter().filter(|_| seconds).for_each(|pair| add(pair.second));
+            ControlFlow::Continue(())
+        })?;
+        Ok(())
+    }
+
+    /// The clusters that the window's pairs join the boxes into: a label for each box of set A, and after them for each
+    /// of set B. A label is the first position in that list of a box of its cluster, so a box in no pair has its own.
+    pub fn clusters(&self, window: Option<&[f64]>) -> Result<Vec<u32>, Error> {
+        let mut labels = zeros(self.box_count(Set::A) + self.box_count(Set::B))?;
+        self.clusters_into(window, &mut labels).map(|()| labels)
+    }
+
+    /// `labels` has an entry for each box.
+    pub(crate) fn clusters_into(&self, window: Option<&[f64]>, labels: &mut [u32]) -> Result<(), Error> {
+        let offset = if self.set_count() > 1 { self.box_count(Set::A) as u32 } else { 0 };
+        let mut apart = labels.len().saturating_sub(self.skipped_count(Set::A) + self.skipped_count(Set::B));
+        labels.iter_mut().zip(0..).for_each(|(label, at)| *label = at);
+        let _ = self.visit(window, |pairs| {
+            for ends in pairs.iter().map(|pair| [pair.first, pair.second.wrapping_add(offset)]) {
+                // Only a forged file names a box that does not exist.
+                if ends.iter().all(|&at| (at as usize) < labels.len()) {
+                    let [one, other] = ends.map(|at| root(labels, at));
+                    labels[one.max(other) as usize] = one.min(other);
+                    apart = apart.saturating_sub(usize::from(one != other));
+                }
+            }
+            if apart > 1 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        })?;
+        (0..labels.len()).for_each(|at| labels[at] = labels[labels[at] as usize]);
+        Ok(())
+    }
+}

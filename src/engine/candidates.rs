@@ -1,0 +1,216 @@
+//! Finds the *candidates* for the tests: the pairs of boxes that meet.
+//!
+//! Where groups must be the same, the group becomes one more axis, so that boxes of different groups lie apart and are
+//! never compared. In eight dimensions it takes the last axis's place, and that axis is checked afterwards.
+
+use std::ops::ControlFlow;
+
+use super::rules::{Filter, Rules};
+use super::sieve::{PairList, Sieve};
+use crate::base::{Array, Buf, Context, Error, Fallible, Job, Set, Sets};
+use crate::boxes::{Boundary, Boxes, Input, Key, Keys, Members, Visitor, Window, diagnose, key_of, meet, value_of};
+use crate::file::stored;
+use crate::simd::MAX_DIMS;
+use crate::sweep;
+use crate::tree::{BoxTrees, Scale};
+
+/// The caller's side of the rules.
+#[derive(Clone, Copy)]
+pub(crate) struct Given<'a> {
+    pub groups: [&'a [u32]; 2],
+    pub filter: Option<Filter<'a>>,
+    pub skip_invalid: bool,
+}
+
+impl Given<'_> {
+    /// The error for a box that is not valid, unless such boxes are skipped.
+    pub fn refuse(&self, values: &[f64], sets: usize, set: usize, id: u32) -> Result<(), Error> {
+        let ((axis, fault), set) = (diagnose(values), (sets > 1).then(|| [Set::A, Set::B][set]));
+        if self.skip_invalid { Ok(()) } else { Err(Error::InvalidBox { set, id, axis, fault }) }
+    }
+}
+
+/// Checks and copies the input under the rules. Also gives the boxes that can meet something.
+pub(super) fn read(job: Job, input: &Input, rules: &Rules, given: &Given) -> Result<(Boxes, Sets<Buf<u32>>), Error> {
+    if rules.grouping.is_none() && !rules.sides.hide_maxima() {
+        return Boxes::copy(job, input, &Window::everywhere(input.dims));
+    }
+    let failed = |failure| job.error(failure);
+    let mut list = rules.box_list(job, input.dims, input.total()).map_err(failed)?;
+    for set in input.counts.numbers() {
+        for id in 0..input.counts[set] {
+            let values = input.values(set as u32 * input.offset() + id as u32);
+            let group = given.groups[set].get(id).copied().unwrap_or(0);
+            if !job.tick_at(id).and_then(|()| list.read(values, group)).map_err(failed)? {
+                given.refuse(values, input.counts.count(), set, id as u32)?;
+            }
+        }
+    }
+    list.finish(input.counts.b.map(|_| input.counts.a)).and_then(|boxes| boxes.surveyed(job)).map_err(failed)
+}
+
+fn dims_with_group(dims: usize) -> usize {
+    MAX_DIMS.min(dims + 1)
+}
+
+/// A box or window with its group as the first axis. The group has an extent there, so that its boxes do not tie.
+fn with_group(keys: &[Key], dims: usize, group: u32) -> Window {
+    let (wide, mut out) = (dims_with_group(dims), [0; 2 * MAX_DIMS]);
+    (out[0], out[wide]) = (key_of(group.into()), key_of(f64::from(group) + 0.5));
+    out[1..wide].copy_from_slice(&keys[..wide - 1]);
+    out[wide + 1..2 * wide].copy_from_slice(&keys[dims..dims + wide - 1]);
+    Window(out)
+}
+
+/// Hands `found` the candidates among the boxes that meet the window, until it breaks.
+fn each(job: Job, boxes: &Boxes, rules: &Rules, window: &Window, found: Visitor) -> Result<ControlFlow<()>, Error> {
+    let same_group = rules.need_same_group();
+    let dims = if same_group { dims_with_group(boxes.dims) } else { boxes.dims };
+    // Every key is a double's, so the join takes the closed boxes that the keys stand for, and skips the others.
+    let closed = || {
+        let mut values = job.filled(boxes.keys().count() * 2 * dims, f64::NAN)?;
+        for (id, values) in values.chunks_exact_mut(2 * dims).enumerate() {
+            job.tick_at(id)?;
+            let entry = boxes.entry(id as u32);
+            if entry.can_pair() && meet(entry.keys, &window.0, boxes.dims) {
+                let keys = if same_group { with_group(entry.keys, boxes.dims, entry.group) } else { entry.window() };
+                values.iter_mut().zip(keys.0).for_each(|(value, key)| *value = value_of(key));
+            }
+        }
+        Ok(values)
+    };
+    let values = closed().map_err(|failure| job.error(failure))?;
+    let (a, b) = values.split_at(boxes.tallies.a.count * 2 * dims);
+    let input = Input::new(Sets { a, b: boxes.tallies.b.map(|_| b) }, dims, Boundary::Closed, true)?;
+    sweep::join(job, &input, &Window::everywhere(dims), found)
+}
+
+/// Streams the candidates in a window through a sieve, and calls `after` between batches, until that breaks.
+fn sift<'a>(
+    job: Job<'a>,
+    (boxes, rules): (&Boxes, &'a Rules),
+    filter: Option<Filter<'a>>,
+    window: &Window,
+    mut after: impl FnMut(&mut Sieve) -> ControlFlow<()>,
+) -> Result<Option<Sieve<'a>>, Error> {
+    /// How many candidates ahead the boxes are fetched.
+    const AHEAD: usize = 16;
+    let (mut sieve, mut outcome, offset) =
+        (Sieve::new(job.stage(0.0, 0.0), rules, filter, boxes.dims), Ok(()), boxes.offset());
+    let lacks_an_axis = rules.need_same_group() && boxes.dims == MAX_DIMS;
+    let flow = each(job, boxes, rules, window, &mut |pairs| {
+        for (at, &pair) in pairs.iter().enumerate() {
+            if let Some(ahead) = pairs.get(at + AHEAD) {
+                boxes.keys().prefetch(ahead.first);
+                boxes.keys().prefetch(ahead.second + offset);
+            }
+            let (one, other) = (boxes.entry(pair.first), boxes.entry(pair.second + offset));
+            if !lacks_an_axis || meet(one.keys, other.keys, boxes.dims) {
+                if let Err(error) = sieve.offer(pair, one, other) {
+                    outcome = Err(error);
+                    return ControlFlow::Break(());
+                }
+                after(&mut sieve)?;
+            }
+        }
+        ControlFlow::Continue(())
+    })?;
+    outcome.map(|()| flow.is_continue().then_some(sieve))
+}
+
+/// All the pairs that pass the tests.
+pub(super) fn list(job: Job, boxes: &Boxes, rules: &Rules, filter: Option<Filter>) -> Result<PairList, Error> {
+    let sieve = sift(job, (boxes, rules), filter, &Window::everywhere(boxes.dims), |_| ControlFlow::Continue(()))?;
+    sieve.ok_or(Error::Cancelled)?.finish()
+}
+
+/// The one-shot join, under any rules.
+pub(crate) fn join(
+    job: Job,
+    input: &Input,
+    (rules, given): (&Rules, &Given),
+    window: &Window,
+    visitor: Visitor,
+) -> Result<ControlFlow<()>, Error> {
+    /// The share of the time that reading takes.
+    const READING: f32 = 0.15;
+    if rules.are_plain() {
+        return sweep::join(job, input, window, visitor);
+    }
+    let (boxes, _) = read(job.stage(0.0, READING), input, rules, given)?;
+    let job = job.stage(READING, 1.0);
+    if !rules.have_tests() {
+        return each(job, &boxes, rules, window, visitor);
+    }
+    let mut deliver = |PairList { pairs, places }: &mut PairList| {
+        let mut shrunk = places.chunks_exact(2 * input.dims);
+        pairs.retain(|_| shrunk.next().is_none_or(|place| meet(place, &window.0, input.dims)));
+        let flow = if pairs.is_empty() { ControlFlow::Continue(()) } else { visitor(pairs) };
+        pairs.clear();
+        places.clear();
+        flow
+    };
+    let after = |sieve: &mut Sieve| sieve.take_settled().map_or(ControlFlow::Continue(()), &mut deliver);
+    match sift(job, (&boxes, rules), given.filter, window, after)? {
+        Some(sieve) => Ok(deliver(&mut sieve.finish()?)),
+        None => Ok(ControlFlow::Break(())),
+    }
+}
+
+/// A search for the boxes of one set that meet a window.
+#[derive(Clone, Copy)]
+pub(crate) struct Probe<'a> {
+    pub set: usize,
+    pub window: &'a Window,
+    /// If given, boxes of other groups need not be found.
+    pub group: Option<u32>,
+    /// The search may stop once its list is longer than this.
+    pub most: usize,
+}
+
+stored! {
+    struct GroupTrees {
+        keys: Array<Key>,
+        trees: BoxTrees,
+    }
+}
+
+stored! {
+    /// Finds the boxes in a window, and with that the candidates of one box.
+    pub(super) struct Finder {
+        trees: BoxTrees,
+        by_group: Option<GroupTrees>,
+    }
+}
+
+impl Finder {
+    pub fn build(job: Job, boxes: &Boxes, members: Members, rules: &Rules) -> Fallible<Self> {
+        let job = job.sized(members.total());
+        let trees = |job, keys| BoxTrees::build(job, keys, Scale::fit(job, keys, members)?, members);
+        if !rules.need_same_group() {
+            return Ok(Self { trees: trees(job, boxes.keys())?, by_group: None });
+        }
+        let (dims, count) = (dims_with_group(boxes.dims), boxes.keys().count());
+        let mut keys = job.with_capacity(count * 2 * dims)?;
+        for (id, entry) in (0..count).map(|id| (id, boxes.entry(id as u32))) {
+            job.tick_at(id)?;
+            keys.extend_from_slice(&with_group(entry.keys, boxes.dims, entry.group).0[..2 * dims])?;
+        }
+        let keys = Array::new(keys)?;
+        let (plain, grouped) =
+            (trees(job.stage(0.0, 0.5), boxes.keys())?, trees(job.stage(0.5, 1.0), Keys { all: &keys, dims })?);
+        Ok(Self { trees: plain, by_group: Some(GroupTrees { trees: grouped, keys }) })
+    }
+
+    pub fn search(&self, context: &Context, boxes: &Boxes, probe: Probe, found: &mut Buf<u32>) -> Fallible {
+        let (Some(group), Some(GroupTrees { keys, trees })) = (probe.group, &self.by_group) else {
+            return self.trees.search(context, boxes.keys(), probe.set, probe.window, found, probe.most);
+        };
+        let (keys, window) = (Keys { all: keys, dims: dims_with_group(boxes.dims) }, &probe.window.0);
+        trees.search(context, keys, probe.set, &with_group(window, boxes.dims, group), found, usize::MAX)?;
+        if boxes.dims == MAX_DIMS {
+            found.retain(|&id| boxes.keys().meets(id, window));
+        }
+        Ok(())
+    }
+}

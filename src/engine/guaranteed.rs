@@ -1,0 +1,165 @@
+//! The paper's bounds at the table's speed.
+//!
+//! The table is searched on *credit*: it may take as many steps as the paper's bound allows an empty answer, and a few
+//! more for each pair that it finds. Ordinary windows end within that. If the credit runs out, the paper's structure
+//! answers the window, less the pairs already given. It also takes the windows that may hold two heavy boxes, whose pair
+//! the table lacks. Either way the work is within a constant of the paper's.
+
+use super::paper::Paper;
+use super::remainder::PairSet;
+use super::traversal::each_stored;
+use super::{Counting, Guarantee, Method, Probe, Query, Steps, Strategy, if_it_fits};
+use crate::base::{Buf, Context, Error, Fallible, Job};
+use crate::boxes::{Boxes, Members, Runs};
+use crate::file::{Size, stored};
+use crate::simd::{Kernel, Pair, Task};
+use crate::table::{PairTable, TableQuery, split_off_light};
+use crate::tree::{BoxTrees, Descent, Scale};
+
+/// The first credit for each doubling of n: room for the leaves along the sides of a window of a thousand boxes.
+const CREDIT_PER_LEVEL: u32 = 10;
+/// The rough share of the build that the paper's structure takes.
+const PAPER_SHARE: f32 = 0.9;
+/// A planar index keeps under 96 log n bytes a box, and under 1 KiB. It does without a table that would pass that.
+const BYTES_PER_LEVEL: usize = 96;
+const MOST_BYTES: usize = 1024;
+
+stored! {
+    /// What stands in front of the paper's structure.
+    struct Front {
+        scale: Scale,
+        table: PairTable,
+        /// The boxes whose pairs with each other are not in the table.
+        heavy: Option<BoxTrees>,
+        credit: u32,
+    }
+}
+
+stored! {
+    pub(super) struct Guaranteed {
+        pub paper: Paper,
+        front: Option<Front>,
+    }
+}
+
+impl Guaranteed {
+    pub fn without_table(paper: Paper) -> Self {
+        Self { paper, front: None }
+    }
+
+    pub fn build(job: Job, boxes: &Boxes, members: Members, delta: f64) -> Result<Self, Error> {
+        let paper = Paper::build(job.stage(0.0, PAPER_SHARE), boxes, members, delta)?;
+        let front = if_it_fits(Front::build(job.stage(PAPER_SHARE, 1.0), boxes, members, delta));
+        let front = front.map_err(|failure| job.error(failure))?.flatten().filter(|front| {
+            let (n, bytes) =
+                (members.total(), Size::of(boxes).memory + Size::of(&paper).memory + Size::of(front).memory);
+            let most = (BYTES_PER_LEVEL * n.max(1).ilog2() as usize).min(MOST_BYTES);
+            // The promise is about large inputs: a small one is mostly headers.
+            boxes.dims > 2 || n < 1 << 8 || bytes + size_of::<super::frozen::Frozen>() <= n.saturating_mul(most)
+        });
+        Ok(Self { paper, front })
+    }
+}
+
+impl Front {
+    /// Nothing if most boxes are heavy, since hardly a window could then use it.
+    fn build(job: Job, boxes: &Boxes, members: Members, delta: f64) -> Fallible<Option<Self>> {
+        let (keys, n) = (boxes.keys(), members.total().max(2));
+        let trees = BoxTrees::build(job.stage(0.0, 0.3), keys, Scale::fit(job, keys, members)?, members)?;
+        let (pairs, heavy) = split_off_light(job.stage(0.3, 0.6), keys, &trees)?;
+        let (BoxTrees { scale, sets }, heavy) = (trees, heavy.members());
+        drop(sets);
+        if heavy.total() > n / 2 {
+            return Ok(None);
+        }
+        let table = PairTable::build(job.stage(0.6, 1.0), boxes, &scale, pairs)?;
+        let heavy = (!heavy.hold_no_pair()).then(|| BoxTrees::build(job, keys, Scale::fit(job, keys, heavy)?, heavy));
+        // The grid's bound allows n^(1-δ) steps. A power of two near that is the same on every CPU.
+        let grid_credit = if boxes.dims > 2 { 1 << (f64::from(n.ilog2()) * (1.0 - delta)) as u32 } else { 0 };
+        let credit = job.tuning().first_credit.unwrap_or(CREDIT_PER_LEVEL * n.ilog2() + grid_credit);
+        Ok(Some(Self { scale, table, heavy: heavy.transpose()?, credit }))
+    }
+}
+
+/// Whether a window may hold a pair of heavy boxes. It says yes if finding out would take more than a part of the credit.
+struct MayHoldHeavyPair<'a>(&'a BoxTrees, Query<'a>, u32);
+
+impl Task for MayHoldHeavyPair<'_> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn run<K: Kernel>(self, kernel: K) -> bool {
+        let Self(heavy, Query { context, boxes, window }, credit) = self;
+        let (shape, left) = (heavy.scale.window(window, boxes.dims), std::cell::Cell::new(i64::from(credit / 4)));
+        let admit = |_: &_| {
+            context.count(1);
+            left.set(left.get() - 1);
+            u16::from(left.get() >= 0)
+        };
+        let needed = 3 - heavy.sets.count() as u32;
+        for set in heavy.sets.iter() {
+            let (mut descent, mut met) = (Descent::new(kernel, &set.tree, boxes.dims, &shape, 0), 0);
+            while met < needed
+                && let Some((leaf, _)) = descent.next(kernel, &set.tree, boxes.dims, &shape, admit)
+            {
+                met += kernel.hits(set.tree.node(0, leaf, boxes.dims), &shape).maybe.count_ones();
+            }
+            if met < needed {
+                return left.get() < 0;
+            }
+        }
+        true
+    }
+}
+
+impl Method for Guaranteed {
+    fn strategy(&self) -> Strategy {
+        Strategy::Guaranteed
+    }
+
+    fn guarantee(&self, sets: usize) -> Guarantee {
+        self.paper.guarantee(sets)
+    }
+
+    fn stored_pairs(&self) -> usize {
+        self.front.as_ref().map_or(0, |front| front.table.all().len())
+    }
+
+    fn search(&self, context: &Context, boxes: &Boxes, probe: Probe, found: &mut Buf<u32>) -> Fallible {
+        self.paper.search(context, boxes, probe, found)
+    }
+
+    #[inline(always)]
+    fn table<'a>(&'a self, query: Query<'a>) -> Option<TableQuery<'a>> {
+        let Front { scale, table, heavy, credit } = self.front.as_ref()?;
+        let lacks_a_pair =
+            heavy.as_ref().is_some_and(|heavy| query.context.simd.run(MayHoldHeavyPair(heavy, query, *credit)));
+        (!lacks_a_pair).then(|| TableQuery { credit: (*credit).into(), ..query.of_table(scale, table) })
+    }
+
+    #[inline(always)]
+    fn derives(&self, table_finished: bool) -> bool {
+        !table_finished
+    }
+
+    fn step(&self, query: Query, steps: &mut Steps, runs: &mut Runs) -> Fallible<bool> {
+        if steps.table_gave == 0 {
+            return self.paper.step(query, steps, runs);
+        }
+        // The search remembers nothing, which keeps it fast. Run again, it gives the same pairs and stops at the same place.
+        let mut given = std::mem::take(&mut steps.given);
+        if given.is_empty() {
+            given = PairSet::with_room_for(steps.table_gave)?;
+            self.table(query).map(|table| each_stored(table, |pairs| given.extend(pairs)));
+        }
+        let (mut remainder, offset) = (std::mem::take(&mut steps.remainder), query.boxes.offset());
+        let is_new = |seed, partner| !given.contains(Pair::of(seed, partner, offset));
+        let more = remainder.step(query.context, runs, |runs| self.paper.step(query, steps, runs), is_new);
+        (steps.given, steps.remainder) = (given, remainder);
+        more
+    }
+
+    fn count(&self, query: Query, counting: Counting, _: u64) -> Fallible<u64> {
+        self.paper.count(query, counting, 0)
+    }
+}

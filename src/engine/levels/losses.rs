@@ -1,0 +1,131 @@
+//! What a tier has lost to newer ones, and the filter that passes it by.
+
+use triomphe::Arc;
+
+use super::changes::Buffer;
+use crate::base::{Array, Fallible, Job, share};
+use crate::boxes::Slot;
+use crate::file::stored;
+use crate::simd::Pair;
+
+/// A tier is built again once it has lost one part in this many. That keeps memory, and the work of a full window,
+/// within a third of what is needed.
+pub(super) const SHARE: usize = 4;
+
+stored! {
+    #[derive(Clone)]
+    pub(super) struct Losses {
+        /// A bit for each box of the index, set if a newer level has changed it. Bits that would cost the tier nothing
+        /// may be missing, so it is copied only when the buffer is flushed, and only if `pending`.
+        gone: Option<Arc<Array<u64>>>,
+        /// Whether the buffer has cost the tier anything.
+        pending: bool,
+        boxes: usize,
+        pairs: u64,
+        /// The tier had at least this many pairs when it was built.
+        held: u64,
+    }
+}
+
+#[inline(always)]
+fn bit_of(slot: Slot, sets: usize) -> usize {
+    (slot.number >> (2 - sets)) as usize
+}
+
+impl Losses {
+    pub const NONE: Self = Self { gone: None, pending: false, boxes: 0, pairs: 0, held: 0 };
+
+    pub fn add(&mut self, boxes: usize, pairs: u64) {
+        (self.boxes, self.pairs) = (self.boxes.saturating_add(boxes), self.pairs.saturating_add(pairs));
+        self.pending = true;
+    }
+
+    /// Whether a tier of `boxes` has lost its share, and `slack` more. `count` gives its pairs, or at least that many.
+    pub fn wear_out(&mut self, boxes: usize, slack: usize, count: impl FnOnce(u64) -> Fallible<u64>) -> Fallible<bool> {
+        if self.boxes > slack + boxes / SHARE {
+            return Ok(true);
+        }
+        let needed = self.pairs.saturating_sub(slack as u64).saturating_mul(SHARE as u64);
+        if needed <= self.held.max(boxes as u64) {
+            return Ok(false);
+        }
+        // Counting further than is needed makes it rare.
+        self.held = count(needed.saturating_mul(SHARE as u64))?;
+        Ok(needed > self.held)
+    }
+
+    /// Takes in the slots of the level that the buffer was flushed to. No id is as high as `ids`.
+    pub fn settle(&mut self, job: Job, slots: &[Slot], sets: usize, ids: usize) -> Fallible {
+        if !self.pending {
+            return Ok(());
+        }
+        let old: &[u64] = self.gone.as_deref().map_or(&[], |gone| gone);
+        let words = old.len().max((ids * sets).div_ceil(64));
+        let mut gone = job.with_capacity(words)?;
+        gone.extend_from_slice(old)?;
+        gone.resize(words, 0)?;
+        for bit in slots.iter().map(|&slot| bit_of(slot, sets)) {
+            gone.get_mut(bit / 64).into_iter().for_each(|word| *word |= 1 << (bit % 64));
+        }
+        (self.gone, self.pending) = (Some(share(Array::new(gone)?)?), false);
+        Ok(())
+    }
+
+    /// `buffer` may be left out if it took nothing that will be asked about.
+    #[inline(always)]
+    pub fn survivors<'a>(&'a self, buffer: Option<&'a Buffer>, sets: usize) -> Survivors<'a> {
+        Survivors { gone: self.gone.as_deref().map_or(&[], |gone| gone), buffer: buffer.filter(|_| self.pending), sets }
+    }
+}
+
+/// Of the boxes that one tier names, those that no newer tier has changed.
+#[derive(Clone, Copy)]
+pub(super) struct Survivors<'a> {
+    gone: &'a [u64],
+    buffer: Option<&'a Buffer>,
+    sets: usize,
+}
+
+impl Survivors<'_> {
+    #[inline(always)]
+    pub fn are_all(&self) -> bool {
+        self.gone.is_empty() && self.buffer.is_none()
+    }
+
+    #[inline(always)]
+    fn is_gone(&self, bit: usize) -> bool {
+        self.gone.get(bit / 64).is_some_and(|word| word >> (bit % 64) & 1 == 1)
+    }
+
+    #[inline(always)]
+    pub fn has(&self, slot: Slot) -> bool {
+        !self.is_gone(bit_of(slot, self.sets)) && !self.buffer.is_some_and(|buffer| buffer.has(slot))
+    }
+
+    /// Moves the pairs of two survivors to the front, and says how many they are.
+    pub fn retain(&self, mut pairs: &mut [Pair]) -> usize {
+        let gone = |bit: u32| self.is_gone(bit as usize);
+        if !self.gone.is_empty() {
+            pairs = match self.sets {
+                1 => keep(pairs, |pair| !(gone(pair.first) | gone(pair.second))),
+                _ => keep(pairs, |pair| !(gone(pair.first << 1) | gone(pair.second << 1 | 1))),
+            };
+        }
+        if let Some(buffer) = self.buffer {
+            pairs = keep(pairs, |pair| !Slot::of(pair, self.sets).into_iter().any(|slot| buffer.has(slot)));
+        }
+        pairs.len()
+    }
+}
+
+/// Lost pairs come at random, so this does not branch on them.
+#[inline(always)]
+fn keep(pairs: &mut [Pair], wanted: impl Fn(Pair) -> bool) -> &mut [Pair] {
+    let mut kept = 0;
+    for at in 0..pairs.len() {
+        let pair = pairs[at];
+        pairs[kept] = pair;
+        kept += usize::from(wanted(pair));
+    }
+    &mut pairs[..kept]
+}

@@ -1,0 +1,117 @@
+//! The engine of an index with tests: every pair that passed them is stored, so no query sees one that did not.
+
+use super::candidates::{Finder, Probe};
+use super::rules::Rules;
+use super::sieve::{PairList, overlap};
+use super::{Guarantee, Method, Query, Strategy};
+use crate::base::{Array, Buf, Context, Fallible, Job, sort_by_key};
+use crate::boxes::{Boxes, INFINITY, Key, Keys, Members, Slot};
+use crate::file::stored;
+use crate::simd::Pair;
+use crate::table::{PairTable, TableQuery};
+use crate::tree::Scale;
+
+stored! {
+    /// A pair table that needs no other structure beside it.
+    pub(super) struct StoredPairs {
+        scale: Scale,
+        table: PairTable,
+        /// The pairs' places in the table's order, or nothing if each is the overlap of its boxes.
+        pub places: Array<Key>,
+        /// With tests, each pair both ways round, in order of the first slot: a search could not tell the partners.
+        by_box: Array<[Slot; 2]>,
+    }
+}
+
+impl StoredPairs {
+    /// Stores pairs that have places.
+    pub fn placed(job: Job, pairs: &[Pair], places: Keys, rules: &Rules, sets: usize) -> Fallible<Self> {
+        let (job, by_box) = (job.sized(pairs.len()), by_box(job, pairs, rules, sets)?);
+        // Only a forged file holds keys that no double has.
+        let sound = |&at: &u32| places.of(at).iter().all(|key| (-INFINITY..=INFINITY).contains(key));
+        let mut positions = job.with_capacity(pairs.len())?;
+        positions.push_all((0..pairs.len() as u32).filter(sound))?;
+        let scale = Scale::fit(job, places, Members { a: &positions, b: None })?;
+        let (table, places) = PairTable::build_placed(job, &scale, pairs, places, &positions)?;
+        Ok(Self { scale, table, places, by_box })
+    }
+
+    pub fn pairs(&self) -> &[Pair] {
+        self.table.all()
+    }
+
+    #[inline(always)]
+    pub fn query<'a>(&'a self, query: Query<'a>) -> TableQuery<'a> {
+        TableQuery { places: &self.places, ..query.of_table(&self.scale, &self.table) }
+    }
+
+    pub fn partners(&self, context: &Context, slot: Slot) -> impl Iterator<Item = Slot> {
+        let from = &self.by_box[context.search(&self.by_box, |pair| pair[0] < slot)..];
+        from.iter().take_while(move |pair| pair[0] == slot).map(|pair| pair[1])
+    }
+}
+
+fn by_box(job: Job, pairs: &[Pair], rules: &Rules, sets: usize) -> Fallible<Array<[Slot; 2]>> {
+    if !rules.have_tests() {
+        return Ok(Array::default());
+    }
+    let mut both_ways = job.with_capacity(2 * pairs.len())?;
+    for (step, [one, other]) in pairs.iter().map(|&pair| Slot::of(pair, sets)).enumerate() {
+        job.tick_at(step)?;
+        both_ways.extend([[one, other], [other, one]])?;
+    }
+    sort_by_key(job, &mut both_ways, |pair| pair[0].number.into())?;
+    Array::new(both_ways)
+}
+
+stored! {
+    pub(super) struct Listed {
+        finder: Finder,
+        pub pairs: StoredPairs,
+    }
+}
+
+impl Listed {
+    pub fn build(job: Job, boxes: &Boxes, members: Members, rules: &Rules, list: PairList) -> Fallible<Self> {
+        let PairList { mut pairs, places } = list;
+        let (keys, offset, sets) = (boxes.keys(), boxes.offset(), boxes.set_count());
+        let table_share = pairs.len() as f32 / (pairs.len() + members.total()).max(1) as f32;
+        let is_overlap = |(pair, place): (&Pair, &[Key])| {
+            overlap(keys.of(pair.first), keys.of(pair.second.wrapping_add(offset))).eq(place.iter().copied())
+        };
+        let table_job = job.stage(0.0, table_share);
+        let pairs = if pairs.iter().zip(places.chunks_exact(2 * boxes.dims)).all(is_overlap) {
+            drop(places);
+            let (by_box, scale) = (by_box(job, &pairs, rules, sets)?, Scale::fit(job, keys, members)?);
+            pairs.iter_mut().for_each(|pair| pair.second += offset);
+            let table = PairTable::build(table_job, boxes, &scale, pairs)?;
+            StoredPairs { scale, table, places: Array::default(), by_box }
+        } else {
+            StoredPairs::placed(table_job, &pairs, Keys { all: &places, dims: boxes.dims }, rules, sets)?
+        };
+        Ok(Self { finder: Finder::build(job.stage(table_share, 1.0), boxes, members, rules)?, pairs })
+    }
+}
+
+impl Method for Listed {
+    fn strategy(&self) -> Strategy {
+        Strategy::Auto
+    }
+
+    fn guarantee(&self, _: usize) -> Guarantee {
+        Guarantee::Table
+    }
+
+    fn stored_pairs(&self) -> usize {
+        self.pairs.pairs().len()
+    }
+
+    #[inline(always)]
+    fn table<'a>(&'a self, query: Query<'a>) -> Option<TableQuery<'a>> {
+        Some(self.pairs.query(query))
+    }
+
+    fn search(&self, context: &Context, boxes: &Boxes, probe: Probe, found: &mut Buf<u32>) -> Fallible {
+        self.finder.search(context, boxes, probe, found)
+    }
+}
