@@ -163,6 +163,24 @@ typedef struct boxpairs_index boxpairs_index;
 typedef struct boxpairs_options boxpairs_options;
 
 /**
+ * The overlaps of some pairs of shapes.
+ */
+typedef struct boxpairs_overlaps boxpairs_overlaps;
+
+/**
+ * Shapes in the plane, with an index of the pairs that truly overlap. It is immutable.
+ *
+ * The boxpairs_shapes_* and boxpairs_overlaps_* functions are since 0.2.0, and only in a library built with the `shapes`
+ * feature, as the installed one is. They cannot keep these promises:
+ * - If the system refuses memory they may abort. A memory limit below what it will give guards against that, though it
+ *   counts neither the scratch space of one repair or overlay, nor a boxpairs_overlaps.
+ * - Should their polygon overlay panic, Rust prints a message to standard error. The call goes on and returns.
+ * - Progress is not reported within the work on one shape or one pair.
+ * - The pairs of valid shapes are exact, but the points where edges cross are rounded, in an overlap and in a repair.
+ */
+typedef struct boxpairs_shapes boxpairs_shapes;
+
+/**
  * How a call ended. Every failure is negative.
  */
 typedef int32_t boxpairs_status;
@@ -643,6 +661,123 @@ boxpairs_status boxpairs_extent(const boxpairs_index *index, double *bounds);
  * INVALID_ARGUMENT.
  */
 boxpairs_status boxpairs_get_box(const boxpairs_index *index, uint32_t set, uint32_t id, double *bounds);
+
+/**
+ * Indexes the pairs among `count` shapes whose interiors meet, or with `touching` that meet at all. Shape i is the WKB
+ * from wkb[offsets[i]] to before wkb[offsets[i + 1]], and is null if that is no bytes. The input is copied.
+ *
+ * `*min_area` is the least area of an overlap, and 0 makes the pairs exact. With NULL, an overlap of polygons that is no
+ * wider than rounding could make it does not count.
+ *
+ * Null and empty shapes pair with nothing. An invalid one is repaired and listed. WKB that cannot be read is
+ * INVALID_BOX, or with skipping set is listed too. Threads, progress, the memory limit and groups apply. The other
+ * rules, and a strategy other than AUTO, are INVALID_ARGUMENT.
+ */
+boxpairs_status boxpairs_shapes_build(const uint8_t *wkb,
+                                      const size_t *offsets,
+                                      size_t count,
+                                      bool touching,
+                                      const double *min_area,
+                                      const boxpairs_options *options,
+                                      boxpairs_shapes **out,
+                                      boxpairs_error *error);
+
+/**
+ * As `boxpairs_shapes_build`, for the pairs with one shape from each set.
+ */
+boxpairs_status boxpairs_shapes_build_between(const uint8_t *a,
+                                              const size_t *a_offsets,
+                                              size_t a_count,
+                                              const uint8_t *b,
+                                              const size_t *b_offsets,
+                                              size_t b_count,
+                                              bool touching,
+                                              const double *min_area,
+                                              const boxpairs_options *options,
+                                              boxpairs_shapes **out,
+                                              boxpairs_error *error);
+
+/**
+ * As `boxpairs_update`: `removed` are taken out, and shape ids[i] becomes value i. Only the pairs of `ids` are compared,
+ * and the two handles share all the other shapes. A null or empty shape can be removed like any other.
+ */
+boxpairs_status boxpairs_shapes_update(const boxpairs_shapes *shapes,
+                                       uint32_t set,
+                                       const uint32_t *ids,
+                                       const uint8_t *wkb,
+                                       const size_t *offsets,
+                                       size_t count,
+                                       const uint32_t *removed,
+                                       size_t removed_count,
+                                       const boxpairs_options *options,
+                                       boxpairs_shapes **out,
+                                       boxpairs_error *error);
+
+void boxpairs_shapes_free(boxpairs_shapes *shapes);
+
+/**
+ * Gives a handle on the index of the pairs, in O(1). Its boxes are the shapes' envelopes, and a pair is in a window
+ * when the box around its overlap meets the window. Free it with `boxpairs_free`, before or after the shapes.
+ */
+boxpairs_status boxpairs_shapes_index(const boxpairs_shapes *shapes, boxpairs_index **out);
+
+/**
+ * Sets areas[i] to the area that the shapes of pairs[i] share. This builds no polygons, and is far quicker than
+ * `boxpairs_shapes_overlaps`. Any two ids may be given. Of the options, threads and progress apply.
+ */
+boxpairs_status boxpairs_shapes_areas(const boxpairs_shapes *shapes,
+                                      const boxpairs_pair *pairs,
+                                      size_t count,
+                                      const boxpairs_options *options,
+                                      double *areas,
+                                      boxpairs_error *error);
+
+/**
+ * As `boxpairs_shapes_areas`, and also builds what each pair's shapes share: all of it if touching counts, and else its
+ * highest dimension. That is little-endian WKB in two dimensions, and is empty only for shapes that do not meet.
+ */
+boxpairs_status boxpairs_shapes_overlaps(const boxpairs_shapes *shapes,
+                                         const boxpairs_pair *pairs,
+                                         size_t count,
+                                         const boxpairs_options *options,
+                                         boxpairs_overlaps **out,
+                                         boxpairs_error *error);
+
+/**
+ * The WKB of all the overlaps, end to end. This and the next two arrays last until the overlaps are freed.
+ */
+const uint8_t *boxpairs_overlaps_wkb(const boxpairs_overlaps *overlaps);
+
+/**
+ * Where each overlap's WKB starts, and then where the last one ends.
+ */
+const size_t *boxpairs_overlaps_offsets(const boxpairs_overlaps *overlaps);
+
+/**
+ * The area of each overlap.
+ */
+const double *boxpairs_overlaps_areas(const boxpairs_overlaps *overlaps);
+
+void boxpairs_overlaps_free(boxpairs_overlaps *overlaps);
+
+/**
+ * How many shapes of a BOXPAIRS_SET_* are null or empty.
+ */
+size_t boxpairs_shapes_empty_count(const boxpairs_shapes *shapes, uint32_t set);
+
+/**
+ * Lists the shapes of a set that were repaired or could not be read, in order. Results as for `boxpairs_query_boxes`.
+ */
+boxpairs_status boxpairs_shapes_invalid(const boxpairs_shapes *shapes,
+                                        uint32_t set,
+                                        uint32_t *ids,
+                                        size_t capacity,
+                                        size_t *total);
+
+/**
+ * Why a shape is invalid, such as "a ring crosses itself", or NULL if it is not. The string is static.
+ */
+const char *boxpairs_shapes_reason(const boxpairs_shapes *shapes, uint32_t set, uint32_t id);
 
 #ifdef __cplusplus
 }  // extern "C"

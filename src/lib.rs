@@ -50,6 +50,8 @@ pub use api::join::{join, join_between};
 pub use api::many::Batch;
 pub use api::options::Options;
 pub use api::query::{Cursor, Filled};
+#[cfg(feature = "shapes")]
+pub use api::shapes::{Overlap, ShapeIndex, ShapeRule};
 pub use base::{Detail, Error, Fault, MAX_BOXES, Set};
 pub use boxes::{Boundary, Bounds};
 pub use engine::{Candidates, Grouping, Guarantee, Measure, Strategy};

@@ -43,7 +43,7 @@ def shifted(shape: Any, by: NDArray[np.float64]) -> Any:
 
 
 def provinces() -> Shapes:
-    """4,556 provinces with 1.3 million vertices, whose borders agree."""
+    """4,556 provinces with 408,000 vertices, whose borders agree."""
     with closing(sqlite3.connect(f"{WORLD_MAP.as_uri()}?immutable=1", uri=True)) as file:
         blobs = [blob for (blob,) in file.execute("SELECT geom FROM states_provinces ORDER BY rowid")]
     header_sizes = (8, 40, 56, 56, 72)
@@ -51,7 +51,7 @@ def provinces() -> Shapes:
     return shapes
 
 
-def simplified(shapes: Shapes, tolerance: float = 0.01) -> Shapes:
+def simplified(shapes: Shapes, tolerance: float = 0.05) -> Shapes:
     """Each shape simplified without regard to its neighbours, so that many borders cross."""
     result: Shapes = shapely.simplify(shapes, tolerance)
     return result

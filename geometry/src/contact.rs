@@ -3,8 +3,8 @@
 use std::ops::ControlFlow::{self, Continue};
 
 use crate::exact::{Corner, Edge};
-use crate::paths::{EdgeId, Node, Paths};
-use crate::{Point, envelope};
+use crate::paths::{EdgeId, LEAF_EDGES, Node, Paths};
+use crate::{Envelope, Point, envelope};
 
 /// Two edges that meet. An edge holds its start and not its end, so each time that one path comes to the other makes
 /// one contact. Edges that run together make one at each vertex of the shared stretch.
@@ -29,64 +29,70 @@ impl Contact {
 
 /// Visits the contacts of `a` with `b`.
 pub fn between<B>(a: &Paths, b: &Paths, mut visit: impl FnMut(Contact) -> ControlFlow<B>) -> ControlFlow<B> {
-    a.join(b, &mut |ours, theirs| of_leaves(a, ours, b, theirs, &mut visit))
+    a.join(b, &mut |ours, theirs| of_leaves((a, ours), (b, theirs), false, &mut visit))
 }
 
 /// Visits the contacts of the paths with themselves and each other. An edge and the next make none, unless the path
 /// doubles back there.
 pub fn within<B>(paths: &Paths, mut visit: impl FnMut(Contact) -> ControlFlow<B>) -> ControlFlow<B> {
     paths.join_itself(&mut |ours, theirs| {
-        if ours.edges() != theirs.edges() {
-            return of_leaves(paths, ours, paths, theirs, &mut visit);
-        }
-        let mut edges = paths.edges(ours);
-        while let Some(edge) = edges.next() {
-            of_edge(edge, edges.clone(), &mut visit)?;
-        }
-        Continue(())
+        of_leaves((paths, ours), (paths, theirs), ours.edges() == theirs.edges(), &mut visit)
     })
 }
 
+/// A bit for each of a leaf's edges whose box meets `window`. Branches here would be guessed wrong half the time.
+#[inline(always)]
+fn meeting(boxes: impl Iterator<Item = Envelope>, window: Envelope) -> u32 {
+    boxes.enumerate().fold(0, |bits, (at, bounds)| bits | u32::from(envelope::meet(bounds, window)) << at)
+}
+
+#[inline(always)]
+fn positions(mut bits: u32) -> impl Iterator<Item = u32> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| bits.trailing_zeros());
+        bits &= bits.wrapping_sub(1);
+        lowest
+    })
+}
+
+/// With `later_only`, the two are one leaf, and each edge is compared with those after it.
 #[inline(always)]
 fn of_leaves<B>(
-    a: &Paths,
-    ours: &Node,
-    b: &Paths,
-    theirs: &Node,
+    (a, ours): (&Paths, &Node),
+    (b, theirs): (&Paths, &Node),
+    later_only: bool,
     visit: &mut impl FnMut(Contact) -> ControlFlow<B>,
 ) -> ControlFlow<B> {
-    for edge in a.edges(ours) {
-        if envelope::meet(edge.1.bounds(), theirs.bounds) {
-            of_edge(edge, b.edges(theirs), visit)?;
+    let near = meeting(a.edges(ours).map(|(_, edge)| edge.bounds()), theirs.bounds);
+    if near == 0 {
+        return Continue(());
+    }
+    let mut boxes = [envelope::NOTHING; LEAF_EDGES];
+    boxes.iter_mut().zip(b.edges(theirs)).for_each(|(bounds, (_, edge))| *bounds = edge.bounds());
+    let boxes = &boxes[..theirs.edges().len()];
+    for at in positions(near) {
+        let id = ours.edges().start + at;
+        let (edge, wanted) = (a.edge(id), if later_only { !1 << at } else { !0 });
+        for other in positions(meeting(boxes.iter().copied(), edge.bounds()) & wanted) {
+            let other_id = theirs.edges().start + other;
+            of_edges(edge, b.edge(other_id), &mut |vertex| visit(Contact { edges: [id, other_id], vertex }))?;
         }
     }
     Continue(())
 }
 
 #[inline(always)]
-fn of_edge<B>(
-    (id, edge): (EdgeId, Edge),
-    others: impl Iterator<Item = (EdgeId, Edge)>,
-    visit: &mut impl FnMut(Contact) -> ControlFlow<B>,
-) -> ControlFlow<B> {
-    let bounds = edge.bounds();
-    for (other_id, other) in others {
-        if !envelope::meet(bounds, other.bounds()) {
-            continue;
-        }
-        let mut found = |vertex| visit(Contact { edges: [id, other_id], vertex });
-        if edge.from == other.from {
-            found(Some(edge.from))?;
-            continue;
-        }
-        if other.passes(edge.from) {
-            found(Some(edge.from))?;
-        }
-        if edge.passes(other.from) {
-            found(Some(other.from))?;
-        } else if edge.crosses(other) {
-            found(None)?;
-        }
+fn of_edges<B>(edge: Edge, other: Edge, found: &mut impl FnMut(Option<Point>) -> ControlFlow<B>) -> ControlFlow<B> {
+    if edge.from == other.from {
+        return found(Some(edge.from));
+    }
+    if other.passes(edge.from) {
+        found(Some(edge.from))?;
+    }
+    if edge.passes(other.from) {
+        found(Some(other.from))?;
+    } else if edge.crosses(other) {
+        found(None)?;
     }
     Continue(())
 }

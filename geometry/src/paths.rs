@@ -4,12 +4,13 @@
 //! sorting, since edges that follow each other lie together.
 
 use std::cmp::Ordering::Greater;
-use std::ops::{ControlFlow, Range};
+use std::ops::{ControlFlow, Deref, Range};
 
 use crate::exact::{Corner, Edge, turn};
 use crate::{Envelope, Point, envelope};
 
-const LEAF_EDGES: u32 = 12;
+/// The most edges in a leaf.
+pub const LEAF_EDGES: usize = 12;
 
 /// The position of an edge's first vertex among the points.
 pub type EdgeId = u32;
@@ -41,12 +42,30 @@ impl Node {
     }
 }
 
+/// A tree's nodes, each before those below it.
+enum Nodes {
+    /// Most parcels and buildings are one leaf, which is not worth an allocation.
+    Leaf([Node; 1]),
+    Any(Box<[Node]>),
+}
+
+impl Deref for Nodes {
+    type Target = [Node];
+
+    #[inline(always)]
+    fn deref(&self) -> &[Node] {
+        match self {
+            Self::Leaf(nodes) => nodes,
+            Self::Any(nodes) => nodes,
+        }
+    }
+}
+
 /// Every vertex starts an edge, and has a point before it and after it. A ring repeats a vertex at each end for that.
 /// A line repeats its own ends, so its last edge has no length, and a lone point is a line with only that edge.
-#[derive(Default)]
 pub struct Paths {
     points: Box<[Point]>,
-    nodes: Box<[Node]>,
+    nodes: Nodes,
 }
 
 impl Paths {
@@ -61,11 +80,14 @@ impl Paths {
             points.push(if closed { first } else { last });
             tops.push((envelope::of_points(path), start..start + path.len() as u32));
         }
-        let mut tree = Builder { points: &points, nodes: Vec::with_capacity(tops.len()) };
+        // A leaf that comes of halving is at least half full.
+        let most = 2 * tops.iter().map(|(_, edges)| (2 * edges.len() / LEAF_EDGES).max(1)).sum::<usize>();
+        let mut tree = Builder { points: &points, nodes: Vec::with_capacity(most) };
         if !tops.is_empty() {
             tree.group(&mut tops);
         }
-        Self { nodes: tree.nodes.into(), points: points.into() }
+        let nodes = if let [leaf] = tree.nodes[..] { Nodes::Leaf([leaf]) } else { Nodes::Any(tree.nodes[..].into()) };
+        Self { nodes, points: points.into() }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -78,7 +100,7 @@ impl Paths {
     }
 
     pub fn heap_bytes(&self) -> usize {
-        size_of_val(&*self.points) + size_of_val(&*self.nodes)
+        size_of_val(&*self.points) + if let Nodes::Any(nodes) = &self.nodes { size_of_val(&**nodes) } else { 0 }
     }
 
     #[inline(always)]
@@ -228,7 +250,7 @@ impl Builder<'_> {
 
     fn run(&mut self, Range { start, end }: Range<EdgeId>) -> Envelope {
         self.node(start..end, |tree| {
-            if end - start <= LEAF_EDGES {
+            if (end - start) as usize <= LEAF_EDGES {
                 return envelope::of_points(&tree.points[start as usize..=end as usize]);
             }
             let middle = start.midpoint(end);

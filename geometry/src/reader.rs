@@ -1,6 +1,6 @@
 //! Numbers from a blob in either byte order, never past its end.
 
-use crate::Error;
+use crate::{Error, Point};
 
 /// A place in a blob. Every method fails with [`Error::CutShort`] at its end.
 pub struct Reader<'a> {
@@ -48,6 +48,22 @@ impl<'a> Reader<'a> {
     #[inline]
     pub fn two_f64(&mut self) -> Result<[f64; 2], Error> {
         Ok([f64::from_le_bytes(self.take()?), f64::from_le_bytes(self.take()?)])
+    }
+
+    /// The next `count` points, each followed by `extra` bytes that are passed over.
+    #[inline]
+    pub(crate) fn points(
+        &mut self,
+        count: usize,
+        extra: usize,
+    ) -> Result<impl Iterator<Item = Point> + use<'a>, Error> {
+        let (bytes, little_endian) = (self.rest, self.little_endian);
+        self.skip(count.saturating_mul(16 + extra))?;
+        let number = move |bytes| if little_endian { f64::from_le_bytes(bytes) } else { f64::from_be_bytes(bytes) };
+        Ok(bytes.chunks_exact(16 + extra).take(count).map(move |point| {
+            let numbers = point.as_chunks().0;
+            [number(numbers[0]), number(numbers[1])]
+        }))
     }
 
     /// The next number's bytes, least significant first.

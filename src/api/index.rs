@@ -49,14 +49,17 @@ impl Index {
     }
 
     pub(crate) fn build_sets(input: Sets<&[f64]>, dims: usize, options: &Options) -> Result<Self, Error> {
-        let (input, delta) =
-            (Input::new(input, dims, options.boundary, options.skip_invalid)?, options.delta_for(dims)?);
-        let (rules, given) = options.rules_for(&input)?;
-        Job::run(&options.settings, input.total(), |job| {
-            Ok(Self {
-                version: Version::build(job, &input, (rules, &given), options.strategy, delta)?,
-                simd: job.simd(),
-            })
+        let input = Input::new(input, dims, options.boundary, options.skip_invalid)?;
+        Job::run(&options.settings, input.total(), Self::builder(&input, options)?)
+    }
+
+    /// Checks the options, and gives the work of a build, which may be one stage of a longer job.
+    pub(crate) fn builder(input: &Input, options: &Options) -> Result<impl FnOnce(Job) -> Result<Self, Error>, Error> {
+        let delta = options.delta_for(input.dims)?;
+        let (rules, given) = options.rules_for(input)?;
+        Ok(move |job: Job| {
+            let version = Version::build(job, input, (rules, &given), options.strategy, delta)?;
+            Ok(Self { version, simd: job.simd() })
         })
     }
 

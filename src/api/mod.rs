@@ -6,5 +6,7 @@ pub(crate) mod many;
 pub(crate) mod options;
 pub(crate) mod query;
 pub(crate) mod rules;
+#[cfg(feature = "shapes")]
+pub(crate) mod shapes;
 mod summaries;
 mod update;

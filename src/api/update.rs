@@ -43,7 +43,17 @@ impl Index {
         if count != ids.len() {
             return Err(Cause::IdCount { ids: ids.len(), boxes: count }.invalid());
         }
-        let rules = &self.version.frozen.rules;
+        // Even one edit may end in a merge of everything, so each step decides for itself whether it needs threads.
+        Job::run(&options.settings, usize::MAX, self.updater(Edit { set, ids, boxes, removed }, options)?)
+    }
+
+    /// Checks the options, and gives the work of an update, which may be one stage of a longer job.
+    pub(crate) fn updater(
+        &self,
+        edit: Edit,
+        options: &Options,
+    ) -> Result<impl FnOnce(Job) -> Result<Self, Error>, Error> {
+        let (rules, set, count) = (&self.version.frozen.rules, edit.set, edit.ids.len());
         let groups = ("groups", rules.grouping.is_some(), options.rules.groups[set].is_some());
         for (what, needed, given) in [groups, ("a filter", rules.filtered, options.rules.filter.is_some())] {
             if count > 0 && needed != given {
@@ -53,11 +63,7 @@ impl Index {
         if count > 0 && rules.grouping.is_some() {
             options.check_group_count(set, self.set_count(), count)?;
         }
-        // Even one edit may end in a merge of everything, so each step decides for itself whether it needs threads.
-        Job::run(&options.settings, usize::MAX, |job| {
-            let version = self.version.update(job, &Edit { set, ids, boxes, removed }, &options.given())?;
-            Ok(Self { version, simd: self.simd })
-        })
+        Ok(move |job: Job| Ok(Self { version: self.version.update(job, &edit, &options.given())?, simd: self.simd }))
     }
 
     /// The same boxes and pairs with all edits merged, as fast and as small as a fresh index. It takes about as long as

@@ -41,6 +41,11 @@ impl Ledger {
         (bytes <= WITHIN_ANY_DEFAULT && self.limit.get().is_none()) || bytes <= self.limit()
     }
 
+    pub fn charge(&self, bytes: u64) -> Fallible {
+        let add = |held: u64| held.checked_add(bytes).filter(|&sum| self.allows(sum));
+        self.held.fetch_update(Relaxed, Relaxed, add).map(drop).map_err(|_| Failure::OverLimit)
+    }
+
     pub fn held(&self) -> u64 {
         self.held.load(Relaxed)
     }
@@ -66,9 +71,7 @@ impl<T> Buf<T> {
 
     fn charge(&self, items: usize) -> Fallible {
         let Some(ledger) = &self.ledger else { return Ok(()) };
-        let bytes = (items as u64).saturating_mul(size_of::<T>() as u64);
-        let add = |held: u64| held.checked_add(bytes).filter(|&sum| ledger.allows(sum));
-        ledger.held.fetch_update(Relaxed, Relaxed, add).map(drop).map_err(|_| Failure::OverLimit)
+        ledger.charge((items as u64).saturating_mul(size_of::<T>() as u64))
     }
 
     fn refund(&self, items: usize) {

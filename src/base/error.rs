@@ -25,6 +25,18 @@ pub enum Error {
         /// What is wrong there.
         fault: Fault,
     },
+    /// A shape's bytes cannot be read as WKB.
+    #[cfg(feature = "shapes")]
+    #[error("shape {id}{} cannot be read: {detail}", set_name(*.set))]
+    #[non_exhaustive]
+    InvalidShape {
+        /// The set that holds the shape, when there are two.
+        set: Option<Set>,
+        /// The shape's id in its set.
+        id: u32,
+        /// What is wrong with it.
+        detail: Detail,
+    },
     /// A window has a NaN, or a minimum above its maximum.
     #[error("{} {fault} on axis {axis}", WindowName(*.position))]
     InvalidWindow {
@@ -122,6 +134,24 @@ pub(crate) enum Cause {
     #[cfg(feature = "capi")]
     #[error("the buffer holds {capacity} numbers, but there are {boxes} boxes")]
     FewerThanBoxes { capacity: usize, boxes: usize },
+    #[cfg(feature = "shapes")]
+    #[error(transparent)]
+    Unreadable(boxpairs_geometry::Error),
+    #[cfg(feature = "shapes")]
+    #[error("the least area is {0}, but must be finite and 0 or more")]
+    MinArea(f64),
+    #[cfg(feature = "shapes")]
+    #[error("{0} can be used only with boxes, not with shapes")]
+    OnlyBoxes(&'static str),
+    #[cfg(feature = "shapes")]
+    #[error("there are {ids} ids for {shapes} shapes, but there must be one for each")]
+    ShapeCount { ids: usize, shapes: usize },
+    #[cfg(feature = "shapes")]
+    #[error("pair {position} has the id {id}, but its set has {count} shapes")]
+    NoSuchShape { position: usize, id: u32, count: usize },
+    #[cfg(all(feature = "shapes", feature = "capi"))]
+    #[error("{name} must never fall, but does after position {position}")]
+    OffsetsFall { name: &'static str, position: usize },
     #[cfg(feature = "capi")]
     #[error("{0} is NULL")]
     Null(&'static str),
@@ -167,6 +197,11 @@ pub(crate) enum Cause {
 impl Cause {
     pub fn invalid(self) -> Error {
         Error::InvalidArgument(Detail(self))
+    }
+
+    #[cfg(feature = "shapes")]
+    pub fn of_shape(self, set: Option<Set>, id: u32) -> Error {
+        Error::InvalidShape { set, id, detail: Detail(self) }
     }
 
     pub fn too_large(self) -> Error {

@@ -107,6 +107,12 @@ impl Job<'_> {
         self.shared.ledger.held()
     }
 
+    /// Counts memory that no `Buf` holds against the limit, for the rest of the call.
+    #[cfg(feature = "shapes")]
+    pub fn charge(&self, bytes: usize) -> Fallible {
+        self.shared.ledger.charge(bytes as u64)
+    }
+
     pub fn buf<T>(&self) -> Buf<T> {
         Buf::charged_to(&self.shared.ledger)
     }

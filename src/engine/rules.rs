@@ -49,7 +49,7 @@ pub struct Candidates<'a> {
 pub(crate) enum Filter<'a> {
     Caller(&'a (dyn Fn(Candidates) -> ControlFlow<()> + Sync)),
     /// One of the library's own, which may use the job's threads.
-    #[allow(dead_code, reason = "only shapes have one")]
+    #[cfg_attr(not(feature = "shapes"), expect(dead_code, reason = "only shapes have one"))]
     Library(&'a (dyn Fn(Job, Candidates) -> Fallible + Sync)),
 }
 

@@ -27,4 +27,7 @@ mod file;
 
 mod facts;
 
+#[cfg(feature = "shapes")]
+mod shapes;
+
 mod pointers;

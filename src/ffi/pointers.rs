@@ -19,6 +19,8 @@ pub(super) unsafe fn guard(
         let report = match &outcome {
             Ok(Ok(_)) => boxpairs_error::new(None, &""),
             Ok(Err(failure @ Error::InvalidBox { id, .. })) => boxpairs_error::new(Some(*id), failure),
+            #[cfg(feature = "shapes")]
+            Ok(Err(failure @ Error::InvalidShape { id, .. })) => boxpairs_error::new(Some(*id), failure),
             Ok(Err(failure)) => boxpairs_error::new(None, failure),
             Err(_) => boxpairs_error::new(None, &"an internal check failed, which is a bug in boxpairs"),
         };

@@ -79,6 +79,8 @@ pub(super) fn status_of(error: &Error) -> boxpairs_status {
     match error {
         Error::InvalidArgument(_) => BOXPAIRS_ERROR_INVALID_ARGUMENT,
         Error::InvalidBox { .. } => BOXPAIRS_ERROR_INVALID_BOX,
+        #[cfg(feature = "shapes")]
+        Error::InvalidShape { .. } => BOXPAIRS_ERROR_INVALID_BOX,
         Error::InvalidWindow { .. } => BOXPAIRS_ERROR_INVALID_WINDOW,
         Error::TooLarge(_) => BOXPAIRS_ERROR_TOO_LARGE,
         Error::OutOfMemory => BOXPAIRS_ERROR_OUT_OF_MEMORY,

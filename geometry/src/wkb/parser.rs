@@ -65,9 +65,9 @@ impl<'a> Parser<'a> {
             let header = self.header()?;
             match header.kind {
                 POINT => {
-                    match self.coordinates(header)? {
-                        [x, y] if x.is_nan() && y.is_nan() => {} // WKB's way to write an empty point
-                        point => sink.vertex(checked(point)?),
+                    // Two NaNs are WKB's way to write an empty point.
+                    for point in self.0.points(1, header.extra)?.filter(|[x, y]| !(x.is_nan() && y.is_nan())) {
+                        sink.vertex(checked(point)?);
                     }
                     sink.end(Role::Point);
                 }
@@ -110,11 +110,8 @@ impl<'a> Parser<'a> {
             return Err(Error::NotACurve(header.code));
         }
         let count = self.0.u32()? as usize;
-        if count > self.0.rest().len() / (16 + header.extra) {
-            return Err(Error::CutShort);
-        }
+        let mut points = self.0.points(count, header.extra)?.map(checked);
         sink.expect(count);
-        let mut points = (0..count).map(|_| self.coordinates(header).and_then(checked));
         if header.kind == LINE_STRING {
             return points.try_for_each(|point| point.map(|point| sink.vertex(point)));
         }
@@ -127,13 +124,6 @@ impl<'a> Parser<'a> {
             }
         }
         Ok(())
-    }
-
-    #[inline]
-    fn coordinates(&mut self, header: Header) -> Result<Point, Error> {
-        let point = self.0.two_f64()?;
-        self.0.skip(header.extra)?;
-        Ok(point)
     }
 }
 
