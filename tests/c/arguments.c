@@ -1,25 +1,12 @@
 /* Every bad argument gets its status and a message, and leaves NULL in *out. */
 #include <sys/mman.h>
 
-#include "support.h"
+#include "refusals.h"
 
 static const double boxes[] = {0, 0, 2, 2, 1, 1, 3, 3, 2, 2, 4, 4};
 static boxpairs_index *three;
 static boxpairs_error error;
 static int calls;
-
-#define INVALID(call) EXPECT(BOXPAIRS_ERROR_INVALID_ARGUMENT, call)
-
-/* The call must fill in `error` whatever it held, with a message that has the given word. */
-#define REFUSED(status, at, word, call)                           \
-    do {                                                          \
-        memset(&error, 'x', sizeof error);                        \
-        EXPECT(status, call);                                     \
-        CHECK(memchr(error.message, '\0', sizeof error.message)); \
-        CONTAINS(error.message, word);                            \
-        CHECK(error.box == (at));                                 \
-    } while (0)
-#define NULL_REFUSED(call) REFUSED(BOXPAIRS_ERROR_INVALID_ARGUMENT, UINT64_MAX, "NULL", call)
 
 /* A build and a join refuse the same input in the same way. */
 static void one_set_refused(boxpairs_status status, uint64_t at, const char *word, const double *input, size_t count,

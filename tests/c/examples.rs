@@ -71,6 +71,14 @@ fn the_cursor_pages_through_the_tiles() {
 }
 
 #[test]
+fn each_move_tells_what_it_began_and_ended() {
+    let expected = "fan to 15,2\n  ended: fan and socket\n  began: fan and header\n\
+                    fan to 24,2\n  ended: fan and regulator\n\
+                    fan to 24,5\n  ended: fan and header\n";
+    assert_eq!(example("edits", "edits-example", Link::Shared).run_checked(&[]), expected);
+}
+
+#[test]
 fn dlopen_finds_the_library_by_path_or_by_name() {
     let program = example("dlopen", "dlopen", Link::AtRunTime);
     assert_eq!(program.run_checked(&[shared_library().to_str().unwrap()]), "2 pairs\n");

@@ -44,6 +44,16 @@ fn bad_arguments_get_their_status() {
 }
 
 #[test]
+fn rules_hold_and_bad_ones_are_refused() {
+    passes_with_valgrind("rules");
+}
+
+#[test]
+fn edits_equal_brute_force_and_bad_ones_change_nothing() {
+    passes_with_valgrind("edits");
+}
+
+#[test]
 fn indexes_are_saved_and_opened() {
     passes_with_valgrind("saving");
 }
