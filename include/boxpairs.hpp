@@ -25,8 +25,18 @@
 
 namespace boxpairs {
 
-enum class Strategy : std::uint32_t { Auto = BOXPAIRS_STRATEGY_AUTO, Guaranteed = BOXPAIRS_STRATEGY_GUARANTEED };
-enum class Boundary : std::uint32_t { Closed = BOXPAIRS_BOUNDARY_CLOSED, Open = BOXPAIRS_BOUNDARY_OPEN };
+enum class Strategy : std::uint32_t {
+    Auto = BOXPAIRS_STRATEGY_AUTO,
+    Guaranteed = BOXPAIRS_STRATEGY_GUARANTEED,
+    Paper = BOXPAIRS_STRATEGY_PAPER,
+};
+enum class Boundary : std::uint32_t {
+    Closed = BOXPAIRS_BOUNDARY_CLOSED,
+    Open = BOXPAIRS_BOUNDARY_OPEN,
+    HalfOpen = BOXPAIRS_BOUNDARY_HALF_OPEN,
+};
+enum class Grouping : std::uint32_t { Different = BOXPAIRS_GROUPS_DIFFERENT, Same = BOXPAIRS_GROUPS_SAME };
+enum class Measure : std::uint32_t { Iou = BOXPAIRS_OVERLAP_IOU, OfSmaller = BOXPAIRS_OVERLAP_OF_SMALLER };
 enum class Set : std::uint32_t { A = BOXPAIRS_SET_A, B = BOXPAIRS_SET_B };
 enum class Guarantee : std::uint32_t {
     Logarithmic = BOXPAIRS_GUARANTEE_LOGARITHMIC,
@@ -34,6 +44,7 @@ enum class Guarantee : std::uint32_t {
     Grid = BOXPAIRS_GUARANTEE_GRID,
     Table = BOXPAIRS_GUARANTEE_TABLE,
     Sweep = BOXPAIRS_GUARANTEE_SWEEP,
+    Levels = BOXPAIRS_GUARANTEE_LEVELS,
 };
 
 /// The ids of two boxes whose overlap meets the window.
@@ -211,6 +222,8 @@ private:
 
 /// Boxes or windows, each 2 * dims numbers: all minima, then all maxima.
 using Boxes = Input<double>;
+/// Ids or groups.
+using Ids = Input<std::uint32_t>;
 
 }  // namespace detail
 
@@ -245,6 +258,20 @@ inline constexpr Window everywhere{};
 struct Filled {
     std::size_t written;
     bool more;
+};
+
+/// Pairs that a filter is to judge. They are valid until it returns.
+struct Candidates {
+    Span<const Pair> pairs;
+    /// One for each pair, and true at first.
+    Span<bool> keep;
+    /// Each pair's overlap as a box, which the filter may shrink. There are none with a margin.
+    Span<double> places;
+
+    Span<double> place(std::size_t pair) const {
+        const std::size_t width = places.size() / pairs.size();
+        return {places.data() + pair * width, width};
+    }
 };
 
 /// The pairs of many windows, end to end.
@@ -305,6 +332,11 @@ inline std::size_t box_count(const Boxes &sides, std::uint32_t dims) {
     return sides.size() / (2 * dims);
 }
 
+inline void one_each(const Ids &ids, std::size_t count, const char *things) {
+    if (ids.size() == count) return;
+    refuse("there are " + std::to_string(ids.size()) + " ids for " + std::to_string(count) + " " + things);
+}
+
 inline std::string path_text(const std::filesystem::path &path) {
     auto text = path.u8string();
     if (std::count(text.begin(), text.end(), 0) > 0) refuse("the path has a NUL in it");
@@ -329,6 +361,35 @@ bool goes_on(Function &function, Argument argument) {
     } else {
         return function(argument);
     }
+}
+
+/// Puts candidates to a filter of any of its three forms, and says whether it wants more.
+template <class Filter>
+bool judge(Filter &filter, const Candidates &candidates) {
+    const Span<const Pair> pairs = candidates.pairs;
+    const Span<bool> keep = candidates.keep;
+    if constexpr (std::is_invocable_v<Filter &, const Pair &>) {
+        for (std::size_t at = 0; at < pairs.size(); at++) keep[at] = static_cast<bool>(filter(pairs[at]));
+    } else if constexpr (std::is_invocable_v<Filter &, const Pair &, Span<double>>) {
+        for (std::size_t at = 0; at < pairs.size(); at++) {
+            keep[at] = static_cast<bool>(filter(pairs[at], candidates.place(at)));
+        }
+    } else {
+        return goes_on(filter, candidates);
+    }
+    return true;
+}
+
+/// Makes a C call that ends in `ids, capacity, total`, and makes it again if the ids did not fit.
+template <class Function, class... Arguments>
+std::vector<std::uint32_t> list_ids(std::size_t likely, Function function, Arguments... arguments) {
+    std::vector<std::uint32_t> ids(likely);
+    for (boxpairs_status status = BOXPAIRS_MORE; status == BOXPAIRS_MORE;) {
+        std::size_t total;
+        status = check(function(arguments..., ids.data(), ids.size(), &total));
+        ids.resize(total);
+    }
+    return ids;
 }
 
 /// Holds what a callback threw until the C call has returned.
@@ -415,7 +476,7 @@ class Call;
 
 }  // namespace detail
 
-/// Settings for a build, a join or a call with many windows, which is where a bad value is refused.
+/// Settings for a build, a join, an update or a call with many windows, which is where a bad value is refused.
 class Options {
 public:
     Options &strategy(Strategy value) & { return set(strategy_, value); }
@@ -431,6 +492,24 @@ public:
         return *this;
     }
 
+    /// Boxes pair when they are this close on every axis. It is one number for each, or none for no margin.
+    Options &margin(const detail::Input<double> &value) & { return set(margin_, value.size() ? copy(value) : nullptr); }
+    /// Copies a number for each box that the call is given. A pair's two must differ, or with Grouping::Same agree.
+    Options &groups(Set of, const detail::Ids &value) & {
+        if (detail::code(of) >= std::size(groups_)) detail::refuse("no such set");
+        return set(groups_[detail::code(of)], copy(value));
+    }
+    Options &grouping(Grouping value) & { return set(grouping_, value); }
+    Options &min_overlap(Measure measure, double least) & { return set(min_overlap_, std::pair(measure, least)); }
+    /// Copies a function that is asked once about each pair that passes the other rules. It takes a Pair, or a Pair
+    /// and its place as a Span<double>, and says whether to keep it. Or it takes Candidates, and returns nothing, or
+    /// false to cancel.
+    template <class Function>
+    Options &filter(Function keeps) & {
+        filter_.hold([keeps](const Candidates &candidates) mutable { return detail::judge(keeps, candidates); });
+        return *this;
+    }
+
     // A temporary gives a value, so that `const auto &options = Options().threads(1)` is safe.
     Options strategy(Strategy value) && { return std::move(strategy(value)); }
     Options boundary(Boundary value) && { return std::move(boundary(value)); }
@@ -442,6 +521,14 @@ public:
     Options progress(Function report) && {
         return std::move(progress(std::move(report)));
     }
+    Options margin(const detail::Input<double> &value) && { return std::move(margin(value)); }
+    Options groups(Set of, const detail::Ids &value) && { return std::move(groups(of, value)); }
+    Options grouping(Grouping value) && { return std::move(grouping(value)); }
+    Options min_overlap(Measure measure, double least) && { return std::move(min_overlap(measure, least)); }
+    template <class Function>
+    Options filter(Function keeps) && {
+        return std::move(filter(std::move(keeps)));
+    }
 
 private:
     friend class detail::Call;
@@ -449,6 +536,10 @@ private:
     Options &set(Field &field, Value value) {
         field = std::move(value);
         return *this;
+    }
+    template <class T>
+    static std::shared_ptr<const std::vector<T>> copy(const detail::Input<T> &values) {
+        return std::make_shared<std::vector<T>>(values.data(), values.data() + values.size());
     }
 
     Strategy strategy_ = Strategy::Auto;
@@ -458,12 +549,18 @@ private:
     std::uint64_t memory_limit_ = 0;
     bool skip_invalid_ = false;
     detail::Callback<bool(double)> progress_;
+    std::shared_ptr<const std::vector<double>> margin_;
+    std::shared_ptr<const std::vector<std::uint32_t>> groups_[2];
+    Grouping grouping_ = Grouping::Different;
+    std::optional<std::pair<Measure, double>> min_overlap_;
+    detail::Callback<bool(const Candidates &)> filter_;
 };
 
 /// Options as the C calls take them, with what their callbacks need. It does not refer to those it was made from.
 class detail::Call {
 public:
-    explicit Call(const Options &given) : progress_(given.progress_.function) {
+    Call(const Options &given, std::uint32_t dims)
+        : dims_(dims), progress_(given.progress_.function), filter_(given.filter_.function) {
         boxpairs_options *made = options();
         if (!made) check(BOXPAIRS_ERROR_OUT_OF_MEMORY);
         if (boxpairs_options_set_strategy(made, code(given.strategy_))) refuse("no such strategy");
@@ -473,6 +570,7 @@ public:
         check(boxpairs_options_set_memory_limit(made, given.memory_limit_));
         check(boxpairs_options_set_skip_invalid(made, given.skip_invalid_));
         if (progress_) check(boxpairs_options_set_progress(made, report, this));
+        set_rules(given);
     }
 
     boxpairs_options *options() const { return options_.get(); }
@@ -496,12 +594,45 @@ public:
     double from = 0, to = 1;
 
 private:
+    void set_rules(const Options &given) {
+        // A setter has no message of its own.
+        auto accept = [](boxpairs_status status, const char *otherwise) {
+            if (status == BOXPAIRS_ERROR_INVALID_ARGUMENT) refuse(otherwise);
+            check(status);
+        };
+        if (const auto &margin = given.margin_) {
+            const auto axes = static_cast<std::uint32_t>((std::min<std::size_t>)(margin->size(), UINT32_MAX));
+            accept(boxpairs_options_set_margin(options(), margin->data(), axes),
+                   "a margin is one finite number of 0 or more for each axis");
+        }
+        for (std::uint32_t set = 0; set < std::size(given.groups_); set++) {
+            const auto &groups = given.groups_[set];
+            if (!groups) continue;
+            // The groups of no boxes are still groups, which NULL would clear.
+            check(boxpairs_options_set_groups(options(), set, groups->empty() ? &set : groups->data(), groups->size()));
+        }
+        accept(boxpairs_options_set_grouping(options(), code(given.grouping_)), "no such grouping");
+        if (const auto &least = given.min_overlap_) {
+            accept(boxpairs_options_set_min_overlap(options(), code(least->first), least->second),
+                   "min_overlap takes a Measure, and a number above 0 and at most 1");
+        }
+        if (filter_) check(boxpairs_options_set_filter(options(), ask, this));
+    }
+    static int ask(const boxpairs_pair *pairs, std::size_t count, bool *keep, double *places, void *context) noexcept {
+        Call &self = *static_cast<Call *>(context);
+        const Candidates candidates{{reinterpret_cast<const Pair *>(pairs), count},
+                                    {keep, count},
+                                    {places, places ? count * 2 * self.dims_ : 0}};
+        return self.caught.stops([&] { return (*self.filter_)(candidates); });
+    }
     static int report(double fraction, void *context) noexcept {
         Call &self = *static_cast<Call *>(context);
         return self.caught.stops([&] { return (*self.progress_)(self.from + fraction * (self.to - self.from)); });
     }
 
+    const std::uint32_t dims_;
     const std::shared_ptr<std::function<bool(double)>> progress_;
+    const std::shared_ptr<std::function<bool(const Candidates &)>> filter_;
     const Owner<boxpairs_options> options_{boxpairs_options_new()};
 };
 
@@ -526,18 +657,18 @@ private:
 class Pairs {
     struct Stream {
         explicit Stream(Cursor from) : cursor(std::move(from)) {}
-        bool has_pair() { return at != size || refill(); }
+        bool has_pair() { return at < end || refill(); }
+        /// Even at the end it rewinds, so that an iterator may always step on without a test of its own.
         bool refill() {
-            if (!more) return false;
-            const Filled filled = cursor.fill(buffer);
-            at = 0, size = filled.written, more = filled.more;
-            return size > 0;
+            const Filled filled = more ? cursor.fill(buffer) : Filled{0, false};
+            at = buffer, end = buffer + filled.written, more = filled.more;
+            return at < end;
         }
 
         Cursor cursor;
         bool more = true;
-        std::size_t at = 0, size = 0;
         Pair buffer[2048];
+        const Pair *at = buffer, *end = buffer;
     };
 
 public:
@@ -554,8 +685,7 @@ public:
         Pair operator*() const && { return pair_; }
         const Pair *operator->() const { return &pair_; }
         iterator &operator++() {
-            // Another iterator may have passed the last pair.
-            if (stream_->at != stream_->size) ++stream_->at;
+            ++stream_->at;
             read();
             return *this;
         }
@@ -572,7 +702,7 @@ public:
         explicit iterator(std::shared_ptr<Stream> stream) : stream_(std::move(stream)) { read(); }
         void read() {
             ended_ = !stream_->has_pair();
-            if (!ended_) pair_ = stream_->buffer[stream_->at];
+            if (!ended_) pair_ = *stream_->at;
         }
 
         std::shared_ptr<Stream> stream_;
@@ -607,11 +737,11 @@ public:
     const boxpairs_index *native() const noexcept { return handle_.get(); }
 
     static Index build(const detail::Boxes &boxes, std::uint32_t dims, const Options &options = {}) {
-        return make(options, boxpairs_build, boxes.data(), detail::box_count(boxes, dims), dims);
+        return make(options, dims, boxpairs_build, boxes.data(), detail::box_count(boxes, dims), dims);
     }
     static Index build_between(const detail::Boxes &a, const detail::Boxes &b, std::uint32_t dims,
                                const Options &options = {}) {
-        return make(options, boxpairs_build_between, a.data(), detail::box_count(a, dims), b.data(),
+        return make(options, dims, boxpairs_build_between, a.data(), detail::box_count(a, dims), b.data(),
                     detail::box_count(b, dims), dims);
     }
     static Index open(const std::filesystem::path &path) {
@@ -626,6 +756,23 @@ public:
     template <class Bytes, class = detail::HoldsBytes<Bytes>>
     static Index from_bytes(const Bytes &bytes) {
         return from_bytes(std::data(bytes), std::size(bytes));
+    }
+
+    /// Gives a new index, in which `removed` are taken out and then box `ids[i]` is `boxes[i]`. This one is unchanged,
+    /// and the two share nearly all their memory. New ids go on from box_count. The rules are this index's, but if it
+    /// has groups or a filter, the options must give the groups of `ids` and the filter.
+    [[nodiscard]] Index update(Set set, const detail::Ids &ids, const detail::Boxes &boxes,
+                               const detail::Ids &removed = {}, const Options &options = {}) const {
+        const auto index = pinned();
+        const std::size_t count = detail::box_count(boxes, dims());
+        detail::one_each(ids, count, "boxes");
+        return make(options, dims(), boxpairs_update, index.get(), existing(set), ids.data(), boxes.data(), count,
+                    removed.data(), removed.size());
+    }
+    /// Gives an index of the same pairs, with all that updates left apart merged into one.
+    [[nodiscard]] Index compact(const Options &options = {}) const {
+        const auto index = pinned();
+        return make(options, dims(), boxpairs_compact, index.get());
     }
 
     void save(const std::filesystem::path &path) const {
@@ -681,20 +828,34 @@ public:
 
     /// The ids of a set's boxes that meet the window.
     std::vector<std::uint32_t> query_boxes(Set set, const Window &window = everywhere) const {
-        std::vector<std::uint32_t> ids(1024);
-        for (boxpairs_status status = BOXPAIRS_MORE; status == BOXPAIRS_MORE;) {
-            std::size_t total;
-            status = detail::check(
-                boxpairs_query_boxes(native(), existing(set), sides(window), ids.data(), ids.size(), &total));
-            ids.resize(total);
+        return detail::list_ids(1024, boxpairs_query_boxes, native(), existing(set), sides(window));
+    }
+    /// The ids of the boxes that pair with one box.
+    std::vector<std::uint32_t> partners(Set set, std::uint32_t id) const {
+        const std::uint32_t which = existing(set);
+        if (id >= box_count(set)) {
+            detail::refuse("there is no box " + std::to_string(id) + " in a set of " + std::to_string(box_count(set)));
         }
-        return ids;
+        return detail::list_ids(128, boxpairs_partners, native(), which, id);
+    }
+    /// For each box of a set, the number of its pairs in the window.
+    std::vector<std::uint32_t> pair_counts(Set set, const Window &window = everywhere) const {
+        std::vector<std::uint32_t> counts(box_count(set));
+        detail::check(boxpairs_pair_counts(native(), existing(set), sides(window), counts.data(), counts.size()));
+        return counts;
+    }
+    /// For each box, set A's and then set B's, the first such position among the boxes that the window's pairs join it
+    /// to.
+    std::vector<std::uint32_t> clusters(const Window &window = everywhere) const {
+        std::vector<std::uint32_t> labels(box_count(Set::A) + box_count(Set::B));
+        detail::check(boxpairs_clusters(native(), sides(window), labels.data(), labels.size()));
+        return labels;
     }
 
     std::vector<std::uint64_t> count_many(const detail::Boxes &windows, const Options &options = {}) const {
         const auto index = pinned();
         std::vector<std::uint64_t> counts(detail::box_count(windows, dims()));
-        detail::Call call(options);
+        detail::Call call(options, dims());
         call.finish(boxpairs_count_many(index.get(), windows.data(), counts.size(), call.options(), counts.data(),
                                         &call.error));
         return counts;
@@ -702,7 +863,7 @@ public:
     Batch query_many(const detail::Boxes &windows, const Options &options = {}) const {
         const auto index = pinned();
         Batch batch{{}, std::vector<std::uint64_t>(detail::box_count(windows, dims()) + 1)};
-        detail::Call call(options);
+        detail::Call call(options, dims());
         // The first call only finds the size.
         for (double to : {0.25, 1.0}) {
             call.to = to;
@@ -728,6 +889,12 @@ public:
     std::size_t memory_bytes() const noexcept { return boxpairs_memory_bytes(native()); }
     std::size_t saved_bytes() const noexcept { return boxpairs_saved_bytes(native()); }
 
+    /// One number for each axis, all 0 if there is no margin.
+    std::vector<double> margin() const {
+        std::vector<double> axes(dims());
+        detail::check(boxpairs_margin(live(), axes.data()));
+        return axes;
+    }
     /// The smallest box around all valid boxes, if there is one.
     std::optional<std::vector<double>> extent() const {
         std::vector<double> box(2 * dims());
@@ -736,7 +903,7 @@ public:
         if (box_count() + box_count(Set::B) == skipped_count() + skipped_count(Set::B)) return std::nullopt;
         return box;
     }
-    /// Nothing for a skipped or unknown id.
+    /// Nothing for a skipped, removed or unknown id.
     std::optional<std::vector<double>> get_box(Set set, std::uint32_t id) const {
         std::vector<double> box(2 * dims());
         if (boxpairs_get_box(live(), detail::code(set), id, box.data()) != BOXPAIRS_OK) return std::nullopt;
@@ -745,8 +912,8 @@ public:
 
 private:
     template <class Function, class... Arguments>
-    static Index make(const Options &options, Function function, Arguments... arguments) {
-        return detail::Call(options).make<Index, boxpairs_index>(function, arguments...);
+    static Index make(const Options &options, std::uint32_t dims, Function function, Arguments... arguments) {
+        return detail::Call(options, dims).make<Index, boxpairs_index>(function, arguments...);
     }
     template <class Function, class... Arguments>
     static Index load(Function function, Arguments... arguments) {
@@ -784,8 +951,8 @@ private:
 
 namespace detail {
 template <class Visitor, class Function, class... Arguments>
-bool join(Visitor &visitor, const Options &options, Function function, Arguments... input) {
-    Call call(options);
+bool join(Visitor &visitor, const Options &options, std::uint32_t dims, Function function, Arguments... input) {
+    Call call(options, dims);
     Visit<Visitor> context{visitor, call.caught};
     return call.finish(function(input..., call.options(), context.callback, &context, &call.error)) == BOXPAIRS_OK;
 }
@@ -796,14 +963,14 @@ template <class Visitor>
 bool join(const detail::Boxes &boxes, std::uint32_t dims, const Window &window, const Options &options,
           Visitor &&visitor) {
     std::size_t count = detail::box_count(boxes, dims);
-    return detail::join(visitor, options, boxpairs_join, boxes.data(), count, dims, window.native(dims));
+    return detail::join(visitor, options, dims, boxpairs_join, boxes.data(), count, dims, window.native(dims));
 }
 
 template <class Visitor>
 bool join_between(const detail::Boxes &a, const detail::Boxes &b, std::uint32_t dims, const Window &window,
                   const Options &options, Visitor &&visitor) {
     std::size_t a_count = detail::box_count(a, dims), b_count = detail::box_count(b, dims);
-    return detail::join(visitor, options, boxpairs_join_between, a.data(), a_count, b.data(), b_count, dims,
+    return detail::join(visitor, options, dims, boxpairs_join_between, a.data(), a_count, b.data(), b_count, dims,
                         window.native(dims));
 }
 

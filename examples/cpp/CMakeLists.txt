@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.16)
 project(wires CXX)
 
-find_package(boxpairs 0.1 REQUIRED)
+find_package(boxpairs REQUIRED)
 
 add_executable(wires wires.cpp)
 target_compile_features(wires PRIVATE cxx_std_17)

@@ -68,7 +68,12 @@ TEST(Replacing, AnIndexAndItsOptionsInsideProgress) {
     EXPECT_EQ(index->query_many(equal(2), *options)[1].size(), 4950u);
     renew();
     EXPECT_EQ(Index::build(equal(3), 2, *options).count(), 3u);
-    EXPECT_EQ(std::count(told.begin(), told.end(), 1), 3);
+    renew();
+    EXPECT_EQ(index->update(Set::A, {100}, equal(1), {}, *options).count(), 5050u);
+    renew();
+    *index = index->update(Set::A, {}, {}, {0});
+    EXPECT_EQ(index->compact(*options).count(), 4851u);
+    EXPECT_EQ(std::count(told.begin(), told.end(), 1), 5);
 }
 
 TEST(Replacing, EachCopyOfOptionsHasItsOwnFunction) {
@@ -85,7 +90,7 @@ TEST(Replacing, EachCopyOfOptionsHasItsOwnFunction) {
 TEST(Replacing, AnObjectWithItself) {
     auto assign = [](auto &to, auto &from) { to = std::move(from); };
     int told = 0;
-    Options options = Options().progress([&](double) { told++; });
+    Options options = Options().progress([&](double) { told++; }).margin({1, 2});
     assign(options, options);
     Index index = Index::build(equal(3), 2, options);
     Cursor cursor = index.cursor();
@@ -94,6 +99,7 @@ TEST(Replacing, AnObjectWithItself) {
     assign(index, index);
     assign(cursor, cursor);
     assign(range, range);
+    EXPECT_EQ(index.margin(), (Numbers{1, 2}));
     Pair page[4];
     EXPECT_TRUE(told > 0 && cursor.fill(page).written == 3);
     EXPECT_EQ(List(range.begin(), range.end()), index.query());

@@ -7,11 +7,13 @@
 
 #include <array>
 #include <limits>
+#include <numeric>
 #include <random>
 
 using namespace boxpairs;
 using Numbers = std::vector<double>;
 using List = std::vector<Pair>;
+using Ids = std::vector<std::uint32_t>;
 
 constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
@@ -45,9 +47,16 @@ inline List brute_force(const Numbers &a, const Numbers &b, std::size_t dims, Sp
     return pairs;
 }
 
-inline List sorted(List pairs) {
-    std::sort(pairs.begin(), pairs.end());
-    return pairs;
+template <class Item>
+std::vector<Item> sorted(std::vector<Item> items) {
+    std::sort(items.begin(), items.end());
+    return items;
+}
+
+inline Ids first_ids(std::size_t count) {
+    Ids ids(count);
+    std::iota(ids.begin(), ids.end(), 0u);
+    return ids;
 }
 
 inline void expect_error(boxpairs_status status, const std::string &words, const std::function<void()> &call) {

@@ -24,6 +24,8 @@ std::vector<std::function<void(const Options &)>> long_calls() {
         [](const Options &options) { Index::build_between(boxes, boxes, 2, options); },
         [](const Options &options) { join(boxes, 2, everywhere, options, [](Pair) {}); },
         [](const Options &options) { join_between(boxes, boxes, 2, everywhere, options, [](Pair) {}); },
+        [](const Options &options) { (void)index.update(Set::A, first_ids(50000), boxes, {}, options); },
+        [](const Options &options) { (void)index.update(Set::A, {}, {}, {0}).compact(options); },
         [](const Options &options) { index.count_many(boxes, options); },
         [](const Options &options) { index.query_many(boxes, options); },
     };
@@ -64,7 +66,7 @@ void compare(const Numbers &a, const Numbers &b, std::uint32_t dims, Strategy st
 TEST(Queries, EqualBruteForce) {
     for (std::uint32_t dims : {1u, 2u, 3u, 8u}) {
         const Numbers a = scatter(1, 300, dims, 8), b = scatter(2, 150, dims, 8);
-        for (Strategy strategy : {Strategy::Auto, Strategy::Guaranteed}) {
+        for (Strategy strategy : {Strategy::Auto, Strategy::Guaranteed, Strategy::Paper}) {
             for (Boundary boundary : {Boundary::Closed, Boundary::Open}) {
                 compare(a, a, dims, strategy, boundary);
                 compare(a, b, dims, strategy, boundary);
