@@ -1,4 +1,4 @@
-// Package boxpairs indexes axis-parallel boxes once, then reports every pair whose overlap meets a query window.
+// Package boxpairs indexes axis-parallel boxes, and reports every pair whose overlap meets a query window.
 //
 // A box is 2*dims numbers: all minima, then all maxima. Boxes are given end to end in one slice, which is copied, and
 // a box's id is its position there. A window is one such box, and nil means everywhere. Each pair comes once, in an
@@ -46,14 +46,16 @@ type Strategy uint32
 const (
 	Auto       Strategy = C.BOXPAIRS_STRATEGY_AUTO       // the fastest on real data
 	Guaranteed Strategy = C.BOXPAIRS_STRATEGY_GUARANTEED // holds its worst-case bound on every input
+	Paper      Strategy = C.BOXPAIRS_STRATEGY_PAPER      // the structures behind that bound alone, which are slower
 )
 
 // Boundary says whether boxes that only touch are a pair.
 type Boundary uint32
 
 const (
-	BoundaryClosed Boundary = C.BOXPAIRS_BOUNDARY_CLOSED // they are
-	BoundaryOpen   Boundary = C.BOXPAIRS_BOUNDARY_OPEN   // the interiors must overlap
+	BoundaryClosed   Boundary = C.BOXPAIRS_BOUNDARY_CLOSED    // they are
+	BoundaryOpen     Boundary = C.BOXPAIRS_BOUNDARY_OPEN      // the interiors must overlap
+	BoundaryHalfOpen Boundary = C.BOXPAIRS_BOUNDARY_HALF_OPEN // a box holds its minima and not its maxima
 )
 
 // Guarantee is a worst-case query time, for n boxes in d dimensions and k pairs. Later releases may add values.
@@ -65,14 +67,15 @@ const (
 	Grid               Guarantee = C.BOXPAIRS_GUARANTEE_GRID                 // O((n^(1 - delta) + k) log^d n)
 	Table              Guarantee = C.BOXPAIRS_GUARANTEE_TABLE                // that of the pair table
 	Sweep              Guarantee = C.BOXPAIRS_GUARANTEE_SWEEP                // grows with the boxes in the window
+	Levels             Guarantee = C.BOXPAIRS_GUARANTEE_LEVELS               // a search of each level that updates have made
 )
 
-func (s Strategy) String() string { return nameOf(s, "auto", "guaranteed") }
+func (s Strategy) String() string { return nameOf(s, "auto", "guaranteed", "paper") }
 
-func (b Boundary) String() string { return nameOf(b, "closed", "open") }
+func (b Boundary) String() string { return nameOf(b, "closed", "open", "half-open") }
 
 func (g Guarantee) String() string {
-	return nameOf(g, "logarithmic", "logarithmic per pair", "grid", "table", "sweep")
+	return nameOf(g, "logarithmic", "logarithmic per pair", "grid", "table", "sweep", "levels")
 }
 
 func nameOf[T ~uint32](value T, names ...string) string {

@@ -3,11 +3,20 @@
 
 extern int boxpairsGoProgress(double fraction, uintptr_t call);
 extern int boxpairsGoVisit(boxpairs_pair *pairs, size_t count, uintptr_t call);
+extern int boxpairsGoFilter(boxpairs_pair *pairs, size_t count, bool *keep, double *places, uintptr_t call);
 
 static inline int bridge_progress(double fraction, void *call) { return boxpairsGoProgress(fraction, (uintptr_t)call); }
 
 static inline int bridge_visit(const boxpairs_pair *pairs, size_t count, void *call) {
     return boxpairsGoVisit((boxpairs_pair *)pairs, count, (uintptr_t)call);
+}
+
+static inline int bridge_filter(const boxpairs_pair *pairs, size_t count, bool *keep, double *places, void *call) {
+    return boxpairsGoFilter((boxpairs_pair *)pairs, count, keep, places, (uintptr_t)call);
+}
+
+static inline void bridge_set_filter(boxpairs_options *options, uintptr_t call) {
+    boxpairs_options_set_filter(options, bridge_filter, (void *)call);
 }
 
 static inline void bridge_set_progress(boxpairs_options *options, uintptr_t call) {

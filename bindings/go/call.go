@@ -20,6 +20,8 @@ type call struct {
 	ctx      context.Context
 	progress func(float64)
 	visit    func([]Pair) bool
+	filter   func(Candidates) error
+	dims     int
 
 	options     *C.boxpairs_options
 	self        C.uintptr_t
@@ -29,14 +31,19 @@ type call struct {
 	left    chan struct{}    // closed when the caller wants no more
 	// One buffer is filled while the caller reads the other.
 	filling, lent []Pair
+	candidates    Candidates
+	refusal       error // the filter's
 }
 
 // run makes the C call in body. A visitor that stops it is no error.
-func run(ctx context.Context, options Options, visit func([]Pair) bool, body func(*call) C.boxpairs_status) error {
+func run(
+	ctx context.Context, options Options, dims int, visit func([]Pair) bool, body func(*call) C.boxpairs_status,
+) error {
 	if ctx == nil {
 		return failf(ErrInvalidArgument, "the context is nil")
 	}
-	c := &call{ctx: ctx, progress: options.Progress, visit: visit, particulars: new(C.boxpairs_error)}
+	c := &call{ctx: ctx, progress: options.Progress, visit: visit, filter: options.Filter, dims: dims}
+	c.particulars = new(C.boxpairs_error)
 	if c.options = C.boxpairs_options_new(); c.options == nil {
 		return check(C.BOXPAIRS_ERROR_OUT_OF_MEMORY, nil)
 	}
@@ -47,18 +54,27 @@ func run(ctx context.Context, options Options, visit func([]Pair) bool, body fun
 	self := cgo.NewHandle(c)
 	defer self.Delete()
 	c.self = C.uintptr_t(self)
-	if ctx.Done() != nil || c.progress != nil || visit != nil {
+	relays := c.progress != nil || visit != nil || c.filter != nil
+	if relays || ctx.Done() != nil {
 		C.bridge_set_progress(c.options, c.self)
+	}
+	if c.filter != nil {
+		C.bridge_set_filter(c.options, c.self)
 	}
 
 	var status C.boxpairs_status
 	switch {
 	case ctx.Err() != nil:
 		status = C.BOXPAIRS_ERROR_CANCELLED
-	case c.progress == nil && visit == nil:
-		status = body(c)
-	default:
+	case relays:
 		status = c.serve(body)
+	default:
+		status = body(c)
+	}
+	if c.refusal != nil {
+		err := failf(ErrCancelled, "the filter failed: %v", c.refusal)
+		err.cause = c.refusal
+		return err
 	}
 	if status == C.BOXPAIRS_ERROR_CANCELLED {
 		err := failf(ErrCancelled, "%v", context.Cause(ctx))
@@ -66,6 +82,20 @@ func run(ctx context.Context, options Options, visit func([]Pair) bool, body fun
 		return err
 	}
 	return check(status, c.particulars)
+}
+
+// obtain is run for a call that makes an object. It frees that if a callback fails or panics after all.
+func obtain[Pointer any](
+	ctx context.Context, options Options, dims int, free func(Pointer), body func(*call, *Pointer) C.boxpairs_status,
+) (Pointer, error) {
+	var made, none Pointer
+	defer func() { free(made) }()
+	if err := run(ctx, options, dims, nil, func(c *call) C.boxpairs_status { return body(c, &made) }); err != nil {
+		return none, err
+	}
+	result := made
+	made = none
+	return result, nil
 }
 
 // serve does the work that body's callbacks relay. However it ends, the C call has ended first.
@@ -105,6 +135,9 @@ func (c *call) relay(work func() bool) bool {
 	}
 }
 
+// await returns once the work last relayed is finished, and says the same.
+func (c *call) await() bool { return c.relay(func() bool { return true }) }
+
 func (c *call) flush() bool {
 	pairs := c.filling
 	if len(pairs) == 0 {
@@ -116,30 +149,37 @@ func (c *call) flush() bool {
 
 func (c *call) report(fraction float64) bool {
 	if c.relayed != nil {
-		// Pairs that come slowly are not held back. The last relay waits for Progress, which may cancel.
-		nothing := func() bool { return true }
+		// Pairs that come slowly are not held back. Progress is waited for, since it may cancel.
 		tell := func() bool { c.progress(fraction); return true }
-		if !c.flush() || c.progress != nil && !c.relay(tell) || !c.relay(nothing) {
+		if !c.flush() || c.progress != nil && !c.relay(tell) || !c.await() {
 			return false
 		}
 	}
 	return c.ctx.Err() == nil
 }
 
-//export boxpairsGoProgress
-func boxpairsGoProgress(fraction C.double, self C.uintptr_t) C.int {
-	if cgo.Handle(self).Value().(*call).report(float64(fraction)) {
+func callOf(self C.uintptr_t) *call { return cgo.Handle(self).Value().(*call) }
+
+func pairsAt(pairs *C.boxpairs_pair, count C.size_t) []Pair {
+	return unsafe.Slice((*Pair)(unsafe.Pointer(pairs)), count)
+}
+
+// stopsUnless gives what a callback returns to C.
+func stopsUnless(goesOn bool) C.int {
+	if goesOn {
 		return 0
 	}
 	return 1
 }
 
+//export boxpairsGoProgress
+func boxpairsGoProgress(fraction C.double, self C.uintptr_t) C.int {
+	return stopsUnless(callOf(self).report(float64(fraction)))
+}
+
 //export boxpairsGoVisit
 func boxpairsGoVisit(pairs *C.boxpairs_pair, count C.size_t, self C.uintptr_t) C.int {
-	c := cgo.Handle(self).Value().(*call)
-	c.filling = append(c.filling, unsafe.Slice((*Pair)(unsafe.Pointer(pairs)), count)...)
-	if len(c.filling) < relayPairs || c.flush() {
-		return 0
-	}
-	return 1
+	c := callOf(self)
+	c.filling = append(c.filling, pairsAt(pairs, count)...)
+	return stopsUnless(len(c.filling) < relayPairs || c.flush())
 }

@@ -13,6 +13,9 @@ import (
 func longCalls(t *testing.T) map[string]func(context.Context, *Options) error {
 	boxes := scatter(1, 50_000, 2, 1500)
 	index, visit := indexOf(t, boxes), func([]Pair) bool { return true }
+	everyBox := Edit{IDs: firstIDs(50_000), Boxes: boxes}
+	edited := must(index.Update(t.Context(), Edit{Removed: []uint32{0}}, nil))
+	t.Cleanup(func() { edited.Close() })
 	closing := func(index *Index, err error) error {
 		index.Close()
 		return err
@@ -23,6 +26,8 @@ func longCalls(t *testing.T) map[string]func(context.Context, *Options) error {
 		"BuildBetween": func(c ctx, o *Options) error { return closing(BuildBetween(c, boxes, boxes, 2, o)) },
 		"Join":         func(c ctx, o *Options) error { return Join(c, boxes, 2, nil, o, visit) },
 		"JoinBetween":  func(c ctx, o *Options) error { return JoinBetween(c, boxes, boxes, 2, nil, o, visit) },
+		"Update":       func(c ctx, o *Options) error { return closing(index.Update(c, everyBox, o)) },
+		"Compact":      func(c ctx, o *Options) error { return closing(edited.Compact(c, o)) },
 		"CountMany":    func(c ctx, o *Options) error { return errOf(index.CountMany(c, boxes, o)) },
 		"QueryMany":    func(c ctx, o *Options) error { return errOf(index.QueryMany(c, boxes, o)) },
 	}
@@ -89,6 +94,10 @@ func TestCallbacksMayPanicOrExit(t *testing.T) {
 		calls := []func(){
 			func() { Join(t.Context(), equal(100_000), 2, nil, nil, visit) },
 			func() { indexOf(t, equal(3)).Visit(nil, visit) },
+		}
+		filtered := &Options{Filter: func(Candidates) error { leave(); return nil }}
+		for _, call := range filteredCalls(t) {
+			calls = append(calls, func() { call(t.Context(), filtered) })
 		}
 		for _, call := range longCalls(t) {
 			calls = append(calls, func() { call(t.Context(), &Options{Progress: func(float64) { leave() }}) })

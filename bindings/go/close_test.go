@@ -24,6 +24,8 @@ func TestUseAfterClose(t *testing.T) {
 			intoErr, fillErr, cursor.Err(), errOf(x.Query(nil)), errOf(x.Count(nil)), errOf(x.Cursor(nil)),
 			errOf(x.QueryBoxes(SetA, nil)), errOf(x.Extent()), errOf(x.Box(SetA, 0)), errOf(x.ToBytes()),
 			errOf(x.CountMany(t.Context(), nil, nil)), errOf(x.QueryMany(t.Context(), nil, nil)),
+			errOf(x.Partners(SetA, 0)), errOf(x.PairCounts(SetA, nil)), errOf(x.Clusters(nil)),
+			errOf(x.Update(t.Context(), Edit{}, nil)), errOf(x.Compact(t.Context(), nil)),
 			x.Save(filepath.Join(t.TempDir(), "x")), x.Visit(nil, collect(new([]Pair))),
 		} {
 			wantError(t, err, ErrClosed, "Close")

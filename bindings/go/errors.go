@@ -22,7 +22,7 @@ const (
 	ErrOutOfMemory     Status = C.BOXPAIRS_ERROR_OUT_OF_MEMORY    // the system refused memory
 	ErrIO              Status = C.BOXPAIRS_ERROR_IO               // a file could not be read or written
 	ErrBadFile         Status = C.BOXPAIRS_ERROR_BAD_FILE         // damaged, not an index, or from a newer format
-	ErrCancelled       Status = C.BOXPAIRS_ERROR_CANCELLED        // the context ended
+	ErrCancelled       Status = C.BOXPAIRS_ERROR_CANCELLED        // the context ended, or the filter failed
 	ErrInternal        Status = C.BOXPAIRS_ERROR_INTERNAL         // a bug in the library
 )
 
@@ -43,7 +43,8 @@ func (e *Error) Error() string { return "boxpairs: " + e.Message }
 // Is matches the error's status.
 func (e *Error) Is(target error) bool { return target == e.Status }
 
-// Unwrap returns the context's error after a cancellation, or the system's for a file that could not be opened.
+// Unwrap returns the context's or the filter's error after a cancellation, or the system's for a file that could not be
+// opened.
 func (e *Error) Unwrap() error { return e.cause }
 
 func failf(status Status, format string, values ...any) *Error {

@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 	"unsafe"
 )
 
@@ -23,6 +24,7 @@ type Index struct {
 	boundary                Boundary
 	guarantee               Guarantee
 	delta                   float64
+	margin                  [MaxDims]float64
 	memoryBytes, savedBytes int
 }
 
@@ -32,7 +34,7 @@ func Build(ctx context.Context, boxes []float64, dims int, options *Options) (*I
 	if err != nil {
 		return nil, err
 	}
-	return build(ctx, options, func(c *call, out **C.boxpairs_index) C.boxpairs_status {
+	return build(ctx, options.orDefault(), dims, func(c *call, out **C.boxpairs_index) C.boxpairs_status {
 		return C.boxpairs_build(start[C.double](boxes), count, C.uint32_t(dims), c.options, out, c.particulars)
 	})
 }
@@ -44,22 +46,17 @@ func BuildBetween(ctx context.Context, a, b []float64, dims int, options *Option
 	if err := cmp.Or(aErr, bErr); err != nil {
 		return nil, err
 	}
-	return build(ctx, options, func(c *call, out **C.boxpairs_index) C.boxpairs_status {
+	return build(ctx, options.orDefault(), dims, func(c *call, out **C.boxpairs_index) C.boxpairs_status {
 		return C.boxpairs_build_between(start[C.double](a), aCount, start[C.double](b), bCount, C.uint32_t(dims),
 			c.options, out, c.particulars)
 	})
 }
 
+// build makes the C call in body, which gives an index.
 func build(
-	ctx context.Context, options *Options, body func(*call, **C.boxpairs_index) C.boxpairs_status,
-) (index *Index, err error) {
-	var made *C.boxpairs_index
-	defer func() {
-		if index == nil {
-			C.boxpairs_free(made)
-		}
-	}()
-	err = run(ctx, options.orDefault(), nil, func(c *call) C.boxpairs_status { return body(c, &made) })
+	ctx context.Context, options Options, dims int, body func(*call, **C.boxpairs_index) C.boxpairs_status,
+) (*Index, error) {
+	made, err := obtain(ctx, options, dims, func(made *C.boxpairs_index) { C.boxpairs_free(made) }, body)
 	if err != nil {
 		return nil, err
 	}
@@ -77,6 +74,7 @@ func newIndex(made *C.boxpairs_index) *Index {
 		memoryBytes: int(C.boxpairs_memory_bytes(made)),
 		savedBytes:  int(C.boxpairs_saved_bytes(made)),
 	}
+	C.boxpairs_margin(made, start[C.double](x.margin[:]))
 	for set := range x.sets {
 		x.boxes[set] = int(C.boxpairs_box_count(made, C.uint32_t(set)))
 		x.skipped[set] = int(C.boxpairs_skipped_count(made, C.uint32_t(set)))
@@ -108,6 +106,16 @@ func (x *Index) acquire(window []float64) (*C.boxpairs_index, error) {
 	return (*C.boxpairs_index)(x.handle.object), nil
 }
 
+// acquireSet is acquire for a call about one set.
+func (x *Index) acquireSet(set Set, window []float64) (*C.boxpairs_index, error) {
+	index, err := x.acquire(window)
+	if err == nil && uint64(set) >= uint64(x.sets) {
+		x.release()
+		return nil, failf(ErrInvalidArgument, "the index has no such set")
+	}
+	return index, err
+}
+
 func (x *Index) release() { x.handle.release() }
 
 // Dims returns the number of dimensions.
@@ -116,10 +124,10 @@ func (x *Index) Dims() int { return x.dims }
 // SetCount returns 1, or 2 for an index between two sets.
 func (x *Index) SetCount() int { return x.sets }
 
-// BoxCount returns how many boxes a set was given, skipped ones included.
+// BoxCount returns how many boxes a set was given, skipped and removed ones included.
 func (x *Index) BoxCount(set Set) int { return ofSet(x.boxes, set) }
 
-// SkippedCount returns how many of a set's boxes were skipped as invalid.
+// SkippedCount returns how many of a set's boxes were skipped as invalid, or removed.
 func (x *Index) SkippedCount(set Set) int { return ofSet(x.skipped, set) }
 
 func ofSet(counts [2]int, set Set) int {
@@ -137,6 +145,9 @@ func (x *Index) Boundary() Boundary { return x.boundary }
 
 // Delta returns the delta that the index was built with.
 func (x *Index) Delta() float64 { return x.delta }
+
+// Margin returns the margin on each axis, which is zero if the index has none.
+func (x *Index) Margin() []float64 { return slices.Clone(x.margin[:x.dims]) }
 
 // Guarantee returns the bound that its queries hold.
 func (x *Index) Guarantee() Guarantee { return x.guarantee }
@@ -161,7 +172,7 @@ func (x *Index) Extent() ([]float64, error) {
 	return box, nil
 }
 
-// Box returns a box by its id. A skipped box is [ErrInvalidBox], and an unknown one [ErrInvalidArgument].
+// Box returns a box by its id. A skipped or removed box is [ErrInvalidBox], and an unknown one [ErrInvalidArgument].
 func (x *Index) Box(set Set, id uint32) ([]float64, error) {
 	index, err := x.acquire(nil)
 	if err != nil {
@@ -173,8 +184,12 @@ func (x *Index) Box(set Set, id uint32) ([]float64, error) {
 	case C.BOXPAIRS_OK:
 		return box, nil
 	case C.BOXPAIRS_ERROR_INVALID_BOX:
-		return nil, &Error{Status: ErrInvalidBox, Box: int(id), Message: "the box was skipped as invalid"}
+		return nil, &Error{Status: ErrInvalidBox, Box: int(id), Message: "the box was skipped as invalid, or removed"}
 	default:
-		return nil, failf(ErrInvalidArgument, "there is no box %d in a set of %d", id, x.BoxCount(set))
+		return nil, x.noSuchBox(set, id)
 	}
+}
+
+func (x *Index) noSuchBox(set Set, id uint32) error {
+	return failf(ErrInvalidArgument, "there is no box %d in a set of %d", id, x.BoxCount(set))
 }

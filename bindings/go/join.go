@@ -17,7 +17,7 @@ func Join(
 	if err := cmp.Or(err, checkWindow(window, dims), checkVisitor(visit)); err != nil {
 		return err
 	}
-	return run(ctx, options.orDefault(), visit, func(c *call) C.boxpairs_status {
+	return run(ctx, options.orDefault(), dims, visit, func(c *call) C.boxpairs_status {
 		return C.bridge_join(start[C.double](boxes), count, C.uint32_t(dims), start[C.double](window),
 			c.options, c.self, c.particulars)
 	})
@@ -32,7 +32,7 @@ func JoinBetween(
 	if err := cmp.Or(aErr, bErr, checkWindow(window, dims), checkVisitor(visit)); err != nil {
 		return err
 	}
-	return run(ctx, options.orDefault(), visit, func(c *call) C.boxpairs_status {
+	return run(ctx, options.orDefault(), dims, visit, func(c *call) C.boxpairs_status {
 		return C.bridge_join_between(start[C.double](a), aCount, start[C.double](b), bCount, C.uint32_t(dims),
 			start[C.double](window), c.options, c.self, c.particulars)
 	})

@@ -28,7 +28,7 @@ func (x *Index) CountMany(ctx context.Context, windows []float64, options *Optio
 	}
 	defer x.release()
 	counts := make([]uint64, count)
-	err = run(ctx, options.orDefault(), nil, func(c *call) C.boxpairs_status {
+	err = run(ctx, options.orDefault(), x.dims, nil, func(c *call) C.boxpairs_status {
 		return C.boxpairs_count_many(index, start[C.double](windows), count, c.options, start[C.uint64_t](counts),
 			c.particulars)
 	})
@@ -51,7 +51,7 @@ func (x *Index) QueryMany(ctx context.Context, windows []float64, options *Optio
 		if whole := part.Progress; whole != nil {
 			part.Progress = func(fraction float64) { whole(from + fraction*(to-from)) }
 		}
-		return run(ctx, part, nil, func(c *call) C.boxpairs_status {
+		return run(ctx, part, x.dims, nil, func(c *call) C.boxpairs_status {
 			return C.boxpairs_query_many(index, start[C.double](windows), count, c.options,
 				start[C.boxpairs_pair](found.Pairs), C.size_t(len(found.Pairs)), start[C.uint64_t](found.Offsets),
 				c.particulars)

@@ -5,7 +5,8 @@ import "C"
 
 import "math"
 
-// Options are the settings of a build, a join or a call with many windows. Nil and the zero value are the defaults.
+// Options are the settings of a build, a join, an update or a call with many windows. Nil and the zero value are the
+// defaults.
 type Options struct {
 	Strategy Strategy
 	Boundary Boundary
@@ -21,6 +22,22 @@ type Options struct {
 	SkipInvalid bool
 	// Progress is told the rough fraction done, from 0 to 1, about every 20 ms. To stop, cancel the context.
 	Progress func(fraction float64)
+
+	// The rules below say what counts as a pair, and combine. All but Margin need the strategy Auto.
+
+	// Margin pairs the boxes that are this close on every axis. It is one number for each axis.
+	Margin []float64
+	// Groups has a number for each box, and GroupsB one for each box of set B. Nil is no groups, which differs from the
+	// groups of no boxes: an index that starts empty and is to be updated with groups needs an empty slice.
+	Groups, GroupsB []uint32
+	// Grouping says how the groups of a pair's boxes must compare.
+	Grouping Grouping
+	// MinOverlap is the least overlap of a pair by Measure, at most 1. It does not go with a Margin.
+	MinOverlap float64
+	Measure    Measure
+	// Filter is asked once about each pair that passes the other rules. An error ends the call, whose own error then
+	// matches both it and [ErrCancelled].
+	Filter func(Candidates) error
 }
 
 func (o *Options) orDefault() Options {
@@ -30,7 +47,7 @@ func (o *Options) orDefault() Options {
 	return *o
 }
 
-// apply sets all but Progress.
+// apply sets all but the functions.
 func (o *Options) apply(to *C.boxpairs_options) error {
 	switch {
 	case o.Threads < 0:
@@ -45,5 +62,5 @@ func (o *Options) apply(to *C.boxpairs_options) error {
 	C.boxpairs_options_set_threads(to, C.uint32_t(min(o.Threads, math.MaxInt32)))
 	C.boxpairs_options_set_memory_limit(to, C.uint64_t(o.MemoryLimit))
 	C.boxpairs_options_set_skip_invalid(to, C.bool(o.SkipInvalid))
-	return nil
+	return o.applyRules(to)
 }

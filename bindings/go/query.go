@@ -105,23 +105,3 @@ func count(index *C.boxpairs_index, window []float64) (uint64, error) {
 	err := check(C.boxpairs_count(index, start[C.double](window), &total), nil)
 	return uint64(total), err
 }
-
-// QueryBoxes returns the ids of a set's boxes that meet the window.
-func (x *Index) QueryBoxes(set Set, window []float64) ([]uint32, error) {
-	index, err := x.acquire(window)
-	if err != nil {
-		return nil, err
-	}
-	defer x.release()
-	if uint64(set) >= uint64(x.sets) {
-		return nil, failf(ErrInvalidArgument, "the index has no such set")
-	}
-	for total := C.size_t(1024); ; {
-		ids := make([]uint32, total)
-		status := C.boxpairs_query_boxes(index, C.uint32_t(set), start[C.double](window), start[C.uint32_t](ids),
-			C.size_t(len(ids)), &total)
-		if status != C.BOXPAIRS_MORE {
-			return ids[:total], check(status, nil)
-		}
-	}
-}

@@ -10,10 +10,10 @@ import (
 
 func TestEveryWayEqualsBruteForce(t *testing.T) {
 	for _, dims := range []int{1, 2, 3, 5} {
-		for mode := range 8 {
-			options := &Options{Strategy: Strategy(mode & 1), Boundary: Boundary(mode >> 1 & 1)}
+		for mode := range 12 {
+			options := &Options{Strategy: Strategy(mode % 3), Boundary: Boundary(mode / 3 % 2)}
 			a, b := scatter(1, 400, dims, 14), []float64(nil)
-			if mode >= 4 {
+			if mode >= 6 {
 				b = scatter(2, 200, dims, 14)
 			}
 			t.Run(fmt.Sprint(dims, options.Strategy, options.Boundary, len(b)), func(t *testing.T) {

@@ -99,3 +99,11 @@ func collect(into *[]Pair) func([]Pair) bool {
 		return true
 	}
 }
+
+func firstIDs(count int) []uint32 {
+	ids := make([]uint32, count)
+	for i := range ids {
+		ids[i] = uint32(i)
+	}
+	return ids
+}

@@ -11,6 +11,7 @@ import (
 	"os"
 	"strconv"
 	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"boxpairs"
@@ -24,10 +25,11 @@ type province struct {
 	line    int
 }
 
-// Row i has provinces[i] and boxes[4*i:4*i+4], so a box's id finds its province.
+// A box's id finds its province. A removed one keeps its place, since ids never shift.
 type layer struct {
+	editing   sync.Mutex   // held for the whole of an edit, so that each starts from the one before
+	current   sync.RWMutex // keeps the two fields below in step. An edit holds it only to put its result in place.
 	provinces []province
-	boxes     []float64
 	index     *boxpairs.Index
 }
 
@@ -41,6 +43,7 @@ func readLayer(ctx context.Context, path string) (*layer, error) {
 		return nil, fmt.Errorf("%s: expected UTF-8 that starts with the line %s", path, header)
 	}
 	l := new(layer)
+	var boxes []float64
 	for row, err := rows.Read(); err != io.EOF; row, err = rows.Read() {
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", path, err)
@@ -50,10 +53,10 @@ func readLayer(ctx context.Context, path string) (*layer, error) {
 		if err != nil {
 			return nil, fmt.Errorf("%s:%d: %w", path, line, err)
 		}
-		l.provinces, l.boxes = append(l.provinces, province{row[0], row[1], line}), append(l.boxes, box...)
+		l.provinces, boxes = append(l.provinces, province{row[0], row[1], line}), append(boxes, box...)
 	}
 
-	l.index, err = boxpairs.Build(ctx, l.boxes, 2, nil)
+	l.index, err = boxpairs.Build(ctx, boxes, 2, nil)
 	if fault := new(boxpairs.Error); errors.As(err, &fault) && fault.Box >= 0 {
 		return nil, fmt.Errorf("%s:%d: %w", path, l.provinces[fault.Box].line, err)
 	}

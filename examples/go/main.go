@@ -1,7 +1,10 @@
-// Overlaps serves, on loopback, the overlaps of provinces' bounding boxes in a map view as GeoJSON.
+// Overlaps serves, on loopback, the overlaps of provinces' bounding boxes in a map view as GeoJSON, and takes
+// edits while it does. They last until it stops.
 //
 //	overlaps [-port 8080] [-cap 1000] ../data/provinces.csv
 //	curl 'http://127.0.0.1:8080/overlaps?bbox=5.9,45.8,10.5,47.8&limit=10'
+//	curl --json '{"name": "Atlantis", "bbox": [8, 47, 8.1, 47.1]}' http://127.0.0.1:8080/provinces
+//	curl -X DELETE http://127.0.0.1:8080/provinces/4556
 package main
 
 import (
@@ -32,7 +35,7 @@ func serve(path string, port, most int) error {
 	if err != nil {
 		return err
 	}
-	defer provinces.index.Close()
+	defer func() { provinces.index.Close() }()
 	listener, err := net.Listen("tcp", fmt.Sprintf("127.0.0.1:%d", port))
 	if err != nil {
 		return err

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"log"
@@ -47,13 +48,21 @@ func newService(l *layer, most int) http.Handler {
 		case err != nil:
 			http.Error(w, err.Error(), http.StatusInternalServerError)
 		default:
-			w.Header().Set("Content-Type", "application/geo+json")
-			if err := json.NewEncoder(w).Encode(found); err != nil {
-				log.Print(err)
-			}
+			reply(w, http.StatusOK, "application/geo+json", found)
 		}
 	})
+	routes.HandleFunc("POST /provinces", editHandler(l, most))
+	routes.HandleFunc("PUT /provinces/{id}", editHandler(l, most))
+	routes.HandleFunc("DELETE /provinces/{id}", editHandler(l, most))
 	return routes
+}
+
+func reply(w http.ResponseWriter, status int, contentType string, value any) {
+	w.Header().Set("Content-Type", contentType)
+	w.WriteHeader(status)
+	if err := json.NewEncoder(w).Encode(value); err != nil {
+		log.Print(err)
+	}
 }
 
 func parseRequest(rawQuery string, most int) (view []float64, limit int, err error) {
@@ -76,6 +85,8 @@ func parseRequest(rawQuery string, most int) (view []float64, limit int, err err
 }
 
 func (l *layer) overlaps(view []float64, limit int) (*collection, error) {
+	l.current.RLock()
+	defer l.current.RUnlock()
 	matched, err := l.index.Count(view)
 	if err != nil {
 		return nil, err
@@ -88,7 +99,12 @@ func (l *layer) overlaps(view []float64, limit int) (*collection, error) {
 	features := make([]feature, written)
 	for i, pair := range pairs[:written] {
 		names := map[string]province{"first": l.provinces[pair.First], "second": l.provinces[pair.Second]}
-		features[i] = feature{"Feature", overlap(l.boxes[4*int(pair.First):], l.boxes[4*int(pair.Second):]), names}
+		a, aErr := l.index.Box(boxpairs.SetA, pair.First)
+		b, bErr := l.index.Box(boxpairs.SetA, pair.Second)
+		if err := cmp.Or(aErr, bErr); err != nil {
+			return nil, err
+		}
+		features[i] = feature{"Feature", overlap(a, b), names}
 	}
 	return &collection{"FeatureCollection", matched, written, features}, nil
 }

@@ -32,13 +32,20 @@ expect "dlopen.c" "2 pairs" ./dlopen libboxpairs.so.0
 
 quietly cmake -S cpp -B build
 quietly cmake --build build
-expect "wires.cpp" "wires: 11, joints: 5, shorts: 2" through 'tail -n 1' build/wires cpp/layout.txt
-expect "wires.cpp under a box" "SHORT: clk (line 7) and data (line 8)
-wires: 11, joints: 0, shorts: 1" build/wires cpp/layout.txt 2000 1500 2800 2400
+expect "wires.cpp" "clk (line 7) and data (line 8): SHORT
+reset (line 10) and scan (line 14): 100 apart
+reset (line 11) and out (line 12): SHORT
+out (line 12) and scan (line 15): 100 apart
+wires: 15, shorts: 2, too close: 2" build/wires cpp/layout.txt 140
+expect "wires.cpp under a box" "clk (line 7) and data (line 8): SHORT
+wires: 15, shorts: 1, too close: 0" build/wires cpp/layout.txt 140 2000 1500 2800 2400
+expect "wires.cpp with a wider spacing" "wires: 15, shorts: 2, too close: 4" \
+    through 'tail -n 1' build/wires cpp/layout.txt 142
+refused "wires.cpp on a spacing with a unit" "usage" build/wires cpp/layout.txt 140nm
 printf '\357\273\277a 0 0 1 1 # fine\r\n\r\nb 2 0 1 1\r\n' >inverted.txt
-refused "wires.cpp on an inverted wire" "inverted.txt:3: box 1" build/wires inverted.txt
-refused "wires.cpp on another format" "provinces.csv:1: expected NET" build/wires data/provinces.csv
-refused "wires.cpp on no file" "cannot read nothing" build/wires nothing
+refused "wires.cpp on an inverted wire" "inverted.txt:3: box 1" build/wires inverted.txt 1
+refused "wires.cpp on another format" "provinces.csv:1: expected NET" build/wires data/provinces.csv 1
+refused "wires.cpp on no file" "cannot read nothing" build/wires nothing 1
 
 go build -C go -o ../overlaps
 mkfifo address
@@ -49,3 +56,6 @@ trap 'kill $server; rm -rf "$scratch"' EXIT
 read -r url <address || fail "the Go service did not start"
 expect "the Go service" '{"type":"FeatureCollection","numberMatched":228,"numberReturned":100' \
     through 'cut -d, -f1-3' curl -fsS --noproxy '*' --max-time 60 "$url?bbox=5.9,45.8,10.5,47.8"
+expect "the Go service takes an edit" '{"id":4556,"numberMatched":0,"overlaps":[]}' \
+    curl -fsS --noproxy '*' --max-time 60 -H 'Content-Type: application/json' -d '{"bbox":[-30,-50,-29,-49]}' \
+    "${url%/*}/provinces"
