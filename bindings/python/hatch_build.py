@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import json
 import os
 import shutil
@@ -13,6 +14,7 @@ from typing import Any
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 CRATE_IN_SDIST = "rust"
+LIBRARY_NAMES = ("libboxpairs.so", "libboxpairs.dylib", "boxpairs.dll")
 
 
 def cargo(crate: Path, *arguments: str) -> list[Any]:
@@ -28,9 +30,24 @@ def build_library(crate: Path) -> Path:
     """Has cargo build the library, unless the environment names one that is built already."""
     if built := os.environ.get("BOXPAIRS_BUILT_LIBRARY"):
         return Path(built).resolve(strict=True)
-    messages = cargo(crate, "build", "--release", "--lib", "--locked", "--message-format=json-render-diagnostics")
+    options = ("--release", "--lib", "--locked", "--features=shapes", "--message-format=json-render-diagnostics")
+    messages = cargo(crate, "build", *options)
     products = (Path(name) for message in messages for name in message.get("filenames", []))
-    return next(path for path in products if path.name in ("libboxpairs.so", "libboxpairs.dylib", "boxpairs.dll"))
+    library = next((path for path in products if path.name in LIBRARY_NAMES), None)
+    if library is None:
+        raise RuntimeError("cargo made no shared library; with musl, set RUSTFLAGS=-Ctarget-feature=-crt-static")
+    if not os.environ.get("BOXPAIRS_WHEEL_PLATFORM"):
+        check_that_it_loads(library)
+    return library
+
+
+def check_that_it_loads(library: Path) -> None:
+    """Python and Rust may be for different processors, as with an Intel Python on an arm64 Mac."""
+    try:
+        ctypes.CDLL(str(library))
+    except OSError as error:
+        advice = f"set CARGO_BUILD_TARGET to Rust's target for {sysconfig.get_platform()}"
+        raise RuntimeError(f"this Python cannot load the library that cargo built ({error}); {advice}") from error
 
 
 def crate_files(crate: Path) -> set[Path]:
@@ -56,8 +73,8 @@ def platform_tag() -> str:
     """The environment gives the tag of a library that was built for another machine."""
     platform = os.environ.get("BOXPAIRS_WHEEL_PLATFORM") or sysconfig.get_platform()
     if platform.startswith("macosx-"):
-        # Python may be built for two machines, but cargo builds for one. From macOS 11 on, pip takes only N_0.
-        platform = f"macosx-11.0-{os.uname().machine}"
+        # Python may be built for two machines, but cargo builds for one. These versions are Rust's defaults.
+        platform = "macosx-11.0-arm64" if os.uname().machine == "arm64" else "macosx-10.12-x86_64"
     return platform.replace("-", "_").replace(".", "_")
 
 
@@ -80,6 +97,8 @@ class LibraryHook(BuildHookInterface):  # type: ignore[type-arg]
         else:
             build_data["force_include"][str(library)] = f"boxpairs/{library.name}"
         build_data["extra_metadata"][str(crate / "LICENSE")] = "LICENSE"
+        if notices := os.environ.get("BOXPAIRS_NOTICES"):
+            build_data["extra_metadata"][notices] = Path(notices).name
         build_data["pure_python"] = False
         # The library does not link to Python, so the wheel depends on the platform alone.
         build_data["tag"] = "py3-none-" + platform_tag()

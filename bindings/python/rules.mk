@@ -36,6 +36,6 @@ test-python: python-install
 	$(PYTHON_BIN)/pytest -q -o cache_dir=$(CURDIR)/target/pytest-cache $(PYTHON_DIR)/tests
 
 lint-python: $(PYTHON_VENV)/test.done
-	$(PYTHON_BIN)/ruff check $(PYTHON_DIR)
-	$(PYTHON_BIN)/ruff format --check $(PYTHON_DIR)
+	$(PYTHON_BIN)/ruff check $(PYTHON_DIR) examples/python
+	$(PYTHON_BIN)/ruff format --check $(PYTHON_DIR) examples/python
 	cd $(PYTHON_DIR) && $(PYTHON_BIN)/mypy

@@ -1,6 +1,7 @@
 """Inputs and the brute-force answer."""
 
 import os
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[3]
 BOUNDARIES = ("closed", "open")
+ALL_BOUNDARIES = (*BOUNDARIES, "half_open")
 
 
 def from_environment(name):
@@ -33,6 +35,36 @@ def brute_force(a, b=None, window=None, boundary="closed"):
     if window is not None:
         meets &= before(low, window[dims:]) & before(window[:dims], high)
     meets = meets.all(axis=2)
+    return np.argwhere(np.triu(meets, 1) if b is None else meets)
+
+
+def by_the_rules(a, b=None, window=None, *, boundary="closed", margin=0, **rules):
+    """As `brute_force`, with every rule but the filter. The margin is added in exact arithmetic."""
+    dims, other = a.shape[1] // 2, a if b is None else b
+    window = np.repeat([-np.inf, np.inf], dims) if window is None else np.asarray(window, float)
+    meets = np.ones((len(a), len(other)), bool)
+    for axis, gap in enumerate(np.broadcast_to(margin, dims).tolist()):
+        lows, highs = np.concatenate([a, other, [window]])[:, [axis, dims + axis]].T.tolist()
+        highs = [Fraction(high) + Fraction(gap) if np.isfinite(high) else high for high in highs]
+        rank = {value: at for at, value in enumerate(sorted({*lows, *highs}))}
+        # Even ranks are the values, and odd ones the open stretches between them.
+        low, high = (2 * np.array([rank[value] for value in values]) for values in (lows, highs))
+        if boundary != "closed":
+            high[:-1] -= (low < high)[:-1] | (boundary == "open")
+            low[:-1] += boundary == "open"
+        start = np.maximum(low[: len(a), None], low[None, len(a) : -1]).clip(min=low[-1])
+        meets &= start <= np.minimum(high[: len(a), None], high[None, len(a) : -1]).clip(max=high[-1])
+    if "groups" in rules:
+        first, second = (
+            np.array(list(rules.get(name, rules["groups"])), object) for name in ("groups", "other_groups")
+        )
+        meets &= (first[:, None] == second) == (rules.get("grouping") == "same")
+    if "min_overlap" in rules:
+        sides = np.minimum(a[:, None, dims:], other[:, dims:]) - np.maximum(a[:, None, :dims], other[:, :dims])
+        shared = sides.clip(min=0).prod(axis=2)
+        first, second = np.ix_(*((one[:, dims:] - one[:, :dims]).prod(axis=1) for one in (a, other)))
+        whole = np.minimum(first, second) if rules.get("measure") == "of_smaller" else first + second - shared
+        meets &= (shared > 0) & (shared / np.where(shared > 0, whole, 1) >= rules["min_overlap"])
     return np.argwhere(np.triu(meets, 1) if b is None else meets)
 
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
-from support import BOUNDARIES, assert_same_pairs, brute_force, lattice
+from support import ALL_BOUNDARIES, assert_same_pairs, by_the_rules, lattice
 
 import boxpairs
 from boxpairs.dask._fingerprint import fingerprint
+from boxpairs.dask._margin import grow_boxes, grow_window
 from boxpairs.dask._tile import Members, Tile, axes_below
 from boxpairs.dask._tiling import bounds_of, cut_space, deal, meeting
 
@@ -20,27 +21,36 @@ def on_edges(seed, count, dims):
     return EDGES[np.minimum(lattice(seed, count, dims, span=12, size=3).astype(int) + 6, 11)]
 
 
+def tenths(seed, count, dims):
+    return lattice(seed, count, dims) / 10
+
+
 def loads(boxes, tiles):
     tiling = cut_space(boxes[::10], np.ones(len(boxes[::10])), tiles)
     return [len(rows) for rows in deal(tiling, boxes, np.arange(len(boxes)))]
 
 
-@pytest.mark.parametrize("make", [lattice, on_edges])
-@pytest.mark.parametrize("boundary", BOUNDARIES)
+@pytest.mark.parametrize(
+    ("make", "margin"), [(lattice, 0), (on_edges, 0), (tenths, 0.1), (on_edges, 5e-324), (on_edges, 1)]
+)
+@pytest.mark.parametrize("boundary", ALL_BOUNDARIES)
 @pytest.mark.parametrize("sets", [1, 2])
 @pytest.mark.parametrize("dims", [1, 2, 3])
-def test_each_pair_has_one_tile(dims, sets, boundary, make):
-    boxes = [make(seed, 150, dims) for seed in range(sets)]
+def test_each_pair_has_one_tile(dims, sets, boundary, make, margin):
+    given, margin = [make(seed, 150, dims) for seed in range(sets)], np.full(dims, float(margin))
+    boxes = [grow_boxes(one, margin, boundary) for one in given]
     tiling = cut_space(boxes[0], np.ones(150), 13)
     bounds, tiles = bounds_of(tiling, dims), []
-    assert len(bounds) > 4
+    assert len(bounds) > (2 if margin.any() else 4)
     for corner, *rows in zip(bounds[:, :dims], *(deal(tiling, one, np.arange(150)) for one in boxes)):
         index = boxpairs.Index(*(one[ids] for one, ids in zip(boxes, rows)), boundary=boundary)
         tiles.append(Tile(index, corner, [Members(ids, axes_below(one[ids], corner)) for one, ids in zip(boxes, rows)]))
     for window in [np.repeat([-np.inf, np.inf], dims), *bounds, *make(9, 25, dims)]:
+        expected = by_the_rules(*given, window=window, boundary=boundary, margin=margin)
+        window = grow_window(window, margin, boundary)
         working = [tiles[tile] for tile in meeting(bounds, window)]
         found = [tile.query(window).to_numpy() for tile in working]
-        assert_same_pairs(np.concatenate(found), brute_force(*boxes, window=window, boundary=boundary))
+        assert_same_pairs(np.concatenate(found), expected)
         assert [tile.count(window) for tile in working] == [len(pairs) for pairs in found]
 
 
@@ -69,3 +79,8 @@ def test_a_fingerprint_follows_the_rows_and_not_their_order():
     one_bit[-1, 3] = np.nextafter(one_bit[-1, 3], np.inf)
     changed = [boxes, one_bit, boxes[order], -boxes, 2 * boxes, boxes[:, [1, 0, 3, 2]], boxes[:-1], boxes[:0]]
     assert len({fingerprint([ids[: len(one)], *one.T]) for one in changed}) == len(changed)
+
+
+def test_a_sum_past_the_largest_double_is_rounded_the_right_way():
+    box, margin = np.array([0, LARGEST]), np.array([LARGEST])
+    assert [grow_boxes(box, margin, boundary)[1] for boundary in ALL_BOUNDARIES] == [LARGEST, np.inf, np.inf]

@@ -1,6 +1,8 @@
 """What is taken as boxes, windows and options, and how the rest is refused."""
 
 import pickle
+import warnings
+from collections import deque
 from decimal import Decimal
 from fractions import Fraction
 
@@ -28,10 +30,17 @@ LAYOUTS = {
     "tuple": tuple,
     "memoryview": memoryview,
     "masked": np.ma.array,
+    "masked rows": lambda boxes: list(np.ma.array(boxes)),
+    "records": lambda boxes: boxes.copy().view("f8,f8,f8,f8")[..., 0],
+    "column of lists": lambda boxes: pd.Series(boxes.tolist()),
     "pandas": lambda boxes: pd.DataFrame(boxes) if boxes.ndim == 2 else pd.Series(boxes),
     "nullable": lambda boxes: LAYOUTS["pandas"](boxes).astype("Int64"),
     "arrow": lambda boxes: LAYOUTS["pandas"](boxes).astype("double[pyarrow]"),
     **{name: lambda boxes, name=name: boxes.astype(name) for name in ("f2", "f4", "g", "i1", "i8", ">i8", "u8", "O")},
+    **{
+        name: lambda boxes, name=name: boxes.astype(int).astype(name)
+        for name in ("M8[Y]", "M8[D]", "M8[10s]", ">M8[ms]", "M8[ns]", "m8[h]", "m8[ns]")
+    },
 }
 
 
@@ -44,12 +53,27 @@ def test_any_layout(layout):
 def test_bounds_of_geometries_with_empty_and_missing_ones():
     shapes = [shapely.box(0, 0, 2, 2), None, shapely.Polygon(), shapely.Point(2, 2)]
     frame = geopandas.GeoDataFrame(geometry=shapes)
-    for bounds in (frame.bounds, shapely.bounds(shapes)):
+    plain = pd.DataFrame({"id": range(4), "shape": shapes})
+    with_nan = [shapes[0], np.nan, *shapes[2:]]
+    geometries = (frame.assign(left=9), frame.geometry, frame.geometry.array, np.array(shapes), shapes, with_nan, plain)
+    for bounds in (frame.bounds, shapely.bounds(shapes), *geometries):
         assert boxpairs.Index(bounds, skip_invalid=True).query(frame.total_bounds).tolist() == [[0, 3]]
         with pytest.raises(boxpairs.InvalidBoxError, match="box 1 has a NaN"):
             boxpairs.Index(bounds)
-    with pytest.raises(TypeError, match="pass the bounds"):
-        boxpairs.Index(frame.geometry)
+    assert boxpairs.join(frame[:0]).shape == boxpairs.join(frame.geometry[1:2], skip_invalid=True).shape == (0, 2)
+
+
+def test_geometries_as_windows_and_in_two_reference_systems():
+    shapes = geopandas.GeoSeries(shapely.box(*BOXES.T), crs=32632)
+    index = boxpairs.Index(shapes)
+    assert_same_pairs(index.query(shapes[7]), brute_force(BOXES, window=BOXES[7]))
+    np.testing.assert_array_equal(index.count_many(shapes), index.count_many(BOXES))
+    other = shapes.set_crs(4326, allow_override=True)
+    for call in (index.count_many, lambda b: boxpairs.Index(shapes, b), lambda b: boxpairs.join_between(shapes, b)):
+        with pytest.raises(ValueError, match=r"UTM zone 32N but .* is in WGS 84; convert one with to_crs"):
+            call(other.to_frame())
+    with pytest.raises(TypeError, match="row 1 is a list"):
+        boxpairs.Index([shapes[0], [0, 0, 1, 1]])
 
 
 @pytest.mark.parametrize(
@@ -57,6 +81,16 @@ def test_bounds_of_geometries_with_empty_and_missing_ones():
     [
         [[0, 1], [None, 1], [0, 1]],
         np.ma.array([[0, 1]] * 3, mask=[[0, 0], [1, 0], [0, 0]]),
+        [[0, 1], None, [0, 1]],
+        list(np.ma.array([[0, 1]] * 3, mask=[[0, 0], [1, 1], [0, 0]])),
+        tuple(np.ma.array([[0.0, 1]] * 3, mask=[[0, 0], [0, 1], [0, 0]])),
+        [[0, 1], np.ma.masked, [0, 1]],
+        deque(np.ma.array([[0, 1]] * 3, mask=[[0, 0], [1, 1], [0, 0]])),
+        pd.Series(list(np.ma.array([[0, 1]] * 3, mask=[[0, 0], [1, 1], [0, 0]]))),
+        np.ma.array([(0, 1)] * 3, "i4,i4", mask=[(0, 0), (1, 0), (0, 0)]),
+        list(np.ma.array([(0, 1)] * 3, "i4,i4", mask=[(0, 0), (1, 0), (0, 0)])),
+        np.array([[0, 1], ["NaT", 1], [0, 1]], "M8[s]"),
+        pa.array([{"min": 0, "max": 1}, None, {"min": 0, "max": 1}]),
         pd.DataFrame([[0, 1], [None, 1], [0, 1]], dtype="Int64"),
         pd.DataFrame([[0, 2**60], [0, pd.NA], [0, 1]], dtype="Int64"),
     ],
@@ -118,7 +152,9 @@ def test_large_numbers_that_a_double_holds_are_taken():
         ([[0, 1], [0]], ValueError, "same number of values"),
         ([["0", "1"]], TypeError, "real numbers"),
         ([[0, 1j]], TypeError, "real numbers"),
-        (np.zeros((1, 2), "datetime64[ns]"), TypeError, "real numbers"),
+        (np.zeros((1, 2), "timedelta64[M]"), TypeError, "from weeks down to nanoseconds"),
+        (pd.DataFrame({"name": ["a"], "p": [0], "q": [1]}), ValueError, r"names such as xmin.*'name', 'p', 'q'"),
+        ({"min": [0, 1], "max": [1]}, ValueError, "one value for each row"),
         (iter([[0, 1]]), TypeError, "real numbers"),
     ],
 )
@@ -133,6 +169,25 @@ def test_an_invalid_box_is_named():
         boxpairs.Index([[0, 1]], [[0, 1], [3, 2]])
     copy = pickle.loads(pickle.dumps(raised.value))
     assert (copy.box, str(copy)) == (1, str(raised.value))
+
+
+def test_a_masked_value_in_a_plain_row_is_a_nan():
+    with warnings.catch_warnings():
+        # NumPy says that it does so.
+        warnings.simplefilter("ignore", UserWarning)
+        assert boxpairs.join([[0, 1], [np.ma.masked, 1], [0, 1]], skip_invalid=True).tolist() == [[0, 2]]
+
+
+@pytest.mark.parametrize("dims", [1, 2, 3, 8])
+@pytest.mark.parametrize("nothing", [[], (), np.array([]), pd.DataFrame(), {}], ids=type)
+def test_no_boxes_fit_any_window(nothing, dims):
+    window, index = [0] * dims + [1] * dims, boxpairs.Index(nothing)
+    for pairs in (boxpairs.join(nothing, window), boxpairs.join_between(nothing, nothing, window), index.query(window)):
+        assert pairs.shape == (0, 2)
+    assert index.count_many([window] * 2).tolist() == [0, 0]
+    for call in (index.count, lambda w: index.count_many([w])):
+        with pytest.raises(boxpairs.InvalidWindowError, match="minimum above"):
+            call(window[::-1])
 
 
 def test_two_sets_share_their_dimensions():

@@ -78,6 +78,6 @@ def test_each_signature_is_the_headers(name):
     result, arguments = re.search(rf"^(\w[\w ]*[ *])boxpairs_{name}\(([^)]*)\);", header, re.MULTILINE).groups()
     declared = [result, *([] if arguments == "void" else arguments.split(","))]
     codes = {"boxpairs_status": "i", "uint32_t": "I", "uint64_t": "L", "size_t": "L", "double": "d", "bool": "?"}
-    codes.update(void=None, boxpairs_progress="P", boxpairs_visitor="P")
+    codes.update(void=None, boxpairs_progress="P", boxpairs_visitor="P", boxpairs_filter="P")
     expected = ["P" if "*" in text else codes[text.split()[0]] for text in declared]
     assert [kind and kind._type_.replace("z", "P") for kind in SIGNATURES[name]] == expected

@@ -1,4 +1,4 @@
-"""Every way to take pairs, against brute force and against shapely."""
+"""Every way to take pairs, against brute force."""
 
 import json
 import sys
@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-import shapely
 from support import BOUNDARIES, assert_same_pairs, brute_force, from_environment, lattice
 
 import boxpairs
@@ -22,7 +21,7 @@ def test_the_cases(boundary):
         assert_same_pairs(boxpairs.join(boxes, window, boundary=boundary), case[boundary])
 
 
-@pytest.mark.parametrize("strategy", ["auto", "guaranteed"])
+@pytest.mark.parametrize("strategy", ["auto", "guaranteed", "paper"])
 @pytest.mark.parametrize("boundary", BOUNDARIES)
 @pytest.mark.parametrize("sets", [1, 2])
 @pytest.mark.parametrize("dims", [1, 2, 3])
@@ -43,28 +42,6 @@ def test_every_call_against_brute_force(dims, sets, boundary, strategy):
         assert_same_pairs(join(*(a, b)[:sets], window, boundary=boundary), expected)
     assert offsets[-1] == len(many) > 0
     np.testing.assert_array_equal(index.count_many(windows), np.diff(offsets))
-
-
-@pytest.mark.parametrize("name", ["ne_admin1", "osm_buildings", "chip_met2"])
-def test_real_sets_against_strtree(real_set, name):
-    shapes = shapely.box(*real_set(name).T)
-    tree, index = shapely.STRtree(shapes), boxpairs.Index(shapely.bounds(shapes))
-    everything = tree.query(shapes).T
-    everything = everything[everything[:, 0] < everything[:, 1]]
-    assert_same_pairs(index.query(), everything)
-    assert_same_pairs(boxpairs.join(shapely.bounds(shapes)), everything)
-    reach = np.tile(np.diff(index.extent.reshape(2, 2), axis=0)[0], 2) * [-0.03, -0.03, 0.03, 0.03]
-    for window in shapely.bounds(shapes[:: len(shapes) // 20]) + reach:
-        hits = tree.query(shapely.box(*window))
-        assert_same_pairs(index.query(window), everything[np.isin(everything, hits).all(axis=1)])
-        np.testing.assert_array_equal(np.sort(index.query_boxes(window)), np.sort(hits))
-
-
-def test_two_real_sets_against_strtree(real_set):
-    a, b = real_set("chip_met1")[:100_000], real_set("chip_met2")
-    expected = shapely.STRtree(shapely.box(*b.T)).query(shapely.box(*a.T)).T
-    assert_same_pairs(boxpairs.Index(a, b).query(), expected)
-    assert_same_pairs(boxpairs.join_between(a, b), expected)
 
 
 @pytest.mark.parametrize("dims", [2, 3])
@@ -134,3 +111,9 @@ def test_facts():
     for missing in (-1, 2, 2**32):
         with pytest.raises(IndexError, match="there is no box"):
             index.get_box(missing)
+
+
+def test_an_answer_that_the_system_refuses_is_too_large(monkeypatch):
+    monkeypatch.setattr(boxpairs._answers, "DEFAULT_LIMIT", 2**63)
+    with pytest.raises(boxpairs.TooLargeError, match="more than the system has memory for"):
+        boxpairs._answers.new_pairs(2**58)

@@ -16,6 +16,7 @@ BOXES = lattice(1, 20_000, span=1000)
 CALLS = {
     "build": lambda progress: boxpairs.Index(BOXES, progress=progress),
     "small build": lambda progress: boxpairs.Index(BOXES[:3], progress=progress),
+    "filter": lambda progress: boxpairs.Index(BOXES, filter=lambda pairs: pairs[:, 0] > 9, progress=progress),
     "join": lambda progress: boxpairs.join(BOXES, progress=progress),
     "count_many": lambda progress: boxpairs.Index(BOXES).count_many(BOXES, progress=progress),
     "query_many": lambda progress: boxpairs.Index(BOXES).query_many(BOXES, progress=progress),
@@ -52,13 +53,15 @@ def test_a_call_works_when_no_thread_can_start(monkeypatch):
 
     expected = boxpairs.Index(BOXES).count()
     monkeypatch.setattr(threading.Thread, "start", refuse)
-    assert len(boxpairs.join(BOXES)) == expected
+    assert len(boxpairs.join(BOXES)) == len(boxpairs.join(BOXES, filter=lambda pairs: pairs[:, 0] >= 0)) == expected
 
 
 # Each would run for minutes or more, and none needs much memory in its first second.
 ENDLESS = {
     "build": ("boxes = sparse(4_000_000, 4)", "boxpairs.Index(boxes, strategy='guaranteed', threads=1)"),
     "join": ("boxes = near_misses(1_000_000)", "boxpairs.join(boxes, threads=1)"),
+    "filter": ("boxes = sparse(1000, 2)", "boxpairs.Index(boxes, filter=lambda pairs: time.sleep(999))"),
+    "filtered join": ("boxes = [[0, 1]] * 1_000_000", "boxpairs.join(boxes, filter=lambda pairs: pairs[:, 0] < 0)"),
     "count": ("index = boxpairs.Index(np.tile([0, 0, 0, 1, 1, 1], (1_000_000, 1)))", "index.count()"),
     "count_many": (
         "index = boxpairs.Index(sparse(200_000, 2), strategy='guaranteed'); windows = [[0, 0, 0.9, 0.9]] * 200_000",
@@ -66,7 +69,7 @@ ENDLESS = {
     ),
 }
 CHILD = """
-import signal, threading
+import signal, threading, time
 import numpy as np
 import boxpairs
 

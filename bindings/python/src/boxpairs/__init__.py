@@ -3,18 +3,29 @@
 A box is a row of all its minima and then all its maxima, as from `shapely.bounds`. Its id is its row number.
 """
 
-from ._errors import BadFileError, CancelledError, Error, InvalidBoxError, InvalidWindowError, TooLargeError
+from ._errors import (
+    BadFileError,
+    CancelledError,
+    Error,
+    InputWarning,
+    InvalidBoxError,
+    InvalidWindowError,
+    TooLargeError,
+)
 from ._index import Index
 from ._join import join, join_between
 from ._library import lib as _lib
+from ._shapes import ShapeIndex
 
 __all__ = [
     "BadFileError",
     "CancelledError",
     "Error",
     "Index",
+    "InputWarning",
     "InvalidBoxError",
     "InvalidWindowError",
+    "ShapeIndex",
     "TooLargeError",
     "join",
     "join_between",

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from ctypes import PYFUNCTYPE, byref, c_int, c_size_t, c_ssize_t, c_void_p, py_object, pythonapi
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._errors import TooLargeError
-from ._system import machine_memory
+from ._library import lib
 
 PAIR_BYTES = 8
 # The most pairs that one call into C writes, so that Ctrl-C is seen between calls.
@@ -16,22 +17,35 @@ STEP = 1 << 20
 
 _READ_ONLY = 0x100
 _view_of = PYFUNCTYPE(py_object, c_void_p, c_ssize_t, c_int)(("PyMemoryView_FromMemory", pythonapi))
-DEFAULT_LIMIT = (machine_memory() or 2**63) // 4 * 3
+DEFAULT_LIMIT: int = lib.boxpairs_default_memory_limit()
+
+
+def copy_of(address: int, count: int, dtype: Any) -> NDArray[Any]:
+    """An array of the library's, as one of our own."""
+    size = count * np.dtype(dtype).itemsize
+    return np.frombuffer(_view_of(address, size, _READ_ONLY) if size else b"", dtype).copy()
+
+
+def _too_large(count: int, reason: str = "more than the system has memory for") -> TooLargeError:
+    return TooLargeError(
+        f"the answer has at least {count} pairs, which is {reason}; "
+        "take it in parts with Index.batches, or use a smaller window"
+    )
 
 
 def _check_size(count: int, limit: int | None) -> None:
     """Refuses an answer that the system might grant, only to kill the process once it is written."""
     limit = limit or DEFAULT_LIMIT
     if count * PAIR_BYTES > limit:
-        raise TooLargeError(
-            f"the answer has at least {count} pairs, which is over the memory limit of {limit} bytes; "
-            "take it in parts with Index.batches, or use a smaller window"
-        )
+        raise _too_large(count, f"over the memory limit of {limit} bytes")
 
 
 def new_pairs(count: int) -> NDArray[np.uint32]:
     _check_size(count, None)
-    return np.empty((count, 2), np.uint32)
+    try:
+        return np.empty((count, 2), np.uint32)
+    except MemoryError:
+        raise _too_large(count) from None
 
 
 class Scratch:
@@ -57,8 +71,12 @@ class Collector:
         self._limit = limit
 
     def add(self, address: int, count: int) -> None:
-        _check_size(len(self._bytes) // PAIR_BYTES + count, self._limit)
-        self._bytes += _view_of(address, count * PAIR_BYTES, _READ_ONLY)
+        total = len(self._bytes) // PAIR_BYTES + count
+        _check_size(total, self._limit)
+        try:
+            self._bytes += _view_of(address, count * PAIR_BYTES, _READ_ONLY)
+        except MemoryError:
+            raise _too_large(total) from None
 
     def pairs(self) -> NDArray[np.uint32]:
         return np.frombuffer(self._bytes, np.uint32).reshape(-1, 2)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
+
 
 class Error(Exception):
     """The base of this package's exceptions."""
@@ -33,3 +36,15 @@ class CancelledError(Error):
 
     def __init__(self, message: str = "cancelled by the progress callback") -> None:
         super().__init__(message)
+
+
+class InputWarning(UserWarning):
+    """The input could be read in another way than it was, or a shape had to be repaired."""
+
+
+def warn(message: str) -> None:
+    """Issues an InputWarning at the caller's own line, however deep in this package it arose."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and f"{frame.f_globals.get('__package__')}.".startswith(f"{__package__}."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)

@@ -1,121 +1,180 @@
-"""Boxes and windows as doubles. No value is ever rounded: one that a double cannot hold is refused."""
+"""Sets of boxes and windows, from whatever form they come in, as the library reads them."""
 
 from __future__ import annotations
 
-import math
-import numbers
 import struct
-from typing import Any
+from typing import Any, NamedTuple, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from ._errors import InvalidWindowError
+from . import _frames, _kinds
+from ._columns import Anchor
+from ._errors import InvalidWindowError, warn
+from ._geometries import active_geometry, bounds_of, check_same_crs, crs_of, holds_geometries, is_geometry
+from ._kinds import NOT_NUMBERS, NUMBERS, Kind
 from ._library import MAX_DIMS
+from ._numbers import DOUBLE, to_doubles
+from ._options import choice
+from ._tables import Columns, columns_of, columns_of_rows, items_of, name_of, record_of
 
-# Doubles hold every integer up to here.
-_WHOLE = 2.0**53
-_DOUBLE = np.dtype(np.float64)
+# An array, a list, a table, or geometries. Most of these have no type that could be named without importing it.
+Boxes = Any
+Window = Any
+
+_INDEX = "the index"
+_WIDTHS = range(2, 2 * MAX_DIMS + 1, 2)
 _PLAIN = frozenset((float, int, np.float64))
-_LAYOUTS = [struct.Struct(f"{2 * dims}d") for dims in range(MAX_DIMS + 1)]
+_PACKERS = [struct.Struct(f"{2 * dims}d") for dims in range(MAX_DIMS + 1)]
 
 
-def _inexact(value: object, what: str) -> ValueError:
-    return ValueError(f"{what} holds {value!s}, which a double cannot hold exactly; shift or round the coordinates")
+class Layout(NamedTuple):
+    """What a set of boxes tells of its space, which other sets, windows and updates must fit."""
+
+    # None for an empty list, which fits any.
+    dims: int | None = None
+    # Each of these two is empty if the input does not say.
+    axes: tuple[str, ...] = ()
+    kinds: tuple[Kind, ...] = ()
+    crs: Any = None
+    anchor: Anchor | None = None
+    # Whether there is a margin.
+    summed: bool = False
+    # Whether nothing but their places said what the values are, and whether names put the axes in another order.
+    is_unnamed: bool = False
+    is_turned: bool = False
+
+    def with_boxes(self, given: Layout) -> Layout:
+        """After an update. An index that was built from an empty list takes the space of its first boxes."""
+        return self if self.dims else given._replace(anchor=given.anchor or self.anchor, summed=self.summed)
 
 
-def _double(value: Any, what: str) -> float:
-    if value is None or type(value).__name__ == "NAType":
-        return math.nan
-    if hasattr(value, "bounds"):
-        raise TypeError(f"{what} must hold numbers, not a {type(value).__name__}; pass the bounds of geometries")
-    if not isinstance(value, numbers.Number) or isinstance(value, (complex, np.complexfloating, np.timedelta64)):
-        raise TypeError(f"{what} must hold real numbers, not {type(value).__name__}")
-    # NumPy would compare its own integers as doubles, where Python is exact.
-    number: Any = int(value) if isinstance(value, np.integer) else value
-    try:
-        double = float(number)
-    except OverflowError:
-        raise _inexact("a number beyond 1e308", what) from None
-    if double != number and not math.isnan(double):
-        raise _inexact(value, what)
-    return double
+def _bad_shape(shape: tuple[int, ...], what: str, advice: str = "") -> ValueError:
+    return ValueError(
+        f"{what} has shape {shape}, but must have shape (n, 2 * dims) for 1 to {MAX_DIMS} dimensions: "
+        f"each row holds all its minima and then all its maxima{advice}"
+    )
 
 
-def _from_array(array: NDArray[Any], what: str) -> NDArray[np.float64]:
-    kind = array.dtype.kind
-    if kind == "O":
-        return np.array([_double(value, what) for value in array.flat], _DOUBLE).reshape(array.shape)
-    if kind not in "fiu":
-        raise TypeError(f"{what} must hold real numbers, not {array.dtype}")
-    with np.errstate(all="ignore"):
-        doubles = array.astype(_DOUBLE, order="C", copy=False)
-        if array.itemsize > (8 if kind == "f" else 4):
-            lost = (doubles.astype(array.dtype) != array) & (array == array)
-            if kind != "f":
-                # The largest integers round up out of their type, and may come back as themselves.
-                lost |= doubles >= float(np.iinfo(array.dtype).max)
-            if lost.any():
-                raise _inexact(array[lost][0], what)
-    return doubles if doubles.flags.aligned else doubles.copy()
+def _read_geometries(column: Any, what: str) -> tuple[NDArray[np.float64], Layout]:
+    return bounds_of(column, what), Layout(2, kinds=(NUMBERS, NUMBERS), crs=crs_of(column))
 
 
-def _from_frame(frame: Any, what: str) -> NDArray[np.float64]:
-    """A column at a time, since a frame's own conversion rounds integers that stand beside floats."""
-    doubles = np.empty(frame.shape)
-    if hasattr(frame, "items"):
-        columns = frame.items()
+def _read_table(columns: Columns, what: str, like: Layout) -> tuple[NDArray[np.float64], Layout]:
+    found = _frames.choose(columns, what, like.anchor)
+    if isinstance(found, int):
+        return _read_geometries(columns[found][1], what)
+    if found is not None:
+        found = _frames.settle(found, columns, what)
+    elif len(columns) in _WIDTHS:
+        found = _frames.by_position(columns, what)
     else:
-        # An Arrow table, or a Polars frame.
-        columns = ((name, frame[name]) for name in getattr(frame, "column_names", frame.columns))
-    for at, (name, column) in enumerate(columns):
-        doubles[:, at] = to_doubles(column, f"column {name!r} of {what}")
-    return doubles
+        advice = f", unless they have names such as xmin; its columns are {[name for name, _ in columns]!s:.200}"
+        raise _bad_shape((np.size(columns[0][1]), len(columns)), what, advice)
+    kinds = tuple(_frames.axis_kind(axis, columns, what) for axis in found.axes)
+    boxes = _frames.read_boxes(found.axes, _frames.reader(columns, what, like.summed))
+    is_sized = any(axis.kind == "sized" for axis in found.axes)
+    axes = tuple(axis.name for axis in found.axes if axis.name)
+    anchor, is_turned = like.anchor if is_sized else None, _frames.is_turned(found, len(columns))
+    return boxes, Layout(len(kinds), axes, kinds, anchor=anchor, is_unnamed=not axes, is_turned=is_turned)
 
 
-def to_doubles(values: Any, what: str) -> NDArray[np.float64]:
-    """The values as an aligned array in C order, with NaN for the missing ones. Copies only if it must."""
-    if isinstance(values, np.ma.MaskedArray):
-        return np.where(np.ma.getmaskarray(values), np.nan, _from_array(np.asarray(values.filled(0)), what))
-    if isinstance(values, np.ndarray):
-        return _from_array(np.asarray(values), what)
-    if hasattr(type(values), "columns") and hasattr(values, "shape"):
-        return _from_frame(values, what)
-    try:
-        array = np.asarray(values)
-    except ValueError as error:
-        raise ValueError(f"{what} must have the same number of values in each row") from error
-    if array.dtype.kind == "f" and getattr(getattr(values, "dtype", None), "kind", None) != "f":
-        # Integers among floats or missing values have been converted already, so go back for any that were large.
-        sizes = np.abs(array)
-        if ((sizes >= _WHOLE) & (sizes < math.inf)).any():
-            lister = getattr(values, "to_pylist", None) or getattr(values, "to_list", None)
-            array = np.asarray(lister() if lister else values, dtype=object)
-    return _from_array(array, what)
+def _read(values: Boxes, what: str, like: Layout) -> tuple[NDArray[np.float64], Layout]:
+    if type(values) is not np.ndarray or values.dtype.kind in "OV":
+        geometry = active_geometry(values)
+        if geometry is not None or holds_geometries(values):
+            return _read_geometries(values if geometry is None else geometry, what)
+        columns, items = columns_of(values), items_of(values)
+        if columns is None and items is not None:
+            values, columns = items, columns_of_rows(items)
+        if columns:
+            return _read_table(columns, what, like)
+        if columns is not None:
+            values = np.empty((len(values), 0))
+    boxes = to_doubles(values, what, summed=like.summed)
+    if boxes.shape in ((0,), (0, 0)):
+        return boxes, Layout()
+    if boxes.ndim != 2 or boxes.shape[1] not in _WIDTHS:
+        raise _bad_shape(boxes.shape, what)
+    dims = boxes.shape[1] // 2
+    if not len(boxes):
+        return boxes, Layout(dims)
+    # Of a list, the first row speaks for all. An array's own type says it, unless it holds objects.
+    has_objects = getattr(getattr(values, "dtype", None), "kind", None) == "O"
+    rows = values if has_objects or isinstance(values, (list, tuple)) else [values]
+    first = next((row for row in rows if row is not None), None)
+    return boxes, Layout(dims, kinds=_kinds.kinds_of_box(first, dims, what), is_unnamed=True)
 
 
-def to_boxes(values: ArrayLike, what: str, dims_if_none: int = 2) -> NDArray[np.float64]:
-    boxes = to_doubles(values, what)
-    if boxes.shape == (0,):
-        return boxes.reshape(0, 2 * dims_if_none)
-    if boxes.ndim != 2 or boxes.shape[1] not in range(2, 2 * MAX_DIMS + 1, 2):
-        raise ValueError(
-            f"{what} has shape {boxes.shape}, but must have shape (n, 2 * dims) for 1 to {MAX_DIMS} dimensions: "
-            "each row holds all its minima and then all its maxima"
-        )
-    return boxes
+def axis_order(first: Sequence[str], first_name: str, second: Sequence[str], second_name: str) -> list[int] | None:
+    """For each axis of the first, its place in the second, which has as many. None if they stay as they are."""
+    if not first or not second or first == second:
+        return None
+    if set(first) == set(second):
+        return [second.index(axis) for axis in first]
+    both = f"{first_name} has the axes {', '.join(first)} but {second_name} has {', '.join(second)}"
+    if any(axis in second and second.index(axis) != at for at, axis in enumerate(first)):
+        raise ValueError(f"{both}; give them the same axes, or pass arrays to match them by position")
+    warn(f"{both}, so they were matched by position")
+    return None
 
 
-def to_sets(boxes: ArrayLike, other: ArrayLike | None) -> list[NDArray[np.float64]]:
+def _tell_of_turn(named: Layout, name: str, unnamed: str) -> None:
+    warn(
+        f"the names in {name} put its axes in the order {', '.join(named.axes)}, which is not that of its columns, "
+        f"and {unnamed} was read in that order; put the columns in that order, or give {unnamed} names too"
+    )
+
+
+def to_boxes(values: Boxes, what: str, like: Layout, like_name: str = _INDEX) -> tuple[NDArray[np.float64], Layout]:
+    """An (n, 2 * dims) array, with its axes in the order of `like` if it has as many."""
+    boxes, layout = _read(values, what, like)
+    if layout.dims is None:
+        return boxes.reshape(0, 2 * (like.dims or 2)), layout
+    if layout.dims != like.dims:
+        return boxes, layout
+    check_same_crs(like.crs, like_name, layout.crs, what)
+    order = axis_order(like.axes, like_name, layout.axes, what)
+    if order is not None:
+        boxes = boxes.take(order + [len(order) + at for at in order], axis=1)
+        layout = layout._replace(axes=like.axes, kinds=tuple(layout.kinds[at] for at in order))
+    if len(boxes):
+        _kinds.check_axes(like.kinds, like_name, layout.kinds, what, takes_numbers=like_name == _INDEX)
+        if like.is_turned and layout.is_unnamed:
+            _tell_of_turn(like, like_name, what)
+        elif layout.is_turned and like.is_unnamed:
+            _tell_of_turn(layout, what, like_name)
+    return boxes, layout
+
+
+def check_anchor(anchor: Anchor | None) -> None:
+    if anchor is not None:
+        choice("anchor", "centre" if anchor == "center" else anchor, ("corner", "centre"))
+
+
+def check_anchor_used(anchor: Anchor | None, *layouts: Layout) -> None:
+    if anchor is not None and not any(layout.anchor or layout.dims is None for layout in layouts):
+        raise ValueError("anchor is for columns named as a position and a size, such as x, y, width, height")
+
+
+def to_sets(
+    boxes: Boxes, other: Boxes | None, anchor: Anchor | None, margin: Any
+) -> tuple[list[NDArray[np.float64]], Layout]:
     """One set of boxes, or two of the same dimensions. An empty list takes those of the other set."""
+    check_anchor(anchor)
+    summed = margin is not None and bool(to_doubles(margin, "margin").any())
+    a, first = to_boxes(boxes, "the set of boxes" if other is None else "set a", Layout(anchor=anchor, summed=summed))
+    like = first._replace(anchor=anchor, summed=summed)
     if other is None:
-        return [to_boxes(boxes, "the set of boxes")]
-    a = to_doubles(boxes, "set a")
-    b = to_boxes(other, "set b", to_boxes(a, "set a").shape[1] // 2)
-    a = to_boxes(a, "set a", b.shape[1] // 2)
+        check_anchor_used(anchor, first)
+        return [a], like
+    b, second = to_boxes(other, "set b", like, "set a")
+    check_anchor_used(anchor, first, second)
+    if first.dims is None:
+        return [a.reshape(0, b.shape[1]), b], second._replace(anchor=anchor, summed=summed)
     if a.shape[1] != b.shape[1]:
         raise ValueError(f"set a has {a.shape[1] // 2} dimensions, but set b has {b.shape[1] // 2}")
-    return [a, b]
+    return [a, b], like._replace(axes=first.axes or second.axes, crs=second.crs if first.crs is None else first.crs)
 
 
 def set_arguments(sets: list[NDArray[np.float64]]) -> list[Any]:
@@ -123,30 +182,51 @@ def set_arguments(sets: list[NDArray[np.float64]]) -> list[Any]:
     return [*(item for boxes in sets for item in (boxes.ctypes, len(boxes))), sets[0].shape[1] // 2]
 
 
-def to_window(window: Any, dims: int) -> bytes | None:
+def to_window(window: Window, dims: int, like: Layout) -> bytes | None:
     """A window as C reads it. The usual forms come first, since a whole query may take only microseconds."""
-    kind = type(window)
+    kind = type(window) if NOT_NUMBERS.isdisjoint(like.kinds) and not like.is_turned else None
     if kind is tuple or kind is list:
         if _PLAIN.issuperset(map(type, window)):
-            layout = _LAYOUTS[dims]
+            packer = _PACKERS[dims]
             try:
-                packed = layout.pack(*window)
+                packed = packer.pack(*window)
             except struct.error:
                 pass
             else:
-                if layout.unpack(packed) == tuple(window):
+                if packer.unpack(packed) == tuple(window):
                     return packed
-    elif kind is np.ndarray:
-        if window.dtype is _DOUBLE and window.shape == (2 * dims,):
-            return window.tobytes()  # type: ignore[no-any-return]
-    elif window is None:
+    elif kind is np.ndarray and window.dtype is DOUBLE and window.shape == (2 * dims,):
+        return window.tobytes()  # type: ignore[no-any-return]
+    if window is None:
         return None
-    doubles = to_doubles(window, "the window")
-    if doubles.shape != (2 * dims,):
-        raise InvalidWindowError(
-            f"the window has shape {doubles.shape}, but must be {2 * dims} numbers: all minima and then all maxima"
-        )
-    return doubles.tobytes()
+    doubles = _read_window(window, like)
+    if doubles.shape == (2 * dims,):
+        return doubles.tobytes()
+    if like.dims is None and doubles.ndim == 1 and len(doubles) in _WIDTHS:
+        # There are no boxes, so every window has the same answer.
+        check_window(doubles.tobytes())
+        return None
+    raise InvalidWindowError(
+        f"the window has shape {doubles.shape}, but must be {2 * dims} numbers: all minima and then all maxima"
+    )
+
+
+def _read_window(window: Window, like: Layout) -> NDArray[np.float64]:
+    if is_geometry(window):
+        return bounds_of([window], "the window").ravel()
+    record = record_of(window)
+    if record is not None:
+        row = {name_of(label): [value] for label, value in record.items()}
+        if _frames.choose(list(row.items()), "the window", like.anchor) is not None:
+            return to_boxes(row, "the window", like)[0].ravel()
+        window = list(record.values())
+    doubles = to_doubles(window, "the window", summed=like.summed)
+    if like.dims and doubles.shape == (2 * like.dims,):
+        kinds = _kinds.kinds_of_box(window, like.dims, "the window")
+        _kinds.check_axes(like.kinds, _INDEX, kinds, "the window", takes_numbers=True)
+        if like.is_turned:
+            _tell_of_turn(like, _INDEX, "the window")
+    return doubles
 
 
 def fault_of(box: NDArray[np.float64]) -> str | None:
@@ -162,3 +242,17 @@ def check_window(window: bytes | None) -> None:
     fault = window and fault_of(np.frombuffer(window))
     if fault:
         raise InvalidWindowError(f"the window {fault}")
+
+
+def to_ids(values: Any, what: str) -> NDArray[np.uint32]:
+    """Ids in the shape that they came in. They are checked here, since a cast would wrap them without a word."""
+    ids = np.asarray(values if hasattr(values, "__array__") or not np.iterable(values) else list(values))
+    if ids.size:
+        if ids.dtype.kind not in "iu":
+            advice = "; for a mask, pass np.flatnonzero(mask)" if ids.dtype.kind == "b" else ""
+            raise TypeError(f"{what} must hold integers, not {ids.dtype}{advice}")
+        narrow = ids.astype(np.uint32, order="C")
+        if ids.dtype != np.uint32 and (narrow != ids).any():
+            raise ValueError(f"{what} holds {ids[narrow != ids][0]}, but an id is at least 0 and below 2**32")
+        return narrow
+    return np.empty(ids.shape, np.uint32)

@@ -17,6 +17,7 @@ INVALID_BOX, IO = -2, -6
 
 PROGRESS = ctypes.CFUNCTYPE(c_int, c_double, c_void_p)
 VISITOR = ctypes.CFUNCTYPE(c_int, c_void_p, c_size_t, c_void_p)
+FILTER = ctypes.CFUNCTYPE(c_int, c_void_p, c_size_t, c_void_p, c_void_p, c_void_p)
 
 _EXCEPTIONS: dict[int, type[Exception]] = {
     -1: ValueError,
@@ -29,10 +30,12 @@ _EXCEPTIONS: dict[int, type[Exception]] = {
 }
 
 _STATUS, _POINTER = c_int32, c_void_p
+_WKB = (_POINTER, _POINTER, c_size_t)
 # The result, then the arguments.
 SIGNATURES: dict[str, tuple[Any, ...]] = {
     "version": (c_char_p,),
     "status_message": (c_char_p, _STATUS),
+    "default_memory_limit": (c_uint64,),
     "options_new": (_POINTER,),
     "options_free": (None, _POINTER),
     "options_set_strategy": (_STATUS, _POINTER, c_uint32),
@@ -42,8 +45,15 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "options_set_memory_limit": (_STATUS, _POINTER, c_uint64),
     "options_set_skip_invalid": (_STATUS, _POINTER, c_bool),
     "options_set_progress": (_STATUS, _POINTER, _POINTER, _POINTER),
+    "options_set_margin": (_STATUS, _POINTER, _POINTER, c_uint32),
+    "options_set_groups": (_STATUS, _POINTER, c_uint32, _POINTER, c_size_t),
+    "options_set_grouping": (_STATUS, _POINTER, c_uint32),
+    "options_set_min_overlap": (_STATUS, _POINTER, c_uint32, c_double),
+    "options_set_filter": (_STATUS, *[_POINTER] * 3),
     "build": (_STATUS, _POINTER, c_size_t, c_uint32, *[_POINTER] * 3),
     "build_between": (_STATUS, _POINTER, c_size_t, _POINTER, c_size_t, c_uint32, *[_POINTER] * 3),
+    "update": (_STATUS, _POINTER, c_uint32, _POINTER, _POINTER, c_size_t, _POINTER, c_size_t, *[_POINTER] * 3),
+    "compact": (_STATUS, *[_POINTER] * 4),
     "free": (None, _POINTER),
     "query": (_STATUS, _POINTER, _POINTER, _POINTER, c_size_t, _POINTER),
     "count": (_STATUS, *[_POINTER] * 3),
@@ -51,6 +61,9 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "cursor_next": (_STATUS, _POINTER, _POINTER, c_size_t, _POINTER),
     "cursor_free": (None, _POINTER),
     "query_boxes": (_STATUS, _POINTER, c_uint32, _POINTER, _POINTER, c_size_t, _POINTER),
+    "partners": (_STATUS, _POINTER, c_uint32, c_uint32, _POINTER, c_size_t, _POINTER),
+    "pair_counts": (_STATUS, _POINTER, c_uint32, _POINTER, _POINTER, c_size_t),
+    "clusters": (_STATUS, *[_POINTER] * 3, c_size_t),
     "count_many": (_STATUS, _POINTER, _POINTER, c_size_t, *[_POINTER] * 3),
     "query_many": (_STATUS, _POINTER, _POINTER, c_size_t, _POINTER, _POINTER, c_size_t, _POINTER, _POINTER),
     "join": (_STATUS, _POINTER, c_size_t, c_uint32, *[_POINTER] * 5),
@@ -67,11 +80,26 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "strategy": (c_uint32, _POINTER),
     "boundary": (c_uint32, _POINTER),
     "delta": (c_double, _POINTER),
+    "margin": (_STATUS, _POINTER, _POINTER),
     "guarantee": (c_uint32, _POINTER),
     "memory_bytes": (c_size_t, _POINTER),
     "saved_bytes": (c_size_t, _POINTER),
     "extent": (_STATUS, _POINTER, _POINTER),
     "get_box": (_STATUS, _POINTER, c_uint32, c_uint32, _POINTER),
+    "shapes_build": (_STATUS, *_WKB, c_bool, *[_POINTER] * 4),
+    "shapes_build_between": (_STATUS, *_WKB, *_WKB, c_bool, *[_POINTER] * 4),
+    "shapes_update": (_STATUS, _POINTER, c_uint32, _POINTER, *_WKB, _POINTER, c_size_t, *[_POINTER] * 3),
+    "shapes_free": (None, _POINTER),
+    "shapes_index": (_STATUS, _POINTER, _POINTER),
+    "shapes_areas": (_STATUS, _POINTER, _POINTER, c_size_t, *[_POINTER] * 3),
+    "shapes_overlaps": (_STATUS, _POINTER, _POINTER, c_size_t, *[_POINTER] * 3),
+    "shapes_empty_count": (c_size_t, _POINTER, c_uint32),
+    "shapes_invalid": (_STATUS, _POINTER, c_uint32, _POINTER, c_size_t, _POINTER),
+    "shapes_reason": (c_char_p, _POINTER, c_uint32, c_uint32),
+    "overlaps_wkb": (_POINTER, _POINTER),
+    "overlaps_offsets": (_POINTER, _POINTER),
+    "overlaps_areas": (_POINTER, _POINTER),
+    "overlaps_free": (None, _POINTER),
 }
 
 
@@ -111,6 +139,14 @@ class CursorHandle(Handle):
 
 class OptionsHandle(Handle):
     _free = lib.boxpairs_options_free
+
+
+class ShapesHandle(Handle):
+    _free = lib.boxpairs_shapes_free
+
+
+class OverlapsHandle(Handle):
+    _free = lib.boxpairs_overlaps_free
 
 
 def check(status: int, failure: Failure | None = None, path: str | bytes | None = None) -> int:

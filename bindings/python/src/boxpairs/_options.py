@@ -7,21 +7,26 @@ from typing import Literal, Sequence
 
 from ._library import OptionsHandle, check, lib
 
-Boundary = Literal["closed", "open"]
-Strategy = Literal["auto", "guaranteed"]
+Boundary = Literal["closed", "open", "half_open"]
+Strategy = Literal["auto", "guaranteed", "paper"]
 Set = Literal["a", "b"]
 
 # In the order of their numbers in C.
-BOUNDARIES: tuple[Boundary, ...] = ("closed", "open")
-STRATEGIES: tuple[Strategy, ...] = ("auto", "guaranteed")
+BOUNDARIES: tuple[Boundary, ...] = ("closed", "open", "half_open")
+STRATEGIES: tuple[Strategy, ...] = ("auto", "guaranteed", "paper")
 SETS: tuple[Set, ...] = ("a", "b")
-GUARANTEES = ("logarithmic", "logarithmic_per_pair", "grid", "table", "sweep")
+GUARANTEES = ("logarithmic", "logarithmic_per_pair", "grid", "table", "sweep", "levels")
 
 
 def choice(name: str, value: str, choices: Sequence[str]) -> int:
     if value not in choices:
         raise ValueError(f"{name} is {value!r}, but must be {' or '.join(map(repr, choices))}")
     return choices.index(value)
+
+
+def boundary_number(boundary: Boundary) -> int:
+    # As the command spells it.
+    return choice("boundary", "half_open" if str(boundary) == "half-open" else boundary, BOUNDARIES)
 
 
 def set_number(set: Set, set_count: int) -> int:
@@ -54,11 +59,17 @@ def new_options(
     options = OptionsHandle(lib.boxpairs_options_new())
     if not options:
         raise MemoryError
-    check(lib.boxpairs_options_set_boundary(options, choice("boundary", boundary, BOUNDARIES)))
-    check(lib.boxpairs_options_set_strategy(options, choice("strategy", strategy, STRATEGIES)))
-    check(lib.boxpairs_options_set_skip_invalid(options, bool(skip_invalid)))
-    check(lib.boxpairs_options_set_threads(options, whole("threads", threads, bits=32)))
-    check(lib.boxpairs_options_set_memory_limit(options, whole("memory_limit", memory_limit or 0, bits=64)))
+    settings = (
+        (lib.boxpairs_options_set_boundary, boundary_number(boundary)),
+        (lib.boxpairs_options_set_strategy, choice("strategy", strategy, STRATEGIES)),
+        (lib.boxpairs_options_set_skip_invalid, bool(skip_invalid)),
+        (lib.boxpairs_options_set_threads, whole("threads", threads, bits=32)),
+        (lib.boxpairs_options_set_memory_limit, whole("memory_limit", memory_limit or 0, bits=64)),
+    )
+    for setter, value in settings:
+        # Each default is 0, and the calls would be much of a small update's time.
+        if value:
+            check(setter(options, value))
     if delta is not None and lib.boxpairs_options_set_delta(options, float(delta)):
         raise ValueError(f"delta is {delta}, but must be at least 1 / dims and below 1")
     return options

@@ -7,6 +7,9 @@ import os
 import sys
 import sysconfig
 from pathlib import Path
+from typing import Union
+
+PathLike = Union[str, bytes, "os.PathLike[str]", "os.PathLike[bytes]"]
 
 
 def load_library() -> ctypes.CDLL:
@@ -29,16 +32,12 @@ def load_library() -> ctypes.CDLL:
     raise ImportError(f"this copy of boxpairs has no {name} for {platform}; install it with pip, which builds one")
 
 
-def machine_memory() -> int | None:
-    """In bytes, if the system says."""
-    if sys.platform == "win32":
-        # MEMORYSTATUSEX starts with its own size, and its second eight bytes are the physical memory.
-        status = (ctypes.c_uint64 * 8)(64)
-        return int(status[1]) if ctypes.WinDLL("kernel32").GlobalMemoryStatusEx(status) else None
-    try:
-        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (ValueError, OSError):
-        return None
+def to_path(path: PathLike) -> bytes:
+    """A path as the library takes it: UTF-8 on Windows, and the system's own bytes elsewhere."""
+    encoded = os.fsdecode(path).encode() if sys.platform == "win32" else os.fsencode(path)
+    if b"\0" in encoded:
+        raise ValueError("the path holds a NUL character")
+    return encoded
 
 
 def system_error(number: int, path: str | bytes | None) -> OSError:

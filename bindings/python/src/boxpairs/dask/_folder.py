@@ -6,7 +6,7 @@ import os
 import re
 from pathlib import Path
 
-from .._index import PathLike
+from .._system import PathLike
 
 # `pathlib` turns "s3://b" into "s3:/b", and fsspec chains file systems with "::". One letter would be a drive.
 _PROTOCOL = re.compile(r"[A-Za-z][\w+.-]+:(?=[:/\\]|$)")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, Sequence
 
 import dask
@@ -9,13 +10,18 @@ import dask.dataframe as dd
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._columns import Anchor
 from .._index import Index as LocalIndex
-from .._index import PathLike
-from .._input import check_window, to_window
+from .._input import Layout, Window, check_anchor, check_window, to_window
+from .._kinds import check_margin
 from .._options import SETS, Boundary, Set, Strategy, set_number, whole
+from .._rules import Grouping, Measure
+from .._system import PathLike
 from . import _build, _store
+from ._describe import Wanted, describe
 from ._folder import to_folder
-from ._source import Survey, check_same_crs, describe
+from ._margin import grow_window
+from ._source import Survey
 from ._store import Facts, from_text, new_name, to_text
 from ._tile import Tile, pairs_frame
 from ._tiling import bounds_of, meeting
@@ -42,11 +48,12 @@ class Index:
         other: A second set. The pairs then have one box from each.
         ids: The column of 64-bit integer ids, or None for the frame's index.
         columns: The box columns, all minima and then all maxima. The default is the bounds of the geometries, or else
-            minx, miny, maxx, maxy, or else xmin, ymin, xmax, ymax.
-        other_ids: As `ids`, if the second set's differ.
-        other_columns: As `columns`, if the second set's differ.
+            the columns that their names point to, as for `boxpairs.Index`.
+        groups: The column of each box's group: integers, text, times or categories.
+        other_ids, other_columns, other_groups: The same for the second set, if they differ.
         tiles: The most tiles to make. The default gives each up to a million boxes, and each worker several.
-        boundary, strategy, skip_invalid, delta, memory_limit: As for `boxpairs.Index`, for each tile.
+        boundary, margin, grouping, min_overlap, measure, anchor, skip_invalid: As for `boxpairs.Index`.
+        strategy, delta, memory_limit: Likewise, for each tile.
     """
 
     def __init__(
@@ -60,41 +67,60 @@ class Index:
         other_columns: Sequence[str] | None = _AS_FIRST,
         tiles: int | None = None,
         boundary: Boundary = "closed",
+        margin: ArrayLike | None = None,
+        groups: str | None = None,
+        other_groups: str | None = _AS_FIRST,
+        grouping: Grouping = "different",
+        min_overlap: float | None = None,
+        measure: Measure = "iou",
+        anchor: Anchor | None = None,
         strategy: Strategy = "auto",
         skip_invalid: bool = False,
         delta: float | None = None,
         memory_limit: int | None = None,
     ) -> None:
         tiles = None if tiles is None else whole("tiles", tiles, least=1, bits=20)
-        inputs = [describe(frame, "the frame" if other is None else "set a", ids, columns, skip_invalid)]
-        dims = inputs[0][0].dims
+        check_anchor(anchor)
+        wanted = [Wanted(frame, ids, columns, groups)]
         if other is not None:
-            other_ids = ids if other_ids is _AS_FIRST else other_ids
-            other_columns = columns if other_columns is _AS_FIRST else other_columns
-            inputs.append(describe(other, "set b", other_ids, other_columns, skip_invalid))
-            if inputs[1][0].dims != dims:
-                raise ValueError(f"set a has {dims} dimensions, but set b has {inputs[1][0].dims}")
-            check_same_crs(frame, other)
+            second = zip(wanted[0], (other, other_ids, other_columns, other_groups))
+            wanted.append(Wanted._make(first if own is _AS_FIRST else own for first, own in second))
+        elif other_groups is not _AS_FIRST and other_groups is not None:
+            raise ValueError("other_groups is given, but there is no second set")
+        described, layout = describe(wanted, anchor, skip_invalid)
+        dims = described[0][0].dims
         options: dict[str, Any] = {
             "boundary": boundary,
+            "grouping": grouping,
+            "min_overlap": min_overlap,
+            "measure": measure,
             "strategy": strategy,
             "delta": delta,
             "memory_limit": memory_limit,
         }
         # An index of nothing checks the options before any data is read.
-        LocalIndex(np.empty((0, 2 * dims)), **options)
+        no_groups: dict[str, Any] = {
+            name: [] for name, one in zip(("groups", "other_groups"), wanted) if one.groups is not None
+        }
+        checked = LocalIndex(*[np.empty((0, 2 * dims))] * len(wanted), margin=margin, **{**options, **no_groups})
+        check_margin(layout.kinds, margin, checked.margin.tolist())
+        growth = tuple(checked.margin) if checked.margin.any() else None
+        inputs = [(replace(source, margin=growth, boundary=checked.boundary), parts) for source, parts in described]
 
         by_set = _build.survey(inputs, tiles)
         surveys = [found for one_set in by_set for found in one_set]
         tiling = _build.plan(surveys, tiles)
         facts = Facts(
-            boundary=boundary,
+            boundary=checked.boundary,
             strategy=strategy,
             id_types=[source.id_type for source, _ in inputs],
             box_counts=[sum(found.valid + found.skipped for found in one_set) for one_set in by_set],
             skipped_counts=[sum(found.skipped for found in one_set) for one_set in by_set],
             extent=_extent(surveys),
             tile_bounds=[to_text(tile) for tile in bounds_of(tiling, dims)],
+            margin=to_text(checked.margin) if growth else None,
+            axes=list(layout.axes),
+            kinds=list(layout.kinds),
         )
         self._keep(facts, new_name(), _build.build_tiles(inputs, by_set, tiling, options))
 
@@ -105,14 +131,17 @@ class Index:
         self._tile_bytes = dask.compute(*map(dask.delayed(Tile.memory_bytes), self._tiles))
         return self
 
-    def _on_tiles(self, method: Any, window: ArrayLike | None) -> list[Any]:
-        packed = to_window(window, self.dims)
+    def _on_tiles(self, method: Any, window: Window) -> list[Any]:
+        facts = self._facts
+        layout = Layout(self.dims, tuple(facts.axes or ()), tuple(facts.kinds or ()), summed=bool(facts.margin))
+        packed = to_window(window, self.dims, layout)
         check_window(packed)
         box = np.repeat([-np.inf, np.inf], self.dims) if packed is None else np.frombuffer(packed)
+        box = grow_window(box, self.margin, self.boundary)
         task = dask.delayed(method)
         return [task(self._tiles[tile], box) for tile in meeting(self._bounds, box)]
 
-    def query(self, window: ArrayLike | None = None) -> dd.DataFrame:
+    def query(self, window: Window = None) -> dd.DataFrame:
         """The pairs whose overlap meets the window, as a lazy frame with a partition for each tile that meets it.
 
         Its columns are `id_a` and `id_b`: the lower id and the higher, or with two sets an id from each.
@@ -121,7 +150,7 @@ class Index:
         meta = pairs_frame(np.empty(0, types[0]), np.empty(0, types[-1]))
         return dd.from_delayed(self._on_tiles(Tile.query, window), meta, prefix="boxpairs", verify_meta=False)
 
-    def count(self, window: ArrayLike | None = None) -> int:
+    def count(self, window: Window = None) -> int:
         """How many rows `query` would give. This runs at once."""
         return int(sum(dask.compute(*self._on_tiles(Tile.count, window))))
 
@@ -160,6 +189,11 @@ class Index:
     def boundary(self) -> Boundary:
         """The boundary that it was built with."""
         return self._facts.boundary
+
+    @property
+    def margin(self) -> NDArray[np.float64]:
+        """The margin of each axis, 0 where there is none."""
+        return np.zeros(self.dims) if self._facts.margin is None else from_text(self._facts.margin)
 
     @property
     def strategy(self) -> Strategy:

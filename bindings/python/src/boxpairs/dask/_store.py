@@ -43,6 +43,10 @@ class Facts:
     skipped_counts: list[int]
     extent: list[str] | None
     tile_bounds: list[list[str]]
+    # The tiles hold boxes that it was added to, so a window needs it added too.
+    margin: list[str] | None = None
+    axes: list[str] | None = None
+    kinds: list[str | None] | None = None
 
     def bounds(self) -> NDArray[np.float64]:
         return np.array([from_text(tile) for tile in self.tile_bounds])

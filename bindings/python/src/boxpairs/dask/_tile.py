@@ -75,9 +75,9 @@ class Tile:
         The pairs that start below the tile on some axes are those of the window cut off at the tile's low sides there.
         """
         dims = len(self.corner)
-        # A closed overlap that starts on a side would meet a window that ends on it. An open one would not.
+        # An overlap that starts on a side would meet a window that ends on it, unless it is open.
         with np.errstate(all="ignore"):
-            ends = np.nextafter(self.corner, -np.inf) if self.index.boundary == "closed" else self.corner
+            ends = self.corner if self.index.boundary == "open" else np.nextafter(self.corner, -np.inf)
         axes = [axis for axis in range(dims) if window[axis] < self.corner[axis]]
         total = 0
         for size in range(len(axes) + 1):
