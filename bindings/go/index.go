@@ -109,11 +109,21 @@ func (x *Index) acquire(window []float64) (*C.boxpairs_index, error) {
 // acquireSet is acquire for a call about one set.
 func (x *Index) acquireSet(set Set, window []float64) (*C.boxpairs_index, error) {
 	index, err := x.acquire(window)
-	if err == nil && uint64(set) >= uint64(x.sets) {
-		x.release()
-		return nil, failf(ErrInvalidArgument, "the index has no such set")
+	if err != nil {
+		return nil, err
 	}
-	return index, err
+	if err := x.checkSet(set); err != nil {
+		x.release()
+		return nil, err
+	}
+	return index, nil
+}
+
+func (x *Index) checkSet(set Set) error {
+	if uint64(set) >= uint64(x.sets) {
+		return failf(ErrInvalidArgument, "the index has no such set")
+	}
+	return nil
 }
 
 func (x *Index) release() { x.handle.release() }

@@ -30,14 +30,21 @@ func (x *Index) Update(ctx context.Context, edit Edit, options *Options) (*Index
 	if err != nil {
 		return nil, err
 	}
-	if len(edit.IDs) != int(count) {
-		return nil, failf(ErrInvalidArgument, "there are %d IDs for %d boxes", len(edit.IDs), count)
+	if err := checkIDs(edit.IDs, int(count), "boxes"); err != nil {
+		return nil, err
 	}
 	settings := options.forEdit(edit.Set, edit.Groups)
 	return build(ctx, settings, x.dims, func(c *call, out **C.boxpairs_index) C.boxpairs_status {
 		return C.boxpairs_update(index, C.uint32_t(edit.Set), start[C.uint32_t](edit.IDs), start[C.double](edit.Boxes),
 			count, start[C.uint32_t](edit.Removed), C.size_t(len(edit.Removed)), c.options, out, c.particulars)
 	})
+}
+
+func checkIDs(ids []uint32, count int, things string) error {
+	if len(ids) != count {
+		return failf(ErrInvalidArgument, "there are %d IDs for %d %s", len(ids), count, things)
+	}
+	return nil
 }
 
 // forEdit returns the options with an edit's groups in place of the build's.

@@ -54,6 +54,12 @@ fn edits_equal_brute_force_and_bad_ones_change_nothing() {
 }
 
 #[test]
+#[cfg(feature = "shapes")]
+fn shapes_pair_where_they_overlap_and_bad_ones_are_named() {
+    passes_with_valgrind("shapes");
+}
+
+#[test]
 fn indexes_are_saved_and_opened() {
     passes_with_valgrind("saving");
 }

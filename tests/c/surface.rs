@@ -33,7 +33,10 @@ fn the_library_exports_what_the_header_declares_and_nothing_else() {
     let symbols = stdout_of(Command::new("nm").args(["-D", "--defined-only"]).arg(shared_library()));
     let exported: BTreeSet<_> = symbols.lines().map(|line| line.rsplit(' ').next().unwrap().to_owned()).collect();
     assert!(exported.contains("boxpairs_build"));
-    assert_eq!(exported, declared_functions());
+    let is_of_shapes = |name: &str| name.starts_with("boxpairs_shapes_") || name.starts_with("boxpairs_overlaps_");
+    let mut declared = declared_functions();
+    declared.retain(|name| cfg!(feature = "shapes") || !is_of_shapes(name));
+    assert_eq!(exported, declared);
 }
 
 #[test]
