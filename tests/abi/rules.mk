@@ -1,10 +1,15 @@
 TESTS += test-abi
 
-.PHONY: test-abi abi-baseline
+.PHONY: test-abi test-released abi-baseline
 
 test-abi: all
 	$(NEED) abigail-tools
 	tests/abi/check.sh $(INSTALL_BUILT)/libboxpairs.so
+
+# Not part of `make test`, since it needs the git history and compiles for a minute.
+test-released: install-trial
+	$(NEED) abigail-tools libgtest-dev
+	tests/abi/released.sh '$(INSTALL_TRIAL)'
 
 abi-baseline:
 	$(NEED) abigail-tools
