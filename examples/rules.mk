@@ -16,7 +16,7 @@ demo: examples
 test-demo: examples
 	test "$$($(MAKE) -s --no-print-directory demo | tail -n 1)" = '228 pairs among 4556 provinces'
 
-target/examples/dlopen: EXAMPLES_LIBS := -ldl
+target/examples/dlopen target/examples/plugin: EXAMPLES_LIBS := -ldl
 
 target/examples/%: examples/c/%.c include/boxpairs.h | lib
 	@mkdir -p $(@D)
