@@ -1,8 +1,10 @@
-//! Writes the first inputs of both fuzz targets under the folder given as the argument.
+//! Writes the first inputs of the fuzz targets under the folder given as the argument.
 
 #[expect(dead_code, reason = "no windows are needed here")]
 #[path = "../../../files/kinds.rs"]
 mod kinds;
+#[path = "../../../../geometry/tests/awkward/scribble.rs"]
+mod scribble;
 
 use std::error::Error;
 use std::fs;
@@ -29,6 +31,16 @@ fn main() -> Result<(), Box<dyn Error>> {
     for number in 0..200 {
         let bytes: Vec<u8> = (0..40 + 6 * number).map(|_| random.u8(..)).collect();
         fs::write(engines.join(format!("seed-{number}")), bytes)?;
+    }
+
+    let shapes = corpus.join("shapes");
+    fs::create_dir_all(&shapes)?;
+    for number in 0..200 {
+        let [a, b] = [(); 2].map(|()| scribble::scribble(&mut random, |_, point| point));
+        fs::write(
+            shapes.join(format!("seed-{number}")),
+            [&u16::try_from(a.len())?.to_le_bytes()[..], &a, &b].concat(),
+        )?;
     }
     Ok(())
 }
