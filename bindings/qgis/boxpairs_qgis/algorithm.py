@@ -2,39 +2,47 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+import math
+from contextlib import suppress
 from typing import Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
-    QgsFeatureRequest,
-    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
-    QgsProcessingMultiStepFeedback,
     QgsProcessingOutputNumber,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterExtent,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
-    QgsRectangle,
+    QgsProcessingParameterField,
+    QgsProcessingParameterNumber,
+    QgsReferencedRectangle,
+    QgsVectorLayer,
     QgsWkbTypes,
 )
 
-from .features import Features, Problem
-from .output import Output
-from .search import Search
-from .shapes import AREA, GeometryError, corners, meets
+from .boxpairs import Error
+from .compat import ANY_SOURCE, GEOMETRY_TYPES, LINE_SOURCE, POINT_SOURCE, REAL_NUMBER
+from .extent import Extent
+from .output import Keys, Output
+from .progress import Cancelled
+from .reading import NoTransformation
+from .run import Question, Run
+from .shapes import AREA
+from .tables import same_table
 
 HELP = """Finds each pair of features that overlap, within one layer or between two, and writes the shape that they \
-share with both feature ids.
+share with its area, both feature ids and the chosen key fields.
+
+Areas are planar, in the square of the first layer's unit. Without a least area, overlaps that are no wider than \
+rounding could make them are left out; with 0, every one is written.
 
 With an extent, only overlaps that meet it are written; they are not clipped. Without refining, bounding boxes are \
-compared in place of geometries, which is faster.
+compared in place of geometries.
 
 "Overlaps" has a row for every pair. Where two polygons share only an edge or a corner, or two lines only cross, that \
 row has no geometry and the shape goes to "Shared lines" or "Shared points".
@@ -42,17 +50,12 @@ row has no geometry and the shape goes to "Shared lines" or "Shared points".
 The second layer is reprojected to the first. Null geometries are skipped and invalid ones are compared after repair; \
 the log lists both."""
 
-IDS_IN_LOG = 20
+# Enough for a square metre in square degrees.
+AREA_DECIMALS = 12
 
 
-class Cancelled(Exception):
-    pass
-
-
-def advance(feedback: QgsProcessingFeedback, fraction: float) -> None:
-    if feedback.isCanceled():
-        raise Cancelled
-    feedback.setProgress(100 * min(fraction, 1))
+def is_given(parameters: dict[str, Any], name: str) -> bool:
+    return parameters.get(name) not in (None, "")
 
 
 class FindOverlaps(QgsProcessingAlgorithm):
@@ -72,146 +75,98 @@ class FindOverlaps(QgsProcessingAlgorithm):
         return FindOverlaps()
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
-        spatial = [QgsProcessing.TypeVectorAnyGeometry]
+        least = QgsProcessingParameterNumber("MIN_AREA", "Least area", REAL_NUMBER, optional=True, minValue=0)
+        least.setMetadata({"widget_wrapper": {"decimals": AREA_DECIMALS}})
+        several = {"allowMultiple": True, "optional": True}
+        on_request = {"optional": True, "createByDefault": False}
         for parameter in (
-            QgsProcessingParameterFeatureSource("INPUT", "Layer", spatial),
-            QgsProcessingParameterFeatureSource("OTHER", "Second layer", spatial, optional=True),
+            QgsProcessingParameterFeatureSource("INPUT", "Layer", [ANY_SOURCE]),
+            QgsProcessingParameterFeatureSource("OTHER", "Second layer", [ANY_SOURCE], optional=True),
             QgsProcessingParameterExtent("EXTENT", "Extent", optional=True),
             QgsProcessingParameterBoolean("TOUCHING", "Touching counts as overlapping", False),
             QgsProcessingParameterBoolean("REFINE", "Refine by the real geometries", True),
+            least,
+            QgsProcessingParameterField("KEY_FIELDS", "Key fields", None, "INPUT", **several),
+            QgsProcessingParameterField("OTHER_KEY_FIELDS", "Key fields of the second layer", None, "OTHER", **several),
             QgsProcessingParameterFeatureSink("OUTPUT", "Overlaps"),
-            QgsProcessingParameterFeatureSink("LINES", "Shared lines", QgsProcessing.TypeVectorLine, optional=True),
-            QgsProcessingParameterFeatureSink("POINTS", "Shared points", QgsProcessing.TypeVectorPoint, optional=True),
+            QgsProcessingParameterFeatureSink("LINES", "Shared lines", LINE_SOURCE, **on_request),
+            QgsProcessingParameterFeatureSink("POINTS", "Shared points", POINT_SOURCE, **on_request),
         ):
             self.addParameter(parameter)
         self.addOutput(QgsProcessingOutputNumber("PAIR_COUNT", "Pairs found"))
         self.addOutput(QgsProcessingOutputNumber("SKIPPED_COUNT", "Features skipped"))
         self.addOutput(QgsProcessingOutputNumber("REPAIRED_COUNT", "Invalid geometries compared after repair"))
 
+    def prepareAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        """Runs on the main thread, which alone may look at the layers."""
+        self._one_table = self._one_source = not is_given(parameters, "OTHER")
+        if not self._one_source:
+            first, second = (self._layer(parameters, name, context) for name in ("INPUT", "OTHER"))
+            self._one_table = first is not None and second is not None and same_table(first, second)
+            narrowed = any(isinstance(parameters[n], QgsProcessingFeatureSourceDefinition) for n in ("INPUT", "OTHER"))
+            self._one_source = self._one_table and first is second and not narrowed
+        return True
+
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        sources = self._sources(parameters, context)
-        crs = sources[0].sourceCrs()
-        window = self._window(parameters, context, crs)
-        touching = self.parameterAsBoolean(parameters, "TOUCHING", context)
-        refine = self.parameterAsBoolean(parameters, "REFINE", context)
-
-        # A layer of mixed or unknown type has a geometry type above AREA.
-        types = [int(QgsWkbTypes.geometryType(source.wkbType())) for source in sources]
-        dimension = min(*types, AREA) if refine else AREA
-        only_areas = not touching and (not refine or set(types) == {AREA})
-        output = Output(self, parameters, context, crs, dimension, lower_dimensions=not only_areas)
-
-        steps = QgsProcessingMultiStepFeedback(2 * len(sources) + 2, feedback)
-        run = Run(steps, window)
         try:
-            layers = [run.read(source, crs, context, refine) for source in sources]
-            run.next_step("Indexing")
-            search = Search(*layers, touching=touching, refine=refine, progress=lambda done: advance(steps, done))
-            run.write(search, output)
+            question = self._question(parameters, context)
+            output = self._output(question, parameters, context)
+            run = Run(question, context.transformContext(), feedback)
+            run.write_to(output)
         except Cancelled:
             feedback.pushWarning("Cancelled: the output is incomplete.")
-        return {**output.results(), "SKIPPED_COUNT": run.skipped_count, "REPAIRED_COUNT": run.repaired_count}
+        except (Error, NoTransformation) as error:
+            raise QgsProcessingException(str(error)) from error
+        return {**output.results(), **run.counts()}
 
-    def _sources(self, parameters: dict[str, Any], context: QgsProcessingContext) -> list[QgsProcessingFeatureSource]:
-        # A layer against itself would pair each feature with itself, and give the other pairs twice.
-        has_other = parameters.get("OTHER") not in (None, "", parameters.get("INPUT"))
-        sources = []
-        for name in ("INPUT", "OTHER") if has_other else ("INPUT",):
-            source = self.parameterAsSource(parameters, name, context)
-            if source is None:
-                raise QgsProcessingException(self.invalidSourceError(parameters, name))
-            sources.append(source)
-        return sources
+    def _layer(self, parameters: dict[str, Any], name: str, context: QgsProcessingContext) -> QgsVectorLayer | None:
+        value = parameters.get(name)
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            value = value.source
+        return self.parameterAsVectorLayer({name: value}, name, context)
 
-    def _window(
-        self, parameters: dict[str, Any], context: QgsProcessingContext, crs: QgsCoordinateReferenceSystem
-    ) -> list[float] | None:
-        if parameters.get("EXTENT") in (None, ""):
+    def _source(
+        self, parameters: dict[str, Any], name: str, context: QgsProcessingContext
+    ) -> QgsProcessingFeatureSource:
+        source = self.parameterAsSource(parameters, name, context)
+        if source is None:
+            raise QgsProcessingException(self.invalidSourceError(parameters, name))
+        return source
+
+    def _question(self, parameters: dict[str, Any], context: QgsProcessingContext) -> Question:
+        names = ["INPUT"] if self._one_source else ["INPUT", "OTHER"]
+        sources = [self._source(parameters, name, context) for name in names]
+        extent = None
+        if is_given(parameters, "EXTENT"):
+            crs = self.parameterAsExtentCrs(parameters, "EXTENT", context)
+            given = QgsReferencedRectangle(self.parameterAsExtent(parameters, "EXTENT", context), crs)
+            extent = Extent(given, sources[0], context.transformContext())
+        min_area = self._min_area(parameters, context)
+        touching, refine = (self.parameterAsBoolean(parameters, name, context) for name in ("TOUCHING", "REFINE"))
+        return Question(sources, self._one_table, extent, touching, refine, min_area)
+
+    def _min_area(self, parameters: dict[str, Any], context: QgsProcessingContext) -> float | None:
+        if not is_given(parameters, "MIN_AREA"):
             return None
-        extent = self.parameterAsExtent(parameters, "EXTENT", context, crs)
-        return corners(extent)
+        given = parameters["MIN_AREA"]
+        # QGIS would take text that is no number for 0.
+        with suppress(ValueError):
+            area = float(given if isinstance(given, str) else self.parameterAsDouble(parameters, "MIN_AREA", context))
+            if 0 <= area < math.inf:
+                return area
+        raise QgsProcessingException(f"The least area must be a number from 0 up, not {given!r}.")
 
-
-class Run:
-    """The steps of one run, with their progress and log."""
-
-    def __init__(self, feedback: QgsProcessingMultiStepFeedback, window: list[float] | None) -> None:
-        self.skipped_count = self.repaired_count = 0
-        self._feedback = feedback
-        self._window = window
-        self._step = 0
-
-    def next_step(self, text: str) -> None:
-        self._feedback.setCurrentStep(self._step)
-        self._feedback.setProgressText(text)
-        self._step += 1
-
-    def read(
-        self,
-        source: QgsProcessingFeatureSource,
-        crs: QgsCoordinateReferenceSystem,
-        context: QgsProcessingContext,
-        refine: bool,
-    ) -> Features:
-        name = source.sourceName()
-        transform = self._transform(source, crs, context)
-        problems: dict[Problem, list[int]] = defaultdict(list)
-        features = Features(lambda problem, id: problems[problem].append(id), transform)
-        request = QgsFeatureRequest().setNoAttributes()
-        # Taken into another system, the extent is only approximate and could lose features.
-        if self._window is not None and transform is None:
-            request.setFilterRect(QgsRectangle(*self._window))
-
-        self.next_step(f"Reading {name}")
-        total = max(source.featureCount(), 1)
-        unchecked = QgsProcessingFeatureSource.FlagSkipGeometryValidityChecks
-        for done, feature in enumerate(source.getFeatures(request, unchecked)):
-            advance(self._feedback, done / total)
-            features.add(feature)
-
-        self.next_step(f"Checking {name}")
-        for position in range(len(features.ids) if refine else 0):
-            advance(self._feedback, position / len(features.ids))
-            features.pieces(position)
-
-        for problem, ids in problems.items():
-            listed = ", ".join(map(str, ids[:IDS_IN_LOG])) + (", …" if len(ids) > IDS_IN_LOG else "")
-            self._feedback.pushWarning(f"{name}: {len(ids)} {problem.value} (feature ids {listed})")
-        repaired = len(problems.pop(Problem.REPAIRED, []))
-        self.repaired_count += repaired
-        self.skipped_count += sum(map(len, problems.values()))
-        return features
-
-    def _transform(
-        self, source: QgsProcessingFeatureSource, crs: QgsCoordinateReferenceSystem, context: QgsProcessingContext
-    ) -> QgsCoordinateTransform | None:
-        own = source.sourceCrs()
-        if own == crs:
-            return None
-        if not (own.isValid() and crs.isValid()):
-            self._feedback.pushWarning("One layer has no reference system, so coordinates are compared as they are.")
-            return None
-        transform = QgsCoordinateTransform(own, crs, context.transformContext())
-        if not transform.isValid():
-            names = own.userFriendlyIdentifier(), crs.userFriendlyIdentifier()
-            raise QgsProcessingException("There is no transformation from {} to {}.".format(*names))
-        return transform
-
-    def write(self, search: Search, output: Output) -> None:
-        self.next_step("Comparing")
-        total = search.candidate_count(self._window)
-        for done, (a, b) in enumerate(search.candidates(self._window)):
-            advance(self._feedback, done / total)
-            ids = [search.first.ids[a], search.second.ids[b]]
-            if search.first is search.second:
-                ids.sort()
-            try:
-                overlap = search.overlap(a, b)
-            except GeometryError as error:
-                self._feedback.reportError(f"Features {ids[0]} and {ids[1]} could not be compared: {error}")
-                continue
-            if meets(overlap, self._window):
-                output.add(ids, overlap)
-        self._feedback.setProgress(100)
+    def _output(self, question: Question, parameters: dict[str, Any], context: QgsProcessingContext) -> Output:
+        sources = question.sources
+        # A layer of mixed or unknown type may hold polygons.
+        types = [QgsWkbTypes.geometryType(source.wkbType()) for source in sources if question.refine]
+        dimension = min((GEOMETRY_TYPES.index(type) for type in types if type in GEOMETRY_TYPES), default=AREA)
+        # QGIS 3.32 renamed it.
+        as_names = getattr(self, "parameterAsStrings", None) or self.parameterAsFields
+        first, second = (as_names(parameters, name, context) for name in ("KEY_FIELDS", "OTHER_KEY_FIELDS"))
+        keys = [Keys(sources[0], first, "a_"), Keys(sources[-1], second or (first if self._one_table else []), "b_")]
+        return Output(self, parameters, context, sources[0].sourceCrs(), dimension, keys)

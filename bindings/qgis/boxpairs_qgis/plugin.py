@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import warnings
 from pathlib import Path
 
-from qgis.core import QgsApplication, QgsMapLayer, QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.gui import QgisInterface
 from qgis.PyQt.QtGui import QIcon
-from qgis.PyQt.QtWidgets import QAction
 
 from .algorithm import FindOverlaps
-from .highlight import Highlighter
+from .boxpairs import InputWarning
+from .compat import QAction
+from .review import Review
 
 NAME = "boxpairs"
 ICON = str(Path(__file__).with_name("icon.svg"))
@@ -35,18 +37,20 @@ class Plugin:
         self.iface = iface
         self.provider: Provider | None = None
         self.action: QAction | None = None
-        self.highlighter: Highlighter | None = None
+        self.review: Review | None = None
 
     def initProcessing(self) -> None:
         """Called alone where there is no window, as in qgis_process."""
         if self.provider is None:
+            # The log and the dock report repairs by feature. This class is that of the plugin's own copy of boxpairs.
+            warnings.simplefilter("ignore", InputWarning)
             self.provider = Provider()
             QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
         self.initProcessing()
         self.action = QAction(QIcon(ICON), "Highlight Overlaps", self.iface.mainWindow())
-        self.action.setToolTip("Highlight the overlaps of the active layer in the current view")
+        self.action.setToolTip("Highlight and list the overlaps of the active layer in the current view")
         self.action.setCheckable(True)
         self.action.toggled.connect(self._toggle)
         self.iface.addVectorToolBarIcon(self.action)
@@ -64,14 +68,7 @@ class Plugin:
 
     def _toggle(self, checked: bool) -> None:
         if checked:
-            self.highlighter = Highlighter(self.iface.mapCanvas())
-            self.iface.currentLayerChanged.connect(self._follow)
-            self._follow(self.iface.activeLayer())
-        elif self.highlighter is not None:
-            self.iface.currentLayerChanged.disconnect(self._follow)
-            self.highlighter.close()
-            self.highlighter = None
-
-    def _follow(self, layer: QgsMapLayer | None) -> None:
-        if self.highlighter is not None:
-            self.highlighter.set_layer(layer)
+            self.review = Review(self.iface)
+        elif self.review is not None:
+            self.review.close()
+            self.review = None

@@ -1,49 +1,63 @@
-"""Candidate pairs from the index, and their overlaps."""
+"""The two ways in which "Find overlaps" compares features: by their shapes, and by their boxes."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
+from qgis.core import QgsGeometry
 
-from .boxpairs import Index
-from .features import Features
-from .shapes import Pieces, Prepared, box_overlap
+from .boxpairs import Index, ShapeIndex
+from .progress import Progress
+from .reading import Problem, Reading, flaws, to_wkb
+from .shapes import box_shape, corners, from_wkb
 
-BATCH = 8192
+
+class ByShapes:
+    convert = staticmethod(to_wkb)
+
+    def __init__(self, readings: list[Reading], touching: bool, min_area: float | None, progress: Progress) -> None:
+        sets = [reading.values for reading in readings]
+        self._index = ShapeIndex(*sets, touching=touching, min_area=min_area, skip_invalid=True, progress=progress)
+
+    def flaws(self, side: int) -> dict[int, Problem]:
+        return flaws(self._index, side)
+
+    def pairs(self, window: list[float] | None) -> NDArray[np.uint32]:
+        pairs: NDArray[np.uint32] = self._index.query(window)
+        return pairs
+
+    def overlaps(self, pairs: NDArray[np.uint32]) -> Iterator[tuple[QgsGeometry, float]]:
+        values, areas = self._index.overlaps_wkb(pairs)
+        return zip(map(from_wkb, values), areas.tolist())
 
 
-class Search:
-    """The overlaps within one set of features, or between two. For one thread at a time."""
+class ByBoxes:
+    @staticmethod
+    def convert(geometry: QgsGeometry) -> list[float]:
+        return corners(geometry.boundingBox())
 
-    def __init__(
-        self,
-        first: Features,
-        second: Features | None = None,
-        *,
-        touching: bool = False,
-        refine: bool = True,
-        progress: Callable[[float], None],
-    ) -> None:
-        """`progress` follows the index's build, and can stop it by raising."""
-        self.first, self.second = first, second or first
-        self._touching, self._refine = touching, refine
-        self._prepared: tuple[int, Prepared] | None = None
-        # The box of a point or of a level line has no interior, though the shape has: only GEOS can rule those out.
-        boundary = "closed" if touching or refine else "open"
-        self._index = Index(first.boxes(), second and second.boxes(), boundary=boundary, progress=progress)
+    def __init__(self, readings: list[Reading], touching: bool, min_area: float | None, progress: Progress) -> None:
+        self._min_area = min_area
+        self._boxes = [np.array(reading.values, float).reshape(-1, 4) for reading in readings]
+        for boxes in self._boxes:
+            boxes[~np.isfinite(boxes).all(axis=1)] = np.nan
+        boundary = "closed" if touching else "open"
+        self._index = Index(*self._boxes, boundary=boundary, skip_invalid=True, progress=progress)
 
-    def candidate_count(self, window: Sequence[float] | None) -> int:
-        return int(self._index.count(window))
+    def flaws(self, side: int) -> dict[int, Problem]:
+        return dict.fromkeys(np.flatnonzero(np.isnan(self._boxes[side][:, 0])).tolist(), Problem.NOT_FINITE)
 
-    def candidates(self, window: Sequence[float] | None) -> Iterator[tuple[int, int]]:
-        """Positions of features whose boxes overlap, grouped so that a prepared geometry is used again."""
-        for batch in self._index.batches(window, BATCH):
-            yield from map(tuple, batch[np.argsort(batch[:, 0], kind="stable")].tolist())
+    def pairs(self, window: list[float] | None) -> NDArray[np.uint32]:
+        pairs: NDArray[np.uint32] = self._index.query(window)
+        return pairs[self._shared(pairs)[1] >= self._min_area] if self._min_area else pairs
 
-    def overlap(self, a: int, b: int) -> Pieces:
-        if not self._refine:
-            return box_overlap(self.first.box(a), self.second.box(b))
-        if self._prepared is None or self._prepared[0] != a:
-            self._prepared = a, Prepared(self.first.pieces(a))
-        return self._prepared[1].overlap(self.second.pieces(b), self._touching)
+    def overlaps(self, pairs: NDArray[np.uint32]) -> Iterator[tuple[QgsGeometry, float]]:
+        boxes, areas = self._shared(pairs)
+        return zip(map(box_shape, boxes.tolist()), areas.tolist())
+
+    def _shared(self, pairs: NDArray[np.uint32]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        a, b = self._boxes[0][pairs[:, 0]], self._boxes[-1][pairs[:, 1]]
+        low, high = np.maximum(a[:, :2], b[:, :2]), np.minimum(a[:, 2:], b[:, 2:])
+        return np.hstack([low, high]), (high - low).prod(axis=1)

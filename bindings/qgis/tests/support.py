@@ -1,4 +1,5 @@
 import itertools
+import random
 import shutil
 import tempfile
 import time
@@ -6,10 +7,13 @@ from pathlib import Path
 
 from qgis.core import (
     QgsApplication,
+    QgsCoordinateTransformContext,
     QgsFeature,
     QgsFeatureRequest,
     QgsGeometry,
+    QgsPointXY,
     QgsRectangle,
+    QgsVectorFileWriter,
     QgsVectorLayer,
     QgsWkbTypes,
 )
@@ -39,8 +43,52 @@ def memory_layer(kind, geometries, crs="EPSG:4326", name="shapes"):
     return layer
 
 
+def rectangle(*box):
+    return QgsGeometry.fromRect(QgsRectangle(*box))
+
+
 def rectangles(*boxes, crs="EPSG:4326"):
-    return memory_layer("Polygon", [QgsGeometry.fromRect(QgsRectangle(*box)) for box in boxes], crs)
+    return memory_layer("Polygon", [rectangle(*box) for box in boxes], crs)
+
+
+def named(shapes, crs="EPSG:32632", name="parcels"):
+    """A layer of polygons from a dictionary by name, which also has the field "id", counting from 100."""
+    layer = QgsVectorLayer(f"Polygon?crs={crs}&field=name:string&field=id:integer", name, "memory")
+    features = [new_feature(layer, shape, name, id) for id, (name, shape) in enumerate(shapes.items(), 100)]
+    assert layer.dataProvider().addFeatures(features)[0]
+    layer.setDisplayExpression('"name"')
+    return layer
+
+
+def new_feature(layer, shape, name=None, id=None):
+    feature = QgsFeature(layer.fields())
+    feature.setGeometry(shape)
+    if (name, id) != (None, None):
+        feature["name"], feature["id"] = name, id
+    return feature
+
+
+def saved(layer, path):
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
+    assert not QgsVectorFileWriter.writeAsVectorFormatV3(layer, str(path), QgsCoordinateTransformContext(), options)[0]
+    copy = QgsVectorLayer(str(path), layer.name())
+    copy.setDisplayExpression(layer.displayExpression())
+    return copy
+
+
+def split_parcels(count):
+    """Pairs of neighbours with a slanted border, one of each split so that it alone gets a vertex on that border."""
+    rng, shapes = random.Random(5), []
+    for number in range(count):
+        x, y = 500_000 + 100 * number + rng.random(), 5_200_000 + rng.random()
+        low, high, share = QgsPointXY(x + 20, y), QgsPointXY(x + 20 + 9 * rng.random(), y + 30), rng.uniform(0.2, 0.8)
+        cut = low + (high - low) * share
+        west, middle, north = (QgsPointXY(x, level) for level in (y, cut.y(), y + 30))
+        east = [low, QgsPointXY(x + 50, y), QgsPointXY(x + 50, y + 30), high]
+        rings = [west, low, cut, middle], [middle, cut, high, north], east
+        shapes += [QgsGeometry.fromPolygonXY([ring]) for ring in rings]
+    return memory_layer("Polygon", shapes, "EPSG:32632")
 
 
 def geometries(layer, extent=None):
@@ -71,4 +119,4 @@ def wait_until(condition):
     while not condition():
         assert time.monotonic() < deadline, "timed out"
         QgsApplication.processEvents()
-        time.sleep(0.005)
+        time.sleep(0.002)

@@ -92,16 +92,19 @@ def test_two_layers_in_different_reference_systems():
     extent = QgsRectangle(900_000, 5_800_000, 1_200_000, 6_100_000)
     in_degrees = QgsCoordinateTransform(MERCATOR, WGS84, QgsProject.instance()).transformBoundingBox(extent)
     expected = true_overlaps(geometries(first), reprojected(second, MERCATOR, WGS84), extent=in_degrees)
-    result = find(first, OTHER=second, EXTENT=QgsReferencedRectangle(extent, MERCATOR))
+    extent = QgsReferencedRectangle(extent, MERCATOR)
+    result = find(first, OTHER=second, EXTENT=extent, MIN_AREA=0)
     assert areas(shapes(result["OUTPUT"])) == pytest.approx(areas(expected))
-    assert len(expected) > 30
+    # The way to Mercator and back leaves slivers of rounding, which by default do not count.
+    real = {ids for ids, shape in expected.items() if shape.area() > 1e-12}
+    assert kinds(find(first, OTHER=second, EXTENT=extent)).keys() == real and 30 < len(real) < len(expected)
 
 
 @pytest.mark.parametrize("refine", [False, True])
 def test_touching(refine):
     layer = rectangles((0, 0, 2, 2), (1, 1, 2, 2), (-1, 0, 0, 1), (-2, 1, -1, 2))
     result = find(layer, REFINE=refine)
-    assert kinds(result) == {(1, 2): "area"} and "LINES" not in result
+    assert kinds(result) == {(1, 2): "area"} and shapes(result["LINES"]) == shapes(result["POINTS"]) == {}
     result = find(layer, REFINE=refine, TOUCHING=True)
     assert kinds(result) == {(1, 2): "area", (1, 3): "line", (3, 4): "point"}
     assert shapes(result["LINES"])[1, 3].length() == 1

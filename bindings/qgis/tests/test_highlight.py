@@ -1,67 +1,22 @@
-import sys
+"""What is drawn on the map."""
+
 import threading
 
 import pytest
-from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsProject, QgsRectangle
-from qgis.gui import QgsRubberBand
-from qgis.PyQt.QtCore import QObject, pyqtSignal
-from qgis.PyQt.QtWidgets import QLabel
-from support import PLUGIN, geometries, memory_layer, rectangles, simplified_provinces, true_overlaps, wait_until
+from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsPointXY, QgsProject, QgsRectangle
+from support import (
+    geometries,
+    memory_layer,
+    rectangle,
+    rectangles,
+    simplified_provinces,
+    split_parcels,
+    true_overlaps,
+    wait_until,
+)
 
 
-class LayerTree(QObject):
-    changed = pyqtSignal(object)
-
-
-class Screen:
-    """The toggle and the map, as a user meets them."""
-
-    def __init__(self, plugin):
-        self.action, self.iface, self.canvas = plugin.action, plugin.iface, plugin.iface.mapCanvas()
-        self._tree = LayerTree()
-        self.iface.currentLayerChanged = self._tree.changed
-        self.canvas.setDestinationCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
-
-    def highlight(self, layer, *view):
-        self.iface.activeLayer.return_value = QgsProject.instance().addMapLayer(layer)
-        self.canvas.setExtent(QgsRectangle(*view))
-        return self.after(self.action.trigger)
-
-    def after(self, action, *arguments):
-        """The caption, once the plugin has answered the action."""
-        action(*arguments)
-        wait_until(lambda: not self.caption().text().endswith("…"))
-        return self.caption().text()
-
-    def caption(self):
-        return self.canvas.findChild(QLabel, "boxpairs_caption")
-
-    def bands(self):
-        return [item for item in self.canvas.scene().items() if isinstance(item, QgsRubberBand)]
-
-    def area(self):
-        return sum(band.asGeometry().area() for band in self.bands() if band.numberOfVertices())
-
-
-@pytest.fixture
-def screen(plugin):
-    screen = Screen(plugin)
-    yield screen
-    screen.action.setChecked(False)
-    assert screen.bands() == [] and screen.caption() is None
-    assert not any(thread.name.startswith("boxpairs") for thread in threading.enumerate())
-
-
-@pytest.fixture
-def builds(monkeypatch):
-    """The thread of each index built."""
-    module, threads = sys.modules[PLUGIN + ".search"], []
-    build = module.Index
-    monkeypatch.setattr(module, "Index", lambda *a, **k: threads.append(threading.current_thread()) or build(*a, **k))
-    return threads
-
-
-def test_panning_reuses_the_index(screen, builds):
+def test_a_pan_is_one_query(screen, work):
     layer = simplified_provinces()
     screen.highlight(layer, 0, 0, 1, 1)
     for west in (7, 8.5, 10):
@@ -69,7 +24,7 @@ def test_panning_reuses_the_index(screen, builds):
         expected = true_overlaps(geometries(layer), extent=screen.canvas.extent())
         assert status == f"Overlaps in view: {len(expected)}" and expected
         assert screen.area() == pytest.approx(sum(shape.area() for shape in expected.values()))
-    assert len(builds) == 1
+    assert work.calls == {"__init__": 1, "areas": 1, "query": 2 + 3}
 
 
 def test_only_the_last_of_many_quick_pans_is_drawn(screen):
@@ -78,7 +33,7 @@ def test_only_the_last_of_many_quick_pans_is_drawn(screen):
     assert screen.area() == 50
 
 
-def test_edits_rebuild_once_and_in_the_background(screen, builds):
+def test_edits_are_followed_in_the_background(screen, work):
     layer = rectangles((0, 0, 2, 2), (1, 1, 3, 3))
     screen.highlight(layer, 0, 0, 9, 9)
     assert screen.area() == 1
@@ -88,7 +43,7 @@ def test_edits_rebuild_once_and_in_the_background(screen, builds):
     added = QgsFeature()
     added.setGeometry(QgsGeometry.fromRect(QgsRectangle(5, 5, 6, 6)))
     assert screen.after(layer.addFeatures, [added] * 3) == "Overlaps in view: 4"
-    assert len(builds) == 3 and threading.main_thread() not in builds
+    assert work.calls["update"] == 2 and threading.main_thread() not in work.threads
     assert screen.after(layer.deleteFeature, 1) == "Overlaps in view: 3"
     assert screen.after(layer.undoStack().undo) == "Overlaps in view: 4"
     assert screen.after(layer.rollBack) == "Overlaps in view: 1"
@@ -102,15 +57,48 @@ def test_a_reload_finds_changes_made_elsewhere(screen):
     assert screen.after(layer.dataProvider().reloadData) == "Overlaps in view: 0"
 
 
-def test_the_drawing_is_capped(screen):
-    status = screen.highlight(rectangles(*[(0, 0, 1, 1)] * 20_000), 0, 0, 9, 9)
-    assert status.startswith("Overlaps in view: 2,000 shown, and there are more")
-    assert screen.area() == 2000
+def test_the_list_and_the_drawing_are_capped(screen):
+    status = screen.highlight(rectangles(*[(0, 0, 1, 1)] * 150, *[(5, 5, 7, 7)] * 2), 0, 0, 9, 9)
+    assert status.startswith("Overlaps in view: the largest 10,000 shown, and there are more")
+    assert screen.area() == 4 + 1999 and len(screen.markers()) == 1
 
 
-def test_detailed_shapes_are_capped_sooner(screen):
+def test_detailed_shapes_give_way_to_markers_sooner(screen):
     detailed = QgsGeometry.fromWkt("POINT(0 0)").buffer(1, 500)
-    assert "100 shown" in screen.highlight(memory_layer("Polygon", [detailed] * 20), 0, 0, 9, 9)
+    assert screen.highlight(memory_layer("Polygon", [detailed] * 20), -2, -2, 9, 9) == "Overlaps in view: 190"
+    assert screen.area() == pytest.approx(100 * detailed.area(), rel=0.02) and len(screen.markers()) == 1
+
+
+def test_an_overlap_too_small_to_see_has_a_marker(screen):
+    screen.highlight(rectangles((0, 0, 4, 4), (2, 2, 6, 6), (5.999, 5.999, 8, 8)), 0, 0, 9, 9)
+    (marker,) = screen.markers()
+    assert marker.distance(6, 6) < 0.002
+    centre, image = screen.canvas.getCoordinateTransform().transform(marker), screen.canvas.grab().toImage()
+    across_the_ring = [image.pixelColor(round(centre.x()) + step, round(centre.y())) for step in (5, 6, 7)]
+    assert any(colour.red() > colour.green() + 80 for colour in across_the_ring)
+    assert screen.pan(5.99, 5.99, 6.01, 6.01) == "Overlaps in view: 1" and screen.markers() == []
+
+
+def test_the_marker_of_a_hairline_is_on_its_visible_part(screen):
+    bent = "POLYGON((0 0, 80 0, 80 80, 79.999 80, 79.999 0.001, 0 0.001, 0 0))"
+    screen.highlight(memory_layer("Polygon", [bent, rectangle(-1, -1, 81, 81)]), -5, -5, 85, 85)
+    for view in ((-5, -5, 85, 85), (78, 70, 82, 74)):
+        screen.pan(*view)
+        (marker,) = screen.markers()
+        assert screen.canvas.extent().contains(marker)
+        assert QgsGeometry.fromWkt(bent).distance(QgsGeometry.fromPointXY(marker)) < 1e-9
+    assert screen.pan(30, 30, 40, 40) == "Overlaps in view: 0"
+
+
+def test_splits_are_no_overlaps(screen):
+    assert screen.highlight(split_parcels(100), 499_000, 5_199_000, 511_000, 5_201_000) == "Overlaps in view: 0"
+
+
+def test_beside_the_antimeridian_and_around_a_pole(screen, far_overlap):
+    layer, crs, view, spot = far_overlap
+    assert screen.highlight(layer, *view, crs=crs) == "Overlaps in view: 1"
+    (marker,) = screen.markers()
+    assert marker.distance(QgsPointXY(*spot)) < 3000
 
 
 def test_a_map_in_another_reference_system(screen):
@@ -131,14 +119,18 @@ def test_null_and_invalid_geometries(screen):
     shapes = [None, "POLYGON((0 0, 2 2, 2 0, 0 2, 0 0))", "POLYGON((0 0, 2 0, 2 2, 0 2, 0 0))"]
     screen.highlight(memory_layer("Polygon", shapes), 0, 0, 9, 9)
     assert screen.area() == 2
+    assert screen.dock.status.text().splitlines()[1:] == [
+        "1 skipped, with a null or empty geometry",
+        "1 compared after repair of an invalid geometry",
+    ]
 
 
 def test_it_follows_the_active_layer(screen):
     screen.highlight(rectangles((0, 0, 2, 2), (1, 1, 3, 3)), 0, 0, 9, 9)
     lines = memory_layer("LineString", ["LINESTRING(0 1, 4 1)", "LINESTRING(1 0, 1 2)", "LINESTRING(3 1, 5 1)"])
-    assert screen.after(screen.iface.currentLayerChanged.emit, lines) == "Overlaps in view: 2"
+    assert screen.activate(lines) == "Overlaps in view: 2"
     assert sorted(band.numberOfVertices() for band in screen.bands()) == [0, 1, 2]
-    assert screen.after(screen.iface.currentLayerChanged.emit, None).startswith("Select a vector layer")
+    assert screen.activate(None).startswith("Select a vector layer")
     assert not any(band.numberOfVertices() for band in screen.bands())
 
 
@@ -146,5 +138,6 @@ def test_the_layer_is_removed_during_a_build(screen):
     layer = QgsProject.instance().addMapLayer(rectangles(*[(0, 0, 1, 1)] * 20_000))
     screen.iface.activeLayer.return_value = layer
     screen.action.trigger()
+    wait_until(lambda: screen.dock.progress.value() > 0)
     assert screen.after(QgsProject.instance().removeMapLayer, layer.id()).startswith("Select a vector layer")
     assert screen.area() == 0

@@ -1,0 +1,55 @@
+"""The names that differ between QGIS 3.22 and 4."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from qgis.core import (
+    Qgis,
+    QgsCoordinateTransform,
+    QgsFeatureRequest,
+    QgsMapLayerProxyModel,
+    QgsProcessing,
+    QgsProcessingFeatureSource,
+    QgsProcessingParameterNumber,
+    QgsWkbTypes,
+)
+from qgis.PyQt import QtCore, QtGui, QtWidgets
+
+if TYPE_CHECKING:
+    QAction = QtGui.QAction
+else:
+    QAction = getattr(QtGui, "QAction", None) or QtWidgets.QAction
+
+# Each of these enums moved into the class Qgis in some release, and most of them renamed their members.
+if hasattr(Qgis, "GeometryType"):
+    GEOMETRY_TYPES = (Qgis.GeometryType.Point, Qgis.GeometryType.Line, Qgis.GeometryType.Polygon)
+else:
+    GEOMETRY_TYPES = (QgsWkbTypes.PointGeometry, QgsWkbTypes.LineGeometry, QgsWkbTypes.PolygonGeometry)
+
+_wkb = getattr(Qgis, "WkbType", QgsWkbTypes)
+MULTI_TYPES = (_wkb.MultiPoint, _wkb.MultiLineString, _wkb.MultiPolygon)
+
+if hasattr(Qgis, "ProcessingSourceType"):
+    _source = Qgis.ProcessingSourceType
+    ANY_SOURCE, LINE_SOURCE, POINT_SOURCE = _source.VectorAnyGeometry, _source.VectorLine, _source.VectorPoint
+else:
+    ANY_SOURCE = QgsProcessing.TypeVectorAnyGeometry
+    LINE_SOURCE, POINT_SOURCE = QgsProcessing.TypeVectorLine, QgsProcessing.TypeVectorPoint
+
+if hasattr(Qgis, "ProcessingFeatureSourceFlag"):
+    UNCHECKED = Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks
+else:
+    UNCHECKED = QgsProcessingFeatureSource.FlagSkipGeometryValidityChecks
+
+REAL_NUMBER = getattr(Qgis, "ProcessingNumberParameterType", QgsProcessingParameterNumber).Double
+NO_GEOMETRY = getattr(Qgis, "FeatureRequestFlag", QgsFeatureRequest).NoGeometry
+SPATIAL_LAYERS = getattr(Qgis, "LayerFilter", QgsMapLayerProxyModel).HasGeometry
+BACKWARDS = (
+    Qgis.TransformDirection.Reverse if hasattr(Qgis, "TransformDirection") else QgsCoordinateTransform.ReverseTransform
+)
+
+if TYPE_CHECKING or Qgis.versionInt() >= 33800:
+    INTEGER, REAL, TEXT = QtCore.QMetaType.Type.LongLong, QtCore.QMetaType.Type.Double, QtCore.QMetaType.Type.QString
+else:
+    INTEGER, REAL, TEXT = QtCore.QVariant.LongLong, QtCore.QVariant.Double, QtCore.QVariant.String

@@ -1,0 +1,115 @@
+"""The steps of one run of "Find overlaps", with their progress and log."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsFeatureRequest,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeedback,
+)
+
+from .compat import UNCHECKED
+from .extent import Extent
+from .output import Output
+from .progress import Cancelled, Progress, stage, stride
+from .reading import Problem, Reading, read, transform_between
+from .search import ByBoxes, ByShapes
+from .tables import once
+
+IDS_IN_LOG = 20
+# The share of the progress bar at which each step ends.
+READ, COMPARED = 0.6, 0.8
+# Overlaps are built so many at a time, which bounds their memory.
+BATCH = 2048
+
+
+@dataclass
+class Question:
+    sources: list[QgsProcessingFeatureSource]
+    one_table: bool
+    extent: Extent | None
+    touching: bool
+    refine: bool
+    min_area: float | None
+
+
+class Run:
+    def __init__(
+        self, question: Question, context: QgsCoordinateTransformContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        self._question, self._context, self._feedback = question, context, feedback
+        self._method = ByShapes if question.refine else ByBoxes
+        self._problems: dict[tuple[int, int], Problem] = {}
+
+    def counts(self) -> dict[str, int]:
+        repaired = list(self._problems.values()).count(Problem.REPAIRED)
+        return {"SKIPPED_COUNT": len(self._problems) - repaired, "REPAIRED_COUNT": repaired}
+
+    def write_to(self, output: Output) -> None:
+        question = self._question
+        share = READ / len(question.sources)
+        readings = [
+            self._read(source, stage(self._advance, side * share, (side + 1) * share))
+            for side, source in enumerate(question.sources)
+        ]
+        self._feedback.setProgressText("Comparing")
+        search = self._method(readings, question.touching, question.min_area, stage(self._advance, READ, COMPARED))
+        for side, reading in enumerate(readings):
+            flawed = {reading.ids[position]: problem for position, problem in search.flaws(side).items()}
+            self._report(side, {**reading.skipped, **flawed})
+        self._feedback.setProgressText("Writing")
+        self._write(search, readings, output, stage(self._advance, COMPARED, 1))
+        self._feedback.setProgress(100)
+
+    def _advance(self, done: float) -> None:
+        if self._feedback.isCanceled():
+            raise Cancelled
+        self._feedback.setProgress(100 * done)
+
+    def _read(self, source: QgsProcessingFeatureSource, progress: Progress) -> Reading:
+        self._feedback.setProgressText(f"Reading {source.sourceName()}")
+        own, target = source.sourceCrs(), self._question.sources[0].sourceCrs()
+        if own.isValid() != target.isValid():
+            self._feedback.pushWarning("One layer has no reference system, so coordinates are compared as they are.")
+        transform = transform_between(own, target, self._context)
+        request = QgsFeatureRequest().setNoAttributes()
+        if self._question.extent is not None:
+            self._question.extent.narrow(request, source)
+        features = source.getFeatures(request, UNCHECKED)
+        return read(features, source.featureCount(), transform, progress, self._method.convert)
+
+    def _report(self, side: int, problems: dict[int, Problem]) -> None:
+        table, name = 0 if self._question.one_table else side, self._question.sources[side].sourceName()
+        for problem in Problem:
+            ids = [id for id, found in problems.items() if found is problem and (table, id) not in self._problems]
+            if ids:
+                listed = ", ".join(map(str, ids[:IDS_IN_LOG])) + (", …" if len(ids) > IDS_IN_LOG else "")
+                self._feedback.pushWarning(f"{name}: {len(ids)} {problem.value} (feature ids {listed})")
+        self._problems.update({(table, id): problem for id, problem in problems.items()})
+
+    def _write(self, search: ByShapes | ByBoxes, readings: list[Reading], output: Output, progress: Progress) -> None:
+        extent = self._question.extent
+        pairs = search.pairs(None if extent is None else extent.window)
+        first, second = (np.array(readings[side].ids, np.int64) for side in (0, -1))
+        ids = np.column_stack([first[pairs[:, 0]], second[pairs[:, 1]]])
+        if len(readings) == 1:
+            ids.sort(axis=1)
+        elif self._question.one_table:
+            keep = once(ids, first, second)
+            pairs, ids = pairs[keep], ids[keep]
+
+        order, step = np.lexsort(ids.T[::-1]), stride(len(ids))
+        for start in range(0, len(order), BATCH):
+            rows = order[start : start + BATCH]
+            for keys, column in zip(output.keys, ids[rows].T):
+                keys.fetch(column.tolist())
+            found = zip(ids[rows].tolist(), search.overlaps(pairs[rows]))
+            for done, ((a, b), (overlap, area)) in enumerate(found, start):
+                if done % step == 0:
+                    progress(done / len(order))
+                if extent is None or extent.meets(overlap):
+                    output.add(a, b, overlap, area)

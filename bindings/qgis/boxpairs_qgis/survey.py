@@ -1,0 +1,126 @@
+"""All the overlaps of a layer, or between two, at one moment.
+
+A survey never changes, so one thread can draw from it while another makes the next. The index knows a shape by its
+*position*, which it keeps for as long as its bytes stay the same, whatever becomes of its feature's id. A layer that
+was saved, reloaded or filtered is thus matched with the survey by content, and only shapes that differ are compared.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from hashlib import blake2b
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .boxpairs import ShapeIndex
+from .progress import Progress, stage
+from .reading import SETS, Problem, Reading, flaws
+
+# The id at a position whose feature is gone. Unsaved features have small negative ids.
+VACANT = np.iinfo(np.int64).min
+# The share of the work that precedes measuring the overlaps.
+COMPARED = 0.9
+
+
+@dataclass(frozen=True)
+class Side:
+    """One layer: the feature id and a digest of the shape at each position, and the features that have no shape."""
+
+    ids: NDArray[np.int64]
+    digests: NDArray[np.uint64]
+    skipped: dict[int, Problem]
+
+
+def _digests(values: list[bytes]) -> NDArray[np.uint64]:
+    return np.frombuffer(b"".join([blake2b(value, digest_size=8).digest() for value in values]), np.uint64)
+
+
+def _keys(pairs: NDArray[np.uint32]) -> NDArray[np.uint64]:
+    """One number for each pair."""
+    return np.ascontiguousarray(pairs, np.uint32).view(np.uint64).reshape(-1)
+
+
+def _match(side: Side, old: NDArray[np.intp], digests: NDArray[np.uint64]) -> tuple[NDArray[np.intp], list[int]]:
+    """For each digest one of the `old` positions that has it, or -1; and the positions left over."""
+    waiting = defaultdict(list)
+    for position, digest in zip(old[::-1].tolist(), side.digests[old[::-1]].tolist()):
+        waiting[digest].append(position)
+    found = [waiting[digest].pop() if waiting.get(digest) else -1 for digest in digests.tolist()]
+    return np.array(found, np.intp), sorted(position for left in waiting.values() for position in left)
+
+
+@dataclass(frozen=True)
+class Survey:
+    index: ShapeIndex
+    sides: tuple[Side, ...]
+    # Every pair's key, in order, and its area.
+    keys: NDArray[np.uint64]
+    areas: NDArray[np.float64]
+    problems: Counter[Problem]
+
+    @staticmethod
+    def of(readings: list[Reading], progress: Progress) -> Survey:
+        sides = tuple(Side(np.array(one.ids, np.int64), _digests(one.values), one.skipped) for one in readings)
+        index = ShapeIndex(*(one.values for one in readings), skip_invalid=True, progress=stage(progress, 0, COMPARED))
+        unmeasured = Survey(index, sides, np.empty(0, np.uint64), np.empty(0), Counter())
+        return unmeasured._measured(_keys(index.query()), stage(progress, COMPARED, 1))
+
+    def areas_of(self, pairs: NDArray[np.uint32]) -> NDArray[np.float64]:
+        return self.areas[np.searchsorted(self.keys, _keys(pairs))]
+
+    def updated(self, number: int, asked: Collection[int] | None, reading: Reading, progress: Progress) -> Survey:
+        """The survey after one side's features of the ids `asked`, or all of them, were read again."""
+        side, digests = self.sides[number], _digests(reading.values)
+        old = np.flatnonzero(side.ids != VACANT if asked is None else np.isin(side.ids, list(asked)))
+        positions, left = _match(side, old, digests)
+        changed = np.flatnonzero(positions < 0)
+        size = len(side.ids)
+        free = [*left, *np.flatnonzero(side.ids == VACANT).tolist(), *range(size, size + len(changed))]
+        placed, removed = free[: len(changed)], left[len(changed) :]
+        positions[changed] = placed
+
+        more = (0, max(size, max(placed, default=-1) + 1) - size)
+        skipped = {} if asked is None else {id: why for id, why in side.skipped.items() if id not in asked}
+        new = Side(np.pad(side.ids, more), np.pad(side.digests, more), {**skipped, **reading.skipped})
+        new.ids[removed], new.ids[positions], new.digests[positions] = VACANT, reading.ids, digests
+        survey = replace(self, sides=(*self.sides[:number], new, *self.sides[number + 1 :]))
+        if not placed and not removed:
+            return replace(survey, problems=survey._problems())
+
+        shapes = [reading.values[row] for row in changed.tolist()]
+        comparing = stage(progress, 0, COMPARED)
+        index = self.index.update(placed, shapes, removed, set=SETS[number], skip_invalid=True, progress=comparing)
+        survey = replace(survey, index=index)._without(number, placed + removed)
+        return survey._measured(survey._keys_of(number, placed), stage(progress, COMPARED, 1))
+
+    def _without(self, number: int, positions: list[int]) -> Survey:
+        """Without the areas of these shapes' pairs."""
+        touched = np.zeros(len(self.sides[number].ids), bool)
+        touched[positions] = True
+        pairs = self.keys.view(np.uint32).reshape(-1, 2)
+        keep = ~(touched[pairs].any(axis=1) if len(self.sides) == 1 else touched[pairs[:, number]])
+        return replace(self, keys=self.keys[keep], areas=self.areas[keep])
+
+    def _keys_of(self, number: int, positions: list[int]) -> NDArray[np.uint64]:
+        partners = [self.index.partners(position, SETS[number]) for position in positions]
+        own = np.repeat(np.array(positions, np.uint32), [len(found) for found in partners])
+        pairs = np.column_stack([own, np.concatenate([own[:0], *partners])])
+        return _keys(np.sort(pairs) if len(self.sides) == 1 else pairs[:, [number, 1 - number]])
+
+    def _measured(self, keys: NDArray[np.uint64], progress: Progress) -> Survey:
+        """With the areas of these pairs too."""
+        keys = np.unique(keys)
+        areas = self.index.areas(keys.view(np.uint32).reshape(-1, 2), progress=progress)
+        at = np.searchsorted(self.keys, keys)
+        return replace(
+            self, keys=np.insert(self.keys, at, keys), areas=np.insert(self.areas, at, areas), problems=self._problems()
+        )
+
+    def _problems(self) -> Counter[Problem]:
+        counts: Counter[Problem] = Counter()
+        for number, side in enumerate(self.sides):
+            counts.update([*side.skipped.values(), *flaws(self.index, number).values()])
+        return counts
