@@ -24,6 +24,10 @@ impl Error {
     }
 }
 
+pub fn row_fault(table: &str, id: i64, fault: &str) -> Error {
+    Error::new(format!("row {id} of '{table}': {fault}"))
+}
+
 impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Self {
         Self::with_code(error.sqlite_error().map_or(ffi::SQLITE_ERROR, |cause| cause.extended_code), error.to_string())
@@ -47,12 +51,17 @@ impl From<std::collections::TryReserveError> for Error {
     }
 }
 
-/// Runs the body of a callback. rusqlite would let a panic there abort the host.
+/// Makes an error of a panic, which in a callback would abort the host.
+#[inline]
+pub fn catch<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|_| Err(Error::new("internal error")))
+}
+
+/// Runs the body of a virtual table's callback.
 #[inline]
 pub fn guard<T>(body: impl FnOnce() -> Result<T>) -> rusqlite::Result<T> {
     const PREFIX: &str = "boxpairs: ";
-    let outcome = catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|_| Err(Error::new("internal error")));
-    outcome.map_err(|Error { code, message }| {
+    catch(body).map_err(|Error { code, message }| {
         // An error from a view that itself calls boxpairs has the prefix already.
         let message = format!("{PREFIX}{}", message.trim_start_matches(PREFIX));
         rusqlite::Error::SqliteFailure(ffi::Error::new(code), Some(message))

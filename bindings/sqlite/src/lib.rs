@@ -1,29 +1,21 @@
-//! A loadable SQLite extension with the table-valued functions `boxpairs` and `boxpairs_between`.
+//! A loadable SQLite extension with the table-valued functions of docs/sqlite.md.
 //!
-//! A query goes down through the modules in this order: `function` (SQLite's callbacks), `arguments`, `cache` (is the
-//! index current? see `watch`), `catalog` (where are the boxes?), `layer` (read them) and `geometry` (one blob).
+//! A query goes down through three folders: `call` (SQLite's callbacks, the arguments and the rows), `index` (keeps an
+//! index true to its tables) and `table` (finds and reads one table).
 
-mod arguments;
-mod cache;
-mod catalog;
+mod call;
 mod error;
-mod function;
-mod geometry;
 mod host;
-mod layer;
+mod index;
 mod number;
-mod reference_system;
-mod watch;
+mod table;
 
 use std::ffi::{c_char, c_int};
 
 use rusqlite::vtab::Module;
 use rusqlite::{Connection, ffi};
 
-use function::Function;
-
-const ONE_TABLE: Module<'static, Function<1>> = Module::eponymous_only_module();
-const TWO_TABLES: Module<'static, Function<2>> = Module::eponymous_only_module();
+const MODULE: Module<'static, call::Function> = Module::eponymous_only_module();
 
 /// The entry point that SQLite tries first, whatever the file is called.
 ///
@@ -42,7 +34,10 @@ pub unsafe extern "C" fn sqlite3_extension_init(
 }
 
 fn register(connection: Connection) -> rusqlite::Result<bool> {
-    connection.create_module(c"boxpairs", &ONE_TABLE, None)?;
-    connection.create_module(c"boxpairs_between", &TWO_TABLES, None)?;
+    for signature in call::FUNCTIONS {
+        connection.create_module(signature.name, &MODULE, Some(signature))?;
+    }
+    // SAFETY: the host is dropped before SQLite goes on.
+    error::guard(|| unsafe { host::Host::new(connection.handle()) })?.register_scan();
     Ok(false)
 }

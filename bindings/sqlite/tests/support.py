@@ -45,10 +45,10 @@ def between(db, *arguments):
     return pairs(db, *arguments, function="boxpairs_between")
 
 
-def envelopes(db, table):
+def envelopes(db, table, rule="1"):
     """Each row's box as the extension read it: its overlap with a box that covers everything."""
     db.execute("CREATE TEMP TABLE IF NOT EXISTS plane AS SELECT -9e999 xmin, -9e999 ymin, 9e999 xmax, 9e999 ymax")
-    rows = db.execute("SELECT id_a, xmin, ymin, xmax, ymax FROM boxpairs_between(?, 'plane')", [table])
+    rows = db.execute(f"SELECT id_a, xmin, ymin, xmax, ymax FROM boxpairs_between(?, 'plane') WHERE {rule}", [table])
     return {row[0]: row[1:] for row in rows}
 
 

@@ -1,6 +1,7 @@
 """ogrinfo and ogr2ogr as hosts, checked against GDAL's own geometry."""
 
 import itertools
+import math
 import os
 import re
 import shutil
@@ -13,6 +14,7 @@ from support import EXTENSION, brute_force, connect, envelopes, from_environment
 ogr.UseExceptions()
 WORLD = "/usr/share/qgis/resources/data/world_map.gpkg"
 WINDOW = (9.4, 47.0, 9.7, 47.3)
+SQUARE = "POLYGON((0 0,2 0,2 2,0 2,0 0))"
 
 
 def run(*command, cwd=None):
@@ -78,6 +80,45 @@ def test_the_recipe_writes_the_true_overlaps(town, tmp_path):
     assert layer.GetFeatureCount() == len(expected) > 50
     assert {(row["id_a"], row["id_b"]): row.geometry().Area() for row in layer} == pytest.approx(expected)
     assert (layer.GetGeomType(), layer.GetSpatialRef().GetAuthorityCode(None)) == (ogr.wkbMultiPolygon, "4326")
+
+
+def convert(shapes, path, *options):
+    rows = "".join(f'{number},"{text}"\n' for number, text in enumerate(shapes))
+    path.with_suffix(".csv").write_text("n,WKT\n" + rows)
+    succeed("ogr2ogr", path, path.with_suffix(".csv"), "-nln", "parcels", "-a_srs", "EPSG:32632", *options)
+
+
+@pytest.mark.parametrize(
+    ("other", "areas"),
+    [
+        ("CURVEPOLYGON(CIRCULARSTRING(-1 0,1 0,-1 0))", [math.pi / 4]),
+        ("MULTISURFACE(CURVEPOLYGON(CIRCULARSTRING(-1 0,1 0,-1 0)),((1 1,3 1,3 3,1 3,1 1)))", [math.pi / 4 + 1]),
+        ("POLYGON((0 0,2 2,2 0,0 2,0 0))", [2]),
+        ("POLYGON((2 0,3 0,3 2,2 2,2 0))", []),
+    ],
+    ids=["curve", "surfaces", "invalid", "no overlap"],
+)
+def test_the_recipe_on_awkward_layers(tmp_path, other, areas):
+    convert([SQUARE, other], tmp_path / "town.gpkg")
+    (command,) = (snippet for snippet in snippets("sh") if "ogr2ogr" in snippet)
+    succeed("sh", "-ec", command, cwd=tmp_path)
+    written = ogr.Open(str(tmp_path / "overlaps.gpkg"))
+    layer = written.GetLayerByName("overlaps")
+    assert layer.GetGeomType() == ogr.wkbMultiPolygon
+    assert [row.geometry().Area() for row in layer] == pytest.approx(areas, rel=1e-3)
+
+
+@pytest.mark.parametrize("options", ["GPKG", "SQLite", "SQLite -dsco SPATIALITE=YES"])
+def test_a_plain_line_writes_overlaps_from_each_kind_of_file_and_from_a_view(tmp_path, options):
+    path = tmp_path / ("town.gpkg" if options == "GPKG" else "town.sqlite")
+    convert([SQUARE, "POLYGON((1 1,3 1,3 3,1 3,1 1))"], path, "-lco", "GEOMETRY_NAME=outline", "-f", *options.split())
+    connect(path).execute("CREATE VIEW v AS SELECT rowid, outline FROM parcels")
+    assert envelopes(connect(path), "v") == {1: (0, 0, 2, 2), 2: (1, 1, 3, 3)}
+    for table in ("parcels", "v"):
+        succeed("ogr2ogr", tmp_path / f"{table}.gpkg", path, "-sql", f"SELECT * FROM boxpairs_shapes('{table}')")
+        written = ogr.Open(str(tmp_path / f"{table}.gpkg"))
+        rows = [(row["id_a"], row["id_b"], row["area"], row.geometry().GetEnvelope()) for row in written[0]]
+        assert (rows, written[0].GetSpatialRef().GetAuthorityCode(None)) == ([(1, 2, 1, (1, 2, 1, 2))], "32632")
 
 
 def test_the_sql_examples(town):

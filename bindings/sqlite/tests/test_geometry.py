@@ -141,6 +141,24 @@ def test_a_table_without_a_reference_system_goes_with_any(db):
     assert between(db, "a", "b") + between(db, "a", "c") == [(1, 1), (1, 5)]
 
 
+@pytest.mark.parametrize("srs_id", [99999, 100001])
+def test_gdals_stand_in_for_no_system_goes_with_any(db, srs_id):
+    add_features(db, "a", [gpkg(POLYGON)])
+    stand_in = 'LOCAL_CS["Undefined SRS",LOCAL_DATUM["unknown",32767],UNIT["unknown",0]]'
+    add_features(db, "b", [gpkg(POLYGON, srs_id=srs_id)], srs_id=srs_id, definition=stand_in)
+    assert between(db, "a", "b") == between(db, "b", "a") == [(1, 1)]
+    db.execute("UPDATE gpkg_spatial_ref_sys SET definition = 'PROJCS[\"Mine\"]' WHERE srs_id = ?", [srs_id])
+    with pytest.raises(sqlite3.OperationalError, match="different reference systems"):
+        between(db, "a", "b")
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_plain_wkb_that_no_metadata_lists(db, order):
+    db.execute("CREATE TABLE t (geom, outline)")
+    db.execute("INSERT INTO t VALUES (?, ?)", [wkb(3, [RING], order), wkb(1001, (7, 8, 9), order)])
+    assert (envelopes(db, "t"), envelopes(db, "t.outline")) == ({1: BOX}, {1: (7, 8, 7, 8)})
+
+
 @pytest.fixture
 def spatialite(db):
     db.load_extension("mod_spatialite")

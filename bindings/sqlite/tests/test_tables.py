@@ -116,3 +116,10 @@ def test_an_unusable_table_is_explained(db, definition, message):
     db.execute("CREATE " + definition)
     with pytest.raises(sqlite3.OperationalError, match=message):
         pairs(db, "t")
+
+
+def test_case_sensitive_like_hides_nothing(db):
+    db.executescript("""PRAGMA case_sensitive_like = ON;
+                        CREATE VIRTUAL TABLE t /* any spelling */ USING "RTree" (k, a, b, c, d);
+                        INSERT INTO t VALUES (7, 1, 3, 2, 4)""")
+    assert envelopes(db, "T") == {7: (1, 2, 3, 4)}

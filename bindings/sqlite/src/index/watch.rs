@@ -6,13 +6,13 @@
 
 use std::ffi::CString;
 
-use crate::catalog::Source;
 use crate::error::Result;
-use crate::host::{Host, Probe, c_string, quote};
+use crate::host::{Host, Statement, c_string, quote};
+use crate::table::Source;
 
 pub struct Watch {
     /// Running it also starts the read transactions that bring the versions up to date.
-    probe: Probe,
+    probe: Statement,
     versions: Vec<(CString, u32)>,
 }
 
@@ -28,7 +28,7 @@ impl Watch {
         schemas.dedup();
 
         let reads: Vec<_> = schemas.iter().map(|name| format!("SELECT 1 FROM {}.sqlite_master", quote(name))).collect();
-        let probe = host.probe(&format!("{} LIMIT 0", reads.join(" UNION ALL ")))?;
+        let probe = host.statement(&format!("{} LIMIT 0", reads.join(" UNION ALL ")))?;
         probe.run()?;
 
         let mut versions = Vec::new();

@@ -1,12 +1,15 @@
 //! The host's connection, with the few calls that rusqlite does not wrap.
 
-use std::ffi::{CStr, CString, c_int};
-use std::ops::Deref;
+mod scan;
+
+use std::ffi::{CStr, CString, c_char, c_int};
+use std::ops::{ControlFlow, Deref};
 use std::ptr;
 
 use rusqlite::{Connection, ffi};
 
 use crate::error::{Error, Result};
+pub use scan::Row;
 
 pub struct Host {
     db: *mut ffi::sqlite3,
@@ -16,7 +19,7 @@ pub struct Host {
 impl Host {
     /// # Safety
     ///
-    /// `db` must stay open for as long as the `Host` and its `Probe`s live.
+    /// `db` must stay open for as long as the `Host` and its `Statement`s live.
     pub unsafe fn new(db: *mut ffi::sqlite3) -> Result<Self> {
         // SAFETY: `db` is open, and a connection made this way does not close it.
         Ok(Self { db, connection: unsafe { Connection::from_handle(db) }? })
@@ -56,12 +59,31 @@ impl Host {
         }
     }
 
-    pub fn probe(&self, sql: &str) -> Result<Probe> {
+    pub fn statement(&self, sql: &str) -> Result<Statement> {
         let sql = c_string(sql)?;
         let mut statement = ptr::null_mut();
         // SAFETY: the connection is open and the text ends in a NUL.
-        let code = unsafe { ffi::sqlite3_prepare_v2(self.db, sql.as_ptr(), -1, &mut statement, ptr::null_mut()) };
-        if code == ffi::SQLITE_OK { Ok(Probe(statement)) } else { Err(describe(code)) }
+        unsafe {
+            match ffi::sqlite3_prepare_v2(self.db, sql.as_ptr(), -1, &mut statement, ptr::null_mut()) {
+                ffi::SQLITE_OK => Ok(Statement(statement)),
+                code => Err(last_error(self.db, code)),
+            }
+        }
+    }
+
+    /// A progress callback that stops the library's work on `sqlite3_interrupt`.
+    pub fn interrupt_check(&self) -> Result<impl Fn(f64) -> ControlFlow<()> + Sync> {
+        // Before 3.41, running a statement is the only way to learn of it.
+        let probe = self.statement("SELECT 1")?;
+        Ok(move |_| if probe.run().is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+    }
+
+    /// Writes to SQLite's log, which is the only way to tell the user of something that is not an error.
+    pub fn note(&self, code: c_int, message: &str) {
+        if let Ok(message) = c_string(message) {
+            // SAFETY: the format takes one string, and both end in a NUL.
+            unsafe { ffi::sqlite3_log(code, c"boxpairs: %s".as_ptr(), message.as_ptr()) };
+        }
     }
 }
 
@@ -73,20 +95,30 @@ impl Deref for Host {
     }
 }
 
-/// A prepared statement that is run for its side effects and can outlive a call, unlike rusqlite's.
-pub struct Probe(*mut ffi::sqlite3_stmt);
+/// A prepared statement. Unlike rusqlite's it can outlive a call.
+pub struct Statement(*mut ffi::sqlite3_stmt);
 
-// SAFETY: a build's progress callback must be `Sync` but runs only on the calling thread; nothing else shares a probe.
-unsafe impl Sync for Probe {}
+// SAFETY: a progress callback must be `Sync` but runs only on the calling thread; nothing else shares a statement.
+unsafe impl Sync for Statement {}
 
-impl Probe {
+/// Where the values of a column of results are stored.
+pub struct Origin {
+    pub schema: String,
+    pub table: String,
+    pub column: String,
+}
+
+impl Statement {
+    /// Runs it for its side effects.
     pub fn run(&self) -> Result<()> {
         // SAFETY: the statement is live until drop. Resetting it returns the step's error, if any.
-        let code = unsafe {
+        unsafe {
             ffi::sqlite3_step(self.0);
-            ffi::sqlite3_reset(self.0)
-        };
-        if code == ffi::SQLITE_OK { Ok(()) } else { Err(describe(code)) }
+            match ffi::sqlite3_reset(self.0) {
+                ffi::SQLITE_OK => Ok(()),
+                code => Err(last_error(ffi::sqlite3_db_handle(self.0), code)),
+            }
+        }
     }
 
     /// Whether SQLite had to compile the statement again, as it does after a schema change or a `DETACH`.
@@ -94,18 +126,43 @@ impl Probe {
         // SAFETY: the statement is live until drop.
         unsafe { ffi::sqlite3_stmt_status(self.0, ffi::SQLITE_STMTSTATUS_REPREPARE, 0) != 0 }
     }
+
+    /// `None` for an expression, or if this SQLite was built without the means to tell.
+    pub fn origin(&self, column: usize) -> Option<Origin> {
+        let column = column as c_int;
+        // SAFETY: the statement is live, the option says that the three functions exist, and each gives NULL or a string.
+        unsafe {
+            (ffi::sqlite3_compileoption_used(c"ENABLE_COLUMN_METADATA".as_ptr()) != 0).then_some(())?;
+            Some(Origin {
+                schema: owned(ffi::sqlite3_column_database_name(self.0, column))?,
+                table: owned(ffi::sqlite3_column_table_name(self.0, column))?,
+                column: owned(ffi::sqlite3_column_origin_name(self.0, column))?,
+            })
+        }
+    }
 }
 
-impl Drop for Probe {
+impl Drop for Statement {
     fn drop(&mut self) {
         // SAFETY: the statement is ours, and is not used again.
         unsafe { ffi::sqlite3_finalize(self.0) };
     }
 }
 
-fn describe(code: c_int) -> Error {
-    // SAFETY: SQLite returns a static string for any code.
-    Error::with_code(code, unsafe { CStr::from_ptr(ffi::sqlite3_errstr(code)) }.to_string_lossy())
+/// # Safety
+///
+/// `text` must be NULL or end in a NUL.
+unsafe fn owned(text: *const c_char) -> Option<String> {
+    // SAFETY: the caller's promise.
+    (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) }.to_string_lossy().into_owned())
+}
+
+/// # Safety
+///
+/// `db` must be open.
+unsafe fn last_error(db: *mut ffi::sqlite3, code: c_int) -> Error {
+    // SAFETY: the caller's promise, and SQLite gives NULL or a string.
+    Error::with_code(code, unsafe { owned(ffi::sqlite3_errmsg(db)) }.unwrap_or_default())
 }
 
 pub fn c_string(text: &str) -> Result<CString> {

@@ -1,0 +1,155 @@
+//! The rows of one call, and their visible columns.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use boxpairs::{Pair, Set};
+use rusqlite::types::ValueRef;
+
+use super::arguments::Arguments;
+use super::signature::Column;
+use crate::error::Result;
+use crate::host::Host;
+use crate::index::Snapshot;
+
+/// Pairs fetched at a time: enough to spread the cost of a fetch, few enough that `LIMIT 1` stays cheap.
+const BATCH: usize = 256;
+
+pub trait Rows {
+    fn advance(&mut self) -> Result<()>;
+
+    fn is_done(&self) -> bool;
+
+    fn value(&self, column: Column, host: &Host) -> Result<ValueRef<'_>>;
+
+    /// A number that only this row has, and a bound on such numbers.
+    fn place(&self) -> (u64, u64);
+}
+
+pub struct PairRows {
+    snapshot: Rc<Snapshot>,
+    rest: Rest,
+    batch: Vec<Pair>,
+    position: usize,
+    /// Of the whole batch, so that all cores work on them, and only once a row is asked for one.
+    areas: OnceCell<Vec<f64>>,
+    geometries: OnceCell<Vec<Vec<u8>>>,
+}
+
+/// The pairs after the batch.
+enum Rest {
+    Search(Box<boxpairs::Cursor>),
+    Listed(std::vec::IntoIter<Pair>),
+}
+
+impl PairRows {
+    pub fn start(snapshot: Rc<Snapshot>, arguments: &Arguments) -> Result<Self> {
+        let window = arguments.window.as_ref().map(|window| &window[..]);
+        let rest = match arguments.look_up {
+            None => Rest::Search(Box::new(snapshot.index().cursor(window)?)),
+            Some((column, id)) => {
+                let pairs = snapshot.pairs_of(column == Column::IdA, id, window, &arguments.key)?;
+                Rest::Listed(pairs.into_iter())
+            }
+        };
+        let (batch, areas, geometries) = Default::default();
+        let mut rows = Self { snapshot, rest, batch, position: 0, areas, geometries };
+        rows.fetch()?;
+        Ok(rows)
+    }
+
+    fn fetch(&mut self) -> Result<()> {
+        (self.position, self.areas, self.geometries) = Default::default();
+        self.batch.clear();
+        match &mut self.rest {
+            Rest::Listed(pairs) => self.batch.extend(pairs.take(BATCH)),
+            Rest::Search(cursor) => {
+                self.batch.resize(BATCH, Pair::default());
+                let filled = cursor.fill(&mut self.batch)?;
+                self.batch.truncate(filled.written);
+            }
+        }
+        Ok(())
+    }
+
+    /// The box that two boxes share. On an axis where only a margin joins them, it is the gap between them.
+    fn overlap(&self, pair: Pair, axis: usize) -> [f64; 2] {
+        let stored = |set, id| self.snapshot.index().get_box(set, id).expect("a pair's boxes are in its index");
+        let (a, b) = (stored(Set::A, pair.first), stored(self.snapshot.last_set(), pair.second));
+        let (low, high) = (a[axis].max(b[axis]), a[axis + 2].min(b[axis + 2]));
+        [low.min(high), low.max(high)]
+    }
+}
+
+impl Rows for PairRows {
+    fn advance(&mut self) -> Result<()> {
+        self.position += 1;
+        if self.is_done() { self.fetch() } else { Ok(()) }
+    }
+
+    fn is_done(&self) -> bool {
+        self.position >= self.batch.len()
+    }
+
+    fn value(&self, column: Column, host: &Host) -> Result<ValueRef<'_>> {
+        let Self { snapshot, batch, position, areas, geometries, .. } = self;
+        let pair = batch[*position];
+        Ok(match column {
+            Column::IdA => ValueRef::Integer(snapshot.row_ids(pair).0),
+            Column::IdB => ValueRef::Integer(snapshot.row_ids(pair).1),
+            Column::Xmin => ValueRef::Real(self.overlap(pair, 0)[0]),
+            Column::Ymin => ValueRef::Real(self.overlap(pair, 1)[0]),
+            Column::Xmax => ValueRef::Real(self.overlap(pair, 0)[1]),
+            Column::Ymax => ValueRef::Real(self.overlap(pair, 1)[1]),
+            Column::Area => ValueRef::Real(get_or_try(areas, || snapshot.areas(host, batch))?[*position]),
+            Column::Geom => ValueRef::Blob(&get_or_try(geometries, || snapshot.geometries(host, batch))?[*position]),
+            other => unreachable!("pairs have no column {other:?}"),
+        })
+    }
+
+    fn place(&self) -> (u64, u64) {
+        let Pair { first, second } = self.batch[self.position];
+        let [firsts, seconds] =
+            [Set::A, self.snapshot.last_set()].map(|set| self.snapshot.index().box_count(set) as u64);
+        (u64::from(first) * seconds + u64::from(second), firsts * seconds)
+    }
+}
+
+pub fn get_or_try<T>(cell: &OnceCell<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match cell.get() {
+        Some(made) => Ok(made),
+        None => make().map(|made| cell.get_or_init(|| made)),
+    }
+}
+
+/// The rows of a table whose shapes were skipped or repaired.
+pub struct InvalidRows {
+    rows: Vec<(i64, &'static str)>,
+    position: usize,
+}
+
+impl InvalidRows {
+    pub fn start(snapshot: &Snapshot) -> Result<Self> {
+        Ok(Self { rows: snapshot.invalid_rows()?, position: 0 })
+    }
+}
+
+impl Rows for InvalidRows {
+    fn advance(&mut self) -> Result<()> {
+        self.position += 1;
+        Ok(())
+    }
+
+    fn is_done(&self) -> bool {
+        self.position >= self.rows.len()
+    }
+
+    fn value(&self, column: Column, _: &Host) -> Result<ValueRef<'_>> {
+        let (id, reason) = self.rows[self.position];
+        Ok(if column == Column::Id { ValueRef::Integer(id) } else { reason.into() })
+    }
+
+    fn place(&self) -> (u64, u64) {
+        (self.position as u64, self.rows.len() as u64)
+    }
+}

@@ -1,0 +1,56 @@
+//! What counts as a pair.
+
+use boxpairs::{Boundary, Grouping, Measure, Options, ShapeRule};
+
+/// The values of the argument `boundary`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Edges {
+    Closed,
+    Open,
+    HalfOpen,
+}
+
+impl Edges {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Closed => "closed",
+            Self::Open => "open",
+            Self::HalfOpen => "half-open",
+        }
+    }
+
+    pub fn named(word: &str) -> Option<Self> {
+        [Self::Closed, Self::Open, Self::HalfOpen].into_iter().find(|edges| edges.name().eq_ignore_ascii_case(word))
+    }
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Rules {
+    pub edges: Edges,
+    pub margin: [f64; 2],
+    pub grouping: Option<Grouping>,
+    pub min_overlap: Option<(Measure, f64)>,
+    pub min_area: Option<f64>,
+}
+
+impl Rules {
+    /// The rules that decide whether boxes meet each other or a window.
+    pub fn meeting<'a>(&'a self, options: Options<'a>) -> Options<'a> {
+        let options = match self.edges {
+            Edges::Closed => options,
+            Edges::Open => options.boundary(Boundary::Open),
+            Edges::HalfOpen => options.half_open(),
+        };
+        if self.margin == [0.0; 2] { options } else { options.margin(&self.margin) }
+    }
+
+    pub fn for_boxes<'a>(&'a self, options: Options<'a>) -> Options<'a> {
+        let options = self.meeting(options);
+        self.min_overlap.map_or(options, |(measure, least)| options.min_overlap(measure, least))
+    }
+
+    pub fn for_shapes(&self) -> ShapeRule {
+        let rule = ShapeRule::new().touching(self.edges == Edges::Closed);
+        self.min_area.map_or(rule, |least| rule.min_area(least))
+    }
+}

@@ -1,0 +1,131 @@
+//! An index of one or two tables as they were at one time, with the row that each of its boxes stands for.
+
+use std::rc::Rc;
+
+use boxpairs::{Index, Options, Pair, Set, ShapeIndex};
+use rusqlite::ffi::{SQLITE_NOTICE, SQLITE_WARNING};
+
+use super::engine::{Engine, SETS};
+use super::ledger::{Changes, Ledger, push};
+use super::rules::Rules;
+use crate::error::Result;
+use crate::host::Host;
+use crate::table::{Format, Source};
+
+pub struct Snapshot {
+    engine: Engine,
+    ledgers: Vec<Ledger>,
+    format: Format,
+}
+
+impl Snapshot {
+    /// Brings `kept` up to date. If the library fails, `kept` stays as it was.
+    pub(super) fn advance(
+        kept: &mut Option<Rc<Self>>,
+        host: &Host,
+        sources: &[Source],
+        rules: &Rules,
+        mut tables: Vec<Changes>,
+        format: Format,
+    ) -> Result<Rc<Self>> {
+        if let Some(old) = kept.as_ref().filter(|old| old.format == format && tables.iter().all(Changes::is_empty)) {
+            return Ok(Rc::clone(old));
+        }
+        let old = kept.as_ref().filter(|_| !tables.iter().all(|changes| changes.is_whole));
+        let blank = Ledger::default();
+        for (at, changes) in tables.iter_mut().enumerate() {
+            changes.assign_slots(old.map_or(&blank, |old| old.ledger(at)))?;
+        }
+        let (engine, is_update) = match old {
+            Some(old) => (old.engine.update(host, sources, rules, &tables)?, true),
+            None => (Engine::build(host, sources, rules, &tables)?, false),
+        };
+        let mut ledgers = match kept.take().filter(|_| is_update).map(Rc::try_unwrap) {
+            None => tables.iter().map(|_| Ledger::default()).collect(),
+            Some(Ok(old)) => old.ledgers,
+            // A statement is still reading it.
+            Some(Err(old)) => old.ledgers.iter().map(Ledger::try_clone).collect::<Result<_>>()?,
+        };
+        for ((ledger, changes), source) in ledgers.iter_mut().zip(tables).zip(sources) {
+            let (name, added, removed) = (&source.name, changes.slots.len(), changes.removed.len());
+            ledger.apply(changes)?;
+            let (verb, skipped) = (if is_update { "updated" } else { "built" }, ledger.skipped_count());
+            let counts = format!("{added} rows in, {removed} out, {skipped} without a box");
+            host.note(SQLITE_NOTICE, &format!("{verb} the index of '{name}': {counts}"));
+        }
+        let snapshot = Self { engine, ledgers, format };
+        snapshot.warn(host, sources, is_update);
+        Ok(Rc::clone(kept.insert(Rc::new(snapshot))))
+    }
+
+    fn warn(&self, host: &Host, sources: &[Source], is_update: bool) {
+        for (set, Source { name, layout, .. }) in SETS.into_iter().zip(sources) {
+            if let Some(columns) = layout.guess().filter(|_| !is_update) {
+                host.note(SQLITE_WARNING, &format!("the boxes of '{name}' are {columns}; choose others with a view"));
+            }
+            if let Engine::Shapes(shapes) = &self.engine
+                && let count @ 1.. = shapes.invalid(set).count()
+            {
+                let advice = format!("boxpairs_invalid('{name}') lists them");
+                host.note(SQLITE_WARNING, &format!("invalid shapes of '{name}' that were repaired: {count}; {advice}"));
+            }
+        }
+    }
+
+    pub(super) fn ledger(&self, table: usize) -> &Ledger {
+        &self.ledgers[table]
+    }
+
+    /// Whether so many slots or groups are out of use that starting again would save much memory.
+    pub(super) fn is_mostly_waste(&self, groups: usize) -> bool {
+        /// Waste below this is too little to matter.
+        const SLACK: usize = 1024;
+        let total = |count: fn(&Ledger) -> usize| self.ledgers.iter().map(count).sum::<usize>();
+        total(|ledger| ledger.ids.len()).max(groups) > 2 * total(|ledger| ledger.records.len()) + SLACK
+    }
+
+    pub fn index(&self) -> &Index {
+        self.engine.index()
+    }
+
+    /// The set that the second member of a pair belongs to.
+    pub fn last_set(&self) -> Set {
+        SETS[self.ledgers.len() - 1]
+    }
+
+    /// `id_a` and `id_b`.
+    #[inline]
+    pub fn row_ids(&self, Pair { first, second }: Pair) -> (i64, i64) {
+        let (a, b) = (self.ledgers[0].ids[first as usize], self.ledgers[self.ledgers.len() - 1].ids[second as usize]);
+        // After an update, slots are not in the order of their rows.
+        if self.ledgers.len() == 1 { (a.min(b), a.max(b)) } else { (a, b) }
+    }
+
+    fn shapes(&self) -> &ShapeIndex {
+        match &self.engine {
+            Engine::Shapes(shapes) => shapes,
+            Engine::Boxes(_) => unreachable!("only the functions of shapes have this column"),
+        }
+    }
+
+    pub fn areas(&self, host: &Host, pairs: &[Pair]) -> Result<Vec<f64>> {
+        Ok(self.shapes().areas(pairs, &Options::new().progress(&host.interrupt_check()?))?)
+    }
+
+    /// The overlaps, as blobs of the tables' own kind.
+    pub fn geometries(&self, host: &Host, pairs: &[Pair]) -> Result<Vec<Vec<u8>>> {
+        let overlaps = self.shapes().overlaps(pairs, &Options::new().progress(&host.interrupt_check()?))?;
+        overlaps.into_iter().map(|overlap| self.format.write(overlap.wkb)).collect()
+    }
+
+    /// The first table's rows that were skipped or repaired, by id, with the reason.
+    pub fn invalid_rows(&self) -> Result<Vec<(i64, &'static str)>> {
+        let mut rows = Vec::new();
+        for record in &self.ledgers[0].records {
+            if let Some(reason) = record.slot.map_or(Some("null or empty"), |slot| self.shapes().reason(Set::A, slot)) {
+                push(&mut rows, (record.mark.id, reason))?;
+            }
+        }
+        Ok(rows)
+    }
+}
