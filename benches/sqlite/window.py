@@ -10,10 +10,11 @@ import os
 import random
 import sqlite3
 import struct
-import subprocess
 import sys
 import time
 from pathlib import Path
+
+from common import connect, write_geopackage
 
 Box = tuple[float, ...]
 
@@ -35,18 +36,9 @@ PEERS = {
 }
 
 
-def write_geopackage(boxes: list[Box], path: Path) -> None:
-    """Has GDAL write the file, so that the R-tree is the one users have."""
-    rows = (
-        f'{number},"POLYGON(({w!r} {s!r},{e!r} {s!r},{e!r} {n!r},{w!r} {n!r},{w!r} {s!r}))"\n'
-        for number, (w, s, e, n) in enumerate(boxes)
-    )
-    table, partial = path.with_suffix(".csv"), path.with_suffix(".partial.gpkg")
-    table.write_text("number,WKT\n" + "".join(rows))
-    partial.unlink(missing_ok=True)
-    subprocess.run(["ogr2ogr", partial, table, "-nln", "layer", "-oo", "KEEP_GEOM_COLUMNS=NO"], check=True)
-    partial.rename(path)
-    table.unlink()
+def polygon(box: Box) -> str:
+    w, s, e, n = box
+    return f"POLYGON(({w!r} {s!r},{e!r} {s!r},{e!r} {n!r},{w!r} {n!r},{w!r} {s!r}))"
 
 
 def make_windows(db: sqlite3.Connection, boxes: list[Box]) -> list[Box]:
@@ -105,11 +97,8 @@ def main() -> None:
         boxes: list[Box] = list(struct.iter_unpack("<4d", lzma.decompress(packed)))
         path = scratch / f"{name}.gpkg"
         if not path.exists():
-            write_geopackage(boxes, path)
-        db = sqlite3.connect(path)
-        db.enable_load_extension(True)
-        db.load_extension(extension)
-        db.execute("PRAGMA cache_size = -500000")  # the R-tree stays in memory too
+            write_geopackage(map(polygon, boxes), path)
+        db = connect(path, extension)
         windows = make_windows(db, boxes)
 
         start = time.perf_counter()
