@@ -51,11 +51,11 @@ func run(
 	if err := options.apply(c.options); err != nil {
 		return err
 	}
-	self := cgo.NewHandle(c)
-	defer self.Delete()
-	c.self = C.uintptr_t(self)
 	relays := c.progress != nil || visit != nil || c.filter != nil
 	if relays || ctx.Done() != nil {
+		self := cgo.NewHandle(c)
+		defer self.Delete()
+		c.self = C.uintptr_t(self)
 		C.bridge_set_progress(c.options, c.self)
 	}
 	if c.filter != nil {

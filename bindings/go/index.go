@@ -1,6 +1,33 @@
 package boxpairs
 
-// #include <boxpairs.h>
+/*
+#include <boxpairs.h>
+
+typedef struct {
+    uint32_t dims, sets, strategy, boundary, guarantee;
+    size_t boxes[2], skipped[2], memory_bytes, saved_bytes;
+    double delta, margin[BOXPAIRS_MAX_DIMS];
+} bridge_facts;
+
+// A call from Go for each of these would weigh on an update, which takes microseconds.
+static bridge_facts bridge_facts_of(const boxpairs_index *index) {
+    bridge_facts facts = {0};
+    facts.dims = boxpairs_dims(index);
+    facts.sets = boxpairs_set_count(index);
+    facts.strategy = boxpairs_strategy(index);
+    facts.boundary = boxpairs_boundary(index);
+    facts.guarantee = boxpairs_guarantee(index);
+    facts.memory_bytes = boxpairs_memory_bytes(index);
+    facts.saved_bytes = boxpairs_saved_bytes(index);
+    facts.delta = boxpairs_delta(index);
+    boxpairs_margin(index, facts.margin);
+    for (uint32_t set = 0; set < facts.sets; set++) {
+        facts.boxes[set] = boxpairs_box_count(index, set);
+        facts.skipped[set] = boxpairs_skipped_count(index, set);
+    }
+    return facts;
+}
+*/
 import "C"
 
 import (
@@ -64,20 +91,21 @@ func build(
 }
 
 func newIndex(made *C.boxpairs_index) *Index {
+	facts := C.bridge_facts_of(made)
 	x := &Index{
-		dims:        int(C.boxpairs_dims(made)),
-		sets:        int(C.boxpairs_set_count(made)),
-		strategy:    Strategy(C.boxpairs_strategy(made)),
-		boundary:    Boundary(C.boxpairs_boundary(made)),
-		guarantee:   Guarantee(C.boxpairs_guarantee(made)),
-		delta:       float64(C.boxpairs_delta(made)),
-		memoryBytes: int(C.boxpairs_memory_bytes(made)),
-		savedBytes:  int(C.boxpairs_saved_bytes(made)),
+		dims:        int(facts.dims),
+		sets:        int(facts.sets),
+		boxes:       [2]int{int(facts.boxes[SetA]), int(facts.boxes[SetB])},
+		skipped:     [2]int{int(facts.skipped[SetA]), int(facts.skipped[SetB])},
+		strategy:    Strategy(facts.strategy),
+		boundary:    Boundary(facts.boundary),
+		guarantee:   Guarantee(facts.guarantee),
+		delta:       float64(facts.delta),
+		memoryBytes: int(facts.memory_bytes),
+		savedBytes:  int(facts.saved_bytes),
 	}
-	C.boxpairs_margin(made, start[C.double](x.margin[:]))
-	for set := range x.sets {
-		x.boxes[set] = int(C.boxpairs_box_count(made, C.uint32_t(set)))
-		x.skipped[set] = int(C.boxpairs_skipped_count(made, C.uint32_t(set)))
+	for axis, margin := range facts.margin {
+		x.margin[axis] = float64(margin)
 	}
 	x.handle = newHandle(unsafe.Pointer(made), func(index unsafe.Pointer) {
 		C.boxpairs_free((*C.boxpairs_index)(index))

@@ -47,20 +47,22 @@ func (o *Options) orDefault() Options {
 	return *o
 }
 
-// apply sets all but the functions.
+// apply sets all but the functions. It passes over defaults, since calls to C would weigh on an update.
 func (o *Options) apply(to *C.boxpairs_options) error {
 	switch {
 	case o.Threads < 0:
 		return failf(ErrInvalidArgument, "Threads is %d, but cannot be negative", o.Threads)
-	case C.boxpairs_options_set_strategy(to, C.uint32_t(o.Strategy)) < 0:
+	case o.Strategy != Auto && C.boxpairs_options_set_strategy(to, C.uint32_t(o.Strategy)) < 0:
 		return failf(ErrInvalidArgument, "there is no Strategy %d", o.Strategy)
-	case C.boxpairs_options_set_boundary(to, C.uint32_t(o.Boundary)) < 0:
+	case o.Boundary != BoundaryClosed && C.boxpairs_options_set_boundary(to, C.uint32_t(o.Boundary)) < 0:
 		return failf(ErrInvalidArgument, "there is no Boundary %d", o.Boundary)
 	case o.Delta != 0 && C.boxpairs_options_set_delta(to, C.double(o.Delta)) < 0:
 		return failf(ErrInvalidArgument, "Delta is %v, but must be at least 1/dims and below 1", o.Delta)
 	}
-	C.boxpairs_options_set_threads(to, C.uint32_t(min(o.Threads, math.MaxInt32)))
-	C.boxpairs_options_set_memory_limit(to, C.uint64_t(o.MemoryLimit))
-	C.boxpairs_options_set_skip_invalid(to, C.bool(o.SkipInvalid))
+	if o.Threads != 0 || o.MemoryLimit != 0 || o.SkipInvalid {
+		C.boxpairs_options_set_threads(to, C.uint32_t(min(o.Threads, math.MaxInt32)))
+		C.boxpairs_options_set_memory_limit(to, C.uint64_t(o.MemoryLimit))
+		C.boxpairs_options_set_skip_invalid(to, C.bool(o.SkipInvalid))
+	}
 	return o.applyRules(to)
 }
