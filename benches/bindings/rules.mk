@@ -1,4 +1,5 @@
-# make bench-bindings [SETS='a.f64 b.f64']: the C, C++ and Go calls against Rust's, on files of planar boxes.
+# make bench-bindings [DATA=folder | SETS='a.f64 b.f64']: the C, C++ and Go calls against Rust's, on the folder's chip_met1,
+# on files of planar boxes, or else on generated tiles.
 BENCHES += bench-bindings
 LINTS += lint-bindings-bench
 
@@ -6,6 +7,7 @@ BINDINGS_OUT := $(CURDIR)/target/bindings-bench
 # Linking the very build that is installed leaves only the bindings to differ.
 BINDINGS_RUSTC = --edition 2024 --extern boxpairs=$(INSTALL_CARGO_DIR)/release/libboxpairs.rlib \
 	-L $(INSTALL_CARGO_DIR)/release/deps --out-dir '$(BINDINGS_OUT)' benches/bindings/race.rs
+BINDINGS_CHIP = $(if $(DATA),$(firstword $(wildcard $(DATA)/chip_met1.f64) $(BINDINGS_OUT)/chip_met1.f64))
 
 .PHONY: bench-bindings bench-bindings-build lint-bindings-bench
 
@@ -17,7 +19,8 @@ bench-bindings-build: install-trial
 
 # On one core, since two cores may differ in speed by more than the bindings do.
 bench-bindings: bench-bindings-build
-	$(INSTALL_TRIAL_ENV) taskset -c 0 '$(BINDINGS_OUT)/race' $(SETS)
+	$(if $(wildcard $(DATA)/chip_met1.f64.xz),xz -dc '$(DATA)/chip_met1.f64.xz' >'$(BINDINGS_OUT)/chip_met1.f64')
+	$(INSTALL_TRIAL_ENV) taskset -c 0 '$(BINDINGS_OUT)/race' $(or $(SETS),$(BINDINGS_CHIP))
 
 lint-bindings-bench: all
 	rustfmt --edition 2024 --check benches/bindings/race.rs
