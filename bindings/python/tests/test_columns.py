@@ -2,8 +2,10 @@
 
 import json
 import pickle
+import sqlite3
 import warnings
 from collections import namedtuple
+from contextlib import closing
 
 import dask
 import dask.dataframe as dd
@@ -61,6 +63,8 @@ def test_the_shared_cases(case):
     frame, anchor, error = frame_of(case), case.get("anchor"), case.get("error")
     readers = [lambda form=form: boxes_of(boxpairs.Index(form(frame), anchor=anchor)) for form in FORMS.values()]
     if error == "unnamed":
+        with pytest.raises(ValueError, match="its keys must be column names"):
+            readers.pop(list(FORMS).index("dict"))()
         assert [with_notes(read)[0] for read in readers] == [case["rows"]] * len(readers)
         return
     for read in (*readers, lambda: read_by_dask(frame, anchor)):
@@ -111,19 +115,31 @@ Bounds = namedtuple("Bounds", FRAME.columns)
 POINTS = pd.DataFrame({"id": [0, 1, 2] * 2, "x": [0, 1, 5, 2, 3, 6], "y": [10, 11, 15, 12, 13, 16]})
 
 
+def rows_of_sqlite(frame):
+    with closing(sqlite3.connect(":memory:")) as connection:
+        frame.to_sql("boxes", connection)
+        connection.row_factory = sqlite3.Row
+        return connection.execute("SELECT * FROM boxes").fetchall()
+
+
 @pytest.mark.parametrize(
     "table",
     [
         FRAME.assign(name="text"),
         list(FRAME.itertuples()),
         [Bounds(0, 2, 10, 12), (1, 3, 11, 13), Bounds(5, 6, 15, 16)],
+        [(0, 2, 10, 12), Bounds(1, 3, 11, 13), (5, 6, 15, 16)],
+        rows_of_sqlite(FRAME),
+        pd.DataFrame({"name": list("abc"), "bbox": FRAME.to_dict("records")}),
+        pa.array(BOXES),
+        pl.Series(BOXES),
         POINTS.groupby("id").agg(["min", "max"]),
         pa.table({"name": list("abc"), "bbox": pa.table(FRAME).to_struct_array()}),
         pl.DataFrame({"name": list("abc"), "bbox": pl.from_pandas(FRAME).to_struct()}),
         np.array([(box[2:], box[:2]) for box in BOXES], [("max", "f4", 2), ("min", "f4", 2)]),
         np.array([(box,) for box in BOXES], [("box", "i2", 4)]),
     ],
-    ids=range(8),
+    ids=range(13),
 )
 def test_names_in_other_places(table):
     assert boxes_of(boxpairs.Index(table)) == BOXES
@@ -163,6 +179,11 @@ def test_an_unknown_axis_in_its_place_is_kept(header):
     [
         *((header, False) for header in ("a b c d", "llx lly urx ury", "lat1 lon1 lat2 lon2", "tl_x tl_y br_x br_y")),
         *((header, True) for header in ("lon lat", "lon1 lon2 lat1 lat2", "x_left x_right y_top y_bottom")),
+        *((header, False) for header in ("xtl ytl xbr ybr", "w s e n", "t_from f_from t_to f_to", "c0 c1 c2 c3")),
+        *(
+            (header, True)
+            for header in ("xtl xbr ytl ybr", "w e s n", "t_from t_to f_from f_to", "row0 row1 col0 col1")
+        ),
         *((header, True) for header in ("col_off row_off width height", "px py w h", "id a b c d score")),
     ],
 )
@@ -186,6 +207,14 @@ def test_plain_values_beside_a_frame_that_has_y_first_get_a_warning(header):
     ):
         with pytest.warns(boxpairs.InputWarning, match="in the order x, y, which is not that of its columns"):
             assert call() == 1
+
+
+def test_other_readings_by_position_get_a_warning():
+    frame = pd.DataFrame(BOXES, columns=list("pqrs"))
+    with pytest.warns(boxpairs.InputWarning, match="set b has the columns of set a in another order"):
+        assert len(boxpairs.join_between(frame, frame[list("qpsr")])) == 0
+    with pytest.warns(boxpairs.InputWarning, match="'x_left' and 'y_top' are not named as one axis"):
+        assert boxpairs.Index(BOXES).count({"x_left": 0, "x_right": 9, "y_top": 10, "y_bottom": 99}) == 1
 
 
 def test_the_anchor():

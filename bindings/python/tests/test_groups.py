@@ -45,8 +45,15 @@ def test_two_sets_share_their_labels():
 
 @pytest.mark.parametrize(
     "groups",
-    [["a", None], [0, np.nan], np.ma.array([0, 0], mask=[0, 1]), pd.array([1, None]), [(0, 0), (0, None)]],
-    ids=range(5),
+    [
+        ["a", None],
+        [0, np.nan],
+        np.ma.array([0, 0], mask=[0, 1]),
+        pd.array([1, None]),
+        pa.chunked_array([pa.array([1, None]).dictionary_encode()]),
+        [(0, 0), (0, None)],
+    ],
+    ids=range(6),
 )
 def test_a_missing_label_is_named(groups):
     with pytest.raises(ValueError, match="no label for row 1"):

@@ -63,6 +63,15 @@ def test_bounds_of_geometries_with_empty_and_missing_ones():
     assert boxpairs.join(frame[:0]).shape == boxpairs.join(frame.geometry[1:2], skip_invalid=True).shape == (0, 2)
 
 
+def test_geometries_that_could_be_meant_otherwise_get_a_warning():
+    points = geopandas.GeoDataFrame(geometry=shapely.points([0, 1], [0, 0]), crs=4326)
+    with pytest.warns(boxpairs.InputWarning, match="and not its columns xmin, ymin, xmax, ymax"):
+        assert len(boxpairs.join(points.assign(xmin=0, ymin=0, xmax=1, ymax=1))) == 0
+    with pytest.warns(boxpairs.InputWarning, match="the margin is in degrees"):
+        assert len(boxpairs.join(points, margin=100)) == 1
+    assert len(boxpairs.join_between(points, points.set_crs("OGC:CRS84", allow_override=True))) == 2
+
+
 def test_geometries_as_windows_and_in_two_reference_systems():
     shapes = geopandas.GeoSeries(shapely.box(*BOXES.T), crs=32632)
     index = boxpairs.Index(shapes)
@@ -90,6 +99,10 @@ def test_geometries_as_windows_and_in_two_reference_systems():
         np.ma.array([(0, 1)] * 3, "i4,i4", mask=[(0, 0), (1, 0), (0, 0)]),
         list(np.ma.array([(0, 1)] * 3, "i4,i4", mask=[(0, 0), (1, 0), (0, 0)])),
         np.array([[0, 1], ["NaT", 1], [0, 1]], "M8[s]"),
+        pa.table({"min": pa.array([0, None, 0]).dictionary_encode(), "max": [1, 1, 1]}),
+        pa.table({"min": pa.array([0, None, 0]).dictionary_encode(), "max": [1, 1, 1]}).to_pandas(
+            types_mapper=pd.ArrowDtype
+        ),
         pa.array([{"min": 0, "max": 1}, None, {"min": 0, "max": 1}]),
         pd.DataFrame([[0, 1], [None, 1], [0, 1]], dtype="Int64"),
         pd.DataFrame([[0, 2**60], [0, pd.NA], [0, 1]], dtype="Int64"),
@@ -154,6 +167,7 @@ def test_large_numbers_that_a_double_holds_are_taken():
         ([[0, 1j]], TypeError, "real numbers"),
         (np.zeros((1, 2), "timedelta64[M]"), TypeError, "from weeks down to nanoseconds"),
         (pd.DataFrame({"name": ["a"], "p": [0], "q": [1]}), ValueError, r"names such as xmin.*'name', 'p', 'q'"),
+        ({"a": [0, 0, 2, 2], "b": [1, 1, 3, 3]}, ValueError, "if its values are boxes, pass a list"),
         ({"min": [0, 1], "max": [1]}, ValueError, "one value for each row"),
         (iter([[0, 1]]), TypeError, "real numbers"),
     ],

@@ -141,6 +141,7 @@ def keep_all(pairs):
         ({"grouping": "same"}, ValueError, "no groups"),
         ({"groups": LABELS, "grouping": "equal"}, ValueError, "grouping is 'equal'"),
         ({"groups": LABELS[1:]}, ValueError, "groups has 199 labels, but must have 200"),
+        ({"groups": dict(enumerate(LABELS))}, TypeError, "a label for each box"),
         ({"groups": "net"}, TypeError, "a label for each box"),
         ({"other_groups": LABELS}, ValueError, "no second set"),
         ({"filter": True}, TypeError, "filter must be callable"),

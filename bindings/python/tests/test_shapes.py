@@ -131,6 +131,7 @@ def test_wkb_that_cannot_be_read():
     ("call", "error", "message"),
     [
         (lambda: boxpairs.ShapeIndex(SQUARES[0]), TypeError, "not one Polygon"),
+        (lambda: boxpairs.ShapeIndex(set(WKB)), TypeError, "a set has no order"),
         (lambda: boxpairs.ShapeIndex(WKB[0]), TypeError, "not one bytes"),
         (lambda: boxpairs.ShapeIndex(np.array(WKB[:2])), TypeError, "dtype=object"),
         (lambda: boxpairs.ShapeIndex(["POINT (1 1)"]), ValueError, "from_wkt"),

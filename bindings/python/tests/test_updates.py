@@ -104,6 +104,7 @@ def test_the_filter_is_asked_only_about_the_boxes_given():
         ({"ids": [2**32], "boxes": [[0, 1]]}, ValueError, "ids holds 4294967296"),
         ({"ids": [0.5], "boxes": [[0, 1]]}, TypeError, "ids must hold integers"),
         ({"removed": [True, False, False]}, TypeError, "flatnonzero"),
+        ({"removed": np.ma.array([0, 1], mask=[0, 1])}, ValueError, "masked values"),
         ({"removed": [[0, 1]]}, ValueError, "must be flat"),
         ({"ids": [0, 1], "boxes": [[0, 1]]}, ValueError, "2 ids, but 1 rows"),
         ({"boxes": [[0, 0, 1, 1]]}, ValueError, "2 dimensions, but the index has 1"),

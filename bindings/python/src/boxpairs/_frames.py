@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Callable, Sequence
+import contextlib
+from typing import Any, Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,7 @@ from ._errors import warn
 from ._geometries import holds_geometries
 from ._kinds import Kind, kind_of, shared_kind
 from ._numbers import to_doubles
-from ._tables import Columns
+from ._tables import Columns, name_of
 
 _WAY_OUT = "select the columns that you mean, all minima and then all maxima, or pass an array to read it by position"
 
@@ -78,6 +79,18 @@ def by_position(columns: Columns, what: str) -> Found:
             "give the box columns names such as xmin, or pass an array if this is right"
         )
     return _columns.by_position(len(names))
+
+
+def check_no_box_columns(frame: Any, what: str) -> None:
+    """A GeoDataFrame's geometries come first, though they may be only the centres of the boxes in its columns."""
+    names = tuple(map(name_of, frame.columns))
+    with contextlib.suppress(UnclearError):
+        found = _columns.find(names, None, ends_only=True)
+        if found:
+            warn(
+                f"the bounds of the geometries were taken for {what}, and not its columns "
+                f"{', '.join(names[at] for at in found.columns())}; pass the geometries or the columns alone"
+            )
 
 
 def axis_kind(axis: Axis, columns: Columns, what: str) -> Kind:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._errors import warn
 from ._numbers import DOUBLE, is_missing
 from ._tables import items_of
 
@@ -36,10 +37,17 @@ def crs_of(column: Any) -> Any:
 
 
 def check_same_crs(first: Any, first_name: str, second: Any, second_name: str) -> None:
-    if first is not None and second is not None and first != second:
+    # GeoPandas has x first whatever order a system declares.
+    if first is not None and second is not None and not first.equals(second, ignore_axis_order=True):
         raise ValueError(
             f"{first_name} is in {first.name} but {second_name} is in {second.name}; convert one with to_crs"
         )
+
+
+def check_unit(crs: Any, name: str, unit: str) -> None:
+    """For a length or an area, which most people would give in metres."""
+    if getattr(crs, "is_geographic", False):
+        warn(f"the geometries are in {crs.name}, so {name} is in {unit}; for metres, convert them with to_crs")
 
 
 def to_objects(column: Any) -> NDArray[np.object_]:

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import numbers
 import threading
+from collections.abc import Mapping, Set
 from typing import Any, Hashable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._errors import warn
-from ._numbers import is_missing
+from ._numbers import decoded, is_missing
 from ._tables import columns_of
 
 _LARGEST = 2**32 - 1
-_NOT_LISTS = (str, bytes, set, frozenset)
+_NOT_LISTS = (str, bytes, Set, Mapping)
 
 
 def _is_plain(label: Any) -> bool:
@@ -27,13 +28,13 @@ def _is_plain(label: Any) -> bool:
 
 def _to_labels(groups: Any, what: str) -> NDArray[Any] | list[Hashable]:
     """An array of integers, or else a list. Several columns give a tuple for each row."""
+    if isinstance(groups, _NOT_LISTS) or not hasattr(groups, "__len__") or getattr(groups, "ndim", 1) not in (1, 2):
+        raise TypeError(f"{what} must hold a label for each box, such as frame['net'], not be {groups!r:.40}")
     columns = columns_of(groups)
     if columns is not None:
         return list(zip(*(_to_list(column) for _, column in columns)))
-    if isinstance(groups, _NOT_LISTS) or not hasattr(groups, "__len__") or getattr(groups, "ndim", 1) not in (1, 2):
-        raise TypeError(f"{what} must hold a label for each box, such as frame['net'], not be {groups!r:.40}")
     if hasattr(groups, "__array__") and not np.ma.is_masked(groups):
-        array = np.asarray(groups)
+        array = np.asarray(decoded(groups))
         if array.ndim == 1 and array.dtype.kind in "iub":
             return array
     return [tuple(label) if isinstance(label, list) else label for label in _to_list(groups)]

@@ -89,7 +89,7 @@ class Index(Queries):
         sets, layout = to_sets(boxes, other, anchor, margin)
         call, handle = LongCall(options, progress), IndexHandle()
         rules = Rules(margin, groups, other_groups, grouping, min_overlap, measure, filter)
-        numbering = rules.apply(call, (boxes, other), sets, layout.kinds)
+        numbering = rules.apply(call, (boxes, other), sets, layout)
         build = lib.boxpairs_build if other is None else lib.boxpairs_build_between
         call.run(
             lambda options, error: build(*set_arguments(sets), options, byref(handle), error),
@@ -128,9 +128,7 @@ class Index(Queries):
         """
         number, handle = set_number(set, self.set_count), IndexHandle()
         check_anchor(anchor)
-        array, given = to_boxes(
-            boxes, "the new boxes", self._layout._replace(anchor=anchor) if anchor else self._layout
-        )
+        array, given = to_boxes(boxes, "the update", self._layout._replace(anchor=anchor) if anchor else self._layout)
         check_anchor_used(anchor, given)
         if array.shape[1] != 2 * self._dims:
             raise ValueError(f"the new boxes have {array.shape[1] // 2} dimensions, but the index has {self._dims}")
@@ -138,10 +136,12 @@ class Index(Queries):
         call = LongCall(new_options(skip_invalid=skip_invalid, threads=threads, memory_limit=memory_limit), progress)
         set_new_groups(call.options, number, groups, self._numbering, Owner(boxes, len(array)))
         set_filter(call, filter, self._dims)
-        edits = (placed.ctypes, array.ctypes, len(array), gone.ctypes, len(gone))
+        brief = len(array) + len(gone) <= BRIEF_EDITS
+        # Copying a little is quicker than asking NumPy for an address.
+        edits = (placed.tobytes(), array.tobytes() if brief else array.ctypes, len(array), gone.tobytes(), len(gone))
         call.run(
             lambda options, error: lib.boxpairs_update(self._handle, number, *edits, options, byref(handle), error),
-            brief=len(array) + len(gone) <= BRIEF_EDITS,
+            brief=brief,
         )
         return self._of(handle, self._layout.with_boxes(given), self._numbering)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import struct
+from collections.abc import Mapping
 from typing import Any, NamedTuple, Sequence
 
 import numpy as np
@@ -24,6 +25,7 @@ Window = Any
 
 _INDEX = "the index"
 _WIDTHS = range(2, 2 * MAX_DIMS + 1, 2)
+_FEW = 64
 _PLAIN = frozenset((float, int, np.float64))
 _PACKERS = [struct.Struct(f"{2 * dims}d") for dims in range(MAX_DIMS + 1)]
 
@@ -43,10 +45,15 @@ class Layout(NamedTuple):
     # Whether nothing but their places said what the values are, and whether names put the axes in another order.
     is_unnamed: bool = False
     is_turned: bool = False
+    # The columns of a table that was read by position.
+    columns: tuple[str, ...] = ()
 
     def with_boxes(self, given: Layout) -> Layout:
         """After an update. An index that was built from an empty list takes the space of its first boxes."""
         return self if self.dims else given._replace(anchor=given.anchor or self.anchor, summed=self.summed)
+
+
+_PLAIN_LAYOUTS = [Layout(dims, kinds=(NUMBERS,) * dims, is_unnamed=True) for dims in range(MAX_DIMS + 1)]
 
 
 def _bad_shape(shape: tuple[int, ...], what: str, advice: str = "") -> ValueError:
@@ -60,12 +67,16 @@ def _read_geometries(column: Any, what: str) -> tuple[NDArray[np.float64], Layou
     return bounds_of(column, what), Layout(2, kinds=(NUMBERS, NUMBERS), crs=crs_of(column))
 
 
-def _read_table(columns: Columns, what: str, like: Layout) -> tuple[NDArray[np.float64], Layout]:
+def _read_table(columns: Columns, what: str, like: Layout, needs_names: bool) -> tuple[NDArray[np.float64], Layout]:
     found = _frames.choose(columns, what, like.anchor)
     if isinstance(found, int):
         return _read_geometries(columns[found][1], what)
     if found is not None:
         found = _frames.settle(found, columns, what)
+    elif needs_names:
+        raise ValueError(
+            f"{what} is a mapping, so its keys must be column names such as xmin; if its values are boxes, pass a list"
+        )
     elif len(columns) in _WIDTHS:
         found = _frames.by_position(columns, what)
     else:
@@ -76,19 +87,25 @@ def _read_table(columns: Columns, what: str, like: Layout) -> tuple[NDArray[np.f
     is_sized = any(axis.kind == "sized" for axis in found.axes)
     axes = tuple(axis.name for axis in found.axes if axis.name)
     anchor, is_turned = like.anchor if is_sized else None, _frames.is_turned(found, len(columns))
-    return boxes, Layout(len(kinds), axes, kinds, anchor=anchor, is_unnamed=not axes, is_turned=is_turned)
+    layout = Layout(len(kinds), axes, kinds, anchor=anchor, is_turned=is_turned)
+    return boxes, layout if axes else layout._replace(is_unnamed=True, columns=tuple(name for name, _ in columns))
 
 
 def _read(values: Boxes, what: str, like: Layout) -> tuple[NDArray[np.float64], Layout]:
+    if type(values) in (tuple, list) and not values:
+        return np.empty(0), Layout()
     if type(values) is not np.ndarray or values.dtype.kind in "OV":
         geometry = active_geometry(values)
-        if geometry is not None or holds_geometries(values):
-            return _read_geometries(values if geometry is None else geometry, what)
+        if geometry is not None:
+            _frames.check_no_box_columns(values, what)
+            return _read_geometries(geometry, what)
+        if holds_geometries(values):
+            return _read_geometries(values, what)
         columns, items = columns_of(values), items_of(values)
         if columns is None and items is not None:
             values, columns = items, columns_of_rows(items)
         if columns:
-            return _read_table(columns, what, like)
+            return _read_table(columns, what, like, isinstance(values, Mapping))
         if columns is not None:
             values = np.empty((len(values), 0))
     boxes = to_doubles(values, what, summed=like.summed)
@@ -104,6 +121,41 @@ def _read(values: Boxes, what: str, like: Layout) -> tuple[NDArray[np.float64], 
     rows = values if has_objects or isinstance(values, (list, tuple)) else [values]
     first = next((row for row in rows if row is not None), None)
     return boxes, Layout(dims, kinds=_kinds.kinds_of_box(first, dims, what), is_unnamed=True)
+
+
+def _read_plain(values: Boxes, like: Layout) -> NDArray[np.float64] | None:
+    """A few rows of plain numbers that need no check against `like`, since a whole update may take microseconds."""
+    if not like.dims or like.is_turned or not NOT_NUMBERS.isdisjoint(like.kinds):
+        return None
+    kind, width = type(values), 2 * like.dims
+    if kind is np.ndarray:
+        is_plain = values.dtype is DOUBLE and values.shape[1:] == (width,) and 0 < len(values) <= _FEW
+        return values.copy() if is_plain else None
+    if (kind is not list and kind is not tuple) or not 0 < len(values) <= _FEW:
+        return None
+    packed = []
+    for row in values:
+        packed.append(_pack_plain(row, like.dims))
+        if not packed[-1]:
+            return None
+    return np.frombuffer(b"".join(packed)).reshape(-1, width)
+
+
+def _pack_plain(row: Any, dims: int) -> bytes:
+    """A box in one of the usual forms as C reads it, or else no bytes."""
+    kind = type(row)
+    if kind is tuple or kind is list:
+        if _PLAIN.issuperset(map(type, row)):
+            packer = _PACKERS[dims]
+            try:
+                packed = packer.pack(*row)
+            except struct.error:
+                return b""
+            if packer.unpack(packed) == tuple(row):
+                return packed
+    elif kind is np.ndarray and row.dtype is DOUBLE and row.shape == (2 * dims,):
+        return row.tobytes()  # type: ignore[no-any-return]
+    return b""
 
 
 def axis_order(first: Sequence[str], first_name: str, second: Sequence[str], second_name: str) -> list[int] | None:
@@ -128,6 +180,9 @@ def _tell_of_turn(named: Layout, name: str, unnamed: str) -> None:
 
 def to_boxes(values: Boxes, what: str, like: Layout, like_name: str = _INDEX) -> tuple[NDArray[np.float64], Layout]:
     """An (n, 2 * dims) array, with its axes in the order of `like` if it has as many."""
+    plain = _read_plain(values, like)
+    if plain is not None:
+        return plain, _PLAIN_LAYOUTS[plain.shape[1] // 2]
     boxes, layout = _read(values, what, like)
     if layout.dims is None:
         return boxes.reshape(0, 2 * (like.dims or 2)), layout
@@ -144,6 +199,8 @@ def to_boxes(values: Boxes, what: str, like: Layout, like_name: str = _INDEX) ->
             _tell_of_turn(like, like_name, what)
         elif layout.is_turned and like.is_unnamed:
             _tell_of_turn(layout, what, like_name)
+        elif like.columns != layout.columns and set(like.columns) == set(layout.columns):
+            warn(f"{what} has the columns of {like_name} in another order, but both were read by position")
     return boxes, layout
 
 
@@ -184,21 +241,11 @@ def set_arguments(sets: list[NDArray[np.float64]]) -> list[Any]:
 
 def to_window(window: Window, dims: int, like: Layout) -> bytes | None:
     """A window as C reads it. The usual forms come first, since a whole query may take only microseconds."""
-    kind = type(window) if NOT_NUMBERS.isdisjoint(like.kinds) and not like.is_turned else None
-    if kind is tuple or kind is list:
-        if _PLAIN.issuperset(map(type, window)):
-            packer = _PACKERS[dims]
-            try:
-                packed = packer.pack(*window)
-            except struct.error:
-                pass
-            else:
-                if packer.unpack(packed) == tuple(window):
-                    return packed
-    elif kind is np.ndarray and window.dtype is DOUBLE and window.shape == (2 * dims,):
-        return window.tobytes()  # type: ignore[no-any-return]
     if window is None:
         return None
+    packed = _pack_plain(window, dims)
+    if packed and not like.is_turned and NOT_NUMBERS.isdisjoint(like.kinds):
+        return packed
     doubles = _read_window(window, like)
     if doubles.shape == (2 * dims,):
         return doubles.tobytes()
@@ -219,6 +266,8 @@ def _read_window(window: Window, like: Layout) -> NDArray[np.float64]:
         row = {name_of(label): [value] for label, value in record.items()}
         if _frames.choose(list(row.items()), "the window", like.anchor) is not None:
             return to_boxes(row, "the window", like)[0].ravel()
+        if len(row) in _WIDTHS:
+            _frames.by_position(list(row.items()), "the window")
         window = list(record.values())
     doubles = to_doubles(window, "the window", summed=like.summed)
     if like.dims and doubles.shape == (2 * like.dims,):
@@ -246,6 +295,10 @@ def check_window(window: bytes | None) -> None:
 
 def to_ids(values: Any, what: str) -> NDArray[np.uint32]:
     """Ids in the shape that they came in. They are checked here, since a cast would wrap them without a word."""
+    if type(values) in (list, tuple) and all(type(id) is int and 0 <= id < 2**32 for id in values):
+        return np.array(values, np.uint32)
+    if np.ma.isMaskedArray(values) and np.ma.is_masked(values):
+        raise ValueError(f"{what} has masked values; leave them out with compressed()")
     ids = np.asarray(values if hasattr(values, "__array__") or not np.iterable(values) else list(values))
     if ids.size:
         if ids.dtype.kind not in "iu":

@@ -74,7 +74,7 @@ def _join(
     sets, layout = to_sets(a, b, anchor, margin)
     packed = to_window(window, sets[0].shape[1] // 2, layout)
     call, answer = LongCall(options, progress), Collector(memory_limit)
-    Rules(margin, groups, other_groups, grouping, min_overlap, measure, filter).apply(call, (a, b), sets, layout.kinds)
+    Rules(margin, groups, other_groups, grouping, min_overlap, measure, filter).apply(call, (a, b), sets, layout)
     function = lib.boxpairs_join if b is None else lib.boxpairs_join_between
     visitor = call.callback(VISITOR, answer.add)
     call.run(lambda options, error: function(*set_arguments(sets), packed, options, visitor, None, error))

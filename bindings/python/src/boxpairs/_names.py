@@ -141,15 +141,28 @@ def worded_end(name: str) -> End | None:
     return None
 
 
+def _axis_hints(names: Sequence[str]) -> list[str | None]:
+    """The axis that each name seems to be on, by looser signs than the rules accept."""
+    simple = list(map(_simplify, names))
+    for sides in (("w", "s", "e", "n"), ("l", "t", "r", "b")):
+        if set(simple) == set(sides):
+            return ["xy"[sides.index(name) % 2] for name in simple]
+    for letters in ([name[:1] for name in simple], [name[-1:] for name in simple]):
+        if {"x", "y"} <= set(letters) <= set("xyzt"):
+            return list(letters)
+    return [plane_axis(name) or next((word for word in _words(name) if word in ("row", "col")), None) for name in names]
+
+
 def doubt_of_positions(names: Sequence[str]) -> str | None:
     """Why columns that no rule knows may not be all minima and then all maxima. Only Python reads them so."""
-    lettered = [re.sub("[0-9]+", " ", name) for name in names]
-    has_sizes = {"w", "h"} <= {word for name in lettered for word in _words(name)}
-    for name, letters in zip(names, lettered):
-        if any(word in _NOT_ENDS or (has_sizes and word in ("w", "h")) for word in _words(letters)):
-            return f"{name!r} is not named as either"
-    half = len(names) // 2
+    lettered, half = [re.sub("[0-9]+", " ", name) for name in names], len(names) // 2
+    words = list(map(_words, lettered))
+    sizes = ("w", "h") if {"w", "h"} <= {word for one in words for word in one} else ()
+    for at, name in enumerate(names):
+        if {*_NOT_ENDS, *sizes, "to" if at < half else "from"}.intersection(words[at]):
+            return f"{name!r} is not named as a {'minimum' if at < half else 'maximum'}"
+    axes = _axis_hints(lettered)
     for at in range(half):
-        if plane_axis(lettered[at]) != plane_axis(lettered[at + half]):
+        if axes[at] != axes[at + half]:
             return f"{names[at]!r} and {names[at + half]!r} are not named as one axis"
     return None

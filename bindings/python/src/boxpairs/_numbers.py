@@ -128,6 +128,12 @@ def _from_items(items: Any, what: str, summed: bool) -> NDArray[np.float64]:
     return np.array([np.broadcast_to(part, shape) for part in parts])
 
 
+def decoded(values: Any) -> Any:
+    """An Arrow column without its dictionary, since NumPy would be given one of its values for each missing one."""
+    declared: Any = getattr(values, "type", None)
+    return values.cast(declared.value_type) if hasattr(declared, "index_type") else values
+
+
 def to_doubles(values: Any, what: str, *, summed: bool = False) -> NDArray[np.float64]:
     """The values as an aligned array in C order, with NaN for the missing ones. Copies only if it must.
 
@@ -140,6 +146,7 @@ def to_doubles(values: Any, what: str, *, summed: bool = False) -> NDArray[np.fl
     item_types = set(map(type, values)) if isinstance(values, (list, tuple)) else set()
     if any(kind is type(None) or issubclass(kind, np.ma.MaskedArray) for kind in item_types):
         return _from_items(values, what, summed)
+    values = decoded(values)
     declared: Any = getattr(values, "dtype", None)
     try:
         # For times with a zone, pandas would give an object for each.

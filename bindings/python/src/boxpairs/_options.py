@@ -59,6 +59,9 @@ def new_options(
     options = OptionsHandle(lib.boxpairs_options_new())
     if not options:
         raise MemoryError
+    # The rest would be much of a small update's time.
+    if (boundary, strategy, threads, delta, memory_limit) == ("closed", "auto", 0, None, None) and not skip_invalid:
+        return options
     settings = (
         (lib.boxpairs_options_set_boundary, boundary_number(boundary)),
         (lib.boxpairs_options_set_strategy, choice("strategy", strategy, STRATEGIES)),
@@ -67,9 +70,7 @@ def new_options(
         (lib.boxpairs_options_set_memory_limit, whole("memory_limit", memory_limit or 0, bits=64)),
     )
     for setter, value in settings:
-        # Each default is 0, and the calls would be much of a small update's time.
-        if value:
-            check(setter(options, value))
+        check(setter(options, value))
     if delta is not None and lib.boxpairs_options_set_delta(options, float(delta)):
         raise ValueError(f"delta is {delta}, but must be at least 1 / dims and below 1")
     return options

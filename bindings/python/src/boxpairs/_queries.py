@@ -230,7 +230,7 @@ class Queries:
             raise ValueError(f"ids and removed must be flat, but have the shapes {placed.shape} and {gone.shape}")
         if placed.size != count:
             raise ValueError(f"there are {placed.size} ids, but {count} rows to go with them")
-        return placed.reshape(-1), gone.reshape(-1)
+        return placed.ravel(), gone.ravel()
 
     def __copy__(self) -> Queries:
         return self

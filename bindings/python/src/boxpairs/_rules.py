@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._answers import copy_of
+from ._geometries import check_unit
 from ._groups import Numbering, check_same_rows
-from ._kinds import Kind, check_margin
+from ._input import Layout
+from ._kinds import check_margin
 from ._library import FILTER, OptionsHandle, check, lib
 from ._long_call import LongCall
 from ._numbers import to_doubles
@@ -48,18 +50,18 @@ class Rules(NamedTuple):
     filter: Filter | None
 
     def apply(
-        self, call: LongCall, given: Sequence[Any], sets: Sequence[NDArray[np.float64]], kinds: Sequence[Kind]
+        self, call: LongCall, given: Sequence[Any], sets: Sequence[NDArray[np.float64]], layout: Layout
     ) -> Numbering | None:
         """Sets them for a call on the sets that were read from `given`, and gives the numbering of the groups."""
         dims = sets[0].shape[1] // 2
-        _set_margin(call.options, self.margin, dims, kinds)
+        _set_margin(call.options, self.margin, dims, layout)
         _set_min_overlap(call.options, self.min_overlap, self.measure)
         set_filter(call, self.filter, dims)
         owners = [Owner(one, len(boxes)) for one, boxes in zip(given, sets)]
         return set_all_groups(call.options, self.groups, self.other_groups, self.grouping, owners)
 
 
-def _set_margin(options: OptionsHandle, margin: ArrayLike | None, dims: int, kinds: Sequence[Kind]) -> None:
+def _set_margin(options: OptionsHandle, margin: ArrayLike | None, dims: int, layout: Layout) -> None:
     if margin is None:
         return
     values = to_doubles(margin, "margin", summed=True)
@@ -68,7 +70,9 @@ def _set_margin(options: OptionsHandle, margin: ArrayLike | None, dims: int, kin
     values = np.full(dims, values)
     if lib.boxpairs_options_set_margin(options, values.ctypes, dims):
         raise ValueError(f"margin is {margin}, but must be finite and at least 0")
-    check_margin(kinds, margin, values.tolist())
+    check_margin(layout.kinds, margin, values.tolist())
+    if values.any():
+        check_unit(layout.crs, "the margin", "degrees")
 
 
 def _set_min_overlap(options: OptionsHandle, least: float | None, measure: Measure) -> None:

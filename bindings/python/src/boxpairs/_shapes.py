@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ._answers import copy_of
 from ._errors import warn
-from ._geometries import check_same_crs
+from ._geometries import check_same_crs, check_unit
 from ._groups import Numbering
 from ._index import BRIEF_EDITS, Index
 from ._input import Layout, Window, to_ids
@@ -66,8 +66,8 @@ class ShapeIndex(Queries):
         sets = [pack(shapes, "the set of shapes")] if other is None else [pack(shapes, "set a"), pack(other, "set b")]
         check_same_crs(sets[0].crs, "set a", sets[-1].crs, "set b")
         crs = sets[-1].crs if sets[0].crs is None else sets[0].crs
-        if min_area and getattr(crs, "is_geographic", False):
-            warn(f"the shapes are in {crs.name}, so min_area is in square degrees; for metres, convert with to_crs")
+        if min_area:
+            check_unit(crs, "min_area", "square degrees")
         owners = [Owner(given, one.size) for given, one in zip((shapes, other), sets)]
         numbering = set_all_groups(call.options, groups, other_groups, grouping, owners)
         build = lib.boxpairs_shapes_build if other is None else lib.boxpairs_shapes_build_between
@@ -97,7 +97,7 @@ class ShapeIndex(Queries):
         progress: Progress | None = None,
     ) -> ShapeIndex:
         """As `Index.update`: a new index, for which only these shapes are compared with their neighbours."""
-        number, packed, handle = set_number(set, self.set_count), pack(shapes, "the new shapes"), ShapesHandle()
+        number, packed, handle = set_number(set, self.set_count), pack(shapes, "the update"), ShapesHandle()
         check_same_crs(self.crs, "the index", packed.crs, "the update")
         placed, gone = self._edited_ids(ids, packed.size, removed, set)
         call = LongCall(new_options(skip_invalid=skip_invalid, threads=threads, memory_limit=memory_limit), progress)

@@ -37,7 +37,11 @@ def _fields_of(values: Any) -> Iterable[tuple[object, Any]] | None:
 def _flatten(columns: Iterable[tuple[object, Any]], prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Opens the columns that hold several values a row, such as GeoParquet's `bbox`."""
     for label, column in columns:
+        parts: Iterable[tuple[object, Any]] | None
         parts = enumerate(column.T) if isinstance(column, np.ndarray) and column.ndim == 2 else _fields_of(column)
+        if parts is None and label == "bbox":
+            # Pandas holds a struct as a dict for each row. Other such columns are not worth opening.
+            parts = columns_of_rows(items_of(column) or ())
         if parts is None:
             yield prefix + name_of(label), column
         else:
@@ -61,24 +65,31 @@ def columns_of(values: Any) -> Columns | None:
 
 
 def record_of(value: Any) -> Mapping[Any, Any] | None:
-    """One row whose values have names: a mapping, a named tuple, a record, or a row of a pandas frame."""
+    """One row whose values have names: a mapping, a named tuple, a record, or a row of pandas or a database."""
     if isinstance(value, Mapping):
         return value
-    if isinstance(value, tuple):
-        return dict(zip(value._fields, value)) if hasattr(value, "_fields") else None
+    if hasattr(value, "_fields"):
+        return dict(zip(value._fields, value))
     if getattr(getattr(value, "dtype", None), "names", None):
         return {name: value[name] for name in value.dtype.names} if np.ndim(value) == 0 else None
-    if hasattr(type(value), "iloc") and value.ndim == 1 and value.index.dtype.kind not in "iu":
-        return dict(zip(value.index, value.array)) if value.index.is_unique else None
+    if hasattr(type(value), "iloc"):
+        has_names = value.ndim == 1 and value.index.dtype.kind not in "iu" and value.index.is_unique
+        return dict(zip(value.index, value.array)) if has_names else None
+    if hasattr(type(value), "keys") and hasattr(type(value), "__len__") and len(set(value.keys())) == len(value):
+        return dict(value)
     return None
 
 
 def items_of(values: Any) -> list[Any] | tuple[Any, ...] | None:
-    """The items of a list, or of a column of objects."""
+    """The items of a list, or of a column of objects or of lists."""
     if isinstance(values, (list, tuple)):
         return values
     if isinstance(values, deque):
         return list(values)
+    if "list<" in str(getattr(values, "type", "")).partition(":")[0] and hasattr(values, "to_pylist"):
+        return list(values.to_pylist())
+    if type(getattr(values, "dtype", None)).__name__ == "List":
+        return list(values.to_list())
     if getattr(getattr(values, "dtype", None), "kind", None) == "O" and getattr(values, "ndim", 1) == 1:
         return list(values.tolist())
     return None
@@ -86,7 +97,7 @@ def items_of(values: Any) -> list[Any] | tuple[Any, ...] | None:
 
 def columns_of_rows(rows: list[Any] | tuple[Any, ...]) -> Columns | None:
     """The columns of a list of records. None stands for a record whose values are all missing."""
-    if record_of(next((row for row in rows if row is not None), None)) is None:
+    if all(record_of(row) is None for row in dict(zip(map(type, rows), rows)).values()):
         return None
     records = [{} if row is None else record_of(row) for row in rows]
     labels = dict.fromkeys(label for record in records if record for label in record)

@@ -44,6 +44,8 @@ def _column_of(shapes: Shapes, what: str) -> Any:
         return found[0]
     if isinstance(shapes, (str, bytes, bytearray, memoryview)) or is_geometry(shapes) or not np.iterable(shapes):
         raise TypeError(f"{what} must be a list or a column of shapes, not one {type(shapes).__name__}")
+    if isinstance(shapes, (set, frozenset)):
+        raise TypeError(f"{what} must be a list or a column of shapes, since a set has no order to give them ids")
     if isinstance(shapes, np.ndarray) and (shapes.dtype.kind == "S" or shapes.ndim != 1):
         raise TypeError(f"{what} must be a flat array with dtype=object; NumPy's own bytes lose the zeros that end WKB")
     return shapes

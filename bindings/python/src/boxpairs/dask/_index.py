@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._columns import Anchor
+from .._geometries import check_unit
 from .._index import Index as LocalIndex
 from .._input import Layout, Window, check_anchor, check_window, to_window
 from .._kinds import check_margin
@@ -105,6 +106,8 @@ class Index:
         checked = LocalIndex(*[np.empty((0, 2 * dims))] * len(wanted), margin=margin, **{**options, **no_groups})
         check_margin(layout.kinds, margin, checked.margin.tolist())
         growth = tuple(checked.margin) if checked.margin.any() else None
+        if growth:
+            check_unit(layout.crs, "the margin", "degrees")
         inputs = [(replace(source, margin=growth, boundary=checked.boundary), parts) for source, parts in described]
 
         by_set = _build.survey(inputs, tiles)
