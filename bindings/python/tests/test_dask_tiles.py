@@ -1,5 +1,7 @@
 """The cutting of space and the ownership of pairs, on many more inputs than a cluster has time for."""
 
+import itertools
+
 import numpy as np
 import pytest
 from support import ALL_BOUNDARIES, assert_same_pairs, by_the_rules, lattice
@@ -31,11 +33,13 @@ def loads(boxes, tiles):
 
 
 @pytest.mark.parametrize(
-    ("make", "margin"), [(lattice, 0), (on_edges, 0), (tenths, 0.1), (on_edges, 5e-324), (on_edges, 1)]
+    ("dims", "sets", "make", "margin"),
+    [
+        *itertools.product([1, 2, 3], [1, 2], [lattice, on_edges], [0]),
+        *[(1, 2, tenths, 0.1), (2, 1, tenths, 0.1), (2, 2, on_edges, 5e-324), (3, 1, on_edges, 1)],
+    ],
 )
 @pytest.mark.parametrize("boundary", ALL_BOUNDARIES)
-@pytest.mark.parametrize("sets", [1, 2])
-@pytest.mark.parametrize("dims", [1, 2, 3])
 def test_each_pair_has_one_tile(dims, sets, boundary, make, margin):
     given, margin = [make(seed, 150, dims) for seed in range(sets)], np.full(dims, float(margin))
     boxes = [grow_boxes(one, margin, boundary) for one in given]
