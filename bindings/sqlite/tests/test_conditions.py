@@ -10,11 +10,11 @@ from support import add_boxes, brute_force, random_boxes
 T = {1: (0, 0, 2, 2), 2: (1, 1, 3, 3), 3: (10, 10, 12, 12), 4: (11, 11, 13, 13)}
 U = {5: (0, 0, 1, 1), 6: (1, 0, 2, 1)}
 BOTH = [(1, 2), (3, 4)]
+SIDES = ("window_xmin", "window_ymin", "window_xmax", "window_ymax")
 
 
 def window(*sides):
-    names = ("window_xmin", "window_ymin", "window_xmax", "window_ymax")
-    return "(" + " AND ".join(f"{name} = {side}" for name, side in zip(names, sides)) + ")"
+    return "(" + " AND ".join(f"{name} = {side}" for name, side in zip(SIDES, sides)) + ")"
 
 
 @pytest.fixture
@@ -30,6 +30,8 @@ def db(db):
         (f"('t') WHERE {window(0, 0, 5, 5)} OR {window(9, 9, 20, 20)}", BOTH),
         (f"('t') WHERE {window(0, 0, 5, 5)} OR {window(0, 0, 20, 20)}", [(1, 2), *BOTH]),
         (f"('t') WHERE boundary = 'open' AND ({window(0, 0, 5, 5)} OR {window(9, 9, 20, 20)})", BOTH),
+        (f"('t') WHERE ({', '.join(SIDES)}) = (0, 0, 5, 5)", [(1, 2)]),
+        ("('t') WHERE (id_a, id_b) IN (VALUES (1, 2), (3, 2), (1, 4))", [(1, 2)]),
         ("('t') WHERE boundary IS 'open'", BOTH),
         ("('u') WHERE boundary IS 'OPEN'", []),
         ("('u') WHERE boundary IN ('open', 'closed')", [(5, 6)]),

@@ -30,6 +30,8 @@ pub struct PairRows {
     snapshot: Rc<Snapshot>,
     rest: Rest,
     batch: Vec<Pair>,
+    /// Looked up together, so that their cache misses overlap.
+    row_ids: Vec<(i64, i64)>,
     position: usize,
     /// Of the whole batch, so that all cores work on them, and only once a row is asked for one.
     areas: OnceCell<Vec<f64>>,
@@ -52,8 +54,8 @@ impl PairRows {
                 Rest::Listed(pairs.into_iter())
             }
         };
-        let (batch, areas, geometries) = Default::default();
-        let mut rows = Self { snapshot, rest, batch, position: 0, areas, geometries };
+        let (batch, row_ids, areas, geometries) = Default::default();
+        let mut rows = Self { snapshot, rest, batch, row_ids, position: 0, areas, geometries };
         rows.fetch()?;
         Ok(rows)
     }
@@ -69,6 +71,8 @@ impl PairRows {
                 self.batch.truncate(filled.written);
             }
         }
+        self.row_ids.clear();
+        self.row_ids.extend(self.batch.iter().map(|&pair| self.snapshot.row_ids(pair)));
         Ok(())
     }
 
@@ -92,11 +96,11 @@ impl Rows for PairRows {
     }
 
     fn value(&self, column: Column, host: &Host) -> Result<ValueRef<'_>> {
-        let Self { snapshot, batch, position, areas, geometries, .. } = self;
+        let Self { snapshot, batch, row_ids, position, areas, geometries, .. } = self;
         let pair = batch[*position];
         Ok(match column {
-            Column::IdA => ValueRef::Integer(snapshot.row_ids(pair).0),
-            Column::IdB => ValueRef::Integer(snapshot.row_ids(pair).1),
+            Column::IdA => ValueRef::Integer(row_ids[*position].0),
+            Column::IdB => ValueRef::Integer(row_ids[*position].1),
             Column::Xmin => ValueRef::Real(self.overlap(pair, 0)[0]),
             Column::Ymin => ValueRef::Real(self.overlap(pair, 1)[0]),
             Column::Xmax => ValueRef::Real(self.overlap(pair, 0)[1]),

@@ -73,7 +73,12 @@ impl Host {
 unsafe extern "C" fn call(context: *mut ffi::sqlite3_context, count: c_int, values: *mut *mut ffi::sqlite3_value) {
     // SAFETY: SQLite passes `count` values, and a pointer of this type is the visitor of a scan that is waiting.
     unsafe {
-        let pointer = if count > 0 { ffi::sqlite3_value_pointer(*values, FUNCTION.as_ptr()) } else { ptr::null_mut() };
+        // Checking the pointer's type compares strings, so it is done for the first row alone.
+        let mut pointer = ffi::sqlite3_get_auxdata(context, 0);
+        if pointer.is_null() && count > 0 {
+            pointer = ffi::sqlite3_value_pointer(*values, FUNCTION.as_ptr());
+            ffi::sqlite3_set_auxdata(context, 0, pointer, None);
+        }
         if let Some(visitor) = pointer.cast::<Visitor<'_>>().as_mut() {
             let row = Row(slice::from_raw_parts(values.add(1), count as usize - 1));
             let Err(error) = catch(|| (visitor.visit)(row)) else { return };
