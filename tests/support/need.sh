@@ -19,4 +19,5 @@ sudo=
 echo "Installing:$missing" >&2
 # The lock lets parallel make jobs take turns.
 $sudo flock /var/lock/boxpairs-apt sh -c "apt-get update -qq &&
-    DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing" >/dev/null
+    DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=600 install -y -qq --no-install-recommends \
+    $missing" >/dev/null
