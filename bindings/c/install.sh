@@ -4,6 +4,10 @@
 set -eu
 umask 022
 
+# Only packaging/ installs for a system other than Linux.
+system=${BOXPAIRS_INSTALL_SYSTEM:-}
+. bindings/c/names.sh
+
 # Only some shells expand the tilde of PREFIX=~/.local.
 absolute() {
     case $1 in
@@ -20,7 +24,6 @@ libdir=$(absolute "$BOXPAIRS_LIBDIR")
 includedir=$(absolute "$BOXPAIRS_INCLUDEDIR")
 cmakedir=$libdir/cmake/boxpairs
 built=$BOXPAIRS_INSTALL_BUILT
-shared=libboxpairs.so.$BOXPAIRS_INSTALL_VERSION
 
 case $action$prefix$libdir$includedir in
 install*[\"\\\$\;\|]*)
@@ -42,9 +45,10 @@ replacing() {
 }
 
 substitutions=$(
-    replacing VERSION "$BOXPAIRS_INSTALL_VERSION"
-    replacing SONAME "$BOXPAIRS_INSTALL_SONAME"
-    replacing SYSTEM_LIBS "$BOXPAIRS_INSTALL_SYSTEM_LIBS"
+    replacing VERSION "$version"
+    replacing SHARED "$shared"
+    replacing SONAME "$soname"
+    replacing SYSTEM_LIBS "$system_libs"
     replacing PC_PREFIX "$(pc_folder "$prefix")"
     replacing PC_LIBDIR "$(pc_folder "$libdir")"
     replacing PC_INCLUDEDIR "$(pc_folder "$includedir")"
@@ -67,16 +71,25 @@ place() {
     esac
 }
 
-place program "$built/boxpairs" "$bindir/boxpairs"
+place program "$built/$command" "$bindir/$command"
 place data include/boxpairs.h "$includedir/boxpairs.h"
 place data include/boxpairs.hpp "$includedir/boxpairs.hpp"
-place data "$built/libboxpairs.a" "$libdir/libboxpairs.a"
-place program "$built/libboxpairs.so" "$libdir/$shared"
-place link "$shared" "$libdir/$BOXPAIRS_INSTALL_SONAME"
-place link "$BOXPAIRS_INSTALL_SONAME" "$libdir/libboxpairs.so"
-for name in boxpairs.pc boxpairs-static.pc; do
-    place template "bindings/c/$name.in" "$libdir/pkgconfig/$name"
-done
+place program "$built/$library" "$libdir/$shared"
+place template bindings/c/boxpairs.pc.in "$libdir/pkgconfig/boxpairs.pc"
+case $system in
+linux)
+    place link "$shared" "$libdir/$soname"
+    place link "$soname" "$libdir/$library"
+    ;;
+windows)
+    place data "$built/libboxpairs.dll.a" "$libdir/libboxpairs.dll.a"
+    place data "$built/boxpairs.lib" "$libdir/boxpairs.lib"
+    ;;
+esac
+if [ "$system" = linux ]; then
+    place data "$built/libboxpairs.a" "$libdir/libboxpairs.a"
+    place template bindings/c/boxpairs-static.pc.in "$libdir/pkgconfig/boxpairs-static.pc"
+fi
 for name in boxpairs-config.cmake boxpairs-config-version.cmake; do
     place template "bindings/c/$name.in" "$cmakedir/$name"
 done

@@ -4,10 +4,6 @@ LIBDIR ?= $(PREFIX)/lib
 INCLUDEDIR ?= $(PREFIX)/include
 
 INSTALL_VERSION := $(shell sed -n '/^version = /{s/.*"\(.*\)"/\1/p;q;}' Cargo.toml)
-# The interface only grows, so this number does not follow the version.
-INSTALL_SONAME := libboxpairs.so.0
-# What Rust's standard library needs beyond the C compiler's defaults.
-INSTALL_SYSTEM_LIBS := -lpthread -ldl -lm
 INSTALL_BUILT := target/install
 INSTALL_CARGO_DIR ?= target
 INSTALL_SOURCES := $(shell find $(wildcard src */src) -type f ! -path 'benches/*')
@@ -24,21 +20,13 @@ $(INSTALL_BUILT)/boxpairs: Cargo.toml Cargo.lock build.rs $(INSTALL_SOURCES) bin
 	cp "$(INSTALL_CARGO_DIR)/release/libboxpairs.a" $(@D)/rust.a
 	cp "$(INSTALL_CARGO_DIR)/release/boxpairs" $@
 
-$(INSTALL_BUILT)/boxpairs.o: $(INSTALL_BUILT)/boxpairs bindings/c/seal.sh include/boxpairs.h
-	bindings/c/seal.sh $(@D)/rust.a $@
+$(INSTALL_BUILT)/libboxpairs.so: $(INSTALL_BUILT)/boxpairs bindings/c/seal.sh bindings/c/names.sh include/boxpairs.h
+	bindings/c/seal.sh $(@D)/rust.a $(@D)
 
-$(INSTALL_BUILT)/libboxpairs.a: $(INSTALL_BUILT)/boxpairs.o
-	rm -f $@
-	$(AR) rcsD $@ $<
-
-# build.rs says why nodelete is needed.
-$(INSTALL_BUILT)/libboxpairs.so: $(INSTALL_BUILT)/boxpairs.o
-	$(CC) -shared -Wl,-soname,$(INSTALL_SONAME) -Wl,-z,nodelete,-z,defs,-z,relro,-z,now,-z,noexecstack \
-		-Wl,--as-needed $(LDFLAGS) $< $(INSTALL_SYSTEM_LIBS) -o $@
+$(INSTALL_BUILT)/libboxpairs.a: $(INSTALL_BUILT)/libboxpairs.so ;
 
 # Through the environment, a folder's name needs no quoting.
-INSTALL_SETTINGS := DESTDIR PREFIX BINDIR LIBDIR INCLUDEDIR \
-	INSTALL_VERSION INSTALL_SONAME INSTALL_SYSTEM_LIBS INSTALL_BUILT
+INSTALL_SETTINGS := DESTDIR PREFIX BINDIR LIBDIR INCLUDEDIR INSTALL_BUILT
 $(foreach name,$(INSTALL_SETTINGS),$(eval install uninstall: export BOXPAIRS_$(name) = $$($(name))))
 
 install: all
