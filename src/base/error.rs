@@ -164,6 +164,9 @@ pub(crate) enum Cause {
     #[cfg(feature = "capi")]
     #[error("{0} is out of range")]
     Unknown(&'static str),
+    #[cfg(all(feature = "capi", not(unix)))]
+    #[error("the path is not UTF-8; convert it from the code page or from UTF-16 first")]
+    PathEncoding,
     #[cfg(feature = "capi")]
     #[error("the buffer holds {capacity} bytes, but the saved index takes {needed}")]
     ShortBuffer { capacity: usize, needed: usize },

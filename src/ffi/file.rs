@@ -18,7 +18,7 @@ unsafe fn path_of<'a>(path: *const c_char) -> Result<&'a Path, Error> {
     #[cfg(unix)]
     return Ok(Path::new(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(path.to_bytes())));
     #[cfg(not(unix))]
-    return path.to_str().map(Path::new).map_err(|_| Cause::Unknown("the path's encoding").invalid());
+    return path.to_str().map(Path::new).map_err(|_| Cause::PathEncoding.invalid());
 }
 
 /// Saves an index, by writing and syncing a temporary file beside `path` and renaming it. A failure leaves the old file

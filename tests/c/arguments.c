@@ -1,5 +1,9 @@
 /* Every bad argument gets its status and a message, and leaves NULL in *out. */
+#ifdef _WIN32
+#include <windows.h>
+#else
 #include <sys/mman.h>
+#endif
 
 #include "refusals.h"
 
@@ -236,8 +240,13 @@ static void bad_window(const double *window, const char *word) {
 }
 
 static void limits_come_before_the_input(void) {
+#ifdef _WIN32
+    double *unreadable = VirtualAlloc(NULL, 4096, MEM_RESERVE, PAGE_NOACCESS);
+    CHECK(unreadable);
+#else
     double *unreadable = mmap(NULL, 4096, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     CHECK(unreadable != MAP_FAILED);
+#endif
     const uint32_t dims[] = {0, BOXPAIRS_MAX_DIMS + 1, UINT32_MAX / 2 + 2, UINT32_MAX};
     for (size_t i = 0; i < LENGTH(dims); i++) {
         one_set_refused(BOXPAIRS_ERROR_INVALID_ARGUMENT, UINT64_MAX, "dims", unreadable, 3, dims[i], NULL);
@@ -265,7 +274,9 @@ static void limits_come_before_the_input(void) {
     one_set_refused(status, UINT64_MAX, "memory limit", scene.boxes, scene.count, 2, options);
     free(scene.boxes);
     boxpairs_options_free(options);
+#ifndef _WIN32
     CHECK(munmap(unreadable, 4096) == 0);
+#endif
 }
 
 static void texts(void) {

@@ -3,6 +3,15 @@
 
 #include "support.h"
 
+#ifdef _WIN32
+#define ODD_NAME "odd index.bpx"
+#define NOT_FOUND "not found"
+#else
+/* A path is bytes, and need not be UTF-8. */
+#define ODD_NAME "caf\xE9 index.bpx"
+#define NOT_FOUND "No such file"
+#endif
+
 typedef boxpairs_status (*Opener)(const char *, boxpairs_index **, boxpairs_error *);
 static const Opener openers[] = {boxpairs_open, boxpairs_open_trusted};
 
@@ -20,8 +29,7 @@ static void check_same_and_free(const Scene *scene, const boxpairs_index *built,
 }
 
 static void round_trip(const Scene *scene) {
-    /* A path is bytes, and need not be UTF-8. */
-    const char *path = "caf\xE9 index.bpx";
+    const char *path = ODD_NAME;
     boxpairs_index *built = scene_index(scene), *opened;
     OK(boxpairs_save(built, path, NULL));
     for (size_t i = 0; i < LENGTH(openers); i++) {
@@ -87,7 +95,7 @@ static void bad_places(const boxpairs_index *index) {
         EXPECT(BOXPAIRS_ERROR_IO, openers[i]("missing.bpx", &out, &error));
         CHECK(out == NULL);
         CONTAINS(error.message, "missing.bpx");
-        CONTAINS(error.message, "No such file");
+        CONTAINS(error.message, NOT_FOUND);
         EXPECT(BOXPAIRS_ERROR_IO, openers[i](".", &out, NULL));
     }
 }
@@ -100,7 +108,7 @@ static void a_long_path_leaves_room_for_the_cause(size_t ascii_length) {
     boxpairs_index *out;
     EXPECT(BOXPAIRS_ERROR_IO, boxpairs_open(path, &out, error));
     CHECK(memchr(error->message, '\0', sizeof error->message));
-    CONTAINS(error->message, "No such file");
+    CONTAINS(error->message, NOT_FOUND);
     /* No character is cut in two. */
     for (const char *at = error->message; *at; at++) CHECK((at[0] == '\xC3') == (at[1] == '\xA9'));
     free(error);

@@ -1,0 +1,15 @@
+#!/bin/sh
+# Links for macOS with Rust's own linker, since zig's ignores the list of exports. $SDKROOT has a stub of libSystem,
+# which stands for the C and the maths library too. No code of ours calls iconv.
+previous=
+for word; do
+    shift
+    case $previous:$word in
+    *:-lc | *:-lm | *:-liconv) ;;
+    # Unless it is given a name, a library is looked for where it was built.
+    -o:*.dylib) set -- "$@" "$word" -install_name "@rpath/${word##*/}" ;;
+    *) set -- "$@" "$word" ;;
+    esac
+    previous=$word
+done
+exec "$RUST_LLD" "$@" -L "$SDKROOT"
