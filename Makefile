@@ -30,7 +30,7 @@ MAKEFLAGS += --jobs=$(shell expr $$(getconf _NPROCESSORS_ONLN) + 1) --output-syn
 endif
 endif
 
-include $(wildcard bindings/*/rules.mk cli/rules.mk geometry/rules.mk examples/rules.mk tests/*/rules.mk)
+include $(wildcard bindings/*/rules.mk cli/rules.mk geometry/rules.mk examples/rules.mk packaging/rules.mk tests/*/rules.mk)
 include $(wildcard benches/*/rules.mk benches/rules.mk)
 
 .PHONY: lib header test lint test-rust lint-rust clean
