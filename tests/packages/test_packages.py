@@ -84,7 +84,9 @@ def test_only_the_systems_own_libraries_are_needed(unpacked, platform):
         binary = lief.parse(path)
         needed = {getattr(library, "name", library) for library in binary.libraries} - {f"@rpath/{path.name}"}
         assert needed
-        assert not [name for name in needed if not re.fullmatch(SYSTEM_LIBRARIES[platform.partition("-")[0]], name, re.I)]
+        assert not [
+            name for name in needed if not re.fullmatch(SYSTEM_LIBRARIES[platform.partition("-")[0]], name, re.I)
+        ]
 
 
 @pytest.mark.parametrize("platform", PLATFORMS)

@@ -8,5 +8,4 @@ CARGO_PROFILE_RELEASE_OPT_LEVEL=0 ${CARGO:-cargo} build --release --locked --lib
     --target-dir "$cross/unoptimised"
 
 . tests/windows/wine.sh
-. tests/windows/c.sh
 c_tests "$cross/unoptimised/$target/release"

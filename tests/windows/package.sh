@@ -3,7 +3,6 @@
 platform=windows-x86_64
 . packaging/platform.sh
 . tests/windows/wine.sh
-. tests/windows/c.sh
 
 "$tools/python" -m zipfile -e "target/dist/boxpairs-$version-$platform.zip" "$scratch"
 prefix=$scratch/boxpairs-$version-$platform
@@ -71,8 +70,8 @@ python_tests() {
     }
     : | {
         run_pytest tests/windows
-        (cd bindings/python/tests && run_pytest test_queries.py test_files.py)
-        (cd bindings/sqlite/tests && run_pytest test_queries.py test_tables.py test_geometry.py test_freshness.py)
+        (cd bindings/python/tests && run_pytest test_queries.py test_files.py test_rules.py test_updates.py)
+        (cd bindings/sqlite/tests && run_pytest test_queries.py test_freshness.py test_shapes.py test_updates.py)
     }
     [ ! -e "$scratch/failed" ] || fail "pytest under wine"
 }

@@ -26,7 +26,9 @@ def folder(tmp_path, monkeypatch):
 def expected():
     """Every pair of provinces, by brute force."""
     with open(ROOT / "examples/data/provinces.csv", encoding="utf-8") as file:
-        boxes = np.array([[row[name] for name in ("xmin", "ymin", "xmax", "ymax")] for row in csv.DictReader(file)], float)
+        boxes = np.array(
+            [[row[name] for name in ("xmin", "ymin", "xmax", "ymax")] for row in csv.DictReader(file)], float
+        )
     reaches = (boxes[:, None, :2] <= boxes[:, 2:]).all(axis=2)
     return np.argwhere(np.triu(reaches & reaches.T, 1)).tolist()
 

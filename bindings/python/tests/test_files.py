@@ -10,6 +10,9 @@ from support import lattice
 
 import boxpairs
 
+# Only Unix has names that are not Unicode.
+NAMES = ["Liège 1.bpx"] if os.name == "nt" else ["Liège 1.bpx", os.fsdecode(b"\xff.bpx")]
+
 
 @pytest.fixture
 def index():
@@ -22,7 +25,7 @@ def assert_same_index(found, expected):
 
 
 @pytest.mark.parametrize("form", [str, os.fsencode, lambda path: path])
-@pytest.mark.parametrize("name", ["Liège 1.bpx", os.fsdecode(b"\xff.bpx")], ids=["utf-8", "not utf-8"])
+@pytest.mark.parametrize("name", NAMES, ids=ascii)
 def test_save_and_open(index, tmp_path, name, form):
     index.save(form(tmp_path / name))
     assert (tmp_path / name).read_bytes() == index.to_bytes()

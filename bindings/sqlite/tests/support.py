@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[3]
-EXTENSION = ROOT / "target/release/libboxpairs_sqlite.so"
+EXTENSION = Path(os.environ.get("BOXPAIRS_EXTENSION") or ROOT / "target/release/libboxpairs_sqlite.so")
 EVERYWHERE = (-math.inf, -math.inf, math.inf, math.inf)
 
 
