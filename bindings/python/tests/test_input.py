@@ -72,6 +72,15 @@ def test_geometries_that_could_be_meant_otherwise_get_a_warning():
     assert len(boxpairs.join_between(points, points.set_crs("OGC:CRS84", allow_override=True))) == 2
 
 
+def test_a_plain_frame_is_not_taken_for_a_geodataframe():
+    boxes = pd.DataFrame(BOXES, columns=["xmin", "ymin", "xmax", "ymax"])
+    frame = pd.DataFrame({"id": 0, "bbox": boxes.to_dict("records"), "geometry": shapely.to_wkb(shapely.box(*BOXES.T))})
+    with pytest.warns(boxpairs.InputWarning, match="bbox.xmin, bbox.ymin, bbox.xmax, bbox.ymax were taken"):
+        assert_same_pairs(boxpairs.join(frame), brute_force(BOXES))
+    with pytest.raises(TypeError, match="give WKB to ShapeIndex"):
+        boxpairs.join(frame[["id", "geometry"]])
+
+
 def test_geometries_as_windows_and_in_two_reference_systems():
     shapes = geopandas.GeoSeries(shapely.box(*BOXES.T), crs=32632)
     index = boxpairs.Index(shapes)

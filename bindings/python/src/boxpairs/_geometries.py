@@ -18,7 +18,9 @@ def is_geometry(value: Any) -> bool:
 
 def active_geometry(frame: Any) -> Any:
     """The column that a GeoDataFrame declares as its geometry, or None."""
-    return getattr(frame, "geometry", None) if hasattr(type(frame), "set_geometry") else None
+    # Once GeoPandas is imported, every pandas frame has set_geometry.
+    is_geo = hasattr(type(frame), "set_geometry") and hasattr(type(frame), "total_bounds")
+    return getattr(frame, "geometry", None) if is_geo else None
 
 
 def holds_geometries(column: Any) -> bool:

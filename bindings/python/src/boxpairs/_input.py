@@ -15,6 +15,7 @@ from ._errors import InvalidWindowError, warn
 from ._geometries import active_geometry, bounds_of, check_same_crs, crs_of, holds_geometries, is_geometry
 from ._kinds import NOT_NUMBERS, NUMBERS, Kind
 from ._library import MAX_DIMS
+from ._names import is_geometry_name
 from ._numbers import DOUBLE, to_doubles
 from ._options import choice
 from ._tables import Columns, columns_of, columns_of_rows, items_of, name_of, record_of
@@ -73,6 +74,11 @@ def _read_table(columns: Columns, what: str, like: Layout, needs_names: bool) ->
         return _read_geometries(columns[found][1], what)
     if found is not None:
         found = _frames.settle(found, columns, what)
+    elif any(is_geometry_name(name) and not _kinds.kind_of(column) for name, column in columns):
+        raise TypeError(
+            f"{what} has no box columns, and its geometries are not those of shapely; "
+            "convert them with GeoSeries.from_wkb or from_wkt, or give WKB to ShapeIndex"
+        )
     elif needs_names:
         raise ValueError(
             f"{what} is a mapping, so its keys must be column names such as xmin; if its values are boxes, pass a list"
