@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use boxpairs_geometry::{self as geometry, Envelope, Flaw, Shape};
+use boxpairs_geometry::{Envelope, Flaw, Shape};
 
 use super::trie::Trie;
 use super::{Wkb, task_size};
@@ -39,45 +39,51 @@ impl Layer {
         had_no_shape
     }
 
-    /// Reads the values on all cores and gives them the ids. Returns their boxes, with NaN where there is no shape.
+    /// Reads the values on all cores and gives each the id of its position. Returns their boxes, with NaN where there is no shape.
     /// `set` is for the error alone.
     pub fn put(
         &mut self,
         job: Job,
-        (set, ids): (Option<Set>, impl Iterator<Item = u32>),
+        (set, id_at): (Option<Set>, impl Fn(usize) -> u32),
         values: &dyn Wkb,
         skip_unreadable: bool,
     ) -> Result<Buf<Envelope>, Error> {
-        let failed = |failure| job.error(failure);
-        let mut boxes = job.filled(values.count(), [f64::NAN; 4]).map_err(failed)?;
-        let size = task_size(values.count());
-        let mut read: Buf<Result<_, geometry::Error>> = job.collect(boxes.iter().map(|_| Ok(None))).map_err(failed)?;
-        job.each(read.chunks_mut(size).zip(boxes.chunks_mut(size)).enumerate(), |(task, (read, boxes)), job| {
-            let mut bytes = 0;
-            for (position, (slot, bounds)) in (task * size..).zip(read.iter_mut().zip(boxes)) {
-                *slot =
-                    Shape::read(values.get(position)).map(|shape| shape.map(|shape| (shape.flaw(), Arc::new(shape))));
-                if let Ok(Some((_, shape))) = slot {
-                    *bounds = shape.envelope();
-                    bytes += shape.memory_bytes() + BYTES_AROUND_A_SHAPE;
+        let (failed, size) = (|failure| job.error(failure), task_size(values.count()));
+        let mut boxes: Buf<Envelope> = job.zeros(values.count()).map_err(failed)?;
+        let mut tasks = job.collect(boxes.chunks(size).map(|_| (job.buf(), None))).map_err(failed)?;
+        job.each(
+            tasks.iter_mut().zip(boxes.chunks_mut(size)).enumerate(),
+            |(task, ((entries, unread), boxes)), job| {
+                entries.grow_to(boxes.len())?;
+                let mut bytes = 0;
+                for (position, bounds) in (task * size..).zip(boxes) {
+                    let (flaw, shape) = match Shape::read(values.get(position)) {
+                        Ok(Some(shape)) => (shape.flaw(), Some(shape)),
+                        Ok(None) => (None, None),
+                        Err(cause) => {
+                            unread.get_or_insert((position, cause));
+                            (Some(UNREADABLE), None)
+                        }
+                    };
+                    *bounds = shape.as_ref().map_or([f64::NAN; 4], Shape::envelope);
+                    bytes += shape.as_ref().map_or(0, |shape| shape.memory_bytes() + BYTES_AROUND_A_SHAPE);
+                    entries.push((shape.map(Arc::new), flaw))?;
                 }
-            }
-            job.charge(bytes)
-        })
+                job.charge(bytes)
+            },
+        )
         .map_err(failed)?;
-
-        for (id, outcome) in ids.zip(read.drain()) {
-            let (flaw, shape) = match outcome {
-                Ok(Some((flaw, shape))) => (flaw, Some(shape)),
-                Ok(None) => (None, None),
-                Err(_) if skip_unreadable => (Some(UNREADABLE), None),
-                Err(cause) => return Err(Cause::Unreadable(cause).of_shape(set, id)),
-            };
-            self.remove(id);
-            self.empty_count += usize::from(shape.is_none() && flaw.is_none());
-            self.shapes.replace(id, Some(shape));
-            self.flaws.replace(id, flaw);
+        if let Some((position, cause)) = tasks.iter().find_map(|task| task.1).filter(|_| !skip_unreadable) {
+            return Err(Cause::Unreadable(cause).of_shape(set, id_at(position)));
         }
+
+        let Self { shapes, flaws, empty_count } = self;
+        let entries = (0..values.count()).map(id_at).zip(tasks.iter_mut().flat_map(|task| task.0.drain()));
+        shapes.edit_each(entries, |place, id, (shape, flaw)| {
+            *empty_count += usize::from(shape.is_none() && flaw.is_none());
+            let before = (place.replace(shape), flaws.replace(id, flaw));
+            *empty_count -= usize::from(matches!(before, (Some(None), None)));
+        });
         Ok(boxes)
     }
 }

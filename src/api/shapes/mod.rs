@@ -174,7 +174,12 @@ impl ShapeIndex {
             let (mut shapes, mut boxes) = (Shapes { layers: input.map(|_| Layer::new()), rule }, Vec::new());
             for (set, layer) in shapes.layers.iter_mut().enumerate() {
                 let job = job.stage(share * set as f32, share * (set + 1) as f32);
-                boxes.push(layer.put(job, (named(set, input.count()), 0..), input[set], options.skip_invalid)?);
+                boxes.push(layer.put(
+                    job,
+                    (named(set, input.count()), |at| at as u32),
+                    input[set],
+                    options.skip_invalid,
+                )?);
             }
             let boxes = Sets { a: boxes[0].as_flattened(), b: boxes.get(1).map(|b| b.as_flattened()) };
             let (job, boxes) = (job.stage(READING, 1.0), Input::new(boxes, 2, Boundary::Closed, true)?);
@@ -221,8 +226,7 @@ impl ShapeIndex {
             let removed = job.collect(removed.iter().copied().filter(|&id| !layer.remove(id)));
             let removed = removed.map_err(|failure| job.error(failure))?;
             let reading = job.stage(0.0, READING).sized(values.weight());
-            let boxes =
-                layer.put(reading, (named(number, set_count), ids.iter().copied()), values, options.skip_invalid)?;
+            let boxes = layer.put(reading, (named(number, set_count), |at| ids[at]), values, options.skip_invalid)?;
             let (job, edit) =
                 (job.stage(READING, 1.0), Edit { set: number, ids, boxes: boxes.as_flattened(), removed: &removed });
             let index = shapes.as_filter(options, |options| self.index.updater(edit, options)?(job))?;

@@ -45,10 +45,31 @@ impl<T: Clone> Trie<T> {
     }
 
     /// Sets or removes a value, and gives the one before.
+    #[inline]
     pub fn replace(&mut self, id: u32, value: Option<T>) -> Option<T> {
         if value.is_none() {
             self.get(id)?;
         }
+        std::mem::replace(&mut self.leaf_mut(id)[digit(id, 0)], value)
+    }
+
+    /// Hands `edit` each item with the place of its id. Ids that follow each other share one descent.
+    pub fn edit_each<U>(
+        &mut self,
+        items: impl Iterator<Item = (u32, U)>,
+        mut edit: impl FnMut(&mut Option<T>, u32, U),
+    ) {
+        let mut items = items.peekable();
+        while let Some(&(first, _)) = items.peek() {
+            let leaf = self.leaf_mut(first);
+            while let Some((id, item)) = items.next_if(|(id, _)| id >> BITS == first >> BITS) {
+                edit(&mut leaf[digit(id, 0)], id, item);
+            }
+        }
+    }
+
+    /// The leaf that holds `id`, made or copied so that no other trie has it.
+    fn leaf_mut(&mut self, id: u32) -> &mut [Option<T>; WIDTH] {
         while !self.reaches(id) {
             let mut children = [const { Node::Empty }; WIDTH];
             std::mem::swap(&mut children[0], &mut self.root);
@@ -59,7 +80,7 @@ impl<T: Clone> Trie<T> {
             match node {
                 Node::Empty if shift == 0 => *node = Node::Leaf(Arc::new([const { None }; WIDTH])),
                 Node::Empty => *node = Node::Branch(Arc::new([const { Node::Empty }; WIDTH])),
-                Node::Leaf(values) => return std::mem::replace(&mut Arc::make_mut(values)[digit(id, 0)], value),
+                Node::Leaf(values) => return Arc::make_mut(values),
                 Node::Branch(children) => {
                     (node, shift) = (&mut Arc::make_mut(children)[digit(id, shift)], shift - BITS)
                 }
