@@ -99,6 +99,10 @@ fn sift<'a>(
         (Sieve::new(job.stage(0.0, 0.0), rules, filter, boxes.dims), Ok(()), boxes.offset());
     let lacks_an_axis = rules.need_same_group() && boxes.dims == MAX_DIMS;
     let flow = each(job, boxes, rules, window, &mut |pairs| {
+        if sieve.needs_only_ids() {
+            outcome = sieve.offer_ids(pairs);
+            return if outcome.is_ok() { after(&mut sieve) } else { ControlFlow::Break(()) };
+        }
         for (at, &pair) in pairs.iter().enumerate() {
             if let Some(ahead) = pairs.get(at + AHEAD) {
                 boxes.keys().prefetch(ahead.first);

@@ -48,7 +48,8 @@ pub struct Candidates<'a> {
 #[derive(Clone, Copy)]
 pub(crate) enum Filter<'a> {
     Caller(&'a (dyn Fn(Candidates) -> ControlFlow<()> + Sync)),
-    /// One of the library's own, which may use the job's threads.
+    /// One of the library's own, which may use the job's threads. It has closed boxes and no margin. It is given blank
+    /// places, and sets that of each pair it keeps to a box within their overlap.
     #[cfg_attr(not(feature = "shapes"), expect(dead_code, reason = "only shapes have one"))]
     Library(&'a (dyn Fn(Job, Candidates) -> Fallible + Sync)),
 }

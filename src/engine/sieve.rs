@@ -7,6 +7,8 @@ use crate::simd::Pair;
 
 /// Enough pairs for a filter to spread over threads or arrays, and few enough to stay in the cache.
 const BATCH: usize = 8192;
+/// The library's own filter starts threads for each batch, and needs more pairs to pay for that.
+const BATCH_FOR_THREADS: usize = 4 * BATCH;
 
 /// Pairs as the caller sees them. A pair's *place* is the box that a window must meet for the pair to be reported: the
 /// overlap of its boxes, or what a filter left of that.
@@ -57,6 +59,12 @@ impl<'a> Sieve<'a> {
         Self { keeps_places: true, ..self }
     }
 
+    /// Then no overlap is worked out for a waiting pair, which would be work on one thread for nothing.
+    #[inline]
+    fn filter_sets_places(&self) -> bool {
+        matches!(self.filter, Some(Filter::Library(_)))
+    }
+
     #[inline]
     pub fn offer(&mut self, pair: Pair, one: Entry, other: Entry) -> Result<(), Error> {
         if !self.rules.admit(one, other) {
@@ -66,9 +74,22 @@ impl<'a> Sieve<'a> {
         if self.list.pairs.len() - self.passed >= BATCH { self.ask_filter() } else { Ok(()) }
     }
 
+    /// Whether a pair can be offered without its boxes.
+    pub fn needs_only_ids(&self) -> bool {
+        self.filter_sets_places() && self.rules.grouping.is_none() && self.rules.min_overlap.is_none()
+    }
+
+    pub fn offer_ids(&mut self, pairs: &[Pair]) -> Result<(), Error> {
+        self.list.pairs.extend_from_slice(pairs).map_err(|failure| self.job.error(failure))?;
+        if self.list.pairs.len() - self.passed >= BATCH_FOR_THREADS { self.ask_filter() } else { Ok(()) }
+    }
+
     #[inline]
     fn add(&mut self, pair: Pair, one: Entry, other: Entry) -> Fallible {
         let dims = self.dims;
+        if self.filter_sets_places() {
+            return self.list.pairs.push(pair);
+        }
         if self.keeps_places {
             self.list.places.extend(overlap(one.keys, other.keys))?;
         }
@@ -86,10 +107,14 @@ impl<'a> Sieve<'a> {
             self.passed += waiting;
             return Ok(());
         };
+        let filter_sets_places = self.filter_sets_places();
         self.keep.clear();
         self.places.clear();
         let asked = self.keep.resize(waiting, true).and_then(|()| {
             self.places.extend(self.overlaps.iter().map(|&key| value_of(key)))?;
+            if filter_sets_places {
+                self.places.resize(waiting * width, 0.0)?;
+            }
             let places = self.filter_has_places.then_some(&mut self.places[..]);
             filter.ask(self.job, Candidates { pairs: &self.list.pairs[first..], keep: &mut self.keep, places })
         });
@@ -98,10 +123,13 @@ impl<'a> Sieve<'a> {
             let PairList { pairs, places } = &mut self.list;
             let pair = pairs[first + at];
             pairs[self.passed] = pair;
-            if self.keeps_places {
+            if filter_sets_places {
+                let keys = self.places[at * width..][..width].iter().map(|&side| key_of(side));
+                places.extend(keys).map_err(|failure| self.job.error(failure))?;
+            } else if self.keeps_places {
                 places.copy_within((first + at) * width..(first + at + 1) * width, self.passed * width);
             }
-            if self.filter_has_places {
+            if self.filter_has_places && !filter_sets_places {
                 let (given, shrunk) = (&self.overlaps[at * width..][..width], &self.places[at * width..][..width]);
                 if !shrink(&mut places[self.passed * width..][..width], given, shrunk, self.rules.sides.open) {
                     return Err(Cause::BadPlace { first: pair.first, second: pair.second }.invalid());
