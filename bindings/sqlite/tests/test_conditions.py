@@ -85,6 +85,12 @@ def test_an_argument_that_is_tested_and_not_given_is_named(db, rest, argument):
         db.execute(f"SELECT id_a, id_b FROM boxpairs{rest}").fetchall()
 
 
+@pytest.mark.parametrize("rest", ["window_xmin >= 0", "min_iou + 0 > 0"])
+def test_a_count_is_not_silently_zero(db, rest):
+    with pytest.raises(sqlite3.OperationalError, match=f"tests the argument {rest.split()[0]}"):
+        db.execute(f"SELECT count(*) FROM boxpairs('t') WHERE {rest}")
+
+
 def test_an_argument_that_was_left_out_can_be_shown(db):
     sql = "SELECT id_a, table_a, window_xmin, window_ymax, boundary FROM boxpairs('t') WHERE id_a = 1 OR id_b = 2"
     assert db.execute(sql).fetchall() == [(1, "t", None, None, "closed")]
