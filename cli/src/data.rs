@@ -1,53 +1,52 @@
 //! The boxes that a command works on: one or two files, or a saved index.
 
-use boxpairs::{Boundary, Index, Set};
+use std::ops::ControlFlow;
+
+use boxpairs::{Index, Options, Pair, Set, ShapeIndex};
+use boxpairs_geometry::{Envelope, Parts, wkb};
 
 use crate::args::Args;
 use crate::console::Console;
 use crate::failure::Failure;
-use crate::input::{self, Input, Layer, Source};
+use crate::input::{Crs, Layer};
+use crate::output::Cell;
+use crate::plane;
 
 pub enum Data {
-    Layers(Box<Layer>, Option<Box<Layer>>),
+    Layers(Layers),
     Saved(Index),
 }
 
-impl Data {
-    pub fn load(args: &Args, console: &Console) -> Result<Self, Failure> {
-        let name = args.file.name();
-        let first = input::read(&args.file, &args.dialect, console)?;
-        let Some(with) = &args.with else {
-            return match first {
-                Input::Layer(layer) => Ok(Self::Layers(layer, None)),
-                Input::Saved(index) if args.open && index.boundary() == Boundary::Closed => {
-                    Err(Failure::usage(format!("{name} was built without --open: build it again with it")))
-                }
-                Input::Saved(index) => Ok(Self::Saved(index)),
-            };
-        };
-        let a = first.into_layer(&args.file)?;
-        let with = Source { id: with.id.clone().or_else(|| args.file.id.clone()), ..with.clone() };
-        let b = input::read(&with, &args.dialect, console)?.into_layer(&with)?;
-        if a.dims != b.dims {
-            let (other, ours, theirs) = (with.name(), a.dims, b.dims);
-            return Err(Failure::Run(format!(
-                "{name} is {ours}-dimensional but {other} is {theirs}-dimensional: choose the axes with --columns \
-                 and --with-columns"
-            )));
-        }
-        Ok(Self::Layers(a, Some(b)))
-    }
+pub struct Layers {
+    pub a: Box<Layer>,
+    pub b: Option<Box<Layer>>,
+    /// Under `--shapes`, the pairs that truly overlap.
+    pub shapes: Option<ShapeIndex>,
+}
 
+impl Layers {
+    /// With all the rules.
+    pub fn options<'a>(&'a self, args: &'a Args) -> Options<'a> {
+        let mut options = args.rules.apply(args.options(), self.a.dims);
+        if args.file.groups.is_some() {
+            options = options.grouping(args.rules.grouping).groups(Set::A, &self.a.groups.numbers);
+            options = self.b.as_ref().map_or(options, |b| options.groups(Set::B, &b.groups.numbers));
+        }
+        options
+    }
+}
+
+impl Data {
     pub fn dims(&self) -> usize {
         match self {
-            Self::Layers(a, _) => a.dims,
+            Self::Layers(layers) => layers.a.dims,
             Self::Saved(index) => index.dims(),
         }
     }
 
     pub fn sets(&self) -> &'static [Set] {
         match self {
-            Self::Layers(_, Some(_)) => &[Set::A, Set::B],
+            Self::Layers(Layers { b: Some(_), .. }) => &[Set::A, Set::B],
             Self::Saved(index) if index.set_count() == 2 => &[Set::A, Set::B],
             _ => &[Set::A],
         }
@@ -60,10 +59,18 @@ impl Data {
 
     fn layer(&self, set: Set) -> Option<&Layer> {
         match (self, set) {
-            (Self::Layers(a, _), Set::A) => Some(a),
-            (Self::Layers(_, b), Set::B) => b.as_deref(),
+            (Self::Layers(layers), Set::A) => Some(&layers.a),
+            (Self::Layers(layers), Set::B) => layers.b.as_deref(),
             (Self::Saved(_), _) => None,
         }
+    }
+
+    pub fn crs(&self) -> Option<&Crs> {
+        self.sets().iter().find_map(|&set| self.layer(set)?.crs.as_ref())
+    }
+
+    pub fn shapes(&self) -> Option<&ShapeIndex> {
+        if let Self::Layers(layers) = self { layers.shapes.as_ref() } else { None }
     }
 
     /// Skipped rows included.
@@ -86,27 +93,73 @@ impl Data {
         self.layer(set)?.label(id as usize)
     }
 
-    /// The overlap of a pair on the first two axes.
-    pub fn overlap(&self, pair: boxpairs::Pair) -> Option<[f64; 4]> {
+    pub fn name(&self, set: Set, id: u32) -> Cell<'_> {
+        Cell::name(id, self.label(set, id))
+    }
+
+    /// A row's shape under `--shapes`, and otherwise its box on the first two axes.
+    pub fn outline(&self, set: Set, id: u32) -> Parts {
+        match self.layer(set).and_then(|layer| layer.shape(id as usize)) {
+            Some(shape) => wkb::read(shape).unwrap_or_default(),
+            None => self.with_box(set, id, footprint).map(plane::rectangle).unwrap_or_default(),
+        }
+    }
+
+    /// The overlap of a pair's boxes on the first two axes. Where a margin bridges a gap, it spans the gap.
+    pub fn overlap(&self, pair: Pair) -> Option<Envelope> {
         let a = self.with_box(Set::A, pair.first, footprint)?;
         let b = self.with_box(self.second_set(), pair.second, footprint)?;
-        Some([a[0].max(b[0]), a[1].max(b[1]), a[2].min(b[2]), a[3].min(b[3])])
+        let [left, bottom, right, top] = [a[0].max(b[0]), a[1].max(b[1]), a[2].min(b[2]), a[3].min(b[3])];
+        Some([left.min(right), bottom.min(top), left.max(right), bottom.max(top)])
+    }
+
+    /// The index, if there is one without building it.
+    pub fn ready_index(&self) -> Option<&Index> {
+        if let Self::Saved(index) = self { Some(index) } else { self.shapes().map(ShapeIndex::index) }
     }
 
     pub fn index(&self, args: &Args, console: &Console) -> Result<Index, Failure> {
+        let layers = match self {
+            Self::Saved(index) => return Ok(index.clone()),
+            Self::Layers(Layers { shapes: Some(shapes), .. }) => return Ok(shapes.index().clone()),
+            Self::Layers(layers) => layers,
+        };
         let progress = console.progress("indexing");
         let report = |fraction| progress.fraction(fraction);
-        let options = args.options().progress(&report);
-        Ok(match self {
-            Self::Layers(a, None) => Index::build(&a.boxes, a.dims, &options)?,
-            Self::Layers(a, Some(b)) => Index::build_between(&a.boxes, &b.boxes, a.dims, &options)?,
-            Self::Saved(index) => index.clone(),
+        let (a, options) = (&layers.a, layers.options(args).progress(&report));
+        Ok(match &layers.b {
+            None => Index::build(&a.boxes, a.dims, &options)?,
+            Some(b) => Index::build_between(&a.boxes, &b.boxes, a.dims, &options)?,
         })
+    }
+
+    /// The pairs of `--window`. One window is not worth an index.
+    pub fn visit(
+        &self,
+        args: &Args,
+        console: &Console,
+        visitor: impl FnMut(&[Pair]) -> ControlFlow<()>,
+    ) -> Result<(), Failure> {
+        let window = args.window.as_deref();
+        let progress = console.progress("joining");
+        let report = |fraction| progress.fraction(fraction);
+        let _stopped_early = match self {
+            Self::Saved(index) => index.visit(window, visitor)?,
+            Self::Layers(Layers { shapes: Some(shapes), .. }) => shapes.index().visit(window, visitor)?,
+            Self::Layers(layers @ Layers { a, b, .. }) => {
+                let options = layers.options(args).progress(&report);
+                match b {
+                    None => boxpairs::join(&a.boxes, a.dims, window, &options, visitor)?,
+                    Some(b) => boxpairs::join_between(&a.boxes, &b.boxes, a.dims, window, &options, visitor)?,
+                }
+            }
+        };
+        Ok(())
     }
 }
 
 /// A box of two or more dimensions, on its first two axes.
-pub fn footprint(bounds: &[f64]) -> [f64; 4] {
+pub fn footprint(bounds: &[f64]) -> Envelope {
     let dims = bounds.len() / 2;
     [bounds[0], bounds[1], bounds[dims], bounds[dims + 1]]
 }

@@ -2,9 +2,9 @@
 
 use std::io::Write;
 
-use boxpairs::{Boundary, Index, Set, Strategy};
+use boxpairs::{Boundary, Index, Set};
 
-use crate::args::Args;
+use crate::args::{Args, STRATEGIES};
 use crate::console::Console;
 use crate::failure::Failure;
 use crate::input::{self, Input, Layer};
@@ -24,18 +24,22 @@ pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
     sink.finish()
 }
 
-/// Written as `--window` takes it.
-fn extent(bounds: Option<&[f64]>) -> String {
+/// Written as `--window` and `--margin` take them.
+fn numbers(bounds: Option<&[f64]>) -> String {
     bounds.map_or("none".into(), |bounds| bounds.iter().map(f64::to_string).collect::<Vec<_>>().join(","))
 }
 
 fn layer_facts(layer: &Layer) -> Facts {
     let mut facts = layer.origin.clone();
+    facts.extend(layer.crs.iter().map(|crs| ("crs", crs.to_string())));
+    if !layer.axes.contains(&String::new()) {
+        facts.push(("axes", layer.axes.join(",")));
+    }
     facts.extend([
         ("dims", layer.dims.to_string()),
         ("box_count", layer.rows().to_string()),
         ("skipped_count", layer.skipped().to_string()),
-        ("extent", extent(layer.extent().as_deref())),
+        ("extent", numbers(layer.extent().as_deref())),
     ]);
     facts
 }
@@ -45,15 +49,22 @@ fn index_facts(index: &Index) -> Facts {
         let sets = [Set::A, Set::B].into_iter().take(index.set_count());
         sets.map(|set| fact(index, set).to_string()).collect::<Vec<_>>().join(",")
     };
+    let boundary = match index.boundary() {
+        _ if index.is_half_open() => "half-open",
+        Boundary::Open => "open",
+        Boundary::Closed => "closed",
+    };
     vec![
         ("format", "index".into()),
         ("dims", index.dims().to_string()),
         ("set_count", index.set_count().to_string()),
         ("box_count", each_set(Index::box_count)),
         ("skipped_count", each_set(Index::skipped_count)),
-        ("extent", extent(index.extent().as_deref())),
-        ("boundary", if index.boundary() == Boundary::Open { "open" } else { "closed" }.into()),
-        ("strategy", if index.strategy() == Strategy::Guaranteed { "guaranteed" } else { "auto" }.into()),
+        ("extent", numbers(index.extent().as_deref())),
+        ("boundary", boundary.into()),
+        ("margin", numbers(index.margin())),
+        ("groups", if index.has_groups() { "yes" } else { "no" }.into()),
+        ("strategy", STRATEGIES.iter().find(|known| known.1 == index.strategy()).map_or("", |known| known.0).into()),
         ("guarantee", index.guarantee().to_string()),
         ("delta", index.delta().to_string()),
         ("memory_bytes", index.memory_bytes().to_string()),

@@ -1,4 +1,4 @@
-//! The `boxpairs` command: overlapping pairs in CSV, GeoJSON and saved indexes.
+//! The `boxpairs` command: overlapping pairs in tables, GIS files and saved indexes.
 
 mod args;
 mod build;
@@ -7,7 +7,10 @@ mod data;
 mod failure;
 mod info;
 mod input;
+mod load;
+mod matching;
 mod output;
+mod plane;
 mod plot;
 mod query;
 
@@ -24,6 +27,7 @@ fn run() -> Result<(), Failure> {
         Request::Version => Ok(writeln!(io::stdout(), "boxpairs {}", env!("CARGO_PKG_VERSION"))?),
         Request::Run(command, args) => {
             let console = Console::new(args.quiet);
+            args.note.iter().for_each(|note| console.note(note));
             match command {
                 args::Command::Query => query::run(&args, &console),
                 args::Command::Build => build::run(&args, &console),

@@ -75,6 +75,8 @@ fn a_bad_geometry_is_named_or_skipped() {
         (r#"{"type":"Point","coordinates":[1]}"#, "lacks its x or y"),
         (r#"{"type":"Point","coordinates":[null,2]}"#, "lacks its x or y"),
         (r#"{"type":"Point","coordinates":["1,5",2]}"#, "is text"),
+        (r#"{"type":"Point","coordinates":[-Infinity,2]}"#, "NaN or infinite"),
+        (r#"{"type":"LineString","coordinates":[[1,2],[NaN,NaN]]}"#, "NaN or infinite"),
         (r#"{"type":"Point"}"#, "has no coordinates"),
         (r#"{"type":"LineString","coordinates":[1,2,3,4]}"#, "nesting of their type"),
         (r#"{"type":"LineString","coordinates":[[1,2],3]}"#, "unevenly"),
@@ -89,14 +91,29 @@ fn a_bad_geometry_is_named_or_skipped() {
 }
 
 #[test]
+fn nan_is_read_as_gdal_reads_it() {
+    let odd = r#""properties":{"a":NaN,"b":[-Infinity,Infinity,-1e-5,null],"name":"NaN \" NaN \\"},"#;
+    let high = r#"{"type":"Point","coordinates":[1,2,NaN]}"#;
+    let empty = r#"{"type":"Point","coordinates":[NaN,NaN]}"#;
+    let text = [POINT, empty, "NaN", high].map(|geometry| feature(odd, geometry)).join("\n");
+    assert_eq!(pipe("query -", &text).noting("skipped 2 rows with a null").rows(), ["0,3"]);
+    assert_eq!(pipe("query - -q --id name", &text).rows(), [[r#""NaN "" NaN \""#; 2].join(",")]);
+    // The reader's buffers end inside a word or an escape at one of these offsets.
+    for offset in 0..7 {
+        let padding = " ".repeat(offset) + &r#"NaN,"\"","#.repeat(130_000);
+        assert_eq!(pipe("info -", feature(&format!(r#""a":[{padding}0],"#), POINT)).fact("extent"), "1,2,1,2");
+    }
+}
+
+#[test]
 fn other_json_is_refused() {
     for (text, words) in [
         (r#"{"type":"FeatureCollection","features":[{"type":"Feature","#, "the file ends too early"),
-        (r#"{"type":"Point","coordinates":[NaN,1]}"#, "line 1, column 32: invalid JSON"),
+        (r#"{"type":"Point","coordinates":[NaM,1]}"#, "line 1, column 32: invalid JSON"),
         ("// export\n{\"type\":\"Point\"}", "JSON has no comments"),
         (r#"{"type":"Point","coordinates":[1,2],"coordinates":[3,4]}"#, "a second geometry"),
         (r#"{"type":"Topology","objects":{},"arcs":[]}"#, "TopoJSON"),
-        (r#"{"features":[{"geometry":{"rings":[[[0,0]]]}}]}"#, "ogr2ogr"),
+        (r#"{"features":[{"geometry":{"rings":[[[0,0]]]}}]}"#, "ogr2ogr -f GPKG"),
         (r#"{"type":"FeatureCollection"}"#, "no features or geometry"),
         ("[[0,0,1,1]]", "expected a GeoJSON object"),
     ] {

@@ -6,7 +6,7 @@ use crate::support::*;
 fn a_saved_index_answers_as_its_file_does() {
     let folder = Folder::new();
     let direct = folder.run(&format!("query provinces.csv -w {ALPS}"));
-    for strategy in ["auto", "guaranteed"] {
+    for strategy in ["auto", "guaranteed", "paper"] {
         assert_eq!(folder.run(&format!("build provinces.csv -o p.bpx --strategy {strategy}")).text(), "");
         assert_eq!(folder.run(&format!("query p.bpx -w {ALPS}")).rows(), direct.rows());
         assert_eq!(folder.run(&format!("query p.bpx -w {ALPS} -c")).text(), "228");

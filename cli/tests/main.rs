@@ -1,14 +1,21 @@
 //! The `boxpairs` command, run as a user runs it.
 
+mod columns;
+mod damage;
 mod docs;
+mod formats;
 mod geojson;
 mod indexes;
 mod limits;
+mod notes;
 mod output;
 mod plot;
 mod queries;
 mod real_files;
 mod resaved;
+mod rules;
+mod shapes;
 mod support;
+mod systems;
 mod tables;
 mod terminal;

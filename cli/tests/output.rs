@@ -56,7 +56,7 @@ fn geojson_holds_each_overlap() {
         let found = features(&pipe("query - -f geojson", format!("xmin,ymin,xmax,ymax\n-inf,0,2,2\n{second}")));
         assert_eq!(found, [json!({"type": "Feature", "properties": {"first": 0, "second": 1}, "geometry": geometry})]);
     }
-    assert!(features(&pipe("query - -f geojson -n 0", SMALL)).is_empty());
+    assert!(features(&pipe("query - -f geojson -n 0 -q", SMALL)).is_empty());
     let found = features(&Folder::new().run("query small.csv --windows small.csv --windows-id name -f geojson"));
     assert_eq!(found.len(), 4);
     assert_eq!(found[0]["properties"], json!({"window": "a", "first": 0, "second": 1}));
@@ -70,9 +70,27 @@ fn the_name_of_the_output_sets_its_format() {
     assert_eq!(folder.run("query small.csv --open -o pairs.txt").text(), "");
     assert_eq!(folder.read("pairs.txt"), "first,second\n0,1\n");
     assert_eq!(folder.run("query small.csv -c -o /dev/stdout").text(), "2");
+    folder.write("named.json", pair_named("a, \tb"));
+    assert_eq!(folder.run("query named.json --id name -o pairs.tsv").text(), "");
+    assert_eq!(folder.read("pairs.tsv"), "first\tsecond\n\"a, \tb\"\tb\n");
+    assert_eq!(folder.run("query small.csv --windows small.csv -c -f tsv").rows()[0], "0\t1");
 }
 
 #[test]
+fn a_name_that_promises_another_format_is_refused() {
+    let folder = Folder::new();
+    for name in ["x.gpkg", "x.SHP", "x.parquet", "x.xlsx", "x.csv.gz", "x.geojsonl", "x.svg"] {
+        folder.run(&format!("query small.csv -o {name}")).fails(2, "would not be a .");
+        assert!(!folder.path(name).exists());
+    }
+    folder.run("query small.csv --plot x.png").fails(2, "A plot is SVG");
+    folder.run("query small.csv -c -o x.geojson").fails(2, "counts have no geometry");
+    folder.run("build small.csv -o x.gpkg").fails(2, "build saves an index");
+    assert_eq!(folder.run("query small.csv -f csv -o x.gpkg").text(), "");
+}
+
+#[test]
+#[cfg(unix)]
 fn no_file_is_lost() {
     let folder = Folder::new();
     std::os::unix::fs::symlink("small.csv", folder.path("link.csv")).unwrap();

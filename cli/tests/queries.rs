@@ -53,11 +53,24 @@ fn two_files_pair_with_each_other() {
 fn limit_keeps_the_first_pairs() {
     let folder = Folder::new();
     let all = folder.run("query provinces.csv");
-    for limit in [0, 1, 5000, 1_000_000] {
+    for limit in [0, 1, 5000, 15_189, 15_190, 1_000_000] {
         let expected: Vec<_> = all.text().lines().take(limit + 1).collect();
-        assert_eq!(folder.run(&format!("query provinces.csv --limit {limit}")).text(), expected.join("\n"));
-        assert_eq!(folder.run(&format!("query provinces.csv -c -n {limit}")).text(), (expected.len() - 1).to_string());
+        let run = |options: &str| {
+            let outcome = folder.run(&format!("query provinces.csv {options} {limit}"));
+            if limit < 15_190 { outcome.noting(&format!("more pairs than --limit {limit}")) } else { outcome }
+        };
+        assert_eq!(run("--limit").text(), expected.join("\n"));
+        assert_eq!(run("-c -n").text(), (expected.len() - 1).to_string());
     }
+}
+
+#[test]
+fn a_crowd_is_counted_without_being_listed() {
+    // Listing them would take minutes.
+    let crowd = |boxes| format!("xmin,ymin,xmax,ymax\n{}5,5,6,6\n", "0,0,1,1\n".repeat(boxes));
+    assert_eq!(pipe("query - -c", crowd(300_000)).text(), "44999850000");
+    assert_eq!(pipe("query - -c -n 1000000", crowd(2000)).noting("more pairs").text(), "1000000");
+    assert_eq!(pipe("query - -c -w 2,2,9,9", crowd(2000)).text(), "0");
 }
 
 #[test]
@@ -70,8 +83,8 @@ fn a_file_of_windows_gives_one_query_each() {
     assert_eq!(run("").rows(), ["0,0,1", "0,1,2", "3,1,2"]);
     assert_eq!(run("--id name --windows-id tile").rows(), ["all,a,b", "all,b,c", "corner,b,c"]);
     assert_eq!(run("--count").text(), "window,count\n0,2\n2,0\n3,1");
-    assert_eq!(run("--count --limit 1").text(), "window,count\n0,1\n2,0\n3,1");
-    assert_eq!(run("--limit 1").rows().len(), 2);
+    assert_eq!(run("--count --limit 1").noting("more pairs in 1 window").text(), "window,count\n0,1\n2,0\n3,1");
+    assert_eq!(run("--limit 1").noting("more pairs in 1 window").rows().len(), 2);
     folder.write("bare.txt", "-9,-9,9,9\n3,3,3,3\n");
     assert_eq!(folder.run("query small.csv --windows bare.txt -c").text(), "window,count\n0,2\n1,1");
     folder.write("solid.csv", "xmin,ymin,zmin,xmax,ymax,zmax\n0,0,0,1,1,1\n");

@@ -5,6 +5,17 @@ use serde_json::Value;
 use crate::support::*;
 
 fn file(name: &str) -> Option<Vec<u8>> {
+    Some(std::fs::read(path(name)?).unwrap())
+}
+
+/// Runs a command line on a file, which may have others beside it.
+fn run(command: &str, name: &str, options: &str) -> Option<Outcome> {
+    let mut program = std::process::Command::new(PROGRAM);
+    program.arg(command).arg(path(name)?).args(options.split_whitespace());
+    Some(feed(program, b""))
+}
+
+fn path(name: &str) -> Option<std::path::PathBuf> {
     let Some(data) = std::env::var_os("BOXPAIRS_DATA") else {
         assert!(std::env::var("CI").as_deref() != Ok("true"), "BOXPAIRS_DATA must be set in CI");
         // Straight to the stream, which the test harness does not capture.
@@ -15,7 +26,7 @@ fn file(name: &str) -> Option<Vec<u8>> {
         .unwrap();
         return None;
     };
-    Some(std::fs::read(std::path::Path::new(&data).join("files").join(name)).unwrap())
+    Some(std::path::Path::new(&data).join("files").join(name))
 }
 
 /// Empty if there is no position.
@@ -59,12 +70,49 @@ fn an_uncut_polygon_across_the_antimeridian() {
     assert_eq!(numbers(pipe("info -", bytes).noting("antimeridian").fact("extent")), expected);
 }
 
+/// The pairs of boxes, and of shapes whose interiors meet, as GEOS 3.14 counts them.
+const PAIRS: [(&str, &str, [&str; 2]); 6] = [
+    ("blockgroups.zip", "", ["2500", "0"]),
+    ("blockgroups_multishapefile.zip", "--layer blockgroups2", ["2500", "0"]),
+    ("naturalearth_lowres.shp", "", ["490", "0"]),
+    ("world.gpkg", "", ["490", "10"]),
+    ("example.parquet", "", ["1", "0"]),
+    ("data-multipolygon-encoding_wkb.parquet", "", ["3", "3"]),
+];
+
 #[test]
-fn other_gis_formats_point_the_way() {
-    for name in ["world.gpkg", "gdal_sample.gpkg", "naturalearth_lowres.shp", "naturalearth_lowres.dbf"] {
-        let Some(bytes) = file(name) else { return };
-        let outcome = pipe("query -", bytes);
-        outcome.fails(1, "ogr2ogr");
-        outcome.fails(1, "SQLite extension");
+fn gis_files_have_the_pairs_that_geos_finds() {
+    for (name, options, [boxes, shapes]) in PAIRS {
+        let Some(outcome) = run("query", name, &format!("{options} -c -q")) else { return };
+        assert_eq!(outcome.text(), boxes, "{name}");
+        assert_eq!(
+            run("query", name, &format!("{options} -c -q --shapes --min-area 0")).unwrap().text(),
+            shapes,
+            "{name}"
+        );
     }
+}
+
+#[test]
+fn gis_files_keep_their_rows_names_and_systems() {
+    for (name, options, fact, value) in [
+        ("naturalearth_lowres.shp", "", "crs", "EPSG:4326"),
+        ("world.gpkg", "", "crs", "EPSG:4326"),
+        ("example.parquet", "", "crs", "EPSG:4326"),
+        ("data-point-encoding_wkb.parquet", "", "skipped_count", "2"),
+        ("data-linestring-encoding_wkb.parquet", "", "extent", "10,10,40,40"),
+        ("REL.zip", "", "format", "shapefile"),
+        ("gdal_sample.gpkg", "--layer point2d", "extent", "1,2,1,2"),
+        ("gdal_sample.gpkg", "--layer multipolygon3d", "skipped_count", "1"),
+    ] {
+        let Some(outcome) = run("info", name, &format!("{options} -q")) else { return };
+        assert_eq!(outcome.fact(fact), value, "{name}");
+    }
+    let pairs = run("query", "naturalearth_lowres.shp", "--id name -w -3,9.5,-3,9.5").unwrap();
+    assert!(pairs.text().contains("Côte d'Ivoire"));
+    run("query", "gdal_sample.gpkg", "").unwrap().fails(1, "there are 16 layers. Choose with --layer from");
+    run("query", "naturalearth_lowres.dbf", "").unwrap().fails(1, "Name the .shp file");
+    let latin = path("latin1.shp").unwrap();
+    let twice = format!("--with {} --id Name --encoding latin1", latin.display());
+    assert_eq!(run("query", "latin1.shp", &twice).unwrap().rows(), ["Ñandú,Ñandú"]);
 }

@@ -1,5 +1,5 @@
-use std::fs;
-use std::io::Write;
+use std::fs::{self, File};
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -7,6 +7,24 @@ pub const PROGRAM: &str = env!("CARGO_BIN_EXE_boxpairs");
 pub const ALPS: &str = "5.9,45.8,10.5,47.8";
 /// a and b overlap, b and c touch at a corner, and d is alone.
 pub const SMALL: &str = "name,xmin,ymin,xmax,ymax\na,0,0,2,2\nb,1,1,3,3\nc,3,3,4,4\nd,-9,-9,-8,-8\n";
+
+/// The same lots in each format, and the pairs of their boxes.
+pub const LOTS: [&str; 7] = [
+    "town.gpkg --layer lots",
+    "town.gpkg.gz --layer LOTS",
+    "lots.shp",
+    "town.zip --layer lots",
+    "town.zip --layer town/lots.shp",
+    "lots.parquet",
+    "lots-geoarrow.parquet",
+];
+pub const LOT_PAIRS: [&str; 4] = ["Zürich,court", "Zürich,next", "Zürich,two", "next,wedge"];
+
+pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes.as_ref()).unwrap();
+    encoder.finish().unwrap()
+}
 
 pub fn repository() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -21,6 +39,28 @@ impl Folder {
         fs::copy(repository().join("examples/data/provinces.csv"), folder.path("provinces.csv")).unwrap();
         folder.write("small.csv", SMALL);
         folder
+    }
+
+    /// Also with the files of cli/tests/files, and the GeoPackage and the Shapefiles among them unpacked.
+    pub fn with_town() -> Self {
+        let folder = Self::new();
+        for file in fs::read_dir(repository().join("cli/tests/files")).unwrap().map(Result::unwrap) {
+            fs::copy(file.path(), folder.0.path().join(file.file_name())).unwrap();
+        }
+        let unpack =
+            |name: &str, from: &mut dyn Read| std::io::copy(from, &mut File::create(folder.path(name)).unwrap());
+        unpack("town.gpkg", &mut flate2::read::GzDecoder::new(&folder.bytes("town.gpkg.gz")[..])).unwrap();
+        let mut archive = zip::ZipArchive::new(File::open(folder.path("town.zip")).unwrap()).unwrap();
+        for at in 0..archive.len() {
+            let mut part = archive.by_index(at).unwrap();
+            let name = part.name().unwrap().replace("town/", "");
+            unpack(&name, &mut part).unwrap();
+        }
+        folder
+    }
+
+    pub fn bytes(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -61,7 +101,7 @@ pub fn pipe(line: &str, input: impl AsRef<[u8]>) -> Outcome {
     feed(command, input.as_ref())
 }
 
-fn feed(mut command: Command, input: &[u8]) -> Outcome {
+pub fn feed(mut command: Command, input: &[u8]) -> Outcome {
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut stdin = child.stdin.take().unwrap();
     let output = std::thread::scope(|scope| {

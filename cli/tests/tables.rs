@@ -206,7 +206,8 @@ fn broken_wkt_is_refused() {
         ("POINT (1,5 2,5)", "line 2, column geometry"),
         ("POINT (1 -nan)", "NaN"),
         ("CIRCULARSTRING (0 0, 1 1, 2 0)", "only points, lines, polygons"),
-        ("0101000000000000000000F03F0000000000000040", "WKB"),
+        ("0101000000000000000000F03F00000000000000", "the WKB cannot be read"),
+        ("0101000000000000000000F03F000000000000004", "an odd number of digits"),
     ] {
         pipe("query -", format!("geometry\n\"{geometry}\"\n")).fails(1, words);
     }

@@ -1,32 +1,86 @@
-//! What the names in a header mean.
+//! The columns of a table, in text or in Parquet: finding those that the user names, and making boxes of their numbers.
 
-use boxpairs::MAX_DIMS;
+use boxpairs_columns::{Boxes, Found, Span, Unclear, simplify};
 
+use super::{Field, Layer, Reading, Source, list};
 use crate::console::excerpt;
 
-/// Positions of the minima and then the maxima, or of the one WKT column.
-pub struct Columns {
-    pub positions: Vec<usize>,
-    /// The axis given as top and bottom: maps count it upward and images downward.
-    pub reversible_axis: Option<usize>,
-    /// Set where another choice was possible.
-    pub remark: Option<String>,
+/// Where a table has its boxes.
+pub enum Columns {
+    Geometry(usize),
+    Numbers(Boxes),
 }
 
 impl Columns {
-    pub fn at(positions: Vec<usize>) -> Self {
-        Self { positions, reversible_axis: None, remark: None }
+    /// Words the answer of the rules.
+    pub fn found(found: Found, names: &[String]) -> Result<Option<Self>, String> {
+        found.map(|boxes| boxes.map(Self::Numbers)).map_err(|unclear| explain(unclear, names))
+    }
+
+    /// The columns of `--columns`.
+    pub fn chosen(reading: Reading, names: &[String], positions: &[usize]) -> Result<Self, String> {
+        if let [only] = *positions {
+            return Ok(Self::Geometry(only));
+        }
+        let boxes = boxpairs_columns::chosen(names, positions, reading.dialect.anchor);
+        boxes.map(Self::Numbers).map_err(|unclear| explain(unclear, names))
+    }
+
+    pub fn positions(&self) -> Vec<usize> {
+        match self {
+            Self::Geometry(column) => vec![*column],
+            Self::Numbers(boxes) => boxes.columns(),
+        }
+    }
+
+    /// An empty layer that has these axes, and says how they were found.
+    pub fn new_layer(&self, reading: Reading, format: &str, names: &[String]) -> Result<Layer, String> {
+        let list = self.positions().into_iter().map(|column| name(names, column)).collect::<Vec<_>>().join(",");
+        let boxes = if let Self::Numbers(boxes) = self { Some(boxes) } else { None };
+        let mut layer = reading.new_layer(boxes.map_or(2, |boxes| boxes.axes.len()), format);
+        layer.origin.push(("columns", list.clone()));
+        let (Some(boxes), source) = (boxes, reading.source) else { return Ok(layer) };
+        layer.axes = boxes.axes.iter().map(|axis| axis.name.clone()).collect();
+        if source.keeps_shapes && layer.dims != 2 {
+            return Err(format!("--shapes needs geometries or boxes of two axes, and the boxes are {list}"));
+        }
+        if source.keeps_shapes {
+            layer.remarks.push("there is no geometry column, so each shape is the rectangle of its box".into());
+        }
+        if boxes.is_guess {
+            layer.remarks.push(match source.columns {
+                Some(_) => format!("read {list} as all minima and then all maxima, though the names suggest otherwise"),
+                None => format!("the boxes are {list}. Choose others with --{}columns", source.prefix),
+            });
+        }
+        Ok(layer)
     }
 }
 
-/// A name without case, punctuation or a unit in brackets: "Min X (m)" is "minx".
-pub fn simplify(name: &str) -> String {
-    let name = name.split(['(', '[', '\u{ff08}']).next().unwrap_or(name);
-    name.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+fn explain(unclear: Unclear, names: &[String]) -> String {
+    let cause = unclear.cause(|column| format!("column {} {}", column + 1, excerpt(&names[column])));
+    match unclear {
+        Unclear::Anchor(_) => format!("{cause}. Say which with --anchor corner or --anchor centre"),
+        Unclear::NoMaximum(_) | Unclear::NoMinimum(_) => format!("{cause}. See --columns"),
+        Unclear::Same(..) | Unclear::TooManyAxes(_) => format!("{cause}. Choose with --columns"),
+    }
+}
+
+/// The usual names for a column of WKB, beside those for any geometry.
+pub fn is_wkb_name(name: &str) -> bool {
+    ["wkb", "wkbgeometry"].contains(&&*simplify(name))
+}
+
+/// What a message calls a column.
+pub fn name(names: &[String], column: usize) -> String {
+    names.get(column).filter(|name| !name.is_empty()).map_or_else(
+        || (column + 1).to_string(),
+        |name| name.chars().take(48).filter(|letter| !letter.is_control()).collect(),
+    )
 }
 
 /// The column that the user means by a name. None if there is no such column.
-pub fn find(names: &[String], wanted: &str) -> Result<Option<usize>, String> {
+fn find(names: &[String], wanted: &str) -> Result<Option<usize>, String> {
     let simple = simplify(wanted);
     let tests: [&dyn Fn(&str) -> bool; 2] =
         [&|name| name == wanted, &|name| !simple.is_empty() && simplify(name) == simple];
@@ -35,126 +89,80 @@ pub fn find(names: &[String], wanted: &str) -> Result<Option<usize>, String> {
             [] => {}
             [only] => return Ok(Some(only)),
             [a, b, ..] => {
-                return Err(format!(
-                    "columns {} and {} are both called \"{wanted}\". Choose by position",
-                    a + 1,
-                    b + 1
-                ));
+                let (a, b) = (a + 1, b + 1);
+                return Err(format!("columns {a} and {b} are both called \"{wanted}\". Choose by position"));
             }
         }
     }
     Ok(None)
 }
 
-pub fn is_geometry_name(name: &str) -> bool {
-    let name = simplify(name);
-    ["wkt", "geometry", "geom", "thegeom", "wktgeom", "geomwkt", "geometrywkt", "stastext"].contains(&name.as_str())
+fn position(text: &str) -> Option<usize> {
+    text.parse::<usize>().ok()?.checked_sub(1)
 }
 
-/// The axes that are taken without being asked for, in the order of a window.
-const KNOWN_AXES: [&[&str]; 4] = [
-    &["x", "lon", "long", "lng", "longitude", "easting"],
-    &["y", "lat", "latitude", "northing"],
-    &["z"],
-    &["t", "time"],
-];
-
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Axis {
-    Known(usize),
-    Numbered(u8),
-    Other(String),
+/// Whether a list of columns needs no header.
+pub fn are_positions(wanted: &[String]) -> bool {
+    wanted.iter().all(|name| position(name).is_some())
 }
 
-/// The axis of a column, and whether it holds the maximum (1) or the minimum (0).
-fn meaning(name: &str, corners_from_zero: bool) -> Option<(Axis, usize)> {
-    let name = name.strip_prefix("bbox").unwrap_or(name);
-    let known = |axis, side| Some((Axis::Known(axis), side));
-    match name {
-        "left" | "west" => return known(0, 0),
-        "right" | "east" => return known(0, 1),
-        "bottom" | "south" => return known(1, 0),
-        "top" | "north" => return known(1, 1),
-        _ => {}
-    }
-    if let &[axis @ b'x'..=b'z', corner @ b'0'..=b'2'] = name.as_bytes() {
-        let side = (corner - b'0').checked_sub(u8::from(!corners_from_zero)).filter(|&side| side < 2)?;
-        return known(usize::from(axis - b'x'), usize::from(side));
-    }
-    let (stem, side) = [("minimum", 0), ("maximum", 1), ("min", 0), ("max", 1)]
-        .into_iter()
-        .find_map(|(word, side)| Some((name.strip_prefix(word).or_else(|| name.strip_suffix(word))?, side)))?;
-    let axis = match (KNOWN_AXES.iter().position(|names| names.contains(&stem)), stem.parse()) {
-        (Some(axis), _) => Axis::Known(axis),
-        (None, Ok(number)) => Axis::Numbered(number),
-        (None, Err(_)) => Axis::Other(stem.to_owned()),
+/// The positions of the columns of `--columns`. None if one is missing.
+pub fn find_all(names: &[String], wanted: &[String]) -> Result<Option<Vec<usize>>, String> {
+    // No column is at position 0, so the numbers are names, as pandas gives them to columns that have none.
+    let numbers_are_names = wanted.iter().any(|name| name == "0");
+    let find = |name: &String| match position(name).filter(|_| !numbers_are_names) {
+        Some(column) => Ok(Some(column).filter(|&column| column < names.len())),
+        None => find(names, name),
     };
-    Some((axis, side))
+    wanted.iter().map(find).collect()
 }
 
-/// For each axis that the header mentions, in its order: the columns of the minimum and of the maximum.
-type Ranges = Vec<(Axis, [Vec<usize>; 2])>;
-
-fn ranges(names: &[String]) -> Ranges {
-    let simple: Vec<String> = names.iter().map(|name| simplify(name)).collect();
-    let corners_from_zero = simple.iter().any(|name| name == "x0");
-    let mut ranges = Ranges::new();
-    for (column, name) in simple.iter().enumerate() {
-        let Some((axis, side)) = meaning(name, corners_from_zero) else { continue };
-        let at = ranges.iter().position(|range| range.0 == axis).unwrap_or(ranges.len());
-        if at == ranges.len() {
-            ranges.push((axis, Default::default()));
-        }
-        ranges[at].1[side].push(column);
-    }
-    ranges
+/// The column of each wanted field.
+pub fn find_fields(source: &Source, names: &[String]) -> Result<Vec<(Field, usize)>, String> {
+    let find_field = |(field, wanted): (Field, &str)| {
+        let column = find(names, wanted)?.or(position(wanted).filter(|&column| column < names.len()));
+        let (values, all) = (field.plural(), || list(names, 12));
+        let missing = || format!("there is no column \"{wanted}\" to take {values} from. The columns are {}", all());
+        Ok((field, column.ok_or_else(missing)?))
+    };
+    source.fields().map(find_field).collect()
 }
 
-fn is_whole(sides: &[Vec<usize>; 2]) -> bool {
-    sides.iter().all(|columns| !columns.is_empty())
+/// Makes boxes of the numbers in a table's rows.
+pub struct BoxMaker {
+    spans: Vec<Span>,
+    /// Whether `top` is below `bottom` in this file. The first box with a height decides.
+    is_reversed: Option<bool>,
 }
 
-/// Box columns on x and y (with z and t) or on numbered axes. Failing those, and if `any_axis`, every min and max pair.
-pub fn boxes(names: &[String], any_axis: bool) -> Result<Option<Columns>, String> {
-    let all = ranges(names);
-    let mut chosen: Vec<_> = all.iter().filter(|range| !matches!(range.0, Axis::Other(_))).collect();
-    chosen.sort();
-    if chosen.iter().filter(|range| matches!(range.0, Axis::Known(0 | 1) | Axis::Numbered(_))).count() < 2 {
-        chosen = all.iter().filter(|range| any_axis && is_whole(&range.1)).collect();
+impl BoxMaker {
+    pub fn new(boxes: &Boxes) -> Self {
+        Self { spans: boxes.axes.iter().map(|axis| axis.span.clone()).collect(), is_reversed: None }
     }
-    if !chosen.iter().any(|range| is_whole(&range.1)) {
-        return Ok(None);
-    }
-    let describe = |column: usize| format!("column {} {}", column + 1, excerpt(&names[column]));
-    for (_, sides) in &chosen {
-        match (&sides[0][..], &sides[1][..]) {
-            ([a, b, ..], _) | (_, [a, b, ..]) => {
-                return Err(format!("{} and {} mean the same. Choose with --columns", describe(*a), describe(*b)));
+
+    /// Fills `bounds` from `values`, which has a place for every column. A fault comes with its column.
+    #[inline]
+    pub fn make(&mut self, values: &[f64], names: &[String], bounds: &mut [f64]) -> Result<(), (usize, String)> {
+        for (axis, span) in self.spans.iter().enumerate() {
+            let [mut min, mut max] = span.ends(|column| values[column]);
+            let is_either_way = matches!(span, Span::EitherWay { .. }) && min != max;
+            let is_reversed = is_either_way && *self.is_reversed.get_or_insert(min > max);
+            if is_reversed {
+                (min, max) = (max, min);
             }
-            ([only], []) => return Err(format!("{} has no maximum to go with it. See --columns", describe(*only))),
-            ([], [only]) => return Err(format!("{} has no minimum to go with it. See --columns", describe(*only))),
-            _ => {}
+            if min <= max {
+                (bounds[axis], bounds[self.spans.len() + axis]) = (min, max);
+                continue;
+            }
+            if let Span::Sized { size, .. } = *span {
+                return Err((size, format!("a box cannot have the size {}", values[size])));
+            }
+            let columns = span.columns();
+            let (low, high) = (columns[usize::from(is_reversed)], name(names, columns[usize::from(!is_reversed)]));
+            let wraps = axis == 0 && min <= 180.0 && max >= -180.0 && min - max > 180.0;
+            let hint = if wraps { ". A box across the antimeridian must be cut in two" } else { "" };
+            return Err((low, format!("the minimum {min} is above the maximum {max} in column {high}{hint}")));
         }
+        Ok(())
     }
-    if chosen.len() > MAX_DIMS {
-        return Err(format!("there are {} axes and at most {MAX_DIMS} fit. Choose with --columns", chosen.len()));
-    }
-    let positions: Vec<usize> = (0..2).flat_map(|side| chosen.iter().map(move |range| range.1[side][0])).collect();
-    let is_plain = chosen.iter().enumerate().all(|(at, range)| match range.0 {
-        Axis::Known(axis) => axis == at && axis < 3,
-        Axis::Numbered(_) => true,
-        Axis::Other(_) => false,
-    });
-    let has_choice = !is_plain
-        || chosen.len() == 1
-        || names.iter().any(|name| is_geometry_name(name))
-        || all.iter().filter(|range| is_whole(&range.1)).count() > chosen.len();
-    let list = || positions.iter().map(|&column| names[column].as_str()).collect::<Vec<_>>().join(",");
-    let remark = has_choice.then(|| format!("the boxes are {}. Choose others with --columns", list()));
-    let reversible_axis = reversible_axis(names, &positions);
-    Ok(Some(Columns { positions, reversible_axis, remark }))
-}
-
-fn reversible_axis(names: &[String], positions: &[usize]) -> Option<usize> {
-    positions[..positions.len() / 2].iter().position(|&column| simplify(&names[column]).ends_with("bottom"))
 }

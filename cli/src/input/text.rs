@@ -10,7 +10,7 @@ use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 const CHUNK_BYTES: u64 = 1 << 20;
 /// How much text, from the first byte that is not ASCII, decides the encoding.
-const EVIDENCE_BYTES: usize = 1 << 18;
+pub const EVIDENCE_BYTES: usize = 1 << 18;
 
 pub struct Text<R> {
     reader: R,
@@ -124,7 +124,7 @@ fn decoder_for(encoding: &'static Encoding) -> Option<Decoder> {
     (encoding != UTF_8).then(|| encoding.new_decoder_without_bom_handling())
 }
 
-fn guess(evidence: &[u8]) -> &'static Encoding {
+pub fn guess(evidence: &[u8]) -> &'static Encoding {
     let (mut sound, mut broken) = (0, 0);
     for chunk in evidence.utf8_chunks() {
         sound += chunk.valid().chars().filter(|letter| !letter.is_ascii()).count();
@@ -136,6 +136,25 @@ fn guess(evidence: &[u8]) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(evidence, evidence.len() < EVIDENCE_BYTES);
     detector.guess(None, Utf8Detection::Deny)
+}
+
+/// By a label of the web, or a name or number that Python, Windows or a Shapefile uses for a code page.
+pub fn encoding_named(name: &str) -> Option<&'static Encoding> {
+    let name = name.trim().to_ascii_lowercase();
+    let number = ["cp", "ansi", "oem"].iter().find_map(|start| name.strip_prefix(start)).unwrap_or(&name).trim();
+    let label = match (number, number.strip_prefix("8859")) {
+        ("932", _) => "shift_jis".into(),
+        ("936", _) => "gbk".into(),
+        ("949", _) => "euc-kr".into(),
+        ("950", _) => "big5".into(),
+        ("866", _) => "ibm866".into(),
+        ("65001", _) => "utf-8".into(),
+        ("latin-1", _) => "latin1".into(),
+        (_, Some(part)) => format!("iso-8859-{}", part.trim_start_matches(['-', '_'])),
+        _ if number.parse::<u16>().is_ok() => format!("windows-{number}"),
+        _ => name.clone(),
+    };
+    Encoding::for_label_no_replacement(label.as_bytes())
 }
 
 /// Digits and punctuation in UTF-16 leave every second byte zero.

@@ -1,27 +1,28 @@
-//! The bounds of a WKT geometry in the plane.
+//! A geometry in a cell of text: WKT, or else WKB in hexadecimal.
 
 use std::borrow::Cow;
 
+use boxpairs_geometry::Parts;
 use wkt::Wkt;
 use wkt::types::{Coord, LineString, Point, Polygon};
 
-use super::MAX_NESTING;
-use super::layer::Envelope;
+use super::{Layer, MAX_NESTING, hex};
 use crate::console::excerpt;
+use crate::plane::{self, Members};
 
 const KINDS: [&str; 7] =
     ["POINT", "LINESTRING", "POLYGON", "MULTIPOINT", "MULTILINESTRING", "MULTIPOLYGON", "GEOMETRYCOLLECTION"];
 
-/// Without the "SRID=4326;" that PostGIS puts first.
-fn without_srid(cell: &[u8]) -> &[u8] {
+/// The number of the "SRID=4326;" that PostGIS puts first, and the rest.
+fn split_srid(cell: &[u8]) -> (Option<i32>, &[u8]) {
     let has_srid = cell.get(..5).is_some_and(|start| start.eq_ignore_ascii_case(b"SRID="));
-    let end = has_srid.then(|| memchr::memchr(b';', cell)).flatten();
-    end.map_or(cell, |end| cell[end + 1..].trim_ascii_start())
+    let Some(end) = has_srid.then(|| memchr::memchr(b';', cell)).flatten() else { return (None, cell) };
+    (String::from_utf8_lossy(&cell[5..end]).trim().parse().ok(), cell[end + 1..].trim_ascii_start())
 }
 
 /// Whether a cell looks like a whole geometry. A long one may have been cut short with the head of the file.
 pub fn is_wkt(cell: &str) -> bool {
-    let body = without_srid(cell.as_bytes());
+    let (_, body) = split_srid(cell.as_bytes());
     let start = String::from_utf8_lossy(&body[..body.len().min(40)]).to_ascii_uppercase();
     let is_balanced = || cell.len() > 1 << 16 || check_brackets(cell).is_ok();
     KINDS.iter().filter_map(|kind| start.strip_prefix(kind)).any(|rest| {
@@ -31,21 +32,49 @@ pub fn is_wkt(cell: &str) -> bool {
     })
 }
 
-/// None for an empty geometry.
-pub fn envelope(cell: &[u8]) -> Result<Option<[f64; 4]>, String> {
-    let fault = |cause: &str| format!("{} is not WKT that can be read: {cause}", excerpt(cell));
-    if cell.len() >= 18 && cell.iter().all(u8::is_ascii_hexdigit) {
-        return Err(fault("it looks like WKB, so export it again with ST_AsText"));
+/// Adds the row of a cell that is not null. `place` words where it is in the file.
+pub fn push(layer: &mut Layer, cell: &[u8], place: impl Fn() -> String) -> Result<(), String> {
+    let (srid, body) = split_srid(cell);
+    if let Some(srid) = srid {
+        layer.declare_srid(srid).map_err(|cause| format!("{}: {cause}", place()))?;
     }
-    let text = std::str::from_utf8(without_srid(cell)).map_err(|_| fault("it is not ASCII"))?;
-    check_brackets(text).map_err(|cause| fault(&cause))?;
+    let fault = |form, cause| format!("{}: {} is not {form} that can be read: {cause}", place(), excerpt(cell));
+    if hex::is_meant(body) {
+        return match hex::decode(body) {
+            Ok(shape) => layer.push_wkb(&shape, &place),
+            Err(cause) => layer.push_invalid(fault("WKB", cause)),
+        };
+    }
+    match parse(body) {
+        Ok((parts, members)) => layer.push_parts(&parts, members),
+        Err(cause) => layer.push_invalid(fault("WKT", cause)),
+    }
+}
+
+fn parse(cell: &[u8]) -> Result<(Parts, Members), String> {
+    let text = std::str::from_utf8(cell).map_err(|_| "it is not ASCII")?;
+    check_brackets(text)?;
+    if is_point_of_nans(text) {
+        return Ok(Default::default());
+    }
     let geometry: Wkt<f64> = with_dimension_tags(text).parse().map_err(|cause: &str| match cause {
-        "Invalid type encountered" => fault("only points, lines, polygons and their collections are known"),
-        _ => fault(cause.to_lowercase().trim_end_matches('.')),
+        "Invalid type encountered" => "only points, lines, polygons and their collections are known".into(),
+        _ => cause.to_lowercase().trim_end_matches('.').to_owned(),
     })?;
-    let mut bounds = Bounds::default();
-    bounds.geometry(&geometry);
-    if bounds.has_nan { Err(fault("a coordinate is NaN")) } else { Ok(bounds.envelope.0) }
+    let mut parts = Parts::default();
+    gather(&geometry, &mut parts);
+    if plane::points(&parts).flatten().any(|value| value.is_nan()) {
+        return Err("a coordinate is NaN".into());
+    }
+    Ok((parts, if matches!(geometry, Wkt::GeometryCollection(_)) { Members::Geometries } else { Members::Parts }))
+}
+
+/// WKB has no other way to write an empty point, and some programs carry that over to WKT.
+fn is_point_of_nans(text: &str) -> bool {
+    let Some((kind, inside)) = text.split_once('(') else { return false };
+    let mut values = inside.trim_end_matches(')').split_ascii_whitespace();
+    let mut is_nan = || values.next().is_some_and(|value| value.trim_start_matches('-').eq_ignore_ascii_case("nan"));
+    kind.get(..5).is_some_and(|kind| kind.eq_ignore_ascii_case("POINT")) && is_nan() && is_nan()
 }
 
 /// The parser recurses without a limit, and ignores whatever follows the geometry.
@@ -90,39 +119,22 @@ fn with_dimension_tags(text: &str) -> Cow<'_, str> {
     Cow::Owned(tagged)
 }
 
-#[derive(Default)]
-struct Bounds {
-    envelope: Envelope,
-    has_nan: bool,
-}
-
-impl Bounds {
-    fn geometry(&mut self, geometry: &Wkt<f64>) {
-        match geometry {
-            Wkt::Point(point) => self.point(point),
-            Wkt::LineString(line) => self.line(line),
-            Wkt::Polygon(polygon) => self.polygon(polygon),
-            Wkt::MultiPoint(multi) => multi.points().iter().for_each(|point| self.point(point)),
-            Wkt::MultiLineString(multi) => multi.line_strings().iter().for_each(|line| self.line(line)),
-            Wkt::MultiPolygon(multi) => multi.polygons().iter().for_each(|polygon| self.polygon(polygon)),
-            Wkt::GeometryCollection(parts) => parts.geometries().iter().for_each(|part| self.geometry(part)),
-        }
-    }
-
-    fn polygon(&mut self, polygon: &Polygon<f64>) {
-        polygon.rings().iter().for_each(|ring| self.line(ring));
-    }
-
-    fn line(&mut self, line: &LineString<f64>) {
-        line.coords().iter().for_each(|coord| self.coord(coord));
-    }
-
-    fn point(&mut self, point: &Point<f64>) {
-        point.coord().into_iter().for_each(|coord| self.coord(coord));
-    }
-
-    fn coord(&mut self, coord: &Coord<f64>) {
-        self.has_nan |= coord.x.is_nan() || coord.y.is_nan();
-        self.envelope.add(coord.x, coord.y);
+/// Adds the members that are not empty.
+fn gather(geometry: &Wkt<f64>, parts: &mut Parts) {
+    let xy = |coord: &Coord<f64>| [coord.x, coord.y];
+    let point = |point: &Point<f64>| point.coord().map(xy);
+    let line =
+        |line: &LineString<f64>| Some(line.coords().iter().map(xy).collect::<Vec<_>>()).filter(|line| !line.is_empty());
+    let polygon = |polygon: &Polygon<f64>| {
+        Some(polygon.rings().iter().filter_map(line).collect::<Vec<_>>()).filter(|rings| !rings.is_empty())
+    };
+    match geometry {
+        Wkt::Point(one) => parts.points.extend(point(one)),
+        Wkt::LineString(one) => parts.lines.extend(line(one)),
+        Wkt::Polygon(one) => parts.polygons.extend(polygon(one)),
+        Wkt::MultiPoint(multi) => parts.points.extend(multi.points().iter().filter_map(point)),
+        Wkt::MultiLineString(multi) => parts.lines.extend(multi.line_strings().iter().filter_map(line)),
+        Wkt::MultiPolygon(multi) => parts.polygons.extend(multi.polygons().iter().filter_map(polygon)),
+        Wkt::GeometryCollection(all) => all.geometries().iter().for_each(|member| gather(member, parts)),
     }
 }

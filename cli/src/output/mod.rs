@@ -1,7 +1,10 @@
 //! Where results go, and in what form.
 
-mod pairs;
+mod format;
+mod geojson;
+mod rows;
 mod sink;
 
-pub use pairs::{Format, Name, PairWriter, write_csv_name};
+pub use format::{Format, check_index_name, check_plot_name, ending};
+pub use rows::{Cell, Rows};
 pub use sink::Sink;

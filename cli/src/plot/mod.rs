@@ -1,13 +1,18 @@
-//! `--plot`: gathers the boxes, the window and the overlaps on the first two axes. `svg` draws them.
+//! `--plot`: gathers the boxes or shapes, the window and the overlaps on the first two axes. `svg` draws them.
 
-mod shapes;
+mod outline;
+mod rectangles;
 mod svg;
 mod view;
 
-use boxpairs::{Pair, Set};
+use boxpairs::{Options, Pair, Set};
+use boxpairs_geometry::wkb;
 
 use crate::data::{Data, footprint};
-use shapes::Shapes;
+use crate::failure::Failure;
+use crate::plane;
+use outline::Outline;
+use rectangles::Rectangles;
 use view::{Rect, View};
 
 pub struct Plot<'a> {
@@ -16,19 +21,22 @@ pub struct Plot<'a> {
     window: Option<Rect>,
     /// One for each set.
     layers: Vec<Layer>,
-    overlaps: Shapes,
+    overlaps: Rectangles,
+    /// Under `--shapes`, one for each of the overlaps, while those are few enough to be drawn one by one.
+    true_overlaps: Vec<Outline>,
+    options: Options<'a>,
     pair_count: u64,
 }
 
 struct Layer {
     set: Set,
-    shapes: Shapes,
+    boxes: Rectangles,
     box_count: u64,
     is_paired: Vec<bool>,
 }
 
 impl<'a> Plot<'a> {
-    pub fn new(data: &'a Data, window: Option<&[f64]>) -> Self {
+    pub fn new(data: &'a Data, window: Option<&[f64]>, options: Options<'a>) -> Self {
         let view = View::new(finite_extent(data), window.map(footprint));
         let dims = data.dims();
         // A box that misses the window on an axis that is not drawn would seem to lie in it.
@@ -39,12 +47,12 @@ impl<'a> Plot<'a> {
         };
         let layer = |&set: &Set| {
             let mut layer =
-                Layer { set, shapes: Shapes::new(view.size), box_count: 0, is_paired: vec![false; data.rows(set)] };
+                Layer { set, boxes: Rectangles::new(view.size), box_count: 0, is_paired: vec![false; data.rows(set)] };
             for row in 0..data.rows(set) as u32 {
                 data.with_box(set, row, |bounds| {
                     layer.box_count += 1;
                     if let Some(rect) = view.place(footprint(bounds)).filter(|_| is_in_slab(bounds)) {
-                        layer.shapes.add(rect, row);
+                        layer.boxes.add(rect, row);
                     }
                 });
             }
@@ -52,19 +60,34 @@ impl<'a> Plot<'a> {
         };
         let layers = data.sets().iter().map(layer).collect();
         let window = window.and_then(|window| view.place(footprint(window)));
-        Self { data, window, layers, overlaps: Shapes::new(view.size), view, pair_count: 0 }
+        Self {
+            data,
+            window,
+            layers,
+            overlaps: Rectangles::new(view.size),
+            true_overlaps: Vec::new(),
+            options,
+            view,
+            pair_count: 0,
+        }
     }
 
-    pub fn add(&mut self, pairs: &[Pair]) {
+    pub fn add(&mut self, pairs: &[Pair]) -> Result<(), Failure> {
         let second = self.layers.len() - 1;
         self.pair_count += pairs.len() as u64;
-        for &pair in pairs {
+        let shared = self.data.shapes().map(|shapes| shapes.overlaps(pairs, &self.options)).transpose()?;
+        for (at, &pair) in pairs.iter().enumerate() {
             self.layers[0].is_paired[pair.first as usize] = true;
             self.layers[second].is_paired[pair.second as usize] = true;
-            if let Some(rect) = self.data.overlap(pair).and_then(|overlap| self.view.place(overlap)) {
+            let parts = shared.as_ref().map(|shared| wkb::read(&shared[at].wkb).unwrap_or_default());
+            let bounds = parts.as_ref().map_or_else(|| self.data.overlap(pair), plane::envelope);
+            if let Some(rect) = bounds.and_then(|bounds| self.view.place(bounds)) {
                 self.overlaps.add(rect, pair.first);
+                let drawn = parts.filter(|_| self.overlaps.outlines().is_some());
+                self.true_overlaps.extend(drawn.map(|parts| Outline::new(&parts, &self.view)));
             }
         }
+        Ok(())
     }
 }
 

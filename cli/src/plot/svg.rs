@@ -2,15 +2,18 @@
 
 use std::io::{self, Write};
 
+use super::outline::Outline;
 use super::view::Rect;
 use super::{Layer, Plot};
 use crate::console::counted;
+use crate::plane;
 
 const SET_COLOURS: [&str; 2] = ["#475569", "#0f8b7d"];
 const OVERLAP_COLOUR: &str = "#ea580c";
 const WINDOW_COLOUR: &str = "#1d4ed8";
 const INK: &str = "#1e293b";
 const FAINT_INK: &str = "#64748b";
+const ROUND: &str = r#"stroke-linecap="round" stroke-linejoin="round""#;
 const TOP_MARGIN: f64 = 68.0;
 /// A generous mean width of a letter of the small font.
 const LETTER_WIDTH: f64 = 6.8;
@@ -23,7 +26,8 @@ impl Plot<'_> {
         let y_ticks = self.view.ticks(1);
         let left = (20.0 + y_ticks.iter().map(|(_, text)| text_width(text)).fold(0.0, f64::max)).round();
         let (full_width, full_height) = (left + width + 24.0, TOP_MARGIN + height + 32.0);
-        let boxes = counted(self.layers.iter().map(|layer| layer.box_count).sum(), "box", "boxes");
+        let [one, many] = if self.data.shapes().is_some() { ["shape", "shapes"] } else { ["box", "boxes"] };
+        let boxes = counted(self.layers.iter().map(|layer| layer.box_count).sum(), one, many);
         let place = if self.window.is_some() { " in the window," } else { "" };
         let caption =
             format!("{}{place} among {boxes}", counted(self.pair_count, "overlapping pair", "overlapping pairs"));
@@ -41,8 +45,8 @@ impl Plot<'_> {
         )?;
         // Densities go under the overlaps and outlines over them, so that neither hides the other.
         let layers = || self.layers.iter().zip(SET_COLOURS);
-        for (layer, colour) in layers().filter(|(layer, _)| layer.shapes.outlines().is_none()) {
-            layer.shapes.write_density(colour, [0.25, 0.7], out)?;
+        for (layer, colour) in layers().filter(|(layer, _)| layer.boxes.outlines().is_none()) {
+            layer.boxes.write_density(colour, [0.25, 0.7], out)?;
         }
         self.write_overlaps(out)?;
         for (layer, colour) in layers() {
@@ -66,12 +70,19 @@ impl Plot<'_> {
     }
 
     fn write_outlines(&self, layer: &Layer, colour: &str, out: &mut impl Write) -> io::Result<()> {
-        let Some(outlines) = layer.shapes.outlines() else { return Ok(()) };
+        let Some(outlines) = layer.boxes.outlines() else { return Ok(()) };
         writeln!(out, r#"<g id="boxes-{:?}" fill="none" stroke="{colour}" stroke-width="0.8">"#, layer.set)?;
         for &(rect, row) in outlines {
             let fade = if layer.is_paired[row as usize] { "" } else { r#" stroke-opacity="0.35""# };
             let name = self.data.label(layer.set, row).map_or_else(|| row.to_string(), |label| escape(label, 200));
-            writeln!(out, "<rect {}{fade}><title>{name}</title></rect>", position(rect))?;
+            if self.data.shapes().is_none() {
+                writeln!(out, "<rect {}{fade}><title>{name}</title></rect>", position(rect))?;
+                continue;
+            }
+            let parts = self.data.outline(layer.set, row);
+            let Outline { rings, lines } = Outline::new(&parts, &self.view);
+            let dots = if parts.points.len() == plane::part_count(&parts) { r#" stroke-width="4""# } else { "" };
+            writeln!(out, r#"<path d="{rings}{lines}" {ROUND}{dots}{fade}><title>{name}</title></path>"#)?;
         }
         writeln!(out, "</g>")
     }
@@ -81,7 +92,15 @@ impl Plot<'_> {
             return self.overlaps.write_density(OVERLAP_COLOUR, [0.35, 1.0], out);
         };
         writeln!(out, r#"<g id="overlaps" fill="{OVERLAP_COLOUR}" fill-opacity="0.22">"#)?;
-        for &(rect, _) in outlines {
+        for Outline { rings, lines } in &self.true_overlaps {
+            // The rim shows a sliver, whatever its direction.
+            let paints =
+                [(rings, r#"fill-rule="evenodd" stroke-width="2""#), (lines, r#"fill="none" stroke-width="3""#)];
+            for (path, paint) in paints.iter().filter(|(path, _)| !path.is_empty()) {
+                writeln!(out, r#"<path d="{path}" stroke="{OVERLAP_COLOUR}" {paint} {ROUND}/>"#)?;
+            }
+        }
+        for &(rect, _) in outlines.iter().filter(|_| self.data.shapes().is_none()) {
             // Box outlines would hide a sliver.
             let is_sliver = (rect[2] - rect[0]).min(rect[3] - rect[1]) < 2.0;
             let rim =
@@ -103,7 +122,7 @@ impl Plot<'_> {
         let mut candidates: Vec<(Rect, &str)> = Vec::new();
         for layer in &self.layers {
             let paired =
-                layer.shapes.outlines().unwrap_or_default().iter().filter(|(_, row)| layer.is_paired[*row as usize]);
+                layer.boxes.outlines().unwrap_or_default().iter().filter(|(_, row)| layer.is_paired[*row as usize]);
             candidates.extend(paired.filter_map(|&(rect, row)| Some((rect, self.data.label(layer.set, row)?))));
         }
         let area = |rect: &Rect| (rect[2] - rect[0]) * (rect[3] - rect[1]);
@@ -140,7 +159,7 @@ impl Plot<'_> {
         let mut entries = Vec::new();
         for (at, (layer, colour)) in self.layers.iter().zip(SET_COLOURS).enumerate() {
             let name = names.get(at).map_or("second set", String::as_str);
-            entries.push((name, colour, if layer.shapes.outlines().is_some() { 0.0 } else { 0.4 }, 1.0));
+            entries.push((name, colour, if layer.boxes.outlines().is_some() { 0.0 } else { 0.4 }, 1.0));
         }
         entries.push(("overlap of a pair", OVERLAP_COLOUR, 0.4, 1.0));
         entries.extend(self.window.map(|_| ("window", WINDOW_COLOUR, 0.0, 2.5)));
@@ -152,7 +171,7 @@ impl Plot<'_> {
             writeln!(out, r#"<text x="{:.0}" y="-15">{}</text>"#, x + 23.0, escape(name, 28))?;
             x += 40.0 + text_width(name).min(29.0 * LETTER_WIDTH);
         }
-        if self.overlaps.outlines().is_none() || self.layers.iter().any(|layer| layer.shapes.outlines().is_none()) {
+        if self.overlaps.outlines().is_none() || self.layers.iter().any(|layer| layer.boxes.outlines().is_none()) {
             let right = self.view.size[0];
             writeln!(out, r#"<text x="{right}" y="-15" text-anchor="end" fill="{FAINT_INK}">darker is denser</text>"#)?;
         }

@@ -59,6 +59,12 @@ impl View {
         (if axis == 0 { fraction * size } else { (1.0 - fraction) * size }).clamp(-8.0, size + 8.0)
     }
 
+    /// The view with a few pixels around it, in which the cut edges of shapes are hidden.
+    pub fn frame(&self) -> Rect {
+        let rim = |axis: usize| (self.bounds[axis + 2] - self.bounds[axis]) / self.size[axis] * 6.0;
+        [self.bounds[0] - rim(0), self.bounds[1] - rim(1), self.bounds[2] + rim(0), self.bounds[3] + rim(1)]
+    }
+
     /// None if it is out of view.
     pub fn place(&self, rect: Rect) -> Option<Rect> {
         let is_seen = (0..2).all(|axis| rect[axis] <= self.bounds[axis + 2] && rect[axis + 2] >= self.bounds[axis]);

@@ -2,10 +2,44 @@
 
 use std::fmt;
 
+use boxpairs_geometry::{Parts, Point};
 use serde::de::{Error, SeqAccess, Visitor};
 
 use super::{Reader, seed_from_visitor};
-use crate::input::MAX_NESTING;
+use crate::input::{MAX_NESTING, rounding_note};
+use crate::plane::{is_long_edge, widen};
+
+/// The positions of one geometry, gathered level by level: each array that ends takes all that wait at the level below.
+#[derive(Default)]
+pub struct Positions {
+    /// Empty unless shapes are kept.
+    waiting: Parts,
+    polygons: Vec<Vec<Vec<Point>>>,
+    /// The items of the outermost array.
+    pub outer_count: usize,
+}
+
+impl Positions {
+    fn end_array(&mut self, levels: usize) {
+        let Parts { points, lines, .. } = &mut self.waiting;
+        match levels {
+            1 if !points.is_empty() => lines.push(std::mem::take(points)),
+            2 if !lines.is_empty() => self.polygons.push(std::mem::take(lines)),
+            _ => {}
+        }
+    }
+
+    /// Adds them as points, lines or polygons: dimension 0, 1 or 2.
+    pub fn add_to(self, parts: &mut Parts, dimension: usize) {
+        let paths =
+            |polygons: Vec<Vec<Vec<Point>>>| self.waiting.lines.into_iter().chain(polygons.into_iter().flatten());
+        match dimension {
+            0 => parts.points.extend(self.waiting.points.into_iter().chain(paths(self.polygons).flatten())),
+            1 => parts.lines.extend(paths(self.polygons)),
+            _ => parts.polygons.extend(self.polygons),
+        }
+    }
+}
 
 pub struct Coordinates<'r, 'a> {
     pub reader: &'r mut Reader<'a>,
@@ -15,7 +49,8 @@ pub struct Coordinates<'r, 'a> {
 seed_from_visitor!(Coordinates);
 
 pub enum Part {
-    Number(f64),
+    /// None for null.
+    Number(Option<f64>),
     /// With its longitude.
     Position(f64),
     /// Positions inside this many levels of arrays.
@@ -35,9 +70,15 @@ impl Part {
     }
 }
 
-/// Whether an edge is shorter across the antimeridian. One from -180 to 180 is the rim of a map, as under Antarctica.
-fn is_long_edge(from: f64, to: f64) -> bool {
-    (from - to).abs() > 180.0 && (from.abs() < 179.999 || to.abs() < 179.999)
+impl Coordinates<'_, '_> {
+    fn integer(self, integer: i128) -> Part {
+        let (reader, value) = (self.reader, integer as f64);
+        if value as i128 != integer && reader.rounding.is_none() {
+            let note = rounding_note(integer.to_string().as_bytes(), value);
+            reader.rounding = note.map(|note| format!("row {}: {note}", reader.layer.rows()));
+        }
+        Part::Number(Some(value))
+    }
 }
 
 impl<'de> Visitor<'de> for Coordinates<'_, '_> {
@@ -48,27 +89,27 @@ impl<'de> Visitor<'de> for Coordinates<'_, '_> {
     }
 
     fn visit_f64<E: Error>(self, value: f64) -> Result<Part, E> {
-        Ok(Part::Number(value))
+        Ok(Part::Number(Some(value)))
     }
 
     fn visit_i64<E: Error>(self, value: i64) -> Result<Part, E> {
-        Ok(Part::Number(value as f64))
+        Ok(self.integer(value.into()))
     }
 
     fn visit_u64<E: Error>(self, value: u64) -> Result<Part, E> {
-        Ok(Part::Number(value as f64))
+        Ok(self.integer(value.into()))
     }
 
     fn visit_str<E: Error>(self, text: &str) -> Result<Part, E> {
         match text.trim().parse::<f64>() {
-            Ok(value) if value.is_finite() => Ok(Part::Number(value)),
+            Ok(value) => Ok(Part::Number(Some(value))),
             _ => self.reader.fault("a coordinate is text, not a number").map(|()| Part::Empty),
         }
     }
 
     fn visit_unit<E: Error>(self) -> Result<Part, E> {
-        // NaN is a fault as x or y only: a null height does no harm.
-        Ok(if self.nesting == 0 { Part::Empty } else { Part::Number(f64::NAN) })
+        // Null is a fault as x or y only: a null height does no harm.
+        Ok(if self.nesting == 0 { Part::Empty } else { Part::Number(None) })
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Part, A::Error> {
@@ -76,9 +117,10 @@ impl<'de> Visitor<'de> for Coordinates<'_, '_> {
         if nesting > MAX_NESTING {
             return Err(Error::custom(format!("the coordinates are nested more than {MAX_NESTING} levels deep")));
         }
-        let (mut position, mut numbers) = ([f64::NAN; 2], 0);
+        let (mut position, mut numbers) = ([None; 2], 0);
         let (mut depth, mut last_longitude) = (None, None);
         while let Some(part) = items.next_element_seed(Coordinates { reader, nesting })? {
+            reader.row.positions.outer_count += usize::from(nesting == 1 && part.depth().is_some());
             if part.depth().is_some_and(|found| *depth.get_or_insert(found) != found) {
                 reader.fault("the coordinates are nested unevenly")?;
             }
@@ -97,14 +139,21 @@ impl<'de> Visitor<'de> for Coordinates<'_, '_> {
         }
         match (depth, position) {
             (None, _) => Ok(Part::Empty),
-            (Some(0), [x, y]) if x.is_nan() || y.is_nan() => {
-                reader.fault("a position lacks its x or y").map(|()| Part::Empty)
-            }
-            (Some(0), [x, y]) => {
-                reader.row.envelope.add(x, y);
+            (Some(0), [Some(x), Some(y)]) if x.is_finite() && y.is_finite() => {
+                reader.row.envelope = widen(reader.row.envelope, &[x, y]);
+                if reader.reading.source.keeps_shapes {
+                    reader.row.positions.waiting.points.push([x, y]);
+                }
                 Ok(Part::Position(x))
             }
-            (Some(levels), _) => Ok(Part::Nested(levels)),
+            // That is how an empty point is written.
+            (Some(0), [Some(x), Some(y)]) if nesting == 1 && (x.is_nan() || y.is_nan()) => Ok(Part::Empty),
+            (Some(0), [Some(_), Some(_)]) => reader.fault("a coordinate is NaN or infinite").map(|()| Part::Empty),
+            (Some(0), _) => reader.fault("a position lacks its x or y").map(|()| Part::Empty),
+            (Some(levels), _) => {
+                reader.row.positions.end_array(levels);
+                Ok(Part::Nested(levels))
+            }
         }
     }
 }

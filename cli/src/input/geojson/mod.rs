@@ -1,22 +1,23 @@
-//! GeoJSON as a stream: only the bounds of the current feature are held, whatever the size of the file.
+//! GeoJSON as a stream: only the current feature is held, whatever the size of the file.
 //!
 //! A file is any number of collections, features, geometries or arrays of those, which covers the line-delimited forms.
 
 mod coordinates;
+mod lenient;
 mod object;
 
 use std::cell::Cell;
-use std::io::{self, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Read};
 
+use boxpairs_geometry::{Envelope, Parts, wkb};
 use serde::de::DeserializeSeed;
 use serde_json::error::Category;
 
-use super::layer::{Envelope, Incidents, Layer};
-use super::{Dialect, MAX_RECORD_BYTES, Source, header};
+use super::{Field, Incidents, Layer, MAX_RECORD_BYTES, Reading, list};
+use crate::plane::{self, Members};
+use coordinates::Positions;
+use lenient::{Lenient, RECORD_SEPARATOR};
 use object::Records;
-
-/// Starts each record of a GeoJSON text sequence (RFC 8142).
-const RECORD_SEPARATOR: u8 = 0x1e;
 
 /// Whether a text starts as JSON does. A title such as "[draft]" above a table does not.
 pub fn is_json(head: &[u8]) -> bool {
@@ -30,22 +31,22 @@ pub fn is_json(head: &[u8]) -> bool {
     )
 }
 
-pub fn read(text: &mut impl Read, source: &Source, dialect: &Dialect) -> Result<Layer, String> {
-    if source.columns.is_some() {
-        return Err("this is GeoJSON, which has no columns to choose from".into());
-    }
+pub(super) fn read(reading: Reading, text: &mut impl BufRead) -> Result<Layer, String> {
+    reading.source.refuse_columns("GeoJSON")?;
     let record_bytes = Cell::new(0);
+    let wanted = |(field, name)| Wanted { field, name, value: None, was_found: false };
     let mut reader = Reader {
-        layer: Layer::new(2),
-        id: source.id.as_deref(),
-        skip_invalid: dialect.skip_invalid,
+        layer: reading.new_layer(2, "geojson"),
+        reading,
+        wanted: reading.source.fields().map(wanted).collect(),
         record_bytes: &record_bytes,
         row: Row::default(),
-        has_id: false,
         property_names: Vec::new(),
-        crossings: Incidents::default(),
+        rounding: None,
     };
-    let mut json = serde_json::Deserializer::from_reader(BufReader::new(Metered { text, record_bytes: &record_bytes }));
+    let metered =
+        Metered { text, record_bytes: &record_bytes, lenient: Lenient::default(), ready: Vec::new(), taken: 0 };
+    let mut json = serde_json::Deserializer::from_reader(BufReader::new(metered));
     // `end` peeks: it fails with a syntax error while there is another value to read.
     while let Err(more) = json.end() {
         let result = if more.is_io() { Err(more) } else { Records(&mut reader).deserialize(&mut json) };
@@ -64,7 +65,7 @@ fn describe(error: &serde_json::Error, row: usize) -> String {
         Category::Eof => format!("line {line}, column {column}: the file ends too early ({cause})"),
         Category::Syntax => {
             let cause = match cause.as_str() {
-                "expected value" => "a value should start here. JSON has no comments, code fences, NaN or Infinity",
+                "expected value" => "a value should start here. JSON has no comments or code fences",
                 "invalid unicode code point" => "the text is not UTF-8. Name the file's encoding with --encoding",
                 other => other,
             };
@@ -77,16 +78,29 @@ fn describe(error: &serde_json::Error, row: usize) -> String {
 /// What is known of the feature being read.
 #[derive(Default)]
 struct Row {
-    envelope: Envelope,
+    envelope: Option<Envelope>,
+    /// Those of the geometry being read, which become `parts` once its type is known.
+    positions: Positions,
+    /// Empty unless shapes are kept.
+    parts: Parts,
+    part_count: usize,
+    is_collection: bool,
     fault: Option<String>,
-    /// The id, and how well its name matched.
-    label: Option<(IdMatch, String)>,
     has_wrapped_bbox: bool,
     has_long_edge: bool,
 }
 
+/// A property that gives ids or groups.
+struct Wanted<'a> {
+    field: Field,
+    name: &'a str,
+    /// That of the feature being read, and how well its name matched.
+    value: Option<(NameMatch, String)>,
+    was_found: bool,
+}
+
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum IdMatch {
+enum NameMatch {
     PropertyInOtherCase,
     FeatureId,
     Property,
@@ -94,20 +108,19 @@ enum IdMatch {
 
 struct Reader<'a> {
     layer: Layer,
-    id: Option<&'a str>,
-    skip_invalid: bool,
+    reading: Reading<'a>,
+    wanted: Vec<Wanted<'a>>,
     record_bytes: &'a Cell<usize>,
     row: Row,
-    has_id: bool,
-    /// Those of the first feature, for the message if the id is not found.
+    /// Those of the first feature, for the message if a wanted one is not found.
     property_names: Vec<String>,
-    crossings: Incidents,
+    rounding: Option<String>,
 }
 
 impl Reader<'_> {
     /// A fault in the geometry of one row.
     fn fault<E: serde::de::Error>(&mut self, cause: &str) -> Result<(), E> {
-        if !self.skip_invalid {
+        if !self.reading.dialect.skip_invalid {
             return Err(E::custom(format!("{cause}. --skip-invalid skips such rows")));
         }
         self.row.fault.get_or_insert_with(|| format!("row {}: {cause}", self.layer.rows()));
@@ -116,60 +129,84 @@ impl Reader<'_> {
 
     fn start_row(&mut self) {
         self.row = Row::default();
+        self.wanted.iter_mut().for_each(|wanted| wanted.value = None);
         self.record_bytes.set(0);
     }
 
     fn end_row(&mut self) -> Result<(), String> {
         let (row, number) = (std::mem::take(&mut self.row), self.layer.rows());
-        match (row.fault, row.envelope.0) {
+        match (row.fault, row.envelope) {
             (Some(fault), _) => self.layer.push_invalid(fault)?,
             (None, None) => self.layer.push_empty()?,
-            (None, Some(bounds @ [west, south, east, north])) => {
-                let is_degrees = west >= -180.0 && east <= 180.0 && south >= -90.0 && north <= 90.0;
+            (None, Some(bounds @ [west, _, east, _])) => {
+                let is_degrees = west >= -180.0 && east <= 180.0 && plane::fits_degrees(bounds);
                 if row.has_wrapped_bbox || (row.has_long_edge && is_degrees) {
-                    self.crossings.add(|| format!("row {number}"));
+                    self.layer.crossings.add(|| format!("row {number}"));
                 }
-                self.layer.push(&bounds)?;
+                if number == 0 && row.part_count > 1 {
+                    self.layer.first_members = if row.is_collection { Members::Geometries } else { Members::Parts };
+                }
+                let write = if row.is_collection { wkb::write_collection } else { wkb::write };
+                let shape = self.reading.source.keeps_shapes.then(|| write(&row.parts));
+                self.layer.push(&bounds, &shape.unwrap_or_default())?;
             }
         }
-        self.has_id |= row.label.is_some();
-        self.id.map_or(Ok(()), |_| self.layer.push_label(row.label.as_ref().map_or("", |label| &label.1).as_bytes()))
+        for wanted in &mut self.wanted {
+            wanted.was_found |= wanted.value.is_some();
+            self.layer.push_field(
+                wanted.field,
+                wanted.value.take().unwrap_or((NameMatch::Property, String::new())).1.as_bytes(),
+            )?;
+        }
+        Ok(())
     }
 
     fn finish(mut self) -> Result<Layer, String> {
-        if let Some(id) = self.id.filter(|_| !self.has_id && self.layer.rows() > 0) {
-            let names = if self.property_names.is_empty() { "none".into() } else { header::list(&self.property_names) };
-            return Err(format!("no feature has a property \"{id}\" to take ids from. The first one has {names}"));
+        if let Some(Wanted { field, name, .. }) = self.wanted.iter().find(|one| !one.was_found && self.layer.rows() > 0)
+        {
+            let (values, names) = (field.plural(), list(&self.property_names, 12));
+            return Err(format!(
+                "no feature has a property \"{name}\" to take {values} from. The first one has {names}"
+            ));
         }
-        self.layer.origin.push(("format", "geojson".into()));
-        self.layer.remarks.extend(self.crossings.note(|rows| {
-            format!(
-                "{rows} may cross the antimeridian. Boxes do not wrap: each runs from its least to its greatest \
-                 longitude, the long way round"
-            )
-        }));
+        // The system may be stated after the features.
+        if self.layer.crs.as_ref().is_some_and(|crs| crs.is_geographic() == Some(false)) {
+            self.layer.crossings = Incidents::default();
+        }
+        self.layer.implies_degrees = true;
+        self.layer.remarks.extend(self.rounding);
         Ok(self.layer)
     }
 }
 
-/// Enforces the size limit of a record, and turns record separators into spaces.
+/// The text as strict JSON, with the size limit of a record enforced.
 struct Metered<'a, R> {
     text: R,
     record_bytes: &'a Cell<usize>,
+    lenient: Lenient,
+    ready: Vec<u8>,
+    taken: usize,
 }
 
-impl<R: Read> Read for Metered<'_, R> {
+impl<R: BufRead> Read for Metered<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.record_bytes.get() > MAX_RECORD_BYTES {
             return Err(io::Error::other(format!("the feature is longer than {} MiB", MAX_RECORD_BYTES >> 20)));
         }
-        let count = self.text.read(buffer)?;
-        self.record_bytes.set(self.record_bytes.get() + count);
-        let mut rest = &mut buffer[..count];
-        while let Some(at) = memchr::memchr(RECORD_SEPARATOR, rest) {
-            rest[at] = b' ';
-            rest = &mut rest[at..];
+        while self.taken == self.ready.len() {
+            self.ready.clear();
+            self.taken = 0;
+            let piece = self.text.fill_buf()?;
+            let length = piece.len();
+            self.lenient.translate(piece, &mut self.ready);
+            self.text.consume(length);
+            if length == 0 {
+                break;
+            }
         }
+        let count = (&self.ready[self.taken..]).read(buffer)?;
+        self.taken += count;
+        self.record_bytes.set(self.record_bytes.get() + count);
         Ok(count)
     }
 }

@@ -3,17 +3,23 @@
 use std::fmt;
 
 use serde::Deserializer;
-use serde::de::{DeserializeSeed, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde::de::{DeserializeSeed, Error, IgnoredAny, MapAccess, SeqAccess, Unexpected, Visitor};
 use serde_json::value::RawValue;
 
 use super::coordinates::Coordinates;
-use super::{IdMatch, Reader, seed_from_visitor};
+use super::{NameMatch, Reader, seed_from_visitor};
 use crate::console::excerpt;
-use crate::input::{MAX_NESTING, convert};
+use crate::input::{Crs, MAX_NESTING, foreign};
 
-/// Each type of geometry, with the levels of arrays in its coordinates.
-const GEOMETRIES: [(&str, usize); 6] =
-    [("Point", 1), ("MultiPoint", 2), ("LineString", 2), ("MultiLineString", 3), ("Polygon", 3), ("MultiPolygon", 4)];
+/// Each type of geometry, with the levels of arrays in its coordinates, and its dimension.
+const GEOMETRIES: [(&str, usize, usize); 6] = [
+    ("Point", 1, 0),
+    ("MultiPoint", 2, 0),
+    ("LineString", 2, 1),
+    ("MultiLineString", 3, 1),
+    ("Polygon", 3, 2),
+    ("MultiPolygon", 4, 2),
+];
 
 /// A value at the top of the file: an object, or an array of objects.
 pub struct Records<'r, 'a>(pub &'r mut Reader<'a>);
@@ -124,6 +130,11 @@ impl<'de> Visitor<'de> for Object<'_, '_> {
         self.0.end_row().map_err(E::custom)
     }
 
+    /// A missing geometry, as pandas writes it.
+    fn visit_str<E: Error>(self, text: &str) -> Result<(), E> {
+        if text == "NaN" { self.visit_unit() } else { Err(E::invalid_type(Unexpected::Str(text), &self)) }
+    }
+
     fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<(), A::Error> {
         let Self(reader, place) = self;
         let is_row = !matches!(place, Place::Geometry(_));
@@ -133,6 +144,7 @@ impl<'de> Visitor<'de> for Object<'_, '_> {
             return Err(Error::custom(format!("the geometry is nested more than {MAX_NESTING} levels deep")));
         }
         let (mut key, mut kind, mut content, mut is_bare) = (Vec::new(), None, None, true);
+        let mut is_esri = false;
         let had_long_edge = reader.row.has_long_edge;
         while members.next_key_seed(Key(&mut key))?.is_some() {
             key.make_ascii_lowercase();
@@ -158,11 +170,19 @@ impl<'de> Visitor<'de> for Object<'_, '_> {
                     ));
                 }
                 b"bbox" => reader.row.has_wrapped_bbox |= is_wrapped(&members.next_value::<Box<RawValue>>()?),
-                b"properties" if is_row && reader.id.is_some() => members.next_value_seed(Properties(reader))?,
-                b"id" if is_row && reader.id.is_some_and(|id| id.eq_ignore_ascii_case("id")) => {
-                    offer_label(reader, IdMatch::FeatureId, &mut members)?;
+                b"properties" if is_row && !reader.wanted.is_empty() => members.next_value_seed(Properties(reader))?,
+                b"id" if is_row => {
+                    let quality = |name: &str| name.eq_ignore_ascii_case("id").then_some(NameMatch::FeatureId);
+                    offer_value(reader, quality, &mut members)?;
                 }
-                _ => _ = members.next_value::<IgnoredAny>()?,
+                b"crs" => {
+                    let json = serde_json::from_str(members.next_value::<Box<RawValue>>()?.get()).unwrap_or_default();
+                    Crs::from_json(&json).map_or(Ok(()), |crs| reader.layer.declare(crs)).map_err(Error::custom)?;
+                }
+                other => {
+                    is_esri |= !is_row && matches!(other, b"rings" | b"paths" | b"points" | b"x");
+                    members.next_value::<IgnoredAny>()?;
+                }
             }
             if found.is_some() && std::mem::replace(&mut content, found).is_some() {
                 return Err(Error::custom(format!("{} gives the object a second geometry or list", excerpt(&key))));
@@ -174,8 +194,14 @@ impl<'de> Visitor<'de> for Object<'_, '_> {
             // Points have no edges between them.
             reader.row.has_long_edge = had_long_edge;
         }
-        let depth = GEOMETRIES.iter().find(|(name, _)| is(name)).map(|geometry| geometry.1);
-        match (content, depth) {
+        let geometry = GEOMETRIES.iter().find(|(name, ..)| is(name));
+        let positions = std::mem::take(&mut reader.row.positions);
+        if let Some(&(name, _, dimension)) = geometry {
+            reader.row.part_count += if name.starts_with("Multi") { positions.outer_count } else { 1 };
+            positions.add_to(&mut reader.row.parts, dimension);
+        }
+        reader.row.is_collection |= content == Some(Content::Geometries);
+        match (content, geometry.map(|&(_, depth, _)| depth)) {
             (Some(Content::Features), _) => return Ok(()),
             (Some(Content::Geometry | Content::Geometries), _) => {}
             (Some(Content::Coordinates(found)), Some(depth)) if found.is_none_or(|found| found == depth) => {}
@@ -184,7 +210,7 @@ impl<'de> Visitor<'de> for Object<'_, '_> {
             }
             (None, Some(_)) => reader.fault("the geometry has no coordinates")?,
             (None, None) if if is_row { is("Feature") } else { is_bare } => {}
-            _ if is("Topology") => return Err(Error::custom(convert("TopoJSON"))),
+            _ if is("Topology") => return Err(Error::custom(foreign::convert("TopoJSON"))),
             _ => match kind {
                 Some(kind) if !is_row => {
                     reader.fault(&format!("{} is not a type of GeoJSON geometry", excerpt(kind)))?
@@ -195,7 +221,10 @@ impl<'de> Visitor<'de> for Object<'_, '_> {
                         excerpt(kind)
                     )));
                 }
-                None => return Err(Error::custom(convert("JSON with an object that has no GeoJSON \"type\""))),
+                None if is_esri => return Err(Error::custom(foreign::convert("Esri JSON"))),
+                None => {
+                    return Err(Error::custom(foreign::unknown("JSON with an object that has no GeoJSON \"type\"")));
+                }
             },
         }
         if is_row { reader.end_row().map_err(Error::custom) } else { Ok(()) }
@@ -221,33 +250,41 @@ impl<'de> Visitor<'de> for Properties<'_, '_> {
 
     fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<(), A::Error> {
         let (reader, mut key) = (self.0, Vec::new());
-        let id = reader.id.unwrap_or_default().as_bytes();
         while members.next_key_seed(Key(&mut key))?.is_some() {
             if reader.property_names.len() <= 12 && reader.layer.rows() == 0 {
                 reader.property_names.push(String::from_utf8_lossy(&key).into_owned());
             }
-            if key.eq_ignore_ascii_case(id) {
-                let quality = if key == id { IdMatch::Property } else { IdMatch::PropertyInOtherCase };
-                offer_label(reader, quality, &mut members)?;
-            } else {
-                members.next_value::<IgnoredAny>()?;
-            }
+            let quality = |name: &str| match name.as_bytes() {
+                name if key == name => Some(NameMatch::Property),
+                name => key.eq_ignore_ascii_case(name).then_some(NameMatch::PropertyInOtherCase),
+            };
+            offer_value(reader, quality, &mut members)?;
         }
         Ok(())
     }
 }
 
-/// Takes the next value as the row's id, unless it has a better one. A number keeps the digits it was written with.
-fn offer_label<'de, A: MapAccess<'de>>(reader: &mut Reader, quality: IdMatch, members: &mut A) -> Result<(), A::Error> {
-    let value = members.next_value::<Box<RawValue>>()?;
-    let label = match value.get() {
+/// Gives the next value to each wanted field whose name it matches best so far. A number keeps the digits it was
+/// written with.
+fn offer_value<'de, A: MapAccess<'de>>(
+    reader: &mut Reader,
+    quality: impl Fn(&str) -> Option<NameMatch>,
+    members: &mut A,
+) -> Result<(), A::Error> {
+    if reader.wanted.iter().all(|wanted| quality(wanted.name).is_none()) {
+        return members.next_value::<IgnoredAny>().map(drop);
+    }
+    let value = match members.next_value::<Box<RawValue>>()?.get() {
         "null" => String::new(),
         text if text.starts_with('"') => serde_json::from_str(text)
-            .map_err(|_| Error::custom(format!("the id {} has a broken \\u escape", excerpt(text))))?,
+            .map_err(|_| Error::custom(format!("the value {} has a broken \\u escape", excerpt(text))))?,
         text => text.to_owned(),
     };
-    if reader.row.label.as_ref().is_none_or(|(best, _)| quality > *best) {
-        reader.row.label = Some((quality, label));
+    for wanted in &mut reader.wanted {
+        let (offered, best) = (quality(wanted.name), wanted.value.as_ref().map(|(best, _)| *best));
+        if let Some(offered) = offered.filter(|_| offered > best) {
+            wanted.value = Some((offered, value.clone()));
+        }
     }
     Ok(())
 }

@@ -5,9 +5,10 @@ use std::io::{BufRead, Read};
 
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
 
-use super::MAX_RECORD_BYTES;
+use crate::input::MAX_RECORD_BYTES;
 
 const MAX_COLUMNS: usize = 1 << 16;
+pub const TOO_WIDE: &str = "there are more than 65,536 columns";
 
 pub struct Records<R> {
     reader: R,
@@ -60,7 +61,7 @@ impl<R: BufRead> Records<R> {
         self.width = width;
         match result {
             ReadRecordResult::Record => Ok(true),
-            ReadRecordResult::OutputEndsFull => Err(format!("line {}: there are more than 65,536 columns", self.line)),
+            ReadRecordResult::OutputEndsFull => Err(format!("line {}: {TOO_WIDE}", self.line)),
             _ => Err(format!("line {}: the row is incomplete", self.line)),
         }
     }

@@ -10,7 +10,7 @@ const MAX_OUTLINES: usize = 5000;
 const CELL_PIXELS: f64 = 2.0;
 const SHADES: usize = 5;
 
-pub struct Shapes {
+pub struct Rectangles {
     /// With the row of each box. Incomplete once `count` passes the limit.
     outlines: Vec<(Rect, u32)>,
     count: u64,
@@ -19,7 +19,7 @@ pub struct Shapes {
     cells: [usize; 2],
 }
 
-impl Shapes {
+impl Rectangles {
     pub fn new(size: [f64; 2]) -> Self {
         let cells = size.map(|pixels| (pixels / CELL_PIXELS).ceil() as usize);
         Self { outlines: Vec::new(), count: 0, corners: vec![0; (cells[0] + 1) * (cells[1] + 1)], cells }

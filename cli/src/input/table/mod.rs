@@ -1,0 +1,186 @@
+//! The rows of a CSV or TSV file as boxes.
+
+mod header;
+mod number;
+mod records;
+
+use std::io::BufRead;
+
+use boxpairs::MAX_DIMS;
+use boxpairs_columns::simplify;
+
+use super::columns::{self, BoxMaker, Columns};
+use super::{Field, Incidents, Layer, Reading, rounding_note, wkt};
+use crate::console::{counted, excerpt};
+pub use number::Mark;
+use number::{BadNumber, Numbers, is_null};
+use records::Records;
+
+pub(super) fn read(reading: Reading, text: &mut impl BufRead) -> Result<Layer, String> {
+    let header = header::find(reading, text.fill_buf().map_err(|error| error.to_string())?)?;
+    let mut records = Records::new(text, header.delimiter);
+    records.skip_lines(header.lines)?;
+    let mut layer = header.columns.new_layer(reading, "csv", &header.names)?;
+    let delimiter = if header.delimiter == b'\t' { "tab".into() } else { char::from(header.delimiter).into() };
+    layer.origin.insert(1, ("delimiter", delimiter));
+    layer.remarks.extend(header.remark);
+    let mut table = Table {
+        positions: header.columns.positions(),
+        maker: if let Columns::Numbers(boxes) = &header.columns { Some(BoxMaker::new(boxes)) } else { None },
+        fields: columns::find_fields(reading.source, &header.names)?,
+        values: vec![0.0; header.names.len()],
+        sums: vec![0.0; header.names.len()],
+        names: header.names,
+        records,
+        layer,
+        numbers: Numbers::new(reading.dialect.decimal),
+        rounding: None,
+    };
+    table.read()?;
+    table.layer.remarks.extend(table.numbers.finish(header.delimiter)?.into_iter().chain(table.rounding));
+    Ok(table.layer)
+}
+
+fn place(names: &[String], line: u64, column: usize) -> String {
+    format!("line {line}, column {}", columns::name(names, column))
+}
+
+enum Row {
+    /// They are in `values`.
+    Numbers,
+    Geometry,
+    Empty,
+    Invalid(String),
+}
+
+struct Table<R> {
+    names: Vec<String>,
+    /// The columns of the boxes, or that of the geometry.
+    positions: Vec<usize>,
+    maker: Option<BoxMaker>,
+    fields: Vec<(Field, usize)>,
+    records: Records<R>,
+    layer: Layer,
+    numbers: Numbers,
+    /// By column: the numbers of this row, and the sums of those above.
+    values: Vec<f64>,
+    sums: Vec<f64>,
+    rounding: Option<String>,
+}
+
+impl<R: BufRead> Table<R> {
+    fn read(&mut self) -> Result<(), String> {
+        let named_width =
+            self.names.iter().rposition(|name| !name.is_empty()).map_or(self.names.len(), |last| last + 1);
+        // With nothing but geometry in a table, a row of empty cells is how a null geometry looks.
+        let has_only_geometry = (0..named_width).all(|column| self.positions.contains(&column));
+        let mut empty_rows = 0;
+        let (mut short_rows, mut marked_rows) = (Incidents::default(), Incidents::default());
+        while self.records.advance()? {
+            if self.records.cells().all(<[u8]>::is_empty) {
+                empty_rows += usize::from(has_only_geometry && !self.records.is_white());
+                continue;
+            }
+            if self.is_remark() {
+                continue;
+            }
+            for _ in 0..std::mem::take(&mut empty_rows) {
+                self.layer.push_empty()?;
+                self.fields.iter().try_for_each(|&(field, _)| self.layer.push_field(field, b""))?;
+            }
+            if self.records.width() < named_width {
+                short_rows.add(|| format!("line {}", self.records.line));
+            }
+            let row = self.read_row()?;
+            if matches!(row, Row::Numbers) && self.is_total() {
+                self.layer.remarks.push(format!("line {} holds totals and was left out", self.records.line));
+                continue;
+            }
+            if matches!(row, Row::Numbers | Row::Geometry)
+                && matches!(self.records.cell(0), [b'#', ..] | [b'/', b'/', ..])
+            {
+                marked_rows.add(|| format!("line {}", self.records.line));
+            }
+            self.push(row)?;
+        }
+        self.layer.remarks.extend(short_rows.note(|rows| format!("read {rows} with fewer cells than the header")));
+        self.layer.remarks.extend(
+            marked_rows.note(|rows| {
+                format!("read {rows} starting with # or // as data. Delete any that is meant as a comment")
+            }),
+        );
+        Ok(())
+    }
+
+    fn push(&mut self, row: Row) -> Result<(), String> {
+        let Self { names, records, layer, .. } = self;
+        let place = |column| place(names, records.line, column);
+        match (row, &mut self.maker) {
+            (Row::Empty, _) => layer.push_empty()?,
+            (Row::Invalid(fault), _) => layer.push_invalid(fault)?,
+            (_, None) => wkt::push(layer, records.cell(self.positions[0]), || place(self.positions[0]))?,
+            (_, Some(maker)) => {
+                let bounds = &mut [0.0; 2 * MAX_DIMS][..2 * layer.dims];
+                match maker.make(&self.values, names, bounds) {
+                    Ok(()) => layer.push_box(bounds)?,
+                    Err((column, fault)) => layer.push_invalid(format!("{}: {fault}", place(column)))?,
+                }
+                // A column may be named twice, and is added once.
+                self.positions.iter().for_each(|&column| self.sums[column] += std::mem::take(&mut self.values[column]));
+            }
+        }
+        self.fields.iter().try_for_each(|&(field, column)| {
+            layer.push_field(field, records.cell(column)).map_err(|cause| format!("{}: {cause}", place(column)))
+        })
+    }
+
+    /// A comment, the end of a Markdown fence, or the end-of-file byte of DOS.
+    fn is_remark(&self) -> bool {
+        let first = self.records.cell(0);
+        self.records.width() == 1 && (first.starts_with(b"#") || first == b"```" || first == b"\x1a")
+    }
+
+    /// A spreadsheet's totals: so labelled, and the sum of the rows above.
+    fn is_total(&self) -> bool {
+        let is_sum = |&column: &usize| {
+            let sum = self.sums[column];
+            sum.is_finite() && (sum - self.values[column]).abs() <= 1e-4 * sum.abs()
+        };
+        let is_label =
+            |cell| ["total", "totals", "sum", "grandtotal"].contains(&&*simplify(&String::from_utf8_lossy(cell)));
+        self.positions.iter().all(is_sum) && self.layer.rows() > 1 && self.records.cells().any(is_label)
+    }
+
+    fn read_row(&mut self) -> Result<Row, String> {
+        let (records, names, width) = (&self.records, &self.names, self.names.len());
+        let place = |column| place(names, records.line, column);
+        let missing = self.positions.iter().copied().filter(|&column| column >= records.width()).min();
+        let extra = (width..records.width()).find(|&column| !records.cell(column).is_empty());
+        if let Some(column) = missing.or(extra) {
+            let (place, cells) = (place(column), counted(records.width() as u64, "cell", "cells"));
+            let hint = if extra.is_some() { ". A cell that holds the delimiter needs quotes" } else { "" };
+            return Ok(Row::Invalid(format!("{place}: the row has {cells} where the table has {width}{hint}")));
+        }
+        if self.positions.iter().all(|&column| is_null(records.cell(column))) {
+            return Ok(Row::Empty);
+        }
+        if self.maker.is_none() {
+            return Ok(Row::Geometry);
+        }
+        for &column in &self.positions {
+            let (cell, place) = (records.cell(column), || place(column));
+            match self.numbers.parse(cell, place) {
+                Ok(value) if !value.is_nan() => self.values[column] = value,
+                Err(BadNumber::MixedMarks(cause)) => return Err(format!("{}: {cause}", place())),
+                _ if cell.is_empty() => return Ok(Row::Invalid(format!("{}: the number is missing", place()))),
+                _ => return Ok(Row::Invalid(format!("{}: {} is not a number", place(), excerpt(cell)))),
+            }
+            if self.rounding.is_none()
+                && let Some(note) = rounding_note(cell, self.values[column])
+            {
+                self.rounding = Some(format!("{}: {note}", place()));
+            }
+        }
+        Ok(Row::Numbers)
+    }
+}

@@ -1,0 +1,69 @@
+//! Small facts about geometries in the plane, for reading and writing them.
+
+use boxpairs_geometry::{Envelope, Parts, Point};
+
+/// What one geometry is made of.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Members {
+    #[default]
+    One,
+    /// Parts of one kind, as in a MultiPolygon. They should not overlap.
+    Parts,
+    /// Those of a GeometryCollection, which may.
+    Geometries,
+}
+
+/// Every line and ring.
+pub fn paths(parts: &Parts) -> impl Iterator<Item = &Vec<Point>> {
+    parts.lines.iter().chain(parts.polygons.iter().flatten())
+}
+
+pub fn points(parts: &Parts) -> impl Iterator<Item = &Point> {
+    parts.points.iter().chain(paths(parts).flatten())
+}
+
+pub fn part_count(parts: &Parts) -> usize {
+    parts.points.len() + parts.lines.len() + parts.polygons.len()
+}
+
+pub fn widen(envelope: Option<Envelope>, &[x, y]: &Point) -> Option<Envelope> {
+    let [left, bottom, right, top] = envelope.unwrap_or([x, y, x, y]);
+    Some([left.min(x), bottom.min(y), right.max(x), top.max(y)])
+}
+
+/// None if it is empty.
+pub fn envelope(parts: &Parts) -> Option<Envelope> {
+    points(parts).fold(None, widen)
+}
+
+/// A flat box is a line or a point, as a polygon without area is invalid.
+pub fn rectangle([left, bottom, right, top]: Envelope) -> Parts {
+    let ring = vec![[left, bottom], [right, bottom], [right, top], [left, top], [left, bottom]];
+    match (left == right, bottom == top) {
+        (true, true) => Parts { points: vec![ring[0]], ..Parts::default() },
+        (false, false) => Parts { polygons: vec![vec![ring]], ..Parts::default() },
+        _ => Parts { lines: vec![vec![ring[0], ring[2]]], ..Parts::default() },
+    }
+}
+
+/// Positive if the ring runs counter-clockwise.
+pub fn signed_area(ring: &[Point]) -> f64 {
+    // Measured from a vertex, so that a small ring far from the origin keeps its digits.
+    let Some(&[x, y]) = ring.first() else { return 0.0 };
+    ring.windows(2).map(|edge| (edge[0][0] - x) * (edge[1][1] - y) - (edge[1][0] - x) * (edge[0][1] - y)).sum::<f64>()
+        / 2.0
+}
+
+/// Whether an edge is shorter across the antimeridian. One from -180 to 180 is the rim of a map, as under Antarctica.
+pub fn is_long_edge(from: f64, to: f64) -> bool {
+    (from - to).abs() > 180.0 && (from.abs() < 179.9 || to.abs() < 179.9)
+}
+
+pub fn has_long_edge(parts: &Parts) -> bool {
+    paths(parts).flat_map(|path| path.windows(2)).any(|edge| is_long_edge(edge[0][0], edge[1][0]))
+}
+
+/// Whether an extent could be in degrees, with longitudes from -180 or from 0.
+pub fn fits_degrees([west, south, east, north]: Envelope) -> bool {
+    west >= -360.0 && east <= 360.0 && south >= -91.0 && north <= 91.0
+}
