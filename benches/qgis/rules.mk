@@ -1,4 +1,4 @@
-# make bench-qgis [PARCELS=30000]: the QGIS plugin against a PyQGIS loop.
+# make bench-qgis [PARCELS=150000]: the QGIS plugin against a PyQGIS loop. The targets are for that many parcels.
 BENCHES += bench-qgis
 LINTS += lint-qgis-bench
 

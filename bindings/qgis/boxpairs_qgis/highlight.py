@@ -7,7 +7,7 @@ from qgis.gui import QgsMapCanvas, QgsMapCanvasItem, QgsRubberBand
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPixmap
-from qgis.PyQt.QtWidgets import QLabel
+from qgis.PyQt.QtWidgets import QLabel, QWidget
 
 from .compat import GEOMETRY_TYPES
 from .shapes import AREA, LINE, POINT
@@ -68,17 +68,20 @@ class Highlight:
         self._bands = {dimension: _band(canvas, dimension) for dimension in STROKE_WIDTHS}
         self._markers = Markers(canvas)
         # On the map itself, since the dock may be closed and the status bar has no room for a sentence.
-        self._caption = QLabel(canvas)
+        # A label right on the canvas would have it laid out anew for each text, which in QGIS 3.40 can resize it.
+        self._holder = QWidget(canvas)
+        self._caption = QLabel(self._holder)
         self._caption.setObjectName("boxpairs_caption")
         self._caption.setTextFormat(Qt.TextFormat.PlainText)
         self._caption.setStyleSheet("background: white; color: black; border: 1px solid gray; padding: 3px")
-        self._caption.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self._caption.move(8, 8)
-        self._caption.show()
+        self._holder.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self._holder.move(8, 8)
+        self._holder.show()
 
     def say(self, text: str) -> None:
         self._caption.setText(text)
         self._caption.adjustSize()
+        self._holder.resize(self._caption.size())
 
     def paint(self, drawing: Drawing) -> None:
         for dimension, band in self._bands.items():
@@ -91,7 +94,7 @@ class Highlight:
         for item in (*self._bands.values(), self._markers):
             item.scene().removeItem(item)
             sip.delete(item)
-        sip.delete(self._caption)
+        sip.delete(self._holder)
 
 
 def _band(canvas: QgsMapCanvas, dimension: int) -> QgsRubberBand:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Callable
 
-from qgis.core import QgsMapLayer, QgsProject, QgsRectangle, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.gui import QgisInterface
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QModelIndex, QObject, Qt
@@ -15,7 +15,7 @@ from .highlight import Highlight
 from .listing import area_unit
 from .progress import Progress
 from .reading import NoTransformation, transform_between
-from .tour import Tour, row_after, visit
+from .tour import Place, Tour, row_after, visit
 from .views import MAX_LISTED, Drawing, Found, Row, View, draw
 from .worker import Worker
 
@@ -28,6 +28,9 @@ class Review(QObject):
         super().__init__()
         self._iface, self._canvas = iface, iface.mapCanvas()
         self._highlight = Highlight(self._canvas)
+        # Before the dock's list of layers hears of it, which would put the next layer in a removed one's place.
+        self._removal = QgsProject.instance().layersWillBeRemoved["QStringList"]
+        self._removal.connect(self._drop)
         self.dock = dock = Dock(iface.mainWindow())
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
         self._layer: QgsVectorLayer | None = None
@@ -43,7 +46,6 @@ class Review(QObject):
 
         self._connections: list[tuple[Any, Callable[..., None]]] = [
             (iface.currentLayerChanged, self._follow),
-            (QgsProject.instance().layersWillBeRemoved["QStringList"], self._drop),
             (self._canvas.extentsChanged, self._move),
             (self._canvas.destinationCrsChanged, self._start_over),
             (self._canvas.transformContextChanged, self._start_over),
@@ -59,6 +61,7 @@ class Review(QObject):
         self._follow(iface.activeLayer())
 
     def close(self) -> None:
+        self._removal.disconnect(self._drop)
         for signal, slot in self._connections:
             signal.disconnect(slot)
         self._show(None)
@@ -166,7 +169,7 @@ class Review(QObject):
             found = views.find(survey, view, progress)
             listed: Found | None = found
             if tour is not None:
-                listed = views.find(survey, view._replace(rectangle=tour.start), progress) if relist else None
+                listed = views.find(survey, view._replace(rectangle=tour.start.extent), progress) if relist else None
             return found, draw(found.rows, view), listed
 
         self._worker.start(work, lambda result: self._adopt(check, *result))
@@ -196,7 +199,7 @@ class Review(QObject):
     def _visit(self, row: Row) -> None:
         if self._check is None:
             return
-        start = QgsRectangle(self._canvas.extent()) if self._tour is None else self._tour.start
+        start = Place.of(self._canvas) if self._tour is None else self._tour.start
         self._zooming = True
         try:
             visit(row, self._check.layers, self._canvas)
@@ -209,8 +212,7 @@ class Review(QObject):
     def _go_back(self) -> None:
         if self._tour is not None:
             start, self._tour = self._tour.start, None
-            self._canvas.setExtent(start)
-            self._canvas.refresh()
+            start.restore(self._canvas)
             self._look()
 
     def _mark_row(self) -> None:

@@ -23,6 +23,8 @@ from .reading import SETS, Problem, Reading, flaws
 VACANT = np.iinfo(np.int64).min
 # The share of the work that precedes measuring the overlaps.
 COMPARED = 0.9
+# A view of all these pairs sorts about a gigabyte of arrays, which the library's memory limit does not see.
+MAX_PAIRS = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,15 @@ def _digests(values: list[bytes]) -> NDArray[np.uint64]:
 def _keys(pairs: NDArray[np.uint32]) -> NDArray[np.uint64]:
     """One number for each pair."""
     return np.ascontiguousarray(pairs, np.uint32).view(np.uint64).reshape(-1)
+
+
+def _bounded(index: ShapeIndex) -> ShapeIndex:
+    count = index.count()
+    if count > MAX_PAIRS:
+        raise MemoryError(
+            f"it has {count:,} overlaps, over the limit of {MAX_PAIRS:,}; filter it, or use Find overlaps"
+        )
+    return index
 
 
 def _match(side: Side, old: NDArray[np.intp], digests: NDArray[np.uint64]) -> tuple[NDArray[np.intp], list[int]]:
@@ -65,7 +76,7 @@ class Survey:
     def of(readings: list[Reading], progress: Progress) -> Survey:
         sides = tuple(Side(np.array(one.ids, np.int64), _digests(one.values), one.skipped) for one in readings)
         index = ShapeIndex(*(one.values for one in readings), skip_invalid=True, progress=stage(progress, 0, COMPARED))
-        unmeasured = Survey(index, sides, np.empty(0, np.uint64), np.empty(0), Counter())
+        unmeasured = Survey(_bounded(index), sides, np.empty(0, np.uint64), np.empty(0), Counter())
         return unmeasured._measured(_keys(index.query()), stage(progress, COMPARED, 1))
 
     def areas_of(self, pairs: NDArray[np.uint32]) -> NDArray[np.float64]:
@@ -93,7 +104,7 @@ class Survey:
         shapes = [reading.values[row] for row in changed.tolist()]
         comparing = stage(progress, 0, COMPARED)
         index = self.index.update(placed, shapes, removed, set=SETS[number], skip_invalid=True, progress=comparing)
-        survey = replace(survey, index=index)._without(number, placed + removed)
+        survey = replace(survey, index=_bounded(index))._without(number, placed + removed)
         return survey._measured(survey._keys_of(number, placed), stage(progress, COMPARED, 1))
 
     def _without(self, number: int, positions: list[int]) -> Survey:

@@ -17,10 +17,26 @@ SHARE_OF_FEATURES = 0.1
 STRAYING = 4
 
 
+class Place(NamedTuple):
+    extent: QgsRectangle
+    pixel: float
+
+    @staticmethod
+    def of(canvas: QgsMapCanvas) -> Place:
+        return Place(canvas.extent(), canvas.mapUnitsPerPixel())
+
+    def restore(self, canvas: QgsMapCanvas) -> None:
+        # Not by the extent itself, which on a rotated map is larger than the view.
+        size = canvas.mapSettings().outputSize()
+        width, height = self.pixel * size.width(), self.pixel * size.height()
+        canvas.setExtent(QgsRectangle.fromCenterAndSize(self.extent.center(), width, height))
+        canvas.refresh()
+
+
 class Tour(NamedTuple):
     """Zooming to an overlap would leave the list with that one alone. So during a tour it keeps the view it had."""
 
-    start: QgsRectangle
+    start: Place
     at: Row
     # The map's units to a pixel on arrival.
     pixel: float

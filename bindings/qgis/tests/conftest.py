@@ -1,5 +1,6 @@
 """Starts QGIS without a screen, in a profile of its own, and loads the plugin from its zip."""
 
+import gc
 import os
 import sys
 import tempfile
@@ -9,7 +10,8 @@ from types import SimpleNamespace
 
 import pytest
 import qgis.utils
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
+from qgis.PyQt import sip
 from qgis.testing import start_app
 from screen import Screen, start_plugin
 from support import PLUGIN, rectangles
@@ -24,6 +26,11 @@ sys.path.append(QgsApplication.pkgDataPath() + "/python/plugins")  # for `proces
 def plugin(tmp_path_factory):
     yield start_plugin(tmp_path_factory.mktemp("plugins é"))
     assert qgis.utils.unloadPlugin(PLUGIN)
+    # A file's layer that outlives QGIS crashes as it is closed. The frames of an algorithm that raised are never freed,
+    # so the tests of errors use memory layers.
+    gc.collect()
+    alive = [it for it in gc.get_objects() if isinstance(it, QgsVectorLayer) and not sip.isdeleted(it)]
+    assert [layer.source() for layer in alive if layer.providerType() != "memory"] == []
 
 
 @pytest.fixture(autouse=True)

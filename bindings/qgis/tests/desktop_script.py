@@ -57,7 +57,7 @@ def use_the_plugin(folder):
     canvas, window = iface.mapCanvas(), iface.mainWindow()
     registry = QgsApplication.processingRegistry()
     pyplugin_installer.instance().installFromZipFile(str(ZIP))
-    seen = {"algorithm": registry.algorithmById("boxpairs:findoverlaps").displayName()}
+    seen = {"algorithm": registry.algorithmById("boxpairs:findoverlaps").displayName(), "widths": []}
 
     layer, slipped = parcels(folder)
     QgsProject.instance().addMapLayer(layer)
@@ -79,6 +79,7 @@ def use_the_plugin(folder):
         QTest.qWait(50)
         wait_until(lambda: caption.text().startswith("Overlaps in view"))
         seen[name] = {"red": red_pixels(), "status": caption.text()}
+        seen["widths"].append(canvas.width())
         window.grab().save(str(folder / f"{name}.png"))
 
     seen["red before"] = red_pixels()

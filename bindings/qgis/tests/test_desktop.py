@@ -47,4 +47,5 @@ def test_install_mend_an_overlap_undo_and_unload(tmp_path):
     assert abs(seen["undone"]["red"] - seen["visited"]["red"]) < VERTEX_MARKS
     assert seen["undone"]["status"] == seen["visited"]["status"]
     assert seen["next"]["red"] > 300
+    assert len(set(seen["widths"])) == 1
     assert seen["left behind"] == []

@@ -46,6 +46,16 @@ def test_a_click_zooms_and_selects_and_the_list_stays(screen, layer):
     assert screen.after(screen.dock.back.click) == "Overlaps in view: 3"
 
 
+def test_back_on_a_rotated_map(screen, layer):
+    screen.after(screen.canvas.setRotation, 30)
+    before = screen.canvas.extent()
+    screen.click(0)
+    screen.after(screen.dock.back.click)
+    after = screen.canvas.extent()
+    screen.canvas.setRotation(0)
+    assert after.toString(6) == before.toString(6)
+
+
 def test_moving_away_lists_the_new_view(screen, layer):
     screen.click(1)
     screen.pan(3, 3, 6, 6)
@@ -105,8 +115,9 @@ def test_a_second_layer(screen, layer):
     screen.click(0)
     assert (selected(layer), selected(other)) == ("a", "road")
     screen.pan(*VIEW)
+    QgsProject.instance().addMapLayers([named({}, name=name) for name in ("rivers", "ruins")])
     screen.after(QgsProject.instance().removeMapLayer, other.id())
-    assert screen.rows() == ROWS
+    assert screen.dock.other.currentLayer() is None and screen.rows() == ROWS
 
 
 def test_a_second_layer_is_reprojected(screen):

@@ -190,11 +190,29 @@ def test_edits_during_the_first_check(screen, halfway, tmp_path, save):
     assert_true(screen, layer)
 
 
-def test_a_failure_is_told_and_can_be_tried_again(screen, monkeypatch):
-    def refuse(*arguments, **keywords):
-        raise MemoryError("too many pairs")
+def test_too_many_overlaps_are_refused_until_the_layer_is_filtered(screen, monkeypatch):
+    monkeypatch.setattr(sys.modules[PLUGIN + ".survey"], "MAX_PAIRS", 5)
+    layer = rectangles(*[(0, 0, 1, 1)] * 4)
+    assert screen.highlight(layer, *VIEW).startswith(
+        "Could not check the layer: it has 6 overlaps, over the limit of 5"
+    )
+    layer.setSubsetString("$id > 1")
+    assert screen.after(screen.dock.again.click) == "Overlaps in view: 3"
 
-    with monkeypatch.context() as patch:
-        patch.setattr(sys.modules[PLUGIN + ".survey"], "ShapeIndex", refuse)
-        assert screen.highlight(rectangles(*[(0, 0, 1, 1)] * 2), *VIEW) == "Could not check the layer: too many pairs"
-    assert screen.after(screen.dock.again.click) == "Overlaps in view: 1"
+
+def test_edits_in_a_transaction(screen, tmp_path):
+    project = QgsProject.instance()
+    project.setAutoTransaction(True)
+    layer = saved(lattice(random.Random(1)), tmp_path / "layer.gpkg")
+    screen.highlight(layer, *VIEW)
+    assert layer.startEditing() and layer.dataProvider().transaction() is not None
+    for action in (
+        lambda: layer.changeGeometry(4, rectangle(5, 5, 15, 15)),
+        layer.undoStack().undo,
+        layer.undoStack().redo,
+        lambda: layer.addFeature(new_feature(layer, rectangle(0, 0, 9, 9), "new")),
+        lambda: layer.deleteFeature(4),
+        layer.rollBack,
+    ):
+        screen.after(action)
+        assert_true(screen, layer)

@@ -56,8 +56,11 @@ def test_key_fields(tmp_path):
     result = find(layer, OTHER=named({"z": rectangle(0, 0, 1, 1)}), KEY_FIELDS="id", OTHER_KEY_FIELDS="name")
     assert result["OUTPUT"].fields().names() == ["id_a", "id_b", "kind", "area", "a_id", "b_name"]
     assert rows(result, "a_id", "b_name") == [(100, "z"), (101, "z"), (102, "z")]
+
+
+def test_an_unknown_key_field():
     with pytest.raises(QgsProcessingException, match='has no field "owner"'):
-        find(layer, KEY_FIELDS="owner")
+        find(rectangles(), KEY_FIELDS="owner")
 
 
 def test_selected_features_against_their_own_layer():
