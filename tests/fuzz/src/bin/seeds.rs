@@ -1,5 +1,7 @@
 //! Writes the first inputs of the fuzz targets under the folder given as the argument.
 
+#[path = "../gis_seeds.rs"]
+mod gis_seeds;
 #[expect(dead_code, reason = "no windows are needed here")]
 #[path = "../../../files/kinds.rs"]
 mod kinds;
@@ -41,6 +43,12 @@ fn main() -> Result<(), Box<dyn Error>> {
             shapes.join(format!("seed-{number}")),
             [&u16::try_from(a.len())?.to_le_bytes()[..], &a, &b].concat(),
         )?;
+    }
+
+    let gis = corpus.join("gis");
+    fs::create_dir_all(&gis)?;
+    for (number, seed) in gis_seeds::all().into_iter().enumerate() {
+        fs::write(gis.join(format!("seed-{number}")), seed)?;
     }
     Ok(())
 }
