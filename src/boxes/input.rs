@@ -1,6 +1,6 @@
 //! The caller's boxes: their shape, their limits, and the one pass that checks them.
 
-use super::{Boundary, Key, SKIPPED, Window, can_pair, convert, diagnose, key_of, meet};
+use super::{Boundary, Key, SKIPPED, Window, can_pair, convert, diagnose, meet};
 use crate::base::{Buf, Cause, Error, Job, MAX_BOXES, Set, Sets};
 use crate::simd::{MAX_DIMS, with_dims};
 
@@ -30,7 +30,7 @@ pub(crate) struct Input<'a> {
     pub counts: Sets<usize>,
     pub dims: usize,
     pub open: bool,
-    skip_invalid: bool,
+    pub skip_invalid: bool,
 }
 
 /// What checking the input found.
@@ -93,11 +93,10 @@ impl<'a> Input<'a> {
         &values[2 * self.dims * at..][..2 * self.dims]
     }
 
-    /// The low and the high key of a valid box on one axis.
+    /// All the values of one set.
     #[inline(always)]
-    pub fn span(&self, id: u32, axis: usize) -> [Key; 2] {
-        let values = self.values(id);
-        [key_of(values[axis]), key_of(values[self.dims + axis]) - Key::from(self.open)]
+    pub fn set(&self, set: usize) -> &'a [f64] {
+        self.sets[set]
     }
 
     /// The same input, with its dimensions as a constant that the compiler can see.

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::{cast, cast_slice, cast_slice_mut, pod_read_unaligned};
 
-use super::{BUNDLE, Bundle, Frames, Hits, Kernel, LANES, Pair, Row, Shape, Task};
+use super::{BUNDLE, Bundle, Frames, GUEST, Hits, Kernel, LANES, Pair, Row, Shape, Steps, Task};
 
 /// Proof that the CPU has AVX2, BMI1, BMI2 and POPCNT: only `detect` makes one.
 #[derive(Clone, Copy)]
@@ -83,6 +83,20 @@ impl Avx2 {
 }
 
 impl Kernel for Avx2 {
+    #[inline(always)]
+    fn encode(self, keys: [i64; 4], steps: &Steps) -> [i32; 4] {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let mirrored = _mm256_sub_epi64(_mm256_set1_epi64x(i64::MIN), cast(keys));
+            let values = _mm256_blendv_pd(cast(keys), cast(mirrored), cast(keys));
+            let above = _mm256_sub_pd(_mm256_mul_pd(values, _mm256_set1_pd(0.5)), cast([steps.origins; 2]));
+            let codes = _mm256_mul_pd(above, cast([steps.factors; 2]));
+            let codes = _mm256_add_pd(codes, _mm256_set1_pd(steps.first.into()));
+            let codes = _mm256_min_pd(_mm256_max_pd(codes, _mm256_set1_pd(1.0)), _mm256_set1_pd(steps.last.into()));
+            cast(_mm_sign_epi32(_mm256_cvttpd_epi32(codes), cast([1, 1, -1, -1])))
+        }
+    }
+
     #[inline(always)]
     fn hits(self, node: &[Row], shape: &Shape) -> Hits {
         let dims = node.len() / 2;
@@ -221,8 +235,16 @@ impl Kernel for Avx2 {
     }
 
     #[inline(always)]
-    fn later_hits(self, columns: &[&[i64]], row: usize, sides: &[i64]) -> u8 {
-        let dims = columns.len() / 2;
+    fn pair_with_rows(
+        self,
+        columns: &[&[i64]],
+        ids: &[u32],
+        row: usize,
+        sides: &[i64],
+        (seed, offset): (u32, u32),
+        out: &mut [Pair; BUNDLE],
+    ) -> usize {
+        let (dims, ids) = (columns.len() / 2, pod_read_unaligned(cast_slice(&ids[row..row + BUNDLE])));
         // SAFETY: `self` proves AVX2.
         unsafe {
             let mut apart = [_mm256_setzero_si256(); 2];
@@ -231,13 +253,44 @@ impl Kernel for Avx2 {
                 let highs: [__m256i; 2] = pod_read_unaligned(cast_slice(&columns[dims + axis][row..row + BUNDLE]));
                 let (low, high) = (_mm256_set1_epi64x(sides[axis]), _mm256_set1_epi64x(sides[dims + axis]));
                 for half in 0..2 {
-                    apart[half] = _mm256_or_si256(apart[half], _mm256_cmpgt_epi64(lows[half], high));
-                    if axis > 0 {
-                        apart[half] = _mm256_or_si256(apart[half], _mm256_cmpgt_epi64(low, highs[half]));
-                    }
+                    // Sums, because the compiler would narrow each operand of an `or` on its own, at twice the cost.
+                    let beside =
+                        _mm256_add_epi32(_mm256_cmpgt_epi64(lows[half], high), _mm256_cmpgt_epi64(low, highs[half]));
+                    apart[half] = _mm256_add_epi32(apart[half], beside);
                 }
             }
-            !(_mm256_movemask_pd(cast(apart[0])) | _mm256_movemask_pd(cast(apart[1])) << 4) as u8
+            let apart = _mm256_permute4x64_epi64::<0b11_01_10_00>(cast(_mm256_shuffle_ps::<0b11_01_11_01>(
+                cast(apart[0]),
+                cast(apart[1]),
+            )));
+            let guests = _mm256_and_si256(ids, _mm256_set1_epi32(seed as i32));
+            let chosen = !_mm256_movemask_ps(cast(_mm256_or_si256(apart, guests))) as u8;
+            let ids = _mm256_and_si256(ids, _mm256_set1_epi32(!GUEST as i32));
+            self.pick_partners(seed & !GUEST, &cast(ids), chosen, offset, out);
+            chosen.count_ones() as usize
+        }
+    }
+
+    #[inline(always)]
+    fn least(self, one: [i64; 4], other: [i64; 4]) -> [i64; 4] {
+        let (one, other) = (cast(one), cast(other));
+        // SAFETY: `self` proves AVX2.
+        unsafe { cast(_mm256_blendv_epi8(one, other, _mm256_cmpgt_epi64(one, other))) }
+    }
+
+    #[inline(always)]
+    fn transpose(self, square: [[i64; 4]; 4]) -> [[i64; 4]; 4] {
+        let [a, b, c, d]: [__m256i; 4] = cast(square);
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let even = (_mm256_unpacklo_epi64(a, b), _mm256_unpacklo_epi64(c, d));
+            let odd = (_mm256_unpackhi_epi64(a, b), _mm256_unpackhi_epi64(c, d));
+            cast([
+                _mm256_permute2x128_si256::<0x20>(even.0, even.1),
+                _mm256_permute2x128_si256::<0x20>(odd.0, odd.1),
+                _mm256_permute2x128_si256::<0x31>(even.0, even.1),
+                _mm256_permute2x128_si256::<0x31>(odd.0, odd.1),
+            ])
         }
     }
 

@@ -16,6 +16,8 @@ pub use values::{MAX_DIMS, Pair};
 pub(crate) const LANES: usize = 16;
 /// The segments of a [`Bundle`].
 pub(crate) const BUNDLE: usize = 8;
+/// A mark on an id. Two ids that both have it are no pair.
+pub(crate) const GUEST: u32 = 1 << 31;
 
 plain! {
     /// One coordinate of the 16 boxes of a tree node. A node is a row for each low, then one for each negated high.
@@ -70,7 +72,19 @@ pub(crate) fn frame_shift(low: i32, negated_high: i32) -> u32 {
     u32::BITS - (low.wrapping_add(negated_high).wrapping_neg() as u32 >> 14).leading_zeros()
 }
 
+/// Equal steps on both axes of the plane. A value's code is `(value / 2 - origin) * factor + first`, rounded towards
+/// zero and kept from 1 to `last`.
+pub(crate) struct Steps {
+    pub origins: [f64; 2],
+    pub factors: [f64; 2],
+    pub first: i32,
+    pub last: i32,
+}
+
 pub(crate) trait Kernel: Copy {
+    /// The shape of a planar box with these keys.
+    fn encode(self, keys: [i64; 4], steps: &Steps) -> [i32; 4];
+
     fn hits(self, node: &[Row], shape: &Shape) -> Hits;
 
     /// The lanes that lie strictly inside the shape.
@@ -96,9 +110,21 @@ pub(crate) trait Kernel: Copy {
     /// Writes the pair of `seed` with each partner. The slices are equally long.
     fn pair_with(self, seed: u32, partners: &[u32], offset: u32, out: &mut [Pair]);
 
-    /// Which of the eight boxes from `row` on meet `sides`, given that none starts before it on the first axis. There is
-    /// a column for each low, then for each high.
-    fn later_hits(self, columns: &[&[i64]], row: usize, sides: &[i64]) -> u8;
+    /// Writes the pairs of a seed, which comes with the offset, with those of the eight boxes from `row` on that meet its
+    /// `sides`, and says how many they are. There is a column for each low, then for each high.
+    fn pair_with_rows(
+        self,
+        columns: &[&[i64]],
+        ids: &[u32],
+        row: usize,
+        sides: &[i64],
+        seed: (u32, u32),
+        out: &mut [Pair; BUNDLE],
+    ) -> usize;
+
+    fn least(self, one: [i64; 4], other: [i64; 4]) -> [i64; 4];
+
+    fn transpose(self, square: [[i64; 4]; 4]) -> [[i64; 4]; 4];
 
     /// The segments with `from <= time < until` and `low <= key < high`.
     fn stabbed(self, bundle: &Bundle, time: u32, low: u32, high: u32) -> u8;

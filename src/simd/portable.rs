@@ -1,6 +1,6 @@
 //! The kernels as plain loops, which the compiler turns into SSE2 or NEON. They define what the others must give.
 
-use super::{BUNDLE, Bundle, Frames, Hits, Kernel, LANES, Pair, Row, Shape, Task, bits, frame_shift};
+use super::{BUNDLE, Bundle, Frames, GUEST, Hits, Kernel, LANES, Pair, Row, Shape, Steps, Task, bits, frame_shift};
 
 #[derive(Clone, Copy)]
 struct Portable;
@@ -16,6 +16,15 @@ fn mask_of(lanes: usize, test: impl Fn(usize) -> bool) -> u16 {
 }
 
 impl Kernel for Portable {
+    #[inline(always)]
+    fn encode(self, keys: [i64; 4], steps: &Steps) -> [i32; 4] {
+        std::array::from_fn(|at| {
+            let value = f64::from_bits(if keys[at] < 0 { i64::MIN.wrapping_sub(keys[at]) } else { keys[at] } as u64);
+            let code = (value * 0.5 - steps.origins[at % 2]) * steps.factors[at % 2] + f64::from(steps.first);
+            (code as i32).clamp(1, steps.last) * if at < 2 { 1 } else { -1 }
+        })
+    }
+
     #[inline(always)]
     fn hits(self, node: &[Row], shape: &Shape) -> Hits {
         let dims = node.len() / 2;
@@ -93,15 +102,39 @@ impl Kernel for Portable {
     }
 
     #[inline(always)]
-    fn later_hits(self, columns: &[&[i64]], row: usize, sides: &[i64]) -> u8 {
-        let (dims, mut passed) = (columns.len() / 2, [true; BUNDLE]);
+    fn pair_with_rows(
+        self,
+        columns: &[&[i64]],
+        ids: &[u32],
+        row: usize,
+        sides: &[i64],
+        (seed, offset): (u32, u32),
+        out: &mut [Pair; BUNDLE],
+    ) -> usize {
+        let (dims, ids) = (columns.len() / 2, &ids[row..row + BUNDLE]);
+        let mut passed: [bool; BUNDLE] = std::array::from_fn(|lane| ids[lane] & seed & GUEST == 0);
         for axis in 0..dims {
             let (lows, highs) = (&columns[axis][row..row + BUNDLE], &columns[dims + axis][row..row + BUNDLE]);
             for (passed, (&low, &high)) in passed.iter_mut().zip(lows.iter().zip(highs)) {
-                *passed &= (low <= sides[dims + axis]) & ((axis == 0) | (sides[axis] <= high));
+                *passed &= (low <= sides[dims + axis]) & (sides[axis] <= high);
             }
         }
-        mask_of(BUNDLE, |lane| passed[lane]) as u8
+        let mut count = 0;
+        for (&id, passed) in ids.iter().zip(passed) {
+            out[count % BUNDLE] = Pair::of(seed & !GUEST, id & !GUEST, offset);
+            count += usize::from(passed);
+        }
+        count
+    }
+
+    #[inline(always)]
+    fn least(self, one: [i64; 4], other: [i64; 4]) -> [i64; 4] {
+        std::array::from_fn(|lane| one[lane].min(other[lane]))
+    }
+
+    #[inline(always)]
+    fn transpose(self, square: [[i64; 4]; 4]) -> [[i64; 4]; 4] {
+        std::array::from_fn(|column| std::array::from_fn(|line| square[line][column]))
     }
 
     #[inline(always)]

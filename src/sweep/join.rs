@@ -1,91 +1,147 @@
 //! The one-shot join: every pair once, with nothing kept.
 //!
-//! Sparse boxes are swept in stripes, and any others are packed into trees that are matched leaf against leaf.
-//! Either way the work is dealt into a fixed number of shares. In each round every share finds a bounded batch of pairs,
-//! and the caller hands the batches to the visitor in order. So the memory is O(n), and the order does not depend on the
-//! thread count.
+//! Boxes are swept in stripes. Where that would compare far more boxes than it pairs, they are packed into trees that
+//! are matched leaf against leaf. A handful of boxes is simply compared two by two.
 
 use std::ops::{ControlFlow, Range};
 
 use super::Sweep;
+use super::handful::{HANDFUL, Handful};
+use super::plan::{Plan, Rival};
+use super::rows::Scratch;
 use super::scan::Scan;
+use super::shares::{Method, PAIRS_PER_BATCH, deliver};
+use super::source::Source;
 use super::stripes::Stripes;
 use crate::base::{Buf, Context, Error, Fallible, Job, Sets};
-use crate::boxes::{Boxes, Input, Visitor, Window};
-use crate::simd::Pair;
+use crate::boxes::{Boxes, Input, Keys, Members, Visitor, Window};
+use crate::simd::{BUNDLE, Pair};
 use crate::tree::{BoxTrees, Scale};
 
-const MAX_SHARES: usize = 64;
-const MIN_BOXES_PER_SHARE: usize = 1024;
-pub(super) const PAIRS_PER_BATCH: usize = 1 << 14;
+/// Rough nanoseconds that the trees take for each box and axis, and for each pair.
+const TREE_COST: f64 = 85.0;
+const TREE_PAIR_COST: f64 = 2.5;
+/// The same that a build's search of its trees, which it has already, takes for each box and axis.
+const SEARCH_COST: f64 = 50.0;
+/// The share of the time that goes on checking the boxes, on dealing them or copying them, and on packing trees.
+const CHECKED: f32 = 0.05;
+const DEALT: f32 = 0.25;
+const PACKED: f32 = 0.4;
 
 pub(crate) fn join(job: Job, input: &Input, window: &Window, visitor: Visitor) -> Result<ControlFlow<()>, Error> {
-    let failed = |failure| job.error(failure);
+    let (failed, by_trees) = (|failure| job.error(failure), job.tuning().join_by_trees);
+    if input.total() <= HANDFUL && !by_trees {
+        let columns = &mut job.filled(2 * input.dims * (input.total() + BUNDLE), 0).map_err(failed)?;
+        if let Some(flow) = job.simd().run(Handful { input, window, columns, visitor }) {
+            return Ok(flow);
+        }
+    }
     // Boxes that meet pairwise share a point, so among those in the window every pair is an answer.
-    let within = input.survey(job.stage(0.0, 0.1), window, &mut [])?.members;
-    let total = within.members().total();
+    let survey = || input.survey(job.stage(0.0, CHECKED), window, &mut []).map(|survey| survey.members);
+    let everywhere = window.0[..2 * input.dims] == Window::everywhere(input.dims).0[..2 * input.dims];
+    let within = (!everywhere || input.counts.iter().any(|&count| count == 0)).then(survey).transpose()?;
+    let members = within.as_ref().map(Sets::members);
+    if members.is_some_and(|members| members.hold_no_pair()) {
+        return Ok(ControlFlow::Continue(()));
+    }
+    let source = Source::of_input(input, members);
+    let rival = Rival { per_box: TREE_COST * input.dims as f64, per_pair: TREE_PAIR_COST };
+    if !by_trees && let Some(striped) = Striped::new(job.stage(CHECKED, DEALT), source, rival).map_err(failed)? {
+        if striped.stripes.saw_invalid && !input.skip_invalid {
+            // This fails, and names the box.
+            survey()?;
+        }
+        return deliver(job.stage(DEALT, 1.0).sized(source.total()), &striped, visitor).map_err(failed);
+    }
+    drop(within);
+    let (boxes, within) = Boxes::copy(job.stage(CHECKED, DEALT), input, window)?;
+    join_by_trees(job.stage(DEALT, 1.0).sized(within.members().total()), &boxes, within, visitor).map_err(failed)
+}
+
+/// Hands `visitor` every pair of some boxes of an index, as internal ids, if that is faster than searching its trees.
+pub(crate) fn join_if_sparse(
+    job: Job,
+    keys: Keys,
+    members: Members,
+    visitor: Visitor,
+) -> Fallible<Option<ControlFlow<()>>> {
+    let rival = Rival { per_box: SEARCH_COST * keys.dims as f64, per_pair: 0.0 };
+    let striped = Striped::new(job.stage(0.0, DEALT), Source::of_keys(keys, members), rival)?;
+    striped.map(|striped| deliver(job.stage(DEALT, 1.0), &striped, visitor)).transpose()
+}
+
+struct Striped<'a> {
+    source: Source<'a>,
+    stripes: Stripes,
+}
+
+impl<'a> Striped<'a> {
+    fn new(job: Job, source: Source<'a>, rival: Rival) -> Fallible<Option<Self>> {
+        let Some(plan) = Plan::choose(job, &source, rival)? else { return Ok(None) };
+        Ok(Stripes::deal(job.sized(source.total()), &source, &plan)?.map(|stripes| Self { source, stripes }))
+    }
+}
+
+impl Method for Striped<'_> {
+    type Share = Scan;
+    type Scratch = Scratch;
+
+    fn parts(&self) -> usize {
+        self.stripes.count
+    }
+
+    fn boxes(&self) -> usize {
+        self.source.total()
+    }
+
+    fn share(&self, stripes: Range<usize>) -> Scan {
+        Scan { stripes, paused: None }
+    }
+
+    fn scratch(&self, job: Job) -> Scratch {
+        Scratch::new(job)
+    }
+
+    fn list(&self, job: Job, scan: &mut Scan, scratch: &mut Scratch, batch: &mut Buf<Pair>) -> Fallible<usize> {
+        scan.list(job, &self.source, &self.stripes, scratch, batch).map(|()| scan.stripes.len())
+    }
+}
+
+fn join_by_trees(job: Job, boxes: &Boxes, within: Sets<Buf<u32>>, visitor: Visitor) -> Fallible<ControlFlow<()>> {
     if within.members().hold_no_pair() {
         return Ok(ControlFlow::Continue(()));
     }
-    let stripes = Stripes::plan(job.stage(0.1, 0.2).sized(total), input, within.members()).map_err(failed)?;
-    drop(within);
-    if let Some(stripes) = stripes.filter(|_| !job.tuning().join_by_trees) {
-        return by_stripes(job.stage(0.2, 1.0).sized(total), input, &stripes, total, visitor).map_err(failed);
-    }
-    let (boxes, within) = Boxes::copy(job.stage(0.2, 0.3), input, window)?;
-    by_trees(job.stage(0.3, 1.0).sized(total), &boxes, within, visitor).map_err(failed)
-}
-
-fn by_stripes(job: Job, input: &Input, stripes: &Stripes, boxes: usize, visitor: Visitor) -> Fallible<ControlFlow<()>> {
-    let list = |scan: &mut Scan, job: Job, pairs: &mut Buf<Pair>| {
-        scan.list(job, input, stripes, pairs).map(|()| scan.stripes.len())
-    };
-    deliver(job, stripes.boxes.count(), boxes, |stripes| Scan { stripes, done: 0 }, list, visitor)
-}
-
-fn by_trees(job: Job, boxes: &Boxes, within: Sets<Buf<u32>>, visitor: Visitor) -> Fallible<ControlFlow<()>> {
     let scale = Scale::fit(job, boxes.keys(), within.members())?;
-    let trees = BoxTrees::build(job.stage(0.0, 0.4), boxes.keys(), scale, within.members())?;
+    let trees = BoxTrees::build(job.stage(0.0, PACKED), boxes.keys(), scale, within.members())?;
     drop(within);
-    let (tree, start) = (&trees.sets.a.tree, |leaves| Sweep::new(&trees, boxes.dims, None, leaves));
-    let list = |sweep: &mut Sweep, job: Job, pairs: &mut Buf<Pair>| {
-        let more = sweep.list(&Context::new(job.simd()), boxes, &trees, pairs, PAIRS_PER_BATCH)?;
-        Ok(if more { sweep.leaves_left() } else { 0 })
-    };
-    deliver(job.stage(0.4, 1.0), tree.leaves(), tree.count, start, list, visitor)
+    deliver(job.stage(PACKED, 1.0), &Packed { boxes, trees }, visitor)
 }
 
-/// Deals `parts` parts, of `boxes` boxes in all, into shares, and runs the rounds. `list` adds a share's next batch and
-/// says how many of its parts are unfinished.
-fn deliver<L: Send>(
-    job: Job,
-    parts: usize,
-    boxes: usize,
-    start: impl Fn(Range<usize>) -> L,
-    list: impl Fn(&mut L, Job, &mut Buf<Pair>) -> Fallible<usize> + Sync,
-    visitor: Visitor,
-) -> Fallible<ControlFlow<()>> {
-    let per_share = parts.div_ceil(boxes.div_ceil(MIN_BOXES_PER_SHARE).min(MAX_SHARES));
-    let ranges = (0..parts).step_by(per_share).map(|first| first..parts.min(first + per_share));
-    let mut shares = job.collect(ranges.map(|range| (range.len(), start(range))))?;
-    // Few batches at a time, so that the visitor finds them still in the cache.
-    let at_once = if job.threads() == 1 { 1 } else { 8 * job.threads() };
-    let mut batches = job.collect((0..at_once.min(MAX_SHARES)).map(|_| job.buf()))?;
-    while !shares.is_empty() {
-        for first in (0..shares.len()).step_by(at_once) {
-            job.reach(1.0 - shares.iter().map(|share| share.0).sum::<usize>() as f32 / parts as f32);
-            let tasks = shares[first..].iter_mut().zip(batches.iter_mut());
-            job.stage(0.0, 0.0)
-                .each(tasks, |((left, share), batch), job| list(share, job, batch).map(|now| *left = now))?;
-            for batch in batches.iter_mut().filter(|batch| !batch.is_empty()) {
-                job.tick()?;
-                if visitor(batch).is_break() {
-                    return Ok(ControlFlow::Break(()));
-                }
-                batch.clear();
-            }
-        }
-        shares.retain(|share| share.0 > 0);
+struct Packed<'a> {
+    boxes: &'a Boxes,
+    trees: BoxTrees,
+}
+
+impl Method for Packed<'_> {
+    type Share = Sweep;
+    type Scratch = ();
+
+    fn parts(&self) -> usize {
+        self.trees.sets.a.tree.leaves()
     }
-    Ok(ControlFlow::Continue(()))
+
+    fn boxes(&self) -> usize {
+        self.trees.sets.a.tree.count
+    }
+
+    fn share(&self, leaves: Range<usize>) -> Sweep {
+        Sweep::new(&self.trees, self.boxes.dims, None, leaves)
+    }
+
+    fn scratch(&self, _: Job) {}
+
+    fn list(&self, job: Job, sweep: &mut Sweep, (): &mut (), batch: &mut Buf<Pair>) -> Fallible<usize> {
+        let more = sweep.list(&Context::new(job.simd()), self.boxes, &self.trees, batch, PAIRS_PER_BATCH)?;
+        Ok(if more { sweep.leaves_left() } else { 0 })
+    }
 }

@@ -1,179 +1,160 @@
-//! The join of sparse boxes: cut one axis into stripes that fit the cache, and sweep each along another.
+//! Deals boxes into stripes that fit the cache. Only ids are dealt: a stripe fetches its boxes when it is swept.
 //!
-//! A box is copied to every stripe that it meets, and a pair belongs to the stripe where the later of its boxes starts.
-//! A sweep compares each box with all that start before it ends, which is fast only while those are few. So a sample
-//! chooses the axes and the number of stripes, and declines boxes that are long, dense or clustered; the trees take them.
+//! A box is copied to every stripe that it meets, and is a *guest* in all but the first. A pair belongs to the stripe
+//! where the later of its boxes starts, so two guests are never a pair.
 
-use crate::base::{Buf, Context, Fallible, IdLists, Job, Sets};
-use crate::boxes::{Input, Members, sortable};
-use crate::simd::with_dims;
-use crate::tree::Linear;
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-/// Marks the id of a box that starts in an earlier stripe.
-pub(super) const VISITOR: u32 = 1 << 31;
-/// Rough nanoseconds to sort one box into one stripe, and to compare two boxes on one axis.
-const COPY_COST: f64 = 24.0;
-const COMPARE_COST: f64 = 0.35;
-/// So near the least that a box can cost that no other choice is worth trying.
-const GOOD_ENOUGH: f64 = 1.25 * COPY_COST;
-/// What the trees take for each box and axis.
-const TREE_COST: f64 = 120.0;
-const MAX_COPIES_PER_BOX: usize = 4;
-/// A stripe is sorted in one piece, on one thread.
-const MAX_STRIPE: usize = 1 << 17;
-const CHUNK: usize = 1 << 15;
+use super::plan::{MAX_STRIPE, Plan};
+use super::source::Source;
+use crate::base::{Buf, Fallible, Job};
+use crate::simd::{GUEST, Kernel, Task, prefetch, with_dims};
+
+/// Twice what any plan intends. It keeps the memory O(n) where the sample misjudged the boxes.
+const MAX_COPIES_PER_BOX: usize = 6;
+/// A deck's ids stay in the cache while they are dealt. Larger inputs get larger decks, or a stripe would be in crumbs.
+const DECK: usize = 1 << 15;
+const MAX_DECKS: usize = 512;
+/// The boxes whose stripes are found together, in vectors.
+const BLOCK: usize = 128;
+/// How far ahead the boxes are prefetched. The CPU's own prefetching stops at the end of each page.
+const WORDS_AHEAD: usize = 256;
 
 pub(super) struct Stripes {
     /// The axis to sweep along.
     pub along: usize,
-    pub boxes: IdLists,
+    pub count: usize,
+    /// Whether some box was left out as invalid.
+    pub saw_invalid: bool,
+    decks: Buf<Deck>,
 }
 
-/// Gives each key of an axis its stripe, so that the stripes start about equally many boxes.
-struct Cut {
-    across: usize,
-    linear: Linear,
-    /// The stripe of each run of 2^`shift` codes.
-    stripes: Buf<u16>,
-    shift: u32,
+/// A run of one set's boxes, dealt on its own so that threads share nothing.
+struct Deck {
+    set: usize,
+    /// Where each stripe starts in `ids`, and where the last ends.
+    starts: Buf<u32>,
+    ids: Buf<u32>,
 }
 
-impl Cut {
-    fn new(job: Job, input: &Input, sample: &[u32], across: usize) -> Fallible<Self> {
-        let lows = job.collect(sample.iter().map(|&id| input.span(id, across)[0]))?;
-        let (linear, bits) = (Linear::fit(lows.iter()), (12 * sample.len()).next_power_of_two().ilog2().min(18));
-        let (mut counts, shift, mut before) = (job.zeros::<u32>(1 << bits)?, 31 - bits, 0);
-        lows.iter().for_each(|&low| counts[(linear.code(low) >> shift) as usize] += 1);
-        let stripes = job.collect(counts.iter().map(|&count| {
-            before += count;
-            ((before - count) / 4) as u16
-        }))?;
-        Ok(Self { across, linear, stripes, shift })
-    }
-
-    #[inline(always)]
-    fn stripe(&self, value: f64) -> u16 {
-        self.stripes[(self.linear.code_of(value) >> self.shift) as usize]
-    }
-
-    /// A box's first and last stripe, when each 2^`merge` are made one.
-    #[inline(always)]
-    fn span(&self, input: &Input, id: u32, merge: u32) -> [u16; 2] {
-        let values = input.values(id);
-        [self.stripe(values[self.across]) >> merge, self.stripe(values[input.dims + self.across]) >> merge]
-    }
-
-    /// The time that these stripes would take for all the boxes, of which the sample is one in `ratio`.
-    fn cost(&self, job: Job, input: &Input, sample: &[u32], ratio: f64, along: usize, merge: u32) -> Fallible<f64> {
-        let mut copies = job.buf();
-        for &id in sample {
-            let ([first, last], [low, high]) = (self.span(input, id, merge), input.span(id, along));
-            if copies.len() > MAX_COPIES_PER_BOX * sample.len() {
-                return Ok(f64::INFINITY);
-            }
-            copies.extend((first..=last).map(|stripe| (stripe, low, high, id as usize >= input.counts.a)))?;
-        }
-        copies.sort_unstable_by_key(|&(stripe, low, ..)| i128::from(stripe) << 64 | i128::from(sortable(low)));
-        let mut of_b = job.zeros::<usize>(copies.len() + 1)?;
-        (0..copies.len()).for_each(|at| of_b[at + 1] = of_b[at] + usize::from(copies[at].3));
-        let context = Context::new(job.simd());
-        let compared = copies.iter().enumerate().map(|(at, &(stripe, _, high, is_b))| {
-            let end = at + 1 + context.gallop(&copies[at + 1..], |later| (later.0, later.1) <= (stripe, high));
-            let (all, b) = (end - at - 1, of_b[end] - of_b[at + 1]);
-            if input.counts.count() == 1 || is_b { all - b } else { b }
-        });
-        let compared = compared.sum::<usize>() as f64 * ratio * ratio;
-        Ok(COPY_COST * copies.len() as f64 * ratio + COMPARE_COST * input.dims as f64 * compared)
-    }
-
-    /// Merges stripes while that saves time. Gives the time for `total` boxes, and the merge.
-    fn best_merge(&self, job: Job, input: &Input, sample: &[u32], total: usize, along: usize) -> Fallible<(f64, u32)> {
-        let mut best = (f64::INFINITY, 0);
-        for merge in (0..16).step_by(2) {
-            job.tick()?;
-            let cost = self.cost(job, input, sample, total as f64 / sample.len() as f64, along, merge)?;
-            if cost > 0.97 * best.0 {
-                break;
-            }
-            best = (cost, merge);
-            if cost < GOOD_ENOUGH * total as f64 {
-                break;
-            }
-        }
-        Ok(best)
-    }
-}
-
-/// About 4 √n of the boxes, which is enough to see each box compared with a few others.
-fn sample(job: Job, members: Members) -> Fallible<Buf<u32>> {
-    let stride = (members.total().isqrt() / 4).max(1);
-    // A place within each stride that follows no pattern which the input might share.
-    let pick =
-        |(at, ids): (usize, &[u32])| ids[((at as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 40) as usize % ids.len()];
-    job.collect(members.iter().flat_map(|ids| ids.chunks(stride)).enumerate().map(pick))
+struct Dealer<'a> {
+    source: &'a Source<'a>,
+    plan: &'a Plan,
+    most_copies: usize,
+    copies: AtomicUsize,
+    saw_invalid: AtomicBool,
 }
 
 impl Stripes {
-    /// Sorts the boxes into stripes, unless the trees would be faster.
-    pub fn plan(job: Job, input: &Input, members: Members) -> Fallible<Option<Self>> {
-        let (total, sample, dims) = (members.total(), sample(job, members)?, input.dims);
-        let (mut best, mut least) = (None, TREE_COST * (dims * total) as f64);
-        for across in (0..dims).filter(|_| dims > 1) {
-            let (cut, along) = (Cut::new(job, input, &sample, across)?, (across + 1) % dims);
-            let (cost, merge) = cut.best_merge(job, input, &sample, total, along)?;
-            if cost < least {
-                (best, least) = (Some((cut, merge, along)), cost);
-            }
-            if least < GOOD_ENOUGH * total as f64 {
-                break;
-            }
-        }
-        let Some((cut, merge, along)) = best else { return Ok(None) };
-        let spans = members.try_map(|ids| {
-            let mut spans = job.zeros::<[u16; 2]>(ids.len())?;
-            job.each(ids.chunks(CHUNK).zip(spans.chunks_mut(CHUNK)), |(ids, spans), _| {
-                with_dims!(dims = dims => {
-                    let input = input.with_dims(dims);
-                    ids.iter().zip(spans).for_each(|(&id, span)| *span = cut.span(&input, id, merge));
-                });
-                Ok(())
-            })?;
-            Ok(spans)
+    /// Nothing if the plan turns out to be a bad one.
+    pub fn deal(job: Job, source: &Source, plan: &Plan) -> Fallible<Option<Self>> {
+        let (total, count) = (source.total(), plan.cut.stripes);
+        let (copies, saw_invalid) = Default::default();
+        let dealer = Dealer { source, plan, most_copies: MAX_COPIES_PER_BOX * total, copies, saw_invalid };
+        let runs = job.collect(source.runs(DECK.max(total / MAX_DECKS)))?;
+        let decks = job.map(runs.len(), |run, job| {
+            let (set, positions) = runs[run].clone();
+            job.simd().run(Deal { job, dealer: &dealer, set, positions })
         })?;
-        Ok(fill(job, ((sample.len() / 4) >> merge) + 1, members, &spans)?.map(|boxes| Self { along, boxes }))
+        let stripes = Self { along: plan.along, count, saw_invalid: dealer.saw_invalid.into_inner(), decks };
+        let fits = |stripe| stripes.parts(stripe).map(|(_, ids)| ids.len()).sum::<usize>() <= MAX_STRIPE;
+        Ok((dealer.copies.into_inner() <= dealer.most_copies && (0..count).all(fits)).then_some(stripes))
+    }
+
+    /// The ids of a stripe, in runs of one set each. Set A's come first.
+    pub fn parts(&self, stripe: usize) -> impl Iterator<Item = (usize, &[u32])> {
+        self.decks
+            .iter()
+            .map(move |deck| (deck.set, &deck.ids[deck.starts[stripe] as usize..deck.starts[stripe + 1] as usize]))
     }
 }
 
-/// Lists the boxes of each stripe, set A's first, unless the sample has misjudged them.
-fn fill(job: Job, stripes: usize, members: Members, spans: &Sets<Buf<[u16; 2]>>) -> Fallible<Option<IdLists>> {
-    let mut changes = job.zeros::<[u32; 2]>(stripes)?;
-    for spans in spans.iter().flat_map(|spans| spans.chunks(CHUNK)) {
-        job.tick()?;
-        for &[first, last] in spans {
-            changes[usize::from(first)][0] += 1;
-            changes[usize::from(last)][1] += 1;
+/// Deals one deck.
+struct Deal<'a> {
+    job: Job<'a>,
+    dealer: &'a Dealer<'a>,
+    set: usize,
+    positions: Range<usize>,
+}
+
+impl Deal<'_> {
+    /// Of those boxes at some positions that can pair, writes the ids and the *spans*: the first and the last stripe.
+    /// Says how many they are.
+    #[inline(always)]
+    fn find_spans(&self, positions: Range<usize>, dims: usize, ids: &mut [u32], spans: &mut [[u32; 2]]) -> usize {
+        let (Source { sets, form, .. }, cut) = (self.dealer.source, &self.dealer.plan.cut);
+        let (sheet, form, axis) = (sets[self.set], *form, cut.axis % dims);
+        let (mut sides, mut members, mut all_valid) = ([[0; 2]; BLOCK], 0, true);
+        for position in positions {
+            let id = sheet.id(position);
+            let words = sheet.words(id, dims);
+            sheet.words.get(2 * dims * (id - sheet.first_id) as usize + WORDS_AHEAD).inspect(|&word| prefetch(word));
+            let standing = sheet.standing(words, form);
+            (sides[members % BLOCK], ids[members]) = ([words[axis], words[dims + axis]], id);
+            members += usize::from(standing.can_pair);
+            all_valid &= standing.valid;
         }
-    }
-    let (mut starts, mut present, mut copies) = (job.zeros::<u32>(stripes + 1)?, 0, 0);
-    for (&[starting, ending], end) in changes.iter().zip(&mut starts[1..]) {
-        copies += (present + starting) as usize;
-        if (present + starting) as usize > MAX_STRIPE || copies > MAX_COPIES_PER_BOX * members.total() {
-            return Ok(None);
+        if !all_valid && !self.dealer.saw_invalid.load(Relaxed) {
+            self.dealer.saw_invalid.store(true, Relaxed);
         }
-        (*end, present) = (copies as u32, present + starting - ending);
+        let sides = sides[..members].as_flattened();
+        cut.stripes_of(sides.iter().map(|&word| form.value(word)), spans[..members].as_flattened_mut());
+        members
     }
-    let (mut places, mut ids) = (job.collect(starts.iter().copied())?, job.zeros(copies)?);
-    for (members, spans) in
-        members.iter().zip(spans.iter()).flat_map(|(ids, spans)| ids.chunks(CHUNK).zip(spans.chunks(CHUNK)))
-    {
-        job.tick()?;
-        for (&id, &[first, last]) in members.iter().zip(spans) {
-            let mut entry = id;
-            for place in &mut places[first.into()..=last.into()] {
-                ids[*place as usize] = entry;
-                (*place, entry) = (*place + 1, id | VISITOR);
+}
+
+impl Task for Deal<'_> {
+    type Output = Fallible<Deck>;
+
+    #[inline(always)]
+    fn run<K: Kernel>(self, _: K) -> Fallible<Deck> {
+        let Self { job, dealer, set, .. } = self;
+        let (cut, count) = (&dealer.plan.cut, self.positions.len());
+        let (mut own_ids, mut spans, mut members) = (job.zeros(count)?, job.zeros(count)?, 0);
+        for first in self.positions.clone().step_by(BLOCK) {
+            let block = first..self.positions.end.min(first + BLOCK);
+            let (ids, spans) = (&mut own_ids[members..], &mut spans[members..]);
+            members += with_dims!(dims = dealer.source.dims => self.find_spans(block, dims, ids, spans));
+        }
+        // For each stripe, how many boxes start and end there.
+        let mut changes = job.zeros::<[u32; 2]>(cut.stripes)?;
+        let tally = &mut changes[..];
+        for &[first, last] in &spans[..members] {
+            tally[first as usize][0] += 1;
+            tally[last as usize][1] += 1;
+        }
+        // Each start is written one place late, and becomes the next one's as its stripe fills.
+        let (mut starts, mut present, mut copies) = (job.zeros::<u32>(cut.stripes + 1)?, 0, 0);
+        for (&[starting, ending], start) in changes.iter().zip(&mut starts[1..]) {
+            *start = copies as u32;
+            copies += (present + starting) as usize;
+            present = present + starting - ending;
+        }
+        if dealer.copies.fetch_add(copies, Relaxed) + copies > dealer.most_copies {
+            return Ok(Deck { set, starts, ids: job.buf() });
+        }
+        let mut ids = job.zeros(copies)?;
+        let (places, out, spans, own_ids) = (&mut starts[1..], &mut ids[..], &spans[..members], &own_ids[..members]);
+        let mut put = |stripe: u32, id: u32| {
+            let place = places[stripe as usize];
+            places[stripe as usize] = place + 1;
+            out[place as usize] = id;
+        };
+        // Whether a box crosses a border is hard to predict, so those that do are set aside without a branch.
+        let mut crossing = [0; BLOCK];
+        for first in (0..members).step_by(BLOCK) {
+            let mut count = 0;
+            for at in first..members.min(first + BLOCK) {
+                put(spans[at][0], own_ids[at]);
+                crossing[count % BLOCK] = at;
+                count += usize::from(spans[at][0] < spans[at][1]);
             }
+            for &at in &crossing[..count] {
+                (spans[at][0]..spans[at][1]).for_each(|before| put(before + 1, own_ids[at] | GUEST));
+            }
+            job.tick_at(first + BLOCK - 1)?;
         }
+        Ok(Deck { set, starts, ids })
     }
-    IdLists::new(starts, ids).map(Some)
 }

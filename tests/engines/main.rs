@@ -5,6 +5,7 @@ mod bounds;
 mod cases;
 mod families;
 mod inputs;
+mod join;
 mod oracle;
 mod random;
 mod real;
