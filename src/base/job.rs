@@ -233,6 +233,25 @@ impl Job<'_> {
         Ok(results)
     }
 
+    /// Runs two tasks of about the same length: side by side if there are threads for that, else in turn.
+    pub fn both<A: Send, B: Send>(
+        &self,
+        one: impl Fn(Job) -> A + Sync,
+        other: impl Fn(Job) -> B + Sync,
+    ) -> Fallible<(A, B)> {
+        if self.threads() == 1 {
+            return Ok((one(self.stage(0.0, 0.5)), other(self.stage(0.5, 1.0))));
+        }
+        let (mut first, mut second, span) = (None, None, self.span);
+        let tasks: [&mut (dyn FnMut(Job) + Send); 2] =
+            [&mut |job| first = Some(one(job)), &mut |job| second = Some(other(job))];
+        self.stage(0.0, 0.0).each(tasks.into_iter(), |task, job| {
+            task(Job { span, ..job });
+            Ok(())
+        })?;
+        Ok(first.zip(second).expect("both tasks have run"))
+    }
+
     /// Runs `work` here and on up to `workers - 1` new threads. One that cannot start leaves its share to the rest.
     fn fan_out(&self, mut workers: usize, work: &(dyn Fn(Job) + Sync)) {
         while workers > 1 && !address_space_has_room((workers - 1).saturating_mul(THREAD_ADDRESS_SPACE)) {

@@ -9,12 +9,12 @@ use crate::boxes::{Boxes, Members, Runs};
 use crate::file::stored;
 use crate::paper::planar::Planar;
 use crate::sweep::Sweep;
-use crate::table::{PairTable, TableQuery, split_off_light};
+use crate::table::{PairTable, Split, TableQuery, split_off_light, trees_and_first_round};
 use crate::tree::{BoxTrees, Scale};
 
 /// Rough shares of the time, for progress: the trees of the whole build; finding light pairs, of what follows; and the
 /// ranks and trees of the heavy boxes, of the dense part.
-const TREES_SHARE: f32 = 0.25;
+const TREES_SHARE: f32 = 0.4;
 const LIGHT_SHARE: f32 = 0.3;
 const RANKS_SHARE: f32 = 0.05;
 const HEAVY_TREES_SHARE: f32 = 0.15;
@@ -42,19 +42,24 @@ stored! {
 
 impl Auto {
     pub fn build(job: Job, boxes: &Boxes, members: Sets<Buf<u32>>) -> Fallible<Self> {
-        let scale = Scale::fit(job, boxes.keys(), members.members())?;
-        let trees = BoxTrees::build(job.stage(0.0, TREES_SHARE), boxes.keys(), scale, members.members())?;
+        let (trees, first) = trees_and_first_round(job.stage(0.0, TREES_SHARE), boxes.keys(), members.members())?;
         drop(members);
         // Density is never a reason to refuse: the trees alone can answer any query.
-        let parts = if_it_fits(split(job.stage(TREES_SHARE, 1.0), boxes, &trees))?;
+        let parts = if_it_fits(split(job.stage(TREES_SHARE, 1.0), boxes, &trees, first))?;
         let (table, dense) = parts.unwrap_or((None, Some(Dense::Swept(None))));
         Ok(Self { trees, table, dense })
     }
 }
 
-fn split(job: Job, boxes: &Boxes, trees: &BoxTrees) -> Fallible<(Option<PairTable>, Option<Dense>)> {
-    let (pairs, heavy) = split_off_light(job.stage(0.0, LIGHT_SHARE), boxes.keys(), trees)?;
-    let (job, heavy) = (job.stage(LIGHT_SHARE, 1.0), heavy.members());
+fn split(
+    job: Job,
+    boxes: &Boxes,
+    trees: &BoxTrees,
+    first: Option<Split>,
+) -> Fallible<(Option<PairTable>, Option<Dense>)> {
+    let light_share = if first.is_some() { 0.0 } else { LIGHT_SHARE };
+    let (pairs, heavy) = split_off_light(job.stage(0.0, light_share), boxes.keys(), trees, first)?;
+    let (job, heavy) = (job.stage(light_share, 1.0), heavy.members());
     let table_share = pairs.len() as f32 / (pairs.len() + PAIRS_PER_HEAVY_BOX * heavy.total()).max(1) as f32;
     let table = (!pairs.is_empty()).then(|| PairTable::build(job.stage(0.0, table_share), boxes, &trees.scale, pairs));
     let (table, job) = (table.transpose()?, job.stage(table_share, 1.0).sized(heavy.total()));

@@ -13,7 +13,7 @@ use crate::base::{Buf, Context, Error, Fallible, Job};
 use crate::boxes::{Boxes, Members, Runs};
 use crate::file::{Size, stored};
 use crate::simd::{Kernel, Pair, Task};
-use crate::table::{PairTable, TableQuery, split_off_light};
+use crate::table::{PairTable, TableQuery, split_off_light, trees_and_first_round};
 use crate::tree::{BoxTrees, Descent, Scale};
 
 /// The first credit for each doubling of n: room for the leaves along the sides of a window of a thousand boxes.
@@ -65,8 +65,8 @@ impl Front {
     /// Nothing if most boxes are heavy, since hardly a window could then use it.
     fn build(job: Job, boxes: &Boxes, members: Members, delta: f64) -> Fallible<Option<Self>> {
         let (keys, n) = (boxes.keys(), members.total().max(2));
-        let trees = BoxTrees::build(job.stage(0.0, 0.3), keys, Scale::fit(job, keys, members)?, members)?;
-        let (pairs, heavy) = split_off_light(job.stage(0.3, 0.6), keys, &trees)?;
+        let (trees, first) = trees_and_first_round(job.stage(0.0, 0.3), keys, members)?;
+        let (pairs, heavy) = split_off_light(job.stage(0.3, 0.6), keys, &trees, first)?;
         let (BoxTrees { scale, sets }, heavy) = (trees, heavy.members());
         drop(sets);
         if heavy.total() > n / 2 {
@@ -90,7 +90,8 @@ impl Task for MayHoldHeavyPair<'_> {
     #[inline(always)]
     fn run<K: Kernel>(self, kernel: K) -> bool {
         let Self(heavy, Query { context, boxes, window }, credit) = self;
-        let (shape, left) = (heavy.scale.window(window, boxes.dims), std::cell::Cell::new(i64::from(credit / 4)));
+        let (shape, left) =
+            (heavy.scale.window_with(kernel, window, boxes.dims), std::cell::Cell::new(i64::from(credit / 4)));
         let admit = |_: &_| {
             context.count(1);
             left.set(left.get() - 1);

@@ -2,17 +2,27 @@
 //!
 //! A box is light if it has at most `cap` partners. Its search stops at one more, so the pairs of two heavy boxes are
 //! never listed. Taking the light boxes away makes some of the heavy ones light, so this repeats while it pays.
+//!
+//! Where the boxes are sparse, the first round is a one-shot join that counts each box's partners, which is faster.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
-use crate::base::{Buf, Fallible, Job, Sets, sort_by_key};
-use crate::boxes::Keys;
+use crate::base::{Buf, Failure, Fallible, Job, Sets, sort_by_key};
+use crate::boxes::{Keys, Members};
 use crate::simd::{Kernel, LANES, Pair, Task, bits, with_dims};
-use crate::sweep::{LeafSearch, TreePair};
+use crate::sweep::{LeafSearch, TreePair, join_if_sparse};
 use crate::tree::{BoxTree, BoxTrees, Scale};
 
 const LEAVES_PER_TASK: usize = 256;
+/// Tasks run in waves of this many for each thread, so that their small blocks are used again and do not pile up.
+const TASKS_PER_WAVE: usize = 16;
+/// Each round builds trees again, so there are few, and another follows only one that left at most this share heavy.
 const MAX_ROUNDS: usize = 6;
+const MOST_LEFT_HEAVY: f64 = 7.0 / 8.0;
+/// In a later round a few heavy boxes may each store more pairs, as long as they add at most one for this many boxes.
+const BOXES_PER_EXTRA_PAIR: usize = 4;
+/// The first round's share of the time.
+const FIRST_ROUND: f32 = 0.8;
 
 /// What a round found among some leaves.
 struct Finds {
@@ -23,25 +33,49 @@ struct Finds {
 
 /// The most partners of a light box. More is faster, but 52 entries of the planar table are 890 bytes, and any planar
 /// index must stay under 1 KiB a box. Boxes have more neighbours in more dimensions, and the alternative there is slower.
-fn light_cap(dims: usize) -> usize {
-    if dims <= 2 { 52 } else { 64 }
+fn light_cap(job: Job, dims: usize) -> usize {
+    job.tuning().light_cap.unwrap_or(if dims <= 2 { 52 } else { 64 })
 }
 
-/// Gives every pair that has a light box, as internal ids, and the heavy boxes.
-pub(crate) fn split_off_light(job: Job, keys: Keys, trees: &BoxTrees) -> Fallible<(Buf<Pair>, Sets<Buf<u32>>)> {
+/// The pairs that have a light box, as internal ids, and the heavy boxes.
+pub(crate) type Split = (Buf<Pair>, Sets<Buf<u32>>);
+
+/// Trees over the members and, if they are sparse, the first round. That needs no trees, so it runs beside their build.
+pub(crate) fn trees_and_first_round(job: Job, keys: Keys, members: Members) -> Fallible<(BoxTrees, Option<Split>)> {
+    let job = job.sized(members.total());
+    let trees = |job: Job| BoxTrees::build(job, keys, Scale::fit(job, keys, members)?, members);
+    match job.both(trees, |job| round_by_join(job, keys, members))? {
+        (Ok(trees), Ok(first)) => Ok((trees, first)),
+        // Short of memory, the trees come first.
+        (Ok(trees), Err(Failure::OverLimit)) => Ok((trees, None)),
+        (Err(Failure::OverLimit), first) if job.threads() > 1 => {
+            drop(first);
+            Ok((trees(job)?, None))
+        }
+        (Err(failure), _) | (_, Err(failure)) => Err(failure),
+    }
+}
+
+/// Takes the rounds that are left.
+pub(crate) fn split_off_light(job: Job, keys: Keys, trees: &BoxTrees, first: Option<Split>) -> Fallible<Split> {
     let total = trees.sets.map(BoxTree::ids).total();
-    let cap = job.tuning().light_cap.unwrap_or(light_cap(keys.dims));
-    let mut pairs = job.buf();
-    let mut heavy = round(job.stage(0.0, 0.8), keys, &trees.sets, cap, &mut pairs)?;
+    let cap = light_cap(job, keys.dims);
+    let (mut pairs, mut heavy) = match first {
+        Some(split) => split,
+        None => {
+            let mut pairs = job.buf();
+            let heavy = round(job.stage(0.0, FIRST_ROUND), keys, &trees.sets, cap, &mut pairs)?;
+            (pairs, heavy)
+        }
+    };
     let mut before = total;
     for _ in 1..MAX_ROUNDS {
         let left = heavy.members().total();
-        if heavy.members().hold_no_pair() || 8 * left > 7 * before {
+        if heavy.members().hold_no_pair() || left as f64 > MOST_LEFT_HEAVY * before as f64 {
             break;
         }
-        // A few heavy boxes may each store more, as long as together they add little to the table.
-        let cap = job.tuning().light_cap.unwrap_or(cap.max(total / (4 * left)));
-        let job = job.stage(0.8, 0.8).sized(left);
+        let cap = job.tuning().light_cap.unwrap_or(cap.max(total / (BOXES_PER_EXTRA_PAIR * left)));
+        let job = job.stage(FIRST_ROUND, FIRST_ROUND).sized(left);
         let smaller = BoxTree::for_each_set(job, keys, &trees.scale, heavy.members())?;
         (heavy, before) = (round(job, keys, &smaller, cap, &mut pairs)?, left);
     }
@@ -54,13 +88,72 @@ pub(crate) fn with_partners(job: Job, keys: Keys, scale: &Scale, members: Sets<&
     round(job, keys, &BoxTree::for_each_set(job, keys, scale, members)?, 0, &mut job.buf())
 }
 
+/// Nothing if the boxes are too dense for this to pay.
+fn round_by_join(job: Job, keys: Keys, members: Members) -> Fallible<Option<Split>> {
+    let cap = u8::try_from(light_cap(job, keys.dims)).ok().filter(|&cap| cap < u8::MAX);
+    let Some(cap) = cap.filter(|_| !job.tuning().join_by_trees && !members.hold_no_pair()) else { return Ok(None) };
+    let (mut pairs, mut partners) = (job.buf(), job.zeros::<u8>(keys.count())?);
+    // With more pairs than this most boxes are heavy, and a search that stops at the cap is faster.
+    let (mut outcome, mut allowance) = (Ok(()), usize::from(cap) * members.total());
+    let flow = join_if_sparse(job, keys, members, &mut |found| {
+        let start = pairs.len();
+        outcome = pairs.extend_from_slice(found);
+        if outcome.is_err() || found.len() > allowance {
+            return ControlFlow::Break(());
+        }
+        allowance -= found.len();
+        let kept = count_partners(&mut pairs[start..], &mut partners, cap);
+        pairs.truncate(start + kept);
+        ControlFlow::Continue(())
+    })?;
+    outcome?;
+    if flow != Some(ControlFlow::Continue(())) {
+        return Ok(None);
+    }
+    let partners = &partners[..];
+    let is_heavy = |id: u32| partners[id as usize] > cap;
+    let heavy = members.try_map(|ids| job.collect(ids.iter().copied().filter(|&id| is_heavy(id))))?;
+    if !heavy.members().hold_no_pair() {
+        retain(job, &mut pairs, 0, |pair| (pair, !(is_heavy(pair.first) & is_heavy(pair.second))))?;
+    }
+    pairs.shrink().map(|()| Some((pairs, heavy)))
+}
+
+/// Adds pairs to their boxes' counts, moves those that may have a light box to the front, and says how many they are.
+fn count_partners(pairs: &mut [Pair], partners: &mut [u8], cap: u8) -> usize {
+    let mut kept = 0;
+    for at in 0..pairs.len() {
+        let pair = pairs[at];
+        let [one, other] = [partners[pair.first as usize], partners[pair.second as usize]];
+        partners[pair.first as usize] = one + u8::from(one <= cap);
+        partners[pair.second as usize] = other + u8::from(other <= cap);
+        if one < cap || other < cap {
+            pairs[kept] = pair;
+            kept += 1;
+        }
+    }
+    kept
+}
+
+/// Replaces each pair from `start` on by what `judge` makes of it, and drops those that it does not keep.
+fn retain(job: Job, pairs: &mut Buf<Pair>, start: usize, judge: impl Fn(Pair) -> (Pair, bool)) -> Fallible {
+    let (all, mut kept) = (&mut pairs[..], start);
+    for at in start..all.len() {
+        job.tick_at(at)?;
+        let (pair, keep) = judge(all[at]);
+        all[kept] = pair;
+        kept += usize::from(keep);
+    }
+    pairs.truncate(kept);
+    Ok(())
+}
+
 fn round(job: Job, keys: Keys, sets: &Sets<BoxTree>, cap: usize, pairs: &mut Buf<Pair>) -> Fallible<Sets<Buf<u32>>> {
     let start = pairs.len();
     let heavy = Sets::try_from_fn(sets.count(), |set| {
         let trees = TreePair { keys, near: &sets[set], far: &sets[sets.opposite(set)], once: false, window: None };
         let (leaves, mut heavy) = (trees.near.tree.leaves(), job.buf());
-        // In waves, so that the tasks' small blocks are used again, and do not pile up in the allocator.
-        let wave = LEAVES_PER_TASK * 16 * job.threads();
+        let wave = LEAVES_PER_TASK * TASKS_PER_WAVE * job.threads();
         for first in (0..leaves).step_by(wave) {
             let done = |leaf: usize| (set as f32 + leaf.min(leaves) as f32 / leaves as f32) / sets.count() as f32;
             let tasks = wave.min(leaves - first).div_ceil(LEAVES_PER_TASK);
@@ -77,15 +170,11 @@ fn round(job: Job, keys: Keys, sets: &Sets<BoxTree>, cap: usize, pairs: &mut Buf
     })?;
     if pairs.len() > start {
         // Two light boxes have each found the other, and the smaller id keeps the pair.
-        let (mut is_heavy, mut kept) = (job.zeros::<u64>(keys.count().div_ceil(64))?, start);
+        let mut is_heavy = job.zeros::<u64>(keys.count().div_ceil(64))?;
         heavy.members().ids().for_each(|id| is_heavy[id as usize / 64] |= 1 << (id % 64));
-        for at in start..pairs.len() {
-            job.tick_at(at)?;
-            let Pair { first, second } = pairs[at];
-            pairs[kept] = Pair::of(first, second, 0);
-            kept += usize::from((first < second) | (is_heavy[second as usize / 64] >> (second % 64) & 1 == 1));
-        }
-        pairs.truncate(kept);
+        retain(job, pairs, start, |Pair { first, second }| {
+            (Pair::of(first, second, 0), (first < second) | (is_heavy[second as usize / 64] >> (second % 64) & 1 == 1))
+        })?;
         pairs.shrink()?;
     }
     Ok(heavy)

@@ -5,11 +5,13 @@
 use crate::base::{Array, Buf, Fallible, Job};
 use crate::boxes::{Boxes, Key, Keys};
 use crate::file::stored;
-use crate::simd::{LANES, MAX_DIMS, Pair, with_dims};
-use crate::tree::{Records, Scale, Tree};
+use crate::simd::{Kernel, LANES, MAX_DIMS, Pair};
+use crate::tree::{Entries, Records, Scale, Tree};
 
 /// The rough share of the time that making the records takes, for progress.
 const RECORDS_SHARE: f32 = 0.2;
+/// How many pairs ahead their boxes are prefetched.
+const AHEAD: usize = 24;
 
 stored! {
     pub(crate) struct PairTable {
@@ -18,30 +20,69 @@ stored! {
     }
 }
 
+/// Pairs of internal ids, each at the overlap of its boxes.
+#[derive(Clone, Copy)]
+struct Overlaps<'a> {
+    keys: Keys<'a>,
+    scale: &'a Scale,
+    pairs: &'a [Pair],
+    offset: u32,
+}
+
+impl Entries for Overlaps<'_> {
+    const IDS: usize = 2;
+
+    fn count(&self) -> usize {
+        self.pairs.len()
+    }
+
+    #[inline(always)]
+    fn write<K: Kernel>(&self, kernel: K, dims: usize, at: usize, record: &mut [i32]) {
+        let (keys, Pair { first, second }) = (Keys { dims, ..self.keys }, self.pairs[at]);
+        if let Some(ahead) = self.pairs.get(at + AHEAD) {
+            keys.prefetch(ahead.first);
+            keys.prefetch(ahead.second);
+        }
+        let (one, other, mut overlap) = (keys.of(first), keys.of(second), [0; 2 * MAX_DIMS]);
+        for axis in 0..dims {
+            overlap[axis] = one[axis].max(other[axis]);
+            overlap[dims + axis] = one[dims + axis].min(other[dims + axis]);
+        }
+        self.scale.encode_with(kernel, &overlap, dims, record);
+        (record[2 * dims], record[2 * dims + 1]) = (first as i32, (second - self.offset) as i32);
+    }
+}
+
+/// Some places, each with its position where the ids will be.
+#[derive(Clone, Copy)]
+struct Places<'a> {
+    places: Keys<'a>,
+    scale: &'a Scale,
+    positions: &'a [u32],
+}
+
+impl Entries for Places<'_> {
+    const IDS: usize = 2;
+
+    fn count(&self) -> usize {
+        self.positions.len()
+    }
+
+    #[inline(always)]
+    fn write<K: Kernel>(&self, kernel: K, dims: usize, at: usize, record: &mut [i32]) {
+        self.scale.encode_with(kernel, Keys { dims, ..self.places }.of(self.positions[at]), dims, record);
+        // A place may end one key below its start, and a leaf can hold no negative extent.
+        (0..dims).for_each(|axis| record[dims + axis] = record[dims + axis].min(-record[axis]));
+        record[2 * dims] = self.positions[at] as i32;
+    }
+}
+
 impl PairTable {
     /// Stores pairs of internal ids.
     pub fn build(job: Job, boxes: &Boxes, scale: &Scale, pairs: Buf<Pair>) -> Fallible<Self> {
-        #[inline(always)]
-        fn write(keys: Keys, scale: &Scale, offset: u32, pair: Pair, record: &mut [i32]) {
-            let (one, other, dims) = (keys.of(pair.first), keys.of(pair.second), keys.dims);
-            let mut overlap = [0; 2 * MAX_DIMS];
-            for axis in 0..dims {
-                overlap[axis] = one[axis].max(other[axis]);
-                overlap[dims + axis] = one[dims + axis].min(other[dims + axis]);
-            }
-            scale.encode(&overlap, dims, record);
-            (record[2 * dims], record[2 * dims + 1]) = (pair.first as i32, (pair.second - offset) as i32);
-        }
-        let (job, keys, offset) = (job.sized(pairs.len()), boxes.keys(), boxes.offset());
-        let warm = |pair: &Pair| {
-            keys.prefetch(pair.first);
-            keys.prefetch(pair.second);
-        };
-        let records =
-            Records::new(job.stage(0.0, RECORDS_SHARE), &pairs, keys.dims, 2, warm, |&pair, record| match keys.dims {
-                2 => write(Keys { dims: 2, ..keys }, scale, offset, pair, record),
-                _ => write(keys, scale, offset, pair, record),
-            })?;
+        let (job, keys) = (job.sized(pairs.len()), boxes.keys());
+        let overlaps = Overlaps { keys, scale, pairs: &pairs, offset: boxes.offset() };
+        let records = Records::new(job.stage(0.0, RECORDS_SHARE), overlaps, keys.dims)?;
         drop(pairs);
         Self::pack(job, records)
     }
@@ -54,15 +95,7 @@ impl PairTable {
         places: Keys,
         positions: &[u32],
     ) -> Fallible<(Self, Array<Key>)> {
-        let write = |&position: &u32, record: &mut [i32]| {
-            with_dims!(dims = places.dims => {
-                scale.encode(Keys { dims, ..places }.of(position), dims, record);
-                // A place may end one key below its start, and a leaf can hold no negative extent.
-                (0..dims).for_each(|axis| record[dims + axis] = record[dims + axis].min(-record[axis]));
-                record[2 * dims] = position as i32;
-            })
-        };
-        let records = Records::new(job.stage(0.0, RECORDS_SHARE), positions, places.dims, 2, |_| {}, write)?;
+        let records = Records::new(job.stage(0.0, RECORDS_SHARE), Places { places, scale, positions }, places.dims)?;
         let mut table = Self::pack(job, records)?;
         let mut ordered = job.with_capacity(positions.len() * 2 * places.dims)?;
         table.tree.ids = Array::aligned(job, table.tree.ids.len(), |rows| {

@@ -145,7 +145,7 @@ impl TableSearch {
         let mut next = self.shape.is_none().then_some((table.tree.top, 0));
         let shape = match &mut self.shape {
             Some(shape) => shape,
-            none => none.insert(query.scale.window(query.window, dims)),
+            none => none.insert(query.scale.window_with(kernel, query.window, dims)),
         };
         loop {
             if let Some(place) = next.take() {

@@ -1,12 +1,15 @@
 //! Packed trees over the boxes themselves, one for each set.
 
 use super::Scale;
-use super::order::Records;
+use super::order::{Entries, Records};
 use super::packed::{Descent, Tree};
 use crate::base::{Buf, Context, Fallible, Job, Sets};
 use crate::boxes::{Keys, Members, Window};
 use crate::file::stored;
 use crate::simd::{Kernel, LANES, Shape, Task, bits, prefetch, with_dims};
+
+/// The rough share of the time that making the records takes, for progress.
+const RECORDS_SHARE: f32 = 0.15;
 
 stored! {
     pub(crate) struct BoxTree {
@@ -14,27 +17,33 @@ stored! {
     }
 }
 
+#[derive(Clone, Copy)]
+struct BoxEntries<'a> {
+    keys: Keys<'a>,
+    scale: &'a Scale,
+    ids: &'a [u32],
+}
+
+impl Entries for BoxEntries<'_> {
+    const IDS: usize = 1;
+
+    fn count(&self) -> usize {
+        self.ids.len()
+    }
+
+    #[inline(always)]
+    fn write<K: Kernel>(&self, kernel: K, dims: usize, at: usize, record: &mut [i32]) {
+        self.scale.encode_with(kernel, Keys { dims, ..self.keys }.of(self.ids[at]), dims, record);
+        record[2 * dims] = self.ids[at] as i32;
+    }
+}
+
 impl BoxTree {
     pub fn build(job: Job, keys: Keys, scale: &Scale, ids: &[u32]) -> Fallible<Self> {
-        #[inline(always)]
-        fn write(keys: Keys, scale: &Scale, id: u32, record: &mut [i32]) {
-            scale.encode(keys.of(id), keys.dims, record);
-            record[2 * keys.dims] = id as i32;
-        }
         let job = job.sized(ids.len());
-        let records = Records::new(
-            job.stage(0.0, 0.15),
-            ids,
-            keys.dims,
-            1,
-            |_| {},
-            |&id, record| match keys.dims {
-                2 => write(Keys { dims: 2, ..keys }, scale, id, record),
-                _ => write(keys, scale, id, record),
-            },
-        )?;
+        let records = Records::new(job.stage(0.0, RECORDS_SHARE), BoxEntries { keys, scale, ids }, keys.dims)?;
         // The windows that this tree sees most are its own boxes, so they have next to no size of their own.
-        Tree::pack::<1>(job.stage(0.15, 1.0), records, 1.0 / ids.len().max(1) as f32).map(|tree| Self { tree })
+        Tree::pack::<1>(job.stage(RECORDS_SHARE, 1.0), records, 1.0 / ids.len().max(1) as f32).map(|tree| Self { tree })
     }
 
     pub fn for_each_set(job: Job, keys: Keys, scale: &Scale, members: Members) -> Fallible<Sets<Self>> {
@@ -110,7 +119,7 @@ impl Task for Search<'_> {
             1
         };
         with_dims!(dims = keys.dims => {
-            let shape = scale.window(window, dims);
+            let shape = scale.window_with(kernel, window, dims);
             let mut descent = Descent::new(kernel, &boxes.tree, dims, &shape, 0);
             while found.len() <= most && let Some((leaf, _)) = descent.next(kernel, &boxes.tree, dims, &shape, counted) {
                 // The ids are needed next, and would be a second cache miss.

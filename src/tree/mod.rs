@@ -6,10 +6,11 @@
 mod box_trees;
 mod order;
 mod packed;
+mod pieces;
 mod scale;
 mod select;
 
 pub(crate) use box_trees::{BoxTree, BoxTrees};
-pub(crate) use order::Records;
+pub(crate) use order::{Entries, Records};
 pub(crate) use packed::{Descent, MAX_LEVELS, PADDING, Tree, lane_shape, write_bounds};
-pub(crate) use scale::{Linear, Scale};
+pub(crate) use scale::Scale;

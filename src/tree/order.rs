@@ -7,7 +7,7 @@
 
 use super::select::split_into_runs;
 use crate::base::{Buf, Fallible, Job, position};
-use crate::simd::{LANES, MAX_DIMS};
+use crate::simd::{Kernel, LANES, MAX_DIMS, Task, with_dims};
 
 const SLACK: u8 = 3;
 const BUCKETS: usize = 256;
@@ -15,7 +15,8 @@ const BUCKETS: usize = 256;
 const CONSTANT: u8 = u8::MAX;
 /// Cells up to this size are cut by a counting sort into a second buffer, and larger ones in place.
 const CACHED: usize = 1 << 14;
-const CHUNK: usize = 1 << 15;
+/// The records that one task writes.
+const CHUNK: usize = 1 << 14;
 
 /// Boxes on their way into a tree: each is its lows, its negated highs, and then its ids.
 pub(crate) struct Records {
@@ -24,24 +25,24 @@ pub(crate) struct Records {
     pub dims: usize,
 }
 
+/// What goes into a tree.
+pub(crate) trait Entries: Copy + Sync {
+    /// The ids of each: one for a box, and two for a pair.
+    const IDS: usize;
+
+    fn count(&self) -> usize;
+
+    /// Writes the record of one entry. Mark it `#[inline(always)]`.
+    fn write<K: Kernel>(&self, kernel: K, dims: usize, at: usize, record: &mut [i32]);
+}
+
 impl Records {
-    /// Makes a record with `ids` ids from each item. `warm` sees an item a little earlier, to prefetch for it.
-    pub fn new<T: Sync>(
-        job: Job,
-        items: &[T],
-        dims: usize,
-        ids: usize,
-        warm: impl Fn(&T) + Sync,
-        write: impl Fn(&T, &mut [i32]) + Sync,
-    ) -> Fallible<Self> {
-        position(items.len())?;
-        let width = [5, 6, 8, 10, 14].into_iter().find(|&width| width >= 2 * dims + ids).unwrap_or(18);
-        let mut words = job.zeros(items.len().saturating_mul(width))?;
-        job.each(items.chunks(CHUNK).zip(words.chunks_mut(CHUNK * width)), |(items, words), _| {
-            for (at, (item, record)) in items.iter().zip(words.chunks_exact_mut(width)).enumerate() {
-                items.get(at + 16).inspect(|&ahead| warm(ahead));
-                write(item, record);
-            }
+    pub fn new<E: Entries>(job: Job, entries: E, dims: usize) -> Fallible<Self> {
+        position(entries.count())?;
+        let width = [5, 6, 8, 10, 14].into_iter().find(|&width| width >= 2 * dims + E::IDS).unwrap_or(18);
+        let mut words = job.zeros(entries.count().saturating_mul(width))?;
+        job.each(words.chunks_mut(CHUNK * width).enumerate(), |(chunk, words), job| {
+            job.simd().run(WriteRecords { entries, first: chunk * CHUNK, words, width, dims });
             Ok(())
         })?;
         Ok(Self { words, width, dims })
@@ -62,6 +63,26 @@ impl Records {
             _ => order::<18>,
         };
         order(job, &mut self.words, self.dims, reach)
+    }
+}
+
+struct WriteRecords<'a, E> {
+    entries: E,
+    first: usize,
+    words: &'a mut [i32],
+    width: usize,
+    dims: usize,
+}
+
+impl<E: Entries> Task for WriteRecords<'_, E> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<K: Kernel>(self, kernel: K) {
+        let Self { entries, first, words, width, dims } = self;
+        with_dims!(dims = dims => for at in 0..words.len() / width {
+            entries.write(kernel, dims, first + at, &mut words[at * width..][..2 * dims + E::IDS]);
+        })
     }
 }
 
@@ -91,7 +112,7 @@ fn order<const W: usize>(job: Job, words: &mut [i32], dims: usize, reach: f32) -
     }
     job.each(cells.drain(), |(records, cuts), job| {
         let mut spare = job.zeros::<i32>(records.len() * W)?;
-        Cell { records, spare: spare.as_chunks_mut().0, away: false, cuts }.finish(&plan);
+        Cell { records, spare: spare.as_chunks_mut().0, away: false, cuts }.finish(&plan, &mut [0; CACHED]);
         Ok(())
     })
 }
@@ -168,14 +189,15 @@ struct Cell<'a, const W: usize> {
 }
 
 impl<const W: usize> Cell<'_, W> {
-    fn finish(mut self, plan: &Plan) {
+    /// `marks` is room for the bucket of each record.
+    fn finish(mut self, plan: &Plan, marks: &mut [u8]) {
         let len = self.records.len();
         if len > LANES {
             let (sample, size) = (Sample::of(self.records), part_size(len));
             if let Some(coordinate) = plan.choose(self.records, &sample, &mut self.cuts) {
-                self.distribute(coordinate, &sample, size);
+                self.distribute(coordinate, &sample, size, &mut marks[..len]);
                 for (records, spare) in self.spare.chunks_mut(size).zip(self.records.chunks_mut(size)) {
-                    Cell { records, spare, away: !self.away, cuts: self.cuts }.finish(plan);
+                    Cell { records, spare, away: !self.away, cuts: self.cuts }.finish(plan, marks);
                 }
                 return;
             }
@@ -186,22 +208,25 @@ impl<const W: usize> Cell<'_, W> {
     }
 
     /// Moves the records to `spare`, ordered enough that each run of `size` precedes the next in `coordinate`.
-    fn distribute(&mut self, coordinate: usize, sample: &Sample<W>, size: usize) {
+    fn distribute(&mut self, coordinate: usize, sample: &Sample<W>, size: usize, marks: &mut [u8]) {
         let (len, coordinate) = (self.records.len(), coordinate.min(W - 1));
         let (least, most) = (sample.least[coordinate], sample.most[coordinate]);
         let buckets = len.min(BUCKETS);
         let factor = ((buckets as u64) << 32) / (u64::from(most.abs_diff(least)) + 1);
         let bucket = |record: &[i32; W]| {
             let above = record[coordinate].max(least).min(most).wrapping_sub(least) as u32;
-            usize::from(((u64::from(above) * factor) >> 32) as u8)
+            ((u64::from(above) * factor) >> 32) as u8
         };
-        let mut places = [0u32; BUCKETS];
-        self.records.iter().for_each(|record| places[bucket(record)] += 1);
+        let (records, spare, mut places) = (&*self.records, &mut *self.spare, [0u32; BUCKETS]);
+        for (record, mark) in records.iter().zip(&mut *marks) {
+            *mark = bucket(record);
+            places[usize::from(*mark)] += 1;
+        }
         places[..buckets].iter_mut().fold(0, |sum, place| sum + std::mem::replace(place, sum));
-        for record in self.records.iter() {
-            let place = &mut places[bucket(record)];
-            self.spare[*place as usize] = *record;
-            *place += 1;
+        for (record, &mark) in records.iter().zip(&*marks) {
+            let place = places[usize::from(mark)];
+            places[usize::from(mark)] = place + 1;
+            spare[place as usize] = *record;
         }
         // Each place is now its bucket's end. Only a bucket that straddles two runs needs more order.
         let mut settled = 0;

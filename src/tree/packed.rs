@@ -8,14 +8,14 @@ use std::io;
 use super::order::Records;
 use crate::base::{Array, Error, Fallible, Job};
 use crate::file::{Reader, Stored, Writer, damaged};
-use crate::simd::{Kernel, LANES, MAX_DIMS, Row, Shape, frame_shift};
+use crate::simd::{Kernel, LANES, MAX_DIMS, Row, Shape, Task, frame_shift};
 
 /// Enough for 2^32 entries.
 pub(crate) const MAX_LEVELS: usize = 8;
 /// A lane that meets nothing, and leaves any bounds unchanged.
 pub(crate) const PADDING: Row = Row { lanes: [i32::MAX; LANES] };
 static EMPTY: [Row; 2 * MAX_DIMS] = [PADDING; 2 * MAX_DIMS];
-const LEAVES_PER_TASK: usize = 2048;
+const LEAVES_PER_TASK: usize = 1024;
 
 pub(crate) struct Tree {
     nodes: Array<Row>,
@@ -106,11 +106,8 @@ fn write_leaves<const IDS: usize>(job: Job, records: &mut Records, nodes: &mut [
     let tasks = (records.words.chunks_mut(per_task * width))
         .zip(nodes.chunks_mut(LEAVES_PER_TASK / LANES * 2 * dims))
         .zip(leaves.chunks_mut(LEAVES_PER_TASK * 2 * dims / IDS));
-    job.each(tasks, |((words, parents), leaves), _| {
-        match dims {
-            2 => transpose::<IDS>(words, 4 + IDS, 2, parents, leaves),
-            _ => transpose::<IDS>(words, width, dims, parents, leaves),
-        }
+    job.each(tasks, |((words, parents), leaves), job| {
+        job.simd().run(Transpose::<IDS> { words, width, dims, parents, leaves });
         Ok(())
     })?;
     for first in (0..count).step_by(per_task) {
@@ -119,6 +116,26 @@ fn write_leaves<const IDS: usize>(job: Job, records: &mut Records, nodes: &mut [
     }
     records.words.truncate(count * IDS);
     Ok(())
+}
+
+struct Transpose<'a, const IDS: usize> {
+    words: &'a mut [i32],
+    width: usize,
+    dims: usize,
+    parents: &'a mut [Row],
+    leaves: &'a mut [Row],
+}
+
+impl<const IDS: usize> Task for Transpose<'_, IDS> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<K: Kernel>(self, _: K) {
+        match self.dims {
+            2 => transpose::<IDS>(self.words, 4 + IDS, 2, self.parents, self.leaves),
+            dims => transpose::<IDS>(self.words, self.width, dims, self.parents, self.leaves),
+        }
+    }
 }
 
 /// Turns records into leaves, and moves their ids to the front of `words`.
@@ -132,9 +149,11 @@ fn transpose<const IDS: usize>(words: &mut [i32], width: usize, dims: usize, par
         if entries < LANES {
             wide.fill(PADDING);
         }
-        for (lane, (record, ids)) in words[first * width..].chunks_exact(width).zip(&mut ids).enumerate() {
-            wide.iter_mut().zip(record).for_each(|(row, &value)| row.lanes[lane % LANES] = value);
-            ids.copy_from_slice(&record[2 * dims..][..IDS]);
+        let records = &words[first * width..][..entries * width];
+        for lane in 0..entries {
+            let record = &records[lane * width..][..width];
+            (0..2 * dims).for_each(|at| wide[at].lanes[lane % LANES] = record[at]);
+            ids[lane % LANES].copy_from_slice(&record[2 * dims..][..IDS]);
         }
         words[first * IDS..][..entries * IDS].copy_from_slice(ids[..entries].as_flattened());
         write_bounds(wide, dims, child, parents);

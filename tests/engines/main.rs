@@ -3,6 +3,7 @@
 mod api;
 mod bounds;
 mod cases;
+mod clusters;
 mod families;
 mod inputs;
 mod join;

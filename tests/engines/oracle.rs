@@ -22,7 +22,7 @@ impl<'a> Input<'a> {
         Self { a, b: None, dims, boundary: Boundary::Closed }
     }
 
-    fn overlap_meets(&self, one: &[f64], other: &[f64], window: Option<&[f64]>) -> bool {
+    pub fn overlap_meets(&self, one: &[f64], other: &[f64], window: Option<&[f64]>) -> bool {
         (0..self.dims).all(|axis| {
             let top = self.dims + axis;
             let (low, high) = (one[axis].max(other[axis]), one[top].min(other[top]));
