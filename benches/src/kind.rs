@@ -15,6 +15,7 @@ use crate::printed::{Printed, SeedThenSweep};
 pub enum Kind {
     Auto,
     Guaranteed,
+    Paper,
     Baseline,
     CrateSweep,
     CrateCgal,
@@ -37,7 +38,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub const LIBRARY: [Self; 2] = [Self::Auto, Self::Guaranteed];
+    pub const LIBRARY: [Self; 3] = [Self::Auto, Self::Guaranteed, Self::Paper];
     pub const FILTERS: [Self; 4] = [Self::CrateSweep, Self::CrateCgal, Self::BoostSweep, Self::BoostCgal];
     pub const STORED: [Self; 2] = [Self::StoredCrate, Self::StoredBoost];
     pub const BROAD_PHASE: [Self; 3] = [Self::Broccoli, Self::ParryBinned, Self::ParryPloc];
@@ -53,6 +54,7 @@ impl Kind {
         match self {
             Self::Auto => "auto",
             Self::Guaranteed => "guaranteed",
+            Self::Paper => "paper",
             Self::CrateSweep => "crate+sweep",
             Self::CrateCgal => "crate+cgal",
             Self::BoostSweep => "boost+sweep",
@@ -89,6 +91,7 @@ impl Kind {
         Ok(match self {
             Self::Auto => Some(Box::new(data.index(&options.strategy(Strategy::Auto))?)),
             Self::Guaranteed => Some(Box::new(data.index(&options.strategy(Strategy::Guaranteed))?)),
+            Self::Paper => Some(Box::new(data.index(&options.strategy(Strategy::Paper))?)),
             Self::Baseline => baseline::index(data)?.map(|index| Box::new(index) as _),
             Self::Printed | Self::Seeds if data.dims != 2 || data.b.is_some() => None,
             Self::Printed => Some(Box::new(Printed::new(rects(&data.a)))),

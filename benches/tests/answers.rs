@@ -27,7 +27,7 @@ fn check<const D: usize>(data: &Data, windows: &[Vec<f64>]) -> usize {
     let expected: Vec<_> = windows.iter().map(|window| brute_force::<D>(data, window)).collect();
     let mut out = vec![Pair::default(); expected.iter().map(Vec::len).max().unwrap() + 1];
     let mut built = Vec::new();
-    for kind in Kind::all().into_iter().filter(|&kind| D == 2 || kind != Kind::Guaranteed) {
+    for kind in Kind::all().into_iter().filter(|&kind| D == 2 || !matches!(kind, Kind::Guaranteed | Kind::Paper)) {
         let Some(mut contender) = kind.build(data, &Options::new()).unwrap() else { continue };
         built.push(kind);
         for (window, expected) in windows.iter().zip(&expected) {

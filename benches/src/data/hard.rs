@@ -127,6 +127,22 @@ pub fn in_town(sides: &[f64], width: f64) -> Rect<2> {
     rects(sides)[0].map(|[x, y]| [left + width * (x - square), bottom + width * y])
 }
 
+/// Sparse boxes in this many villages across the globe, each a thousandth of a degree wide.
+pub fn villages(count: usize, villages: usize) -> Data {
+    let mut rng = Rng::with_seed(10);
+    let corners: Vec<_> = (0..villages).map(|_| [360.0, 180.0].map(|span| span * (rng.f64() - 0.5))).collect();
+    random::<2>(count, |rng| {
+        let corner = corners[rng.usize(..villages)];
+        somewhere(rng, extent_for(count / villages, 3.0)).map(|side| from_fn(|axis| corner[axis] + 1e-3 * side[axis]))
+    })
+}
+
+/// Sparse boxes side by side, all at one height.
+pub fn row(count: usize) -> Data {
+    let [width] = extent_for(count, 3.0);
+    random::<2>(count, |rng| somewhere(rng, [width]).map(|[x]| [x, 0.0]))
+}
+
 /// Sparse boxes with every coordinate put through `map`, which must not decrease.
 pub fn warped(count: usize, map: fn(f64) -> f64) -> Data {
     Data::flat(2, uniform::<2>(count, 3.0).a.into_iter().map(map).collect())

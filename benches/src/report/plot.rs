@@ -63,7 +63,7 @@ pub fn draw(panels: &[Panel], file: &Path) -> Result<()> {
     let script = format!(
         "set encoding utf8\nset terminal svg size {},430 font 'sans-serif,12' background '#ffffff'\n\
          set logscale xy\nset format xy '10^{{%T}}'\nset autoscale xfix\nset grid lc rgb '#dddddd' lt 1\n\
-         set key below Left reverse maxcols 2\nset bmargin 8\nset multiplot layout 1,{}\n{}unset multiplot\n",
+         set key below Left reverse maxcols 2\nset bmargin 9\nset multiplot layout 1,{}\n{}unset multiplot\n",
         450 * panels.len(),
         panels.len(),
         panels.concat()

@@ -16,7 +16,7 @@ use crate::settings::Settings;
 pub fn links(settings: &Settings, report: &mut Report) -> Result<()> {
     let mut table = Table::new("links", "What C5 takes per box, both axes together.");
     for data in super::printed::sets(settings)? {
-        let links = data.index(&settings.options().threads(0).strategy(Strategy::Guaranteed))?.link_bytes();
+        let links = data.index(&settings.options().threads(0).strategy(Strategy::Paper))?.link_bytes();
         let paper = Printed::new(rects(&data.a));
         table.push(
             set_row(&data)
@@ -42,7 +42,7 @@ pub fn delta(settings: &Settings, report: &mut Report) -> Result<()> {
     if !settings.wants_set("rods") {
         return Ok(());
     }
-    let mut points = Table::new("delta", "GUARANTEED on rods, with windows that meet n/2 boxes and hold no pair.");
+    let mut points = Table::new("delta", "PAPER on rods, with windows that meet n/2 boxes and hold no pair.");
     let mut fits = Table::new("delta-exponents", "The power of n that fits best, beside the theorem's.");
     let mut panels = [Panel::new("memory", "boxes, n", "bytes"), Panel::new("query work", "boxes, n", "counted steps")];
     // Each δ goes as far as a few gigabytes allow.
@@ -51,7 +51,7 @@ pub fn delta(settings: &Settings, report: &mut Report) -> Result<()> {
         let mut curves = [Vec::new(), Vec::new()];
         for count in (9..=largest).map(|exponent| 1 << exponent) {
             let data = hard::rods(count);
-            let index = data.index(&settings.options().threads(0).strategy(Strategy::Guaranteed).delta(delta))?;
+            let index = data.index(&settings.options().threads(0).strategy(Strategy::Paper).delta(delta))?;
             let mut steps = 0;
             for window in Load::Gap.windows(&data).take(WINDOWS) {
                 ensure!(index.count(Some(&window.bounds))? == 0, "a gap between rods holds a pair");

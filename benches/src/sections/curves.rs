@@ -16,13 +16,14 @@ use crate::settings::Settings;
 const PER_WINDOW: &str = "microseconds per window";
 
 fn plot(panel: &mut Panel, x: f64, heat: &Heat) {
-    let lines: [(&str, &[Kind]); 6] = [
+    let lines: [(&str, &[Kind]); 7] = [
         ("AUTO", &[Auto]),
         ("GUARANTEED", &[Guaranteed]),
         ("filter", &Kind::FILTERS),
         ("stored", &Kind::STORED),
         ("GEOS", &[Geos]),
         ("copy", &[Copy]),
+        ("PAPER", &[Paper]),
     ];
     for (colour, (label, kinds)) in lines.into_iter().enumerate() {
         panel.add(label, colour, x, micros(heat, kinds));
@@ -34,7 +35,7 @@ pub fn growth(settings: &Settings, report: &mut Report) -> Result<()> {
         ("wires", hard::wires, Gap, "wires, gap: m = n/2, k = 0"),
         ("uniform3", |count| hard::uniform::<2>(count, 3.0), Hit(100), "sparse boxes, hit:100"),
     ];
-    let roster = [Auto, Guaranteed, CrateSweep, CrateCgal];
+    let roster = [Auto, Guaranteed, Paper, CrateSweep, CrateCgal];
     let mut table = Table::new("time-against-n", "Microseconds per window as the data grows.");
     let mut panels = Vec::new();
     for (set, family, load, title) in families.into_iter().filter(|family| settings.wants_set(family.0)) {
@@ -55,12 +56,13 @@ pub fn growth(settings: &Settings, report: &mut Report) -> Result<()> {
 }
 
 pub fn output(settings: &Settings, report: &mut Report) -> Result<()> {
-    let roster = [Auto, Guaranteed, CrateSweep, StoredCrate, Geos, Copy];
+    let roster = [Auto, Guaranteed, Paper, CrateSweep, StoredCrate, Geos, Copy];
     let mut table = Table::new("time-against-k", "Microseconds per window as the answer grows.");
     let mut panels = Vec::new();
     for source in settings.sources(&[Role::Chip, Role::Mesh]) {
         let data = source.load()?;
-        let roster: Vec<_> = roster.into_iter().filter(|&kind| kind != Guaranteed || data.dims == 2).collect();
+        let roster: Vec<_> =
+            roster.into_iter().filter(|&kind| !matches!(kind, Guaranteed | Paper) || data.dims == 2).collect();
         let Some(mut race) = Race::new(data, &roster, settings)? else { continue };
         race.hurry();
         let mut panel = Panel::new(&data.name, "pairs in the window, k", PER_WINDOW);

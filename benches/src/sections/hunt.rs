@@ -12,9 +12,9 @@ use crate::report::table::{Table, figure, times};
 use crate::report::targets::Goal::AtLeast;
 use crate::settings::Settings;
 
-const BOXES: usize = 100_000;
+pub const BOXES: usize = 100_000;
 
-const FAMILIES: [(&str, Family); 21] = [
+pub const FAMILIES: [(&str, Family); 21] = [
     ("partners20", |n| hard::uniform::<2>(n, 20.0)),
     ("partners50", |n| hard::uniform::<2>(n, 50.0)),
     ("partners200", |n| hard::uniform::<2>(n, 200.0)),

@@ -12,6 +12,7 @@ mod printed;
 mod query;
 mod rows;
 mod space;
+mod tenfold;
 mod towns;
 mod worst;
 
@@ -44,6 +45,7 @@ pub const TIMED: &[Section] = &[
     Section { name: "csv", about: "the command on a large CSV file, against parsing and the join", run: command::csv },
     Section { name: "many", about: "many windows on one thread and two", run: many::run },
     Section { name: "hunt", about: "inputs chosen to be awkward for AUTO", run: hunt::run },
+    Section { name: "tenfold", about: "the same inputs at ten times the size", run: tenfold::run },
     Section { name: "printed", about: "the paper as printed, and seed-then-sweep", run: printed::run },
     Section { name: "space", about: "every strategy in 3D", run: space::run },
     Section { name: "growth", about: "time against n", run: curves::growth },

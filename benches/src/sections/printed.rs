@@ -1,4 +1,4 @@
-//! The library's GUARANTEED against the paper as printed, and against seed-then-sweep.
+//! The library's PAPER against the paper as printed, and against seed-then-sweep.
 
 use std::cell::RefCell;
 
@@ -9,7 +9,7 @@ use super::rows::{heat_row, per_box, set_row, with_times};
 use crate::contenders::Contender;
 use crate::data::{Data, Role, hard};
 use crate::geometry::rects;
-use crate::kind::Kind::{self, CrateSweep, Guaranteed};
+use crate::kind::Kind::{self, CrateSweep, Paper};
 use crate::loads::Load::{self, Hit, Strip};
 use crate::measure::{self, alternate, pair_buffer, timed};
 use crate::printed::{Printed, SeedThenSweep};
@@ -27,10 +27,10 @@ pub fn sets(settings: &Settings) -> Result<Vec<Data>> {
     Ok(sets)
 }
 
-/// GUARANTEED's whole query against the paper's C5 alone, on strips, where nearly every pair is one of C5.
+/// PAPER's whole query against the paper's C5 alone, on strips, where nearly every pair is one of C5.
 fn strips(data: &Data, paper: &Printed, settings: &Settings) -> Result<Row> {
     const PAIRS: usize = 4_000_000;
-    let mut index = data.index(&settings.options().threads(0).strategy(Strategy::Guaranteed))?;
+    let mut index = data.index(&settings.options().threads(0).strategy(Strategy::Paper))?;
     let mut out = pair_buffer();
     let (mut windows, mut pairs, mut of_c5) = (Vec::new(), 0, 0);
     for window in Load::Strip.windows(data).take(Strip.window_count()) {
@@ -51,14 +51,14 @@ fn strips(data: &Data, paper: &Printed, settings: &Settings) -> Result<Row> {
     let (links, tree) = links.zip(tree).context("no rounds")?;
     let row = Row::of("set", &data.name).figure("k", pairs as f64 / windows.len() as f64);
     let row = row.figure("of them in C5", of_c5 as f64 / windows.len() as f64);
-    Ok(row.figure("guaranteed, all pairs", links).figure("printed, C5 alone", tree).times("ratio", tree / links))
+    Ok(row.figure("paper, all pairs", links).figure("printed, C5 alone", tree).times("ratio", tree / links))
 }
 
 pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     if settings.brief() {
         return Ok(());
     }
-    let roster = [Guaranteed, Kind::Printed, Kind::Seeds, CrateSweep];
+    let roster = [Paper, Kind::Printed, Kind::Seeds, CrateSweep];
     let mut times = Table::new("printed-times", "Microseconds per window.");
     let mut builds = Table::new("printed-builds", "Builds on one thread.");
     let mut crossing = Table::new("printed-strips", "Microseconds per strip.");
@@ -66,7 +66,7 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
         // The paper's structures are slow to build, so the contenders that use them share one build.
         let (paper, cost) = measure::cost(|_| Printed::new(rects(&data.a)))?;
         let seeds = RefCell::new(SeedThenSweep::new(paper));
-        let Some(mut race) = Race::new(&data, &[Guaranteed, CrateSweep], settings)? else { continue };
+        let Some(mut race) = Race::new(&data, &[Paper, CrateSweep], settings)? else { continue };
         let sharers: [(Kind, Box<dyn Contender>); 2] = [
             (Kind::Printed, Box::new(|window: &[f64], out: &mut [Pair]| seeds.borrow_mut().paper.query(window, out))),
             (Kind::Seeds, Box::new(|window: &[f64], out: &mut [Pair]| seeds.borrow_mut().query(window, out))),
@@ -79,7 +79,7 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
             let heat = race.run(load)?;
             times.push(with_times(heat_row(&data, &heat), &heat, &roster));
         }
-        builds.push([Guaranteed, Kind::Printed].into_iter().fold(set_row(&data), |row, kind| {
+        builds.push([Paper, Kind::Printed].into_iter().fold(set_row(&data), |row, kind| {
             let (name, cost) = (kind.name(), race.cost(kind));
             row.figure(&format!("{name}, seconds"), cost.map(|cost| cost.seconds))
                 .figure(&format!("{name}, bytes per box"), cost.map(|cost| per_box(cost.bytes, &data)))

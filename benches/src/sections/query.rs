@@ -28,11 +28,11 @@ fn loads(role: Role) -> &'static [Load] {
     }
 }
 
-/// Dense sets have too many pairs to store or to search for one by one. GUARANTEED in 3D has a section of its own.
+/// Dense sets have too many pairs to store or to search for one by one. The grid in 3D has a section of its own.
 fn roster(role: Role, data: &Data, settings: &Settings) -> Vec<Kind> {
     let mut roster = [&[Auto, Baseline, Copy][..], &Kind::FILTERS].concat();
     if data.dims == 2 {
-        roster.push(Guaranteed);
+        roster.extend([Guaranteed, Paper]);
     }
     if !matches!(role, Role::Dense | Role::DenseSpace | Role::SparseSpace | Role::Other) {
         roster.extend(Kind::STORED);
@@ -78,8 +78,10 @@ fn judge(targets: &mut Targets, role: Role, set: &str, heat: &Heat) {
         targets.add("AUTO / copy, hit:100000", AtMost(2.0), set, heat.lead(Copy, &[Auto]));
     }
     if sparse && load == Hit(1000) {
-        let lead = lead_by_tree(heat, Guaranteed);
-        targets.add_both("filter / GUARANTEED, sparse 2D, hit:1000", AtLeast(1.0), set, lead);
+        for kind in [Guaranteed, Paper] {
+            let what = format!("filter / {}, sparse 2D, hit:1000", kind.name().to_uppercase());
+            targets.add_both(&what, AtLeast(1.0), set, lead_by_tree(heat, kind));
+        }
     }
 }
 
@@ -109,14 +111,20 @@ fn is_headline(role: Role, load: Load) -> bool {
 
 fn headline_row(race: &Race, heat: &Heat) -> Row {
     let row = Row::of("set", &race.data.name).text("load", heat.load).figure("k", heat.pairs);
-    let row = with_times(row, heat, &[Auto, Guaranteed]);
+    let row = with_times(row, heat, &Kind::LIBRARY);
     let row = row.figure("filter", micros(heat, &Kind::FILTERS)).figure("stored", micros(heat, &Kind::STORED));
     with_times(row, heat, &[Geos, Spatialindex]).text("break-even", break_even(race, heat).unwrap_or_default())
 }
 
 fn headline_cost_row(race: &Race) -> Row {
-    let columns =
-        [(Auto, "auto"), (Guaranteed, "guaranteed"), (CrateSweep, "crate"), (BoostSweep, "boost"), (Geos, "geos")];
+    let columns = [
+        (Auto, "auto"),
+        (Guaranteed, "guaranteed"),
+        (Paper, "paper"),
+        (CrateSweep, "crate"),
+        (BoostSweep, "boost"),
+        (Geos, "geos"),
+    ];
     columns.iter().fold(set_row(race.data), |row, &(kind, heading)| {
         let cell = |cost: Cost| format!("{} ({})", figure(cost.seconds * 1e3), figure(per_box(cost.bytes, race.data)));
         row.text(heading, race.cost(kind).map(cell).unwrap_or_default())
@@ -128,6 +136,7 @@ fn cost_row(race: &Race, cell: impl Fn(Cost) -> f64) -> Row {
     let columns = [
         (Auto, "auto"),
         (Guaranteed, "guaranteed"),
+        (Paper, "paper"),
         (CrateSweep, "crate"),
         (BoostSweep, "boost"),
         (StoredCrate, StoredCrate.name()),

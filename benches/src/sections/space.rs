@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::query::judge_guaranteed;
 use super::rows::{heat_row, micros, per_box};
 use crate::data::Role;
-use crate::kind::Kind::{self, Auto, CrateCgal, CrateSweep, Guaranteed};
+use crate::kind::Kind::{self, Auto, CrateCgal, CrateSweep, Guaranteed, Paper};
 use crate::loads::Load::{Gap, Hit};
 use crate::race::Race;
 use crate::report::Report;
@@ -20,7 +20,8 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
             continue;
         }
         let data = source.load()?;
-        let (roster, options) = ([Auto, Guaranteed, CrateSweep, CrateCgal], settings.options().threads(0));
+        let (mut roster, options) = (vec![Auto, Guaranteed, CrateSweep, CrateCgal], settings.options().threads(0));
+        roster.extend((!settings.brief()).then_some(Paper));
         let Some(mut race) = Race::with_options(data, &roster, settings, &options)? else { continue };
         race.hurry();
         for load in settings.loads(data, &[Hit(10), Hit(1000), Gap]) {
@@ -33,9 +34,11 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
                 heat_row(data, &heat)
                     .figure("auto", micros(&heat, &[Auto]))
                     .figure("guaranteed", micros(&heat, &[Guaranteed]))
+                    .figure("paper", micros(&heat, &[Paper]))
                     .figure("filter", micros(&heat, &Kind::FILTERS))
                     .figure("auto, bytes", bytes(Auto))
-                    .figure("guaranteed, bytes", bytes(Guaranteed)),
+                    .figure("guaranteed, bytes", bytes(Guaranteed))
+                    .figure("paper, bytes", bytes(Paper)),
             );
         }
     }

@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::builds::{judge_peak, judge_silence};
 use super::rows::{heat_row, lead_by_tree, per_box, with_times};
 use crate::data::hard::{self, Family};
-use crate::kind::Kind::{self, Auto, BoostCgal, BoostSweep, CrateSweep, Guaranteed};
+use crate::kind::Kind::{self, Auto, BoostCgal, BoostSweep, CrateSweep, Guaranteed, Paper};
 use crate::loads::Load;
 use crate::race::Race;
 use crate::report::Report;
@@ -29,8 +29,11 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     for (set, family) in FAMILIES.into_iter().filter(|(set, _)| settings.wants_set(set)) {
         let data = family(1 << 20).named(set);
         let loads = settings.loads(&data, &[Load::Gap]);
+        let mut roster = vec![Auto, Guaranteed];
+        // PAPER's build is a part of GUARANTEED's, so the page needs it only where it shows its queries.
+        roster.extend((!loads.is_empty() || !settings.brief()).then_some(Paper));
+        roster.extend([CrateSweep, BoostSweep]);
         // CGAL takes so much longer here than either search that one R-tree is enough for it.
-        let mut roster = vec![Auto, Guaranteed, CrateSweep, BoostSweep];
         roster.extend((!loads.is_empty()).then_some(BoostCgal));
         let Some(mut race) = Race::new(&data, &roster, settings)? else { continue };
         for load in loads {
@@ -54,8 +57,9 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
                     .figure("at the peak", per_box(cost.peak, &data))
                     .figure("longest silence, ms", cost.silence * 1e3),
             );
-            if kind == Guaranteed {
-                report.targets.add_both("GUARANTEED build / R-tree packing, 2^20 boxes", AtMost(30.0), set, packing);
+            if kind != Auto {
+                let what = format!("{} build / R-tree packing, 2^20 boxes", kind.name().to_uppercase());
+                report.targets.add_both(&what, AtMost(30.0), set, packing);
             }
             report.targets.add("bytes per box, any planar input of 2^20 boxes", AtMost(1024.0), &case, bytes);
             judge_peak(&mut report.targets, &case, &data, cost);
