@@ -49,7 +49,12 @@ impl Index {
 
     /// Writes as many pairs as fit. With an empty buffer, `more` tells whether there is any pair.
     pub fn query_into(&self, window: Option<&[f64]>, pairs: &mut [Pair]) -> Result<Filled, Error> {
-        self.fill(&self.window(window, None)?, &mut Walk::new(), pairs).map_err(Failure::unlimited)
+        // The window is borrowed where it was made: a copy would wait for its keys to be stored.
+        let filled = match self.window(window, None) {
+            Ok(ref window) => self.version.fill_once(&Context::new(self.simd), window, pairs),
+            Err(error) => return Err(error),
+        };
+        filled.map(|(written, finished)| Filled { written, more: !finished }).map_err(Failure::unlimited)
     }
 
     /// Hands the pairs to `visitor` in slices, none of them empty, until it breaks. Says whether it did.

@@ -11,6 +11,8 @@ use triomphe::Arc;
 use super::{Buf, Fallible, Job};
 use crate::simd::{plain, prefetch};
 
+const WORDS_PER_TICK: usize = 1 << 18;
+
 plain! {
     /// A cache line, and the alignment of every array in a file.
     #[repr(align(64))]
@@ -85,12 +87,15 @@ impl<T: Pod> Array<T> {
     }
 
     /// An array of `len` items that starts with `words` and ends with zeros, in the same block.
-    pub fn realigned(mut words: Buf<i32>, len: usize) -> Fallible<Self> {
+    pub fn realigned(job: Job, mut words: Buf<i32>, len: usize) -> Fallible<Self> {
         let given = words.len();
         words.resize(Self::words_for(len), 0)?;
         words.shrink()?;
         Self::cut_from(words, len, |words, start| {
-            words.copy_within(..given, start);
+            for first in (0..given).step_by(WORDS_PER_TICK).rev().filter(|_| start > 0) {
+                job.tick()?;
+                words.copy_within(first..given.min(first + WORDS_PER_TICK), first + start);
+            }
             Ok(())
         })
     }

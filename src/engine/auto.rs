@@ -1,6 +1,7 @@
 //! The default engine: a table of the pairs that have a light box, and a dense part over the heavy boxes alone. The two
 //! share no pair.
 
+use super::few::Few;
 use super::hybrid::{Hybrid, is_crowded};
 use super::paper::{count_planar, planar_guarantee, plane, step_planar};
 use super::{Counting, Guarantee, Method, Probe, Query, Steps, Strategy, if_it_fits};
@@ -8,6 +9,7 @@ use crate::base::{Buf, Context, Fallible, Job, Sets};
 use crate::boxes::{Boxes, Members, Runs};
 use crate::file::stored;
 use crate::paper::planar::Planar;
+use crate::simd::Pair;
 use crate::sweep::Sweep;
 use crate::table::{PairTable, Split, TableQuery, split_off_light, trees_and_first_round};
 use crate::tree::{BoxTrees, Scale};
@@ -37,6 +39,7 @@ stored! {
         trees: BoxTrees,
         table: Option<PairTable>,
         pub dense: Option<Dense>,
+        few: Few,
     }
 }
 
@@ -47,7 +50,8 @@ impl Auto {
         // Density is never a reason to refuse: the trees alone can answer any query.
         let parts = if_it_fits(split(job.stage(TREES_SHARE, 1.0), boxes, &trees, first))?;
         let (table, dense) = parts.unwrap_or((None, Some(Dense::Swept(None))));
-        Ok(Self { trees, table, dense })
+        let few = if_it_fits(Few::choose(job, boxes, &trees))?.unwrap_or_default();
+        Ok(Self { trees, table, dense, few })
     }
 }
 
@@ -105,6 +109,11 @@ impl Method for Auto {
 
     fn search(&self, context: &Context, boxes: &Boxes, probe: Probe, found: &mut Buf<u32>) -> Fallible {
         self.trees.search(context, boxes.keys(), probe.set, probe.window, found, probe.most)
+    }
+
+    #[inline(always)]
+    fn shortcut(&self, query: Query) -> Fallible<Option<Buf<Pair>>> {
+        self.few.answer(&self.trees, query)
     }
 
     #[inline(always)]

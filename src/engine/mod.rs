@@ -6,6 +6,7 @@
 
 mod auto;
 mod candidates;
+mod few;
 mod frozen;
 mod guaranteed;
 mod hybrid;
@@ -35,6 +36,7 @@ use self::traversal::{Counting, Steps};
 use crate::base::{Buf, Context, Error, Failure, Fallible, Job, Sets};
 use crate::boxes::{Boxes, Runs, Window};
 use crate::file::stored;
+use crate::simd::Pair;
 use crate::table::{PairTable, TableQuery};
 use crate::tree::Scale;
 
@@ -64,6 +66,12 @@ trait Method {
 
     /// Adds the internal ids of the boxes that a probe asks for, to an empty list.
     fn search(&self, context: &Context, boxes: &Boxes, probe: Probe, found: &mut Buf<u32>) -> Fallible;
+
+    /// The whole answer, if this window has a way to it that is shorter than the two stages.
+    #[inline(always)]
+    fn shortcut(&self, _query: Query) -> Fallible<Option<Buf<Pair>>> {
+        Ok(None)
+    }
 
     /// The first stage, if this window has one.
     fn table<'a>(&'a self, query: Query<'a>) -> Option<TableQuery<'a>>;
@@ -123,6 +131,11 @@ impl Method for Engine {
 
     fn search(&self, context: &Context, boxes: &Boxes, probe: Probe, found: &mut Buf<u32>) -> Fallible {
         each!(self, engine => engine.search(context, boxes, probe, found))
+    }
+
+    #[inline(always)]
+    fn shortcut(&self, query: Query) -> Fallible<Option<Buf<Pair>>> {
+        each!(self, engine => engine.shortcut(query))
     }
 
     #[inline(always)]

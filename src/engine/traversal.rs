@@ -51,6 +51,13 @@ impl Traversal {
     #[inline(always)]
     pub fn offer(&mut self, engine: &Engine, query: Query, sink: &mut impl Sink) -> Fallible<bool> {
         if self.derived.is_none() {
+            if !self.table.has_started()
+                && let Some(pairs) = engine.shortcut(query)?
+            {
+                let derived = self.derived.get_or_insert_default();
+                (derived.runs.pairs, derived.finished) = (pairs, true);
+                return self.offer_derived(engine, query, sink);
+            }
             let table = engine.table(query);
             if table.is_some_and(|table| !self.offer_table(table, sink)) {
                 return Ok(false);

@@ -81,6 +81,17 @@ impl Version {
         Ok((fill.written, finished))
     }
 
+    /// The same for a walk that will not go on. Without edits it needs no `Walk`, which a small window would feel.
+    #[inline(always)]
+    pub fn fill_once(&self, context: &Context, window: &Window, out: &mut [Pair]) -> Fallible<(usize, bool)> {
+        if self.edits.is_some() {
+            return self.fill_from_levels(context, window, &mut Walk::new(), out);
+        }
+        let mut fill = Fill { out, written: 0, skip: 0 };
+        let finished = Traversal::new().offer(&self.frozen.engine, self.query(context, window), &mut fill)?;
+        Ok((fill.written, finished))
+    }
+
     #[inline(always)]
     pub fn visit(&self, context: &Context, window: &Window, visitor: Visitor) -> Fallible<ControlFlow<()>> {
         let out = &mut [Pair::default(); Visit::BATCH];

@@ -6,7 +6,7 @@
 use std::ops::{ControlFlow, Range};
 
 use super::Sweep;
-use super::handful::{HANDFUL, Handful};
+use super::handful::{HANDFUL, SmallInput};
 use super::plan::{Plan, Rival};
 use super::rows::Scratch;
 use super::scan::Scan;
@@ -15,14 +15,14 @@ use super::source::Source;
 use super::stripes::Stripes;
 use crate::base::{Buf, Context, Error, Fallible, Job, Sets};
 use crate::boxes::{Boxes, Input, Keys, Members, Visitor, Window};
-use crate::simd::{BUNDLE, Pair};
+use crate::simd::Pair;
 use crate::tree::{BoxTrees, Scale};
 
 /// Rough nanoseconds that the trees take for each box and axis, and for each pair.
-const TREE_COST: f64 = 85.0;
+const TREE_COST: f64 = 75.0;
 const TREE_PAIR_COST: f64 = 2.5;
 /// The same that a build's search of its trees, which it has already, takes for each box and axis.
-const SEARCH_COST: f64 = 50.0;
+const SEARCH_COST: f64 = 65.0;
 /// The share of the time that goes on checking the boxes, on dealing them or copying them, and on packing trees.
 const CHECKED: f32 = 0.05;
 const DEALT: f32 = 0.25;
@@ -30,11 +30,11 @@ const PACKED: f32 = 0.4;
 
 pub(crate) fn join(job: Job, input: &Input, window: &Window, visitor: Visitor) -> Result<ControlFlow<()>, Error> {
     let (failed, by_trees) = (|failure| job.error(failure), job.tuning().join_by_trees);
-    if input.total() <= HANDFUL && !by_trees {
-        let columns = &mut job.filled(2 * input.dims * (input.total() + BUNDLE), 0).map_err(failed)?;
-        if let Some(flow) = job.simd().run(Handful { input, window, columns, visitor }) {
-            return Ok(flow);
-        }
+    if input.total() <= HANDFUL
+        && !by_trees
+        && let Some(flow) = job.simd().run(SmallInput { input, window, room: job.buf(), visitor }).map_err(failed)?
+    {
+        return Ok(flow);
     }
     // Boxes that meet pairwise share a point, so among those in the window every pair is an answer.
     let survey = || input.survey(job.stage(0.0, CHECKED), window, &mut []).map(|survey| survey.members);

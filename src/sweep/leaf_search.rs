@@ -14,6 +14,8 @@ pub(crate) struct TreePair<'a> {
     pub far: &'a BoxTree,
     /// Within one tree, whether to find each pair from its earlier entry alone.
     pub once: bool,
+    /// Whether the far leaf may give the seeds, where fewer of its lanes than of the near leaf's can have partners.
+    pub either_way: bool,
     pub window: Option<(&'a Window, &'a Shape)>,
 }
 
@@ -52,7 +54,7 @@ impl LeafSearch {
         Self { leaf, active, bounds, descent }
     }
 
-    /// Takes the next leaf of the far tree, if there is one, and calls `found` with a near lane, its id, the far
+    /// Takes the next leaf of the far tree, if there is one, and calls `found` with a lane of one leaf, its id, the other
     /// leaf's ids, and exactly those of its lanes that are partners. A subtree is passed by unless `admit` says yes.
     #[inline(always)]
     pub fn step<K: Kernel>(
@@ -81,6 +83,15 @@ impl LeafSearch {
             (true, false) => 0x8000u16,
             (true, true) => 0xFFFF,
         };
+        let mut sides = [(near, seeds, lanes), (far, ids, eligible)];
+        if trees.either_way && own_lanes == 0 {
+            sides[1].2 &= kernel.hits(far, &self.bounds).maybe;
+            if sides[1].2.count_ones() < lanes.count_ones() {
+                sides = [sides[1], sides[0]];
+            }
+        }
+        let [(near, seeds, lanes), (far, ids, eligible)] = sides;
+        let (near, far) = (&near[..2 * keys.dims], &far[..2 * keys.dims]);
         for lane in bits(lanes) {
             let (lane, hits) = (lane % LANES, kernel.hits(far, &lane_shape(near, lane)));
             let eligible = eligible & !(own_lanes >> (LANES - 1 - lane));

@@ -183,6 +183,7 @@ impl Advance<'_> {
             near: &sets.a,
             far: &sets[1],
             once: sets.count() == 1,
+            either_way: true,
             window: window.as_ref().map(|window| (window, &*shape)),
         };
         let descent = descent.get_or_insert(Descent::new(kernel, &sets.a.tree, dims, shape, leaves.start));

@@ -14,6 +14,7 @@ mod shares;
 mod source;
 mod stripes;
 
+pub(crate) use handful::{HANDFUL, SmallWindow};
 pub(crate) use join::{join, join_if_sparse};
 pub(crate) use leaf_search::{LeafSearch, TreePair};
 pub(crate) use leaves::Sweep;

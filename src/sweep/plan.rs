@@ -12,8 +12,8 @@ use crate::simd::BUNDLE;
 /// Up to this many boxes, planning costs more than the worst single stripe does.
 const UNPLANNED: usize = 600;
 /// Rough nanoseconds to sort one box into one stripe, and to compare a box with a bundle of others on one axis.
-const COPY_COST: f64 = 16.0;
-const COMPARE_COST: f64 = 1.8;
+const COPY_COST: f64 = 24.0;
+const COMPARE_COST: f64 = 2.5;
 /// A stripe of more boxes than this leaves the cache, and each of them then costs twice as much to sort.
 const CACHED_STRIPE: f64 = 32_768.0;
 /// So near the least that a box can cost that no other choice is worth trying.

@@ -13,6 +13,10 @@ use crate::simd::{BUNDLE, Kernel, MAX_DIMS, Pair, Task, with_dims};
 /// The most boxes that one call sorts, and the most that it compares one with, so that it can be cancelled.
 const BOXES_PER_CALL: usize = 1 << 16;
 const COMPARISONS_PER_CALL: usize = 1 << 23;
+/// The pairs at which a stripe is paused. It is well past a batch, so that a sparse stripe seldom is.
+const PAUSE_AT: usize = PAIRS_PER_BATCH + PAIRS_PER_BATCH / 4;
+/// A stripe that is on course to pause this many times is dense.
+const DENSE_PAUSES: usize = 8;
 
 /// A sweep in progress over some stripes.
 pub(super) struct Scan {
@@ -41,7 +45,12 @@ impl Scan {
             let rows = &mut scratch.rows;
             job.simd().run(Compare { rows, source, along: stripes.along, pairs })?;
             if rows.done < rows.turns.len() {
+                let is_dense = rows.done < rows.turns.len() / DENSE_PAUSES;
                 self.paused = Some(std::mem::replace(rows, Rows::new(job)));
+                // Every share of a dense input pauses, and would hold these buffers until the end.
+                if is_dense {
+                    *scratch = Scratch::new(job);
+                }
                 break;
             }
             (self.stripes.start, sorted) = (self.stripes.start + 1, sorted + rows.done);
@@ -88,8 +97,7 @@ impl Compare<'_> {
             loop {
                 if batched > batch.len() - BUNDLE {
                     pairs.extend_from_slice(&batch[..std::mem::take(&mut batched)])?;
-                    // Well past a batch, so that a sparse stripe is never paused.
-                    if pairs.len() >= 2 * PAIRS_PER_BATCH {
+                    if pairs.len() >= PAUSE_AT {
                         compared = COMPARISONS_PER_CALL;
                     }
                 }

@@ -151,7 +151,14 @@ fn retain(job: Job, pairs: &mut Buf<Pair>, start: usize, judge: impl Fn(Pair) ->
 fn round(job: Job, keys: Keys, sets: &Sets<BoxTree>, cap: usize, pairs: &mut Buf<Pair>) -> Fallible<Sets<Buf<u32>>> {
     let start = pairs.len();
     let heavy = Sets::try_from_fn(sets.count(), |set| {
-        let trees = TreePair { keys, near: &sets[set], far: &sets[sets.opposite(set)], once: false, window: None };
+        let trees = TreePair {
+            keys,
+            near: &sets[set],
+            far: &sets[sets.opposite(set)],
+            once: false,
+            either_way: false,
+            window: None,
+        };
         let (leaves, mut heavy) = (trees.near.tree.leaves(), job.buf());
         let wave = LEAVES_PER_TASK * TASKS_PER_WAVE * job.threads();
         for first in (0..leaves).step_by(wave) {

@@ -128,6 +128,11 @@ impl TableSearch {
         Self { shape: None, upper: Queue::EMPTY, lower: Queue::EMPTY, given: 0, spent: 0, gave_up: false }
     }
 
+    #[inline(always)]
+    pub fn has_started(&self) -> bool {
+        self.shape.is_some()
+    }
+
     pub fn given(&self) -> usize {
         self.given
     }

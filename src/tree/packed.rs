@@ -69,7 +69,7 @@ impl Tree {
             }
             Ok(())
         })?;
-        let ids = Array::realigned(records.words, count.div_ceil(LANES) * IDS)?;
+        let ids = Array::realigned(job, records.words, count.div_ceil(LANES) * IDS)?;
         Ok(Self { nodes, leaves: leaves.expect("leaves made with the nodes"), ids, count, top, starts })
     }
 

@@ -4,6 +4,7 @@ mod api;
 mod bounds;
 mod cases;
 mod clusters;
+mod deep;
 mod families;
 mod inputs;
 mod join;
