@@ -133,7 +133,8 @@ pub fn villages(count: usize, villages: usize) -> Data {
     let corners: Vec<_> = (0..villages).map(|_| [360.0, 180.0].map(|span| span * (rng.f64() - 0.5))).collect();
     random::<2>(count, |rng| {
         let corner = corners[rng.usize(..villages)];
-        somewhere(rng, extent_for(count / villages, 3.0)).map(|side| from_fn(|axis| corner[axis] + 1e-3 * side[axis]))
+        somewhere::<2>(rng, extent_for(count / villages, 3.0))
+            .map(|side| from_fn(|axis| corner[axis] + 1e-3 * side[axis]))
     })
 }
 
