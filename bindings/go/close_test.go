@@ -2,7 +2,6 @@ package boxpairs
 
 import (
 	"errors"
-	"path/filepath"
 	"runtime"
 	"slices"
 	"sync"
@@ -26,7 +25,7 @@ func TestUseAfterClose(t *testing.T) {
 			errOf(x.CountMany(t.Context(), nil, nil)), errOf(x.QueryMany(t.Context(), nil, nil)),
 			errOf(x.Partners(SetA, 0)), errOf(x.PairCounts(SetA, nil)), errOf(x.Clusters(nil)),
 			errOf(x.Update(t.Context(), Edit{}, nil)), errOf(x.Compact(t.Context(), nil)),
-			x.Save(filepath.Join(t.TempDir(), "x")), x.Visit(nil, collect(new([]Pair))),
+			x.Save(tempPath(t, "x")), x.Visit(nil, collect(new([]Pair))),
 		} {
 			wantError(t, err, ErrClosed, "Close")
 		}

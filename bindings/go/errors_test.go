@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"path/filepath"
 	"testing"
 )
 
@@ -53,7 +52,7 @@ func TestBadArguments(t *testing.T) {
 		{index.Visit(nil, nil), "visitor is nil"},
 		{Join(ctx, equal(2), 2, nil, nil, nil), "visitor is nil"},
 		{JoinBetween(ctx, equal(2), nil, 2, []float64{0}, nil, visit), "window has 1 numbers"},
-		{index.Save(filepath.Join(t.TempDir(), "a\x00b")), "NUL"},
+		{index.Save(tempPath(t, "a\x00b")), "NUL"},
 		{errOf(Open("a\x00b")), "NUL"},
 	} {
 		wantError(t, c.err, ErrInvalidArgument, c.words)
@@ -69,7 +68,7 @@ func TestBadArguments(t *testing.T) {
 }
 
 func TestBadFiles(t *testing.T) {
-	index, missing := indexOf(t, equal(3)), filepath.Join(t.TempDir(), "no", "such")
+	index, missing := indexOf(t, equal(3)), tempPath(t, "no/such")
 	wantError(t, index.Save(missing), ErrIO, "such")
 	wantError(t, errOf(Open(missing)), ErrIO, "such")
 	wantError(t, errOf(OpenTrusted(missing)), os.ErrNotExist, "such")

@@ -3,7 +3,6 @@ package boxpairs
 import (
 	"fmt"
 	"math"
-	"path/filepath"
 	"slices"
 	"testing"
 )
@@ -186,7 +185,7 @@ func TestFactsAndPairsSurviveSaving(t *testing.T) {
 	options := &Options{Strategy: Guaranteed, Boundary: BoundaryOpen, Delta: 0.75, SkipInvalid: true, Threads: 1}
 	a, b := []float64{0, 0, 2, 2}, []float64{math.NaN(), 0, 0, 0, 1, 1, 3, 4}
 	index := must(BuildBetween(t.Context(), a, b, 2, options))
-	path, saved := filepath.Join(t.TempDir(), "é.bpx"), must(index.ToBytes())
+	path, saved := tempPath(t, "é.bpx"), must(index.ToBytes())
 	must(0, index.Save(path))
 	for _, x := range []*Index{index, must(Open(path)), must(OpenTrusted(path)), must(FromBytes(saved))} {
 		if got := facts(x); got != "2 2 1 2 0 0 1 guaranteed open 0.75 logarithmic per pair [0 0 3 4] [1 1 3 4]\n" {

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -106,4 +108,17 @@ func firstIDs(count int) []uint32 {
 		ids[i] = uint32(i)
 	}
 	return ids
+}
+
+// tempPath names a file in a new folder, which must hold no other at the end. Wine 8 cannot run t.TempDir's cleanup.
+func tempPath(t *testing.T, name string) string {
+	folder := must(os.MkdirTemp("", "boxpairs"))
+	path := filepath.Join(folder, name)
+	t.Cleanup(func() {
+		os.Remove(path) // which a refused call has not made
+		if err := os.Remove(folder); err != nil {
+			t.Error(err)
+		}
+	})
+	return path
 }
