@@ -1,4 +1,4 @@
-//! Delimited text as records. `csv_core` splits the cells; it is fed line by line so that every record has its line
+//! Delimited text as records. `csv_core` splits those with quotes; it is fed line by line so that every record has its line
 //! number, a size limit, and a check that no stray quote has swallowed the rows after it.
 
 use std::io::{BufRead, Read};
@@ -18,6 +18,8 @@ pub struct Records<R> {
     cells: Vec<u8>,
     ends: Vec<usize>,
     width: usize,
+    /// Whether `ends` are places in `cells`. A record without quotes needs no copy, and they are places in `raw`.
+    has_quotes: bool,
     /// Where the current record starts, from 1.
     pub line: u64,
     pub lines_read: u64,
@@ -27,7 +29,7 @@ impl<R: BufRead> Records<R> {
     pub fn new(reader: R, delimiter: u8) -> Self {
         let parser = ReaderBuilder::new().delimiter(delimiter).build();
         let (raw, cells, ends) = (Vec::new(), Vec::new(), vec![0; MAX_COLUMNS]);
-        Self { reader, parser, delimiter, raw, cells, ends, width: 0, line: 0, lines_read: 0 }
+        Self { reader, parser, delimiter, raw, cells, ends, width: 0, has_quotes: false, line: 0, lines_read: 0 }
     }
 
     pub fn skip_lines(&mut self, count: u64) -> Result<(), String> {
@@ -50,9 +52,16 @@ impl<R: BufRead> Records<R> {
                 break;
             }
         }
-        if self.raw.contains(&b'"') {
-            self.read_quoted()?;
+        self.has_quotes = memchr::memchr(b'"', &self.raw).is_some();
+        if !self.has_quotes {
+            self.width = 0;
+            for end in memchr::memchr2_iter(self.delimiter, b'\n', &self.raw) {
+                *self.ends.get_mut(self.width).ok_or_else(|| format!("line {}: {TOO_WIDE}", self.line))? = end;
+                self.width += 1;
+            }
+            return Ok(true);
         }
+        self.read_quoted()?;
         if self.cells.len() < self.raw.len() {
             self.cells.try_reserve(self.raw.len() - self.cells.len()).map_err(|error| error.to_string())?;
             self.cells.resize(self.raw.len(), 0);
@@ -75,8 +84,9 @@ impl<R: BufRead> Records<R> {
         if column >= self.width {
             return b"";
         }
-        let start = column.checked_sub(1).map_or(0, |before| self.ends[before]);
-        self.cells[start..self.ends[column]].trim_ascii()
+        let (text, between) = if self.has_quotes { (&self.cells, 0) } else { (&self.raw, 1) };
+        let start = column.checked_sub(1).map_or(0, |before| self.ends[before] + between);
+        text[start..self.ends[column]].trim_ascii()
     }
 
     pub fn cells(&self) -> impl Iterator<Item = &[u8]> {
