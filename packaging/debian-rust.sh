@@ -33,7 +33,7 @@ unpack_compiler() {
     cat >rustc <<'END'
 #!/bin/sh
 usr=$(dirname "$0")/usr
-LD_LIBRARY_PATH=$(dirname "$usr"/lib/*/librustc_driver*) exec "$usr/bin/rustc" "$@"
+LD_LIBRARY_PATH=$(dirname "$usr"/lib/*/librustc_driver*)${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH} exec "$usr/bin/rustc" "$@"
 END
     chmod +x rustc
 }

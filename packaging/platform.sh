@@ -34,8 +34,8 @@ use_cross_compilers() {
     zig=$("$tools/python" -c 'import ziglang; print(ziglang.__path__[0])')
     export PATH="$root/packaging:$PATH:$zig" ZIG_TARGET="$zig_target" ZIG_GLOBAL_CACHE_DIR="$cross/zig"
     export ZIG_LOCAL_CACHE_DIR="$cross/zig"
-    name=$(echo "$target" | tr - _)
-    export "CC_$name=zig-cc.sh" "AR_$name=zig ar" RUSTFLAGS=-Clinker=zig-cc.sh
+    suffix=$(echo "$target" | tr - _)
+    export "CC_$suffix=zig-cc.sh" "AR_$suffix=zig ar" RUSTFLAGS=-Clinker=zig-cc.sh
     if [ "$system" = macos ]; then
         export RUSTFLAGS='-Clinker=macos-ld.sh -Clinker-flavor=ld64.lld' MACOSX_DEPLOYMENT_TARGET=11.0
         export RUST_LLD="$rust_lld" SDKROOT="$zig/lib/libc/darwin"

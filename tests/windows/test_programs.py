@@ -1,8 +1,10 @@
 """The command, and the extension in SQLite's shell, on files whose names no code page can spell."""
 
 import csv
+import gzip
 import os
 import shutil
+import sqlite3
 import subprocess
 from pathlib import Path
 
@@ -49,6 +51,20 @@ def test_a_table_a_pipe_and_an_index_give_every_pair(expected):
         output = run("query", source, stdin=Path(TABLE).read_bytes())
         assert "\r" not in output
         assert pairs(output.splitlines()[1:]) == expected
+
+
+@pytest.mark.parametrize("name", ["town.gpkg", "town.gpkg.gz", "town.zip", "town/lots.shp", "lots-geoarrow.parquet"])
+def test_each_format_gives_the_same_lots(name):
+    folder = Path(shutil.copytree(ROOT / "cli/tests/files", "東京 #1"))
+    shutil.unpack_archive(folder / "town.zip", folder)
+    (folder / "town.gpkg").write_bytes(gzip.decompress((folder / "town.gpkg.gz").read_bytes()))
+    # A database with a write-ahead log is opened by a URI, which must spell the drive and the folder.
+    database = sqlite3.connect(folder / "town.gpkg")
+    database.execute("PRAGMA journal_mode = WAL")
+    database.close()
+    layer = ("--layer", "lots") if name.startswith("town.") else ()
+    lines = run("query", folder / name, *layer, "--shapes", "--id", "name").splitlines()[1:]
+    assert sorted(row[:2] for row in csv.reader(lines)) == [["Zürich", "two"], ["next", "wedge"]]
 
 
 def test_an_output_replaces_its_file(expected):
