@@ -9,6 +9,8 @@ for word; do
     *:-lc | *:-lm | *:-liconv | *:-framework | -framework:*) ;;
     # Unless it is given a name, a library is looked for where it was built.
     -o:*.dylib) set -- "$@" "$word" -install_name "@rpath/${word##*/}" ;;
+    # A program would otherwise export every symbol of Rust's.
+    -o:*) set -- "$@" "$word" -exported_symbol __mh_execute_header ;;
     *) set -- "$@" "$word" ;;
     esac
     previous=$word

@@ -65,7 +65,7 @@ def binaries(unpacked, platform):
 def exports(path):
     binary = lief.parse(path)
     if isinstance(binary, lief.PE.Binary):
-        return sorted(entry.name for entry in binary.get_export().entries)
+        return sorted(entry.name for entry in binary.get_export().entries) if binary.has_exports else []
     if isinstance(binary, lief.ELF.Binary):
         return sorted(symbol.name for symbol in binary.dynamic_symbols if symbol.shndx and symbol.name)
     return sorted(symbol.name.removeprefix("_") for symbol in binary.exported_symbols)
@@ -73,9 +73,10 @@ def exports(path):
 
 @pytest.mark.parametrize("platform", PLATFORMS)
 def test_only_our_symbols_are_exported(unpacked, platform):
-    _, library, extension = binaries(unpacked, platform)
+    command, library, extension = binaries(unpacked, platform)
     assert exports(library) == run("bindings/c/functions.sh").split()
-    assert exports(extension) == ["sqlite3_boxpairssqlite_init"]
+    assert exports(extension) == ["sqlite3_extension_init"]
+    assert exports(command) in ([], ["_mh_execute_header"])
 
 
 @pytest.mark.parametrize("platform", PLATFORMS)
