@@ -34,6 +34,8 @@ use_cross_compilers() {
     zig=$("$tools/python" -c 'import ziglang; print(ziglang.__path__[0])')
     export PATH="$root/packaging:$PATH:$zig" ZIG_TARGET="$zig_target" ZIG_GLOBAL_CACHE_DIR="$cross/zig"
     export ZIG_LOCAL_CACHE_DIR="$cross/zig"
+    # The extension would otherwise be linked to this machine's SQLite, which it never calls.
+    export SQLITE3_NO_PKG_CONFIG=1
     suffix=$(echo "$target" | tr - _)
     export "CC_$suffix=zig-cc.sh" "AR_$suffix=zig ar" RUSTFLAGS=-Clinker=zig-cc.sh
     if [ "$system" = macos ]; then

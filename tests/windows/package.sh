@@ -1,5 +1,5 @@
 #!/bin/sh
-# Runs the Windows archive and wheel of target/dist under wine, through each language.
+# Runs the Windows archive and wheel of target/dist under wine, through each language. PARTS may name only some.
 platform=windows-x86_64
 . packaging/platform.sh
 . tests/windows/wine.sh
@@ -44,11 +44,11 @@ go_tests() {
 }
 
 # CPython and SQLite's shell for Windows come from conda-forge.
-python_tests() {
+use_python() {
     if ! command -v micromamba >/dev/null; then
         [ "${CI:-}" != true ] || fail "micromamba is not installed"
         echo "skipped: the tests of Python, the command and SQLite need micromamba to fetch a Python for Windows"
-        return
+        exit 0
     fi
     python=$cross/windows-python
     if [ ! -e "$python/done" ]; then
@@ -57,26 +57,30 @@ python_tests() {
             --override-channels --channel conda-forge python=3.11 sqlite
         touch "$python/done"
     fi
-    quietly "$tools/pip" install --target "$scratch/site" --platform win_amd64 --python-version 3.11 --only-binary :all: \
-        "target/dist/boxpairs-$version-py3-none-win_amd64.whl" -r tests/windows/requirements.txt
+    [ -d "$scratch/site" ] || quietly "$tools/pip" install --target "$scratch/site" --only-binary :all: \
+        --platform win_amd64 --python-version 3.11 -r tests/windows/requirements.txt \
+        "target/dist/boxpairs-$version-py3-none-win_amd64.whl"
 
     WINEPATH="$(windows_path "$python/Library/bin");$(windows_path "$prefix/bin")"
     PYTHONPATH=$(windows_path "$scratch/site")
     BOXPAIRS_EXTENSION=$(windows_path "$prefix/lib/$extension")
     export WINEPATH PYTHONPATH BOXPAIRS_EXTENSION
-    # Python under wine cannot use a file as its standard output.
-    run_pytest() {
-        { wine "$python/python.exe" -B -m pytest -q -ra -p no:cacheprovider "$@" 2>&1 || touch "$scratch/failed"; } | cat
-    }
-    : | {
-        run_pytest tests/windows
-        (cd bindings/python/tests && run_pytest test_queries.py test_files.py test_rules.py test_updates.py)
-        (cd bindings/sqlite/tests && run_pytest test_queries.py test_freshness.py test_shapes.py test_updates.py)
-    }
-    [ ! -e "$scratch/failed" ] || fail "pytest under wine"
 }
 
+# run_pytest FOLDER [FILE...]. Python under wine takes pipes as its standard streams, but not files.
+run_pytest() {
+    use_python
+    cd "$1"
+    shift
+    : | { wine "$python/python.exe" -B -m pytest -q -ra -p no:cacheprovider "$@" 2>&1 || touch "$scratch/failed"; } | cat
+    [ ! -e "$scratch/failed" ] || fail "pytest under wine in $PWD"
+}
+
+system_tests() { run_pytest tests/windows; }
+python_tests() { run_pytest bindings/python/tests test_files.py test_updates.py test_rules.py test_queries.py; }
+sqlite_tests() { run_pytest bindings/sqlite/tests test_queries.py test_freshness.py test_shapes.py test_updates.py; }
+
 tests/support/need.sh cmake pkg-config
-for part in ${PARTS:-c cmake go python}; do
+for part in ${PARTS:-c cmake go system python sqlite}; do
     ("${part}_tests" "$prefix/bin")
 done

@@ -100,8 +100,8 @@ static void the_default_limit_is_three_quarters_of_the_memory(void) {
     char limit[32];
     snprintf(limit, sizeof limit, "limit of %.1f GiB", status.ullTotalPhys * 0.75 / (1 << 30));
 
-    /* With no trade-off, eight dimensions take terabytes, which is known before they are asked for. */
-    Scene scene = scene_new(8, 1, BOXPAIRS_STRATEGY_GUARANTEED, BOXPAIRS_BOUNDARY_CLOSED, 20000, 10000);
+    /* With so high a delta, eight dimensions take terabytes, which is known before they are asked for. */
+    Scene scene = scene_new(8, 1, BOXPAIRS_STRATEGY_GUARANTEED, BOXPAIRS_BOUNDARY_CLOSED, 2000, 1000);
     boxpairs_options *options = scene_options(&scene);
     OK(boxpairs_options_set_delta(options, 0.9));
     boxpairs_index *index;
