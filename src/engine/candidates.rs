@@ -8,7 +8,9 @@ use std::ops::ControlFlow;
 use super::rules::{Filter, Rules};
 use super::sieve::{PairList, Sieve};
 use crate::base::{Array, Buf, Context, Error, Fallible, Job, Set, Sets};
-use crate::boxes::{Boundary, Boxes, Input, Key, Keys, Members, Visitor, Window, diagnose, key_of, meet, value_of};
+use crate::boxes::{
+    Boundary, Boxes, INFINITY, Input, Key, Keys, Members, Visitor, Window, diagnose, key_of, meet, value_of,
+};
 use crate::file::stored;
 use crate::simd::MAX_DIMS;
 use crate::sweep;
@@ -54,9 +56,11 @@ fn dims_with_group(dims: usize) -> usize {
 }
 
 /// A box or window with its group as the first axis. The group has an extent there, so that its boxes do not tie.
-fn with_group(keys: &[Key], dims: usize, group: u32) -> Window {
+/// A window without a group spans all.
+#[inline]
+fn with_group(keys: &[Key], dims: usize, group: Option<u32>) -> Window {
     let (wide, mut out) = (dims_with_group(dims), [0; 2 * MAX_DIMS]);
-    (out[0], out[wide]) = (key_of(group.into()), key_of(f64::from(group) + 0.5));
+    (out[0], out[wide]) = group.map_or((-INFINITY, INFINITY), |at| (key_of(at.into()), key_of(f64::from(at) + 0.5)));
     out[1..wide].copy_from_slice(&keys[..wide - 1]);
     out[wide + 1..2 * wide].copy_from_slice(&keys[dims..dims + wide - 1]);
     Window(out)
@@ -73,7 +77,8 @@ fn each(job: Job, boxes: &Boxes, rules: &Rules, window: &Window, found: Visitor)
             job.tick_at(id)?;
             let entry = boxes.entry(id as u32);
             if entry.can_pair() && meet(entry.keys, &window.0, boxes.dims) {
-                let keys = if same_group { with_group(entry.keys, boxes.dims, entry.group) } else { entry.window() };
+                let keys =
+                    if same_group { with_group(entry.keys, boxes.dims, Some(entry.group)) } else { entry.window() };
                 values.iter_mut().zip(keys.0).for_each(|(value, key)| *value = value_of(key));
             }
         }
@@ -173,45 +178,36 @@ pub(crate) struct Probe<'a> {
 }
 
 stored! {
-    struct GroupTrees {
-        keys: Array<Key>,
-        trees: BoxTrees,
-    }
-}
-
-stored! {
     /// Finds the boxes in a window, and with that the candidates of one box.
     pub(super) struct Finder {
         trees: BoxTrees,
-        by_group: Option<GroupTrees>,
+        /// Where groups must be the same, the trees are over these: the boxes with their groups.
+        grouped: Option<Array<Key>>,
     }
 }
 
 impl Finder {
     pub fn build(job: Job, boxes: &Boxes, members: Members, rules: &Rules) -> Fallible<Self> {
-        let job = job.sized(members.total());
-        let trees = |job, keys| BoxTrees::build(job, keys, Scale::fit(job, keys, members)?, members);
-        if !rules.need_same_group() {
-            return Ok(Self { trees: trees(job, boxes.keys())?, by_group: None });
-        }
-        let (dims, count) = (dims_with_group(boxes.dims), boxes.keys().count());
-        let mut keys = job.with_capacity(count * 2 * dims)?;
-        for (id, entry) in (0..count).map(|id| (id, boxes.entry(id as u32))) {
-            job.tick_at(id)?;
-            keys.extend_from_slice(&with_group(entry.keys, boxes.dims, entry.group).0[..2 * dims])?;
-        }
-        let keys = Array::new(keys)?;
-        let (plain, grouped) =
-            (trees(job.stage(0.0, 0.5), boxes.keys())?, trees(job.stage(0.5, 1.0), Keys { all: &keys, dims })?);
-        Ok(Self { trees: plain, by_group: Some(GroupTrees { trees: grouped, keys }) })
+        let (job, dims, count) = (job.sized(members.total()), dims_with_group(boxes.dims), boxes.keys().count());
+        let with_groups = || {
+            let mut keys = job.with_capacity(count * 2 * dims)?;
+            for (id, entry) in (0..count).map(|id| (id, boxes.entry(id as u32))) {
+                job.tick_at(id)?;
+                keys.extend_from_slice(&with_group(entry.keys, boxes.dims, Some(entry.group)).0[..2 * dims])?;
+            }
+            Array::new(keys)
+        };
+        let grouped = rules.need_same_group().then(with_groups).transpose()?;
+        let keys = grouped.as_ref().map_or(boxes.keys(), |all| Keys { all, dims });
+        Ok(Self { trees: BoxTrees::build(job, keys, Scale::fit(job, keys, members)?, members)?, grouped })
     }
 
     pub fn search(&self, context: &Context, boxes: &Boxes, probe: Probe, found: &mut Buf<u32>) -> Fallible {
-        let (Some(group), Some(GroupTrees { keys, trees })) = (probe.group, &self.by_group) else {
+        let Some(all) = &self.grouped else {
             return self.trees.search(context, boxes.keys(), probe.set, probe.window, found, probe.most);
         };
-        let (keys, window) = (Keys { all: keys, dims: dims_with_group(boxes.dims) }, &probe.window.0);
-        trees.search(context, keys, probe.set, &with_group(window, boxes.dims, group), found, usize::MAX)?;
+        let (keys, window) = (Keys { all, dims: dims_with_group(boxes.dims) }, &probe.window.0);
+        self.trees.search(context, keys, probe.set, &with_group(window, boxes.dims, probe.group), found, usize::MAX)?;
         if boxes.dims == MAX_DIMS {
             found.retain(|&id| boxes.keys().meets(id, window));
         }

@@ -4,13 +4,13 @@
 //! of that level and below that meet one. So the seeds' pairs get the bound that they would have in a fresh index. One
 //! set needs a bridge among the seeds and one to their guests; two sets need one from the seeds of each.
 
-use super::level::Level;
+use super::changes::Changes;
 use super::losses::SHARE;
-use super::stack::Stack;
+use super::stack::{Home, Stack};
 use crate::base::{Array, Buf, Context, Error, Fallible, Job};
 use crate::boxes::{BoxList, Boxes, Entry, Slot};
 use crate::engine::Engine;
-use crate::engine::candidates::Probe;
+use crate::engine::candidates::{Finder, Probe};
 use crate::file::stored;
 use crate::simd::Pair;
 
@@ -44,12 +44,12 @@ struct Span<'a> {
 }
 
 impl<'a> Span<'a> {
-    fn of_seeds(job: Job, below: Stack<'a>, level: &Level, seeds: &[u32]) -> Fallible<Self> {
-        let boxes = below.frozen.rules.box_list(job, below.dims(), seeds.len())?;
+    fn new(job: Job, below: Stack<'a>, changes: &Changes, seeds: &[u32], guests: &[u32]) -> Fallible<Self> {
+        let boxes = below.frozen.rules.box_list(job, below.dims(), seeds.len() + guests.len())?;
         let mut span = Self { boxes, slots: job.buf(), seeds: seeds.len() };
-        seeds
-            .iter()
-            .try_for_each(|&at| span.add(level.changes.slots.at(at as usize), level.changes.boxes.entry(at)))?;
+        for &at in seeds.iter().chain(guests) {
+            span.add(changes.slots.at(at as usize), changes.boxes.entry(at))?;
+        }
         Ok(span)
     }
 
@@ -58,14 +58,18 @@ impl<'a> Span<'a> {
         self.boxes.push(entry)
     }
 
-    /// Nothing if the guests are too many for a bridge to be worth it.
-    fn with_guests(job: Job, below: Stack<'a>, level: &Level, set: usize, seeds: &[u32]) -> Fallible<Option<Self>> {
-        let (changes, context, frozen) = (&level.changes, &Context::new(job.simd()), below.frozen.boxes.keys().count());
-        let mut span = Self::of_seeds(job, below, level, seeds)?;
+    /// Adds the boxes of the opposite set that meet a seed: those below, and those of the level that `rest` finds.
+    /// Returns false if they are too many for a bridge to be worth it.
+    fn add_guests(
+        &mut self,
+        job: Job,
+        below: Stack,
+        (changes, rest): (&Changes, &Finder),
+        seeds: &[u32],
+    ) -> Fallible<bool> {
+        let (context, frozen) = (&Context::new(job.simd()), below.frozen.boxes.keys().count());
         let (mut invited, mut found, mut steps) = (job.buf::<u64>(), job.buf(), 0);
-        // Two seeds have their pair in the first bridge.
-        let takes_seeds = set + 1 < below.sets();
-        for entry in seeds.iter().map(|&at| changes.boxes.entry(at)) {
+        for &seed in seeds {
             job.tick()?;
             let mut invite = |slot: Slot, entry: Entry| {
                 let (word, bit) = (slot.id() as usize / 64, 1 << (slot.id() % 64));
@@ -73,29 +77,20 @@ impl<'a> Span<'a> {
                 steps += 1;
                 let is_new = invited[word] & bit == 0;
                 invited[word] |= bit;
-                if is_new { span.add(slot, entry) } else { Ok(()) }
+                if is_new { self.add(slot, entry) } else { Ok(()) }
             };
-            let window = &entry.window();
+            let (set, window) = (changes.slots.at(seed as usize).set(), &changes.boxes.entry(seed).window());
             let probe = Probe { set: below.sets() - 1 - set, window, group: None, most: usize::MAX };
-            below.each_meeting(
-                context,
-                probe,
-                below.top(),
-                &mut found,
-                |_| true,
-                |at| invite(at.slot, below.entry(at)),
-            )?;
+            let visit = |home: Home| invite(home.slot, below.entry(home));
+            below.each_meeting(context, probe, below.top(), &mut found, |_| true, visit)?;
             found.clear();
-            level.finder.search(context, &changes.boxes, probe, &mut found)?;
-            for &at in found.iter().filter(|&&at| takes_seeds || !changes.is_seed(at)) {
-                invite(changes.slots.at(at as usize), changes.boxes.entry(at))?;
-            }
-            steps += found.len();
-            if span.slots.len() > frozen / SHARE || steps > frozen * STEPS_PER_BOX {
-                return Ok(None);
+            rest.search(context, &changes.boxes, probe, &mut found)?;
+            found.iter().try_for_each(|&at| invite(changes.slots.at(at as usize), changes.boxes.entry(at)))?;
+            if self.slots.len() > frozen / SHARE || steps > frozen * STEPS_PER_BOX {
+                return Ok(false);
             }
         }
-        Ok(Some(span))
+        Ok(true)
     }
 
     fn build(self, job: Job, below: Stack) -> Result<Bridge, Error> {
@@ -108,23 +103,30 @@ impl<'a> Span<'a> {
     }
 }
 
-/// The bridges of a level that is to lie on `below`, or nothing if all should be built again instead.
-pub(super) fn bridges(job: Job, below: Stack, level: &Level) -> Result<Option<Buf<Bridge>>, Error> {
-    let (failed, changes) = (|failure| job.error(failure), &level.changes);
-    let mut spans = job.buf();
-    for set in 0..below.sets() {
-        let is_own = |&at: &u32| changes.slots.at(at as usize).set() == set && changes.boxes.entry(at).can_pair();
-        let seeds = job.collect(changes.seeds.iter().copied().filter(is_own)).map_err(failed)?;
-        let Some(span) = Span::with_guests(job, below, level, set, &seeds).map_err(failed)? else { return Ok(None) };
-        spans.extend((span.slots.len() > seeds.len()).then_some(span)).map_err(failed)?;
-        if below.sets() == 1 {
-            Span::of_seeds(job, below, level, &seeds).and_then(|span| spans.push(span)).map_err(failed)?;
+/// Nothing if the guests are too many.
+fn spans<'a>(job: Job, below: Stack<'a>, changes: &Changes) -> Fallible<Option<Buf<Span<'a>>>> {
+    let seeds = changes.members(job, below.sets(), |at| changes.is_seed(at))?;
+    let rest = changes.members(job, below.sets(), |at| !changes.is_seed(at))?;
+    let (rest, mut spans) = (Finder::build(job, &changes.boxes, rest.members(), &below.frozen.rules)?, job.buf());
+    for (set, own) in seeds.iter().enumerate().filter(|(_, own)| !own.is_empty()) {
+        // With two sets, set A's bridge takes the pairs of two seeds.
+        let mut span = Span::new(job, below, changes, own, seeds.members().b.filter(|_| set == 0).unwrap_or(&[]))?;
+        if !span.add_guests(job, below, (changes, &rest), own)? {
+            return Ok(None);
         }
+        spans.extend((span.slots.len() > own.len()).then_some(span))?;
     }
-    // Seeds without a guest still need a bridge, to show that no search is wanted.
-    if spans.is_empty() {
-        Span::of_seeds(job, below, level, &[]).and_then(|span| spans.push(span)).map_err(failed)?;
+    // Even seeds without a partner need some bridge, to show that no search is wanted.
+    if below.sets() == 1 || spans.is_empty() {
+        spans.push(Span::new(job, below, changes, if below.sets() == 1 { &seeds.a } else { &[] }, &[])?)?;
     }
+    Ok(Some(spans))
+}
+
+/// The bridges of a level that is to lie on `below`, or nothing if all should be built again instead.
+pub(super) fn bridges(job: Job, below: Stack, changes: &Changes) -> Result<Option<Buf<Bridge>>, Error> {
+    let failed = |failure| job.error(failure);
+    let Some(mut spans) = spans(job.stage(0.0, 0.0), below, changes).map_err(failed)? else { return Ok(None) };
     let (mut bridges, count) = (job.with_capacity(spans.len()).map_err(failed)?, spans.len() as f32);
     for (at, span) in spans.drain().enumerate() {
         let job = job.stage(at as f32 / count, (at + 1) as f32 / count);

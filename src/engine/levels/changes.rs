@@ -35,12 +35,17 @@ impl Changes {
         self.seeds.binary_search(&at).is_ok()
     }
 
-    pub fn finder(&self, job: Job, frozen: &Frozen) -> Fallible<Finder> {
-        let members = Sets::try_from_fn(frozen.boxes.set_count(), |set| {
-            let is_member = |&at: &u32| self.slots[at as usize].set() == set && self.boxes.entry(at).can_pair();
+    /// The `wanted` positions of each set's boxes that can meet something.
+    pub fn members(&self, job: Job, sets: usize, wanted: impl Fn(u32) -> bool) -> Fallible<Sets<Buf<u32>>> {
+        Sets::try_from_fn(sets, |set| {
+            let is_member = |at: u32| self.slots[at as usize].set() == set && self.boxes.entry(at).can_pair();
             let mut members = job.with_capacity(self.slots.len())?;
-            members.push_all((0..self.slots.len() as u32).filter(is_member)).map(|()| members)
-        })?;
+            members.push_all((0..self.slots.len() as u32).filter(|&at| is_member(at) && wanted(at))).map(|()| members)
+        })
+    }
+
+    pub fn finder(&self, job: Job, frozen: &Frozen) -> Fallible<Finder> {
+        let members = self.members(job, frozen.boxes.set_count(), |_| true)?;
         Finder::build(job, &self.boxes, members.members(), &frozen.rules)
     }
 

@@ -6,7 +6,7 @@ use super::changes::Buffer;
 use crate::base::{Array, Fallible, Job, share};
 use crate::boxes::Slot;
 use crate::file::stored;
-use crate::simd::Pair;
+use crate::simd::{Kernel, LANES, Pair, Simd, Task};
 
 /// A tier is built again once it has lost one part in this many. That keeps memory, and the work of a full window,
 /// within a third of what is needed.
@@ -60,7 +60,7 @@ impl Losses {
             return Ok(());
         }
         let old: &[u64] = self.gone.as_deref().map_or(&[], |gone| gone);
-        let words = old.len().max((ids * sets).div_ceil(64));
+        let words = old.len().max((ids * sets).div_ceil(64) + 1);
         let mut gone = job.with_capacity(words)?;
         gone.extend_from_slice(old)?;
         gone.resize(words, 0)?;
@@ -103,29 +103,58 @@ impl Survivors<'_> {
     }
 
     /// Moves the pairs of two survivors to the front, and says how many they are.
-    pub fn retain(&self, mut pairs: &mut [Pair]) -> usize {
-        let gone = |bit: u32| self.is_gone(bit as usize);
-        if !self.gone.is_empty() {
-            pairs = match self.sets {
-                1 => keep(pairs, |pair| !(gone(pair.first) | gone(pair.second))),
-                _ => keep(pairs, |pair| !(gone(pair.first << 1) | gone(pair.second << 1 | 1))),
+    pub fn retain(&self, simd: Simd, pairs: &mut [Pair]) -> usize {
+        if self.are_all() { pairs.len() } else { simd.run(Retain(*self, pairs)) }
+    }
+}
+
+struct Retain<'a>(Survivors<'a>, &'a mut [Pair]);
+
+impl Task for Retain<'_> {
+    type Output = usize;
+
+    #[inline(always)]
+    fn run<K: Kernel>(self, kernel: K) -> usize {
+        let Self(Survivors { gone, buffer, sets }, mut pairs) = self;
+        if let Some(last) = gone.len().checked_sub(1) {
+            // The last word is always clear, so an id beyond the bitmap may read it.
+            let gone = |bit: u32| (gone[last.min(bit as usize / 64)] >> (bit % 64)) as u32;
+            pairs = match sets {
+                1 => without(kernel, pairs, |pair| gone(pair.first) | gone(pair.second)),
+                _ => without(kernel, pairs, |pair| gone(pair.first << 1) | gone(pair.second << 1 | 1)),
             };
         }
-        if let Some(buffer) = self.buffer {
-            pairs = keep(pairs, |pair| !Slot::of(pair, self.sets).into_iter().any(|slot| buffer.has(slot)));
+        if let Some(buffer) = buffer {
+            pairs = without(kernel, pairs, |pair| Slot::of(pair, sets).into_iter().any(|slot| buffer.has(slot)).into());
         }
         pairs.len()
     }
 }
 
-/// Lost pairs come at random, so this does not branch on them.
+/// Drops the pairs for which `lost` is odd. It judges a block before it moves any, so that no read waits for a write.
 #[inline(always)]
-fn keep(pairs: &mut [Pair], wanted: impl Fn(Pair) -> bool) -> &mut [Pair] {
-    let mut kept = 0;
-    for at in 0..pairs.len() {
+fn without<K: Kernel>(kernel: K, pairs: &mut [Pair], lost: impl Fn(Pair) -> u32) -> &mut [Pair] {
+    const BLOCK: usize = 32;
+    let (mut kept, whole) = (0, pairs.len() / LANES * LANES);
+    for first in (0..whole).step_by(BLOCK * LANES) {
+        let (mut chosen, end) = ([0; BLOCK], whole.min(first + BLOCK * LANES));
+        for (chosen, row) in chosen.iter_mut().zip(pairs[first..end].as_chunks::<LANES>().0) {
+            *chosen = !(0..LANES).fold(0, |lanes, lane| lanes | (lost(row[lane]) & 1) << lane) as u16;
+        }
+        for (at, chosen) in (first..end).step_by(LANES).zip(chosen) {
+            if (kept < at || chosen != u16::MAX)
+                && let Some(&row) = pairs[at..].first_chunk()
+                && let Some(out) = pairs[kept..].first_chunk_mut()
+            {
+                kernel.pick_pairs(&row, chosen, out);
+            }
+            kept += chosen.count_ones() as usize;
+        }
+    }
+    for at in whole..pairs.len() {
         let pair = pairs[at];
         pairs[kept] = pair;
-        kept += usize::from(wanted(pair));
+        kept += !lost(pair) as usize & 1;
     }
     &mut pairs[..kept]
 }

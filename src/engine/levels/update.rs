@@ -23,8 +23,9 @@ const BUFFER: usize = 64;
 const BUFFERED_PAIRS_PER_CHANGE: usize = 3;
 /// The most seeds of a level without bridges.
 const MOST_SEEDS: usize = 256;
-/// A new level takes in the one below unless that weighs more than this many of it.
-const GROWTH: usize = 2;
+/// A new level takes in the one below unless that weighs more than this many of it. More makes merges dearer, and leaves
+/// a query fewer levels to search.
+const GROWTH: usize = 4;
 /// Counting an edit's lost pairs stops at this many times the frozen tier's weight, where building again is as cheap.
 const COUNTING_BUDGET: usize = 8;
 /// Rough shares of a large update's time, for progress: checking, then counting losses, then finding pairs.
@@ -175,7 +176,7 @@ impl Version {
             let mut level = next.seal(sealing, frozen, (draft, finder), worn.unwrap_or(usize::MAX)).map_err(failed)?;
             if level.changes.seeds.len() > most_seeds {
                 let below = Stack { frozen, frozen_losses: &next.frozen_losses, levels: &next.levels, buffer: None };
-                match bridges(job.stage(0.2, 1.0), below, &level)? {
+                match bridges(job.stage(0.2, 1.0), below, &level.changes)? {
                     Some(bridges) => level.bridges = bridges,
                     // There are seeds, so there are no tests, and the boxes are all that is needed.
                     None => {

@@ -11,7 +11,7 @@ use crate::engine::listed::StoredPairs;
 use crate::engine::sieve::overlap;
 use crate::engine::traversal::{Traversal, each_stored};
 use crate::engine::{Counting, Query, Version, Walk};
-use crate::simd::Pair;
+use crate::simd::{Pair, Simd};
 
 /// With less room than this in the caller's buffer, pairs are filtered aside, or a run of lost ones would take long.
 const LEAST_ROOM: usize = 64;
@@ -144,7 +144,7 @@ impl LevelWalk {
             (self.part, *traversal) = (self.part + 1, Traversal::new());
         }
         asked.context.count(fill.written);
-        Ok(survivors.retain(&mut fill.out[..fill.written]))
+        Ok(survivors.retain(asked.context.simd, &mut fill.out[..fill.written]))
     }
 
     #[inline(always)]
@@ -156,6 +156,7 @@ impl LevelWalk {
 
 /// The survivors among the boxes of the frozen tier, or of a bridge.
 struct Living<'a> {
+    simd: Simd,
     survivors: Survivors<'a>,
     frozen: &'a Boxes,
     bridge: Option<&'a Bridge>,
@@ -168,7 +169,7 @@ impl Among for Living<'_> {
 
     fn retain(&self, pairs: &mut [Pair]) -> usize {
         self.bridge.inspect(|bridge| bridge.translate(pairs));
-        self.survivors.retain(pairs)
+        self.survivors.retain(self.simd, pairs)
     }
 }
 
@@ -217,7 +218,7 @@ impl Version {
         for tier in 0..=asked.stack.top() {
             let survivors = asked.survivors(tier);
             let count_engine = |engine, boxes, bridge| {
-                let living = Living { survivors, frozen: &frozen.boxes, bridge };
+                let living = Living { simd: context.simd, survivors, frozen: &frozen.boxes, bridge };
                 let among = (!survivors.are_all()).then_some(&living as &dyn Among);
                 Counting { among, ..Counting::ALL }.pairs(engine, asked.query(boxes))
             };
@@ -233,7 +234,9 @@ impl Version {
                         let table = stored.query(asked.query(&frozen.boxes));
                         match survivors.are_all() {
                             true => Traversal::new().offer_table(table, &mut count),
-                            false => each_stored(table, |pairs| count.0 += survivors.retain(pairs) as u64),
+                            false => {
+                                each_stored(table, |pairs| count.0 += survivors.retain(context.simd, pairs) as u64)
+                            }
                         };
                     }
                     Part::Buffered(placed) => asked.each_buffered(placed, one)?,
