@@ -5,12 +5,15 @@ mod command;
 #[cfg(feature = "internals")]
 mod counted;
 mod curves;
+#[cfg(feature = "peers")]
+mod edits;
 mod hunt;
 mod join;
 mod many;
 mod printed;
 mod query;
 mod rows;
+mod rules;
 mod space;
 mod tenfold;
 mod towns;
@@ -35,6 +38,11 @@ pub struct Section {
 pub const TIMED: &[Section] = &[
     Section { name: "query", about: "every contender on every set and load", run: query::run },
     Section { name: "worst", about: "wires, combs and other planar extremes of 2^20 boxes", run: worst::run },
+    Section { name: "rules", about: "a margin and groups, against filter and the same tests", run: rules::run },
+    #[cfg(feature = "peers")]
+    Section { name: "edits", about: "moves, against Boost's R*-tree and a rebuild", run: edits::moves },
+    #[cfg(feature = "peers")]
+    Section { name: "rewire", about: "the gap after moving wires", run: edits::wires },
     Section { name: "build", about: "builds on one thread and two", run: builds::build },
     Section { name: "tile", about: "the build at ten times the size", run: builds::tile },
     Section { name: "open", about: "opening a saved index", run: builds::open },
