@@ -2,13 +2,12 @@
 
 use std::ops::ControlFlow;
 
-use boxpairs::{Boundary, Error, Fault, Index, Options, Pair, Set, Strategy};
+use boxpairs::{Boundary, Error, Fault, Index, Options, Pair, Set};
 
 use crate::inputs::INF;
 use crate::oracle::{Input, sorted};
 
 const NAN: f64 = f64::NAN;
-const STRATEGIES: [Strategy; 2] = [Strategy::Auto, Strategy::Guaranteed];
 
 #[test]
 fn the_first_invalid_box_is_named() {
@@ -27,7 +26,7 @@ fn the_first_invalid_box_is_named() {
 
 #[test]
 fn skipped_boxes_leave_the_other_ids() {
-    for (strategy, dims) in STRATEGIES.into_iter().flat_map(|strategy| [1, 2, 3].map(|dims| (strategy, dims))) {
+    for (strategy, dims) in crate::STRATEGIES.into_iter().flat_map(|strategy| [1, 2, 3].map(|dims| (strategy, dims))) {
         let spans = [(NAN, 9.0), (-0.0, 2.0), (9.0, -9.0), (1.0, INF), (3.0, 3.0)];
         let boxes: Vec<f64> =
             spans.iter().flat_map(|&(low, high)| [vec![low; dims], vec![high; dims]].concat()).collect();
@@ -69,7 +68,8 @@ fn bad_arguments_say_what_is_wrong() {
 
 #[test]
 fn either_set_may_be_empty() {
-    for (strategy, dims) in STRATEGIES.into_iter().flat_map(|strategy| [1, 2, 3, 8].map(|dims| (strategy, dims))) {
+    for (strategy, dims) in crate::STRATEGIES.into_iter().flat_map(|strategy| [1, 2, 3, 8].map(|dims| (strategy, dims)))
+    {
         let some = vec![0.0; 400 * dims];
         for (a, b) in [(&[][..], None), (&[], Some(&some[..])), (&some, Some(&[])), (&[], Some(&[]))] {
             let input = Input { b, ..Input::one(a, dims) };

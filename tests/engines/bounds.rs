@@ -8,18 +8,33 @@ use crate::inputs::Random;
 /// The one constant of the planar bound.
 const C: f64 = 60.0;
 
-fn guaranteed() -> Options<'static> {
-    Options::new().strategy(Strategy::Guaranteed)
+/// Declares a test for each strategy that holds the paper's bounds.
+macro_rules! for_both {
+    ($($name:ident,)*) => {
+        mod guaranteed {
+            $(#[test] fn $name() { super::$name(boxpairs::Options::new().strategy(crate::BOUNDED[0])) })*
+        }
+        mod paper {
+            $(#[test] fn $name() { super::$name(boxpairs::Options::new().strategy(crate::BOUNDED[1])) })*
+        }
+    };
 }
 
-#[test]
-fn planar_work_is_log_n_plus_k_and_space_is_n_log_n() {
+for_both! {
+    planar_work_is_log_n_plus_k_and_space_is_n_log_n,
+    work_between_two_sets_is_log_n_for_each_pair,
+    grid_work_grows_as_n_to_the_one_minus_delta,
+    a_grid_that_cannot_fit_is_refused_before_it_is_built,
+    the_estimate_of_a_grid_lies_between_its_size_and_twice_that,
+}
+
+fn planar_work_is_log_n_plus_k_and_space_is_n_log_n(options: Options) {
     let (mut worst, mut worst_bytes) = (0.0f64, 0.0f64);
     for log in (8..=18).step_by(2) {
         // The mirror images share all their code, so the two largest sizes take one each.
         let taken = |(at, _): &(usize, _)| log < 16 || at % 2 == log / 2 % 2;
         for (_, family) in families::all(1 << log).enumerate().filter(taken) {
-            let (index, name) = (Index::build(&family.boxes, 2, &guaranteed()).unwrap(), family.name);
+            let (index, name) = (Index::build(&family.boxes, 2, &options).unwrap(), family.name);
             assert_eq!(index.guarantee(), Guarantee::Logarithmic);
             for window in family.windows.iter().map(|window| Some(&window[..])) {
                 // Where k is vast it would hide any amount of work, so allow no more than the first 50 n pairs do.
@@ -41,7 +56,7 @@ fn planar_work_is_log_n_plus_k_and_space_is_n_log_n() {
 #[test]
 fn the_families_have_windows_with_many_boxes_and_no_pair() {
     let hard = families::all(4096).filter(|family| {
-        let (index, window) = (Index::build(&family.boxes, 2, &guaranteed()).unwrap(), Some(&family.windows[0][..]));
+        let (index, window) = (Index::build(&family.boxes, 2, &Options::new()).unwrap(), Some(&family.windows[0][..]));
         index.count(window).unwrap() == 0 && index.query_boxes(Set::A, window).unwrap().len() >= 2000
     });
     assert_eq!(hard.count(), 14);
@@ -50,7 +65,7 @@ fn the_families_have_windows_with_many_boxes_and_no_pair() {
 #[test]
 fn equal_boxes_are_counted_unlisted_and_their_first_pairs_come_at_once() {
     let boxes = [0.0, 0.0, 1.0, 1.0].repeat(100_000);
-    for strategy in [Strategy::Auto, Strategy::Guaranteed] {
+    for strategy in crate::STRATEGIES {
         let index = Index::build(&boxes, 2, &Options::new().strategy(strategy)).unwrap();
         for window in [None, Some(&[0.5, 0.5, 2.0, 2.0][..])] {
             assert_eq!(index.count(window).unwrap(), 4_999_950_000);
@@ -97,7 +112,7 @@ fn pairs_within_a_set_cost_nothing() {
         (0..n).flat_map(|_| [x - random.number(n), -random.number(n), x + random.number(n), random.number(n)]).collect()
     };
     let (a, b, reach) = (cluster(0.0), cluster(2.0 * n as f64), 4.0 * n as f64);
-    for strategy in [Strategy::Auto, Strategy::Guaranteed] {
+    for strategy in crate::STRATEGIES {
         let index = Index::build_between(&a, &b, 2, &Options::new().strategy(strategy)).unwrap();
         assert!(index.memory_bytes() < 2 * n * if strategy == Strategy::Auto { 64 } else { 400 });
         for window in [[0.0, 0.0, reach, 0.0], [-reach, -reach, reach, reach], [0.0, -reach, reach / 2.0, reach]] {
@@ -110,15 +125,14 @@ fn pairs_within_a_set_cost_nothing() {
 }
 
 /// Each part of the query runs once for each set, so the constant is twice that of one set.
-#[test]
-fn work_between_two_sets_is_log_n_for_each_pair() {
+fn work_between_two_sets_is_log_n_for_each_pair(options: Options) {
     for log in [8, 11, 14] {
         for family in families::all(1 << log) {
             let (even, odd): (Vec<_>, Vec<_>) = family.boxes.chunks(4).enumerate().partition(|(at, _)| at % 2 == 0);
             let flat = |boxes: Vec<(usize, &[f64])>| boxes.into_iter().flat_map(|of| of.1.to_vec()).collect::<Vec<_>>();
             let (low, high) = family.boxes.split_at(2 << log);
             for (a, b) in [(&flat(even)[..], &flat(odd)[..]), (low, high)] {
-                let index = Index::build_between(a, b, 2, &guaranteed()).unwrap();
+                let index = Index::build_between(a, b, 2, &options).unwrap();
                 assert_eq!(index.guarantee(), Guarantee::LogarithmicPerPair);
                 for window in family.windows.iter().map(|window| Some(&window[..])) {
                     let (work, k) = (index.work(window).unwrap(), index.count(window).unwrap());
@@ -134,13 +148,12 @@ fn work_between_two_sets_is_log_n_for_each_pair() {
 }
 
 /// With m = n/2 and k = 0, work over n^(1-δ) log^2 n must not grow, though a scan's would: by 1.4 and by 1.9 here.
-#[test]
-fn grid_work_grows_as_n_to_the_one_minus_delta() {
+fn grid_work_grows_as_n_to_the_one_minus_delta(options: Options) {
     for (delta, logs) in [(1.0 / 3.0, &[9, 11, 13, 15][..]), (0.5, &[9, 11, 13])] {
         let ratios: Vec<f64> = (logs.iter())
             .map(|&log| {
                 let (n, (boxes, window)) = (1 << log, families::rods(1 << log));
-                let index = Index::build(&boxes, 3, &guaranteed().delta(delta).memory_limit(8 << 30)).unwrap();
+                let index = Index::build(&boxes, 3, &options.delta(delta).memory_limit(8 << 30)).unwrap();
                 assert_eq!((index.guarantee(), index.count(Some(&window)).unwrap()), (Guarantee::Grid, 0));
                 assert_eq!(index.query_boxes(Set::A, Some(&window)).unwrap().len(), n / 2);
                 index.work(Some(&window)).unwrap() as f64 / ((n as f64).powf(1.0 - delta) * f64::from(log * log))
@@ -151,10 +164,9 @@ fn grid_work_grows_as_n_to_the_one_minus_delta() {
     }
 }
 
-#[test]
-fn a_grid_that_cannot_fit_is_refused_before_it_is_built() {
+fn a_grid_that_cannot_fit_is_refused_before_it_is_built(options: Options) {
     let (boxes, _) = families::rods(1 << 16);
-    let error = Index::build(&boxes, 3, &guaranteed().delta(0.6).memory_limit(4 << 30)).unwrap_err();
+    let error = Index::build(&boxes, 3, &options.delta(0.6).memory_limit(4 << 30)).unwrap_err();
     let message = error.to_string();
     assert!(matches!(error, Error::TooLarge(_)), "{message}");
     assert!(
@@ -165,11 +177,10 @@ fn a_grid_that_cannot_fit_is_refused_before_it_is_built() {
 }
 
 /// At a high δ the marked cells take more than the planar structures do.
-#[test]
-fn the_estimate_of_a_grid_lies_between_its_size_and_twice_that() {
+fn the_estimate_of_a_grid_lies_between_its_size_and_twice_that(options: Options) {
     for (log, delta) in [(12, 1.0 / 3.0), (11, 0.5), (10, 2.0 / 3.0)] {
-        let (boxes, options) = (families::rods(1 << log).0, guaranteed().delta(delta));
-        let bytes = Index::build(&boxes, 3, &options).unwrap().memory_bytes() as u64;
+        let (boxes, options) = (families::rods(1 << log).0, options.delta(delta));
+        let bytes = Index::build(&boxes, 3, &options.strategy(Strategy::Paper)).unwrap().memory_bytes() as u64;
         let message = Index::build(&boxes, 3, &options.memory_limit(bytes)).unwrap_err().to_string();
         assert!(message.contains("would take about"), "delta {delta}: {message}");
         Index::build(&boxes, 3, &options.memory_limit(2 * bytes)).unwrap();

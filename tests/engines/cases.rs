@@ -1,7 +1,7 @@
 //! Small inputs whose right pairs are written out, one to a line of the file that `BOXPAIRS_CASES` names.
 
 use boxpairs::internals::Tuning;
-use boxpairs::{Boundary, Options, Pair, Strategy};
+use boxpairs::{Boundary, Options, Pair};
 use serde_json::Value;
 
 use crate::oracle::{Input, sorted};
@@ -27,7 +27,7 @@ fn every_case_gives_its_pairs() {
             let expected: Vec<Pair> =
                 ids.chunks(2).map(|ids| Pair { first: ids[0] as u32, second: ids[1] as u32 }).collect();
             assert_eq!(sorted(input.join(Some(&window), Options::new())), expected, "{name}");
-            for strategy in [Strategy::Auto, Strategy::Guaranteed] {
+            for strategy in crate::STRATEGIES {
                 for (portable, lowered) in [(false, None), (true, None), (false, Some(1)), (true, Some(1))] {
                     let tuning = Tuning { portable, light_cap: lowered, scan_size: lowered, ..Tuning::default() };
                     let index = input.build(Options::new().strategy(strategy).tuning(tuning));

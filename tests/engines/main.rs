@@ -4,14 +4,25 @@ mod api;
 mod bounds;
 mod cases;
 mod clusters;
+mod credit;
 mod deep;
+mod edit_bounds;
+mod edits;
 mod families;
 mod inputs;
 mod join;
+mod model;
 mod oracle;
 mod random;
 mod real;
+mod rules;
 mod saved;
+
+use boxpairs::Strategy;
+
+const STRATEGIES: [Strategy; 3] = [Strategy::Auto, Strategy::Guaranteed, Strategy::Paper];
+/// Those that hold the paper's bounds.
+const BOUNDED: [Strategy; 2] = [Strategy::Guaranteed, Strategy::Paper];
 
 /// The path in an environment variable. Without one the test says that it is skipped, which CI does not allow.
 fn path_from(variable: &str) -> Option<std::path::PathBuf> {

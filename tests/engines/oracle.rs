@@ -67,44 +67,53 @@ impl<'a> Input<'a> {
         pairs
     }
 
-    /// Checks every way of taking results against `expected`, and that they agree on the order, which is returned.
+    /// As `check_pairs`, and checks the window's boxes too.
     pub fn check(&self, index: &Index, window: Option<&[f64]>, expected: &[Pair], label: &str) -> Vec<Pair> {
-        let label = format!("{label}, {index:?}, window {window:?}");
-        let pairs = index.query(window).unwrap();
-        assert!(sorted(pairs.clone()) == expected, "{} pairs for {}: {label}", pairs.len(), expected.len());
-        assert_eq!(index.count(window).unwrap(), pairs.len() as u64, "count: {label}");
-
-        let mut visited = Vec::new();
-        assert!(index.visit(window, collect(&mut visited)).unwrap().is_continue());
-        assert!(visited == pairs, "visit: {label}");
-
-        for capacity in [0, pairs.len() / 2, pairs.len(), pairs.len() + 20] {
-            let mut buffer = vec![Pair::default(); capacity];
-            let filled = index.query_into(window, &mut buffer).unwrap();
-            assert_eq!((filled.written, filled.more), (capacity.min(pairs.len()), capacity < pairs.len()), "{label}");
-            assert!(buffer[..filled.written] == pairs[..filled.written], "buffer of {capacity}: {label}");
-        }
-
-        let (mut cursor, mut taken, mut buffer) = (index.cursor(window).unwrap(), Vec::new(), [Pair::default(); 333]);
-        for capacity in [1, 0, 3, 16, 17, 333].into_iter().cycle() {
-            let filled = cursor.fill(&mut buffer[..capacity]).unwrap();
-            taken.extend_from_slice(&buffer[..filled.written]);
-            assert_eq!(filled.more, taken.len() < pairs.len(), "cursor: {label}");
-            if !filled.more {
-                break;
-            }
-        }
-        assert!(taken == pairs && cursor.fill(&mut buffer).unwrap().written == 0, "cursor: {label}");
-
+        let pairs = check_pairs(index, window, expected, label);
         for (set, boxes) in [Set::A, Set::B].into_iter().zip([self.a].into_iter().chain(self.b)) {
             let expected: Vec<u32> = self.boxes_in(boxes, window).iter().map(|of| of.0).collect();
-            assert!(sorted(index.query_boxes(set, window).unwrap()) == expected, "boxes of {set:?}: {label}");
+            assert!(
+                sorted(index.query_boxes(set, window).unwrap()) == expected,
+                "boxes of {set:?} in {window:?}: {label}"
+            );
         }
         pairs
     }
 }
 
-fn collect(pairs: &mut Vec<Pair>) -> impl FnMut(&[Pair]) -> ControlFlow<()> {
+/// Checks every way of taking pairs against `expected`, and that they agree on the order, which is returned.
+pub fn check_pairs(index: &Index, window: Option<&[f64]>, expected: &[Pair], label: &str) -> Vec<Pair> {
+    let label = format!("{label}, {index:?}, window {window:?}");
+    let pairs = index.query(window).unwrap();
+    assert!(sorted(pairs.clone()) == expected, "{} pairs for {}: {label}", pairs.len(), expected.len());
+    assert_eq!(index.count(window).unwrap(), pairs.len() as u64, "count: {label}");
+
+    let mut visited = Vec::new();
+    assert!(index.visit(window, collect(&mut visited)).unwrap().is_continue());
+    assert!(visited == pairs, "visit: {label}");
+
+    for capacity in [0, pairs.len() / 2, pairs.len(), pairs.len() + 20] {
+        let mut buffer = vec![Pair::default(); capacity];
+        let filled = index.query_into(window, &mut buffer).unwrap();
+        assert_eq!((filled.written, filled.more), (capacity.min(pairs.len()), capacity < pairs.len()), "{label}");
+        assert!(buffer[..filled.written] == pairs[..filled.written], "buffer of {capacity}: {label}");
+    }
+
+    let (mut cursor, mut taken, mut buffer) = (index.cursor(window).unwrap(), Vec::new(), [Pair::default(); 333]);
+    for capacity in [1, 0, 3, 16, 17, 333].into_iter().cycle() {
+        let filled = cursor.fill(&mut buffer[..capacity]).unwrap();
+        taken.extend_from_slice(&buffer[..filled.written]);
+        assert_eq!(filled.more, taken.len() < pairs.len(), "cursor: {label}");
+        if !filled.more {
+            break;
+        }
+    }
+    assert!(taken == pairs && cursor.fill(&mut buffer).unwrap().written == 0, "cursor: {label}");
+
+    pairs
+}
+
+pub fn collect(pairs: &mut Vec<Pair>) -> impl FnMut(&[Pair]) -> ControlFlow<()> {
     |found| {
         assert!(!found.is_empty());
         pairs.extend_from_slice(found);

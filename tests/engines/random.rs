@@ -92,10 +92,16 @@ fn run(strategy: Strategy, dims: usize, delta: Option<f64>, rounds: u64, most: u
     coverage
 }
 
+fn run_bounded(dims: usize, delta: Option<f64>, rounds: u64, most: usize) {
+    for strategy in crate::BOUNDED {
+        run(strategy, dims, delta, rounds, most);
+    }
+}
+
 #[test]
 fn guaranteed_in_the_plane() {
-    run(Strategy::Guaranteed, 2, None, 60, 60);
-    run(Strategy::Guaranteed, 2, None, 12, 900);
+    run_bounded(2, None, 60, 60);
+    run_bounded(2, None, 12, 900);
 }
 
 #[test]
@@ -111,7 +117,7 @@ fn large_in_the_plane() {
     for (seed, family, count) in
         [(1, Family::Thin, 5000), (3, Family::Thin, 6000), (2, Family::Sparse, 9000), (4, Family::Mixed, 5000)]
     {
-        for strategy in [Strategy::Auto, Strategy::Guaranteed] {
+        for strategy in crate::STRATEGIES {
             check(seed, family, count, 2, Options::new().strategy(strategy), Tuning::default(), &mut coverage);
         }
     }
@@ -166,7 +172,7 @@ fn few_of_many_heavy_boxes() {
 
 #[test]
 fn on_a_line() {
-    run(Strategy::Guaranteed, 1, None, 12, 400);
+    run_bounded(1, None, 12, 400);
     assert!(run(Strategy::Auto, 1, None, 12, 400).both_parts > 5);
 }
 
@@ -180,28 +186,28 @@ fn auto_in_space() {
 #[test]
 fn guaranteed_in_3d() {
     for delta in [None, Some(0.5), Some(0.7), Some(0.95)] {
-        run(Strategy::Guaranteed, 3, delta, 6, if delta > Some(0.5) { 100 } else { 300 });
+        run_bounded(3, delta, 6, if delta > Some(0.5) { 100 } else { 300 });
     }
 }
 
 #[test]
 fn guaranteed_in_4d() {
     for delta in [None, Some(0.4), Some(0.6)] {
-        run(Strategy::Guaranteed, 4, delta, 4, if delta > Some(0.5) { 50 } else { 120 });
+        run_bounded(4, delta, 4, if delta > Some(0.5) { 50 } else { 120 });
     }
 }
 
 #[test]
 fn guaranteed_in_5d() {
     for delta in [None, Some(0.35)] {
-        run(Strategy::Guaranteed, 5, delta, 3, 70);
+        run_bounded(5, delta, 3, 70);
     }
 }
 
 #[test]
 fn guaranteed_in_8d() {
     for delta in [None, Some(0.2)] {
-        run(Strategy::Guaranteed, 8, delta, 3, 50);
+        run_bounded(8, delta, 3, 50);
     }
 }
 

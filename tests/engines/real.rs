@@ -44,13 +44,16 @@ fn check(name: &str, input: Input, total: u64) {
     let random = &mut Random(total);
     for boundary in [Boundary::Closed, Boundary::Open] {
         let input = Input { boundary, ..input };
-        let indexes =
-            [(Strategy::Auto, false), (Strategy::Auto, true), (Strategy::Guaranteed, boundary == Boundary::Open)].map(
-                |(strategy, portable)| {
-                    let tuning = Tuning { portable, ..Tuning::default() };
-                    input.build(Options::new().strategy(strategy).memory_limit(8 << 30).tuning(tuning))
-                },
-            );
+        let indexes = [
+            (Strategy::Auto, false),
+            (Strategy::Auto, true),
+            (Strategy::Guaranteed, boundary == Boundary::Open),
+            (Strategy::Paper, boundary == Boundary::Closed),
+        ]
+        .map(|(strategy, portable)| {
+            let tuning = Tuning { portable, ..Tuning::default() };
+            input.build(Options::new().strategy(strategy).memory_limit(8 << 30).tuning(tuning))
+        });
         let total = if boundary == Boundary::Closed { total } else { indexes[0].count(None).unwrap() };
         for index in &indexes {
             let mut listed = 0;

@@ -57,7 +57,7 @@ fn every_flipped_byte_is_refused() {
                 let version = u32::from_le_bytes(bytes[8..12].try_into().unwrap());
                 let expected = match at {
                     0..8 => "not a boxpairs",
-                    _ if version > 1 => "newer",
+                    _ if version > 2 => "newer",
                     // A header that states a greater length is just what a truncated file has.
                     16..24 if bytes[at] > bytes[at] ^ mask => "truncated",
                     _ => "damaged",
@@ -109,8 +109,11 @@ fn a_newer_file_is_refused_by_its_version_whatever_follows() {
 fn wrong_contents_under_a_right_checksum_do_no_harm() {
     let mut random = fastrand::Rng::with_seed(5);
     let (mut opened, mut refused) = (0, 0);
-    for kind in [kinds(2, 260), kinds(3, 260)].concat() {
-        let original = kind.index().to_bytes().unwrap();
+    let built = [kinds(2, 260), kinds(3, 260)].concat().into_iter().map(|kind| kind.index().to_bytes().unwrap());
+    // These have every rule, and levels with seeds and bridges.
+    let mut saved: Vec<_> = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/saved/v2").read_dir().unwrap().collect();
+    saved.sort_by_key(|entry| entry.as_ref().unwrap().path());
+    for original in built.chain(saved.into_iter().map(|entry| fs::read(entry.unwrap().path()).unwrap())) {
         for _ in 0..100 {
             let mut bytes = original.clone();
             for _ in 0..random.usize(1..20) {

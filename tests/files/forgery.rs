@@ -3,7 +3,7 @@
 use std::hint::black_box;
 use std::ops::ControlFlow;
 
-use boxpairs::{Error, Index, Options, Pair, Set};
+use boxpairs::{Candidates, Error, Index, Options, Pair, Set};
 
 use crate::kinds::windows;
 
@@ -23,14 +23,32 @@ pub fn open_and_query(bytes: &[u8]) -> bool {
     for set in [Set::A, Set::B] {
         let count = index.box_count(set) as u32;
         black_box((index.skipped_count(set), [0, count.wrapping_sub(1), count].map(|id| index.get_box(set, id))));
+        (0..count).step_by(count as usize / 8 + 1).for_each(|id| drop(allowed(index.partners(set, id))));
     }
     let windows = windows(index.dims());
     let counts = allowed(index.count_many(&windows.concat(), &Options::new().threads(1)));
     if counts.is_some_and(|counts| counts[1] < MOST_PAIRS as u64) {
         allowed(index.query_many(&windows[1], &Options::new().threads(1)));
+        allowed(index.clusters(Some(&windows[1])));
+        allowed(index.pair_counts(Set::A, Some(&windows[1])));
     }
     windows.iter().for_each(|window| query(&index, Some(window)));
+    edit(&index, &windows[2]);
     true
+}
+
+/// An edit or a merge may be refused, since the rules are not known here, but what it gives must be as harmless.
+fn edit(index: &Index, sides: &[f64]) {
+    // A forged δ, or boxes that now all meet, could ask for any amount of memory.
+    let (options, keep_all) =
+        (Options::new().threads(1).memory_limit(1 << 20), |_: Candidates| ControlFlow::Continue(()));
+    let options = if index.has_groups() { options.groups(Set::A, &[1]) } else { options };
+    let id = [index.box_count(Set::A) as u32 / 2];
+    let moved = [options, options.filter(&keep_all)].map(|options| index.update(Set::A, &id, sides, &[], &options));
+    let removed = index.update(Set::A, &[], &[], &id, &options);
+    for next in moved.into_iter().chain([removed, index.compact(&options)]).flatten() {
+        query(&next, Some(sides));
+    }
 }
 
 fn query(index: &Index, window: Option<&[f64]>) {

@@ -32,7 +32,7 @@ pub struct Kind {
 pub fn kinds(dims: usize, count: usize) -> Vec<Kind> {
     let mut kinds = Vec::new();
     for sets in [1, 2] {
-        for strategy in [Strategy::Auto, Strategy::Guaranteed] {
+        for strategy in [Strategy::Auto, Strategy::Guaranteed, Strategy::Paper] {
             for (turn, layout) in [Layout::Sparse, Layout::Mixed, Layout::Dense, Layout::Rods].into_iter().enumerate() {
                 let boundary = [Boundary::Open, Boundary::Closed][(turn + sets) % 2];
                 kinds.push(Kind { dims, sets, strategy, boundary, layout, count });

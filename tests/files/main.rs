@@ -2,6 +2,7 @@
 
 mod damage;
 mod forgery;
+mod histories;
 mod kinds;
 mod round_trip;
 #[cfg(target_os = "linux")]

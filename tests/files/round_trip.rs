@@ -4,6 +4,7 @@ use std::fs;
 
 use boxpairs::{Guarantee, Index, Set};
 
+use crate::histories::histories;
 use crate::kinds::{Layout, kinds, windows};
 
 fn facts(index: &Index) -> String {
@@ -63,6 +64,26 @@ fn the_same_input_gives_the_same_bytes_on_any_number_of_threads() {
             for threads in [2, 7] {
                 assert!(bytes(threads) == expected, "{kind:?} on {threads} threads");
             }
+        }
+    }
+}
+
+#[test]
+fn a_mapped_index_can_be_updated_and_saved_over_its_own_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("index.bpx");
+    for history in histories(2, 2000).into_iter().chain(histories(3, 600)) {
+        let (label, options) = ((history.kind, history.rule), history.kind.options());
+        let [built, edited] = history.versions(&options);
+        built.save(&path).unwrap();
+        let mapped = Index::open(&path).unwrap();
+        history.edit(&mapped, &options).unwrap().save(&path).unwrap();
+        for (made, opened) in [(built, mapped), (edited, Index::open_trusted(&path).unwrap())] {
+            assert_eq!(facts(&opened), facts(&made), "{label:?}");
+            assert!(
+                same_answers(&made, &opened) && made.to_bytes().unwrap() == opened.to_bytes().unwrap(),
+                "{label:?}"
+            );
         }
     }
 }

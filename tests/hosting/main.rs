@@ -2,6 +2,9 @@
 
 #[allow(unsafe_code)]
 mod allocator;
+mod edits;
+#[path = "../files/histories.rs"]
+mod histories;
 #[path = "../files/kinds.rs"]
 mod kinds;
 mod memory;

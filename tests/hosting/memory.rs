@@ -1,9 +1,10 @@
 //! Bounds on the memory that each call holds at its peak.
 
-use boxpairs::{Error, Pair, Strategy};
+use boxpairs::{Error, Pair, Set, Strategy};
 
 use crate::allocator::{alone, live_bytes, with_peak};
 use crate::counter;
+use crate::histories::histories;
 use crate::kinds::{Kind, Layout, kinds, windows};
 
 /// Tries limits on both sides of the least that the call accepts. Accepted or not, it must stay within them.
@@ -109,6 +110,33 @@ fn a_join_takes_memory_for_boxes_and_none_for_pairs() {
                 assert!(pairs > 2000 * kind.count as u64, "{kind:?}");
                 assert!(peak <= 400 * kind.count, "{kind:?} on {threads} threads: {peak} bytes");
             }
+        }
+    });
+}
+
+#[test]
+fn the_memory_limit_covers_rules_and_updates() {
+    alone(|| {
+        for history in histories(2, 5000) {
+            let (kind, [built, edited]) = (&history.kind, history.versions(&history.kind.options()));
+            let within = |limit| kind.options().memory_limit(limit);
+            assert_limit_holds(kind, |limit| history.build(&within(limit)).map(drop));
+            assert_limit_holds(kind, |limit| history.apply(&built, &history.edits[0], &within(limit)).map(drop));
+            assert_limit_holds(kind, |limit| edited.compact(&within(limit)).map(drop));
+        }
+    });
+}
+
+#[test]
+fn counts_and_clusters_take_memory_for_boxes_and_none_for_pairs() {
+    alone(|| {
+        for kind in crowded_kinds().filter(|kind| kind.dims == 2) {
+            let index = kind.index();
+            let (counts, peak) = with_peak(|| index.clusters(None).and_then(|_| index.pair_counts(Set::A, None)));
+            assert!(
+                counts.unwrap().iter().sum::<u32>() as usize > 500 * kind.count && peak <= 128 * kind.count,
+                "{kind:?}"
+            );
         }
     });
 }

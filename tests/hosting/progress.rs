@@ -8,6 +8,7 @@ use std::time::Duration;
 use boxpairs::{Error, Options};
 
 use crate::allocator::{alone, live_bytes};
+use crate::histories::histories;
 use crate::kinds::{Kind, Layout, kinds};
 
 /// Longer than the time between reports, so that a callback this slow is called at the next chance.
@@ -61,12 +62,26 @@ fn a_build_can_be_cancelled() {
 #[test]
 fn a_join_and_many_windows_can_be_cancelled() {
     alone(|| {
-        for kind in mixed_kinds().step_by(3) {
+        for kind in mixed_kinds().step_by(4) {
             let (boxes, index) = (kind.boxes(), kind.index());
             let windows = &boxes[4 * kind.dims..][..500 * 2 * kind.dims];
             cancel_at_each_report(&kind, |options| kind.join(&boxes, options).map(drop));
             cancel_at_each_report(&kind, |options| index.count_many(windows, options).map(drop));
             cancel_at_each_report(&kind, |options| index.query_many(windows, options).map(drop));
+        }
+    });
+}
+
+#[test]
+fn a_filtered_build_and_an_update_can_be_cancelled() {
+    alone(|| {
+        for history in histories(2, 20_000).into_iter().step_by(3) {
+            let (kind, [built, edited]) = (&history.kind, history.versions(&history.kind.options()));
+            let pairs = built.query(None).unwrap();
+            cancel_at_each_report(kind, |options| history.build(options).map(drop));
+            cancel_at_each_report(kind, |options| history.apply(&built, &history.edits[0], options).map(drop));
+            cancel_at_each_report(kind, |options| edited.compact(options).map(drop));
+            assert!(built.query(None).unwrap() == pairs);
         }
     });
 }

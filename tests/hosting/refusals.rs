@@ -2,10 +2,11 @@
 
 use std::fmt::Debug;
 
-use boxpairs::{Error, Index, Pair, Set};
+use boxpairs::{Error, Index, Pair, Set, Strategy};
 
 use crate::allocator::{alone, live_bytes, refusing};
 use crate::counter;
+use crate::histories::histories;
 use crate::kinds::{Kind, kinds, windows};
 
 /// Refuses each of the call's large allocations in turn, or an even sample of many. Returns the number of errors.
@@ -49,7 +50,7 @@ fn in_a_build_or_a_join() {
 #[test]
 fn on_a_worker_thread() {
     alone(|| {
-        for kind in kinds(2, 20_000).into_iter().skip(1).step_by(4).take(2) {
+        for kind in kinds(2, 20_000).into_iter().skip(1).step_by(4).take(3) {
             refuse_in_build_and_join(&kind, 3);
         }
     });
@@ -89,6 +90,26 @@ fn in_saving_and_opening() {
                 Index::open(&file)?.count(None)
             });
             assert!(errors >= 2);
+        }
+    });
+}
+
+#[test]
+fn under_rules_and_in_an_update() {
+    alone(|| {
+        for history in histories(2, 3000) {
+            let (kind, options) = (&history.kind, history.kind.options().threads(1));
+            let [built, edited] = history.versions(&options);
+            let saved = [&built, &edited].map(|index| index.to_bytes().unwrap());
+            if kind.strategy == Strategy::Auto {
+                assert!(refuse_each(kind, || history.build(&options)?.count(None)) > 0);
+                assert!(refuse_each(kind, || kind.join(&history.boxes, &history.options(&options))) > 0);
+            }
+            assert!(refuse_each(kind, || history.edit(&built, &options)?.count(None)) > 0);
+            assert!(refuse_each(kind, || edited.compact(&options)?.count(None)) > 0);
+            let summaries = || Ok((edited.query(None)?, edited.clusters(None)?, edited.partners(Set::A, 0)?));
+            assert!(refuse_each(kind, summaries) > 0);
+            assert!([&built, &edited].map(|index| index.to_bytes().unwrap()) == saved, "{kind:?} changed");
         }
     });
 }

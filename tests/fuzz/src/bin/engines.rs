@@ -70,8 +70,7 @@ impl Case {
             always_threads: input.int_in_range(0..=7)? == 7,
             first_credit: *input.choose(&[None, Some(0), Some(15), Some(40)])?,
             join_by_trees: input.arbitrary()?,
-            buffer: *input.choose(&[None, Some(0), Some(1), Some(3)])?,
-            most_seeds: *input.choose(&[None, Some(0), Some(2)])?,
+            ..Tuning::default()
         };
         let strategy = *input.choose(&[Strategy::Auto, Strategy::Guaranteed, Strategy::Paper])?;
         let mut options = Options::new().strategy(strategy).boundary(boundary).skip_invalid(true).tuning(tuning);
@@ -92,9 +91,9 @@ impl Case {
         let mut sets = vec![Vec::new(); input.int_in_range(1..=2)?];
         // The grid's size grows as a power of the number of boxes, and the power with dims.
         let most = match (strategy, dims) {
-            (Strategy::Guaranteed, 3) => 40,
-            (Strategy::Guaranteed, 4) => 16,
-            (Strategy::Guaranteed, 5..) => 8,
+            (Strategy::Guaranteed | Strategy::Paper, 3) => 40,
+            (Strategy::Guaranteed | Strategy::Paper, 4) => 16,
+            (Strategy::Guaranteed | Strategy::Paper, 5..) => 8,
             _ => 250,
         };
         for _ in 0..most {

@@ -2,6 +2,8 @@
 
 #[path = "../gis_seeds.rs"]
 mod gis_seeds;
+#[path = "../../../files/histories.rs"]
+mod histories;
 #[expect(dead_code, reason = "no windows are needed here")]
 #[path = "../../../files/kinds.rs"]
 mod kinds;
@@ -16,9 +18,8 @@ use boxpairs::internals::Tuning;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let corpus = PathBuf::from(std::env::args_os().nth(1).ok_or("usage: seeds FOLDER")?);
-    let (reader, engines) = (corpus.join("reader"), corpus.join("engines"));
-    fs::create_dir_all(&reader)?;
-    fs::create_dir_all(&engines)?;
+    let [reader, engines, edits] = ["reader", "engines", "edits"].map(|target| corpus.join(target));
+    [&reader, &engines, &edits].into_iter().try_for_each(fs::create_dir_all)?;
 
     // Low cut-offs put every engine into a small file.
     let tuning = Tuning { light_cap: Some(3), scan_size: Some(2), ..Tuning::default() };
@@ -29,10 +30,21 @@ fn main() -> Result<(), Box<dyn Error>> {
         fs::write(reader.join(format!("seed-{number}")), index.to_bytes()?)?;
     }
 
+    for (number, history) in
+        [(2, 130), (3, 70)].into_iter().flat_map(|(dims, count)| histories::histories(dims, count)).enumerate()
+    {
+        let tuning = Tuning { buffer: Some(1), most_seeds: [None, Some(0)][number % 2], ..tuning };
+        for (version, index) in history.versions(&history.kind.options().tuning(tuning)).iter().enumerate() {
+            fs::write(reader.join(format!("history-{number}-{version}")), index.to_bytes()?)?;
+        }
+    }
+
     let mut random = fastrand::Rng::with_seed(1);
     for number in 0..200 {
         let bytes: Vec<u8> = (0..40 + 6 * number).map(|_| random.u8(..)).collect();
-        fs::write(engines.join(format!("seed-{number}")), bytes)?;
+        [&engines, &edits]
+            .into_iter()
+            .try_for_each(|folder| fs::write(folder.join(format!("seed-{number}")), &bytes))?;
     }
 
     let shapes = corpus.join("shapes");
