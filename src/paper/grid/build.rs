@@ -11,6 +11,12 @@ use crate::paper::planar::{Planar, Purpose};
 use crate::table::with_partners;
 use crate::tree::Scale;
 
+/// For progress, about how far a build has come after each step, and how far one subproblem has after its first.
+const SLABS_CUT: f32 = 0.02;
+const ESTIMATED: f32 = 0.05;
+const SEARCHES_BUILT: f32 = 0.2;
+const CELLS_MARKED: f32 = 0.1;
+
 /// A planar structure that gives only seeds takes about this for each box.
 const PLANE_BYTES_PER_BOX: f64 = 320.0;
 /// A mark, while it is sorted.
@@ -31,16 +37,18 @@ struct Builder<'a> {
 impl Grid {
     pub fn build(job: Job, keys: Keys, members: Members, delta: f64) -> Result<Self, Error> {
         let failed = |failure| job.error(failure);
-        let (builder, axes) = Builder::new(job.stage(0.0, 0.02), keys, members, delta).map_err(failed)?;
-        let needed = job.memory_held() as f64 + builder.estimate_all(job.stage(0.02, 0.02), members).map_err(failed)?;
+        let (builder, axes) = Builder::new(job.stage(0.0, SLABS_CUT), keys, members, delta).map_err(failed)?;
+        let needed = job.memory_held() as f64
+            + builder.estimate_all(job.stage(SLABS_CUT, SLABS_CUT), members).map_err(failed)?;
         if needed > job.memory_limit() as f64 {
             let lower_delta = delta > 1.0 / keys.dims as f64;
             return Err(
                 Cause::GridTooLarge { needed: needed as u64, limit: job.memory_limit(), lower_delta }.too_large()
             );
         }
-        let boxes = members.try_map(|ids| BoxSearch::build(job.stage(0.05, 0.2), keys, ids)).map_err(failed)?;
-        let root = builder.subproblem(job.stage(0.2, 1.0), members, Axes::all(keys.dims)).map_err(failed)?;
+        let boxes =
+            members.try_map(|ids| BoxSearch::build(job.stage(ESTIMATED, SEARCHES_BUILT), keys, ids)).map_err(failed)?;
+        let root = builder.subproblem(job.stage(SEARCHES_BUILT, 1.0), members, Axes::all(keys.dims)).map_err(failed)?;
         Ok(Self { axes, boxes, root })
     }
 }
@@ -102,8 +110,8 @@ impl<'a> Builder<'a> {
                 .collect([Planar::build(job, self.keys, members, [x, y], Purpose::Seeds)?])
                 .map(Subproblem::Plane);
         }
-        let cells = MarkedCells::build(job.stage(0.0, 0.1), &self.marker(job, members, axes)?)?;
-        let spanning = job.stage(0.1, 1.0).map(self.children(axes), |child, job| {
+        let cells = MarkedCells::build(job.stage(0.0, CELLS_MARKED), &self.marker(job, members, axes)?)?;
+        let spanning = job.stage(CELLS_MARKED, 1.0).map(self.children(axes), |child, job| {
             let (spanning, axes) = self.child(job, members, axes, child)?;
             self.subproblem(job, spanning.members(), axes)
         })?;

@@ -9,6 +9,9 @@ use crate::boxes::Runs;
 use crate::file::stored;
 use crate::simd::plain;
 
+/// For progress, the rough share of the build that finding each corner's boxes takes.
+const SEARCHING_SHARE: f32 = 0.8;
+
 const CORNERS_PER_TASK: usize = 1 << 14;
 
 stored! {
@@ -63,7 +66,7 @@ impl CoveredCorners {
             Purpose::Seeds => 0,
         };
         let all = ranked.by_low(job, set, Axis::X, |&RankBox { low, id, .. }| Corner { at: low, id, end: 0 })?;
-        let mut parts = job.stage(0.0, 0.8).map(all.len().div_ceil(CORNERS_PER_TASK), |task, job| {
+        let mut parts = job.stage(0.0, SEARCHING_SHARE).map(all.len().div_ceil(CORNERS_PER_TASK), |task, job| {
             let (context, mut corners, mut boxes) = (Context::new(job.simd()), job.buf(), job.buf());
             for (step, corner) in all[task * CORNERS_PER_TASK..].iter().take(CORNERS_PER_TASK).enumerate() {
                 job.tick_at(step)?;

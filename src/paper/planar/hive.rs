@@ -229,3 +229,24 @@ impl HiveGraph {
         self.blocks.walk(context, first, true, time, keys)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::{Job, Settings};
+
+    /// A staircase: the segment with key i is alive from time i + 1, for 100.
+    #[test]
+    fn a_line_stabs_the_live_segments_in_order_and_visits_few_blocks() {
+        let stairs = (0..5000).map(|key| Segment { key, from: key + 1, until: key + 101, item: key, extra: 0 });
+        let stabbed = Job::run(&Settings::default(), 0, |job| {
+            let (graph, context) =
+                (HiveGraph::build(job, job.collect(stairs).unwrap()).unwrap(), Context::new(job.simd()));
+            let blocks: Vec<_> = graph.stab(&context, 3000, 2950..4000).collect();
+            Ok((blocks.len(), blocks.into_iter().flat_map(Stabbed::segments).map(|segment| segment.item).collect()))
+        });
+        let (blocks, items): (usize, Vec<u32>) = stabbed.unwrap();
+        assert_eq!(items, Vec::from_iter(2950..3000));
+        assert!(blocks <= 2 + items.len() / 8);
+    }
+}

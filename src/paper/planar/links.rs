@@ -284,3 +284,19 @@ impl Chain<'_> {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::ranks::tests::with_ranks;
+    use super::*;
+
+    /// A tall box holds two short ones. It is linked to whichever comes next above its bottom, but makes one link for both.
+    #[test]
+    fn a_side_is_linked_while_it_reaches_the_next() {
+        with_ranks(&[[0, 0, 9, 9], [1, 5, 4, 6], [3, 2, 7, 3]], |job, _, ranked| {
+            let links = links_within(job, &ranked, Axis::X).unwrap();
+            // The ranks of x are those of 0, 1, 3, 4, 7 and 9, so this link lasts from x = 1 to x = 7.
+            assert_eq!(links.iter().map(|link| (link.key, link.from..link.until)).collect::<Vec<_>>(), [(0, 2..5)]);
+        });
+    }
+}

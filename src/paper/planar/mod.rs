@@ -74,6 +74,13 @@ stored! {
     }
 }
 
+/// For progress, about how far a build has come after each step, and how far one layer has.
+const RANKED: f32 = 0.1;
+const LAYERED: f32 = 0.55;
+const STRETCHED: f32 = 0.8;
+const LAYER_LINKED: f32 = 0.55;
+const LAYER_ENCLOSED: f32 = 0.9;
+
 /// Two results made side by side.
 fn both<T: Send>(job: Job, make: impl Fn(usize, Job) -> Fallible<T> + Sync) -> Fallible<[T; 2]> {
     let mut made = job.map(2, make)?;
@@ -84,24 +91,24 @@ fn both<T: Send>(job: Job, make: impl Fn(usize, Job) -> Fallible<T> + Sync) -> F
 impl Planar {
     pub fn build(job: Job, keys: Keys, members: Members, plane: Plane, purpose: Purpose) -> Fallible<Self> {
         let (job, sets) = (job.sized(members.total()), members.count());
-        let (ranks, ranked) = RankSpace::build(job.stage(0.0, 0.1), keys, members, plane)?;
+        let (ranks, ranked) = RankSpace::build(job.stage(0.0, RANKED), keys, members, plane)?;
         let part = |from: f32, to: f32, set: usize| {
             job.stage(from, to).stage(set as f32 / sets as f32, (set + 1) as f32 / sets as f32)
         };
         let mut links = [None, None];
         let layers = Sets::try_from_fn(sets, |set| {
-            let job = part(0.1, 0.55, set);
+            let job = part(RANKED, LAYERED, set);
             let [(bottoms, bottom_links), (lefts, left_links)] =
-                both(job.stage(0.0, 0.55), |axis, job| links::build(job, &ranked, set, AXES[axis]))?;
+                both(job.stage(0.0, LAYER_LINKED), |axis, job| links::build(job, &ranked, set, AXES[axis]))?;
             links[set] = Some([bottom_links, left_links]);
-            let enclosure = PointEnclosure::build(job.stage(0.55, 0.9), &ranked, set)?;
+            let enclosure = PointEnclosure::build(job.stage(LAYER_LINKED, LAYER_ENCLOSED), &ranked, set)?;
             let low_corners = (purpose == Purpose::Pairs).then(|| LowCorners::build(job, &ranked, set)).transpose()?;
             Ok(Layer { enclosure, sides: [bottoms, lefts], low_corners })
         })?;
-        let mut stretches = Stretches::build_all(job.stage(0.55, 0.8), &ranked, purpose)?;
+        let mut stretches = Stretches::build_all(job.stage(LAYERED, STRETCHED), &ranked, purpose)?;
         let contacts = Sets::try_from_fn(sets, |set| {
             let enclosure = &layers[layers.opposite(set)].enclosure;
-            let covered = CoveredCorners::build(part(0.8, 1.0, set), &ranked, set, enclosure, purpose)?;
+            let covered = CoveredCorners::build(part(STRETCHED, 1.0, set), &ranked, set, enclosure, purpose)?;
             let made = links[set].take().zip(stretches[set].take());
             let (links, stretches) = made.expect("links and stretches for each set");
             Ok(Contacts { links, covered, stretches })

@@ -192,3 +192,33 @@ impl RankSpace {
         span(keys, self.axes[axis].axis, self.axes[axis].dims)
     }
 }
+
+#[cfg(test)]
+pub(super) mod tests {
+    use super::*;
+    use crate::base::Settings;
+
+    /// Runs `body` on planar boxes in rank space. Their sides are given as keys.
+    pub fn with_ranks(boxes: &[[Key; 4]], body: impl FnOnce(Job, RankSpace, Ranked)) {
+        let (keys, ids) = (Keys { all: boxes.as_flattened(), dims: 2 }, Vec::from_iter(0..boxes.len() as u32));
+        let done = Job::run(&Settings::default(), boxes.len(), |job| {
+            let (space, ranked) = RankSpace::build(job, keys, Members { a: &ids, b: None }, [0, 1]).unwrap();
+            body(job, space, ranked);
+            Ok(())
+        });
+        done.unwrap();
+    }
+
+    #[test]
+    fn boxes_that_touch_overlap_in_rank_space() {
+        with_ranks(&[[0, 0, 5, 1], [5, 0, 9, 1]], |job, space, ranked| {
+            let spans: Vec<_> = ranked.boxes.iter().map(|of| (of.low[Axis::X], of.high[Axis::X])).collect();
+            assert_eq!(spans, [(0, 2), (1, 3)]);
+
+            // The line x = 5 holds the ranks of both sides there, and x = 7 lies between two ranks.
+            let line = |x| Window(std::array::from_fn(|at| [x, 0, x, 1][at % 4]));
+            let ranks = [5, 7].map(|x| space.window(&Context::new(job.simd()), &line(x)).along(Axis::X));
+            assert_eq!(ranks, [1..3, 3..3]);
+        });
+    }
+}

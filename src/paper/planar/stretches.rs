@@ -17,6 +17,10 @@ use crate::boxes::Runs;
 use crate::file::stored;
 use crate::simd::plain;
 
+/// For progress, about how far the build has come once the stretches are found, and once their ends have their blocks.
+const FOUND: f32 = 0.5;
+const LOCATED: f32 = 0.8;
+
 plain! {
     /// An end of a stretch. A stretch with one or two crossings is kept as that many stretches of no length.
     struct End {
@@ -80,13 +84,13 @@ impl Stretches {
         for set in sets.numbers() {
             let owners = [sets.opposite(set), set];
             let job = job.stage(set as f32 / sets.count() as f32, (set + 1) as f32 / sets.count() as f32);
-            let [(levels, mut level_ends), (uprights, mut upright_ends)] = both(job.stage(0.0, 0.5), |axis, job| {
+            let [(levels, mut level_ends), (uprights, mut upright_ends)] = both(job.stage(0.0, FOUND), |axis, job| {
                 let (stretches, ends) = find(job, ranked, owners[axis], AXES[axis])?;
                 Ok((HiveGraph::build(job, stretches)?, ends))
             })?;
             let tasks = [(&mut level_ends, &uprights, Axis::X), (&mut upright_ends, &levels, Axis::Y)];
             if purpose == Purpose::Pairs {
-                job.stage(0.5, 0.8).each(tasks.into_iter(), |(ends, crossing, axis), job| {
+                job.stage(FOUND, LOCATED).each(tasks.into_iter(), |(ends, crossing, axis), job| {
                     let context = Context::new(job.simd());
                     ends.iter_mut().enumerate().try_for_each(|(step, end)| {
                         if axis == Axis::X || end.near != end.far {
@@ -98,8 +102,9 @@ impl Stretches {
                 })?;
             }
             let ends = [&level_ends, &upright_ends];
-            let [level_tree, upright_tree] =
-                both(job.stage(0.8, 1.0), |axis, job| RangeTree::build(job, ends[axis], |end| [end.key, end.near]))?;
+            let [level_tree, upright_tree] = both(job.stage(LOCATED, 1.0), |axis, job| {
+                RangeTree::build(job, ends[axis], |end| [end.key, end.near])
+            })?;
             all[set] = Some([
                 Self { graph: levels, tree: level_tree, ends: Array::new(level_ends)? },
                 Self { graph: uprights, tree: upright_tree, ends: Array::new(upright_ends)? },
