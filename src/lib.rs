@@ -1,4 +1,4 @@
-//! Index axis-parallel boxes once, then report every pair whose overlap meets a query window, in time that depends on
+//! Index axis-parallel boxes, then report every pair whose overlap meets a query window, in time that depends on
 //! the answer and not on how many boxes the window touches.
 //!
 //! ```
@@ -16,7 +16,9 @@
 //! # Ok::<(), boxpairs::Error>(())
 //! ```
 //!
-//! # Rules
+//! [`Options`] has the rules that say what counts as a pair, and [`Index::update`] makes edits.
+//!
+//! # Conventions
 //!
 //! - A box is `2 * dims` numbers: all minima, then all maxima. A window is the same, and `None` means everywhere.
 //!   Infinite coordinates are fine. A box's id is its position in the input, which is copied.
@@ -64,3 +66,8 @@ pub mod internals {
     pub use crate::base::Tuning;
     pub use crate::engine::Parts;
 }
+
+/// Runs the manual's Rust snippets.
+#[cfg(doctest)]
+#[doc = concat!(include_str!("../docs/rules.md"), include_str!("../docs/edits.md"))]
+struct Manual;
