@@ -40,7 +40,7 @@
  */
 #define BOXPAIRS_VERSION_MAJOR 0
 
-#define BOXPAIRS_VERSION_MINOR 1
+#define BOXPAIRS_VERSION_MINOR 2
 
 #define BOXPAIRS_VERSION_PATCH 0
 
@@ -163,7 +163,7 @@ typedef struct boxpairs_index boxpairs_index;
 typedef struct boxpairs_options boxpairs_options;
 
 /**
- * The overlaps of some pairs of shapes.
+ * The overlaps of some pairs of shapes. Since 0.2.0.
  */
 typedef struct boxpairs_overlaps boxpairs_overlaps;
 
@@ -276,7 +276,7 @@ extern "C" {
 #endif // __cplusplus
 
 /**
- * The library's version, such as "0.1.0". The string is static.
+ * The library's version, such as "0.2.0". The string is static.
  */
 const char *boxpairs_version(void);
 
@@ -671,7 +671,7 @@ boxpairs_status boxpairs_get_box(const boxpairs_index *index, uint32_t set, uint
  *
  * Null and empty shapes pair with nothing. An invalid one is repaired and listed. WKB that cannot be read is
  * INVALID_BOX, or with skipping set is listed too. Threads, progress, the memory limit and groups apply. The other
- * rules, and a strategy other than AUTO, are INVALID_ARGUMENT.
+ * rules, and a strategy other than AUTO, are INVALID_ARGUMENT. Since 0.2.0.
  */
 boxpairs_status boxpairs_shapes_build(const uint8_t *wkb,
                                       const size_t *offsets,
@@ -683,7 +683,7 @@ boxpairs_status boxpairs_shapes_build(const uint8_t *wkb,
                                       boxpairs_error *error);
 
 /**
- * As `boxpairs_shapes_build`, for the pairs with one shape from each set.
+ * As `boxpairs_shapes_build`, for the pairs with one shape from each set. Since 0.2.0.
  */
 boxpairs_status boxpairs_shapes_build_between(const uint8_t *a,
                                               const size_t *a_offsets,
@@ -699,7 +699,7 @@ boxpairs_status boxpairs_shapes_build_between(const uint8_t *a,
 
 /**
  * As `boxpairs_update`: `removed` are taken out, and shape ids[i] becomes value i. Only the pairs of `ids` are compared,
- * and the two handles share all the other shapes. A null or empty shape can be removed like any other.
+ * and the two handles share all the other shapes. A null or empty shape can be removed like any other. Since 0.2.0.
  */
 boxpairs_status boxpairs_shapes_update(const boxpairs_shapes *shapes,
                                        uint32_t set,
@@ -713,17 +713,21 @@ boxpairs_status boxpairs_shapes_update(const boxpairs_shapes *shapes,
                                        boxpairs_shapes **out,
                                        boxpairs_error *error);
 
+/**
+ * Since 0.2.0.
+ */
 void boxpairs_shapes_free(boxpairs_shapes *shapes);
 
 /**
  * Gives a handle on the index of the pairs, in O(1). Its boxes are the shapes' envelopes, and a pair is in a window
  * when the box around its overlap meets the window. Free it with `boxpairs_free`, before or after the shapes.
+ * Since 0.2.0.
  */
 boxpairs_status boxpairs_shapes_index(const boxpairs_shapes *shapes, boxpairs_index **out);
 
 /**
  * Sets areas[i] to the area that the shapes of pairs[i] share. This builds no polygons, and is far quicker than
- * `boxpairs_shapes_overlaps`. Any two ids may be given. Of the options, threads and progress apply.
+ * `boxpairs_shapes_overlaps`. Any two ids may be given. Of the options, threads and progress apply. Since 0.2.0.
  */
 boxpairs_status boxpairs_shapes_areas(const boxpairs_shapes *shapes,
                                       const boxpairs_pair *pairs,
@@ -735,6 +739,7 @@ boxpairs_status boxpairs_shapes_areas(const boxpairs_shapes *shapes,
 /**
  * As `boxpairs_shapes_areas`, and also builds what each pair's shapes share: all of it if touching counts, and else its
  * highest dimension. That is little-endian WKB in two dimensions, and is empty only for shapes that do not meet.
+ * Since 0.2.0.
  */
 boxpairs_status boxpairs_shapes_overlaps(const boxpairs_shapes *shapes,
                                          const boxpairs_pair *pairs,
@@ -745,28 +750,33 @@ boxpairs_status boxpairs_shapes_overlaps(const boxpairs_shapes *shapes,
 
 /**
  * The WKB of all the overlaps, end to end. This and the next two arrays last until the overlaps are freed.
+ * Since 0.2.0.
  */
 const uint8_t *boxpairs_overlaps_wkb(const boxpairs_overlaps *overlaps);
 
 /**
- * Where each overlap's WKB starts, and then where the last one ends.
+ * Where each overlap's WKB starts, and then where the last one ends. Since 0.2.0.
  */
 const size_t *boxpairs_overlaps_offsets(const boxpairs_overlaps *overlaps);
 
 /**
- * The area of each overlap.
+ * The area of each overlap. Since 0.2.0.
  */
 const double *boxpairs_overlaps_areas(const boxpairs_overlaps *overlaps);
 
+/**
+ * Since 0.2.0.
+ */
 void boxpairs_overlaps_free(boxpairs_overlaps *overlaps);
 
 /**
- * How many shapes of a BOXPAIRS_SET_* are null or empty.
+ * How many shapes of a BOXPAIRS_SET_* are null or empty. Since 0.2.0.
  */
 size_t boxpairs_shapes_empty_count(const boxpairs_shapes *shapes, uint32_t set);
 
 /**
  * Lists the shapes of a set that were repaired or could not be read, in order. Results as for `boxpairs_query_boxes`.
+ * Since 0.2.0.
  */
 boxpairs_status boxpairs_shapes_invalid(const boxpairs_shapes *shapes,
                                         uint32_t set,
@@ -775,7 +785,7 @@ boxpairs_status boxpairs_shapes_invalid(const boxpairs_shapes *shapes,
                                         size_t *total);
 
 /**
- * Why a shape is invalid, such as "a ring crosses itself", or NULL if it is not. The string is static.
+ * Why a shape is invalid, such as "a ring crosses itself", or NULL if it is not. The string is static. Since 0.2.0.
  */
 const char *boxpairs_shapes_reason(const boxpairs_shapes *shapes, uint32_t set, uint32_t id);
 

@@ -23,7 +23,7 @@ use crate::{Error, ShapeIndex, ShapeRule};
 /// - The pairs of valid shapes are exact, but the points where edges cross are rounded, in an overlap and in a repair.
 pub struct boxpairs_shapes(ShapeIndex);
 
-/// The overlaps of some pairs of shapes.
+/// The overlaps of some pairs of shapes. Since 0.2.0.
 pub struct boxpairs_overlaps {
     wkb: Vec<u8>,
     offsets: Vec<usize>,
@@ -97,7 +97,7 @@ unsafe fn build(
 ///
 /// Null and empty shapes pair with nothing. An invalid one is repaired and listed. WKB that cannot be read is
 /// INVALID_BOX, or with skipping set is listed too. Threads, progress, the memory limit and groups apply. The other
-/// rules, and a strategy other than AUTO, are INVALID_ARGUMENT.
+/// rules, and a strategy other than AUTO, are INVALID_ARGUMENT. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_shapes_build(
     wkb: *const u8,
@@ -118,7 +118,7 @@ pub unsafe extern "C" fn boxpairs_shapes_build(
     }
 }
 
-/// As `boxpairs_shapes_build`, for the pairs with one shape from each set.
+/// As `boxpairs_shapes_build`, for the pairs with one shape from each set. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_shapes_build_between(
     a: *const u8,
@@ -144,7 +144,7 @@ pub unsafe extern "C" fn boxpairs_shapes_build_between(
 }
 
 /// As `boxpairs_update`: `removed` are taken out, and shape ids[i] becomes value i. Only the pairs of `ids` are compared,
-/// and the two handles share all the other shapes. A null or empty shape can be removed like any other.
+/// and the two handles share all the other shapes. A null or empty shape can be removed like any other. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_shapes_update(
     shapes: *const boxpairs_shapes,
@@ -171,6 +171,7 @@ pub unsafe extern "C" fn boxpairs_shapes_update(
     }
 }
 
+/// Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_shapes_free(shapes: *mut boxpairs_shapes) {
     // SAFETY: the calling rules.
@@ -179,6 +180,7 @@ pub unsafe extern "C" fn boxpairs_shapes_free(shapes: *mut boxpairs_shapes) {
 
 /// Gives a handle on the index of the pairs, in O(1). Its boxes are the shapes' envelopes, and a pair is in a window
 /// when the box around its overlap meets the window. Free it with `boxpairs_free`, before or after the shapes.
+/// Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_shapes_index(
     shapes: *const boxpairs_shapes,
@@ -189,7 +191,7 @@ pub unsafe extern "C" fn boxpairs_shapes_index(
 }
 
 /// Sets areas[i] to the area that the shapes of pairs[i] share. This builds no polygons, and is far quicker than
-/// `boxpairs_shapes_overlaps`. Any two ids may be given. Of the options, threads and progress apply.
+/// `boxpairs_shapes_overlaps`. Any two ids may be given. Of the options, threads and progress apply. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_shapes_areas(
     shapes: *const boxpairs_shapes,
@@ -211,6 +213,7 @@ pub unsafe extern "C" fn boxpairs_shapes_areas(
 
 /// As `boxpairs_shapes_areas`, and also builds what each pair's shapes share: all of it if touching counts, and else its
 /// highest dimension. That is little-endian WKB in two dimensions, and is empty only for shapes that do not meet.
+/// Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_shapes_overlaps(
     shapes: *const boxpairs_shapes,
@@ -236,33 +239,35 @@ pub unsafe extern "C" fn boxpairs_shapes_overlaps(
 }
 
 /// The WKB of all the overlaps, end to end. This and the next two arrays last until the overlaps are freed.
+/// Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_overlaps_wkb(overlaps: *const boxpairs_overlaps) -> *const u8 {
     // SAFETY: the calling rules.
     unsafe { borrow(overlaps, "overlaps") }.map_or(std::ptr::null(), |overlaps| overlaps.wkb.as_ptr())
 }
 
-/// Where each overlap's WKB starts, and then where the last one ends.
+/// Where each overlap's WKB starts, and then where the last one ends. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_overlaps_offsets(overlaps: *const boxpairs_overlaps) -> *const usize {
     // SAFETY: the calling rules.
     unsafe { borrow(overlaps, "overlaps") }.map_or(std::ptr::null(), |overlaps| overlaps.offsets.as_ptr())
 }
 
-/// The area of each overlap.
+/// The area of each overlap. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_overlaps_areas(overlaps: *const boxpairs_overlaps) -> *const f64 {
     // SAFETY: the calling rules.
     unsafe { borrow(overlaps, "overlaps") }.map_or(std::ptr::null(), |overlaps| overlaps.areas.as_ptr())
 }
 
+/// Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_overlaps_free(overlaps: *mut boxpairs_overlaps) {
     // SAFETY: the calling rules.
     unsafe { free_handle(overlaps) }
 }
 
-/// How many shapes of a BOXPAIRS_SET_* are null or empty.
+/// How many shapes of a BOXPAIRS_SET_* are null or empty. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_shapes_empty_count(shapes: *const boxpairs_shapes, set: u32) -> usize {
     // SAFETY: the calling rules.
@@ -271,6 +276,7 @@ pub unsafe extern "C" fn boxpairs_shapes_empty_count(shapes: *const boxpairs_sha
 }
 
 /// Lists the shapes of a set that were repaired or could not be read, in order. Results as for `boxpairs_query_boxes`.
+/// Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_shapes_invalid(
     shapes: *const boxpairs_shapes,
@@ -288,7 +294,7 @@ pub unsafe extern "C" fn boxpairs_shapes_invalid(
     })
 }
 
-/// Why a shape is invalid, such as "a ring crosses itself", or NULL if it is not. The string is static.
+/// Why a shape is invalid, such as "a ring crosses itself", or NULL if it is not. The string is static. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_shapes_reason(shapes: *const boxpairs_shapes, set: u32, id: u32) -> *const c_char {
     // SAFETY: the calling rules.
