@@ -18,7 +18,7 @@ compile() {
     products=$cross/command/$target/release
     cp "$products/$command" "$cross/sqlite/$target/release/$extension" "$built"
     case $system in
-    linux) CC=zig-cc.sh bindings/c/seal.sh "$products/libboxpairs.a" "$built" ;;
+    linux) CC=zig-cc.sh LDFLAGS=-lunwind bindings/c/seal.sh "$products/libboxpairs.a" "$built" ;;
     macos) cp "$products/$library" "$built" ;;
     windows)
         cp "$products/$library" "$products/libboxpairs.dll.a" "$built"

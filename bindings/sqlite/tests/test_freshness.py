@@ -152,7 +152,8 @@ def test_a_database_is_swapped_for_another(db, tmp_path, how):
             db.execute("DETACH other")
             db.execute("ATTACH ? AS other", [str(tmp_path / f"{number}.db")])
         elif how == "deserialize":
-            db.deserialize(source.serialize())
+            # Not into main: SQLite would go on using its freed schema for any table-valued function, even json_each.
+            db.deserialize(source.serialize(), name="other")
         else:
             source.backup(db)
         assert pairs(db, "t") == [tuple(boxes)]
