@@ -78,7 +78,7 @@ run_pytest() {
 
 system_tests() { run_pytest tests/windows; }
 python_tests() { run_pytest bindings/python/tests test_files.py test_updates.py test_rules.py test_queries.py; }
-sqlite_tests() { run_pytest bindings/sqlite/tests test_queries.py test_freshness.py test_shapes.py test_updates.py; }
+sqlite_tests() { run_pytest bindings/sqlite/tests test_queries.py test_freshness.py test_rules.py test_updates.py; }
 
 tests/support/need.sh cmake pkg-config
 for part in ${PARTS:-c cmake go system python sqlite}; do

@@ -114,3 +114,12 @@ CREATE TABLE boxes AS SELECT xmin + 0.0 xmin, ymin + 0.0 ymin, xmax + 0.0 xmax, 
 SELECT id_a - 1, id_b - 1 FROM boxpairs('boxes');
 """
     assert pairs(run("-bail", "-csv", "東京.db", program="sqlite3", stdin=script.encode()).split()) == expected
+
+
+def test_the_extension_compares_the_shapes_of_a_geopackage():
+    Path("東京.gpkg").write_bytes(gzip.decompress((ROOT / "cli/tests/files/town.gpkg.gz").read_bytes()))
+    database = sqlite3.connect("東京.gpkg")
+    database.enable_load_extension(True)
+    database.load_extension(os.environ["BOXPAIRS_EXTENSION"])
+    assert sorted(database.execute("SELECT id_a, id_b, area FROM boxpairs_shapes('lots')")) == [(1, 4, 4), (5, 6, 4)]
+    database.close()
