@@ -92,8 +92,8 @@ fn order<const W: usize>(job: Job, words: &mut [i32], dims: usize, reach: f32) -
         return Ok(());
     }
     let records = words.as_chunks_mut::<W>().0;
-    let whole = Sample::of(records);
-    let plan = Plan { dims, reach: std::array::from_fn(|axis| 1.0 + reach * whole.spread(axis % dims)) };
+    let mut plan = Plan { dims, reach: [0.0; MAX_DIMS] };
+    (0..dims).for_each(|axis| plan.reach[axis] = 1.0 + reach * occupied(records, axis));
     let mut cells = job.collect([(records, [0; W])])?;
     while cells.iter().any(|(records, _)| records.len() > CACHED) {
         job.stage(0.0, 0.0).each(cells.iter_mut(), |(records, cuts), job| {
@@ -115,6 +115,19 @@ fn order<const W: usize>(job: Job, words: &mut [i32], dims: usize, reach: f32) -
         Cell { records, spare: spare.as_chunks_mut().0, away: false, cuts }.finish(&plan, &mut [0; CACHED]);
         Ok(())
     })
+}
+
+/// How far the records spread in a coordinate, less the gaps between clusters, which say nothing of a window's size.
+fn occupied<const W: usize>(records: &[[i32; W]], coordinate: usize) -> f32 {
+    const SAMPLE: usize = 256;
+    /// A gap lies between clusters if it is wider than one part in this many of the whole.
+    const PARTS: u32 = 16;
+    let (mut sample, size) = ([0; SAMPLE], SAMPLE.min(records.len()));
+    (0..size).for_each(|at| sample[at] = records[at * (records.len() / size)][coordinate]);
+    sample[..size].sort_unstable();
+    let widest = sample[size - 1].abs_diff(sample[0]) / PARTS;
+    let gaps = sample[..size].windows(2).map(|two| two[1].abs_diff(two[0]));
+    gaps.filter(|&gap| gap <= widest).sum::<u32>() as f32
 }
 
 /// The size of the parts of a cell: whole subtrees, in at most four parts.
