@@ -8,7 +8,8 @@ use crate::boxes::{Keys, Window};
 use crate::simd::{Kernel, LANES, Row, Shape, bits};
 use crate::tree::{BoxTrees, Descent, PADDING, lane_shape, write_bounds};
 
-const MOST_BOXES: usize = 1536;
+/// Enough for a line through a hundred thousand dense boxes. With more, whole leaves lie in the window anyway.
+const MOST_BOXES: usize = 4096;
 
 pub(super) struct Gathered {
     /// The leaves, each followed by a row of its ids: the seeds', and with two sets then the other set's. After them
