@@ -222,6 +222,24 @@ impl Kernel for Avx2 {
     }
 
     #[inline(always)]
+    fn marked(self, pairs: &[Pair; LANES], bitmap: &[u32], two_sets: bool) -> u16 {
+        let Some(last) = bitmap.len().checked_sub(1) else { return 0 };
+        let (quarters, mut lanes): ([__m256i; 4], _) = (cast(*pairs), 0);
+        for (quarter, &ids) in quarters.iter().enumerate() {
+            // SAFETY: `self` proves AVX2, and no word read is past the last: their numbers are below 2^27, and cut to it.
+            lanes |= unsafe {
+                let doubled = _mm256_sllv_epi32(ids, _mm256_set1_epi32(two_sets.into()));
+                let bits = _mm256_or_si256(doubled, _mm256_set1_epi64x(i64::from(two_sets) << 32));
+                let words = _mm256_min_epu32(_mm256_srli_epi32::<5>(bits), _mm256_set1_epi32(last.min(1 << 27) as i32));
+                let words = _mm256_i32gather_epi32::<4>(bitmap.as_ptr().cast(), words);
+                let signs = _mm256_sllv_epi32(words, _mm256_andnot_si256(bits, _mm256_set1_epi32(31)));
+                _mm256_movemask_pd(cast(_mm256_or_si256(signs, _mm256_slli_epi64::<32>(signs))))
+            } << (4 * quarter);
+        }
+        lanes as u16
+    }
+
+    #[inline(always)]
     fn pair_with(self, seed: u32, partners: &[u32], offset: u32, out: &mut [Pair]) {
         let whole = partners.len() / 8 * 8;
         let (eights, _) = partners.as_chunks::<8>();

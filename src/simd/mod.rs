@@ -107,6 +107,10 @@ pub(crate) trait Kernel: Copy {
     /// The same for plain ids.
     fn pick_ids(self, ids: &[u32; BUNDLE], chosen: u8, out: &mut [u32; BUNDLE]);
 
+    /// The pairs with an id whose bit is set. With two sets each id has two bits, set A's first. An id beyond the bitmap
+    /// reads its last word.
+    fn marked(self, pairs: &[Pair; LANES], bitmap: &[u32], two_sets: bool) -> u16;
+
     /// Writes the pair of `seed` with each partner. The slices are equally long.
     fn pair_with(self, seed: u32, partners: &[u32], offset: u32, out: &mut [Pair]);
 

@@ -97,6 +97,14 @@ impl Kernel for Portable {
     }
 
     #[inline(always)]
+    fn marked(self, pairs: &[Pair; LANES], bitmap: &[u32], two_sets: bool) -> u16 {
+        let (Some(last), two) = (bitmap.len().checked_sub(1), u32::from(two_sets)) else { return 0 };
+        let mark = |bit: u32| bitmap[last.min(bit as usize / 32)] >> (bit % 32);
+        let marks = pairs.iter().map(|pair| (mark(pair.first << two) | mark(pair.second << two | two)) & 1);
+        marks.rev().fold(0, |lanes, mark| lanes << 1 | mark as u16)
+    }
+
+    #[inline(always)]
     fn pair_with(self, seed: u32, partners: &[u32], offset: u32, out: &mut [Pair]) {
         partners.iter().zip(out).for_each(|(&partner, out)| *out = Pair::of(seed, partner, offset));
     }

@@ -10,6 +10,8 @@ use crate::simd::{Kernel, LANES, Shape, Task, bits, prefetch, with_dims};
 
 /// The rough share of the time that making the records takes, for progress.
 const RECORDS_SHARE: f32 = 0.15;
+/// A search finds this many leaves before it reads any, so that their cache misses overlap.
+const LEAVES_AHEAD: usize = 8;
 
 stored! {
     pub(crate) struct BoxTree {
@@ -121,11 +123,18 @@ impl Task for Search<'_> {
         with_dims!(dims = keys.dims => {
             let shape = scale.window_with(kernel, window, dims);
             let mut descent = Descent::new(kernel, &boxes.tree, dims, &shape, 0);
-            while found.len() <= most && let Some((leaf, _)) = descent.next(kernel, &boxes.tree, dims, &shape, counted) {
-                // The ids are needed next, and would be a second cache miss.
-                prefetch(boxes.leaf_ids(leaf));
-                let lanes = boxes.leaf_hits(kernel, Keys { dims, ..keys }, leaf, &shape, &window.0);
-                found.push_all(bits(lanes).map(|lane| boxes.leaf_ids(leaf)[lane]))?;
+            let (mut leaves, mut count) = ([0; LEAVES_AHEAD], LEAVES_AHEAD);
+            while count == LEAVES_AHEAD && found.len() <= most {
+                count = 0;
+                while count < LEAVES_AHEAD && let Some((leaf, _)) = descent.next(kernel, &boxes.tree, dims, &shape, counted) {
+                    boxes.tree.node(0, leaf, dims).iter().for_each(prefetch);
+                    prefetch(boxes.leaf_ids(leaf));
+                    (leaves[count], count) = (leaf, count + 1);
+                }
+                for &leaf in &leaves[..count] {
+                    let (lanes, ids) = (boxes.leaf_hits(kernel, Keys { dims, ..keys }, leaf, &shape, &window.0), boxes.leaf_ids(leaf));
+                    found.push_all(bits(lanes).map(|lane| ids[lane]))?;
+                }
             }
         });
         Ok(())

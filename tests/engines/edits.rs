@@ -85,7 +85,8 @@ fn history(
     };
     let native = Options::new().strategy(strategy).threads(1).tuning(tuning);
     let portable = native.threads(3).tuning(Tuning { portable: true, always_threads: true, ..tuning });
-    let mut index = model.build(native).0;
+    // An index and its later versions are queried with the kernels that built it.
+    let mut index = model.build(if seed % 4 == 3 { portable } else { native }).0;
     let mut older = vec![(model.clone(), index.clone(), index.query(None).unwrap())];
     for step in 0..steps {
         let label = format!("seed {seed}, step {step}, {family:?}, {:?}, {tuning:?}", model.rules);

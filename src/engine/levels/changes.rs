@@ -127,16 +127,25 @@ stored! {
 
 impl Draft {
     /// Keeps those of the new pairs that have no seed of these changes, and those of the old that have no changed box.
-    pub fn new(job: Job, sets: usize, changes: Changes, new: Placed, old: Option<(Placed, &[Slot])>) -> Fallible<Self> {
+    fn new(job: Job, sets: usize, changes: Changes, new: Placed, old: Option<(Placed, &[Slot])>) -> Fallible<Self> {
         let most = new.pairs.len() + old.map_or(0, |(old, _)| old.pairs.len());
         let places = job.with_capacity(most * 2 * new.places.dims)?;
         let mut list = PairList { pairs: job.with_capacity(most)?, places };
         if let Some((old, changed)) = old {
             old.copy_without(job, changed, sets, &mut list)?;
         }
-        let seeds = job.collect(changes.seeds.iter().map(|&at| changes.slots.at(at as usize)))?;
+        let mut seeds = job.buf();
+        seeds.extend(changes.seeds.iter().map(|&at| changes.slots.at(at as usize)))?;
         new.copy_without(job, &seeds, sets, &mut list)?;
         Ok(Self { changes, pairs: Array::new(list.pairs)?, places: Array::new(list.places)? })
+    }
+
+    pub fn of_edit(job: Job, sets: usize, changes: Changes, list: PairList) -> Fallible<Self> {
+        if changes.seeds.is_empty() {
+            return Ok(Self { changes, pairs: Array::new(list.pairs)?, places: Array::new(list.places)? });
+        }
+        let places = Keys { all: &list.places, dims: changes.boxes.dims };
+        Self::new(job, sets, changes, Placed { pairs: &list.pairs, places }, None)
     }
 
     pub fn without_pairs(changes: Changes) -> Self {

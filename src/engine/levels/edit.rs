@@ -8,6 +8,8 @@ use crate::engine::Given;
 
 /// Stands for the position of an id that comes from `removed`.
 const REMOVED: u32 = u32::MAX;
+/// How many ids ahead their present boxes are fetched.
+const AHEAD: usize = 8;
 
 /// What a caller asks: that `removed` be taken out of a set, and then that box `ids[i]` become the ith of `boxes`.
 #[derive(Clone, Copy)]
@@ -49,8 +51,10 @@ impl Edit<'_> {
         // The sort is stable, so an id's removal comes before its new box.
         sort_by_key(job, &mut order, |&[id, _]| id.into()).map_err(failed)?;
         let Tally { mut count, mut skipped } = tallies[set];
+        let (frozen, mut ahead) = (&stack.frozen.boxes, order.iter().skip(AHEAD));
         for steps in order.chunk_by(|one, other| one[0] == other[0]) {
             job.tick_at(slots.len()).map_err(failed)?;
+            ahead.next().inspect(|[id, _]| frozen.keys().prefetch(id.wrapping_add(frozen.ids(set).start)));
             let ([id, first], [_, last]) = (steps[0], steps[steps.len() - 1]);
             if let Some(twice) = steps.windows(2).find(|two| (two[0][1] == REMOVED) == (two[1][1] == REMOVED)) {
                 return Err(

@@ -6,7 +6,7 @@ use super::changes::Buffer;
 use crate::base::{Array, Fallible, Job, share};
 use crate::boxes::Slot;
 use crate::file::stored;
-use crate::simd::{Kernel, LANES, Pair, Simd, Task};
+use crate::simd::{Kernel, LANES, Pair, Simd, Task, bits};
 
 /// A tier is built again once it has lost one part in this many. That keeps memory, and the work of a full window,
 /// within a third of what is needed.
@@ -116,32 +116,43 @@ impl Task for Retain<'_> {
     #[inline(always)]
     fn run<K: Kernel>(self, kernel: K) -> usize {
         let Self(Survivors { gone, buffer, sets }, mut pairs) = self;
-        if let Some(last) = gone.len().checked_sub(1) {
+        if !gone.is_empty() {
             // The last word is always clear, so an id beyond the bitmap may read it.
-            let gone = |bit: u32| (gone[last.min(bit as usize / 64)] >> (bit % 64)) as u32;
-            pairs = match sets {
-                1 => without(kernel, pairs, |pair| gone(pair.first) | gone(pair.second)),
-                _ => without(kernel, pairs, |pair| gone(pair.first << 1) | gone(pair.second << 1 | 1)),
-            };
+            pairs = without(
+                kernel,
+                pairs,
+                #[inline(always)]
+                |row| kernel.marked(row, bytemuck::cast_slice(gone), sets > 1),
+            );
         }
         if let Some(buffer) = buffer {
-            pairs = without(kernel, pairs, |pair| Slot::of(pair, sets).into_iter().any(|slot| buffer.has(slot)).into());
+            let is_lost = |&pair: &Pair| Slot::of(pair, sets).into_iter().any(|slot| buffer.has(slot));
+            pairs = without(kernel, pairs, |row| {
+                row.iter().rev().fold(0, |lanes, pair| lanes << 1 | u16::from(is_lost(pair)))
+            });
         }
         pairs.len()
     }
 }
 
-/// Drops the pairs for which `lost` is odd. It judges a block before it moves any, so that no read waits for a write.
+/// Drops the pairs in the lanes that `lost` gives. It judges a block before it moves any, so that no read waits for a write.
 #[inline(always)]
-fn without<K: Kernel>(kernel: K, pairs: &mut [Pair], lost: impl Fn(Pair) -> u32) -> &mut [Pair] {
+fn without<K: Kernel>(kernel: K, pairs: &mut [Pair], lost: impl Fn(&[Pair; LANES]) -> u16) -> &mut [Pair] {
     const BLOCK: usize = 32;
     let (mut kept, whole) = (0, pairs.len() / LANES * LANES);
+    // The last row is made whole with pairs from before it, or else with copies.
+    let last: [Pair; LANES] = match pairs.last_chunk() {
+        Some(&row) => row,
+        None if pairs.is_empty() => return pairs,
+        None => std::array::from_fn(|lane| pairs[(lane + pairs.len()).saturating_sub(LANES)]),
+    };
+    let last_chosen = !lost(&last) & !(u16::MAX >> (pairs.len() - whole));
     for first in (0..whole).step_by(BLOCK * LANES) {
         let (mut chosen, end) = ([0; BLOCK], whole.min(first + BLOCK * LANES));
-        for (chosen, row) in chosen.iter_mut().zip(pairs[first..end].as_chunks::<LANES>().0) {
-            *chosen = !(0..LANES).fold(0, |lanes, lane| lanes | (lost(row[lane]) & 1) << lane) as u16;
+        for (chosen, row) in chosen.iter_mut().zip(pairs[first..end].as_chunks().0) {
+            *chosen = !lost(row);
         }
-        for (at, chosen) in (first..end).step_by(LANES).zip(chosen) {
+        for (at, &chosen) in (first..end).step_by(LANES).zip(&chosen) {
             if (kept < at || chosen != u16::MAX)
                 && let Some(&row) = pairs[at..].first_chunk()
                 && let Some(out) = pairs[kept..].first_chunk_mut()
@@ -151,10 +162,8 @@ fn without<K: Kernel>(kernel: K, pairs: &mut [Pair], lost: impl Fn(Pair) -> u32)
             kept += chosen.count_ones() as usize;
         }
     }
-    for at in whole..pairs.len() {
-        let pair = pairs[at];
-        pairs[kept] = pair;
-        kept += !lost(pair) as usize & 1;
+    for lane in bits(last_chosen) {
+        (pairs[kept], kept) = (last[lane], kept + 1);
     }
     &mut pairs[..kept]
 }

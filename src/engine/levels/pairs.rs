@@ -1,9 +1,9 @@
 //! Finds the pairs of the boxes that one edit gives. This is the only place where an update runs the tests.
 
-use super::changes::{Changes, Draft, Placed};
+use super::changes::{Changes, Draft};
 use super::stack::{Home, Stack};
 use crate::base::{Array, Buf, Context, Error, Fallible, Job};
-use crate::boxes::{Entry, Keys, Slot, SlotFilter};
+use crate::boxes::{Entry, Slot, SlotFilter};
 use crate::engine::candidates::{Finder, Probe};
 use crate::engine::sieve::Sieve;
 use crate::engine::{Filter, Strategy};
@@ -32,10 +32,11 @@ impl Search<'_> {
         let group = stack.frozen.rules.need_same_group().then_some(entry.group);
         let probe = Probe { set: stack.sets() - 1 - slot.set(), window: &entry.window(), group, most: *most };
         old.clear();
-        let stays = |slot| !changed.finds(&changes.slots, slot);
+        let stays = |other| other != slot && !changed.finds(&changes.slots, other);
         if !stack.each_meeting(context, probe, stack.top(), new, stays, |home| old.push(home))? {
             return Ok(false);
         }
+        old.iter().for_each(|&home| stack.prefetch(home));
         new.clear();
         // One edit changes one set, and a box finds itself.
         let most = (*most - old.len()).saturating_add(1);
@@ -92,7 +93,6 @@ pub(super) fn draft(
     }
     drop(search);
     let list = sieve.finish()?;
-    let placed = Placed { pairs: &list.pairs, places: Keys { all: &list.places, dims: stack.dims() } };
     let changes = Changes { seeds: Array::new(seeds).map_err(failed)?, ..changes };
-    Ok((Draft::new(job, stack.sets(), changes, placed, None).map_err(failed)?, finder))
+    Ok((Draft::of_edit(job, stack.sets(), changes, list).map_err(failed)?, finder))
 }

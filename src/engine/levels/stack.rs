@@ -65,6 +65,11 @@ impl<'a> Stack<'a> {
     }
 
     #[inline(always)]
+    pub fn prefetch(&self, home: Home) {
+        self.boxes(home.tier).keys().prefetch(home.at);
+    }
+
+    #[inline(always)]
     pub fn losses(&self, tier: usize) -> &'a Losses {
         if tier == 0 { self.frozen_losses } else { self.sealed(tier).map_or(&NO_LOSSES, |sealed| &sealed.losses) }
     }
@@ -109,7 +114,13 @@ impl<'a> Stack<'a> {
                 self.search(context, tier, Probe { most, ..probe }, found)?;
                 let whole = found.len() <= most;
                 context.count(found.len());
-                found.retain(|&at| survivors.has(slot(at)) && wanted(slot(at)));
+                let mut kept = 0;
+                for at in 0..found.len() {
+                    let (id, slot) = (found[at], slot(found[at]));
+                    found[kept] = id;
+                    kept += usize::from(survivors.has(slot) && wanted(slot));
+                }
+                found.truncate(kept);
                 if found.len() > room {
                     return Ok(false);
                 } else if whole {

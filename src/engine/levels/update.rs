@@ -56,7 +56,7 @@ impl Edits {
         let (context, mut found, mut steps) = (Context::new(job.simd()), job.buf(), 0usize);
         for (at, &home) in displaced.iter().enumerate() {
             self.losses_mut(home.tier).into_iter().for_each(|losses| losses.add(1, 0));
-            self.extent = self.extent.filter(|extent| !extent.is_reached_by(old.entry(home)));
+            self.extent.take_if(|extent| extent.is_reached_by(old.entry(home)));
             let before = steps;
             old.each_partner(&context, home, &mut found, |partner, tier| {
                 steps += 1;
