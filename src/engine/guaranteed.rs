@@ -5,6 +5,7 @@
 //! answers the window, less the pairs already given. It also takes the windows that may hold two heavy boxes, whose pair
 //! the table lacks. Either way the work is within a constant of the paper's.
 
+use super::frozen::Frozen;
 use super::paper::Paper;
 use super::remainder::PairSet;
 use super::traversal::each_stored;
@@ -13,7 +14,7 @@ use crate::base::{Buf, Context, Error, Fallible, Job};
 use crate::boxes::{Boxes, Members, Runs};
 use crate::file::{Size, stored};
 use crate::simd::{Kernel, Pair, Task};
-use crate::table::{PairTable, TableQuery, split_off_light, trees_and_first_round};
+use crate::table::{PairTable, TableQuery, light_cap, split_off_light, trees_and_first_round};
 use crate::tree::{BoxTrees, Descent, Scale};
 
 /// The first credit for each doubling of n: room for the leaves along the sides of a window of a thousand boxes.
@@ -23,6 +24,8 @@ const PAPER_SHARE: f32 = 0.9;
 /// A planar index keeps under 96 log n bytes a box, and under 1 KiB. It does without a table that would pass that.
 const BYTES_PER_LEVEL: usize = 96;
 const MOST_BYTES: usize = 1024;
+/// What a planar table takes.
+const BYTES_PER_PAIR: usize = 17;
 
 stored! {
     /// What stands in front of the paper's structure.
@@ -49,16 +52,48 @@ impl Guaranteed {
 
     pub fn build(job: Job, boxes: &Boxes, members: Members, delta: f64) -> Result<Self, Error> {
         let paper = Paper::build(job.stage(0.0, PAPER_SHARE), boxes, members, delta)?;
-        let front = if_it_fits(Front::build(job.stage(PAPER_SHARE, 1.0), boxes, members, delta));
-        let front = front.map_err(|failure| job.error(failure))?.flatten().filter(|front| {
-            let (n, bytes) =
-                (members.total(), Size::of(boxes).memory + Size::of(&paper).memory + Size::of(front).memory);
-            let most = (BYTES_PER_LEVEL * n.max(1).ilog2() as usize).min(MOST_BYTES);
+        let (job, n) = (job.stage(PAPER_SHARE, 1.0), members.total());
+        let front = || {
             // The promise is about large inputs: a small one is mostly headers.
-            boxes.dims > 2 || n < 1 << 8 || bytes + size_of::<super::frozen::Frozen>() <= n.saturating_mul(most)
-        });
+            if boxes.dims > 2 || n < 1 << 8 {
+                return Front::build(job, boxes, members, delta);
+            }
+            let taken = size_of::<Frozen>() + Size::of(boxes).memory + Size::of(&paper).memory;
+            let room = n.saturating_mul((BYTES_PER_LEVEL * n.ilog2() as usize).min(MOST_BYTES)).saturating_sub(taken);
+            if sampled_pairs(job, boxes, members, &paper)?.is_none_or(|pairs| pairs > room / BYTES_PER_PAIR) {
+                return Ok(None);
+            }
+            Ok(Front::build(job, boxes, members, delta)?.filter(|front| Size::of(front).memory <= room))
+        };
+        let front = if_it_fits(front()).map_err(|failure| job.error(failure))?.flatten();
         Ok(Self { paper, front })
     }
+}
+
+/// About how many pairs the table would hold, or nothing if no box of the sample is light. It spares building a table
+/// that would only be dropped.
+fn sampled_pairs(job: Job, boxes: &Boxes, members: Members, paper: &Paper) -> Fallible<Option<usize>> {
+    const SAMPLE: usize = 128;
+    let (context, n, own) = (Context::new(job.simd()), members.total(), usize::from(members.count() == 1));
+    let (most, mut found) = (light_cap(job, boxes.dims) + own, job.buf());
+    // A light box's number of partners, and one of them.
+    let mut partners = |id: u32| {
+        let (set, window) = (members.opposite(boxes.set_of(id)), &boxes.entry(id).window());
+        found.clear();
+        paper.search(&context, boxes, Probe { set, window, group: None, most }, &mut found)?;
+        let other = found.iter().copied().find(|&other| other != id);
+        Ok((found.len() <= most).then_some((found.len().saturating_sub(own), other)))
+    };
+    let mut halves = None;
+    for at in (0..SAMPLE).map(|turn| (turn as u64 * n as u64 / SAMPLE as u64) as usize + turn % 2) {
+        let id = at.checked_sub(members.a.len()).map_or_else(|| members.a[at], |at| members[1][at]);
+        if let Some((count, other)) = partners(id)? {
+            // Two light boxes share their pair.
+            let shared = other.map(&mut partners).transpose()?.flatten().is_some();
+            *halves.get_or_insert(0) += if shared { count } else { 2 * count };
+        }
+    }
+    Ok(halves.map(|halves: usize| halves.saturating_mul(n) / (2 * SAMPLE)))
 }
 
 impl Front {

@@ -33,7 +33,7 @@ struct Finds {
 
 /// The most partners of a light box. More is faster, but 52 entries of the planar table are 890 bytes, and any planar
 /// index must stay under 1 KiB a box. Boxes have more neighbours in more dimensions, and the alternative there is slower.
-fn light_cap(job: Job, dims: usize) -> usize {
+pub(crate) fn light_cap(job: Job, dims: usize) -> usize {
     job.tuning().light_cap.unwrap_or(if dims <= 2 { 52 } else { 64 })
 }
 

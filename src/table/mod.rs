@@ -6,6 +6,6 @@ mod light;
 mod pair_table;
 mod search;
 
-pub(crate) use light::{Split, split_off_light, trees_and_first_round, with_partners};
+pub(crate) use light::{Split, light_cap, split_off_light, trees_and_first_round, with_partners};
 pub(crate) use pair_table::PairTable;
 pub(crate) use search::{TableQuery, TableSearch};
