@@ -68,7 +68,7 @@ impl Write for Message<'_> {
 
 impl boxpairs_error {
     pub(super) fn new(id: Option<u32>, message: &dyn fmt::Display) -> Self {
-        let mut error = Self { r#box: id.map_or(u64::MAX, u64::from), message: [0; _] };
+        let mut error = Self { r#box: id.map_or(u64::MAX, u64::from), message: [0; 248] };
         // A message that does not fit is cut short.
         let _ = write!(Message(&mut error.message[..247]), "{message}");
         error

@@ -36,7 +36,7 @@ impl<'a> Columns<'a> {
 
     #[inline(always)]
     fn new(keys: &'a mut [Key], boxes: usize, dims: usize) -> Self {
-        Self { keys, dims, stride: boxes + BUNDLE, ids: [0; _], rows: 0, of_a: None }
+        Self { keys, dims, stride: boxes + BUNDLE, ids: [0; HANDFUL + BUNDLE], rows: 0, of_a: None }
     }
 
     /// Adds a box if it can meet something in the window.
@@ -51,7 +51,7 @@ impl<'a> Columns<'a> {
     fn join<K: Kernel>(&mut self, kernel: K, offset: u32, visitor: Visitor) -> ControlFlow<()> {
         let (dims, stride, rows) = (self.dims, self.stride, self.rows);
         self.keys[rows..rows + BUNDLE].fill(Key::MAX);
-        let (ids, mut sides): (_, [&[Key]; 2 * MAX_DIMS]) = (&self.ids[..stride], [&[]; _]);
+        let (ids, mut sides): (_, [&[Key]; 2 * MAX_DIMS]) = (&self.ids[..stride], [&[]; 2 * MAX_DIMS]);
         (0..2 * dims).for_each(|side| sides[side] = &self.keys[side * stride..][..stride]);
         let (mut batch, mut batched) = ([Pair::default(); BATCH], 0);
         for own in 0..self.of_a.unwrap_or(rows) {
@@ -154,7 +154,7 @@ impl SmallWindow<'_> {
 
     #[inline(always)]
     fn join<K: Kernel>(&self, kernel: K, keys: Keys) -> Fallible<Option<Buf<Pair>>> {
-        let mut ids = [0; _];
+        let mut ids = [0; HANDFUL + LANES];
         let Some([of_a, found]) = self.find(kernel, keys.dims, &mut ids) else { return Ok(None) };
         ids[..found].iter().for_each(|&id| keys.prefetch(id));
         let (mut room, mut pairs) = (Buf::default(), Buf::default());

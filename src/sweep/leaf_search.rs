@@ -3,7 +3,7 @@
 //! A subtree is entered only if one of those boxes meets its bounds, so each box costs no more than its own search.
 
 use crate::boxes::{Keys, Window};
-use crate::simd::{Kernel, LANES, Shape, bits};
+use crate::simd::{Kernel, LANES, MAX_DIMS, Shape, bits};
 use crate::tree::{BoxTree, Descent, lane_shape};
 
 /// Two trees to match against each other.
@@ -39,7 +39,7 @@ impl TreePair<'_> {
 }
 
 impl LeafSearch {
-    pub const FINISHED: Self = Self { leaf: 0, active: 0, bounds: [0; _], descent: Descent::FINISHED };
+    pub const FINISHED: Self = Self { leaf: 0, active: 0, bounds: [0; 2 * MAX_DIMS], descent: Descent::FINISHED };
 
     #[inline(always)]
     pub fn new<K: Kernel>(kernel: K, trees: &TreePair, leaf: usize) -> Self {

@@ -81,7 +81,7 @@ impl Compare<'_> {
     fn compare<K: Kernel>(self, kernel: K, dims: usize) -> Fallible {
         let Self { rows, source, along, pairs } = self;
         let (ids, offset, stride) = (&rows.ids[..], source.offset, rows.ids.len());
-        let mut columns: [&[Key]; 2 * MAX_DIMS] = [&[]; _];
+        let mut columns: [&[Key]; 2 * MAX_DIMS] = [&[]; 2 * MAX_DIMS];
         (0..2 * dims).for_each(|at| columns[at] = &rows.columns[at * stride..][..stride]);
         let (floors, ends) =
             (&rows.columns[2 * dims * stride..][..stride], &rows.columns[(dims + along) * stride..][..stride]);
