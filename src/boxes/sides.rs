@@ -136,7 +136,7 @@ mod tests {
         for _ in 0..200_000 {
             let exponent = if random.bool() { random.u64(0..60) } else { random.u64(0..1980) };
             let [value, margin] = [(); 2].map(|()| {
-                let fraction = (random.u64(..) << random.u32(0..64)) >> 12 >> random.u32(0..2) * random.u32(0..52);
+                let fraction = (random.u64(..) << random.u32(0..64)) >> 12 >> (random.u32(0..2) * random.u32(0..52));
                 f64::from_bits((exponent + random.u64(0..3) * random.u64(0..32)) << 52 | fraction)
             });
             let value = if random.bool() { value } else { -value };
