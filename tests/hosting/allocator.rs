@@ -53,6 +53,8 @@ unsafe impl GlobalAlloc for Counting {
 /// Runs the calling test in a process of its own, where no other test's allocations are counted or refused.
 pub fn alone(test: impl FnOnce()) {
     if std::env::var_os("RUNNING_ALONE").is_some() {
+        // The harness's own thread allocates as it starts to wait for this one, which would look like a leak.
+        std::thread::sleep(std::time::Duration::from_millis(300));
         return test();
     }
     let mut child = Command::new(std::env::current_exe().unwrap());
