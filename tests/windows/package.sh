@@ -40,6 +40,8 @@ END
 
 go_tests() {
     export GOOS=windows CGO_ENABLED=1 CC=$mingw-gcc PKG_CONFIG_PATH="$prefix/lib/pkgconfig"
+    # Go's cache would keep an earlier run's prefix, since pkg-config's answer is not part of its key. These flags are.
+    export CGO_CFLAGS="-O2 -I$prefix/include"
     WINEPATH=$(windows_path "$prefix/bin") go test -C bindings/go -exec wine -count=1
 }
 
