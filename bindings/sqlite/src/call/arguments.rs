@@ -2,11 +2,12 @@
 
 use boxpairs::{Grouping, Measure};
 use boxpairs_columns::Anchor;
-use rusqlite::types::{Value, ValueRef};
+use rusqlite::types::{ToSqlOutput, Value, ValueRef};
 
-use super::plan::{Input, Plan};
+use super::plan::{Comparison, Input, Plan};
 use super::signature::{COLUMN_COUNT, Column, Signature, WINDOW, Yields};
 use crate::error::{Error, Result};
+use crate::host::Host;
 use crate::index::{Edges, Key, Rules};
 use crate::number::{check_order, coordinate};
 use crate::table::{Reading, Wanted};
@@ -26,13 +27,14 @@ pub struct Arguments {
 impl Arguments {
     /// `None` if no row can meet the conditions, as when they give an argument two values.
     pub fn parse<'a>(
+        host: &Host,
         signature: &Signature,
         plan: &Plan,
-        values: impl Iterator<Item = ValueRef<'a>>,
+        mut values: impl Iterator<Item = ValueRef<'a>>,
     ) -> Result<Option<Self>> {
         let mut given = [const { None }; COLUMN_COUNT];
         let (mut look_up, mut is_possible) = (None, true);
-        for (input, value) in plan.inputs.iter().zip(values) {
+        for (input, value) in plan.inputs.iter().zip(&mut values) {
             if !input.column.is_argument() {
                 look_up = row_id(value).map(|id| (input.column, id));
                 is_possible &= look_up.is_some();
@@ -61,6 +63,12 @@ impl Arguments {
 
         let arguments = Self { given, key, window, look_up };
         let lacks = |column| if WINDOW.contains(&column) { window.is_none() } else { !arguments.has(column) };
+        for (&Comparison { column, operator }, right) in plan.comparisons.iter().zip(values) {
+            let default = if column == Column::Boundary { arguments.value(column) } else { ValueRef::Null };
+            if lacks(column) && !holds(host, default, operator, right)? {
+                return Err(not_given(column));
+            }
+        }
         match plan.needed.iter().find(|&&column| lacks(column)) {
             Some(&column) => Err(not_given(column)),
             None => Ok(is_possible.then_some(arguments)),
@@ -92,6 +100,12 @@ pub fn not_given(column: Column) -> Error {
          {name} = value, with any table that the value comes from earlier in the FROM clause. Under an OR, \
          give it in each branch"
     ))
+}
+
+/// SQLite's own verdict on a comparison.
+fn holds(host: &Host, left: ValueRef<'_>, operator: &str, right: ValueRef<'_>) -> Result<bool> {
+    let sides = [left, right].map(ToSqlOutput::Borrowed);
+    Ok(host.query_row(&format!("SELECT ifnull(?1 {operator} ?2, 0)"), sides, |row| row.get(0))?)
 }
 
 fn no_table(Signature { name, tables, .. }: &Signature) -> Error {

@@ -155,7 +155,7 @@ unsafe impl VTabCursor for Cursor {
             self.call = None;
             let Shared { signature, plans, cache, host, .. } = &*self.shared;
             let plan = Rc::clone(&plans.borrow()[plan as usize]);
-            let Some(arguments) = Arguments::parse(signature, &plan, values.iter())? else { return Ok(()) };
+            let Some(arguments) = Arguments::parse(host, signature, &plan, values.iter())? else { return Ok(()) };
             let snapshot = self.pinned.get_or(&arguments.key, || cache.current(host, &arguments.key))?;
             let rows: Box<dyn Rows> = match signature.yields {
                 Yields::InvalidRows => Box::new(InvalidRows::start(&snapshot)?),

@@ -6,7 +6,7 @@
 
 use std::cell::Cell;
 
-use rusqlite::vtab::IndexConstraintOp::*;
+use rusqlite::vtab::IndexConstraintOp::{self, *};
 use rusqlite::vtab::IndexInfo;
 
 use super::signature::{Column, WINDOW};
@@ -21,11 +21,34 @@ pub struct Input {
     pub is_nullable: bool,
 }
 
+/// A condition such as `boundary <> 'open'`. It gives no value, so the argument must be given or its default must pass.
+#[derive(PartialEq)]
+pub struct Comparison {
+    pub column: Column,
+    pub operator: &'static str,
+}
+
+fn spelling(operator: &IndexConstraintOp) -> Option<&'static str> {
+    Some(match operator {
+        SQLITE_INDEX_CONSTRAINT_NE => "<>",
+        SQLITE_INDEX_CONSTRAINT_ISNOT => "IS NOT",
+        SQLITE_INDEX_CONSTRAINT_LT => "<",
+        SQLITE_INDEX_CONSTRAINT_LE => "<=",
+        SQLITE_INDEX_CONSTRAINT_GT => ">",
+        SQLITE_INDEX_CONSTRAINT_GE => ">=",
+        SQLITE_INDEX_CONSTRAINT_LIKE => "LIKE",
+        SQLITE_INDEX_CONSTRAINT_GLOB => "GLOB",
+        _ => return None,
+    })
+}
+
 #[derive(Default, PartialEq)]
 pub struct Plan {
     /// What each of the values that SQLite passes is for: arguments, and at most one id to look up.
     pub inputs: Vec<Input>,
-    /// The arguments that the call must have: those in a condition such as `>` or `LIKE`, and the rules in `used`.
+    /// Their right sides follow those values.
+    pub comparisons: Vec<Comparison>,
+    /// The arguments that the call must have: those in any other condition, and the rules in `used`.
     pub needed: Vec<Column>,
     /// The columns that the statement mentions, but for arguments in a condition that leaving them out meets.
     pub used: Vec<Column>,
@@ -39,6 +62,7 @@ impl Plan {
     pub fn choose(columns: &[Column], info: &mut IndexInfo, boundary_was_given: &Cell<bool>) -> Option<Self> {
         let mut plan = Self::default();
         let (mut positions, mut awaited, mut harmless, mut conditions) = (Vec::new(), Vec::new(), Vec::new(), 0);
+        let mut compared = Vec::new();
         for (position, condition) in info.constraints().enumerate() {
             let operator = condition.operator();
             let Ok(column) = usize::try_from(condition.column()).map(|at| columns[at]) else { continue };
@@ -59,7 +83,13 @@ impl Plan {
                 // The boundary has a default, and every other argument that is left out reads as NULL.
                 SQLITE_INDEX_CONSTRAINT_ISNOTNULL if column == Column::Boundary => harmless.push(column),
                 SQLITE_INDEX_CONSTRAINT_ISNULL if column != Column::Boundary => harmless.push(column),
-                _ => plan.needed.push(column),
+                _ => match spelling(&operator).filter(|_| condition.is_usable()) {
+                    Some(operator) => {
+                        plan.comparisons.push(Comparison { column, operator });
+                        compared.push(position);
+                    }
+                    None => plan.needed.push(column),
+                },
             }
             conditions += 1;
         }
@@ -80,6 +110,9 @@ impl Plan {
             usage.set_argv_index(order);
             // `IS NULL` must still fail where another condition gives the argument.
             usage.set_omit(!input.is_nullable || !input.column.is_argument());
+        }
+        for (order, position) in (1..).skip(plan.inputs.len()).zip(compared) {
+            info.constraint_usage(position).set_argv_index(order);
         }
         info.set_estimated_cost(plan.cost(conditions));
         info.set_estimated_rows(if plan.looks_up() { 10 } else { 100 });
