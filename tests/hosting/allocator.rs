@@ -3,15 +3,27 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::process::Command;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicIsize, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicIsize, AtomicUsize};
 
 /// From this size on, a failed allocation must be an error and not an abort.
 pub const LARGE: usize = 4096;
 
-static LIVE: AtomicUsize = AtomicUsize::new(0);
+/// Only differences count. It starts high, since a test may free what the harness allocated.
+static LIVE: AtomicUsize = AtomicUsize::new(usize::MAX / 2);
 static PEAK: AtomicUsize = AtomicUsize::new(0);
 /// The number of large allocations before the one to refuse; negative when none is to be.
 static UNTIL_REFUSAL: AtomicIsize = AtomicIsize::new(-1);
+
+static ANY_HAS_ALLOCATED: AtomicBool = AtomicBool::new(false);
+
+thread_local! {
+    /// The first thread is the harness's. It allocates while a test runs, which would look like a leak.
+    static IS_HARNESS: bool = !ANY_HAS_ALLOCATED.swap(true, Relaxed);
+}
+
+fn is_harness() -> bool {
+    IS_HARNESS.with(|&is| is)
+}
 
 struct Counting;
 
@@ -20,7 +32,9 @@ static ALLOCATOR: Counting = Counting;
 
 /// Books a block that grows or shrinks from `old` bytes to `new`.
 fn resize(old: usize, new: usize, allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
-    if new > old && new >= LARGE && UNTIL_REFUSAL.fetch_sub(1, Relaxed) == 0 {
+    if is_harness() {
+        return allocate();
+    } else if new > old && new >= LARGE && UNTIL_REFUSAL.fetch_sub(1, Relaxed) == 0 {
         return std::ptr::null_mut();
     }
     let block = allocate();
@@ -44,7 +58,7 @@ unsafe impl GlobalAlloc for Counting {
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        LIVE.fetch_sub(layout.size(), Relaxed);
+        LIVE.fetch_sub(if is_harness() { 0 } else { layout.size() }, Relaxed);
         // SAFETY: as in `alloc`.
         unsafe { System.dealloc(block, layout) }
     }
@@ -53,8 +67,7 @@ unsafe impl GlobalAlloc for Counting {
 /// Runs the calling test in a process of its own, where no other test's allocations are counted or refused.
 pub fn alone(test: impl FnOnce()) {
     if std::env::var_os("RUNNING_ALONE").is_some() {
-        // The harness's own thread allocates as it starts to wait for this one, which would look like a leak.
-        std::thread::sleep(std::time::Duration::from_millis(300));
+        assert!(!is_harness(), "this thread's allocations are not counted");
         return test();
     }
     let mut child = Command::new(std::env::current_exe().unwrap());
