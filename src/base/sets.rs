@@ -36,7 +36,7 @@ impl<T> Sets<T> {
 
     /// The set in which the boxes of `set` find their partners: the other one, or the same if it is alone.
     pub fn opposite(&self, set: usize) -> usize {
-        self.count() - 1 - set
+        usize::from(self.b.is_some() && set == 0)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &T> + Clone {

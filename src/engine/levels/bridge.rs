@@ -80,7 +80,7 @@ impl<'a> Span<'a> {
                 if is_new { self.add(slot, entry) } else { Ok(()) }
             };
             let (set, window) = (changes.slots.at(seed as usize).set(), &changes.boxes.entry(seed).window());
-            let probe = Probe { set: below.sets() - 1 - set, window, group: None, most: usize::MAX };
+            let probe = Probe { set: below.opposite(set), window, group: None, most: usize::MAX };
             let visit = |home: Home| invite(home.slot, below.entry(home));
             below.each_meeting(context, probe, below.top(), &mut found, |_| true, visit)?;
             found.clear();

@@ -30,7 +30,7 @@ impl Search<'_> {
     fn run(&mut self, slot: Slot, entry: Entry) -> Fallible<bool> {
         let Self { context, stack, changes, changed, finder, most, old, new } = self;
         let group = stack.frozen.rules.need_same_group().then_some(entry.group);
-        let probe = Probe { set: stack.sets() - 1 - slot.set(), window: &entry.window(), group, most: *most };
+        let probe = Probe { set: stack.opposite(slot.set()), window: &entry.window(), group, most: *most };
         old.clear();
         let stays = |other| other != slot && !changed.finds(&changes.slots, other);
         if !stack.each_meeting(context, probe, stack.top(), new, stays, |home| old.push(home))? {

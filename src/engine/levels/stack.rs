@@ -37,6 +37,11 @@ impl<'a> Stack<'a> {
         self.frozen.boxes.set_count()
     }
 
+    /// The set in which the boxes of `set` find their partners.
+    pub fn opposite(&self, set: usize) -> usize {
+        self.frozen.boxes.tallies.opposite(set)
+    }
+
     /// The newest tier.
     pub fn top(&self) -> usize {
         self.levels.len() + usize::from(self.buffer.is_some())
@@ -157,7 +162,7 @@ impl<'a> Stack<'a> {
             return Ok(());
         } else if !all_listed && !self.frozen.rules.have_tests() {
             let probe =
-                Probe { set: sets - 1 - home.slot.set(), window: &entry.window(), group: None, most: usize::MAX };
+                Probe { set: self.opposite(home.slot.set()), window: &entry.window(), group: None, most: usize::MAX };
             let visit = |other: Home| visit(other.slot, other.tier.max(home.tier));
             return self.each_meeting(context, probe, self.top(), found, |slot| slot != home.slot, visit).map(drop);
         }

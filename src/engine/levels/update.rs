@@ -5,7 +5,7 @@
 //! everything is built again.
 
 use super::bridge::bridges;
-use super::changes::{Buffer, Draft};
+use super::changes::{Buffer, Changes, Draft};
 use super::edit::{Checked, Edit};
 use super::level::Level;
 use super::losses::{Losses, SHARE};
@@ -32,6 +32,12 @@ const COUNTING_BUDGET: usize = 8;
 const CHECKED: f32 = 0.05;
 const COUNTED: f32 = 0.2;
 const PAIRED: f32 = 0.5;
+/// Of the rest, the share that a level takes before its bridges.
+const SEALED: f32 = 0.2;
+
+fn most_seeds(job: Job) -> usize {
+    job.tuning().most_seeds.unwrap_or(MOST_SEEDS)
+}
 
 fn frozen_weight(frozen: &Frozen) -> usize {
     frozen.boxes.keys().count() + frozen.engine.stored_pairs()
@@ -115,6 +121,29 @@ impl Edits {
         }
         Level::seal(job, frozen, draft, finder)
     }
+
+    /// Puts the draft on the stack as a level. If its bridges would cost as much as building everything again, it gives
+    /// that level's changes back instead.
+    fn flush(
+        &mut self,
+        job: Job,
+        frozen: &Frozen,
+        draft: (Draft, Option<Finder>),
+        worn: usize,
+    ) -> Result<Option<Changes>, Error> {
+        let failed = |failure| job.error(failure);
+        let sealing = if draft.0.changes.seeds.is_empty() { job } else { job.stage(0.0, SEALED) };
+        let mut level = self.seal(sealing, frozen, draft, worn).map_err(failed)?;
+        if level.changes.seeds.len() > most_seeds(job) {
+            let below = Stack { frozen, frozen_losses: &self.frozen_losses, levels: &self.levels, buffer: None };
+            match bridges(job.stage(SEALED, 1.0), below, &level.changes)? {
+                Some(bridges) => level.bridges = bridges,
+                None => return Ok(Some(level.changes)),
+            }
+        }
+        share(level).and_then(|level| self.levels.push(Sealed { level, losses: Losses::NONE })).map_err(failed)?;
+        Ok(None)
+    }
 }
 
 /// The keys of the boxes that the buffer has taken from the tiers below it, with this edit.
@@ -135,8 +164,7 @@ impl Version {
         if changes.slots.is_empty() {
             return Ok(self.clone());
         }
-        let (buffer, most_seeds) =
-            (job.tuning().buffer.unwrap_or(BUFFER), job.tuning().most_seeds.unwrap_or(MOST_SEEDS));
+        let buffer = job.tuning().buffer.unwrap_or(BUFFER);
         let mut levels: Buf<Sealed> = job.with_capacity(old.levels.len() + 1).map_err(failed)?;
         levels.extend(old.levels.iter().cloned()).map_err(failed)?;
         let extent = self.edits.as_ref().map_or_else(|| Some(frozen.boxes.extent()), |edits| edits.extent);
@@ -165,26 +193,16 @@ impl Version {
         }
         let (changes, below) = (&draft.changes, Stack { buffer: None, ..old });
         let fits = changes.slots.len() <= buffer && draft.placed().pairs.len() <= buffer * BUFFERED_PAIRS_PER_CHANGE;
-        let weight = draft.weight() + old.levels.iter().map(|sealed| sealed.level.weight()).sum::<usize>();
-        if fits && changes.seeds.len() <= most_seeds && worn.is_none() {
+        let weight = || draft.weight() + old.levels.iter().map(|sealed| sealed.level.weight()).sum::<usize>();
+        if fits && changes.seeds.len() <= most_seeds(job) && worn.is_none() {
             let buffer = former(job, old, &displaced).and_then(|former| Buffer::new(draft, former, job.buf()));
             next.buffer = Some(buffer.map_err(failed)?);
-        } else if worn == Some(0) || weight > frozen_weight(frozen) / SHARE {
+        } else if worn == Some(0) || weight() > frozen_weight(frozen) / SHARE {
             return rebuild(job, below, Some(draft), tallies);
-        } else {
-            let sealing = if changes.seeds.is_empty() { job } else { job.stage(0.0, 0.2) };
-            let mut level = next.seal(sealing, frozen, (draft, finder), worn.unwrap_or(usize::MAX)).map_err(failed)?;
-            if level.changes.seeds.len() > most_seeds {
-                let below = Stack { frozen, frozen_losses: &next.frozen_losses, levels: &next.levels, buffer: None };
-                match bridges(job.stage(0.2, 1.0), below, &level.changes)? {
-                    Some(bridges) => level.bridges = bridges,
-                    // There are seeds, so there are no tests, and the boxes are all that is needed.
-                    None => {
-                        return rebuild(job.stage(0.2, 1.0), below, Some(Draft::without_pairs(level.changes)), tallies);
-                    }
-                }
-            }
-            share(level).and_then(|level| next.levels.push(Sealed { level, losses: Losses::NONE })).map_err(failed)?;
+        } else if let Some(changes) = next.flush(job, frozen, (draft, finder), worn.unwrap_or(usize::MAX))? {
+            // There are seeds, so there are no tests, and the boxes are all that is needed.
+            let draft = Draft::without_pairs(changes);
+            return rebuild(job.stage(SEALED, 1.0), below, Some(draft), tallies);
         }
         Ok(Self { frozen: self.frozen.clone(), edits: Some(share(next).map_err(failed)?) })
     }

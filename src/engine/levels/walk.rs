@@ -84,8 +84,7 @@ impl<'a> Asked<'a> {
         }
         let mut window = *self.window;
         window.0.iter_mut().zip(overlap(keys.of(at), &self.window.0)).for_each(|(side, key)| *side = key);
-        let probe =
-            Probe { set: (self.stack.sets() - 1) & !slot.set(), window: &window, group: None, most: usize::MAX };
+        let probe = Probe { set: self.stack.opposite(slot.set()), window: &window, group: None, most: usize::MAX };
         // Of two seeds in one tier, the earlier gives their pair.
         let is_given = |other: Home| other.tier == tier && other.at <= at && changes.is_seed(other.at);
         let visit = |other: Home| if is_given(other) { Ok(()) } else { give(slot.pair_with(other.slot)) };
@@ -131,13 +130,14 @@ impl LevelWalk {
                 finished
             }
             Part::Buffered(placed) => {
-                return self.next_part(|walk| asked.each_buffered(placed, |pair| walk.waiting.push(pair)));
+                asked.each_buffered(placed, |pair| waiting.push(pair))?;
+                true
             }
             Part::Seed(at) => {
                 asked.each_of_seed(self.tier, at, &mut self.found, |pair| waiting.push(pair))?;
-                return self.next_part(|_| Ok(()));
+                true
             }
-            Part::Nothing => return self.next_part(|_| Ok(())),
+            Part::Nothing => true,
         };
         *skip = fill.skip;
         if finished {
@@ -145,12 +145,6 @@ impl LevelWalk {
         }
         asked.context.count(fill.written);
         Ok(survivors.retain(asked.context.simd, &mut fill.out[..fill.written]))
-    }
-
-    #[inline(always)]
-    fn next_part(&mut self, last: impl FnOnce(&mut Self) -> Fallible) -> Fallible<usize> {
-        self.part += 1;
-        last(self).map(|()| 0)
     }
 }
 
