@@ -2,6 +2,7 @@
 
 import contextlib
 
+import dask
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
@@ -24,7 +25,9 @@ def local_client(workers):
         # With the dashboard off the scheduler still serves HTTP, by default on a fixed port.
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
     )
-    with cluster, Client(cluster) as client:
+    # By default a cluster drops for good a worker that is absent 15 s after it died: slow to start, or killed again.
+    patient = dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"})
+    with patient, cluster, Client(cluster) as client:
         yield client
 
 

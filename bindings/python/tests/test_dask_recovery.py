@@ -23,7 +23,7 @@ def client():
 
 @pytest.fixture(params=["built", "opened"])
 def tiled(request, client, tmp_path):
-    client.wait_for_workers(2)
+    client.wait_for_workers(2, timeout=300)
     built = boxpairs.dask.Index(frame_of(BOXES, 4), tiles=8)
     if request.param == "built":
         return built
@@ -66,7 +66,7 @@ def test_a_worker_killed_during_a_query(tiled, tmp_path):
 
 
 def test_input_that_was_rewritten_is_never_mixed_in(client, tmp_path):
-    client.wait_for_workers(2)
+    client.wait_for_workers(2, timeout=300)
     frame_of(BOXES, 4).to_parquet(tmp_path / "boxes")
     tiled = boxpairs.dask.Index(dd.read_parquet(tmp_path / "boxes"), tiles=8)
     frame_of(BOXES[::-1], 4).to_parquet(tmp_path / "boxes")
@@ -79,7 +79,7 @@ def test_input_that_was_rewritten_is_never_mixed_in(client, tmp_path):
 
 
 def test_an_open_index_outlives_a_save_of_itself_and_names_that_of_another(client, tmp_path):
-    client.wait_for_workers(2)
+    client.wait_for_workers(2, timeout=300)
     boxpairs.dask.Index(frame_of(BOXES, 4), tiles=8).save(tmp_path)
     tiled = boxpairs.dask.Index.open(tmp_path)
     answer = tiled.query()
@@ -90,7 +90,7 @@ def test_an_open_index_outlives_a_save_of_itself_and_names_that_of_another(clien
     assert tiled.count() == len(EXPECTED)
 
     boxpairs.dask.Index(frame_of(BOXES[:100]), tiles=8).save(tmp_path)
-    client.wait_for_workers(2)
+    client.wait_for_workers(2, timeout=300)
     kill_the_fullest_worker(client, tiled)
     with pytest.raises(boxpairs.dask.InputChangedError, match="another index was saved"):
         tiled.count()
