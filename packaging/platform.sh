@@ -1,6 +1,8 @@
 # shellcheck shell=sh disable=SC2034
 # Sourced from the root of the checkout, with $platform set. Says how to build for it on x86-64 Linux.
 set -eu
+# Make names a job server that it has not passed on, and rustc would warn of that.
+unset MAKEFLAGS
 
 root=$PWD
 cross=$root/target/cross
@@ -20,15 +22,14 @@ rust_lld=$(rustc --print sysroot)/lib/rustlib/$(rustc --print host-tuple)/bin/ru
 
 # Sets the environment in which `cargo build --target $target` works.
 use_cross_compilers() {
+    # The standard library needs these tools too.
+    [ "$system" != windows ] || tests/support/need.sh gcc-mingw-w64-x86-64-win32
     if [ ! -d "$(rustc --print target-libdir --target "$target")" ]; then
         mkdir -p "$cross"
         flock "$cross/rust.lock" packaging/debian-rust.sh "$target" "$cross/rust"
         export RUSTC="$cross/rust/rustc"
     fi
-    if [ "$system" = windows ]; then
-        tests/support/need.sh gcc-mingw-w64-x86-64-win32
-        return
-    fi
+    [ "$system" != windows ] || return 0
 
     # Zig has the headers and the library stubs of an old glibc and of macOS.
     zig=$("$tools/python" -c 'import ziglang; print(ziglang.__path__[0])')
