@@ -130,7 +130,9 @@ impl Call {
         let was_asked = |column: Column| self.asked.get() >> column as u32 & 1 == 1;
         let used = || self.plan.used.iter().copied();
         let lacking = || used().filter(|&column| column.is_argument() && !self.arguments.has(column));
-        let Some(tested) = lacking().find(|&column| was_asked(column)) else { return Ok(()) };
+        // SQLite asks again for an argument whose comparison the call has already passed.
+        let is_suspect = |&column: &Column| was_asked(column) && !self.plan.compares(column);
+        let Some(tested) = lacking().find(is_suspect) else { return Ok(()) };
         let visible = || used().filter(|column| !column.is_argument());
         let stopped_in_window = lacking().any(|side| WINDOW.contains(&side) && !was_asked(side));
         // An id that the call looked up need not be asked for.

@@ -123,6 +123,10 @@ impl Plan {
         self.inputs.iter().any(|input| input.column == column)
     }
 
+    pub fn compares(&self, column: Column) -> bool {
+        self.comparisons.iter().any(|comparison| comparison.column == column)
+    }
+
     fn looks_up(&self) -> bool {
         self.takes(Column::IdA) || self.takes(Column::IdB)
     }
