@@ -75,6 +75,8 @@ def test_conditions_give_the_rows(db, rest, rows):
         ("('t') WHERE window_ymax BETWEEN 0 AND 9", "window_ymax"),
         ("('t') WHERE window_xmin IS NOT NULL", "window_xmin"),
         ("('t') WHERE boundary <> 'closed'", "boundary"),
+        ("('t') WHERE boundary <> 'closed' AND (id_a = 1 OR id_b = 4)", "boundary"),
+        ("('t') WHERE boundary <> 'open' AND upper(boundary) = 'HALF-OPEN'", "boundary"),
         ("('t') WHERE boundary LIKE 'o%'", "boundary"),
         ("('t') WHERE lower(boundary) = 'open'", "boundary"),
         ("('t') WHERE abs(window_xmax) = 5", "window_xmax"),

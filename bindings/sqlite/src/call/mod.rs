@@ -19,7 +19,7 @@ use crate::error::{Error, Result, guard};
 use crate::host::{Host, c_string};
 use crate::index::Cache;
 use arguments::{Arguments, not_given};
-use plan::Plan;
+use plan::{BoundarySeen, Plan};
 use rows::{InvalidRows, PairRows, Rows, get_or_try};
 pub use signature::FUNCTIONS;
 use signature::{Column, Signature, WINDOW, Yields};
@@ -41,8 +41,8 @@ pub struct Function {
     shared: Rc<Shared>,
     last_pinned: Weak<Pinned>,
     row_numbers: Weak<RowNumbers>,
-    /// To any plan since a statement last ran.
-    boundary_was_given: Cell<bool>,
+    /// By any plan since a statement last ran.
+    boundary_seen: BoundarySeen,
 }
 
 // SAFETY: the struct is `repr(C)` and starts with `sqlite3_vtab`.
@@ -69,7 +69,7 @@ unsafe impl VTab<'_> for Function {
                 shared,
                 last_pinned: Weak::new(),
                 row_numbers: Weak::new(),
-                boundary_was_given: Cell::new(false),
+                boundary_seen: BoundarySeen::default(),
             };
             Ok((c_string(&signature.schema())?.into(), function))
         })
@@ -77,7 +77,7 @@ unsafe impl VTab<'_> for Function {
 
     fn best_index(&self, info: &mut IndexInfo) -> rusqlite::Result<bool> {
         guard(|| {
-            let Some(plan) = Plan::choose(&self.shared.columns, info, &self.boundary_was_given) else {
+            let Some(plan) = Plan::choose(&self.shared.columns, info, &self.boundary_seen) else {
                 return Ok(false);
             };
             let mut plans = self.shared.plans.borrow_mut();
@@ -93,7 +93,7 @@ unsafe impl VTab<'_> for Function {
     /// A correlated subquery, and each branch of an `OR`, opens its next cursor before closing the last.
     fn open(&mut self) -> rusqlite::Result<Cursor> {
         guard(|| {
-            self.boundary_was_given.set(false);
+            self.boundary_seen = BoundarySeen::default();
             // While only one statement runs, a cursor that is still open must be that statement's own.
             let pinned = self.last_pinned.upgrade().filter(|_| self.shared.host.running_statements() == 1);
             let (pinned, row_numbers) = (pinned.unwrap_or_default(), self.row_numbers.upgrade().unwrap_or_default());
@@ -130,9 +130,7 @@ impl Call {
         let was_asked = |column: Column| self.asked.get() >> column as u32 & 1 == 1;
         let used = || self.plan.used.iter().copied();
         let lacking = || used().filter(|&column| column.is_argument() && !self.arguments.has(column));
-        // SQLite asks again for an argument whose comparison the call has already passed.
-        let is_suspect = |&column: &Column| was_asked(column) && !self.plan.compares(column);
-        let Some(tested) = lacking().find(is_suspect) else { return Ok(()) };
+        let Some(tested) = lacking().find(|&column| was_asked(column)) else { return Ok(()) };
         let visible = || used().filter(|column| !column.is_argument());
         let stopped_in_window = lacking().any(|side| WINDOW.contains(&side) && !was_asked(side));
         // An id that the call looked up need not be asked for.

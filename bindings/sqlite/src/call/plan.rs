@@ -42,6 +42,14 @@ fn spelling(operator: &IndexConstraintOp) -> Option<&'static str> {
     })
 }
 
+/// What earlier plans for a statement saw of the boundary. The branches of an `OR` are planned after the whole call, and
+/// SQLite withholds from them any `<>` around them, and any condition that holds a subquery.
+#[derive(Default)]
+pub struct BoundarySeen {
+    given: Cell<bool>,
+    compared: Cell<bool>,
+}
+
 #[derive(Default, PartialEq)]
 pub struct Plan {
     /// What each of the values that SQLite passes is for: arguments, and at most one id to look up.
@@ -52,14 +60,13 @@ pub struct Plan {
     pub needed: Vec<Column>,
     /// The columns that the statement mentions, but for arguments in a condition that leaving them out meets.
     pub used: Vec<Column>,
-    /// Whether it lacks a boundary that an earlier plan for the statement had. SQLite withholds from the branches of an
-    /// `OR` any condition around them that holds a subquery.
+    /// Whether it lacks a boundary that an earlier plan for the statement had.
     pub may_have_lost_the_boundary: bool,
 }
 
 impl Plan {
     /// `None` if an argument comes from a table that this join order has not reached yet.
-    pub fn choose(columns: &[Column], info: &mut IndexInfo, boundary_was_given: &Cell<bool>) -> Option<Self> {
+    pub fn choose(columns: &[Column], info: &mut IndexInfo, seen: &BoundarySeen) -> Option<Self> {
         let mut plan = Self::default();
         let (mut positions, mut awaited, mut harmless, mut conditions) = (Vec::new(), Vec::new(), Vec::new(), 0);
         let mut compared = Vec::new();
@@ -99,11 +106,12 @@ impl Plan {
         let is_used = |&(at, column): &(usize, &Column)| info.col_used() >> at & 1 == 1 && !harmless.contains(column);
         plan.used = columns.iter().enumerate().filter(is_used).map(|(_, &column)| column).collect();
         plan.needed.extend(plan.used.iter().filter(|column| column.is_rule()));
-        if plan.takes(Column::Boundary) {
-            boundary_was_given.set(true);
-        } else {
-            plan.may_have_lost_the_boundary = boundary_was_given.get() && plan.used.contains(&Column::Boundary);
-        }
+        let lacks_boundary = !plan.takes(Column::Boundary) && plan.used.contains(&Column::Boundary);
+        let compares_boundary = plan.comparisons.iter().any(|comparison| comparison.column == Column::Boundary);
+        plan.may_have_lost_the_boundary = lacks_boundary && seen.given.get();
+        let lost_a_comparison = lacks_boundary && !compares_boundary && seen.compared.get();
+        seen.given.set(seen.given.get() || plan.takes(Column::Boundary));
+        seen.compared.set(seen.compared.get() || compares_boundary);
 
         for ((order, position), input) in (1..).zip(positions).zip(&plan.inputs) {
             let mut usage = info.constraint_usage(position);
@@ -114,17 +122,14 @@ impl Plan {
         for (order, position) in (1..).skip(plan.inputs.len()).zip(compared) {
             info.constraint_usage(position).set_argv_index(order);
         }
-        info.set_estimated_cost(plan.cost(conditions));
+        // Only the whole call can tell whether the default passes the comparison, so it must beat mere look-ups.
+        info.set_estimated_cost(if lost_a_comparison && plan.looks_up() { 1e150 } else { plan.cost(conditions) });
         info.set_estimated_rows(if plan.looks_up() { 10 } else { 100 });
         Some(plan)
     }
 
     pub fn takes(&self, column: Column) -> bool {
         self.inputs.iter().any(|input| input.column == column)
-    }
-
-    pub fn compares(&self, column: Column) -> bool {
-        self.comparisons.iter().any(|comparison| comparison.column == column)
     }
 
     fn looks_up(&self) -> bool {
