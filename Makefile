@@ -17,6 +17,7 @@ RELEASE := $(CURDIR)/target/release
 TESTS := test-rust
 LINTS := lint-rust
 BENCHES :=
+RUST_TEST_PACKAGES :=
 
 # The library is the same with the command as without. It is built without, which is far quicker, unless the command is
 # wanted too or is already there.
@@ -46,7 +47,9 @@ test: all $(TESTS)
 
 lint: $(LINTS)
 
+# The longest job. It has no prerequisite, since make would then start it after all the others.
 test-rust:
+	$(NEED) $(RUST_TEST_PACKAGES)
 	$(CARGO) test $(DEBUG_BUILD)
 
 lint-rust:

@@ -16,7 +16,7 @@ DATA ?= $(BOXPAIRS_DATA)
 BENCHES_OF_DATA += bench-dask bench-python bench-sqlite
 BENCHES_LEFT_OUT = $(if $(DATA),,$(BENCHES_OF_DATA))
 
-.PHONY: bench bench-build bench-cli bench-counts bench-page bench-page-build bench-test-tools lint-bench
+.PHONY: bench bench-build bench-cli bench-counts bench-page bench-page-build lint-bench
 
 bench-build:
 	$(NEED) $(BENCH_PEERS) time xz-utils
@@ -47,10 +47,7 @@ bench-page: bench-page-build
 	$(BENCH_RACE) --page docs/performance.md --rounds 3 $(BENCH_ARGS)
 
 # The tests in tests/ run with test-rust, without the peers.
-test-rust: bench-test-tools
-
-bench-test-tools:
-	$(NEED) xz-utils
+RUST_TEST_PACKAGES += xz-utils
 
 lint-bench:
 	$(NEED) $(BENCH_PEERS)
