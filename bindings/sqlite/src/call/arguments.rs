@@ -64,6 +64,7 @@ impl Arguments {
         let arguments = Self { given, key, window, look_up };
         let lacks = |column| if WINDOW.contains(&column) { window.is_none() } else { !arguments.has(column) };
         for (&Comparison { column, operator }, right) in plan.comparisons.iter().zip(values) {
+            // Not `value` for every column: without a window, its first side may hold the boundary.
             let default = if column == Column::Boundary { arguments.value(column) } else { ValueRef::Null };
             if lacks(column) && !holds(host, default, operator, right)? {
                 return Err(not_given(column));

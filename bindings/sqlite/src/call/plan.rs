@@ -122,8 +122,7 @@ impl Plan {
         for (order, position) in (1..).skip(plan.inputs.len()).zip(compared) {
             info.constraint_usage(position).set_argv_index(order);
         }
-        // Only the whole call can tell whether the default passes the comparison, so it must beat mere look-ups.
-        info.set_estimated_cost(if lost_a_comparison && plan.looks_up() { 1e150 } else { plan.cost(conditions) });
+        info.set_estimated_cost(plan.cost(conditions, lost_a_comparison));
         info.set_estimated_rows(if plan.looks_up() { 10 } else { 100 });
         Some(plan)
     }
@@ -138,11 +137,13 @@ impl Plan {
 
     /// For an `OR`, SQLite weighs one call against a call for each branch. Older versions price a branch without the
     /// conditions around it, and so without the table's name, though the call that they then make has them all. The
-    /// prices are ordered so that the branches win whenever they hold arguments or look-ups.
-    fn cost(&self, conditions: i32) -> f64 {
+    /// prices are ordered so that the branches win whenever they hold arguments or look-ups, and lose no comparison.
+    fn cost(&self, conditions: i32, lost_a_comparison: bool) -> f64 {
         let lacking = || self.used.iter().filter(|&&column| column.is_argument() && !self.takes(column));
         let whole = if self.looks_up() { SCAN / 16.0 } else { SCAN };
         match (self.takes(Column::TableA), lacking().next_back()) {
+            // Only the whole call can tell whether the default passes the comparison, so it must beat mere look-ups.
+            _ if lost_a_comparison && self.looks_up() => 1e150,
             (true, None) => whole,
             (true, Some(last)) => {
                 // A branch that is priced with the conditions around it has more conditions than they.
