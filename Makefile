@@ -41,6 +41,7 @@ lib:
 
 header:
 	BOXPAIRS_WRITE_HEADER=1 $(CARGO) test --features internals --test header
+	bindings/cpp/bundle.sh >include/boxpairs.hpp
 
 # The optimised build starts first, since most of the other tests wait for it.
 test: all $(TESTS)

@@ -1,5 +1,6 @@
 // boxpairs for C++17: a header-only layer over boxpairs.h, whose rules on boxes, pairs and threads hold here too.
-// A call that fails throws boxpairs::Error. It is one file so that it can be copied beside boxpairs.h. MIT licence.
+// A call that fails throws boxpairs::Error. MIT licence.
+// Generated from bindings/cpp by `make header`. Do not edit.
 #ifndef BOXPAIRS_HPP
 #define BOXPAIRS_HPP
 
@@ -77,6 +78,10 @@ private:
 namespace detail {
 
 [[noreturn]] inline void refuse(const std::string &message) { throw Error(BOXPAIRS_ERROR_INVALID_ARGUMENT, message); }
+
+}  // namespace detail
+
+namespace detail {
 
 /// Takes a template out of overload resolution unless `Items` is a contiguous container of T.
 template <class Items, class T>
@@ -355,6 +360,22 @@ inline const boxpairs_pair *native(Span<const Pair> pairs) {
     return reinterpret_cast<const boxpairs_pair *>(pairs.data());
 }
 
+/// Makes a C call that ends in `ids, capacity, total`, and makes it again if the ids did not fit.
+template <class Function, class... Arguments>
+std::vector<std::uint32_t> list_ids(std::size_t likely, Function function, Arguments... arguments) {
+    std::vector<std::uint32_t> ids(likely);
+    for (boxpairs_status status = BOXPAIRS_MORE; status == BOXPAIRS_MORE;) {
+        std::size_t total;
+        status = check(function(arguments..., ids.data(), ids.size(), &total));
+        ids.resize(total);
+    }
+    return ids;
+}
+
+}  // namespace detail
+
+namespace detail {
+
 /// Calls a user's function, and says whether it wants more.
 template <class Function, class Argument>
 bool goes_on(Function &function, Argument argument) {
@@ -383,18 +404,6 @@ bool judge(Filter &filter, const Candidates &candidates) {
         return goes_on(filter, candidates);
     }
     return true;
-}
-
-/// Makes a C call that ends in `ids, capacity, total`, and makes it again if the ids did not fit.
-template <class Function, class... Arguments>
-std::vector<std::uint32_t> list_ids(std::size_t likely, Function function, Arguments... arguments) {
-    std::vector<std::uint32_t> ids(likely);
-    for (boxpairs_status status = BOXPAIRS_MORE; status == BOXPAIRS_MORE;) {
-        std::size_t total;
-        status = check(function(arguments..., ids.data(), ids.size(), &total));
-        ids.resize(total);
-    }
-    return ids;
 }
 
 /// Holds what a callback threw until the C call has returned.
@@ -456,26 +465,9 @@ struct Callback {
     std::shared_ptr<std::function<Signature>> function;
 };
 
-/// Sizes the vector of an answer. A vector is copied each time that it grows, and counting first adds a fifth to a
-/// query, so when the last two long answers were alike, as those of a moving view are, the next is taken to be too.
-class Lengths {
-public:
-    static constexpr std::size_t few = 128, many = 2048, most_guessed = 1 << 20;
+}  // namespace detail
 
-    /// A capacity of at least `needed`, or 0 if the answer had better be counted.
-    std::size_t guess(std::size_t needed) const { return needed <= many ? many : needed <= expected_ ? expected_ : 0; }
-    /// Says whether the answer was a long one.
-    bool note(std::size_t length) {
-        if (length <= many) return false;
-        const auto [low, high] = std::minmax(length, last_);
-        expected_ = high - low < high / 4 && high < most_guessed ? high + high / 4 : 0;
-        last_ = length;
-        return true;
-    }
-
-private:
-    std::size_t last_ = 0, expected_ = 0;
-};
+namespace detail {
 
 class Call;
 
@@ -730,6 +722,31 @@ private:
     explicit Pairs(Cursor cursor) : stream_(std::make_shared<Stream>(std::move(cursor))) {}
     std::shared_ptr<Stream> stream_;
 };
+
+namespace detail {
+
+/// Sizes the vector of an answer. A vector is copied each time that it grows, and counting first adds a fifth to a
+/// query, so when the last two long answers were alike, as those of a moving view are, the next is taken to be too.
+class Lengths {
+public:
+    static constexpr std::size_t few = 128, many = 2048, most_guessed = 1 << 20;
+
+    /// A capacity of at least `needed`, or 0 if the answer had better be counted.
+    std::size_t guess(std::size_t needed) const { return needed <= many ? many : needed <= expected_ ? expected_ : 0; }
+    /// Says whether the answer was a long one.
+    bool note(std::size_t length) {
+        if (length <= many) return false;
+        const auto [low, high] = std::minmax(length, last_);
+        expected_ = high - low < high / 4 && high < most_guessed ? high + high / 4 : 0;
+        last_ = length;
+        return true;
+    }
+
+private:
+    std::size_t last_ = 0, expected_ = 0;
+};
+
+}  // namespace detail
 
 /// An immutable index of one set of boxes, or of two. Any number of threads may use it at once.
 class Index {

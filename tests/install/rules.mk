@@ -27,7 +27,7 @@ test-go: install-trial
 
 lint-install:
 	$(NEED) shellcheck
-	shellcheck -x bindings/c/*.sh packaging/*.sh tests/*/*.sh
+	shellcheck -x bindings/c/*.sh bindings/cpp/*.sh packaging/*.sh tests/*/*.sh
 
 lint-go: install-trial
 	! gofmt -d bindings benches examples/go 2>&1 | grep .
