@@ -30,7 +30,9 @@
 #![deny(missing_docs)]
 
 #[cfg(target_endian = "big")]
-compile_error!("boxpairs maps little-endian files in place and supports only little-endian targets");
+compile_error!(
+    "boxpairs maps little-endian files in place and supports only little-endian targets"
+);
 
 mod api;
 mod base;

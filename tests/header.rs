@@ -14,12 +14,24 @@ fn the_header_is_current() {
         .generate()
         .unwrap()
         .write(&mut made);
-    let (made, path) = (String::from_utf8(made).unwrap(), root.join("include/boxpairs.h"));
+    let (made, path) = (
+        String::from_utf8(made).unwrap(),
+        root.join("include/boxpairs.h"),
+    );
     if std::env::var_os("BOXPAIRS_WRITE_HEADER").is_some() {
         fs::write(&path, &made).unwrap();
     }
-    assert!(fs::read_to_string(path).unwrap() == made, "include/boxpairs.h is stale: run `make header`");
-    for (part, value) in ["MAJOR", "MINOR", "PATCH"].iter().zip(env!("CARGO_PKG_VERSION").split('.')) {
-        assert!(made.contains(&format!("#define BOXPAIRS_VERSION_{part} {value}\n")), "{part} differs from Cargo.toml");
+    assert!(
+        fs::read_to_string(path).unwrap() == made,
+        "include/boxpairs.h is stale: run `make header`"
+    );
+    for (part, value) in ["MAJOR", "MINOR", "PATCH"]
+        .iter()
+        .zip(env!("CARGO_PKG_VERSION").split('.'))
+    {
+        assert!(
+            made.contains(&format!("#define BOXPAIRS_VERSION_{part} {value}\n")),
+            "{part} differs from Cargo.toml"
+        );
     }
 }

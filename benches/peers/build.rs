@@ -11,7 +11,9 @@ fn main() {
             // GCC 12 sees faults in the R*-tree of Boost that are not there.
             .flags(["-Wno-array-bounds", "-Wno-maybe-uninitialized"])
             .define("NDEBUG", None)
-            .files(["boost", "cgal", "geos", "spatialindex"].map(|peer| format!("peers/{peer}.cpp")))
+            .files(
+                ["boost", "cgal", "geos", "spatialindex"].map(|peer| format!("peers/{peer}.cpp")),
+            )
             .compile("peers");
         println!("cargo::rustc-link-lib=geos_c");
         println!("cargo::rustc-link-lib=spatialindex");

@@ -14,7 +14,12 @@ fn main() -> Result<(), Box<dyn Error>> {
     let index = Index::from_bytes(&fs::read(env::args().nth(1).ok_or("name a saved index")?)?)?;
     let mut buffer = vec![Pair::default(); 1 << 23];
     for path in io::stdin().lines() {
-        let windows: Vec<f64> = fs::read(path?)?.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect();
+        let windows: Vec<f64> = fs::read(path?)?
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&bytes| f64::from_le_bytes(bytes))
+            .collect();
         let (mut pairs, start) = (0, Instant::now());
         for window in windows.chunks(4) {
             pairs += black_box(index.query(Some(window))?).len();

@@ -20,7 +20,10 @@ fn book(old: usize, new: usize) {
     let [old, new] = [old, new].map(|bytes| if bytes < BOOKED_FROM { 0 } else { bytes });
     if old != new {
         let change = new.wrapping_sub(old);
-        PEAK.fetch_max(HELD.fetch_add(change, Relaxed).wrapping_add(change), Relaxed);
+        PEAK.fetch_max(
+            HELD.fetch_add(change, Relaxed).wrapping_add(change),
+            Relaxed,
+        );
     }
 }
 

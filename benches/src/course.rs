@@ -15,7 +15,13 @@ pub struct Course {
 
 impl Course {
     pub fn new(data: &Data, load: Load) -> Self {
-        Self { windows: load.windows(data).take(load.window_count()).map(|window| window.bounds).collect() }
+        Self {
+            windows: load
+                .windows(data)
+                .take(load.window_count())
+                .map(|window| window.bounds)
+                .collect(),
+        }
     }
 
     /// Fails unless the two give the same pairs in every window.
@@ -31,14 +37,25 @@ impl Course {
                 let written = contender.query(window, out);
                 fingerprint(&out[..written])
             };
-            ensure!(answer(ours) == answer(peer), "the library and its peer disagree on {set} in {window:?}");
+            ensure!(
+                answer(ours) == answer(peer),
+                "the library and its peer disagree on {set} in {window:?}"
+            );
         }
         Ok(())
     }
 
     /// The time per window, after one rehearsal.
     pub fn seconds(&self, contender: &mut dyn Contender, out: &mut [Pair]) -> f64 {
-        let mut pass = || timed(|| self.windows.iter().map(|window| contender.query(window, out)).sum::<usize>()).1;
+        let mut pass = || {
+            timed(|| {
+                self.windows
+                    .iter()
+                    .map(|window| contender.query(window, out))
+                    .sum::<usize>()
+            })
+            .1
+        };
         pass();
         pass() / self.windows.len() as f64
     }

@@ -39,15 +39,38 @@ pub enum Kind {
 
 impl Kind {
     pub const LIBRARY: [Self; 3] = [Self::Auto, Self::Guaranteed, Self::Paper];
-    pub const FILTERS: [Self; 4] = [Self::CrateSweep, Self::CrateCgal, Self::BoostSweep, Self::BoostCgal];
+    pub const FILTERS: [Self; 4] = [
+        Self::CrateSweep,
+        Self::CrateCgal,
+        Self::BoostSweep,
+        Self::BoostCgal,
+    ];
     pub const STORED: [Self; 2] = [Self::StoredCrate, Self::StoredBoost];
     pub const BROAD_PHASE: [Self; 3] = [Self::Broccoli, Self::ParryBinned, Self::ParryPloc];
-    pub const OTHERS: [Self; 5] = [Self::Crate, Self::Boost, Self::Cgal, Self::Geos, Self::Spatialindex];
+    pub const OTHERS: [Self; 5] = [
+        Self::Crate,
+        Self::Boost,
+        Self::Cgal,
+        Self::Geos,
+        Self::Spatialindex,
+    ];
 
     pub fn all() -> Vec<Self> {
-        let rest =
-            [&[Self::Copy][..], &Self::OTHERS, &[Self::Sweep], &Self::BROAD_PHASE, &[Self::Printed, Self::Seeds]];
-        [&Self::LIBRARY[..], &[Self::Baseline], &Self::FILTERS, &Self::STORED, &rest.concat()].concat()
+        let rest = [
+            &[Self::Copy][..],
+            &Self::OTHERS,
+            &[Self::Sweep],
+            &Self::BROAD_PHASE,
+            &[Self::Printed, Self::Seeds],
+        ];
+        [
+            &Self::LIBRARY[..],
+            &[Self::Baseline],
+            &Self::FILTERS,
+            &Self::STORED,
+            &rest.concat(),
+        ]
+        .concat()
     }
 
     pub fn name(self) -> &'static str {
@@ -87,10 +110,16 @@ impl Kind {
     }
 
     /// `None` if this contender cannot take such data, or is not at hand. `Copy` has nothing to build.
-    pub fn build<'a>(self, data: &'a Data, options: &Options) -> Result<Option<Box<dyn Contender + 'a>>> {
+    pub fn build<'a>(
+        self,
+        data: &'a Data,
+        options: &Options,
+    ) -> Result<Option<Box<dyn Contender + 'a>>> {
         Ok(match self {
             Self::Auto => Some(Box::new(data.index(&options.strategy(Strategy::Auto))?)),
-            Self::Guaranteed => Some(Box::new(data.index(&options.strategy(Strategy::Guaranteed))?)),
+            Self::Guaranteed => Some(Box::new(
+                data.index(&options.strategy(Strategy::Guaranteed))?,
+            )),
             Self::Paper => Some(Box::new(data.index(&options.strategy(Strategy::Paper))?)),
             Self::Baseline => baseline::index(data)?.map(|index| Box::new(index) as _),
             Self::Printed | Self::Seeds if data.dims != 2 || data.b.is_some() => None,
@@ -126,11 +155,19 @@ impl Kind {
             Self::StoredBoost => Box::new(Peer::stored_in_boost::<D>(data)),
             Self::Boost => Box::new(Probe::<BoostTree<D>, D>::new(data)),
             Self::Cgal => Box::new(Filter::<Scan<D>, Cgal, D>::new(data)),
-            Self::Broccoli if D == 2 => Box::new(|window: &[f64], out: &mut [_]| broccoli(data, window, out)),
-            Self::ParryBinned => Box::new(|window: &[f64], out: &mut [_]| parry(data, Strategy::Binned, window, out)),
-            Self::ParryPloc => Box::new(|window: &[f64], out: &mut [_]| parry(data, Strategy::Ploc, window, out)),
+            Self::Broccoli if D == 2 => {
+                Box::new(|window: &[f64], out: &mut [_]| broccoli(data, window, out))
+            }
+            Self::ParryBinned => {
+                Box::new(|window: &[f64], out: &mut [_]| parry(data, Strategy::Binned, window, out))
+            }
+            Self::ParryPloc => {
+                Box::new(|window: &[f64], out: &mut [_]| parry(data, Strategy::Ploc, window, out))
+            }
             Self::Geos if D == 2 && data.b.is_none() => Box::new(Peer::geos(rects(&data.a))),
-            Self::Spatialindex if data.b.is_none() => Box::new(Peer::spatialindex::<D>(rects(&data.a))),
+            Self::Spatialindex if data.b.is_none() => {
+                Box::new(Peer::spatialindex::<D>(rects(&data.a)))
+            }
             _ => return None,
         })
     }

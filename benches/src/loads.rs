@@ -46,7 +46,11 @@ impl Load {
 
     /// An endless series of windows, the same in every run.
     pub fn windows(self, data: &Data) -> Box<dyn Iterator<Item = Window> + '_> {
-        if data.dims == 2 { Box::new(self.windows_in::<2>(data)) } else { Box::new(self.windows_in::<3>(data)) }
+        if data.dims == 2 {
+            Box::new(self.windows_in::<2>(data))
+        } else {
+            Box::new(self.windows_in::<3>(data))
+        }
     }
 
     fn windows_in<const D: usize>(self, data: &Data) -> impl Iterator<Item = Window> {
@@ -68,23 +72,40 @@ impl Load {
                 Self::Gap => {
                     let [left, right] = data.gaps[rng.usize(..data.gaps.len())];
                     let quarter = (right - left) / 4.0;
-                    upright(left + quarter * (0.5 + rng.f64()), right - quarter * (0.5 + rng.f64()))
+                    upright(
+                        left + quarter * (0.5 + rng.f64()),
+                        right - quarter * (0.5 + rng.f64()),
+                    )
                 }
             };
-            Window { bounds: window.as_flattened().to_vec(), boxes: tree.count(&window) }
+            Window {
+                bounds: window.as_flattened().to_vec(),
+                boxes: tree.count(&window),
+            }
         })
     }
 }
 
 /// Bisects the logarithm of the window's size, since densities may differ by many powers of ten.
-fn grow<const D: usize>(tree: &Hilbert<D>, centre: [f64; D], extent: &Rect<D>, wanted: usize) -> Rect<D> {
+fn grow<const D: usize>(
+    tree: &Hilbert<D>,
+    centre: [f64; D],
+    extent: &Rect<D>,
+    wanted: usize,
+) -> Rect<D> {
     let window = |exponent: f64| {
-        [-1.0, 1.0].map(|side| from_fn(|t| centre[t] + side * exponent.exp2() * (extent[1][t] - extent[0][t])))
+        [-1.0, 1.0].map(|side| {
+            from_fn(|t| centre[t] + side * exponent.exp2() * (extent[1][t] - extent[0][t]))
+        })
     };
     let (mut small, mut large) = (-64.0_f64, 0.0);
     for _ in 0..14 {
         let middle = small.midpoint(large);
-        if tree.count(&window(middle)) >= wanted { large = middle } else { small = middle }
+        if tree.count(&window(middle)) >= wanted {
+            large = middle
+        } else {
+            small = middle
+        }
     }
     window(large)
 }

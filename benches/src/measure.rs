@@ -37,8 +37,15 @@ pub fn use_cpu_time() {
 
 /// Seconds since some fixed moment.
 pub fn now() -> f64 {
-    let clock = if BY_CPU_TIME.load(Relaxed) { libc::CLOCK_PROCESS_CPUTIME_ID } else { libc::CLOCK_MONOTONIC };
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    let clock = if BY_CPU_TIME.load(Relaxed) {
+        libc::CLOCK_PROCESS_CPUTIME_ID
+    } else {
+        libc::CLOCK_MONOTONIC
+    };
+    let mut time = libc::timespec {
+        tv_sec: 0,
+        tv_nsec: 0,
+    };
     // SAFETY: the call writes only `time`.
     unsafe { libc::clock_gettime(clock, &mut time) };
     time.tv_sec as f64 + time.tv_nsec as f64 * 1e-9
@@ -79,7 +86,10 @@ fn heap_bytes() -> usize {
 
 fn resident_peak() -> Result<usize> {
     let status = fs::read_to_string("/proc/self/status")?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).context("no VmHWM in /proc/self/status")?;
+    let line = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:"))
+        .context("no VmHWM in /proc/self/status")?;
     Ok(line.trim_end_matches("kB").trim().parse::<usize>()? * 1024)
 }
 
@@ -106,7 +116,9 @@ pub struct Cost {
 }
 
 /// Runs `make`, which is given a callback to report its progress to.
-pub fn cost<T>(make: impl FnOnce(&(dyn Fn(f64) -> ControlFlow<()> + Sync)) -> T) -> Result<(T, Cost)> {
+pub fn cost<T>(
+    make: impl FnOnce(&(dyn Fn(f64) -> ControlFlow<()> + Sync)) -> T,
+) -> Result<(T, Cost)> {
     let (resident, heap) = (reset_resident_peak()?, heap_bytes());
     let calls = Mutex::new((now(), 0.0_f64));
     let tick = || {
@@ -121,6 +133,18 @@ pub fn cost<T>(make: impl FnOnce(&(dyn Fn(f64) -> ControlFlow<()> + Sync)) -> T)
     };
     let ((made, seconds), peak) = with_peak(|| timed(|| make(&progress)));
     let silence = tick();
-    let (bytes, resident) = (heap_bytes().saturating_sub(heap), resident_peak()?.saturating_sub(resident));
-    Ok((made, Cost { seconds, bytes, peak, resident, silence }))
+    let (bytes, resident) = (
+        heap_bytes().saturating_sub(heap),
+        resident_peak()?.saturating_sub(resident),
+    );
+    Ok((
+        made,
+        Cost {
+            seconds,
+            bytes,
+            peak,
+            resident,
+            silence,
+        },
+    ))
 }

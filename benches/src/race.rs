@@ -27,10 +27,16 @@ const SHORT_PATIENCE: f64 = 0.1;
 /// The number of pairs and a hash of them that ignores their order.
 pub fn fingerprint(pairs: &[Pair]) -> (usize, u64) {
     let hash = |pair: &Pair| {
-        let bits = (u64::from(pair.first) << 32 | u64::from(pair.second)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        (bits ^ bits >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9).rotate_left(31)
+        let bits = (u64::from(pair.first) << 32 | u64::from(pair.second))
+            .wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        (bits ^ bits >> 29)
+            .wrapping_mul(0xbf58_476d_1ce4_e5b9)
+            .rotate_left(31)
     };
-    (pairs.len(), pairs.iter().map(hash).fold(0, u64::wrapping_add))
+    (
+        pairs.len(),
+        pairs.iter().map(hash).fold(0, u64::wrapping_add),
+    )
 }
 
 pub struct Entrant<'a> {
@@ -42,11 +48,16 @@ pub struct Entrant<'a> {
 impl<'a> Entrant<'a> {
     /// `None` if this kind cannot take such data, or is not at hand.
     pub fn build(kind: Kind, data: &'a Data, options: &Options) -> Result<Option<Self>> {
-        let (built, cost) = measure::cost(|progress| kind.build(data, &options.progress(progress)))?;
+        let (built, cost) =
+            measure::cost(|progress| kind.build(data, &options.progress(progress)))?;
         let built = built.with_context(|| format!("building {} on {}", kind.name(), data.name))?;
         Ok(built.map(|contender| {
             let bytes = contender.bytes().unwrap_or(cost.bytes);
-            Self { kind, contender, cost: Cost { bytes, ..cost } }
+            Self {
+                kind,
+                contender,
+                cost: Cost { bytes, ..cost },
+            }
         }))
     }
 }
@@ -81,7 +92,10 @@ pub struct Heat {
 
 impl Heat {
     pub fn fastest(&self, kinds: &[Kind]) -> Option<&Time> {
-        self.times.iter().filter(|time| kinds.contains(&time.kind)).min_by(|a, b| a.seconds.total_cmp(&b.seconds))
+        self.times
+            .iter()
+            .filter(|time| kinds.contains(&time.kind))
+            .min_by(|a, b| a.seconds.total_cmp(&b.seconds))
     }
 
     pub fn seconds(&self, kinds: &[Kind]) -> Option<f64> {
@@ -111,8 +125,20 @@ struct Lane<'a> {
 
 impl<'a> Lane<'a> {
     fn new(kind: Kind, patience: f64, answer: Answer<'a>) -> Self {
-        let patience = if Kind::OTHERS.contains(&kind) { SHORT_PATIENCE } else { patience };
-        Self { kind, answer, patience, windows: 0, pass: 0.0, spent: 0.0, samples: Vec::new() }
+        let patience = if Kind::OTHERS.contains(&kind) {
+            SHORT_PATIENCE
+        } else {
+            patience
+        };
+        Self {
+            kind,
+            answer,
+            patience,
+            windows: 0,
+            pass: 0.0,
+            spent: 0.0,
+            samples: Vec::new(),
+        }
     }
 
     /// Takes on windows while its patience lasts. Fails with the first window whose answer differs, and its size.
@@ -131,7 +157,12 @@ impl<'a> Lane<'a> {
     fn sample(&mut self, out: &mut [Pair]) {
         let mut run = |passes: usize| {
             let windows = (0..passes).flat_map(|_| 0..self.windows);
-            timed(|| windows.map(|window| (self.answer)(window, black_box(&mut *out))).sum::<usize>()).1
+            timed(|| {
+                windows
+                    .map(|window| (self.answer)(window, black_box(&mut *out)))
+                    .sum::<usize>()
+            })
+            .1
         };
         if self.pass < REHEARSE_BELOW {
             self.pass = run(1);
@@ -161,12 +192,22 @@ impl<'a> Race<'a> {
             entrants.extend(Entrant::build(kind, data, options)?);
         }
         let with_copy = roster.contains(&Kind::Copy) && settings.wants(Kind::Copy);
-        Ok((!entrants.is_empty()).then(|| Self { with_copy, ..Self::of(data, entrants, settings) }))
+        Ok((!entrants.is_empty()).then(|| Self {
+            with_copy,
+            ..Self::of(data, entrants, settings)
+        }))
     }
 
     /// A race of entrants that are built already. The first gives the answers that the others are held to.
     pub fn of(data: &'a Data, entrants: Vec<Entrant<'a>>, settings: &Settings) -> Self {
-        Self { data, entrants, with_copy: false, rounds: settings.rounds, patience: PATIENCE, out: pair_buffer() }
+        Self {
+            data,
+            entrants,
+            with_copy: false,
+            rounds: settings.rounds,
+            patience: PATIENCE,
+            out: pair_buffer(),
+        }
     }
 
     /// Spends less time on each load.
@@ -175,7 +216,10 @@ impl<'a> Race<'a> {
     }
 
     pub fn cost(&self, kind: Kind) -> Option<Cost> {
-        self.entrants.iter().find(|entrant| entrant.kind == kind).map(|entrant| entrant.cost)
+        self.entrants
+            .iter()
+            .find(|entrant| entrant.kind == kind)
+            .map(|entrant| entrant.cost)
     }
 
     /// The load's windows, and the first entrant's answers to them.
@@ -201,12 +245,20 @@ impl<'a> Race<'a> {
     pub fn run(&mut self, load: Load) -> Result<Heat> {
         let (windows, answers) = self.draw(load);
         let expected: Vec<_> = answers.iter().map(|answer| fingerprint(answer)).collect();
-        let bounds: Vec<f64> = windows.iter().flat_map(|window| window.bounds.iter().copied()).collect();
+        let bounds: Vec<f64> = windows
+            .iter()
+            .flat_map(|window| window.bounds.iter().copied())
+            .collect();
         let (bounds, width, answers) = (&bounds, 2 * self.data.dims, &answers);
 
         let mut lanes = Vec::new();
-        for Entrant { kind, contender, .. } in &mut self.entrants {
-            let query = move |i: usize, out: &mut [Pair]| contender.query(&bounds[i * width..][..width], out);
+        for Entrant {
+            kind, contender, ..
+        } in &mut self.entrants
+        {
+            let query = move |i: usize, out: &mut [Pair]| {
+                contender.query(&bounds[i * width..][..width], out)
+            };
             lanes.push(Lane::new(*kind, self.patience, Box::new(query)));
         }
         if self.with_copy {

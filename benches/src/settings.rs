@@ -40,7 +40,11 @@ pub struct Settings {
 
 fn list(arguments: &mut Arguments, key: &'static str) -> Result<Vec<String>> {
     let lists: Vec<String> = arguments.values_from_str(key)?;
-    Ok(lists.iter().flat_map(|list| list.split(',')).map(str::to_owned).collect())
+    Ok(lists
+        .iter()
+        .flat_map(|list| list.split(','))
+        .map(str::to_owned)
+        .collect())
 }
 
 impl Settings {
@@ -59,21 +63,36 @@ impl Settings {
             baseline::load(&path)?;
         }
         let settings = Self {
-            sources: sources(arguments.opt_value_from_str::<_, PathBuf>("--data")?.as_deref())?,
+            sources: sources(
+                arguments
+                    .opt_value_from_str::<_, PathBuf>("--data")?
+                    .as_deref(),
+            )?,
             command: arguments.opt_value_from_str("--command")?,
             page: arguments.opt_value_from_str("--page")?,
             rounds: arguments.opt_value_from_str("--rounds")?.unwrap_or(5),
             sets: list(&mut arguments, "--set")?,
-            loads: list(&mut arguments, "--load")?.iter().map(|load| load.parse()).collect::<Result<_>>()?,
+            loads: list(&mut arguments, "--load")?
+                .iter()
+                .map(|load| load.parse())
+                .collect::<Result<_>>()?,
             contenders: list(&mut arguments, "--contender")?,
-            sections: arguments.finish().iter().map(|word| word.to_string_lossy().into_owned()).collect(),
+            sections: arguments
+                .finish()
+                .iter()
+                .map(|word| word.to_string_lossy().into_owned())
+                .collect(),
             options,
         };
         ensure!(settings.rounds > 0, "--rounds must be at least 1");
         for word in &settings.contenders {
             let names: Vec<_> = Kind::all().into_iter().map(Kind::name).collect();
             let known = Kind::all().iter().any(|kind| kind.answers_to(word));
-            ensure!(known, "unknown contender {word:?}: use filter, stored, {}", names.join(", "));
+            ensure!(
+                known,
+                "unknown contender {word:?}: use filter, stored, {}",
+                names.join(", ")
+            );
         }
         ensure!(
             settings.page.is_none() || !settings.picks_rows(),
@@ -115,8 +134,9 @@ impl Settings {
 
     /// The sets of this run that play one of `roles`, or all of them if none is given.
     pub fn sources(&self, roles: &[Role]) -> Vec<&Source> {
-        let wanted =
-            |source: &&Source| self.wants_set(&source.name) && (roles.is_empty() || roles.contains(&source.role));
+        let wanted = |source: &&Source| {
+            self.wants_set(&source.name) && (roles.is_empty() || roles.contains(&source.role))
+        };
         self.sources.iter().filter(wanted).collect()
     }
 
@@ -127,7 +147,15 @@ impl Settings {
 
     /// The loads asked for, or else `usual`, less those that do not suit the data.
     pub fn loads(&self, data: &Data, usual: &[Load]) -> Vec<Load> {
-        let loads = if self.loads.is_empty() { usual } else { &self.loads };
-        loads.iter().copied().filter(|load| load.suits(data)).collect()
+        let loads = if self.loads.is_empty() {
+            usual
+        } else {
+            &self.loads
+        };
+        loads
+            .iter()
+            .copied()
+            .filter(|load| load.suits(data))
+            .collect()
     }
 }

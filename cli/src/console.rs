@@ -14,7 +14,11 @@ const BAR_STEPS: u64 = 1000;
 pub fn say(message: &str) {
     let mut line = String::from("boxpairs: ");
     for letter in message.chars() {
-        if letter.is_control() { line.extend(letter.escape_default()) } else { line.push(letter) }
+        if letter.is_control() {
+            line.extend(letter.escape_default())
+        } else {
+            line.push(letter)
+        }
     }
     // With standard error closed there is nowhere left to report to.
     let _ = writeln!(io::stderr(), "{line}");
@@ -24,12 +28,20 @@ pub fn say(message: &str) {
 pub fn excerpt(text: impl AsRef<[u8]>) -> String {
     let text = text.as_ref();
     let shown = &text[..text.len().min(48)];
-    format!("\"{}{}\"", String::from_utf8_lossy(shown), if shown.len() < text.len() { "..." } else { "" })
+    format!(
+        "\"{}{}\"",
+        String::from_utf8_lossy(shown),
+        if shown.len() < text.len() { "..." } else { "" }
+    )
 }
 
 /// "1 box", "4,556 boxes".
 pub fn counted(count: u64, one: &str, many: &str) -> String {
-    format!("{} {}", indicatif::HumanCount(count), if count == 1 { one } else { many })
+    format!(
+        "{} {}",
+        indicatif::HumanCount(count),
+        if count == 1 { one } else { many }
+    )
 }
 
 pub struct Console {
@@ -68,7 +80,10 @@ pub struct Progress {
 impl Progress {
     /// Shaped as the library's progress callback.
     pub fn fraction(&self, fraction: f64) -> ControlFlow<()> {
-        self.show("{prefix} [{bar:30}] {percent}%", (fraction * BAR_STEPS as f64) as u64);
+        self.show(
+            "{prefix} [{bar:30}] {percent}%",
+            (fraction * BAR_STEPS as f64) as u64,
+        );
         ControlFlow::Continue(())
     }
 
@@ -82,9 +97,11 @@ impl Progress {
             return;
         }
         let create = || {
-            let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+            let style = ProgressStyle::with_template(template)
+                .unwrap_or_else(|_| ProgressStyle::default_bar());
             let bar = ProgressBar::new(BAR_STEPS).with_style(style.progress_chars("=> "));
-            bar.with_prefix(self.task).with_finish(ProgressFinish::AndClear)
+            bar.with_prefix(self.task)
+                .with_finish(ProgressFinish::AndClear)
         };
         self.bar.get_or_init(create).set_position(position);
     }

@@ -29,8 +29,13 @@ impl Layers {
     pub fn options<'a>(&'a self, args: &'a Args) -> Options<'a> {
         let mut options = args.rules.apply(args.options(), self.a.dims);
         if args.file.groups.is_some() {
-            options = options.grouping(args.rules.grouping).groups(Set::A, &self.a.groups.numbers);
-            options = self.b.as_ref().map_or(options, |b| options.groups(Set::B, &b.groups.numbers));
+            options = options
+                .grouping(args.rules.grouping)
+                .groups(Set::A, &self.a.groups.numbers);
+            options = self
+                .b
+                .as_ref()
+                .map_or(options, |b| options.groups(Set::B, &b.groups.numbers));
         }
         options
     }
@@ -54,7 +59,11 @@ impl Data {
 
     /// The set that the second id of a pair belongs to.
     pub fn second_set(&self) -> Set {
-        if self.sets().len() == 2 { Set::B } else { Set::A }
+        if self.sets().len() == 2 {
+            Set::B
+        } else {
+            Set::A
+        }
     }
 
     fn layer(&self, set: Set) -> Option<&Layer> {
@@ -66,11 +75,17 @@ impl Data {
     }
 
     pub fn crs(&self) -> Option<&Crs> {
-        self.sets().iter().find_map(|&set| self.layer(set)?.crs.as_ref())
+        self.sets()
+            .iter()
+            .find_map(|&set| self.layer(set)?.crs.as_ref())
     }
 
     pub fn shapes(&self) -> Option<&ShapeIndex> {
-        if let Self::Layers(layers) = self { layers.shapes.as_ref() } else { None }
+        if let Self::Layers(layers) = self {
+            layers.shapes.as_ref()
+        } else {
+            None
+        }
     }
 
     /// Skipped rows included.
@@ -101,7 +116,10 @@ impl Data {
     pub fn outline(&self, set: Set, id: u32) -> Parts {
         match self.layer(set).and_then(|layer| layer.shape(id as usize)) {
             Some(shape) => wkb::read(shape).unwrap_or_default(),
-            None => self.with_box(set, id, footprint).map(plane::rectangle).unwrap_or_default(),
+            None => self
+                .with_box(set, id, footprint)
+                .map(plane::rectangle)
+                .unwrap_or_default(),
         }
     }
 
@@ -109,19 +127,36 @@ impl Data {
     pub fn overlap(&self, pair: Pair) -> Option<Envelope> {
         let a = self.with_box(Set::A, pair.first, footprint)?;
         let b = self.with_box(self.second_set(), pair.second, footprint)?;
-        let [left, bottom, right, top] = [a[0].max(b[0]), a[1].max(b[1]), a[2].min(b[2]), a[3].min(b[3])];
-        Some([left.min(right), bottom.min(top), left.max(right), bottom.max(top)])
+        let [left, bottom, right, top] = [
+            a[0].max(b[0]),
+            a[1].max(b[1]),
+            a[2].min(b[2]),
+            a[3].min(b[3]),
+        ];
+        Some([
+            left.min(right),
+            bottom.min(top),
+            left.max(right),
+            bottom.max(top),
+        ])
     }
 
     /// The index, if there is one without building it.
     pub fn ready_index(&self) -> Option<&Index> {
-        if let Self::Saved(index) = self { Some(index) } else { self.shapes().map(ShapeIndex::index) }
+        if let Self::Saved(index) = self {
+            Some(index)
+        } else {
+            self.shapes().map(ShapeIndex::index)
+        }
     }
 
     pub fn index(&self, args: &Args, console: &Console) -> Result<Index, Failure> {
         let layers = match self {
             Self::Saved(index) => return Ok(index.clone()),
-            Self::Layers(Layers { shapes: Some(shapes), .. }) => return Ok(shapes.index().clone()),
+            Self::Layers(Layers {
+                shapes: Some(shapes),
+                ..
+            }) => return Ok(shapes.index().clone()),
             Self::Layers(layers) => layers,
         };
         let progress = console.progress("indexing");
@@ -145,12 +180,17 @@ impl Data {
         let report = |fraction| progress.fraction(fraction);
         let _stopped_early = match self {
             Self::Saved(index) => index.visit(window, visitor)?,
-            Self::Layers(Layers { shapes: Some(shapes), .. }) => shapes.index().visit(window, visitor)?,
+            Self::Layers(Layers {
+                shapes: Some(shapes),
+                ..
+            }) => shapes.index().visit(window, visitor)?,
             Self::Layers(layers @ Layers { a, b, .. }) => {
                 let options = layers.options(args).progress(&report);
                 match b {
                     None => boxpairs::join(&a.boxes, a.dims, window, &options, visitor)?,
-                    Some(b) => boxpairs::join_between(&a.boxes, &b.boxes, a.dims, window, &options, visitor)?,
+                    Some(b) => boxpairs::join_between(
+                        &a.boxes, &b.boxes, a.dims, window, &options, visitor,
+                    )?,
                 }
             }
         };

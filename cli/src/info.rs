@@ -26,7 +26,13 @@ pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
 
 /// Written as `--window` and `--margin` take them.
 fn numbers(bounds: Option<&[f64]>) -> String {
-    bounds.map_or("none".into(), |bounds| bounds.iter().map(f64::to_string).collect::<Vec<_>>().join(","))
+    bounds.map_or("none".into(), |bounds| {
+        bounds
+            .iter()
+            .map(f64::to_string)
+            .collect::<Vec<_>>()
+            .join(",")
+    })
 }
 
 fn layer_facts(layer: &Layer) -> Facts {
@@ -47,7 +53,9 @@ fn layer_facts(layer: &Layer) -> Facts {
 fn index_facts(index: &Index) -> Facts {
     let each_set = |fact: fn(&Index, Set) -> usize| {
         let sets = [Set::A, Set::B].into_iter().take(index.set_count());
-        sets.map(|set| fact(index, set).to_string()).collect::<Vec<_>>().join(",")
+        sets.map(|set| fact(index, set).to_string())
+            .collect::<Vec<_>>()
+            .join(",")
     };
     let boundary = match index.boundary() {
         _ if index.is_half_open() => "half-open",
@@ -63,8 +71,18 @@ fn index_facts(index: &Index) -> Facts {
         ("extent", numbers(index.extent().as_deref())),
         ("boundary", boundary.into()),
         ("margin", numbers(index.margin())),
-        ("groups", if index.has_groups() { "yes" } else { "no" }.into()),
-        ("strategy", STRATEGIES.iter().find(|known| known.1 == index.strategy()).map_or("", |known| known.0).into()),
+        (
+            "groups",
+            if index.has_groups() { "yes" } else { "no" }.into(),
+        ),
+        (
+            "strategy",
+            STRATEGIES
+                .iter()
+                .find(|known| known.1 == index.strategy())
+                .map_or("", |known| known.0)
+                .into(),
+        ),
         ("guarantee", index.guarantee().to_string()),
         ("delta", index.delta().to_string()),
         ("memory_bytes", index.memory_bytes().to_string()),

@@ -20,9 +20,16 @@ pub fn data(args: &Args, wants_boxes: bool, console: &Console) -> Result<Data, F
         first => first.into_layer(&args.file, console)?,
     };
     args.rules.check_dims(a.dims)?;
-    let b = args.with.as_ref().map(|with| second_layer(args, with, &a, console)).transpose()?;
+    let b = args
+        .with
+        .as_ref()
+        .map(|with| second_layer(args, with, &a, console))
+        .transpose()?;
     let mut layers = Layers { a, b, shapes: None };
-    for (source, layer) in args.sources().zip([Some(&layers.a), layers.b.as_ref()].into_iter().flatten()) {
+    for (source, layer) in args
+        .sources()
+        .zip([Some(&layers.a), layers.b.as_ref()].into_iter().flatten())
+    {
         mind_lone_geometry(source, layer, args.with.is_none(), console);
         mind_flat_boxes(args, source, layer, console);
     }
@@ -32,7 +39,12 @@ pub fn data(args: &Args, wants_boxes: bool, console: &Console) -> Result<Data, F
     Ok(Data::Layers(layers))
 }
 
-fn second_layer(args: &Args, with: &Source, first: &Layer, console: &Console) -> Result<Box<Layer>, Failure> {
+fn second_layer(
+    args: &Args,
+    with: &Source,
+    first: &Layer,
+    console: &Console,
+) -> Result<Box<Layer>, Failure> {
     let mut second = input::read(with, &args.dialect, console)?.into_layer(with, console)?;
     let (name, other) = (args.file.name(), with.name());
     if first.dims != second.dims {
@@ -45,19 +57,31 @@ fn second_layer(args: &Args, with: &Source, first: &Layer, console: &Console) ->
     matching::align((&args.file, first), (with, &mut second), console)?;
     let share_a_group = second.groups.renumber_after(&first.groups);
     if with.groups.is_some() && args.rules.grouping == Grouping::Same && !share_a_group {
-        console.note(&format!("{name} and {other} have no group in common. Groups are compared as text"));
+        console.note(&format!(
+            "{name} and {other} have no group in common. Groups are compared as text"
+        ));
     }
     Ok(second)
 }
 
 /// Reads a file of windows, with its axes in the order of the boxes'.
-pub fn windows(args: &Args, source: &Source, data: &Data, console: &Console) -> Result<Box<Layer>, Failure> {
+pub fn windows(
+    args: &Args,
+    source: &Source,
+    data: &Data,
+    console: &Console,
+) -> Result<Box<Layer>, Failure> {
     let dims = data.dims();
-    let source = Source { bare_dims: Some(dims), ..source.clone() };
+    let source = Source {
+        bare_dims: Some(dims),
+        ..source.clone()
+    };
     let mut windows = input::read(&source, &args.dialect, console)?.into_layer(&source, console)?;
     if windows.dims != dims {
         let (name, theirs) = (source.name(), windows.dims);
-        return Err(Failure::Run(format!("the boxes are {dims}-dimensional but {name} is {theirs}-dimensional")));
+        return Err(Failure::Run(format!(
+            "the boxes are {dims}-dimensional but {name} is {theirs}-dimensional"
+        )));
     }
     mind_lone_geometry(&source, &windows, false, console);
     if let Data::Layers(Layers { a, b, .. }) = data {
@@ -72,7 +96,10 @@ pub fn windows(args: &Args, source: &Source, data: &Data, console: &Console) -> 
 fn compare_shapes(args: &Args, layers: &Layers, console: &Console) -> Result<ShapeIndex, Failure> {
     let progress = console.progress("comparing");
     let report = |fraction| progress.fraction(fraction);
-    let (rule, options) = (args.rules.shape_rule(), layers.options(args).progress(&report));
+    let (rule, options) = (
+        args.rules.shape_rule(),
+        layers.options(args).progress(&report),
+    );
     let shapes = match &layers.b {
         None => ShapeIndex::build(&layers.a.shapes(), rule, &options)?,
         Some(b) => ShapeIndex::build_between(&layers.a.shapes(), &b.shapes(), rule, &options)?,
@@ -85,14 +112,29 @@ fn compare_shapes(args: &Args, layers: &Layers, console: &Console) -> Result<Sha
             invalid.add(|| format!("row {row}: {reason}"));
             rows.extend((rows.len() <= MAX_ROWS_NAMED).then(|| row.to_string()));
         }
-        rows.iter_mut().skip(MAX_ROWS_NAMED).for_each(|row| *row = "...".into());
-        let all = if rows.len() > 1 { format!(". The rows are {}", rows.join(", ")) } else { String::new() };
-        if let Some(note) = invalid.note(|rows| format!("compared {rows} with an invalid shape after repair")) {
+        rows.iter_mut()
+            .skip(MAX_ROWS_NAMED)
+            .for_each(|row| *row = "...".into());
+        let all = if rows.len() > 1 {
+            format!(". The rows are {}", rows.join(", "))
+        } else {
+            String::new()
+        };
+        if let Some(note) =
+            invalid.note(|rows| format!("compared {rows} with an invalid shape after repair"))
+        {
             console.note(&format!("{}: {note}{all}", source.name()));
         }
     }
-    let is_in_degrees = |layer: &Layer| layer.crs.as_ref().is_some_and(|crs| crs.is_geographic() == Some(true));
-    if args.uses_areas() && (is_in_degrees(&layers.a) || layers.b.as_deref().is_some_and(is_in_degrees)) {
+    let is_in_degrees = |layer: &Layer| {
+        layer
+            .crs
+            .as_ref()
+            .is_some_and(|crs| crs.is_geographic() == Some(true))
+    };
+    if args.uses_areas()
+        && (is_in_degrees(&layers.a) || layers.b.as_deref().is_some_and(is_in_degrees))
+    {
         console.note("the coordinates are in degrees, so areas are in square degrees");
     }
     Ok(shapes)
@@ -104,7 +146,9 @@ const MAX_ROWS_NAMED: usize = 20;
 /// A file of one geometry may have been meant as a file of its members. It has no pair if it `is_alone`.
 fn mind_lone_geometry(source: &Source, layer: &Layer, is_alone: bool, console: &Console) {
     let members = layer.first_members;
-    if layer.rows() == 1 && (members == Members::Geometries || is_alone && members == Members::Parts) {
+    if layer.rows() == 1
+        && (members == Members::Geometries || is_alone && members == Members::Parts)
+    {
         console.note(&format!(
             "{}: the whole file is one geometry of several members, and so one box. To pair the members, make each a \
              feature, as `ogr2ogr -explodecollections` does",
@@ -114,10 +158,17 @@ fn mind_lone_geometry(source: &Source, layer: &Layer, is_alone: bool, console: &
 }
 
 fn mind_flat_boxes(args: &Args, source: &Source, layer: &Layer, console: &Console) {
-    let Some(rule) = args.rules.against_flat_boxes() else { return };
-    let flat = (0..layer.rows()).filter_map(|row| layer.get(row)).filter(|bounds| args.rules.is_flat(bounds)).count();
+    let Some(rule) = args.rules.against_flat_boxes() else {
+        return;
+    };
+    let flat = (0..layer.rows())
+        .filter_map(|row| layer.get(row))
+        .filter(|bounds| args.rules.is_flat(bounds))
+        .count();
     if flat > 0 {
         let (name, boxes) = (source.name(), counted(flat as u64, "box", "boxes"));
-        console.note(&format!("{name}: {boxes} of zero extent can be in no pair under {rule}"));
+        console.note(&format!(
+            "{name}: {boxes} of zero extent can be in no pair under {rule}"
+        ));
     }
 }

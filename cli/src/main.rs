@@ -24,7 +24,11 @@ use failure::Failure;
 fn run() -> Result<(), Failure> {
     match args::parse(lexopt::Parser::from_env())? {
         Request::Help => Ok(io::stdout().write_all(include_bytes!("help.txt"))?),
-        Request::Version => Ok(writeln!(io::stdout(), "boxpairs {}", env!("CARGO_PKG_VERSION"))?),
+        Request::Version => Ok(writeln!(
+            io::stdout(),
+            "boxpairs {}",
+            env!("CARGO_PKG_VERSION")
+        )?),
         Request::Run(command, args) => {
             let console = Console::new(args.quiet);
             args.note.iter().for_each(|note| console.note(note));

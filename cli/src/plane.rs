@@ -38,19 +38,38 @@ pub fn envelope(parts: &Parts) -> Option<Envelope> {
 
 /// A flat box is a line or a point, as a polygon without area is invalid.
 pub fn rectangle([left, bottom, right, top]: Envelope) -> Parts {
-    let ring = vec![[left, bottom], [right, bottom], [right, top], [left, top], [left, bottom]];
+    let ring = vec![
+        [left, bottom],
+        [right, bottom],
+        [right, top],
+        [left, top],
+        [left, bottom],
+    ];
     match (left == right, bottom == top) {
-        (true, true) => Parts { points: vec![ring[0]], ..Parts::default() },
-        (false, false) => Parts { polygons: vec![vec![ring]], ..Parts::default() },
-        _ => Parts { lines: vec![vec![ring[0], ring[2]]], ..Parts::default() },
+        (true, true) => Parts {
+            points: vec![ring[0]],
+            ..Parts::default()
+        },
+        (false, false) => Parts {
+            polygons: vec![vec![ring]],
+            ..Parts::default()
+        },
+        _ => Parts {
+            lines: vec![vec![ring[0], ring[2]]],
+            ..Parts::default()
+        },
     }
 }
 
 /// Positive if the ring runs counter-clockwise.
 pub fn signed_area(ring: &[Point]) -> f64 {
     // Measured from a vertex, so that a small ring far from the origin keeps its digits.
-    let Some(&[x, y]) = ring.first() else { return 0.0 };
-    ring.windows(2).map(|edge| (edge[0][0] - x) * (edge[1][1] - y) - (edge[1][0] - x) * (edge[0][1] - y)).sum::<f64>()
+    let Some(&[x, y]) = ring.first() else {
+        return 0.0;
+    };
+    ring.windows(2)
+        .map(|edge| (edge[0][0] - x) * (edge[1][1] - y) - (edge[1][0] - x) * (edge[0][1] - y))
+        .sum::<f64>()
         / 2.0
 }
 
@@ -60,7 +79,9 @@ pub fn is_long_edge(from: f64, to: f64) -> bool {
 }
 
 pub fn has_long_edge(parts: &Parts) -> bool {
-    paths(parts).flat_map(|path| path.windows(2)).any(|edge| is_long_edge(edge[0][0], edge[1][0]))
+    paths(parts)
+        .flat_map(|path| path.windows(2))
+        .any(|edge| is_long_edge(edge[0][0], edge[1][0]))
 }
 
 /// Whether an extent could be in degrees, with longitudes from -180 or from 0.

@@ -12,8 +12,17 @@ fn cases(kind: &str) -> Vec<Value> {
 }
 
 fn line(cells: &Value) -> String {
-    let text = |cell: &Value| cell.as_str().map_or_else(|| cell.to_string(), str::to_owned);
-    cells.as_array().unwrap().iter().map(text).collect::<Vec<_>>().join(",")
+    let text = |cell: &Value| {
+        cell.as_str()
+            .map_or_else(|| cell.to_string(), str::to_owned)
+    };
+    cells
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(text)
+        .collect::<Vec<_>>()
+        .join(",")
 }
 
 fn rows(rows: &Value) -> Vec<String> {
@@ -21,7 +30,11 @@ fn rows(rows: &Value) -> Vec<String> {
 }
 
 fn csv(table: &Value) -> String {
-    format!("{}\n{}\n", line(&table["header"]), rows(&table["rows"]).join("\n"))
+    format!(
+        "{}\n{}\n",
+        line(&table["header"]),
+        rows(&table["rows"]).join("\n")
+    )
 }
 
 #[test]
@@ -29,20 +42,39 @@ fn every_table_gives_its_boxes_or_its_error() {
     let folder = Folder::new();
     for case in cases("tables") {
         folder.write("case.csv", csv(&case));
-        let anchor = case["anchor"].as_str().map(|anchor| format!("--anchor {anchor}")).unwrap_or_default();
+        let anchor = case["anchor"]
+            .as_str()
+            .map(|anchor| format!("--anchor {anchor}"))
+            .unwrap_or_default();
         let mut info = folder.run(&format!("info case.csv {anchor}"));
         if let Some(words) = case["error"].as_str() {
-            info.fails(1, if words == "unnamed" { "no box columns" } else { words });
+            info.fails(
+                1,
+                if words == "unnamed" {
+                    "no box columns"
+                } else {
+                    words
+                },
+            );
             continue;
         }
         if case["note"] == true {
             info = info.noting("the boxes are");
         }
         assert_eq!(info.fact("axes"), line(&case["axes"]), "{case}");
-        assert_eq!(folder.run(&format!("build case.csv -q -o case.bpx {anchor}")).text(), "");
+        assert_eq!(
+            folder
+                .run(&format!("build case.csv -q -o case.bpx {anchor}"))
+                .text(),
+            ""
+        );
         let index = boxpairs::Index::from_bytes(&folder.bytes("case.bpx")).unwrap();
         for (id, bounds) in (0..).zip(rows(&case["boxes"])) {
-            assert_eq!(index.get_box(boxpairs::Set::A, id).unwrap().to_vec(), numbers(&bounds), "{case}");
+            assert_eq!(
+                index.get_box(boxpairs::Set::A, id).unwrap().to_vec(),
+                numbers(&bounds),
+                "{case}"
+            );
         }
     }
 }
@@ -54,42 +86,88 @@ fn two_tables_are_matched_by_their_axes() {
         folder.write("first.csv", csv(&case["first"]));
         folder.write("second.csv", csv(&case["second"]));
         // With each box twice, a window holds a pair just where it meets a box.
-        folder.write("twice.csv", csv(&case["first"]) + &rows(&case["first"]["rows"]).join("\n"));
+        folder.write(
+            "twice.csv",
+            csv(&case["first"]) + &rows(&case["first"]["rows"]).join("\n"),
+        );
         let with = folder.run("query first.csv --with second.csv -q");
         let windows = folder.run("query twice.csv --windows second.csv -q");
         if let Some(words) = case["error"].as_str() {
-            [with, windows].iter().for_each(|outcome| outcome.fails(1, words));
+            [with, windows]
+                .iter()
+                .for_each(|outcome| outcome.fails(1, words));
             continue;
         }
         assert_eq!(with.rows(), rows(&case["pairs"]), "{case}");
-        let met: Vec<String> = case["pairs"].as_array().unwrap().iter().map(|pair| pair[1].to_string()).collect();
-        assert_eq!(windows.rows().iter().map(|row| row.split(',').next().unwrap()).collect::<Vec<_>>(), met, "{case}");
+        let met: Vec<String> = case["pairs"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|pair| pair[1].to_string())
+            .collect();
+        assert_eq!(
+            windows
+                .rows()
+                .iter()
+                .map(|row| row.split(',').next().unwrap())
+                .collect::<Vec<_>>(),
+            met,
+            "{case}"
+        );
     }
     folder.write("first.csv", "a_min,a_max\n0,1\n");
     folder.write("second.csv", "b_min,b_max\n0,1\n");
-    folder.run("query first.csv --with second.csv").noting("has the axes b, which were matched in that order");
+    folder
+        .run("query first.csv --with second.csv")
+        .noting("has the axes b, which were matched in that order");
 }
 
 #[test]
 fn chosen_columns_may_be_sizes() {
     let table = "x,y,w,h\n10,10,50,50\n55,55,60,60\n";
     pipe("query - --columns x,y,w,h", table).fails(1, "--anchor corner or --anchor centre");
-    assert_eq!(pipe("query - --columns x,y,w,h --anchor corner", table).rows(), ["0,1"]);
-    assert_eq!(pipe("query - --columns left,top,w,h", table.replace("x,y", "left,top")).rows(), ["0,1"]);
-    assert_eq!(pipe("info - --columns 1,2,3,4 --anchor center", &table[8..]).fact("extent"), "-15,-15,85,85");
+    assert_eq!(
+        pipe("query - --columns x,y,w,h --anchor corner", table).rows(),
+        ["0,1"]
+    );
+    assert_eq!(
+        pipe(
+            "query - --columns left,top,w,h",
+            table.replace("x,y", "left,top")
+        )
+        .rows(),
+        ["0,1"]
+    );
+    assert_eq!(
+        pipe("info - --columns 1,2,3,4 --anchor center", &table[8..]).fact("extent"),
+        "-15,-15,85,85"
+    );
     pipe("query - --anchor corner", table.replace("50,50", "-5,50"))
         .fails(1, "column w: a box cannot have the size -5");
-    pipe("query - --columns xmin,xmax,ymin,ymax", "xmin,xmax,ymin,ymax\n0,1,5,6\n")
-        .noting("the names suggest otherwise");
+    pipe(
+        "query - --columns xmin,xmax,ymin,ymax",
+        "xmin,xmax,ymin,ymax\n0,1,5,6\n",
+    )
+    .noting("the names suggest otherwise");
 }
 
 #[test]
 fn the_header_of_pandas_is_no_box() {
     let table = ",0,1,2,3\n0,10,10,20,20\n1,15,15,30,30\n";
-    assert_eq!(pipe("query - --columns 2,3,4,5", table).noting("pandas' header").rows(), ["0,1"]);
+    assert_eq!(
+        pipe("query - --columns 2,3,4,5", table)
+            .noting("pandas' header")
+            .rows(),
+        ["0,1"]
+    );
     assert_eq!(pipe("query - --columns 0,1,2,3", table).rows(), ["0,1"]);
     let without_index = "0,1,2,3\n10,10,20,20\n15,15,30,30\n";
-    assert_eq!(pipe("query - --columns 1,2,3,4", without_index).noting("numbers of the columns").rows(), ["1,2"]);
+    assert_eq!(
+        pipe("query - --columns 1,2,3,4", without_index)
+            .noting("numbers of the columns")
+            .rows(),
+        ["1,2"]
+    );
 }
 
 #[test]

@@ -7,8 +7,13 @@ const PAGE: &str = include_str!("../../docs/cli.md");
 #[test]
 fn every_example_prints_what_the_page_shows() {
     let folder = Folder::new();
-    let blocks = PAGE.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
-    let examples: Vec<&str> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
+    let blocks = PAGE
+        .split("```console")
+        .skip(1)
+        .map(|rest| rest.split("```").next().unwrap());
+    let examples: Vec<&str> = blocks
+        .flat_map(|block| block.split("\n$ ").skip(1))
+        .collect();
     assert!(examples.len() > 8);
     for example in examples {
         let (line, shown) = example.split_once('\n').unwrap_or((example, ""));
@@ -22,6 +27,9 @@ fn every_option_is_on_the_page() {
     let help = pipe("--help", "");
     let words = help.text().split([' ', '\n', ',', ')']);
     for option in words.filter(|word| word.starts_with("--")) {
-        assert!(PAGE.contains(&format!("`{option}`")) || PAGE.contains(&format!("`{option} ")), "{option}");
+        assert!(
+            PAGE.contains(&format!("`{option}`")) || PAGE.contains(&format!("`{option} ")),
+            "{option}"
+        );
     }
 }

@@ -5,12 +5,20 @@ use crate::support::*;
 #[test]
 fn nesting_stops_at_32_levels() {
     let wkt = |levels: usize| {
-        format!("wkt\n{}POINT(1 2){}", "GEOMETRYCOLLECTION(".repeat(levels - 1), ")".repeat(levels - 1))
+        format!(
+            "wkt\n{}POINT(1 2){}",
+            "GEOMETRYCOLLECTION(".repeat(levels - 1),
+            ")".repeat(levels - 1)
+        )
     };
     let json = |levels: usize| {
-        let (open, close) =
-            (r#"{"type":"GeometryCollection","geometries":["#.repeat(levels - 1), "]}".repeat(levels - 1));
-        format!(r#"{{"type":"Feature","geometry":{open}{{"type":"Point","coordinates":[1,2]}}{close}}}"#)
+        let (open, close) = (
+            r#"{"type":"GeometryCollection","geometries":["#.repeat(levels - 1),
+            "]}".repeat(levels - 1),
+        );
+        format!(
+            r#"{{"type":"Feature","geometry":{open}{{"type":"Point","coordinates":[1,2]}}{close}}}"#
+        )
     };
     for nest in [&wkt as &dyn Fn(usize) -> String, &json] {
         assert_eq!(pipe("info -", nest(32)).fact("extent"), "1,2,1,2");
@@ -19,14 +27,21 @@ fn nesting_stops_at_32_levels() {
     }
     let brackets = "[".repeat(1_000_000) + &"]".repeat(1_000_000);
     pipe("info -", format!(r#"{{"coordinates":{brackets}}}"#)).fails(1, "more than 32 levels");
-    let deep_properties = format!(r#"{{"type":"Feature","properties":{{"a":{brackets}}},"geometry":null}}"#);
+    let deep_properties =
+        format!(r#"{{"type":"Feature","properties":{{"a":{brackets}}},"geometry":null}}"#);
     assert_eq!(pipe("info - -q", deep_properties).fact("box_count"), "1");
 }
 
 #[test]
 fn a_shape_of_many_megabytes_is_read() {
-    let table = format!("id,outline\n1,\"LINESTRING ({}3 4)\"\n", "1 2, ".repeat(1_000_000));
-    let json = format!(r#"{{"type":"LineString","coordinates":[{}[3,4]]}}"#, "[1,2],".repeat(1_000_000));
+    let table = format!(
+        "id,outline\n1,\"LINESTRING ({}3 4)\"\n",
+        "1 2, ".repeat(1_000_000)
+    );
+    let json = format!(
+        r#"{{"type":"LineString","coordinates":[{}[3,4]]}}"#,
+        "[1,2],".repeat(1_000_000)
+    );
     for text in [table, json] {
         assert_eq!(pipe("info -", text).fact("extent"), "1,2,3,4");
     }
@@ -40,8 +55,11 @@ fn an_endless_record_is_refused() {
         ("{\"name\":\"", "row 0: the feature is longer than 256 MiB"),
     ] {
         folder
-            .shell(&format!("(printf '{start}'; tr '\\0' a </dev/zero) 2>/dev/null | boxpairs info -"))
+            .shell(&format!(
+                "(printf '{start}'; tr '\\0' a </dev/zero) 2>/dev/null | boxpairs info -"
+            ))
             .fails(1, words);
     }
-    pipe("info -", format!("{SMALL}{}", ",".repeat(70_000))).fails(1, "line 6: there are more than 65,536 columns");
+    pipe("info -", format!("{SMALL}{}", ",".repeat(70_000)))
+        .fails(1, "line 6: there are more than 65,536 columns");
 }

@@ -29,12 +29,22 @@ fn text_stays_text() {
         ("-12.5", "-12.5"),
     ] {
         let outcome = pipe("query - --id name", pair_named(name));
-        let record = csv::Reader::from_reader(outcome.text().as_bytes()).into_records().next().unwrap().unwrap();
+        let record = csv::Reader::from_reader(outcome.text().as_bytes())
+            .into_records()
+            .next()
+            .unwrap()
+            .unwrap();
         assert_eq!(record, vec![cell, "b"]);
         let found = features(&pipe("query - --id name -f geojson", pair_named(name)));
-        assert_eq!(found[0]["properties"], json!({"first": name, "second": "b"}));
+        assert_eq!(
+            found[0]["properties"],
+            json!({"first": name, "second": "b"})
+        );
     }
-    assert_eq!(pipe("query - --id name", pair_named("a;=1")).rows(), ["\"a;=1\",b"]);
+    assert_eq!(
+        pipe("query - --id name", pair_named("a;=1")).rows(),
+        ["\"a;=1\",b"]
+    );
 }
 
 #[test]
@@ -49,17 +59,36 @@ fn geojson_holds_each_overlap() {
             "1,1,3,3",
             json!({"type": "Polygon", "coordinates": [[[1.0, 1.0], [2.0, 1.0], [2.0, 2.0], [1.0, 2.0], [1.0, 1.0]]]}),
         ),
-        ("2,1,3,3", json!({"type": "LineString", "coordinates": [[2.0, 1.0], [2.0, 2.0]]})),
-        ("2,2,3,3", json!({"type": "Point", "coordinates": [2.0, 2.0]})),
+        (
+            "2,1,3,3",
+            json!({"type": "LineString", "coordinates": [[2.0, 1.0], [2.0, 2.0]]}),
+        ),
+        (
+            "2,2,3,3",
+            json!({"type": "Point", "coordinates": [2.0, 2.0]}),
+        ),
         ("-inf,1,3,3", Value::Null),
     ] {
-        let found = features(&pipe("query - -f geojson", format!("xmin,ymin,xmax,ymax\n-inf,0,2,2\n{second}")));
-        assert_eq!(found, [json!({"type": "Feature", "properties": {"first": 0, "second": 1}, "geometry": geometry})]);
+        let found = features(&pipe(
+            "query - -f geojson",
+            format!("xmin,ymin,xmax,ymax\n-inf,0,2,2\n{second}"),
+        ));
+        assert_eq!(
+            found,
+            [
+                json!({"type": "Feature", "properties": {"first": 0, "second": 1}, "geometry": geometry})
+            ]
+        );
     }
     assert!(features(&pipe("query - -f geojson -n 0 -q", SMALL)).is_empty());
-    let found = features(&Folder::new().run("query small.csv --windows small.csv --windows-id name -f geojson"));
+    let found = features(
+        &Folder::new().run("query small.csv --windows small.csv --windows-id name -f geojson"),
+    );
     assert_eq!(found.len(), 4);
-    assert_eq!(found[0]["properties"], json!({"window": "a", "first": 0, "second": 1}));
+    assert_eq!(
+        found[0]["properties"],
+        json!({"window": "a", "first": 0, "second": 1})
+    );
 }
 
 #[test]
@@ -71,21 +100,45 @@ fn the_name_of_the_output_sets_its_format() {
     assert_eq!(folder.read("pairs.txt"), "first,second\n0,1\n");
     assert_eq!(folder.run("query small.csv -c -o /dev/stdout").text(), "2");
     folder.write("named.json", pair_named("a, \tb"));
-    assert_eq!(folder.run("query named.json --id name -o pairs.tsv").text(), "");
+    assert_eq!(
+        folder.run("query named.json --id name -o pairs.tsv").text(),
+        ""
+    );
     assert_eq!(folder.read("pairs.tsv"), "first\tsecond\n\"a, \tb\"\tb\n");
-    assert_eq!(folder.run("query small.csv --windows small.csv -c -f tsv").rows()[0], "0\t1");
+    assert_eq!(
+        folder
+            .run("query small.csv --windows small.csv -c -f tsv")
+            .rows()[0],
+        "0\t1"
+    );
 }
 
 #[test]
 fn a_name_that_promises_another_format_is_refused() {
     let folder = Folder::new();
-    for name in ["x.gpkg", "x.SHP", "x.parquet", "x.xlsx", "x.csv.gz", "x.geojsonl", "x.svg"] {
-        folder.run(&format!("query small.csv -o {name}")).fails(2, "would not be a .");
+    for name in [
+        "x.gpkg",
+        "x.SHP",
+        "x.parquet",
+        "x.xlsx",
+        "x.csv.gz",
+        "x.geojsonl",
+        "x.svg",
+    ] {
+        folder
+            .run(&format!("query small.csv -o {name}"))
+            .fails(2, "would not be a .");
         assert!(!folder.path(name).exists());
     }
-    folder.run("query small.csv --plot x.png").fails(2, "A plot is SVG");
-    folder.run("query small.csv -c -o x.geojson").fails(2, "counts have no geometry");
-    folder.run("build small.csv -o x.gpkg").fails(2, "build saves an index");
+    folder
+        .run("query small.csv --plot x.png")
+        .fails(2, "A plot is SVG");
+    folder
+        .run("query small.csv -c -o x.geojson")
+        .fails(2, "counts have no geometry");
+    folder
+        .run("build small.csv -o x.gpkg")
+        .fails(2, "build saves an index");
     assert_eq!(folder.run("query small.csv -f csv -o x.gpkg").text(), "");
 }
 
@@ -94,15 +147,30 @@ fn a_name_that_promises_another_format_is_refused() {
 fn no_file_is_lost() {
     let folder = Folder::new();
     std::os::unix::fs::symlink("small.csv", folder.path("link.csv")).unwrap();
-    for line in ["query small.csv -o ./small.csv", "query small.csv --plot link.csv", "build small.csv -o small.csv"] {
+    for line in [
+        "query small.csv -o ./small.csv",
+        "query small.csv --plot link.csv",
+        "build small.csv -o small.csv",
+    ] {
         folder.run(line).fails(2, "would be overwritten");
     }
-    folder.run("query small.csv -o same --plot ./same").fails(2, "the same place");
-    folder.run("query provinces.csv --windows absent.csv -o small.csv").fails(1, "absent.csv");
-    folder.run("query small.csv --plot absent/plot.svg").fails(1, "cannot write absent/plot.svg");
-    folder.shell("trap '' XFSZ; ulimit -f 1; boxpairs query provinces.csv -o small.csv").fails(1, "cannot write");
+    folder
+        .run("query small.csv -o same --plot ./same")
+        .fails(2, "the same place");
+    folder
+        .run("query provinces.csv --windows absent.csv -o small.csv")
+        .fails(1, "absent.csv");
+    folder
+        .run("query small.csv --plot absent/plot.svg")
+        .fails(1, "cannot write absent/plot.svg");
+    folder
+        .shell("trap '' XFSZ; ulimit -f 1; boxpairs query provinces.csv -o small.csv")
+        .fails(1, "cannot write");
     assert_eq!(folder.read("small.csv"), SMALL);
-    assert_eq!(folder.shell("ls -A").text(), "link.csv\nprovinces.csv\nsmall.csv");
+    assert_eq!(
+        folder.shell("ls -A").text(),
+        "link.csv\nprovinces.csv\nsmall.csv"
+    );
 
     assert_eq!(folder.run("query provinces.csv -c -o link.csv").text(), "");
     assert_eq!(folder.read("small.csv"), "15190\n");
@@ -112,12 +180,25 @@ fn no_file_is_lost() {
 fn a_closed_pipe_ends_quietly() {
     let folder = Folder::new();
     // Five thousand million pairs: only stopping at the closed pipe lets this finish.
-    folder.write("dense.csv", format!("xmin,ymin,xmax,ymax\n{}", "0,0,1,1\n".repeat(100_000)));
-    assert_eq!(folder.shell("boxpairs query dense.csv | head -1").text(), "first,second");
+    folder.write(
+        "dense.csv",
+        format!("xmin,ymin,xmax,ymax\n{}", "0,0,1,1\n".repeat(100_000)),
+    );
     assert_eq!(
-        folder.shell("boxpairs query provinces.csv --windows provinces.csv | head -1").text(),
+        folder.shell("boxpairs query dense.csv | head -1").text(),
+        "first,second"
+    );
+    assert_eq!(
+        folder
+            .shell("boxpairs query provinces.csv --windows provinces.csv | head -1")
+            .text(),
         "window,first,second"
     );
-    assert_eq!(folder.shell("boxpairs query provinces.csv --id name --plot all.svg | true").text(), "");
+    assert_eq!(
+        folder
+            .shell("boxpairs query provinces.csv --id name --plot all.svg | true")
+            .text(),
+        ""
+    );
     assert!(folder.read("all.svg").contains("15,190 overlapping pairs"));
 }

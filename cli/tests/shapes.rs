@@ -8,19 +8,32 @@ use crate::support::*;
 const TRUE_PAIRS: [&str; 2] = ["Zürich,two,4.0", "next,wedge,4.0"];
 
 fn features(outcome: &Outcome) -> Vec<Value> {
-    serde_json::from_str::<Value>(outcome.text()).unwrap()["features"].as_array().unwrap().clone()
+    serde_json::from_str::<Value>(outcome.text()).unwrap()["features"]
+        .as_array()
+        .unwrap()
+        .clone()
 }
 
 #[test]
 fn every_format_gives_the_same_true_overlaps() {
     let folder = Folder::with_town();
     // Its own GeoJSON, which holds every shape.
-    folder.run("query lots.shp -q --shapes --per-box --id name -o lots.json").text();
+    folder
+        .run("query lots.shp -q --shapes --per-box --id name -o lots.json")
+        .text();
     for file in LOTS.into_iter().chain(["plain.parquet", "lots.json"]) {
         let id = if file == "lots.json" { "id" } else { "name" };
-        let run = |options: &str| folder.run(&format!("query {file} --shapes --id {id} {options}")).noting("skipped 1");
+        let run = |options: &str| {
+            folder
+                .run(&format!("query {file} --shapes --id {id} {options}"))
+                .noting("skipped 1")
+        };
         assert_eq!(run("--area").rows(), TRUE_PAIRS, "{file}");
-        assert_eq!(run("--touching").rows(), ["Zürich,next", "Zürich,two", "next,wedge"], "{file}");
+        assert_eq!(
+            run("--touching").rows(),
+            ["Zürich,next", "Zürich,two", "next,wedge"],
+            "{file}"
+        );
     }
 }
 
@@ -33,12 +46,23 @@ fn shapes_go_with_windows_groups_counts_and_indexes() {
     assert_eq!(run("--same-group zone").rows(), ["4,5"]);
     assert_eq!(run("--min-area 4 -c").text(), "2");
     assert_eq!(run("--min-area 4.1 -c").text(), "0");
-    assert_eq!(run("--clusters").rows(), ["0,0", "1,1", "2,2", "3,0", "4,4", "5,4"]);
-    assert_eq!(run("--with roads.shp --id name").rows(), ["Zürich,lane", "court,lane"]);
-    assert_eq!(run("--windows lots.shp --windows-id name --area").rows()[0], "Zürich,0,3,4.0");
+    assert_eq!(
+        run("--clusters").rows(),
+        ["0,0", "1,1", "2,2", "3,0", "4,4", "5,4"]
+    );
+    assert_eq!(
+        run("--with roads.shp --id name").rows(),
+        ["Zürich,lane", "court,lane"]
+    );
+    assert_eq!(
+        run("--windows lots.shp --windows-id name --area").rows()[0],
+        "Zürich,0,3,4.0"
+    );
     folder.run("build lots.shp -q --shapes -o true.bpx").text();
     assert_eq!(folder.run("query true.bpx").rows(), ["0,3", "4,5"]);
-    folder.run("query true.bpx --shapes").fails(1, "a saved index holds no shapes");
+    folder
+        .run("query true.bpx --shapes")
+        .fails(1, "a saved index holds no shapes");
 }
 
 #[test]
@@ -46,13 +70,26 @@ fn geojson_holds_each_true_overlap() {
     let square = "POLYGON ((0 0, 4 0, 4 4, 0 4, 0 0))";
     for (other, kind, area, extent) in [
         ("POLYGON ((2 2, 2 8, 8 2, 2 2))", "Polygon", 4.0, "2,2,4,4"),
-        ("MULTIPOLYGON (((0 0, 1 0, 0 1, 0 0)), ((3 3, 5 3, 5 5, 3 5, 3 3)))", "MultiPolygon", 1.5, "0,0,4,4"),
+        (
+            "MULTIPOLYGON (((0 0, 1 0, 0 1, 0 0)), ((3 3, 5 3, 5 5, 3 5, 3 3)))",
+            "MultiPolygon",
+            1.5,
+            "0,0,4,4",
+        ),
         ("LINESTRING (2 2, 2 9)", "LineString", 0.0, "2,2,2,4"),
         ("MULTIPOINT (1 1, 2 3, 9 9)", "MultiPoint", 0.0, "1,1,2,3"),
     ] {
-        let outcome = pipe("query - --shapes -f geojson", format!("{square}\n{other}\n"));
-        let [feature] = &features(&outcome)[..] else { panic!("{outcome:?}") };
-        assert_eq!(feature["properties"], json!({"first": 0, "second": 1, "area": area}));
+        let outcome = pipe(
+            "query - --shapes -f geojson",
+            format!("{square}\n{other}\n"),
+        );
+        let [feature] = &features(&outcome)[..] else {
+            panic!("{outcome:?}")
+        };
+        assert_eq!(
+            feature["properties"],
+            json!({"first": 0, "second": 1, "area": area})
+        );
         assert_eq!(feature["geometry"]["type"], kind);
         assert_eq!(pipe("info -", outcome.text()).fact("extent"), extent);
     }
@@ -60,8 +97,10 @@ fn geojson_holds_each_true_overlap() {
 
 #[test]
 fn geojson_of_every_type_is_read_and_written_whole() {
-    let (shell, hole) =
-        (json!([[0., 0.], [9., 0.], [0., 9.], [0., 0.]]), json!([[1., 1.], [1., 2.], [2., 1.], [1., 1.]]));
+    let (shell, hole) = (
+        json!([[0., 0.], [9., 0.], [0., 9.], [0., 0.]]),
+        json!([[1., 1.], [1., 2.], [2., 1.], [1., 1.]]),
+    );
     let far = json!([[[20., 0.], [29., 0.], [20., 9.], [20., 0.]]]);
     let mut geometries: Vec<Value> = [
         ("MultiPolygon", json!([[shell, hole], far])),
@@ -74,8 +113,17 @@ fn geojson_of_every_type_is_read_and_written_whole() {
     geometries.push(json!({"type": "Polygon", "coordinates": [shell, hole]}));
     geometries.push(json!({"type": "LineString", "coordinates": hole}));
     geometries.push(json!({"type": "MultiPoint", "coordinates": [[1., 2.], [3., 4.]]}));
-    let written = features(&pipe("query - --shapes --per-box -f geojson", json!(geometries).to_string()));
-    assert_eq!(written.iter().map(|feature| feature["geometry"].clone()).collect::<Vec<_>>(), geometries);
+    let written = features(&pipe(
+        "query - --shapes --per-box -f geojson",
+        json!(geometries).to_string(),
+    ));
+    assert_eq!(
+        written
+            .iter()
+            .map(|feature| feature["geometry"].clone())
+            .collect::<Vec<_>>(),
+        geometries
+    );
 }
 
 #[test]
@@ -84,10 +132,15 @@ fn geoarrow_keeps_its_parts_apart() {
     for (column, coordinates) in [
         ("multipoint", json!([[0., 0.], [4., 4.]])),
         ("linestring", json!([[0., 0.], [4., 0.], [4., 4.]])),
-        ("multilinestring", json!([[[0., 0.], [4., 0.]], [[4., 4.], [4., 0.]]])),
+        (
+            "multilinestring",
+            json!([[[0., 0.], [4., 0.]], [[4., 4.], [4., 0.]]]),
+        ),
         ("polygon", json!([[[0., 0.], [4., 0.], [4., 4.], [0., 0.]]])),
     ] {
-        let rows = folder.run(&format!("query nestings.parquet --columns {column} -q --shapes --per-box -f geojson"));
+        let rows = folder.run(&format!(
+            "query nestings.parquet --columns {column} -q --shapes --per-box -f geojson"
+        ));
         assert_eq!(features(&rows)[0]["geometry"]["coordinates"], coordinates);
     }
 }
@@ -95,11 +148,27 @@ fn geoarrow_keeps_its_parts_apart() {
 #[test]
 fn what_is_repaired_or_assumed_is_noted() {
     let bow = "POLYGON ((0 0, 4 4, 4 0, 0 4, 0 0))\n";
-    let outcome = pipe("query - --shapes", format!("POINT (1 2)\n{bow}POINT (2 1)\n{}", bow.replace('4', "-4")));
-    assert_eq!(outcome.noting("2 rows with an invalid shape after repair (first at row 1").rows(), ["0,1"]);
-    assert_eq!(pipe("query - --shapes", SMALL).noting("the rectangle of its box").rows(), ["0,1"]);
-    pipe("query - --shapes --columns xmin,xmax", SMALL).fails(1, "--shapes needs geometries or boxes of two axes");
-    pipe("query - --shapes --min-area 1", "wkt\nSRID=4326;POINT(1 2)").noting("square degrees").text();
+    let outcome = pipe(
+        "query - --shapes",
+        format!("POINT (1 2)\n{bow}POINT (2 1)\n{}", bow.replace('4', "-4")),
+    );
+    assert_eq!(
+        outcome
+            .noting("2 rows with an invalid shape after repair (first at row 1")
+            .rows(),
+        ["0,1"]
+    );
+    assert_eq!(
+        pipe("query - --shapes", SMALL)
+            .noting("the rectangle of its box")
+            .rows(),
+        ["0,1"]
+    );
+    pipe("query - --shapes --columns xmin,xmax", SMALL)
+        .fails(1, "--shapes needs geometries or boxes of two axes");
+    pipe("query - --shapes --min-area 1", "wkt\nSRID=4326;POINT(1 2)")
+        .noting("square degrees")
+        .text();
 }
 
 #[test]
@@ -109,21 +178,49 @@ fn a_plot_draws_the_shapes_cut_to_its_view() {
         "two.csv",
         "POLYGON ((-1000 -1000, 1000 1000, -1000 1000, -1000 -1000))\nPOLYGON ((0 0, 4 0, 4 4, 0 4, 0 0))\n",
     );
-    folder.run("query two.csv --shapes -w 0,0,4,4 --plot plot.svg").text();
+    folder
+        .run("query two.csv --shapes -w 0,0,4,4 --plot plot.svg")
+        .text();
     let text = folder.read("plot.svg");
     let svg = Document::parse(&text).unwrap();
     let vertices = |id: &str| -> Vec<Vec<f64>> {
-        let group = svg.descendants().find(|node| node.attribute("id") == Some(id)).unwrap();
-        let path = group.first_element_child().unwrap().attribute("d").unwrap().replace("h0", "").replace(' ', ",");
-        path.split(['M', 'L', 'Z']).filter(|vertex| !vertex.is_empty()).map(numbers).collect()
+        let group = svg
+            .descendants()
+            .find(|node| node.attribute("id") == Some(id))
+            .unwrap();
+        let path = group
+            .first_element_child()
+            .unwrap()
+            .attribute("d")
+            .unwrap()
+            .replace("h0", "")
+            .replace(' ', ",");
+        path.split(['M', 'L', 'Z'])
+            .filter(|vertex| !vertex.is_empty())
+            .map(numbers)
+            .collect()
     };
     // The overlap is a triangle on the diagonal, and the long edge that made it still runs along that after the cut.
     let mut overlap = vertices("overlaps");
     overlap.pop();
     assert_eq!(overlap.len(), 3);
-    let diagonal = overlap.iter().map(|vertex| vertex[0] + vertex[1]).fold(0.0, f64::max);
+    let diagonal = overlap
+        .iter()
+        .map(|vertex| vertex[0] + vertex[1])
+        .fold(0.0, f64::max);
     let large = vertices("boxes-A");
-    assert!(large.iter().flatten().all(|pixel| (-8.0..900.0).contains(pixel)));
-    assert!(large.iter().filter(|vertex| (vertex[0] + vertex[1] - diagonal).abs() < 0.3).count() >= 2);
+    assert!(
+        large
+            .iter()
+            .flatten()
+            .all(|pixel| (-8.0..900.0).contains(pixel))
+    );
+    assert!(
+        large
+            .iter()
+            .filter(|vertex| (vertex[0] + vertex[1] - diagonal).abs() < 0.3)
+            .count()
+            >= 2
+    );
     assert!(text.contains("1 overlapping pair in the window, among 2 shapes"));
 }

@@ -6,7 +6,8 @@ use std::process::{Command, Stdio};
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_boxpairs");
 pub const ALPS: &str = "5.9,45.8,10.5,47.8";
 /// a and b overlap, b and c touch at a corner, and d is alone.
-pub const SMALL: &str = "name,xmin,ymin,xmax,ymax\na,0,0,2,2\nb,1,1,3,3\nc,3,3,4,4\nd,-9,-9,-8,-8\n";
+pub const SMALL: &str =
+    "name,xmin,ymin,xmax,ymax\na,0,0,2,2\nb,1,1,3,3\nc,3,3,4,4\nd,-9,-9,-8,-8\n";
 
 /// The same lots in each format, and the pairs of their boxes.
 pub const LOTS: [&str; 7] = [
@@ -36,7 +37,11 @@ pub struct Folder(tempfile::TempDir);
 impl Folder {
     pub fn new() -> Self {
         let folder = Self(tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap());
-        fs::copy(repository().join("examples/data/provinces.csv"), folder.path("provinces.csv")).unwrap();
+        fs::copy(
+            repository().join("examples/data/provinces.csv"),
+            folder.path("provinces.csv"),
+        )
+        .unwrap();
         folder.write("small.csv", SMALL);
         folder
     }
@@ -44,13 +49,22 @@ impl Folder {
     /// Also with the files of cli/tests/files, and the GeoPackage and the Shapefiles among them unpacked.
     pub fn with_town() -> Self {
         let folder = Self::new();
-        for file in fs::read_dir(repository().join("cli/tests/files")).unwrap().map(Result::unwrap) {
+        for file in fs::read_dir(repository().join("cli/tests/files"))
+            .unwrap()
+            .map(Result::unwrap)
+        {
             fs::copy(file.path(), folder.0.path().join(file.file_name())).unwrap();
         }
-        let unpack =
-            |name: &str, from: &mut dyn Read| std::io::copy(from, &mut File::create(folder.path(name)).unwrap());
-        unpack("town.gpkg", &mut flate2::read::GzDecoder::new(&folder.bytes("town.gpkg.gz")[..])).unwrap();
-        let mut archive = zip::ZipArchive::new(File::open(folder.path("town.zip")).unwrap()).unwrap();
+        let unpack = |name: &str, from: &mut dyn Read| {
+            std::io::copy(from, &mut File::create(folder.path(name)).unwrap())
+        };
+        unpack(
+            "town.gpkg",
+            &mut flate2::read::GzDecoder::new(&folder.bytes("town.gpkg.gz")[..]),
+        )
+        .unwrap();
+        let mut archive =
+            zip::ZipArchive::new(File::open(folder.path("town.zip")).unwrap()).unwrap();
         for at in 0..archive.len() {
             let mut part = archive.by_index(at).unwrap();
             let name = part.name().unwrap().replace("town/", "");
@@ -77,7 +91,9 @@ impl Folder {
 
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(PROGRAM);
-        command.current_dir(self.0.path()).args(line.split_whitespace());
+        command
+            .current_dir(self.0.path())
+            .args(line.split_whitespace());
         command
     }
 
@@ -87,9 +103,17 @@ impl Folder {
 
     /// Runs a shell line with the program on the path.
     pub fn shell(&self, line: &str) -> Outcome {
-        let path = format!("{}:{}", Path::new(PROGRAM).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let path = format!(
+            "{}:{}",
+            Path::new(PROGRAM).parent().unwrap().display(),
+            std::env::var("PATH").unwrap()
+        );
         let mut command = Command::new("bash");
-        command.current_dir(self.0.path()).env("PATH", path).env("LC_ALL", "C").args(["-o", "pipefail", "-c", line]);
+        command
+            .current_dir(self.0.path())
+            .env("PATH", path)
+            .env("LC_ALL", "C")
+            .args(["-o", "pipefail", "-c", line]);
         feed(command, b"")
     }
 }
@@ -102,7 +126,12 @@ pub fn pipe(line: &str, input: impl AsRef<[u8]>) -> Outcome {
 }
 
 pub fn feed(mut command: Command, input: &[u8]) -> Outcome {
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     let mut stdin = child.stdin.take().unwrap();
     let output = std::thread::scope(|scope| {
         // The program may refuse the input before it has read all of it.
@@ -110,7 +139,11 @@ pub fn feed(mut command: Command, input: &[u8]) -> Outcome {
         child.wait_with_output().unwrap()
     });
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    Outcome { code: output.status.code(), out: text(output.stdout), err: text(output.stderr) }
+    Outcome {
+        code: output.status.code(),
+        out: text(output.stdout),
+        err: text(output.stderr),
+    }
 }
 
 #[derive(Debug)]
@@ -136,13 +169,19 @@ impl Outcome {
 
     #[track_caller]
     pub fn fact(&self, name: &str) -> &str {
-        self.text().lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(": ")).unwrap()
+        self.text()
+            .lines()
+            .find_map(|line| line.strip_prefix(name)?.strip_prefix(": "))
+            .unwrap()
     }
 
     /// Expects a note, and takes it away.
     #[track_caller]
     pub fn noting(mut self, words: &str) -> Self {
-        let note = self.err.lines().find(|line| line.starts_with("boxpairs: note: ") && line.contains(words));
+        let note = self
+            .err
+            .lines()
+            .find(|line| line.starts_with("boxpairs: note: ") && line.contains(words));
         let note = note.unwrap_or_else(|| panic!("no note with {words:?} in {:?}", self.err));
         self.err = self.err.replacen(&format!("{note}\n"), "", 1);
         self
@@ -163,15 +202,31 @@ pub fn sorted<T: Ord>(mut items: Vec<T>) -> Vec<T> {
 }
 
 /// The output rows by definition. With `b` absent, the pairs within `a`.
-pub fn brute_force(a: &[Vec<f64>], b: Option<&[Vec<f64>]>, window: Option<&[f64]>, open: bool) -> Vec<String> {
+pub fn brute_force(
+    a: &[Vec<f64>],
+    b: Option<&[Vec<f64>]>,
+    window: Option<&[f64]>,
+    open: bool,
+) -> Vec<String> {
     let mut rows = Vec::new();
     for (i, p) in a.iter().enumerate().filter(|(_, p)| !p.is_empty()) {
         let dims = p.len() / 2;
-        for (j, q) in b.unwrap_or(a).iter().enumerate().filter(|&(j, q)| !q.is_empty() && (b.is_some() || i < j)) {
+        for (j, q) in b
+            .unwrap_or(a)
+            .iter()
+            .enumerate()
+            .filter(|&(j, q)| !q.is_empty() && (b.is_some() || i < j))
+        {
             let meets = |axis: usize| {
                 let (low, high) = (p[axis].max(q[axis]), p[dims + axis].min(q[dims + axis]));
-                let (from, to) = window.map_or((f64::NEG_INFINITY, f64::INFINITY), |w| (w[axis], w[dims + axis]));
-                if open { low < high && low < to && from < high } else { low <= high && low <= to && from <= high }
+                let (from, to) = window.map_or((f64::NEG_INFINITY, f64::INFINITY), |w| {
+                    (w[axis], w[dims + axis])
+                });
+                if open {
+                    low < high && low < to && from < high
+                } else {
+                    low <= high && low <= to && from <= high
+                }
             };
             if (0..dims).all(meets) {
                 rows.push(format!("{i},{j}"));
@@ -182,12 +237,25 @@ pub fn brute_force(a: &[Vec<f64>], b: Option<&[Vec<f64>]>, window: Option<&[f64]
 }
 
 pub fn numbers(list: &str) -> Vec<f64> {
-    list.split(',').map(|number| number.parse().unwrap()).collect()
+    list.split(',')
+        .map(|number| number.parse().unwrap())
+        .collect()
 }
 
 /// The names and boxes of provinces.csv.
 pub fn provinces() -> (Vec<String>, Vec<Vec<f64>>) {
-    let mut reader = csv::Reader::from_path(repository().join("examples/data/provinces.csv")).unwrap();
+    let mut reader =
+        csv::Reader::from_path(repository().join("examples/data/provinces.csv")).unwrap();
     let records = reader.records().map(Result::unwrap);
-    records.map(|row| (row[0].to_owned(), row.iter().skip(2).map(|cell| cell.parse().unwrap()).collect())).unzip()
+    records
+        .map(|row| {
+            (
+                row[0].to_owned(),
+                row.iter()
+                    .skip(2)
+                    .map(|cell| cell.parse().unwrap())
+                    .collect(),
+            )
+        })
+        .unzip()
 }

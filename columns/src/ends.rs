@@ -19,12 +19,17 @@ impl Range {
     fn to_axis(&self, names: &[String]) -> Result<Axis, Unclear> {
         let span = match (&self.sides[0][..], &self.sides[1][..]) {
             (&[a, b, ..], _) | (_, &[a, b, ..]) => return Err(Unclear::Same(a, b)),
-            (&[bottom], &[top]) if names::plain(&names[bottom]) == "bottom" => Span::EitherWay { bottom, top },
+            (&[bottom], &[top]) if names::plain(&names[bottom]) == "bottom" => {
+                Span::EitherWay { bottom, top }
+            }
             (&[min], &[max]) => Span::Ends { min, max },
             (&[only], []) => return Err(Unclear::NoMaximum(only)),
             ([], upper) => return Err(Unclear::NoMinimum(upper[0])),
         };
-        Ok(Axis { name: self.axis.text(), span })
+        Ok(Axis {
+            name: self.axis.text(),
+            span,
+        })
     }
 }
 
@@ -33,10 +38,15 @@ fn ranges(ends: impl IntoIterator<Item = Option<End>>) -> Vec<Range> {
     let mut ranges = Vec::new();
     let mut places = BTreeMap::new();
     for (column, end) in ends.into_iter().enumerate() {
-        let Some(End { axis, is_upper }) = end else { continue };
+        let Some(End { axis, is_upper }) = end else {
+            continue;
+        };
         let at = *places.entry(axis.clone()).or_insert(ranges.len());
         if at == ranges.len() {
-            ranges.push(Range { axis, sides: Default::default() });
+            ranges.push(Range {
+                axis,
+                sides: Default::default(),
+            });
         }
         ranges[at].sides[usize::from(is_upper)].push(column);
     }
@@ -44,8 +54,15 @@ fn ranges(ends: impl IntoIterator<Item = Option<End>>) -> Vec<Range> {
 }
 
 fn to_axes(ranges: &[Range], names: &[String]) -> Result<Vec<Axis>, Unclear> {
-    let axes = ranges.iter().map(|range| range.to_axis(names)).collect::<Result<Vec<_>, _>>()?;
-    if axes.len() > MAX_AXES { Err(Unclear::TooManyAxes(axes.len())) } else { Ok(axes) }
+    let axes = ranges
+        .iter()
+        .map(|range| range.to_axis(names))
+        .collect::<Result<Vec<_>, _>>()?;
+    if axes.len() > MAX_AXES {
+        Err(Unclear::TooManyAxes(axes.len()))
+    } else {
+        Ok(axes)
+    }
 }
 
 /// Rule 1.
@@ -53,11 +70,16 @@ pub fn known(names: &[String]) -> Found {
     let mut ranges = ranges(names::ends(names));
     ranges.retain(|range| !matches!(range.axis, AxisName::Other(_)));
     ranges.sort_by(|a, b| a.axis.cmp(&b.axis));
-    let leading = ranges.iter().filter(|range| matches!(range.axis, AxisName::Known(0 | 1) | AxisName::Numbered(_)));
+    let leading = ranges
+        .iter()
+        .filter(|range| matches!(range.axis, AxisName::Known(0 | 1) | AxisName::Numbered(_)));
     if leading.count() < 2 || !ranges.iter().any(Range::is_whole) {
         return Ok(None);
     }
-    let mut boxes = Boxes { axes: to_axes(&ranges, names)?, is_guess: false };
+    let mut boxes = Boxes {
+        axes: to_axes(&ranges, names)?,
+        is_guess: false,
+    };
     let has_stray_corner = take_all_corners(&mut boxes.axes, names)?;
     let is_doubtful = |(at, range): (usize, &Range)| match range.axis {
         AxisName::Known(2) => at != 2 || !boxes.columns().is_sorted(),
@@ -72,7 +94,8 @@ pub fn known(names: &[String]) -> Found {
 fn take_all_corners(axes: &mut [Axis], names: &[String]) -> Result<bool, Unclear> {
     let corner_of = |column: usize| names::corner(&names::plain(&names[column]));
     let lower_corner = |axis: &Axis| corner_of(axis.span.columns()[0]);
-    let [Some((0, first)), Some((1, _))] = [0, 1].map(|at| axes.get(at).and_then(lower_corner)) else {
+    let [Some((0, first)), Some((1, _))] = [0, 1].map(|at| axes.get(at).and_then(lower_corner))
+    else {
         return Ok(false);
     };
     let mut further = BTreeMap::new();
@@ -82,11 +105,17 @@ fn take_all_corners(axes: &mut [Axis], names: &[String]) -> Result<bool, Unclear
             return Err(Unclear::Same(other, column));
         }
     }
-    let is_in_plane = |&number: &usize| further.contains_key(&(0, number)) && further.contains_key(&(1, number));
+    let is_in_plane =
+        |&number: &usize| further.contains_key(&(0, number)) && further.contains_key(&(1, number));
     let numbers: Vec<usize> = (first + 2..).take_while(is_in_plane).collect();
     for axis in axes {
-        let Some((letter, _)) = lower_corner(axis) else { continue };
-        let more: Vec<usize> = numbers.iter().map_while(|&number| further.remove(&(letter, number))).collect();
+        let Some((letter, _)) = lower_corner(axis) else {
+            continue;
+        };
+        let more: Vec<usize> = numbers
+            .iter()
+            .map_while(|&number| further.remove(&(letter, number)))
+            .collect();
         if !more.is_empty() {
             axis.span = Span::Corners([axis.span.columns(), more].concat());
         }
@@ -95,7 +124,12 @@ fn take_all_corners(axes: &mut [Axis], names: &[String]) -> Result<bool, Unclear
 }
 
 fn extremes(names: &[String]) -> Vec<Range> {
-    ranges(names::ends(names).into_iter().zip(names).map(|(end, name)| end.or_else(|| names::inner_extreme(name))))
+    ranges(
+        names::ends(names)
+            .into_iter()
+            .zip(names)
+            .map(|(end, name)| end.or_else(|| names::inner_extreme(name))),
+    )
 }
 
 fn worded_ends(names: &[String]) -> Vec<Range> {
@@ -118,17 +152,38 @@ fn every_whole(mut ranges: Vec<Range>, names: &[String]) -> Found {
         AxisName::Known(axis) => Some(axis),
         _ => names::plane_axis(&names[range.sides[0][0]]),
     };
-    let on = |axis| (0..ranges.len()).filter(|&at| plane_axis(&ranges[at]) == Some(axis)).collect::<Vec<_>>();
+    let on = |axis| {
+        (0..ranges.len())
+            .filter(|&at| plane_axis(&ranges[at]) == Some(axis))
+            .collect::<Vec<_>>()
+    };
     if let (&[x], &[y]) = (&on(0)[..], &on(1)[..]) {
         (ranges[x].axis, ranges[y].axis) = (AxisName::Known(0), AxisName::Known(1));
-        ranges.sort_by_key(|range| if let AxisName::Known(axis @ 0..2) = range.axis { axis } else { 2 });
+        ranges.sort_by_key(|range| {
+            if let AxisName::Known(axis @ 0..2) = range.axis {
+                axis
+            } else {
+                2
+            }
+        });
     }
     let axes = to_axes(&ranges, names)?;
-    Ok((!axes.is_empty()).then_some(Boxes { axes, is_guess: true }))
+    Ok((!axes.is_empty()).then_some(Boxes {
+        axes,
+        is_guess: true,
+    }))
 }
 
 /// Whether some axis has both its ends outside the columns that are `taken`.
 pub fn has_others(names: &[String], taken: &[usize]) -> bool {
-    let is_left_out = |range: &Range| range.sides.iter().all(|side| side.iter().any(|column| !taken.contains(column)));
-    extremes(names).iter().chain(&worded_ends(names)).any(is_left_out)
+    let is_left_out = |range: &Range| {
+        range
+            .sides
+            .iter()
+            .all(|side| side.iter().any(|column| !taken.contains(column)))
+    };
+    extremes(names)
+        .iter()
+        .chain(&worded_ends(names))
+        .any(is_left_out)
 }

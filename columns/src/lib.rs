@@ -46,7 +46,11 @@ impl Span {
         match *self {
             Self::Ends { min: a, max: b }
             | Self::EitherWay { bottom: a, top: b }
-            | Self::Sized { position: a, size: b, .. } => vec![a, b],
+            | Self::Sized {
+                position: a,
+                size: b,
+                ..
+            } => vec![a, b],
             Self::Corners(ref columns) => columns.clone(),
         }
     }
@@ -55,18 +59,38 @@ impl Span {
     #[inline]
     pub fn ends(&self, value: impl Fn(usize) -> f64) -> [f64; 2] {
         match *self {
-            Self::Ends { min, max } | Self::EitherWay { bottom: min, top: max } => [value(min), value(max)],
+            Self::Ends { min, max }
+            | Self::EitherWay {
+                bottom: min,
+                top: max,
+            } => [value(min), value(max)],
             Self::Corners(ref columns) => {
                 let values = || columns.iter().map(|&column| value(column));
                 if values().any(f64::is_nan) {
                     return [f64::NAN; 2];
                 }
-                [values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max)]
+                [
+                    values().fold(f64::INFINITY, f64::min),
+                    values().fold(f64::NEG_INFINITY, f64::max),
+                ]
             }
-            Self::Sized { position, size, before } => {
+            Self::Sized {
+                position,
+                size,
+                before,
+            } => {
                 // No share of an infinite size is nothing, where the product would be NaN.
-                let part = |share: f64| if share == 0.0 { 0.0 } else { share * value(size) };
-                [value(position) - part(before), value(position) + part(1.0 - before)]
+                let part = |share: f64| {
+                    if share == 0.0 {
+                        0.0
+                    } else {
+                        share * value(size)
+                    }
+                };
+                [
+                    value(position) - part(before),
+                    value(position) + part(1.0 - before),
+                ]
             }
         }
     }
@@ -91,7 +115,9 @@ impl Boxes {
     pub fn columns(&self) -> Vec<usize> {
         let lists: Vec<Vec<usize>> = self.axes.iter().map(|axis| axis.span.columns()).collect();
         let longest = lists.iter().map(Vec::len).max().unwrap_or(0);
-        (0..longest).flat_map(|at| lists.iter().filter_map(move |list| list.get(at).copied())).collect()
+        (0..longest)
+            .flat_map(|at| lists.iter().filter_map(move |list| list.get(at).copied()))
+            .collect()
     }
 }
 
@@ -113,9 +139,14 @@ impl Unclear {
             Self::Same(a, b) => format!("{} and {} mean the same", column(a), column(b)),
             Self::NoMaximum(only) => format!("{} has no maximum to go with it", column(only)),
             Self::NoMinimum(only) => format!("{} has no minimum to go with it", column(only)),
-            Self::TooManyAxes(count) => format!("there are {count} axes and at most {MAX_AXES} fit"),
+            Self::TooManyAxes(count) => {
+                format!("there are {count} axes and at most {MAX_AXES} fit")
+            }
             Self::Anchor(position) => {
-                format!("the boxes have a width and a height, and {} may be a corner or a centre", column(position))
+                format!(
+                    "the boxes have a width and a height, and {} may be a corner or a centre",
+                    column(position)
+                )
             }
         }
     }
@@ -131,34 +162,56 @@ pub fn find_ends(names: &[String]) -> Found {
 
 /// Rules 1, 3, 4 and 5.
 pub fn find(names: &[String], anchor: Option<Anchor>) -> Found {
-    let rules: [&dyn Fn() -> Found; 4] =
-        [&|| ends::known(names), &|| sizes::find(names, anchor), &|| ends::any(names), &|| ends::worded(names)];
-    let found = rules.iter().find_map(|rule| rule().transpose()).transpose()?;
+    let rules: [&dyn Fn() -> Found; 4] = [
+        &|| ends::known(names),
+        &|| sizes::find(names, anchor),
+        &|| ends::any(names),
+        &|| ends::worded(names),
+    ];
+    let found = rules
+        .iter()
+        .find_map(|rule| rule().transpose())
+        .transpose()?;
     Ok(found.map(|boxes| mind_the_rest(boxes, names)))
 }
 
 /// Leaving out what could have been an axis, or the boxes themselves, is a guess.
 fn mind_the_rest(mut boxes: Boxes, names: &[String]) -> Boxes {
-    boxes.is_guess |= names.iter().any(|name| is_geometry_name(name)) || ends::has_others(names, &boxes.columns());
+    boxes.is_guess |= names.iter().any(|name| is_geometry_name(name))
+        || ends::has_others(names, &boxes.columns());
     boxes
 }
 
 /// The boxes in an even number of columns that the user chose. It is a guess if their names suggest another order.
-pub fn chosen(names: &[String], columns: &[usize], anchor: Option<Anchor>) -> Result<Boxes, Unclear> {
+pub fn chosen(
+    names: &[String],
+    columns: &[usize],
+    anchor: Option<Anchor>,
+) -> Result<Boxes, Unclear> {
     let (firsts, seconds) = columns.split_at(columns.len() / 2);
     let pairs = || firsts.iter().copied().zip(seconds.iter().copied());
     let meanings = names::ends(names);
     let is_maximum = |&column: &usize| meanings[column].as_ref().is_some_and(|end| end.is_upper);
-    let are_sizes =
-        firsts != seconds && sizes::are_sizes(names, seconds) || anchor.is_some() && !seconds.iter().all(is_maximum);
+    let are_sizes = firsts != seconds && sizes::are_sizes(names, seconds)
+        || anchor.is_some() && !seconds.iter().all(is_maximum);
     let span = |(first, second)| match are_sizes {
         true => sizes::chosen(names, first, second, anchor),
-        false => Ok(Span::Ends { min: first, max: second }),
+        false => Ok(Span::Ends {
+            min: first,
+            max: second,
+        }),
     };
-    let axes = pairs().map(|pair| Ok(Axis { name: String::new(), span: span(pair)? }));
-    let is_mixed =
-        |(a, b): (usize, usize)| matches!((&meanings[a], &meanings[b]), (Some(a), Some(b)) if a.axis != b.axis);
-    Ok(Boxes { axes: axes.collect::<Result<_, _>>()?, is_guess: firsts.len() > 1 && pairs().any(is_mixed) })
+    let axes = pairs().map(|pair| {
+        Ok(Axis {
+            name: String::new(),
+            span: span(pair)?,
+        })
+    });
+    let is_mixed = |(a, b): (usize, usize)| matches!((&meanings[a], &meanings[b]), (Some(a), Some(b)) if a.axis != b.axis);
+    Ok(Boxes {
+        axes: axes.collect::<Result<_, _>>()?,
+        is_guess: firsts.len() > 1 && pairs().any(is_mixed),
+    })
 }
 
 /// How the axes of a second table line up with those of a first that has as many.
@@ -176,7 +229,10 @@ pub fn match_axes(first: &[String], second: &[String]) -> Match {
     if first.iter().chain(second).any(String::is_empty) {
         return Match::ByPosition { is_guess: false };
     }
-    let places: Vec<Option<usize>> = first.iter().map(|name| second.iter().position(|other| other == name)).collect();
+    let places: Vec<Option<usize>> = first
+        .iter()
+        .map(|name| second.iter().position(|other| other == name))
+        .collect();
     if let Some(order) = places.iter().copied().collect() {
         return Match::ByName(order);
     }

@@ -19,7 +19,12 @@ impl Contact {
     /// The two paths around the vertex.
     #[inline]
     pub fn corners(&self, paths: [&Paths; 2]) -> Option<[Corner; 2]> {
-        self.vertex.map(|at| [paths[0].corner(self.edges[0], at), paths[1].corner(self.edges[1], at)])
+        self.vertex.map(|at| {
+            [
+                paths[0].corner(self.edges[0], at),
+                paths[1].corner(self.edges[1], at),
+            ]
+        })
     }
 
     pub fn both_edges(&self, paths: [&Paths; 2]) -> [Edge; 2] {
@@ -28,22 +33,38 @@ impl Contact {
 }
 
 /// Visits the contacts of `a` with `b`.
-pub fn between<B>(a: &Paths, b: &Paths, mut visit: impl FnMut(Contact) -> ControlFlow<B>) -> ControlFlow<B> {
-    a.join(b, &mut |ours, theirs| of_leaves((a, ours), (b, theirs), false, &mut visit))
+pub fn between<B>(
+    a: &Paths,
+    b: &Paths,
+    mut visit: impl FnMut(Contact) -> ControlFlow<B>,
+) -> ControlFlow<B> {
+    a.join(b, &mut |ours, theirs| {
+        of_leaves((a, ours), (b, theirs), false, &mut visit)
+    })
 }
 
 /// Visits the contacts of the paths with themselves and each other. An edge and the next make none, unless the path
 /// doubles back there.
-pub fn within<B>(paths: &Paths, mut visit: impl FnMut(Contact) -> ControlFlow<B>) -> ControlFlow<B> {
+pub fn within<B>(
+    paths: &Paths,
+    mut visit: impl FnMut(Contact) -> ControlFlow<B>,
+) -> ControlFlow<B> {
     paths.join_itself(&mut |ours, theirs| {
-        of_leaves((paths, ours), (paths, theirs), ours.edges() == theirs.edges(), &mut visit)
+        of_leaves(
+            (paths, ours),
+            (paths, theirs),
+            ours.edges() == theirs.edges(),
+            &mut visit,
+        )
     })
 }
 
 /// A bit for each of a leaf's edges whose box meets `window`. Branches here would be guessed wrong half the time.
 #[inline(always)]
 fn meeting(boxes: impl Iterator<Item = Envelope>, window: Envelope) -> u32 {
-    boxes.enumerate().fold(0, |bits, (at, bounds)| bits | u32::from(envelope::meet(bounds, window)) << at)
+    boxes.enumerate().fold(0, |bits, (at, bounds)| {
+        bits | u32::from(envelope::meet(bounds, window)) << at
+    })
 }
 
 #[inline(always)]
@@ -68,21 +89,33 @@ fn of_leaves<B>(
         return Continue(());
     }
     let mut boxes = [envelope::NOTHING; LEAF_EDGES];
-    boxes.iter_mut().zip(b.edges(theirs)).for_each(|(bounds, (_, edge))| *bounds = edge.bounds());
+    boxes
+        .iter_mut()
+        .zip(b.edges(theirs))
+        .for_each(|(bounds, (_, edge))| *bounds = edge.bounds());
     let boxes = &boxes[..theirs.edges().len()];
     for at in positions(near) {
         let id = ours.edges().start + at;
         let (edge, wanted) = (a.edge(id), if later_only { !1 << at } else { !0 });
         for other in positions(meeting(boxes.iter().copied(), edge.bounds()) & wanted) {
             let other_id = theirs.edges().start + other;
-            of_edges(edge, b.edge(other_id), &mut |vertex| visit(Contact { edges: [id, other_id], vertex }))?;
+            of_edges(edge, b.edge(other_id), &mut |vertex| {
+                visit(Contact {
+                    edges: [id, other_id],
+                    vertex,
+                })
+            })?;
         }
     }
     Continue(())
 }
 
 #[inline(always)]
-fn of_edges<B>(edge: Edge, other: Edge, found: &mut impl FnMut(Option<Point>) -> ControlFlow<B>) -> ControlFlow<B> {
+fn of_edges<B>(
+    edge: Edge,
+    other: Edge,
+    found: &mut impl FnMut(Option<Point>) -> ControlFlow<B>,
+) -> ControlFlow<B> {
     if edge.from == other.from {
         return found(Some(edge.from));
     }

@@ -3,7 +3,12 @@
 use crate::{Envelope, Point};
 
 /// The envelope of no points. It meets nothing, and a union ignores it.
-pub const NOTHING: Envelope = [f64::INFINITY, f64::INFINITY, f64::NEG_INFINITY, f64::NEG_INFINITY];
+pub const NOTHING: Envelope = [
+    f64::INFINITY,
+    f64::INFINITY,
+    f64::NEG_INFINITY,
+    f64::NEG_INFINITY,
+];
 
 #[inline(always)]
 fn min(a: f64, b: f64) -> f64 {
@@ -22,16 +27,28 @@ pub fn of_point([x, y]: Point) -> Envelope {
 
 #[inline(always)]
 pub fn union(a: Envelope, b: Envelope) -> Envelope {
-    [min(a[0], b[0]), min(a[1], b[1]), max(a[2], b[2]), max(a[3], b[3])]
+    [
+        min(a[0], b[0]),
+        min(a[1], b[1]),
+        max(a[2], b[2]),
+        max(a[3], b[3]),
+    ]
 }
 
 pub fn of_points(points: &[Point]) -> Envelope {
-    points.iter().fold(NOTHING, |bounds, &point| union(bounds, of_point(point)))
+    points
+        .iter()
+        .fold(NOTHING, |bounds, &point| union(bounds, of_point(point)))
 }
 
 #[inline(always)]
 pub fn intersection(a: Envelope, b: Envelope) -> Envelope {
-    [max(a[0], b[0]), max(a[1], b[1]), min(a[2], b[2]), min(a[3], b[3])]
+    [
+        max(a[0], b[0]),
+        max(a[1], b[1]),
+        min(a[2], b[2]),
+        min(a[3], b[3]),
+    ]
 }
 
 #[inline(always)]
@@ -41,11 +58,19 @@ pub fn meet(a: Envelope, b: Envelope) -> bool {
 
 #[inline(always)]
 pub fn holds(outer: Envelope, inner: Envelope) -> bool {
-    (outer[0] <= inner[0]) & (outer[1] <= inner[1]) & (inner[2] <= outer[2]) & (inner[3] <= outer[3])
+    (outer[0] <= inner[0])
+        & (outer[1] <= inner[1])
+        & (inner[2] <= outer[2])
+        & (inner[3] <= outer[3])
 }
 
 pub fn grown(bounds: Envelope, by: f64) -> Envelope {
-    [bounds[0] - by, bounds[1] - by, bounds[2] + by, bounds[3] + by]
+    [
+        bounds[0] - by,
+        bounds[1] - by,
+        bounds[2] + by,
+        bounds[3] + by,
+    ]
 }
 
 /// The nearest box within `limits`.
@@ -55,5 +80,7 @@ pub fn clamped(bounds: Envelope, limits: Envelope) -> Envelope {
 
 /// The largest size of a coordinate, which sets how coarsely doubles round there.
 pub fn magnitude(bounds: Envelope) -> f64 {
-    bounds.into_iter().fold(0.0, |largest, side| max(largest, side.abs()))
+    bounds
+        .into_iter()
+        .fold(0.0, |largest, side| max(largest, side.abs()))
 }

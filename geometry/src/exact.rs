@@ -92,12 +92,16 @@ impl Edge {
         };
         let left = product(from_start(self.to, 0), from_start(point, 1));
         let right = product(from_start(self.to, 1), from_start(point, 0));
-        ((left.0 - right.0) + (left.1 - right.1), 4.0 * f64::EPSILON * f64::EPSILON * (left.0.abs() + right.0.abs()))
+        (
+            (left.0 - right.0) + (left.1 - right.1),
+            4.0 * f64::EPSILON * f64::EPSILON * (left.0.abs() + right.0.abs()),
+        )
     }
 
     /// Where it crosses `other`, rounded, and a small box that holds the true point.
     pub fn crossing(self, other: Self) -> (Point, Envelope) {
-        let [(before, doubt_before), (after, doubt_after)] = [self.from, self.to].map(|end| other.offset(end));
+        let [(before, doubt_before), (after, doubt_after)] =
+            [self.from, self.to].map(|end| other.offset(end));
         let total = (before.abs() + after.abs()).max(f64::MIN_POSITIVE);
         let (share, step) = (before.abs() / total, self.step());
         let estimate = envelope::of_point([0, 1].map(|axis| self.from[axis] + share * step[axis]));
@@ -105,7 +109,10 @@ impl Edge {
         let slack = 8.0 * f64::EPSILON * envelope::magnitude(self.bounds()) + doubt * self.length();
         let limits = envelope::intersection(self.bounds(), other.bounds());
         let [x, y, ..] = envelope::clamped(estimate, limits);
-        ([x, y], envelope::clamped(envelope::grown(estimate, slack), limits))
+        (
+            [x, y],
+            envelope::clamped(envelope::grown(estimate, slack), limits),
+        )
     }
 }
 
@@ -154,7 +161,10 @@ impl Corner {
         if toward == out || same_ray(at, toward, out) {
             return Side::With;
         }
-        let inside = match (turn(at, out, toward) == Greater, turn(at, back, toward) == Less) {
+        let inside = match (
+            turn(at, out, toward) == Greater,
+            turn(at, back, toward) == Less,
+        ) {
             (past_out, short_of_back) if past_out == short_of_back => past_out,
             _ => turn(at, out, back) != Greater,
         };

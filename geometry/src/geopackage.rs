@@ -63,18 +63,39 @@ pub fn read(blob: &[u8]) -> Result<Blob<'_>, Error> {
     if let Some(extra_axes) = extra_axes {
         let ([xmin, xmax], [ymin, ymax]) = (reader.two_f64()?, reader.two_f64()?);
         reader.skip(16 * extra_axes)?;
-        stated = Some([xmin, ymin, xmax, ymax]).filter(|envelope| !envelope.iter().all(|side| side.is_nan()));
+        stated = Some([xmin, ymin, xmax, ymax])
+            .filter(|envelope| !envelope.iter().all(|side| side.is_nan()));
     }
-    Ok(Blob { srs_id, stated, empty: flags & EMPTY != 0, extended: flags & EXTENDED != 0, body: reader.rest() })
+    Ok(Blob {
+        srs_id,
+        stated,
+        empty: flags & EMPTY != 0,
+        extended: flags & EXTENDED != 0,
+        body: reader.rest(),
+    })
 }
 
 /// A blob of `wkb`, with its envelope in the header.
 pub fn write(srs_id: i32, wkb: &[u8]) -> Result<Vec<u8>, Error> {
     let envelope = wkb::envelope(wkb)?;
-    let mut blob = vec![b'G', b'P', 0, LITTLE_ENDIAN | if envelope.is_some() { XY_ENVELOPE } else { EMPTY }];
+    let mut blob = vec![
+        b'G',
+        b'P',
+        0,
+        LITTLE_ENDIAN
+            | if envelope.is_some() {
+                XY_ENVELOPE
+            } else {
+                EMPTY
+            },
+    ];
     blob.extend(srs_id.to_le_bytes());
     if let Some([xmin, ymin, xmax, ymax]) = envelope {
-        blob.extend([xmin, xmax, ymin, ymax].into_iter().flat_map(f64::to_le_bytes));
+        blob.extend(
+            [xmin, xmax, ymin, ymax]
+                .into_iter()
+                .flat_map(f64::to_le_bytes),
+        );
     }
     blob.extend_from_slice(wkb);
     Ok(blob)

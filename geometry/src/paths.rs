@@ -81,13 +81,26 @@ impl Paths {
             tops.push((envelope::of_points(path), start..start + path.len() as u32));
         }
         // A leaf that comes of halving is at least half full.
-        let most = 2 * tops.iter().map(|(_, edges)| (2 * edges.len() / LEAF_EDGES).max(1)).sum::<usize>();
-        let mut tree = Builder { points: &points, nodes: Vec::with_capacity(most) };
+        let most = 2 * tops
+            .iter()
+            .map(|(_, edges)| (2 * edges.len() / LEAF_EDGES).max(1))
+            .sum::<usize>();
+        let mut tree = Builder {
+            points: &points,
+            nodes: Vec::with_capacity(most),
+        };
         if !tops.is_empty() {
             tree.group(&mut tops);
         }
-        let nodes = if let [leaf] = tree.nodes[..] { Nodes::Leaf([leaf]) } else { Nodes::Any(tree.nodes[..].into()) };
-        Self { nodes, points: points.into() }
+        let nodes = if let [leaf] = tree.nodes[..] {
+            Nodes::Leaf([leaf])
+        } else {
+            Nodes::Any(tree.nodes[..].into())
+        };
+        Self {
+            nodes,
+            points: points.into(),
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -96,29 +109,50 @@ impl Paths {
 
     #[inline]
     pub fn bounds(&self) -> Envelope {
-        self.nodes.first().map_or(envelope::NOTHING, |root| root.bounds)
+        self.nodes
+            .first()
+            .map_or(envelope::NOTHING, |root| root.bounds)
     }
 
     pub fn heap_bytes(&self) -> usize {
-        size_of_val(&*self.points) + if let Nodes::Any(nodes) = &self.nodes { size_of_val(&**nodes) } else { 0 }
+        size_of_val(&*self.points)
+            + if let Nodes::Any(nodes) = &self.nodes {
+                size_of_val(&**nodes)
+            } else {
+                0
+            }
     }
 
     #[inline(always)]
     pub fn edge(&self, edge: EdgeId) -> Edge {
-        Edge { from: self.points[edge as usize], to: self.points[edge as usize + 1] }
+        Edge {
+            from: self.points[edge as usize],
+            to: self.points[edge as usize + 1],
+        }
     }
 
     #[inline(always)]
     pub fn edges(&self, node: &Node) -> impl Iterator<Item = (EdgeId, Edge)> + Clone {
         let points = &self.points[node.edges[0] as usize..=node.edges[1] as usize];
-        node.edges().zip(points.windows(2).map(|ends| Edge { from: ends[0], to: ends[1] }))
+        node.edges().zip(points.windows(2).map(|ends| Edge {
+            from: ends[0],
+            to: ends[1],
+        }))
     }
 
     /// The path around `at`, a point of `edge` other than its far end.
     #[inline]
     pub fn corner(&self, edge: EdgeId, at: Point) -> Corner {
         let Edge { from, to } = self.edge(edge);
-        Corner { back: if at == from { self.points[edge as usize - 1] } else { from }, at, out: to }
+        Corner {
+            back: if at == from {
+                self.points[edge as usize - 1]
+            } else {
+                from
+            },
+            at,
+            out: to,
+        }
     }
 
     /// In order, the highest nodes of a subtree that either miss `window` or are `wanted`.
@@ -144,14 +178,20 @@ impl Paths {
 
     /// The whole paths whose boxes meet `window`.
     pub fn paths_near(&self, window: Envelope) -> impl Iterator<Item = &Node> {
-        let found = self.frontier([0, self.nodes.len() as u32], window, |node| !node.edges().is_empty());
+        let found = self.frontier([0, self.nodes.len() as u32], window, |node| {
+            !node.edges().is_empty()
+        });
         found.filter_map(|(node, meets)| meets.then_some(node))
     }
 
     /// The edges of `path` that meet `window`, and some that are close.
     pub fn edges_near(&self, path: &Node, window: Envelope) -> impl Iterator<Item = Edge> {
-        let leaves = self.frontier(path.subtree, window, Node::is_leaf).filter(|&(_, meets)| meets);
-        leaves.flat_map(|(leaf, _)| self.edges(leaf)).map(|(_, edge)| edge)
+        let leaves = self
+            .frontier(path.subtree, window, Node::is_leaf)
+            .filter(|&(_, meets)| meets);
+        leaves
+            .flat_map(|(leaf, _)| self.edges(leaf))
+            .map(|(_, edge)| edge)
     }
 
     /// The vertices of a ring that encloses the same part of `window` as `ring`. A run of edges whose box misses the
@@ -167,12 +207,20 @@ impl Paths {
         let cuts_ray = |&Edge { from, to }: &Edge| {
             (from[1] > y) != (to[1] > y) && (turn(from, to, point) == Greater) == (to[1] > y)
         };
-        self.edges_near(ring, [x, y, f64::INFINITY, y]).filter(cuts_ray).count() % 2 == 1
+        self.edges_near(ring, [x, y, f64::INFINITY, y])
+            .filter(cuts_ray)
+            .count()
+            % 2
+            == 1
     }
 
     /// Whether a point that is on no ring is in the area that the rings bound.
     pub fn encloses(&self, point: Point) -> bool {
-        self.paths_near(envelope::of_point(point)).filter(|ring| self.ring_encloses(ring, point)).count() % 2 == 1
+        self.paths_near(envelope::of_point(point))
+            .filter(|ring| self.ring_encloses(ring, point))
+            .count()
+            % 2
+            == 1
     }
 
     fn halves(&self, node: &Node) -> [&Node; 2] {
@@ -181,7 +229,11 @@ impl Paths {
     }
 
     /// Visits the pairs of leaves, one from each tree, whose boxes meet.
-    pub fn join<B>(&self, other: &Self, visit: &mut impl FnMut(&Node, &Node) -> ControlFlow<B>) -> ControlFlow<B> {
+    pub fn join<B>(
+        &self,
+        other: &Self,
+        visit: &mut impl FnMut(&Node, &Node) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
         match (self.nodes.first(), other.nodes.first()) {
             (Some(ours), Some(theirs)) => self.join_under(ours, other, theirs, visit),
             _ => ControlFlow::Continue(()),
@@ -189,7 +241,10 @@ impl Paths {
     }
 
     /// Visits each leaf with itself, and each pair of leaves whose boxes meet.
-    pub fn join_itself<B>(&self, visit: &mut impl FnMut(&Node, &Node) -> ControlFlow<B>) -> ControlFlow<B> {
+    pub fn join_itself<B>(
+        &self,
+        visit: &mut impl FnMut(&Node, &Node) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
         self.nodes.iter().try_for_each(|node| {
             if node.is_leaf() {
                 return visit(node, node);
@@ -211,9 +266,14 @@ impl Paths {
         }
         let reach = |Node { bounds, .. }: &Node| (bounds[2] - bounds[0]) + (bounds[3] - bounds[1]);
         if !ours.is_leaf() && (theirs.is_leaf() || reach(ours) >= reach(theirs)) {
-            self.halves(ours).into_iter().try_for_each(|half| self.join_under(half, other, theirs, visit))
+            self.halves(ours)
+                .into_iter()
+                .try_for_each(|half| self.join_under(half, other, theirs, visit))
         } else if !theirs.is_leaf() {
-            other.halves(theirs).into_iter().try_for_each(|half| self.join_under(ours, other, half, visit))
+            other
+                .halves(theirs)
+                .into_iter()
+                .try_for_each(|half| self.join_under(ours, other, half, visit))
         } else {
             visit(ours, theirs)
         }
@@ -227,11 +287,23 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     /// Adds a node, and after it what `below` adds. `below` gives the node's box.
-    fn node(&mut self, edges: Range<EdgeId>, below: impl FnOnce(&mut Self) -> Envelope) -> Envelope {
+    fn node(
+        &mut self,
+        edges: Range<EdgeId>,
+        below: impl FnOnce(&mut Self) -> Envelope,
+    ) -> Envelope {
         let at = self.nodes.len();
-        self.nodes.push(Node { bounds: envelope::NOTHING, edges: [edges.start, edges.end], subtree: [0; 2] });
+        self.nodes.push(Node {
+            bounds: envelope::NOTHING,
+            edges: [edges.start, edges.end],
+            subtree: [0; 2],
+        });
         let bounds = below(self);
-        self.nodes[at] = Node { bounds, subtree: [at as u32, self.nodes.len() as u32], ..self.nodes[at] };
+        self.nodes[at] = Node {
+            bounds,
+            subtree: [at as u32, self.nodes.len() as u32],
+            ..self.nodes[at]
+        };
         bounds
     }
 
@@ -242,10 +314,15 @@ impl Builder<'_> {
         let centre = |bounds: Envelope| [bounds[0] + bounds[2], bounds[1] + bounds[3]];
         let centres = paths.iter().map(|path| envelope::of_point(centre(path.0)));
         let spread = centres.fold(envelope::NOTHING, envelope::union);
-        let (axis, half) = (usize::from(spread[3] - spread[1] > spread[2] - spread[0]), paths.len() / 2);
+        let (axis, half) = (
+            usize::from(spread[3] - spread[1] > spread[2] - spread[0]),
+            paths.len() / 2,
+        );
         paths.select_nth_unstable_by(half, |a, b| centre(a.0)[axis].total_cmp(&centre(b.0)[axis]));
         let (low, high) = paths.split_at_mut(half);
-        self.node(0..0, |tree| envelope::union(tree.group(low), tree.group(high)))
+        self.node(0..0, |tree| {
+            envelope::union(tree.group(low), tree.group(high))
+        })
     }
 
     fn run(&mut self, Range { start, end }: Range<EdgeId>) -> Envelope {

@@ -11,13 +11,19 @@ pub struct Reader<'a> {
 impl<'a> Reader<'a> {
     /// Starts in little-endian order.
     pub fn new(bytes: &'a [u8]) -> Self {
-        Self { rest: bytes, little_endian: true }
+        Self {
+            rest: bytes,
+            little_endian: true,
+        }
     }
 
     /// Sets the byte order.
     #[must_use]
     pub fn little_endian(self, little_endian: bool) -> Self {
-        Self { little_endian, ..self }
+        Self {
+            little_endian,
+            ..self
+        }
     }
 
     /// The bytes not yet read.
@@ -47,7 +53,10 @@ impl<'a> Reader<'a> {
     /// The next two doubles.
     #[inline]
     pub fn two_f64(&mut self) -> Result<[f64; 2], Error> {
-        Ok([f64::from_le_bytes(self.take()?), f64::from_le_bytes(self.take()?)])
+        Ok([
+            f64::from_le_bytes(self.take()?),
+            f64::from_le_bytes(self.take()?),
+        ])
     }
 
     /// The next `count` points, each followed by `extra` bytes that are passed over.
@@ -59,11 +68,20 @@ impl<'a> Reader<'a> {
     ) -> Result<impl Iterator<Item = Point> + use<'a>, Error> {
         let (bytes, little_endian) = (self.rest, self.little_endian);
         self.skip(count.saturating_mul(16 + extra))?;
-        let number = move |bytes| if little_endian { f64::from_le_bytes(bytes) } else { f64::from_be_bytes(bytes) };
-        Ok(bytes.chunks_exact(16 + extra).take(count).map(move |point| {
-            let numbers = point.as_chunks().0;
-            [number(numbers[0]), number(numbers[1])]
-        }))
+        let number = move |bytes| {
+            if little_endian {
+                f64::from_le_bytes(bytes)
+            } else {
+                f64::from_be_bytes(bytes)
+            }
+        };
+        Ok(bytes
+            .chunks_exact(16 + extra)
+            .take(count)
+            .map(move |point| {
+                let numbers = point.as_chunks().0;
+                [number(numbers[0]), number(numbers[1])]
+            }))
     }
 
     /// The next number's bytes, least significant first.

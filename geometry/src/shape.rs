@@ -28,14 +28,26 @@ impl Shape {
         if bytes.is_empty() {
             return Ok(None);
         }
-        let Parts { mut points, mut lines, mut polygons } = wkb::read(bytes)?;
+        let Parts {
+            mut points,
+            mut lines,
+            mut polygons,
+        } = wkb::read(bytes)?;
         let (mut bounds, mut count) = (envelope::NOTHING, 0);
-        for path in polygons.iter_mut().flatten().chain(&mut lines).chain([&mut points]) {
+        for path in polygons
+            .iter_mut()
+            .flatten()
+            .chain(&mut lines)
+            .chain([&mut points])
+        {
             for value in path.as_flattened_mut() {
                 *value = if value.abs() < SMALLEST { 0.0 } else { *value };
             }
             path.dedup();
-            (bounds, count) = (envelope::union(bounds, envelope::of_points(path)), count + path.len());
+            (bounds, count) = (
+                envelope::union(bounds, envelope::of_points(path)),
+                count + path.len(),
+            );
         }
         match count {
             0 => return Ok(None),
@@ -44,7 +56,10 @@ impl Shape {
             _ => {}
         }
 
-        let line_flaw = lines.iter().any(|line| line.len() == 1).then_some(c"a line has only one distinct point");
+        let line_flaw = lines
+            .iter()
+            .any(|line| line.len() == 1)
+            .then_some(c"a line has only one distinct point");
         let (area, area_flaw) = area::of(&mut polygons, wkb::is_collection(bytes));
         if area.is_empty() {
             // Polygons that enclose nothing still lie somewhere, and are compared as the lines that they are.
@@ -54,7 +69,10 @@ impl Shape {
             envelope: envelope::union(bounds, area.bounds()),
             area,
             ends: ends(&lines),
-            lines: Paths::new(lines.iter().map(Vec::as_slice).chain(points.chunks(1)), false),
+            lines: Paths::new(
+                lines.iter().map(Vec::as_slice).chain(points.chunks(1)),
+                false,
+            ),
             flaw: area_flaw.or(line_flaw),
         }))
     }
@@ -71,11 +89,16 @@ impl Shape {
 
     /// The bytes that it takes, its own included.
     pub fn memory_bytes(&self) -> usize {
-        size_of::<Self>() + self.area.heap_bytes() + self.lines.heap_bytes() + size_of_val(&*self.ends)
+        size_of::<Self>()
+            + self.area.heap_bytes()
+            + self.lines.heap_bytes()
+            + size_of_val(&*self.ends)
     }
 
     pub(crate) fn has_end_at(&self, point: Point) -> bool {
-        self.ends.binary_search_by(|end| by_position(end, &point)).is_ok()
+        self.ends
+            .binary_search_by(|end| by_position(end, &point))
+            .is_ok()
     }
 }
 
@@ -84,7 +107,13 @@ fn closed(ring: &[Point]) -> Vec<Point> {
 }
 
 fn ends(lines: &[Vec<Point>]) -> Box<[Point]> {
-    let mut ends: Vec<_> = lines.iter().flat_map(|line| [line[0], line[line.len() - 1]]).collect();
+    let mut ends: Vec<_> = lines
+        .iter()
+        .flat_map(|line| [line[0], line[line.len() - 1]])
+        .collect();
     ends.sort_unstable_by(by_position);
-    ends.chunk_by(Point::eq).filter(|same| same.len() % 2 == 1).map(|same| same[0]).collect()
+    ends.chunk_by(Point::eq)
+        .filter(|same| same.len() % 2 == 1)
+        .map(|same| same[0])
+        .collect()
 }

@@ -44,27 +44,49 @@ impl Index {
     /// # Errors
     ///
     /// As for [`Index::build`].
-    pub fn build_between(a: &[f64], b: &[f64], dims: usize, options: &Options) -> Result<Self, Error> {
+    pub fn build_between(
+        a: &[f64],
+        b: &[f64],
+        dims: usize,
+        options: &Options,
+    ) -> Result<Self, Error> {
         Self::build_sets(Sets { a, b: Some(b) }, dims, options)
     }
 
-    pub(crate) fn build_sets(input: Sets<&[f64]>, dims: usize, options: &Options) -> Result<Self, Error> {
+    pub(crate) fn build_sets(
+        input: Sets<&[f64]>,
+        dims: usize,
+        options: &Options,
+    ) -> Result<Self, Error> {
         let input = Input::new(input, dims, options.boundary, options.skip_invalid)?;
-        Job::run(&options.settings, input.total(), Self::builder(&input, options)?)
+        Job::run(
+            &options.settings,
+            input.total(),
+            Self::builder(&input, options)?,
+        )
     }
 
     /// Checks the options, and gives the work of a build, which may be one stage of a longer job.
-    pub(crate) fn builder(input: &Input, options: &Options) -> Result<impl FnOnce(Job) -> Result<Self, Error>, Error> {
+    pub(crate) fn builder(
+        input: &Input,
+        options: &Options,
+    ) -> Result<impl FnOnce(Job) -> Result<Self, Error>, Error> {
         let delta = options.delta_for(input.dims)?;
         let (rules, given) = options.rules_for(input)?;
         Ok(move |job: Job| {
             let version = Version::build(job, input, (rules, &given), options.strategy, delta)?;
-            Ok(Self { version, simd: job.simd() })
+            Ok(Self {
+                version,
+                simd: job.simd(),
+            })
         })
     }
 
     fn load(image: Image, trusted: bool) -> Result<Self, Error> {
-        Ok(Self { version: file::read(image, trusted)?, simd: Simd::detect(false) })
+        Ok(Self {
+            version: file::read(image, trusted)?,
+            simd: Simd::detect(false),
+        })
     }
 
     /// Saves the index, by writing and syncing a temporary file beside `path` and renaming it. A failure leaves the old
@@ -110,7 +132,9 @@ impl Index {
     ///
     /// Fails when memory is short.
     pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
-        let mut bytes = Buf::default().into_zeros(self.saved_bytes()).map_err(Failure::unlimited)?;
+        let mut bytes = Buf::default()
+            .into_zeros(self.saved_bytes())
+            .map_err(Failure::unlimited)?;
         self.write_to(&mut bytes);
         Ok(bytes.into_vec())
     }
@@ -140,7 +164,12 @@ impl Index {
     }
 
     fn tally(&self, set: Set) -> Tally {
-        self.version.tallies().iter().nth(set as usize).copied().unwrap_or_default()
+        self.version
+            .tallies()
+            .iter()
+            .nth(set as usize)
+            .copied()
+            .unwrap_or_default()
     }
 
     /// How many boxes a set was given, skipped ones included. A set that does not exist has none.
@@ -161,7 +190,11 @@ impl Index {
     /// The boundary that it was built with. One that [is half-open](Index::is_half_open) gives `Open`, since boxes that
     /// only touch are no pair there either.
     pub fn boundary(&self) -> Boundary {
-        if self.version.frozen.boxes.open || self.is_half_open() { Boundary::Open } else { Boundary::Closed }
+        if self.version.frozen.boxes.open || self.is_half_open() {
+            Boundary::Open
+        } else {
+            Boundary::Closed
+        }
     }
 
     /// Whether it was built [half-open](Options::half_open).
@@ -171,7 +204,13 @@ impl Index {
 
     /// The [margin](Options::margin) on each axis, if it was built with one.
     pub fn margin(&self) -> Option<&[f64]> {
-        self.version.frozen.rules.sides.margin.as_ref().map(|margin| &margin[..self.dims()])
+        self.version
+            .frozen
+            .rules
+            .sides
+            .margin
+            .as_ref()
+            .map(|margin| &margin[..self.dims()])
     }
 
     /// Whether it was built with [groups](Options::groups), which an update then needs too.
@@ -207,7 +246,9 @@ impl Index {
 
     /// A box as it was given, but with 0.0 for -0.0. None if it was skipped or does not exist.
     pub fn get_box(&self, set: Set, id: u32) -> Option<Bounds> {
-        ((id as usize) < self.box_count(set)).then(|| self.version.entry(set as usize, id))?.map(|entry| entry.bounds())
+        ((id as usize) < self.box_count(set))
+            .then(|| self.version.entry(set as usize, id))?
+            .map(|entry| entry.bounds())
     }
 }
 
@@ -216,7 +257,10 @@ impl fmt::Debug for Index {
         formatter
             .debug_struct("Index")
             .field("dims", &self.dims())
-            .field("box_counts", &&[Set::A, Set::B].map(|set| self.box_count(set))[..self.set_count()])
+            .field(
+                "box_counts",
+                &&[Set::A, Set::B].map(|set| self.box_count(set))[..self.set_count()],
+            )
             .field("strategy", &self.strategy())
             .field("boundary", &self.boundary())
             .field("guarantee", &self.guarantee())

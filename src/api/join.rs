@@ -34,7 +34,13 @@ pub fn join(
     options: &Options,
     mut visitor: impl FnMut(&[Pair]) -> ControlFlow<()>,
 ) -> Result<ControlFlow<()>, Error> {
-    join_sets(Sets { a: boxes, b: None }, dims, window, options, &mut visitor)
+    join_sets(
+        Sets { a: boxes, b: None },
+        dims,
+        window,
+        options,
+        &mut visitor,
+    )
 }
 
 /// As [`join`], for the pairs with one box from each set.
@@ -63,5 +69,7 @@ pub(crate) fn join_sets(
     let input = Input::new(input, dims, options.boundary, options.skip_invalid)?;
     let (rules, given) = options.rules_for(&input)?;
     let window = rules.sides.window(window, dims, None)?;
-    Job::run(&options.settings, input.total(), |job| engine::join(job, &input, (&rules, &given), &window, visitor))
+    Job::run(&options.settings, input.total(), |job| {
+        engine::join(job, &input, (&rules, &given), &window, visitor)
+    })
 }

@@ -35,17 +35,24 @@ impl<'a> Windows<'a> {
         options: &Options,
         body: impl FnOnce(Job, Self) -> Fallible<R>,
     ) -> Result<R, Error> {
-        let windows = Self { index, values, count: count_of(values, index.dims(), "the list of windows")? };
+        let windows = Self {
+            index,
+            values,
+            count: count_of(values, index.dims(), "the list of windows")?,
+        };
         (0..windows.count).try_for_each(|at| windows.get(at).map(drop))?;
-        Job::run(&options.settings, windows.count.saturating_mul(WINDOW_WEIGHT), |job| {
-            body(job, windows).map_err(|failure| job.error(failure))
-        })
+        Job::run(
+            &options.settings,
+            windows.count.saturating_mul(WINDOW_WEIGHT),
+            |job| body(job, windows).map_err(|failure| job.error(failure)),
+        )
     }
 
     #[inline(always)]
     fn get(&self, at: usize) -> Result<Window, Error> {
         let width = 2 * self.index.dims();
-        self.index.window(Some(&self.values[at * width..][..width]), Some(at))
+        self.index
+            .window(Some(&self.values[at * width..][..width]), Some(at))
     }
 
     fn per_task(&self) -> usize {
@@ -53,18 +60,23 @@ impl<'a> Windows<'a> {
     }
 
     pub fn count_into(&self, job: Job, counts: &mut [u64]) -> Fallible {
-        job.each(counts.chunks_mut(self.per_task()).enumerate(), |(task, counts), job| {
-            let (context, mut since_tick) = (Context::new(self.index.simd), 0);
-            for (at, count) in (task * self.per_task()..).zip(counts) {
-                *count = self.get(at).map_or(Ok(0), |window| self.index.count_in(&context, &window))?;
-                since_tick += *count;
-                if since_tick > 4096 {
-                    since_tick = 0;
-                    job.tick()?;
+        job.each(
+            counts.chunks_mut(self.per_task()).enumerate(),
+            |(task, counts), job| {
+                let (context, mut since_tick) = (Context::new(self.index.simd), 0);
+                for (at, count) in (task * self.per_task()..).zip(counts) {
+                    *count = self
+                        .get(at)
+                        .map_or(Ok(0), |window| self.index.count_in(&context, &window))?;
+                    since_tick += *count;
+                    if since_tick > 4096 {
+                        since_tick = 0;
+                        job.tick()?;
+                    }
                 }
-            }
-            Ok(())
-        })
+                Ok(())
+            },
+        )
     }
 
     /// Sets `offsets`, which has one more entry than there are windows.
@@ -80,15 +92,20 @@ impl<'a> Windows<'a> {
         let fitting = offsets.partition_point(|&offset| offset <= pairs.len() as u64) - 1;
         let tasks = (0..fitting).step_by(self.per_task()).map(|first| {
             let end = fitting.min(first + self.per_task());
-            (first..end, pairs.split_off_mut(..(offsets[end] - offsets[first]) as usize).unwrap_or_default())
+            (
+                first..end,
+                pairs
+                    .split_off_mut(..(offsets[end] - offsets[first]) as usize)
+                    .unwrap_or_default(),
+            )
         });
         job.stage(0.4, 1.0).each(tasks, |(windows, pairs), job| {
             let (base, mut since_tick) = (offsets[windows.start], 0);
             for at in windows {
                 let Ok(window) = self.get(at) else { continue };
                 let mut walk = Walk::new();
-                for part in
-                    pairs[(offsets[at] - base) as usize..(offsets[at + 1] - base) as usize].chunks_mut(PAIRS_PER_TICK)
+                for part in pairs[(offsets[at] - base) as usize..(offsets[at + 1] - base) as usize]
+                    .chunks_mut(PAIRS_PER_TICK)
                 {
                     since_tick += self.index.fill(&window, &mut walk, part)?.written;
                     if since_tick > 4096 {
@@ -109,7 +126,9 @@ impl Index {
     pub fn count_many(&self, windows: &[f64], options: &Options) -> Result<Vec<u64>, Error> {
         Windows::run(self, windows, options, |job, windows| {
             let mut counts = job.zeros(windows.count)?;
-            windows.count_into(job, &mut counts).map(|()| counts.into_vec())
+            windows
+                .count_into(job, &mut counts)
+                .map(|()| counts.into_vec())
         })
     }
 
@@ -128,9 +147,13 @@ impl Index {
         Windows::run(self, windows, options, |job, windows| {
             let mut offsets = job.zeros(windows.count + 1)?;
             windows.find_offsets(job, &mut offsets)?;
-            let mut pairs = job.zeros(usize::try_from(offsets[windows.count]).unwrap_or(usize::MAX))?;
+            let mut pairs =
+                job.zeros(usize::try_from(offsets[windows.count]).unwrap_or(usize::MAX))?;
             windows.write(job, &offsets, &mut pairs)?;
-            Ok(Batch { pairs: pairs.into_vec(), offsets: offsets.into_vec() })
+            Ok(Batch {
+                pairs: pairs.into_vec(),
+                offsets: offsets.into_vec(),
+            })
         })
     }
 }

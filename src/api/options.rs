@@ -41,41 +41,78 @@ impl<'a> Options<'a> {
 
     /// Sets whether touching counts. The default is [`Boundary::Closed`].
     pub fn boundary(self, boundary: Boundary) -> Self {
-        Self { boundary, rules: RuleOptions { half_open: false, ..self.rules }, ..self }
+        Self {
+            boundary,
+            rules: RuleOptions {
+                half_open: false,
+                ..self.rules
+            },
+            ..self
+        }
     }
 
     /// Sets the most threads to use, the calling one included. The default, 0, is one for each core.
     pub fn threads(self, threads: usize) -> Self {
-        Self { settings: Settings { threads, ..self.settings }, ..self }
+        Self {
+            settings: Settings {
+                threads,
+                ..self.settings
+            },
+            ..self
+        }
     }
 
     /// Sets the trade-off of [`Strategy::Guaranteed`] and [`Strategy::Paper`] above two dimensions: memory grows as n^(1+δ(d-2)) and query time
     /// as n^(1-δ). It must be at least 1/dims, the default, and below 1. One dimension counts as two.
     pub fn delta(self, delta: f64) -> Self {
-        Self { delta: Some(delta), ..self }
+        Self {
+            delta: Some(delta),
+            ..self
+        }
     }
 
     /// Sets the most bytes that a build, join or update may hold at its peak, the caller's input and an updated index aside. The default, 0, is
     /// three quarters of the machine's memory, or of the container's limit if that is lower.
     pub fn memory_limit(self, bytes: u64) -> Self {
-        Self { settings: Settings { memory_limit: bytes, ..self.settings }, ..self }
+        Self {
+            settings: Settings {
+                memory_limit: bytes,
+                ..self.settings
+            },
+            ..self
+        }
     }
 
     /// Leaves out boxes with a NaN or a minimum above its maximum, where the default is to fail. The other ids stay.
     pub fn skip_invalid(self, skip_invalid: bool) -> Self {
-        Self { skip_invalid, ..self }
+        Self {
+            skip_invalid,
+            ..self
+        }
     }
 
     /// Sets a callback that is told the rough fraction done, from 0 to 1, and cancels the call by breaking. It runs on
     /// the calling thread: at the start, about every 20 ms, and at the end.
     pub fn progress(self, progress: &'a (dyn Fn(f64) -> ControlFlow<()> + Sync)) -> Self {
-        Self { settings: Settings { progress: Some(progress), ..self.settings }, ..self }
+        Self {
+            settings: Settings {
+                progress: Some(progress),
+                ..self.settings
+            },
+            ..self
+        }
     }
 
     #[cfg(feature = "internals")]
     #[doc(hidden)]
     pub fn tuning(self, tuning: crate::base::Tuning) -> Self {
-        Self { settings: Settings { tuning, ..self.settings }, ..self }
+        Self {
+            settings: Settings {
+                tuning,
+                ..self.settings
+            },
+            ..self
+        }
     }
 
     pub(crate) fn delta_for(&self, dims: usize) -> Result<f64, Error> {

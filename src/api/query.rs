@@ -22,7 +22,11 @@ pub struct Filled {
 /// its scratch memory, which is O(n), cannot be had.
 impl Index {
     #[inline(always)]
-    pub(crate) fn window(&self, window: Option<&[f64]>, position: Option<usize>) -> Result<Window, Error> {
+    pub(crate) fn window(
+        &self,
+        window: Option<&[f64]>,
+        position: Option<usize>,
+    ) -> Result<Window, Error> {
         let sides = &self.version.frozen.rules.sides;
         match self.dims() {
             2 => sides.window(window, 2, position),
@@ -31,30 +35,59 @@ impl Index {
     }
 
     /// Goes on with a walk into a buffer.
-    pub(crate) fn fill(&self, window: &Window, walk: &mut Walk, out: &mut [Pair]) -> Fallible<Filled> {
-        let (written, finished) = self.version.fill(&Context::new(self.simd), window, walk, out)?;
-        Ok(Filled { written, more: !finished })
+    pub(crate) fn fill(
+        &self,
+        window: &Window,
+        walk: &mut Walk,
+        out: &mut [Pair],
+    ) -> Fallible<Filled> {
+        let (written, finished) = self
+            .version
+            .fill(&Context::new(self.simd), window, walk, out)?;
+        Ok(Filled {
+            written,
+            more: !finished,
+        })
     }
 
     pub(crate) fn set_number(&self, set: Set) -> Result<usize, Error> {
-        if (set as usize) < self.set_count() { Ok(set as usize) } else { Err(Cause::NoSecondSet.invalid()) }
+        if (set as usize) < self.set_count() {
+            Ok(set as usize)
+        } else {
+            Err(Cause::NoSecondSet.invalid())
+        }
     }
 
     /// All the pairs whose overlap meets the window.
     pub fn query(&self, window: Option<&[f64]>) -> Result<Vec<Pair>, Error> {
         let mut pairs = Buf::default();
-        let add = |found: &[Pair]| pairs.extend_from_slice(found).map_or(ControlFlow::Break(()), ControlFlow::Continue);
-        if self.visit(window, add)?.is_break() { Err(Error::OutOfMemory) } else { Ok(pairs.into_vec()) }
+        let add = |found: &[Pair]| {
+            pairs
+                .extend_from_slice(found)
+                .map_or(ControlFlow::Break(()), ControlFlow::Continue)
+        };
+        if self.visit(window, add)?.is_break() {
+            Err(Error::OutOfMemory)
+        } else {
+            Ok(pairs.into_vec())
+        }
     }
 
     /// Writes as many pairs as fit. With an empty buffer, `more` tells whether there is any pair.
     pub fn query_into(&self, window: Option<&[f64]>, pairs: &mut [Pair]) -> Result<Filled, Error> {
         // The window is borrowed where it was made: a copy would wait for its keys to be stored.
         let filled = match self.window(window, None) {
-            Ok(ref window) => self.version.fill_once(&Context::new(self.simd), window, pairs),
+            Ok(ref window) => self
+                .version
+                .fill_once(&Context::new(self.simd), window, pairs),
             Err(error) => return Err(error),
         };
-        filled.map(|(written, finished)| Filled { written, more: !finished }).map_err(Failure::unlimited)
+        filled
+            .map(|(written, finished)| Filled {
+                written,
+                more: !finished,
+            })
+            .map_err(Failure::unlimited)
     }
 
     /// Hands the pairs to `visitor` in slices, none of them empty, until it breaks. Says whether it did.
@@ -79,13 +112,24 @@ impl Index {
         self.visit_with(window, &mut visitor)
     }
 
-    fn visit_with(&self, window: Option<&[f64]>, visitor: Visitor) -> Result<ControlFlow<()>, Error> {
-        self.version.visit(&Context::new(self.simd), &self.window(window, None)?, visitor).map_err(Failure::unlimited)
+    fn visit_with(
+        &self,
+        window: Option<&[f64]>,
+        visitor: Visitor,
+    ) -> Result<ControlFlow<()>, Error> {
+        self.version
+            .visit(
+                &Context::new(self.simd),
+                &self.window(window, None)?,
+                visitor,
+            )
+            .map_err(Failure::unlimited)
     }
 
     /// How many pairs there are, without listing them.
     pub fn count(&self, window: Option<&[f64]>) -> Result<u64, Error> {
-        self.count_in(&Context::new(self.simd), &self.window(window, None)?).map_err(Failure::unlimited)
+        self.count_in(&Context::new(self.simd), &self.window(window, None)?)
+            .map_err(Failure::unlimited)
     }
 
     pub(crate) fn count_in(&self, context: &Context, window: &Window) -> Fallible<u64> {
@@ -94,14 +138,21 @@ impl Index {
 
     /// Starts a query whose pairs can be taken a buffer at a time.
     pub fn cursor(&self, window: Option<&[f64]>) -> Result<Cursor, Error> {
-        Ok(Cursor { window: self.window(window, None)?, walk: Some(Walk::new()), index: self.clone() })
+        Ok(Cursor {
+            window: self.window(window, None)?,
+            walk: Some(Walk::new()),
+            index: self.clone(),
+        })
     }
 
     /// The ids of a set's boxes that meet the window, in a repeatable order. With the open boundary, it is a box's
     /// interior that must meet it. With a margin, it may lie that far away.
     pub fn query_boxes(&self, set: Set, window: Option<&[f64]>) -> Result<Vec<u32>, Error> {
         let (set, window) = (self.set_number(set)?, self.window(window, None)?);
-        self.version.search(&Context::new(self.simd), set, &window).map(Buf::into_vec).map_err(Failure::unlimited)
+        self.version
+            .search(&Context::new(self.simd), set, &window)
+            .map(Buf::into_vec)
+            .map_err(Failure::unlimited)
     }
 
     /// The ids of the boxes that pair with one box, in a repeatable order. With two sets, they are of the other set. A
@@ -111,7 +162,10 @@ impl Index {
         if id as usize >= count {
             return Err(Cause::NoSuchBox { id, count }.invalid());
         }
-        self.version.partners(&Context::new(self.simd), number, id).map(Buf::into_vec).map_err(Failure::unlimited)
+        self.version
+            .partners(&Context::new(self.simd), number, id)
+            .map(Buf::into_vec)
+            .map_err(Failure::unlimited)
     }
 }
 
@@ -120,20 +174,32 @@ impl Index {
 impl Index {
     /// The steps that finding every run of the answer takes. Writing out a run's pairs is not counted.
     pub fn work(&self, window: Option<&[f64]>) -> Result<u64, Error> {
-        self.work_of(window, |context, window| self.version.find_runs(context, window))
+        self.work_of(window, |context, window| {
+            self.version.find_runs(context, window)
+        })
     }
 
     /// The steps that filling a buffer takes.
     pub fn work_to_fill(&self, window: Option<&[f64]>, out: &mut [Pair]) -> Result<u64, Error> {
-        self.work_of(window, |context, window| self.version.fill(context, window, &mut Walk::new(), out).map(drop))
+        self.work_of(window, |context, window| {
+            self.version
+                .fill(context, window, &mut Walk::new(), out)
+                .map(drop)
+        })
     }
 
     /// The steps that `count` takes.
     pub fn work_to_count(&self, window: Option<&[f64]>) -> Result<u64, Error> {
-        self.work_of(window, |context, window| self.count_in(context, window).map(drop))
+        self.work_of(window, |context, window| {
+            self.count_in(context, window).map(drop)
+        })
     }
 
-    fn work_of(&self, window: Option<&[f64]>, ask: impl FnOnce(&Context, &Window) -> Fallible) -> Result<u64, Error> {
+    fn work_of(
+        &self,
+        window: Option<&[f64]>,
+        ask: impl FnOnce(&Context, &Window) -> Fallible,
+    ) -> Result<u64, Error> {
         let context = Context::new(self.simd);
         ask(&context, &self.window(window, None)?).map_err(Failure::unlimited)?;
         Ok(context.steps.get())
@@ -179,16 +245,24 @@ impl Cursor {
     ///
     /// Fails when scratch memory cannot be had, and then every later call fails too.
     pub fn fill(&mut self, pairs: &mut [Pair]) -> Result<Filled, Error> {
-        let walk = self.walk.as_mut().ok_or_else(|| Failure::OutOfMemory.unlimited())?;
-        self.index.fill(&self.window, walk, pairs).map_err(|failure| {
-            self.walk = None;
-            failure.unlimited()
-        })
+        let walk = self
+            .walk
+            .as_mut()
+            .ok_or_else(|| Failure::OutOfMemory.unlimited())?;
+        self.index
+            .fill(&self.window, walk, pairs)
+            .map_err(|failure| {
+                self.walk = None;
+                failure.unlimited()
+            })
     }
 }
 
 impl fmt::Debug for Cursor {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Cursor").field("index", &self.index).finish_non_exhaustive()
+        formatter
+            .debug_struct("Cursor")
+            .field("index", &self.index)
+            .finish_non_exhaustive()
     }
 }

@@ -89,9 +89,18 @@ impl<'a> Options<'a> {
     /// The rules of a build or join.
     #[inline]
     pub(crate) fn rules_for(&self, input: &Input) -> Result<(Rules, Given<'a>), Error> {
-        let RuleOptions { half_open, margin, groups, grouping, min_overlap, filter } = self.rules;
+        let RuleOptions {
+            half_open,
+            margin,
+            groups,
+            grouping,
+            min_overlap,
+            filter,
+        } = self.rules;
         let grouping = groups.iter().any(Option::is_some).then_some(grouping);
-        let margin = margin.map(|margin| checked_margin(margin, input.dims)).transpose()?;
+        let margin = margin
+            .map(|margin| checked_margin(margin, input.dims))
+            .transpose()?;
         if let Some((_, least)) = min_overlap {
             check_least_overlap(least)?;
             margin.map_or(Ok(()), |_| Err(Cause::MarginWithOverlap.invalid()))?;
@@ -101,37 +110,74 @@ impl<'a> Options<'a> {
             (min_overlap.is_some(), "a least overlap"),
             (filter.is_some(), "a filter"),
         ];
-        if let Some((_, test)) = tests.into_iter().find(|&(given, _)| given && self.strategy != Strategy::Auto) {
+        if let Some((_, test)) = tests
+            .into_iter()
+            .find(|&(given, _)| given && self.strategy != Strategy::Auto)
+        {
             return Err(Cause::OnlyAuto(test).invalid());
         }
         if grouping.is_some() {
             self.check_groups(input.counts)?;
         }
-        let sides = Sides { open: input.open, half_open, margin };
-        Ok((Rules { sides, grouping, min_overlap, filtered: filter.is_some() }, self.given()))
+        let sides = Sides {
+            open: input.open,
+            half_open,
+            margin,
+        };
+        Ok((
+            Rules {
+                sides,
+                grouping,
+                min_overlap,
+                filtered: filter.is_some(),
+            },
+            self.given(),
+        ))
     }
 
     pub(crate) fn given(&self) -> Given<'a> {
         let groups = self.rules.groups.map(Option::unwrap_or_default);
-        Given { groups, filter: self.rules.filter, skip_invalid: self.skip_invalid }
+        Given {
+            groups,
+            filter: self.rules.filter,
+            skip_invalid: self.skip_invalid,
+        }
     }
 
     fn check_groups(&self, counts: Sets<usize>) -> Result<(), Error> {
         if counts.b.is_none() && self.rules.groups[1].is_some() {
             return Err(Cause::GroupsOfNoSet.invalid());
         }
-        counts.numbers().try_for_each(|set| self.check_group_count(set, counts.count(), counts[set]))
+        counts
+            .numbers()
+            .try_for_each(|set| self.check_group_count(set, counts.count(), counts[set]))
     }
 
-    pub(crate) fn check_group_count(&self, set: usize, sets: usize, boxes: usize) -> Result<(), Error> {
-        let (groups, set) = (self.rules.groups[set].map_or(0, <[u32]>::len), (sets > 1).then(|| [Set::A, Set::B][set]));
-        if groups == boxes { Ok(()) } else { Err(Cause::GroupCount { set, groups, boxes }.invalid()) }
+    pub(crate) fn check_group_count(
+        &self,
+        set: usize,
+        sets: usize,
+        boxes: usize,
+    ) -> Result<(), Error> {
+        let (groups, set) = (
+            self.rules.groups[set].map_or(0, <[u32]>::len),
+            (sets > 1).then(|| [Set::A, Set::B][set]),
+        );
+        if groups == boxes {
+            Ok(())
+        } else {
+            Err(Cause::GroupCount { set, groups, boxes }.invalid())
+        }
     }
 }
 
 pub(crate) fn checked_margin(given: &[f64], dims: usize) -> Result<[f64; MAX_DIMS], Error> {
     if given.len() != dims {
-        return Err(Cause::MarginLength { len: given.len(), dims }.invalid());
+        return Err(Cause::MarginLength {
+            len: given.len(),
+            dims,
+        }
+        .invalid());
     }
     let mut checked = [0.0; MAX_DIMS];
     for (axis, (checked, &margin)) in checked.iter_mut().zip(given).enumerate() {
@@ -144,5 +190,9 @@ pub(crate) fn checked_margin(given: &[f64], dims: usize) -> Result<[f64; MAX_DIM
 }
 
 pub(crate) fn check_least_overlap(least: f64) -> Result<(), Error> {
-    if least > 0.0 && least <= 1.0 { Ok(()) } else { Err(Cause::LeastOverlap(least).invalid()) }
+    if least > 0.0 && least <= 1.0 {
+        Ok(())
+    } else {
+        Err(Cause::LeastOverlap(least).invalid())
+    }
 }

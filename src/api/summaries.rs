@@ -6,7 +6,10 @@ use crate::base::{Buf, Failure};
 use crate::{Error, Index, Set};
 
 fn zeros(len: usize) -> Result<Vec<u32>, Error> {
-    Buf::default().into_zeros(len).map(Buf::into_vec).map_err(Failure::unlimited)
+    Buf::default()
+        .into_zeros(len)
+        .map(Buf::into_vec)
+        .map_err(Failure::unlimited)
 }
 
 /// The smallest member of a position's cluster. Each position points to a smaller one, or to itself.
@@ -32,18 +35,37 @@ impl Index {
     /// ```
     pub fn pair_counts(&self, set: Set, window: Option<&[f64]>) -> Result<Vec<u32>, Error> {
         let mut counts = zeros(self.box_count(set))?;
-        self.pair_counts_into(set, window, &mut counts).map(|()| counts)
+        self.pair_counts_into(set, window, &mut counts)
+            .map(|()| counts)
     }
 
     /// `counts` has an entry for each box.
-    pub(crate) fn pair_counts_into(&self, set: Set, window: Option<&[f64]>, counts: &mut [u32]) -> Result<(), Error> {
-        let (firsts, seconds) = (self.set_number(set)? == 0, set as usize + 1 == self.set_count());
+    pub(crate) fn pair_counts_into(
+        &self,
+        set: Set,
+        window: Option<&[f64]>,
+        counts: &mut [u32],
+    ) -> Result<(), Error> {
+        let (firsts, seconds) = (
+            self.set_number(set)? == 0,
+            set as usize + 1 == self.set_count(),
+        );
         counts.fill(0);
-        let mut add =
-            |id: u32| counts.get_mut(id as usize).into_iter().for_each(|count| *count = count.wrapping_add(1));
+        let mut add = |id: u32| {
+            counts
+                .get_mut(id as usize)
+                .into_iter()
+                .for_each(|count| *count = count.wrapping_add(1))
+        };
         let _ = self.visit(window, |pairs| {
-            pairs.iter().filter(|_| firsts).for_each(|pair| add(pair.first));
-            pairs.iter().filter(|_| seconds).for_each(|pair| add(pair.second));
+            pairs
+                .iter()
+                .filter(|_| firsts)
+                .for_each(|pair| add(pair.first));
+            pairs
+                .iter()
+                .filter(|_| seconds)
+                .for_each(|pair| add(pair.second));
             ControlFlow::Continue(())
         })?;
         Ok(())
@@ -57,12 +79,28 @@ impl Index {
     }
 
     /// `labels` has an entry for each box.
-    pub(crate) fn clusters_into(&self, window: Option<&[f64]>, labels: &mut [u32]) -> Result<(), Error> {
-        let offset = if self.set_count() > 1 { self.box_count(Set::A) as u32 } else { 0 };
-        let mut apart = labels.len().saturating_sub(self.skipped_count(Set::A) + self.skipped_count(Set::B));
-        labels.iter_mut().zip(0..).for_each(|(label, at)| *label = at);
+    pub(crate) fn clusters_into(
+        &self,
+        window: Option<&[f64]>,
+        labels: &mut [u32],
+    ) -> Result<(), Error> {
+        let offset = if self.set_count() > 1 {
+            self.box_count(Set::A) as u32
+        } else {
+            0
+        };
+        let mut apart = labels
+            .len()
+            .saturating_sub(self.skipped_count(Set::A) + self.skipped_count(Set::B));
+        labels
+            .iter_mut()
+            .zip(0..)
+            .for_each(|(label, at)| *label = at);
         let _ = self.visit(window, |pairs| {
-            for ends in pairs.iter().map(|pair| [pair.first, pair.second.wrapping_add(offset)]) {
+            for ends in pairs
+                .iter()
+                .map(|pair| [pair.first, pair.second.wrapping_add(offset)])
+            {
                 // Only a forged file names a box that does not exist.
                 if ends.iter().all(|&at| (at as usize) < labels.len()) {
                     let [one, other] = ends.map(|at| root(labels, at));
@@ -70,7 +108,11 @@ impl Index {
                     apart = apart.saturating_sub(usize::from(one != other));
                 }
             }
-            if apart > 1 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            if apart > 1 {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            }
         })?;
         (0..labels.len()).for_each(|at| labels[at] = labels[labels[at] as usize]);
         Ok(())

@@ -39,12 +39,31 @@ impl Index {
         removed: &[u32],
         options: &Options,
     ) -> Result<Self, Error> {
-        let (set, count) = (self.set_number(set)?, count_of(boxes, self.dims(), "the list of boxes")?);
+        let (set, count) = (
+            self.set_number(set)?,
+            count_of(boxes, self.dims(), "the list of boxes")?,
+        );
         if count != ids.len() {
-            return Err(Cause::IdCount { ids: ids.len(), boxes: count }.invalid());
+            return Err(Cause::IdCount {
+                ids: ids.len(),
+                boxes: count,
+            }
+            .invalid());
         }
         // Even one edit may end in a merge of everything, so each step decides for itself whether it needs threads.
-        Job::run(&options.settings, usize::MAX, self.updater(Edit { set, ids, boxes, removed }, options)?)
+        Job::run(
+            &options.settings,
+            usize::MAX,
+            self.updater(
+                Edit {
+                    set,
+                    ids,
+                    boxes,
+                    removed,
+                },
+                options,
+            )?,
+        )
     }
 
     /// Checks the options, and gives the work of an update, which may be one stage of a longer job.
@@ -54,16 +73,33 @@ impl Index {
         options: &Options,
     ) -> Result<impl FnOnce(Job) -> Result<Self, Error>, Error> {
         let (rules, set, count) = (&self.version.frozen.rules, edit.set, edit.ids.len());
-        let groups = ("groups", rules.grouping.is_some(), options.rules.groups[set].is_some());
-        for (what, needed, given) in [groups, ("a filter", rules.filtered, options.rules.filter.is_some())] {
+        let groups = (
+            "groups",
+            rules.grouping.is_some(),
+            options.rules.groups[set].is_some(),
+        );
+        for (what, needed, given) in [
+            groups,
+            ("a filter", rules.filtered, options.rules.filter.is_some()),
+        ] {
             if count > 0 && needed != given {
-                return Err(if needed { Cause::UpdateNeeds(what) } else { Cause::UpdateCannotTake(what) }.invalid());
+                return Err(if needed {
+                    Cause::UpdateNeeds(what)
+                } else {
+                    Cause::UpdateCannotTake(what)
+                }
+                .invalid());
             }
         }
         if count > 0 && rules.grouping.is_some() {
             options.check_group_count(set, self.set_count(), count)?;
         }
-        Ok(move |job: Job| Ok(Self { version: self.version.update(job, &edit, &options.given())?, simd: self.simd }))
+        Ok(move |job: Job| {
+            Ok(Self {
+                version: self.version.update(job, &edit, &options.given())?,
+                simd: self.simd,
+            })
+        })
     }
 
     /// The same boxes and pairs with all edits merged, as fast and as small as a fresh index. It takes about as long as
@@ -73,6 +109,11 @@ impl Index {
     ///
     /// Fails when memory is short, and when cancelled.
     pub fn compact(&self, options: &Options) -> Result<Self, Error> {
-        Job::run(&options.settings, usize::MAX, |job| Ok(Self { version: self.version.compact(job)?, simd: self.simd }))
+        Job::run(&options.settings, usize::MAX, |job| {
+            Ok(Self {
+                version: self.version.compact(job)?,
+                simd: self.simd,
+            })
+        })
     }
 }

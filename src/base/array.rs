@@ -76,14 +76,23 @@ unsafe impl<T: Pod + Send + Sync> Sync for Array<T> {}
 impl<T: Pod> Array<T> {
     pub fn new(mut items: Buf<T>) -> Fallible<Self> {
         items.shrink()?;
-        Ok(Self { items: &raw const *items, _owner: Owner::Heap { _items: items } })
+        Ok(Self {
+            items: &raw const *items,
+            _owner: Owner::Heap { _items: items },
+        })
     }
 
     /// An array of `len` zeros that `fill` has written to. An over-aligned block would be cleared as it is allocated,
     /// on one thread, so this one is cut from a plain block, whose pages are cleared by whichever thread first writes.
-    pub fn aligned(job: Job, len: usize, fill: impl FnOnce(&mut [T]) -> Fallible) -> Fallible<Self> {
+    pub fn aligned(
+        job: Job,
+        len: usize,
+        fill: impl FnOnce(&mut [T]) -> Fallible,
+    ) -> Fallible<Self> {
         let words = job.zeros(Self::words_for(len))?;
-        Self::cut_from(words, len, |words, start| fill(bytemuck::cast_slice_mut(&mut words[start..])))
+        Self::cut_from(words, len, |words, start| {
+            fill(bytemuck::cast_slice_mut(&mut words[start..]))
+        })
     }
 
     /// An array of `len` items that starts with `words` and ends with zeros, in the same block.
@@ -92,7 +101,11 @@ impl<T: Pod> Array<T> {
         words.resize(Self::words_for(len), 0)?;
         words.shrink()?;
         Self::cut_from(words, len, |words, start| {
-            for first in (0..given).step_by(WORDS_PER_TICK).rev().filter(|_| start > 0) {
+            for first in (0..given)
+                .step_by(WORDS_PER_TICK)
+                .rev()
+                .filter(|_| start > 0)
+            {
                 job.tick()?;
                 words.copy_within(first..given.min(first + WORDS_PER_TICK), first + start);
             }
@@ -102,22 +115,36 @@ impl<T: Pod> Array<T> {
 
     /// Room for `len` items at any alignment.
     fn words_for(len: usize) -> usize {
-        len.saturating_mul(size_of::<T>()).saturating_add(align_of::<T>()) / size_of::<i32>()
+        len.saturating_mul(size_of::<T>())
+            .saturating_add(align_of::<T>())
+            / size_of::<i32>()
     }
 
     /// `fill` gets the words up to the array's end, and the first that belongs to it.
-    fn cut_from(mut words: Buf<i32>, len: usize, fill: impl FnOnce(&mut [i32], usize) -> Fallible) -> Fallible<Self> {
+    fn cut_from(
+        mut words: Buf<i32>,
+        len: usize,
+        fill: impl FnOnce(&mut [i32], usize) -> Fallible,
+    ) -> Fallible<Self> {
         let start = words.as_ptr().addr().wrapping_neg() % align_of::<T>() / size_of::<i32>();
         let end = start + len * size_of::<T>() / size_of::<i32>();
         fill(&mut words[..end], start)?;
         let items: &[T] = bytemuck::cast_slice(&words[start..end]);
-        Ok(Self { items, _owner: Owner::Words { _words: words } })
+        Ok(Self {
+            items,
+            _owner: Owner::Words { _words: words },
+        })
     }
 
     /// The array at these bytes of an image, if they exist and are whole, aligned items.
     pub fn within(image: &Arc<Image>, bytes: Range<usize>) -> Option<Self> {
         let items: &[T] = bytemuck::try_cast_slice(image.bytes().get(bytes)?).ok()?;
-        Some(Self { items, _owner: Owner::Image { _image: Arc::clone(image) } })
+        Some(Self {
+            items,
+            _owner: Owner::Image {
+                _image: Arc::clone(image),
+            },
+        })
     }
 
     #[inline(always)]
@@ -138,7 +165,12 @@ impl<T: Pod> Array<T> {
 
 impl<T: Pod> Default for Array<T> {
     fn default() -> Self {
-        Self { items: <&[T]>::default(), _owner: Owner::Heap { _items: Buf::default() } }
+        Self {
+            items: <&[T]>::default(),
+            _owner: Owner::Heap {
+                _items: Buf::default(),
+            },
+        }
     }
 }
 

@@ -30,7 +30,14 @@ pub(crate) struct Ledger {
 impl Ledger {
     /// A limit of 0 is the default.
     pub fn new(limit: u64) -> Self {
-        Self { limit: if limit == 0 { OnceLock::new() } else { limit.into() }, held: AtomicU64::new(OVERHEAD) }
+        Self {
+            limit: if limit == 0 {
+                OnceLock::new()
+            } else {
+                limit.into()
+            },
+            held: AtomicU64::new(OVERHEAD),
+        }
     }
 
     pub fn limit(&self) -> u64 {
@@ -43,7 +50,10 @@ impl Ledger {
 
     pub fn charge(&self, bytes: u64) -> Fallible {
         let add = |held: u64| held.checked_add(bytes).filter(|&sum| self.allows(sum));
-        self.held.fetch_update(Relaxed, Relaxed, add).map(drop).map_err(|_| Failure::OverLimit)
+        self.held
+            .fetch_update(Relaxed, Relaxed, add)
+            .map(drop)
+            .map_err(|_| Failure::OverLimit)
     }
 
     pub fn held(&self) -> u64 {
@@ -60,23 +70,33 @@ pub(crate) struct Buf<T> {
 /// Scratch for a query, which no limit covers.
 impl<T> Default for Buf<T> {
     fn default() -> Self {
-        Self { items: Vec::new(), ledger: None }
+        Self {
+            items: Vec::new(),
+            ledger: None,
+        }
     }
 }
 
 impl<T> Buf<T> {
     pub fn charged_to(ledger: &Arc<Ledger>) -> Self {
-        Self { items: Vec::new(), ledger: Some(Arc::clone(ledger)) }
+        Self {
+            items: Vec::new(),
+            ledger: Some(Arc::clone(ledger)),
+        }
     }
 
     fn charge(&self, items: usize) -> Fallible {
-        let Some(ledger) = &self.ledger else { return Ok(()) };
+        let Some(ledger) = &self.ledger else {
+            return Ok(());
+        };
         ledger.charge((items as u64).saturating_mul(size_of::<T>() as u64))
     }
 
     fn refund(&self, items: usize) {
         if let Some(ledger) = &self.ledger {
-            ledger.held.fetch_sub((items * size_of::<T>()) as u64, Relaxed);
+            ledger
+                .held
+                .fetch_sub((items * size_of::<T>()) as u64, Relaxed);
         }
     }
 
@@ -88,7 +108,11 @@ impl<T> Buf<T> {
             return Ok(());
         }
         self.charge(added)?;
-        if self.items.try_reserve_exact(capacity - self.items.len()).is_err() {
+        if self
+            .items
+            .try_reserve_exact(capacity - self.items.len())
+            .is_err()
+        {
             self.refund(added);
             return Err(Failure::OutOfMemory);
         }
@@ -103,7 +127,13 @@ impl<T> Buf<T> {
         }
         let capacity = self.items.capacity();
         let least = (256 / size_of::<T>().max(1)).max(1);
-        self.grow_to(self.items.len().saturating_add(more).max(capacity + capacity / 2).max(least))
+        self.grow_to(
+            self.items
+                .len()
+                .saturating_add(more)
+                .max(capacity + capacity / 2)
+                .max(least),
+        )
     }
 
     #[inline]
@@ -114,7 +144,10 @@ impl<T> Buf<T> {
     }
 
     #[inline]
-    pub fn extend(&mut self, items: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>) -> Fallible {
+    pub fn extend(
+        &mut self,
+        items: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>,
+    ) -> Fallible {
         let items = items.into_iter();
         self.reserve(items.len())?;
         self.items.extend(items);
@@ -164,7 +197,10 @@ impl<T> Buf<T> {
         let (len, capacity) = (self.items.len(), self.items.capacity());
         if len > 0 && len < capacity && align_of::<T>() > 16 {
             // The allocator shrinks an over-aligned block by copying it, and `Vec` would abort if that failed.
-            let mut exact = Self { items: Vec::new(), ledger: self.ledger.clone() };
+            let mut exact = Self {
+                items: Vec::new(),
+                ledger: self.ledger.clone(),
+            };
             exact.grow_to(len)?;
             exact.items.append(&mut self.items);
             *self = exact;

@@ -94,7 +94,11 @@ pub(crate) enum Cause {
     #[error("dims is {0}, but must be from 1 to {MAX_DIMS}")]
     Dims(usize),
     #[error("{what} holds {len} numbers, which is not a multiple of 2 * dims = {}", 2 * .dims)]
-    Ragged { what: &'static str, len: usize, dims: usize },
+    Ragged {
+        what: &'static str,
+        len: usize,
+        dims: usize,
+    },
     #[error("the window holds {len} numbers, but must hold 2 * dims = {}", 2 * .dims)]
     WindowLength { len: usize, dims: usize },
     #[error("delta is {delta}, but must be at least 1/{dims} and below 1")]
@@ -112,10 +116,16 @@ pub(crate) enum Cause {
     #[error("{0} can be used only with the auto strategy")]
     OnlyAuto(&'static str),
     #[error("there are {groups} groups for {boxes} boxes{}, but there must be one for each", set_name(*.set))]
-    GroupCount { set: Option<Set>, groups: usize, boxes: usize },
+    GroupCount {
+        set: Option<Set>,
+        groups: usize,
+        boxes: usize,
+    },
     #[error("groups are given for set b, but there is one set")]
     GroupsOfNoSet,
-    #[error("the filter gave the pair {first},{second} a place that has a NaN, is inverted or misses their overlap")]
+    #[error(
+        "the filter gave the pair {first},{second} a place that has a NaN, is inverted or misses their overlap"
+    )]
     BadPlace { first: u32, second: u32 },
     #[error("the index was built with {0}, so an update that gives boxes needs {0} too")]
     UpdateNeeds(&'static str),
@@ -148,7 +158,11 @@ pub(crate) enum Cause {
     ShapeCount { ids: usize, shapes: usize },
     #[cfg(feature = "shapes")]
     #[error("pair {position} has the id {id}, but its set has {count} shapes")]
-    NoSuchShape { position: usize, id: u32, count: usize },
+    NoSuchShape {
+        position: usize,
+        id: u32,
+        count: usize,
+    },
     #[cfg(all(feature = "shapes", feature = "capi"))]
     #[error("{name} must never fall, but does after position {position}")]
     OffsetsFall { name: &'static str, position: usize },
@@ -181,7 +195,11 @@ pub(crate) enum Cause {
         "the guaranteed structure would take about {}, over the memory limit of {}; {}use the auto strategy or raise \
          the limit", Bytes(*.needed), Bytes(*.limit), if *.lower_delta { "lower delta, " } else { "" }
     )]
-    GridTooLarge { needed: u64, limit: u64, lower_delta: bool },
+    GridTooLarge {
+        needed: u64,
+        limit: u64,
+        lower_delta: bool,
+    },
 
     #[error("not a boxpairs index: it does not start with the .bpx signature")]
     Foreign,
@@ -189,7 +207,9 @@ pub(crate) enum Cause {
     Truncated { found: u64, expected: u64 },
     #[error("the index is damaged: it has {found} bytes, but its header says {expected}")]
     Overlong { found: u64, expected: u64 },
-    #[error("the index has format version {found}, newer than the {known} that this release reads; upgrade boxpairs")]
+    #[error(
+        "the index has format version {found}, newer than the {known} that this release reads; upgrade boxpairs"
+    )]
     Newer { found: u32, known: u32 },
     #[error("the index is damaged: its checksum is {found:08x}, but {expected:08x} was expected")]
     Checksum { found: u32, expected: u32 },
@@ -204,7 +224,11 @@ impl Cause {
 
     #[cfg(feature = "shapes")]
     pub fn of_shape(self, set: Option<Set>, id: u32) -> Error {
-        Error::InvalidShape { set, id, detail: Detail(self) }
+        Error::InvalidShape {
+            set,
+            id,
+            detail: Detail(self),
+        }
     }
 
     pub fn too_large(self) -> Error {
@@ -245,7 +269,10 @@ impl Failure {
 
 /// A position in one of a structure's tables, as it is stored. `u32::MAX` stays free to mean "none".
 pub(crate) fn position(at: usize) -> Fallible<u32> {
-    u32::try_from(at).ok().filter(|&at| at != u32::MAX).ok_or(Failure::TableOverflow)
+    u32::try_from(at)
+        .ok()
+        .filter(|&at| at != u32::MAX)
+        .ok_or(Failure::TableOverflow)
 }
 
 fn set_name(set: Option<Set>) -> &'static str {
@@ -275,7 +302,11 @@ impl fmt::Display for Bytes {
             0 => write!(formatter, "{} bytes", self.0),
             power => {
                 let unit = ["KiB", "MiB", "GiB", "TiB", "PiB", "EiB"][power - 1];
-                write!(formatter, "{:.1} {unit}", self.0 as f64 / (1u64 << (10 * power)) as f64)
+                write!(
+                    formatter,
+                    "{:.1} {unit}",
+                    self.0 as f64 / (1u64 << (10 * power)) as f64
+                )
             }
         }
     }

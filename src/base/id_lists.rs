@@ -10,11 +10,18 @@ pub(crate) struct IdLists {
 
 impl IdLists {
     pub fn new(starts: Buf<u32>, ids: Buf<u32>) -> Fallible<Self> {
-        Ok(Self { starts: Array::new(starts)?, ids: Array::new(ids)? })
+        Ok(Self {
+            starts: Array::new(starts)?,
+            ids: Array::new(ids)?,
+        })
     }
 
     /// IdLists the `(group, id)` entries that `entries` yields, the same each time, keeping their order.
-    pub fn build<I: Iterator<Item = (usize, u32)>>(job: Job, count: usize, entries: impl Fn() -> I) -> Fallible<Self> {
+    pub fn build<I: Iterator<Item = (usize, u32)>>(
+        job: Job,
+        count: usize,
+        entries: impl Fn() -> I,
+    ) -> Fallible<Self> {
         let mut starts = job.zeros::<u32>(count + 2)?;
         let mut total = 0;
         entries().try_for_each(|(group, _)| {
@@ -41,6 +48,7 @@ impl IdLists {
 
     #[inline]
     pub fn get(&self, group: usize) -> &[u32] {
-        self.ids.range(self.starts.at(group) as usize..self.starts.at(group.wrapping_add(1)) as usize)
+        self.ids
+            .range(self.starts.at(group) as usize..self.starts.at(group.wrapping_add(1)) as usize)
     }
 }

@@ -57,7 +57,11 @@ pub(crate) struct Job<'a> {
 
 impl Job<'_> {
     /// Runs `body` as a call over about `size` items.
-    pub fn run<R>(settings: &Settings, size: usize, body: impl FnOnce(Job) -> Result<R, Error>) -> Result<R, Error> {
+    pub fn run<R>(
+        settings: &Settings,
+        size: usize,
+        body: impl FnOnce(Job) -> Result<R, Error>,
+    ) -> Result<R, Error> {
         let shared = Shared {
             ledger: share(Ledger::new(settings.memory_limit)).map_err(Failure::unlimited)?,
             watched: settings.progress.is_some(),
@@ -66,14 +70,25 @@ impl Job<'_> {
             cores: OnceLock::new(),
             tuning: settings.tuning,
         };
-        let reporter = settings.progress.map(|callback| Reporter { callback, last: Cell::new(Instant::now()) });
+        let reporter = settings.progress.map(|callback| Reporter {
+            callback,
+            last: Cell::new(Instant::now()),
+        });
         let report = |done| match settings.progress {
             Some(callback) if callback(done).is_break() => Err(Error::Cancelled),
             _ => Ok(()),
         };
         report(0.0)?;
         let threads = settings.threads.min(MAX_THREADS);
-        let result = body(Job { shared: &shared, reporter: reporter.as_ref(), threads, span: (0.0, 1.0) }.sized(size))?;
+        let result = body(
+            Job {
+                shared: &shared,
+                reporter: reporter.as_ref(),
+                threads,
+                span: (0.0, 1.0),
+            }
+            .sized(size),
+        )?;
         report(1.0)?;
         Ok(result)
     }
@@ -92,11 +107,17 @@ impl Job<'_> {
 
     pub fn threads(&self) -> usize {
         let cores = || match address_space_has_room(THREAD_ADDRESS_SPACE) {
-            true => thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS),
+            true => thread::available_parallelism()
+                .map_or(1, usize::from)
+                .min(MAX_THREADS),
             // Asking for the core count allocates.
             false => 1,
         };
-        if self.threads == 0 { *self.shared.cores.get_or_init(cores) } else { self.threads }
+        if self.threads == 0 {
+            *self.shared.cores.get_or_init(cores)
+        } else {
+            self.threads
+        }
     }
 
     pub fn memory_limit(&self) -> u64 {
@@ -152,18 +173,27 @@ impl Job<'_> {
             && reporter.last.get().elapsed() >= REPORT_EVERY
             && !self.shared.cancelled.load(Relaxed)
         {
-            if (reporter.callback)(f32::from_bits(self.shared.done.load(Relaxed)).into()).is_break() {
+            if (reporter.callback)(f32::from_bits(self.shared.done.load(Relaxed)).into()).is_break()
+            {
                 self.shared.cancelled.store(true, Relaxed);
             }
             reporter.last.set(Instant::now());
         }
-        if self.shared.cancelled.load(Relaxed) { Err(Failure::Cancelled) } else { Ok(()) }
+        if self.shared.cancelled.load(Relaxed) {
+            Err(Failure::Cancelled)
+        } else {
+            Ok(())
+        }
     }
 
     /// Ticks now and then, in a loop that counts its steps.
     #[inline]
     pub fn tick_at(&self, step: usize) -> Fallible {
-        if step % TICK_EVERY == TICK_EVERY - 1 { self.tick() } else { Ok(()) }
+        if step % TICK_EVERY == TICK_EVERY - 1 {
+            self.tick()
+        } else {
+            Ok(())
+        }
     }
 
     fn place(&self, fraction: f32) -> f32 {
@@ -172,20 +202,28 @@ impl Job<'_> {
 
     pub fn reach(&self, fraction: f32) {
         if self.shared.watched {
-            self.shared.done.fetch_max(self.place(fraction).to_bits(), Relaxed);
+            self.shared
+                .done
+                .fetch_max(self.place(fraction).to_bits(), Relaxed);
         }
     }
 
     /// Starts the stage that takes this handle's work from one fraction to another.
     pub fn stage(&self, from: f32, to: f32) -> Self {
         self.reach(from);
-        Self { span: (self.place(from), self.place(to)), ..*self }
+        Self {
+            span: (self.place(from), self.place(to)),
+            ..*self
+        }
     }
 
     /// The same handle, without threads if `size` items are too few to need them.
     pub fn sized(&self, size: usize) -> Self {
         let alone = size < PARALLEL_FROM && !self.tuning().always_threads;
-        Self { threads: if alone { 1 } else { self.threads }, ..*self }
+        Self {
+            threads: if alone { 1 } else { self.threads },
+            ..*self
+        }
     }
 
     /// Runs `task` on every item, in any order, and gives the first failure.
@@ -196,7 +234,10 @@ impl Job<'_> {
     ) -> Fallible {
         let (count, span) = (items.len(), self.span);
         if count <= 1 || self.threads() == 1 {
-            let job = Job { span: (span.0, span.0), ..*self };
+            let job = Job {
+                span: (span.0, span.0),
+                ..*self
+            };
             return items.enumerate().try_for_each(|(at, item)| {
                 job.tick()?;
                 task(item, job).map(|()| self.reach((at + 1) as f32 / count as f32))
@@ -215,14 +256,19 @@ impl Job<'_> {
                     let outcome = &mut lock(&queue).1;
                     *outcome = outcome.and(Err(failure));
                 }
-                Job { span, ..job }.reach((finished.fetch_add(1, Relaxed) + 1) as f32 / count as f32);
+                Job { span, ..job }
+                    .reach((finished.fetch_add(1, Relaxed) + 1) as f32 / count as f32);
             }
         });
         lock(&queue).1
     }
 
     /// The results of `task` for each of `0..count`.
-    pub fn map<R: Send>(&self, count: usize, task: impl Fn(usize, Job) -> Fallible<R> + Sync) -> Fallible<Buf<R>> {
+    pub fn map<R: Send>(
+        &self,
+        count: usize,
+        task: impl Fn(usize, Job) -> Fallible<R> + Sync,
+    ) -> Fallible<Buf<R>> {
         let mut slots = self.collect((0..count).map(|_| None))?;
         self.each(slots.iter_mut().enumerate(), |(at, slot), job| {
             *slot = Some(task(at, job)?);
@@ -244,7 +290,9 @@ impl Job<'_> {
         }
         let (mut first, mut second, span) = (None, None, self.span);
         let tasks: [&mut (dyn FnMut(Job) + Send); 2] =
-            [&mut |job| first = Some(one(job)), &mut |job| second = Some(other(job))];
+            [&mut |job| first = Some(one(job)), &mut |job| {
+                second = Some(other(job))
+            }];
         self.stage(0.0, 0.0).each(tasks.into_iter(), |task, job| {
             task(Job { span, ..job });
             Ok(())
@@ -254,19 +302,44 @@ impl Job<'_> {
 
     /// Runs `work` here and on up to `workers - 1` new threads. One that cannot start leaves its share to the rest.
     fn fan_out(&self, mut workers: usize, work: &(dyn Fn(Job) + Sync)) {
-        while workers > 1 && !address_space_has_room((workers - 1).saturating_mul(THREAD_ADDRESS_SPACE)) {
+        while workers > 1
+            && !address_space_has_room((workers - 1).saturating_mul(THREAD_ADDRESS_SPACE))
+        {
             workers /= 2;
         }
-        let (shared, threads, span) = (self.shared, self.threads() / workers.max(1), (self.span.0, self.span.0));
+        let (shared, threads, span) = (
+            self.shared,
+            self.threads() / workers.max(1),
+            (self.span.0, self.span.0),
+        );
         if workers <= 1 {
-            return work(Job { threads, span, ..*self });
+            return work(Job {
+                threads,
+                span,
+                ..*self
+            });
         }
-        with_helpers(workers - 1, &|| work(Job { shared, reporter: None, threads, span }), |helpers| {
-            work(Job { threads, span, ..*self });
-            // A cancel reaches the helpers through the flag, so the outcome of these ticks is theirs to report.
-            while self.reporter.is_some() && helpers.any_after_waiting(REPORT_EVERY / 4) {
-                let _ = self.tick();
-            }
-        });
+        with_helpers(
+            workers - 1,
+            &|| {
+                work(Job {
+                    shared,
+                    reporter: None,
+                    threads,
+                    span,
+                })
+            },
+            |helpers| {
+                work(Job {
+                    threads,
+                    span,
+                    ..*self
+                });
+                // A cancel reaches the helpers through the flag, so the outcome of these ticks is theirs to report.
+                while self.reporter.is_some() && helpers.any_after_waiting(REPORT_EVERY / 4) {
+                    let _ = self.tick();
+                }
+            },
+        );
     }
 }

@@ -22,8 +22,14 @@ pub(crate) struct Sets<T> {
 }
 
 impl<T> Sets<T> {
-    pub fn try_from_fn<E>(count: usize, mut make: impl FnMut(usize) -> Result<T, E>) -> Result<Self, E> {
-        Ok(Self { a: make(0)?, b: if count > 1 { Some(make(1)?) } else { None } })
+    pub fn try_from_fn<E>(
+        count: usize,
+        mut make: impl FnMut(usize) -> Result<T, E>,
+    ) -> Result<Self, E> {
+        Ok(Self {
+            a: make(0)?,
+            b: if count > 1 { Some(make(1)?) } else { None },
+        })
     }
 
     pub fn count(&self) -> usize {
@@ -48,10 +54,16 @@ impl<T> Sets<T> {
     }
 
     pub fn map<'a, U>(&'a self, mut make: impl FnMut(&'a T) -> U) -> Sets<U> {
-        Sets { a: make(&self.a), b: self.b.as_ref().map(make) }
+        Sets {
+            a: make(&self.a),
+            b: self.b.as_ref().map(make),
+        }
     }
 
-    pub fn try_map<'a, U, E>(&'a self, mut make: impl FnMut(&'a T) -> Result<U, E>) -> Result<Sets<U>, E> {
+    pub fn try_map<'a, U, E>(
+        &'a self,
+        mut make: impl FnMut(&'a T) -> Result<U, E>,
+    ) -> Result<Sets<U>, E> {
         Sets::try_from_fn(self.count(), |set| make(&self[set]))
     }
 }

@@ -5,7 +5,11 @@ use bytemuck::Zeroable;
 use super::{Buf, Fallible, Job};
 
 /// A stable radix sort that passes over only the bits in which the keys differ.
-pub(crate) fn sort_by_key<T: Copy + Zeroable>(job: Job, items: &mut Buf<T>, key: impl Fn(&T) -> u64) -> Fallible {
+pub(crate) fn sort_by_key<T: Copy + Zeroable>(
+    job: Job,
+    items: &mut Buf<T>,
+    key: impl Fn(&T) -> u64,
+) -> Fallible {
     const CHUNK: usize = 1 << 16;
     if items.len() <= 48 {
         for end in 1..items.len() {
@@ -15,7 +19,9 @@ pub(crate) fn sort_by_key<T: Copy + Zeroable>(job: Job, items: &mut Buf<T>, key:
         return Ok(());
     }
     let first = key(&items[0]);
-    let mut differing = items.iter().fold(0, |bits, item| bits | (key(item) ^ first));
+    let mut differing = items
+        .iter()
+        .fold(0, |bits, item| bits | (key(item) ^ first));
     let digit_bits = if items.len() < 4096 { 8 } else { 11 };
     let mut spare = job.zeros(items.len())?;
     let mut places = [0usize; 1 << 11];
@@ -29,7 +35,9 @@ pub(crate) fn sort_by_key<T: Copy + Zeroable>(job: Job, items: &mut Buf<T>, key:
             job.tick()?;
             chunk.iter().for_each(|item| places[digit(item)] += 1);
         }
-        places.iter_mut().fold(0, |sum, place| sum + std::mem::replace(place, sum));
+        places
+            .iter_mut()
+            .fold(0, |sum, place| sum + std::mem::replace(place, sum));
         for chunk in items.chunks(CHUNK) {
             job.tick()?;
             for item in chunk {

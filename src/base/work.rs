@@ -37,13 +37,24 @@ impl Context {
     /// The `partition_point` of `before(search, item)` in each of several equally long slices. The searches take their
     /// steps together, so that their cache misses overlap.
     #[inline]
-    pub fn search_each<T, const N: usize>(&self, sorted: [&[T]; N], before: impl Fn(usize, &T) -> bool) -> [usize; N] {
-        let (mut known, mut left) = ([0; N], sorted.iter().map(|sorted| sorted.len()).min().unwrap_or(0));
+    pub fn search_each<T, const N: usize>(
+        &self,
+        sorted: [&[T]; N],
+        before: impl Fn(usize, &T) -> bool,
+    ) -> [usize; N] {
+        let (mut known, mut left) = (
+            [0; N],
+            sorted.iter().map(|sorted| sorted.len()).min().unwrap_or(0),
+        );
         while left > 0 {
             self.count(N);
             let (middle, step) = (left / 2, left.div_ceil(2));
             for (search, known) in known.iter_mut().enumerate() {
-                *known += std::hint::select_unpredictable(before(search, &sorted[search][*known + middle]), step, 0);
+                *known += std::hint::select_unpredictable(
+                    before(search, &sorted[search][*known + middle]),
+                    step,
+                    0,
+                );
             }
             left = middle;
         }

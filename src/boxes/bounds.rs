@@ -15,7 +15,10 @@ pub struct Bounds {
 impl Bounds {
     pub(crate) fn from_fn(dims: usize, value: impl Fn(usize) -> f64) -> Self {
         let len = 2 * dims;
-        Self { values: std::array::from_fn(|at| if at < len { value(at) } else { 0.0 }), len }
+        Self {
+            values: std::array::from_fn(|at| if at < len { value(at) } else { 0.0 }),
+            len,
+        }
     }
 }
 

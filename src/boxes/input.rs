@@ -11,7 +11,11 @@ pub(crate) fn check_limits(dims: usize, boxes: u128) -> Result<(), Error> {
     if !(1..=MAX_DIMS).contains(&dims) {
         return Err(Cause::Dims(dims).invalid());
     }
-    if boxes > MAX_BOXES as u128 { Err(Cause::TooManyBoxes(boxes).too_large()) } else { Ok(()) }
+    if boxes > MAX_BOXES as u128 {
+        Err(Cause::TooManyBoxes(boxes).too_large())
+    } else {
+        Ok(())
+    }
 }
 
 /// How many boxes or windows `values` holds.
@@ -19,7 +23,12 @@ pub(crate) fn count_of(values: &[f64], dims: usize, what: &'static str) -> Resul
     check_limits(dims, 0)?;
     match values.len() % (2 * dims) {
         0 => Ok(values.len() / (2 * dims)),
-        _ => Err(Cause::Ragged { what, len: values.len(), dims }.invalid()),
+        _ => Err(Cause::Ragged {
+            what,
+            len: values.len(),
+            dims,
+        }
+        .invalid()),
     }
 }
 
@@ -47,7 +56,9 @@ pub(crate) struct Extent(pub [Key; 2 * MAX_DIMS]);
 
 impl Extent {
     pub fn empty(dims: usize) -> Self {
-        Self(std::array::from_fn(|at| if at < dims { SKIPPED } else { -SKIPPED }))
+        Self(std::array::from_fn(|at| {
+            if at < dims { SKIPPED } else { -SKIPPED }
+        }))
     }
 
     #[inline(always)]
@@ -69,10 +80,21 @@ struct Part {
 }
 
 impl<'a> Input<'a> {
-    pub fn new(sets: Sets<&'a [f64]>, dims: usize, boundary: Boundary, skip_invalid: bool) -> Result<Self, Error> {
+    pub fn new(
+        sets: Sets<&'a [f64]>,
+        dims: usize,
+        boundary: Boundary,
+        skip_invalid: bool,
+    ) -> Result<Self, Error> {
         let counts = sets.try_map(|values| count_of(values, dims, "the list of boxes"))?;
         check_limits(dims, counts.iter().map(|&count| count as u128).sum())?;
-        Ok(Self { sets, counts, dims, open: boundary == Boundary::Open, skip_invalid })
+        Ok(Self {
+            sets,
+            counts,
+            dims,
+            open: boundary == Boundary::Open,
+            skip_invalid,
+        })
     }
 
     pub fn total(&self) -> usize {
@@ -112,10 +134,20 @@ impl<'a> Input<'a> {
         let members = Sets::try_from_fn(self.sets.count(), |set| {
             let (count, first) = (self.counts[set], set as u32 * self.offset());
             let mut members = job.zeros::<u32>(count).map_err(failed)?;
-            let empty = Part { members: 0, first_invalid: None, invalid: 0, extent };
+            let empty = Part {
+                members: 0,
+                first_invalid: None,
+                invalid: 0,
+                extent,
+            };
             let mut parts = job.filled(count.div_ceil(CHUNK), empty).map_err(failed)?;
             let chunks = (self.sets[set].chunks(CHUNK * width))
-                .map(|values| (values, keys.split_off_mut(..values.len()).unwrap_or_default()))
+                .map(|values| {
+                    (
+                        values,
+                        keys.split_off_mut(..values.len()).unwrap_or_default(),
+                    )
+                })
                 .zip(members.chunks_mut(CHUNK).zip(parts.iter_mut()));
             let surveyed = job.each(chunks.enumerate(), |(chunk, ((values, keys), (members, part))), _| {
                 let first = first + (chunk * CHUNK) as u32;
@@ -123,9 +155,21 @@ impl<'a> Input<'a> {
                 Ok(())
             });
             surveyed.map_err(failed)?;
-            if let Some(id) = parts.iter().find_map(|part| part.first_invalid).filter(|_| !self.skip_invalid) {
-                let ((axis, fault), set) = (diagnose(self.values(id)), self.sets.b.map(|_| [Set::A, Set::B][set]));
-                return Err(Error::InvalidBox { set, id: id - first, axis, fault });
+            if let Some(id) = parts
+                .iter()
+                .find_map(|part| part.first_invalid)
+                .filter(|_| !self.skip_invalid)
+            {
+                let ((axis, fault), set) = (
+                    diagnose(self.values(id)),
+                    self.sets.b.map(|_| [Set::A, Set::B][set]),
+                );
+                return Err(Error::InvalidBox {
+                    set,
+                    id: id - first,
+                    axis,
+                    fault,
+                });
             }
             let mut kept = 0;
             for (chunk, part) in parts.iter().enumerate() {
@@ -138,7 +182,11 @@ impl<'a> Input<'a> {
             members.truncate(kept);
             Ok(members)
         })?;
-        Ok(Survey { members, skipped, extent })
+        Ok(Survey {
+            members,
+            skipped,
+            extent,
+        })
     }
 
     #[inline(always)]

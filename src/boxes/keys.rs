@@ -62,14 +62,19 @@ pub(crate) fn diagnose(values: &[f64]) -> (usize, Fault) {
         false => (key_of(*low) > key_of(*high)).then_some(Fault::Inverted),
     };
     let faults = lows.iter().zip(highs).map(fault);
-    faults.enumerate().find_map(|(axis, fault)| Some((axis, fault?))).unwrap_or((0, Fault::Nan))
+    faults
+        .enumerate()
+        .find_map(|(axis, fault)| Some((axis, fault?)))
+        .unwrap_or((0, Fault::Nan))
 }
 
 /// Whether two boxes, or a box and a window, of `dims` axes meet.
 #[inline(always)]
 pub(crate) fn meet(one: &[Key], other: &[Key], dims: usize) -> bool {
     let (one, other) = (&one[..2 * dims], &other[..2 * dims]);
-    (0..dims).fold(true, |all, axis| all & (one[axis] <= other[dims + axis]) & (other[axis] <= one[dims + axis]))
+    (0..dims).fold(true, |all, axis| {
+        all & (one[axis] <= other[dims + axis]) & (other[axis] <= one[dims + axis])
+    })
 }
 
 /// Whether a box can meet anything: it is neither skipped, nor open with a zero extent.
@@ -85,23 +90,42 @@ pub(crate) struct Window(pub [Key; 2 * MAX_DIMS]);
 impl Window {
     #[inline]
     pub fn everywhere(dims: usize) -> Self {
-        Self(std::array::from_fn(|at| if at < dims { -INFINITY } else { INFINITY }))
+        Self(std::array::from_fn(|at| {
+            if at < dims { -INFINITY } else { INFINITY }
+        }))
     }
 
     #[inline(always)]
-    pub fn new(values: Option<&[f64]>, dims: usize, open: bool, position: Option<usize>) -> Result<Self, Error> {
-        let Some(values) = values else { return Ok(Self::everywhere(dims)) };
+    pub fn new(
+        values: Option<&[f64]>,
+        dims: usize,
+        open: bool,
+        position: Option<usize>,
+    ) -> Result<Self, Error> {
+        let Some(values) = values else {
+            return Ok(Self::everywhere(dims));
+        };
         if values.len() != 2 * dims {
-            return Err(Cause::WindowLength { len: values.len(), dims }.invalid());
+            return Err(Cause::WindowLength {
+                len: values.len(),
+                dims,
+            }
+            .invalid());
         }
         let mut keys = [0; 2 * MAX_DIMS];
         if convert(values, dims, open, &mut keys) {
             // An infinite side stays so, or an open index would take another way than it does for no window.
-            keys[dims..2 * dims].iter_mut().for_each(|high| *high += Key::from(open & (*high == INFINITY - 1)));
+            keys[dims..2 * dims]
+                .iter_mut()
+                .for_each(|high| *high += Key::from(open & (*high == INFINITY - 1)));
             return Ok(Self(keys));
         }
         let (axis, fault) = diagnose(values);
-        Err(Error::InvalidWindow { position, axis, fault })
+        Err(Error::InvalidWindow {
+            position,
+            axis,
+            fault,
+        })
     }
 }
 
@@ -118,7 +142,9 @@ impl<'a> Keys<'a> {
     pub fn of(&self, id: u32) -> &'a [Key] {
         let (width, zeros) = (2 * self.dims, &[0; 2 * MAX_DIMS]);
         let start = (id as usize).wrapping_mul(width);
-        self.all.get(start..start.wrapping_add(width)).unwrap_or(&zeros[..width])
+        self.all
+            .get(start..start.wrapping_add(width))
+            .unwrap_or(&zeros[..width])
     }
 
     #[inline(always)]
@@ -134,7 +160,11 @@ impl<'a> Keys<'a> {
 
     /// Calls `found` with the position of each box that meets a window, by looking at all. Few are expected to.
     #[inline]
-    pub fn each_meeting<E>(&self, window: &[Key], mut found: impl FnMut(usize) -> Result<(), E>) -> Result<(), E> {
+    pub fn each_meeting<E>(
+        &self,
+        window: &[Key],
+        mut found: impl FnMut(usize) -> Result<(), E>,
+    ) -> Result<(), E> {
         with_dims!(dims = self.dims => {
             let boxes = self.all.chunks_exact(2 * dims).enumerate();
             boxes.filter(|(_, keys)| meet(keys, window, dims)).try_for_each(|(at, _)| found(at))

@@ -17,11 +17,32 @@ pub(crate) struct BoxList<'a> {
 }
 
 impl<'a> BoxList<'a> {
-    pub fn new(job: Job, dims: usize, sides: &'a Sides, grouped: bool, capacity: usize) -> Fallible<Self> {
+    pub fn new(
+        job: Job,
+        dims: usize,
+        sides: &'a Sides,
+        grouped: bool,
+        capacity: usize,
+    ) -> Fallible<Self> {
         let keys = job.with_capacity(capacity * 2 * dims)?;
-        let maxima = if sides.hide_maxima() { job.with_capacity(capacity * dims)? } else { Buf::default() };
-        let groups = if grouped { job.with_capacity(capacity)? } else { Buf::default() };
-        Ok(Self { dims, sides, grouped, keys, maxima, groups })
+        let maxima = if sides.hide_maxima() {
+            job.with_capacity(capacity * dims)?
+        } else {
+            Buf::default()
+        };
+        let groups = if grouped {
+            job.with_capacity(capacity)?
+        } else {
+            Buf::default()
+        };
+        Ok(Self {
+            dims,
+            sides,
+            grouped,
+            keys,
+            maxima,
+            groups,
+        })
     }
 
     pub fn len(&self) -> usize {
@@ -34,7 +55,11 @@ impl<'a> BoxList<'a> {
         if self.sides.hide_maxima() {
             self.maxima.extend_from_slice(maxima)?;
         }
-        if self.grouped { self.groups.push(group) } else { Ok(()) }
+        if self.grouped {
+            self.groups.push(group)
+        } else {
+            Ok(())
+        }
     }
 
     pub fn push(&mut self, entry: Entry) -> Fallible {
@@ -55,14 +80,17 @@ impl<'a> BoxList<'a> {
         }
         let mut keys = given;
         self.sides.apply(&mut keys[..2 * dims]);
-        self.push_columns(&keys[..2 * dims], &given[dims..2 * dims], group).map(|()| true)
+        self.push_columns(&keys[..2 * dims], &given[dims..2 * dims], group)
+            .map(|()| true)
     }
 
     /// Adds a run of other boxes, which follow the same rules.
     pub fn copy(&mut self, boxes: &Boxes, ids: Range<usize>) -> Fallible {
         let times = |width: usize| ids.start * width..ids.end * width;
-        self.keys.extend_from_slice(boxes.keys.range(times(2 * self.dims)))?;
-        self.maxima.extend_from_slice(boxes.maxima.range(times(self.dims)))?;
+        self.keys
+            .extend_from_slice(boxes.keys.range(times(2 * self.dims)))?;
+        self.maxima
+            .extend_from_slice(boxes.maxima.range(times(self.dims)))?;
         self.groups.extend_from_slice(boxes.groups.range(times(1)))
     }
 
@@ -72,7 +100,10 @@ impl<'a> BoxList<'a> {
         Ok(Boxes {
             dims: self.dims,
             open: self.sides.open,
-            tallies: Sets { a: tally(first_of_b.unwrap_or(total)), b: first_of_b.map(|first| tally(total - first)) },
+            tallies: Sets {
+                a: tally(first_of_b.unwrap_or(total)),
+                b: first_of_b.map(|first| tally(total - first)),
+            },
             extent: Array::default(),
             keys: Array::new(self.keys)?,
             maxima: Array::new(self.maxima)?,

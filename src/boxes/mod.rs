@@ -13,7 +13,8 @@ pub use bounds::Bounds;
 pub(crate) use input::{Extent, Input, check_limits, count_of};
 pub use keys::Boundary;
 pub(crate) use keys::{
-    INFINITY, Key, Keys, Members, SKIPPED, Window, can_pair, convert, diagnose, key_of, meet, sortable, value_of,
+    INFINITY, Key, Keys, Members, SKIPPED, Window, can_pair, convert, diagnose, key_of, meet,
+    sortable, value_of,
 };
 pub(crate) use list::BoxList;
 pub(crate) use run::{Among, Count, Fill, Run, Runs, Sink, Visit, Visitor};

@@ -66,7 +66,8 @@ impl Sink for Fill<'_> {
     #[inline(always)]
     fn take<K: Kernel>(&mut self, kernel: K, run: Run) -> bool {
         let out = &mut self.out[self.written..];
-        if let (Run::Picked(pairs, chosen), 0, Some(out)) = (run, self.skip, out.first_chunk_mut()) {
+        if let (Run::Picked(pairs, chosen), 0, Some(out)) = (run, self.skip, out.first_chunk_mut())
+        {
             kernel.pick_pairs(pairs, chosen, out);
             self.written += run.len();
             return true;
@@ -75,8 +76,15 @@ impl Sink for Fill<'_> {
         let out = &mut out[..end - start];
         match run {
             Run::Pairs(pairs) => kernel.copy(&pairs[start..end], out),
-            Run::Picked(pairs, chosen) => bits(chosen).skip(start).zip(out).for_each(|(at, out)| *out = pairs[at]),
-            Run::Partners { seed, partners, offset } => kernel.pair_with(seed, &partners[start..end], offset, out),
+            Run::Picked(pairs, chosen) => bits(chosen)
+                .skip(start)
+                .zip(out)
+                .for_each(|(at, out)| *out = pairs[at]),
+            Run::Partners {
+                seed,
+                partners,
+                offset,
+            } => kernel.pair_with(seed, &partners[start..end], offset, out),
         }
         self.written += end - start;
         self.skip = if end == run.len() { 0 } else { end };
@@ -161,7 +169,14 @@ impl Runs {
     /// Empties it, and says how many pairs it held among some boxes, or among all.
     pub fn drain_count(&mut self, among: Option<&dyn Among>) -> u64 {
         let count = match among {
-            None => self.pairs.len() as u64 + self.seeds.iter().map(|seed| seed.partners.len() as u64).sum::<u64>(),
+            None => {
+                self.pairs.len() as u64
+                    + self
+                        .seeds
+                        .iter()
+                        .map(|seed| seed.partners.len() as u64)
+                        .sum::<u64>()
+            }
             Some(among) => {
                 // Seeds share their partners, so each partner gives way to the number that count up to it.
                 let mut so_far = 0;
@@ -169,9 +184,12 @@ impl Runs {
                     so_far += u32::from(among.has(*partner));
                     *partner = so_far;
                 }
-                let before = |end: usize| self.partners.get(end.wrapping_sub(1)).copied().unwrap_or(0);
+                let before =
+                    |end: usize| self.partners.get(end.wrapping_sub(1)).copied().unwrap_or(0);
                 let seeds = self.seeds.iter().filter(|seed| among.has(seed.id));
-                let counts = seeds.map(|seed| before(seed.partners.end).saturating_sub(before(seed.partners.start)));
+                let counts = seeds.map(|seed| {
+                    before(seed.partners.end).saturating_sub(before(seed.partners.start))
+                });
                 counts.map(u64::from).sum::<u64>() + among.retain(&mut self.pairs) as u64
             }
         };
@@ -184,7 +202,14 @@ impl Runs {
     pub fn offer<K: Kernel>(&mut self, kernel: K, offset: u32, sink: &mut impl Sink) -> bool {
         while let Some(Seed { id, partners }) = self.seeds.get(self.taken) {
             let partners = self.partners.get(partners.clone()).unwrap_or(&[]);
-            if !sink.take(kernel, Run::Partners { seed: *id, partners, offset }) {
+            if !sink.take(
+                kernel,
+                Run::Partners {
+                    seed: *id,
+                    partners,
+                    offset,
+                },
+            ) {
                 return false;
             }
             self.taken += 1;

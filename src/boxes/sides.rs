@@ -25,8 +25,9 @@ impl Sides {
     /// The key of the last double up to `high` plus the margin, or with `leave_out` of the last below that.
     #[inline]
     fn end(&self, high: Key, axis: usize, leave_out: bool) -> Key {
-        let (floor, exact) =
-            self.margin.as_ref().map_or((high, true), |margin| floor_of_sum(high, key_of(margin[axis])));
+        let (floor, exact) = self.margin.as_ref().map_or((high, true), |margin| {
+            floor_of_sum(high, key_of(margin[axis]))
+        });
         floor - Key::from(leave_out && exact)
     }
 
@@ -41,7 +42,12 @@ impl Sides {
     }
 
     #[inline(always)]
-    pub fn window(&self, values: Option<&[f64]>, dims: usize, position: Option<usize>) -> Result<Window, Error> {
+    pub fn window(
+        &self,
+        values: Option<&[f64]>,
+        dims: usize,
+        position: Option<usize>,
+    ) -> Result<Window, Error> {
         match self.margin {
             None => Window::new(values, dims, self.open, position),
             Some(_) => self.widened_window(values, dims, position),
@@ -49,9 +55,18 @@ impl Sides {
     }
 
     #[inline(never)]
-    fn widened_window(&self, values: Option<&[f64]>, dims: usize, position: Option<usize>) -> Result<Window, Error> {
+    fn widened_window(
+        &self,
+        values: Option<&[f64]>,
+        dims: usize,
+        position: Option<usize>,
+    ) -> Result<Window, Error> {
         let mut window = Window::new(values, dims, false, position)?;
-        for (axis, high) in window.0[dims..2 * dims].iter_mut().enumerate().filter(|(_, high)| **high != INFINITY) {
+        for (axis, high) in window.0[dims..2 * dims]
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, high)| **high != INFINITY)
+        {
             *high = self.end(*high, axis, self.open);
         }
         Ok(window)
@@ -71,7 +86,11 @@ fn floor_of_sum(value: Key, margin: Key) -> (Key, bool) {
     // A double is its signed mantissa times 2^(exponent - 1075).
     let split = |key: Key| {
         let exponent = (key.abs() >> FRACTION_BITS).max(1);
-        (exponent, i128::from((key.abs() - ((exponent - 1) << FRACTION_BITS)) * key.signum()) << GUARD_BITS)
+        (
+            exponent,
+            i128::from((key.abs() - ((exponent - 1) << FRACTION_BITS)) * key.signum())
+                << GUARD_BITS,
+        )
     };
     let (one, other) = (split(value), split(margin));
     let ((exponent, large), (small_exponent, small)) = (one.max(other), one.min(other));
@@ -81,7 +100,8 @@ fn floor_of_sum(value: Key, margin: Key) -> (Key, bool) {
     if sum == 0 {
         return (0, true);
     }
-    let new_exponent = (exponent + i64::from(sum.unsigned_abs().ilog2()) - FRACTION_BITS - GUARD_BITS).max(1);
+    let new_exponent =
+        (exponent + i64::from(sum.unsigned_abs().ilog2()) - FRACTION_BITS - GUARD_BITS).max(1);
     let (mantissa, exact) = floor(sum, new_exponent - exponent + GUARD_BITS);
     match ((new_exponent - 1) << FRACTION_BITS) + mantissa.abs() as Key {
         INFINITY.. => (INFINITY - 1, false),
@@ -93,7 +113,10 @@ fn floor_of_sum(value: Key, margin: Key) -> (Key, bool) {
 impl Stored for Sides {
     fn save(&self, writer: &mut dyn Writer) -> io::Result<()> {
         [self.half_open, self.margin.is_some()].save(writer)?;
-        self.margin.iter().flatten().try_for_each(|margin| margin.save(writer))
+        self.margin
+            .iter()
+            .flatten()
+            .try_for_each(|margin| margin.save(writer))
     }
 
     fn load(reader: &mut Reader) -> Result<Self, Error> {
@@ -105,7 +128,11 @@ impl Stored for Sides {
                 return crate::file::damaged("its margin is negative or not finite");
             }
         }
-        Ok(Self { open: false, half_open, margin })
+        Ok(Self {
+            open: false,
+            half_open,
+            margin,
+        })
     }
 }
 
@@ -134,15 +161,27 @@ mod tests {
     fn it_agrees_with_the_error_term_of_a_two_sum() {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..200_000 {
-            let exponent = if random.bool() { random.u64(0..60) } else { random.u64(0..1980) };
+            let exponent = if random.bool() {
+                random.u64(0..60)
+            } else {
+                random.u64(0..1980)
+            };
             let [value, margin] = [(); 2].map(|()| {
-                let fraction = (random.u64(..) << random.u32(0..64)) >> 12 >> (random.u32(0..2) * random.u32(0..52));
+                let fraction = (random.u64(..) << random.u32(0..64))
+                    >> 12
+                    >> (random.u32(0..2) * random.u32(0..52));
                 f64::from_bits((exponent + random.u64(0..3) * random.u64(0..32)) << 52 | fraction)
             });
             let value = if random.bool() { value } else { -value };
             let sum = value + margin;
             let error = (value - (sum - (sum - value))) + (margin - (sum - value));
-            assert_eq!(floor(value, margin), (if error < 0.0 { sum.next_down() } else { sum }, error == 0.0));
+            assert_eq!(
+                floor(value, margin),
+                (
+                    if error < 0.0 { sum.next_down() } else { sum },
+                    error == 0.0
+                )
+            );
         }
     }
 }

@@ -14,7 +14,9 @@ plain! {
 impl Slot {
     #[inline(always)]
     pub fn new(set: usize, id: u32) -> Self {
-        Self { number: id << 1 | set as u32 }
+        Self {
+            number: id << 1 | set as u32,
+        }
     }
 
     /// The slots of a pair's boxes, in an index of `sets` sets.
@@ -38,7 +40,10 @@ impl Slot {
     pub fn pair_with(self, other: Self) -> Pair {
         // The set, and then the id, decides which comes first.
         let [one, other] = [self, other].map(|slot| slot.number.rotate_right(1));
-        Pair { first: one.min(other) & !(1 << 31), second: one.max(other) & !(1 << 31) }
+        Pair {
+            first: one.min(other) & !(1 << 31),
+            second: one.max(other) & !(1 << 31),
+        }
     }
 }
 
@@ -59,7 +64,10 @@ impl SlotFilter {
         // A word for each slot lets one in 64 of the others through to the search.
         let words = sorted.len().next_power_of_two().clamp(8, 1 << 26);
         bits.resize(words, 0)?;
-        let mut filter = Self { bits, shift: u32::BITS - 6 - words.ilog2() };
+        let mut filter = Self {
+            bits,
+            shift: u32::BITS - 6 - words.ilog2(),
+        };
         for &slot in sorted {
             let bit = filter.bit(slot);
             filter.bits[bit / 64] |= 1 << (bit % 64);

@@ -4,7 +4,9 @@ use std::io;
 use std::ops::Range;
 
 use super::input::{Extent, Survey};
-use super::{Bounds, INFINITY, Input, Key, Keys, SKIPPED, Slot, Window, can_pair, check_limits, value_of};
+use super::{
+    Bounds, INFINITY, Input, Key, Keys, SKIPPED, Slot, Window, can_pair, check_limits, value_of,
+};
 use crate::base::{Array, Buf, Error, Fallible, Job, Sets};
 use crate::file::{Reader, Stored, Writer, stored};
 use crate::simd::MAX_DIMS;
@@ -37,7 +39,11 @@ impl Entry<'_> {
     pub fn given(&self, at: usize) -> Key {
         match at.checked_sub(self.keys.len() / 2) {
             None => self.keys[at],
-            Some(axis) => self.maxima.get(axis).copied().unwrap_or(self.keys[at].wrapping_add(self.open.into())),
+            Some(axis) => self
+                .maxima
+                .get(axis)
+                .copied()
+                .unwrap_or(self.keys[at].wrapping_add(self.open.into())),
         }
     }
 
@@ -47,7 +53,11 @@ impl Entry<'_> {
 
     /// Whether it can meet anything. Keys that no double has, as in a forged file, cannot.
     pub fn can_pair(&self) -> bool {
-        can_pair(self.keys) && self.keys.iter().all(|key| (-INFINITY..=INFINITY).contains(key))
+        can_pair(self.keys)
+            && self
+                .keys
+                .iter()
+                .all(|key| (-INFINITY..=INFINITY).contains(key))
     }
 
     /// The window that the boxes which meet this one meet.
@@ -76,13 +86,39 @@ impl Boxes {
     /// Checks and copies the input. Also gives the boxes that can meet something in the window.
     pub fn copy(job: Job, input: &Input, window: &Window) -> Result<(Self, Sets<Buf<u32>>), Error> {
         let (failed, dims) = (|failure| job.error(failure), input.dims);
-        let mut keys = job.zeros(input.total().saturating_mul(2 * dims)).map_err(failed)?;
-        let Survey { members, skipped, extent } = input.survey(job, window, &mut keys)?;
-        let tally = |set: usize| Tally { count: input.counts[set], skipped: skipped[set] };
-        let tallies = Sets { a: tally(0), b: input.counts.b.map(|_| tally(1)) };
-        let (extent, keys) = (extent.stored(job, dims).map_err(failed)?, Array::new(keys).map_err(failed)?);
+        let mut keys = job
+            .zeros(input.total().saturating_mul(2 * dims))
+            .map_err(failed)?;
+        let Survey {
+            members,
+            skipped,
+            extent,
+        } = input.survey(job, window, &mut keys)?;
+        let tally = |set: usize| Tally {
+            count: input.counts[set],
+            skipped: skipped[set],
+        };
+        let tallies = Sets {
+            a: tally(0),
+            b: input.counts.b.map(|_| tally(1)),
+        };
+        let (extent, keys) = (
+            extent.stored(job, dims).map_err(failed)?,
+            Array::new(keys).map_err(failed)?,
+        );
         let (maxima, groups) = Default::default();
-        Ok((Self { dims, open: input.open, tallies, extent, keys, maxima, groups }, members))
+        Ok((
+            Self {
+                dims,
+                open: input.open,
+                tallies,
+                extent,
+                keys,
+                maxima,
+                groups,
+            },
+            members,
+        ))
     }
 
     /// Finds the extent and the skipped counts. Also gives the boxes that can meet something.
@@ -100,9 +136,14 @@ impl Boxes {
             }
             Ok(members)
         })?;
-        extent.0[self.dims..2 * self.dims].iter_mut().for_each(|high| *high = high.wrapping_sub(self.open.into()));
+        extent.0[self.dims..2 * self.dims]
+            .iter_mut()
+            .for_each(|high| *high = high.wrapping_sub(self.open.into()));
         self.extent = extent.stored(job, self.dims)?;
-        self.tallies.iter_mut().zip(skipped).for_each(|(tally, skipped)| tally.skipped = skipped);
+        self.tallies
+            .iter_mut()
+            .zip(skipped)
+            .for_each(|(tally, skipped)| tally.skipped = skipped);
         Ok((self, members))
     }
 
@@ -111,26 +152,38 @@ impl Boxes {
         let total = self.tallies.iter().map(|tally| tally.count as u128).sum();
         check_limits(self.dims, total).is_ok()
             && self.keys.len() as u128 == total * 2 * self.dims as u128
-            && self.tallies.iter().all(|tally| tally.skipped <= tally.count)
+            && self
+                .tallies
+                .iter()
+                .all(|tally| tally.skipped <= tally.count)
             && [0, 2 * self.dims].contains(&self.extent.len())
     }
 
     /// Whether it holds the given maxima, and the groups, of all its boxes or of none, as these two say.
     pub fn has_columns(&self, maxima: bool, groups: bool) -> bool {
         let count = self.keys().count();
-        self.maxima.len() == usize::from(maxima) * count * self.dims && self.groups.len() == usize::from(groups) * count
+        self.maxima.len() == usize::from(maxima) * count * self.dims
+            && self.groups.len() == usize::from(groups) * count
     }
 
     #[inline(always)]
     pub fn keys(&self) -> Keys<'_> {
-        Keys { all: &self.keys, dims: self.dims }
+        Keys {
+            all: &self.keys,
+            dims: self.dims,
+        }
     }
 
     #[inline(always)]
     pub fn entry(&self, id: u32) -> Entry<'_> {
         let first = (id as usize).wrapping_mul(self.dims);
         let maxima = self.maxima.range(first..first.wrapping_add(self.dims));
-        Entry { keys: self.keys().of(id), maxima, group: self.groups.at(id as usize), open: self.open }
+        Entry {
+            keys: self.keys().of(id),
+            maxima,
+            group: self.groups.at(id as usize),
+            open: self.open,
+        }
     }
 
     pub fn set_count(&self) -> usize {
@@ -140,7 +193,11 @@ impl Boxes {
     /// What to take from an internal id of set B to get the caller's.
     #[inline]
     pub fn offset(&self) -> u32 {
-        if self.tallies.b.is_some() { self.tallies.a.count as u32 } else { 0 }
+        if self.tallies.b.is_some() {
+            self.tallies.a.count as u32
+        } else {
+            0
+        }
     }
 
     pub fn slot(&self, id: u32) -> Slot {
@@ -155,14 +212,25 @@ impl Boxes {
     /// The internal ids of a set: none if the set does not exist.
     pub fn ids(&self, set: usize) -> Range<u32> {
         let start = if set == 0 { 0 } else { self.offset() };
-        start..start + if set < self.set_count() { self.tallies[set].count as u32 } else { 0 }
+        start
+            ..start
+                + if set < self.set_count() {
+                    self.tallies[set].count as u32
+                } else {
+                    0
+                }
     }
 
     /// The bounds of the valid boxes as they were given.
     pub fn extent(&self) -> Extent {
         let mut extent = Extent::empty(self.dims);
         if !self.extent.is_empty() {
-            extent.cover_given(Entry { keys: &self.extent, maxima: &[], group: 0, open: self.open });
+            extent.cover_given(Entry {
+                keys: &self.extent,
+                maxima: &[],
+                group: 0,
+                open: self.open,
+            });
         }
         extent
     }
@@ -185,7 +253,13 @@ impl Extent {
 
     /// Its keys, or none if it covers nothing.
     pub fn stored(&self, job: Job, dims: usize) -> Fallible<Array<Key>> {
-        Array::new(job.collect(self.0.into_iter().take(if self.0[0] == SKIPPED { 0 } else { 2 * dims }))?)
+        Array::new(
+            job.collect(
+                self.0
+                    .into_iter()
+                    .take(if self.0[0] == SKIPPED { 0 } else { 2 * dims }),
+            )?,
+        )
     }
 
     pub fn bounds(&self, dims: usize) -> Option<Bounds> {
@@ -200,7 +274,11 @@ impl Stored for Extent {
 
     fn load(reader: &mut Reader) -> Result<Self, Error> {
         let mut extent = Self([0; 2 * MAX_DIMS]);
-        extent.0.iter_mut().try_for_each(|key| u64::load(reader).map(|word| *key = word as Key)).map(|()| extent)
+        extent
+            .0
+            .iter_mut()
+            .try_for_each(|key| u64::load(reader).map(|word| *key = word as Key))
+            .map(|()| extent)
     }
 }
 
@@ -209,7 +287,9 @@ impl Stored for Boxes {
         self.dims.save(writer)?;
         self.open.save(writer)?;
         self.tallies.save(writer)?;
-        [&self.extent, &self.keys, &self.maxima].into_iter().try_for_each(|keys| keys.save(writer))?;
+        [&self.extent, &self.keys, &self.maxima]
+            .into_iter()
+            .try_for_each(|keys| keys.save(writer))?;
         self.groups.save(writer)
     }
 
@@ -223,6 +303,10 @@ impl Stored for Boxes {
             maxima: reader.since(2)?,
             groups: reader.since(2)?,
         };
-        if boxes.is_consistent() { Ok(boxes) } else { crate::file::damaged("its counts do not agree with its boxes") }
+        if boxes.is_consistent() {
+            Ok(boxes)
+        } else {
+            crate::file::damaged("its counts do not agree with its boxes")
+        }
     }
 }

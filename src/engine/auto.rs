@@ -45,13 +45,19 @@ stored! {
 
 impl Auto {
     pub fn build(job: Job, boxes: &Boxes, members: Sets<Buf<u32>>) -> Fallible<Self> {
-        let (trees, first) = trees_and_first_round(job.stage(0.0, TREES_SHARE), boxes.keys(), members.members())?;
+        let (trees, first) =
+            trees_and_first_round(job.stage(0.0, TREES_SHARE), boxes.keys(), members.members())?;
         drop(members);
         // Density is never a reason to refuse: the trees alone can answer any query.
         let parts = if_it_fits(split(job.stage(TREES_SHARE, 1.0), boxes, &trees, first))?;
         let (table, dense) = parts.unwrap_or((None, Some(Dense::Swept(None))));
         let few = if_it_fits(Few::choose(job, boxes, &trees))?.unwrap_or_default();
-        Ok(Self { trees, table, dense, few })
+        Ok(Self {
+            trees,
+            table,
+            dense,
+            few,
+        })
     }
 }
 
@@ -64,25 +70,45 @@ fn split(
     let light_share = if first.is_some() { 0.0 } else { LIGHT_SHARE };
     let (pairs, heavy) = split_off_light(job.stage(0.0, light_share), boxes.keys(), trees, first)?;
     let (job, heavy) = (job.stage(light_share, 1.0), heavy.members());
-    let table_share = pairs.len() as f32 / (pairs.len() + PAIRS_PER_HEAVY_BOX * heavy.total()).max(1) as f32;
-    let table = (!pairs.is_empty()).then(|| PairTable::build(job.stage(0.0, table_share), boxes, &trees.scale, pairs));
-    let (table, job) = (table.transpose()?, job.stage(table_share, 1.0).sized(heavy.total()));
-    Ok((table, (!heavy.hold_no_pair()).then(|| dense(job, boxes, heavy)).transpose()?))
+    let table_share =
+        pairs.len() as f32 / (pairs.len() + PAIRS_PER_HEAVY_BOX * heavy.total()).max(1) as f32;
+    let table = (!pairs.is_empty())
+        .then(|| PairTable::build(job.stage(0.0, table_share), boxes, &trees.scale, pairs));
+    let (table, job) = (
+        table.transpose()?,
+        job.stage(table_share, 1.0).sized(heavy.total()),
+    );
+    Ok((
+        table,
+        (!heavy.hold_no_pair())
+            .then(|| dense(job, boxes, heavy))
+            .transpose()?,
+    ))
 }
 
 fn dense(job: Job, boxes: &Boxes, heavy: Members) -> Fallible<Dense> {
     let keys = boxes.keys();
     // A test that sets the credit wants the hybrid.
-    let crowded = boxes.dims <= 2 && job.tuning().first_credit.is_none() && is_crowded(job, keys, heavy)?;
+    let crowded =
+        boxes.dims <= 2 && job.tuning().first_credit.is_none() && is_crowded(job, keys, heavy)?;
     if crowded && let Some(planar) = if_it_fits(plane(job, boxes, heavy))? {
         return Ok(Dense::Planar(planar));
     }
     let scale = Scale::exact(job.stage(0.0, RANKS_SHARE), keys, heavy)?;
-    let trees = BoxTrees::build(job.stage(RANKS_SHARE, HEAVY_TREES_SHARE), keys, scale, heavy)?;
+    let trees = BoxTrees::build(
+        job.stage(RANKS_SHARE, HEAVY_TREES_SHARE),
+        keys,
+        scale,
+        heavy,
+    )?;
     // Above two dimensions the grid is slower than the sweep at every size at which it fits in memory.
     if boxes.dims <= 2 && !crowded {
-        let parts = Hybrid::leaves(job, boxes, &trees)
-            .and_then(|leaves| Ok((leaves, plane(job.stage(HEAVY_TREES_SHARE, 1.0), boxes, heavy)?)));
+        let parts = Hybrid::leaves(job, boxes, &trees).and_then(|leaves| {
+            Ok((
+                leaves,
+                plane(job.stage(HEAVY_TREES_SHARE, 1.0), boxes, heavy)?,
+            ))
+        });
         if let Some((leaves, planar)) = if_it_fits(parts)? {
             return Ok(Dense::Hybrid(Hybrid::new(job, trees, leaves, planar)));
         }
@@ -107,8 +133,21 @@ impl Method for Auto {
         self.table.as_ref().map_or(0, |table| table.all().len())
     }
 
-    fn search(&self, context: &Context, boxes: &Boxes, probe: Probe, found: &mut Buf<u32>) -> Fallible {
-        self.trees.search(context, boxes.keys(), probe.set, probe.window, found, probe.most)
+    fn search(
+        &self,
+        context: &Context,
+        boxes: &Boxes,
+        probe: Probe,
+        found: &mut Buf<u32>,
+    ) -> Fallible {
+        self.trees.search(
+            context,
+            boxes.keys(),
+            probe.set,
+            probe.window,
+            found,
+            probe.most,
+        )
     }
 
     #[inline(always)]
@@ -118,7 +157,9 @@ impl Method for Auto {
 
     #[inline(always)]
     fn table<'a>(&'a self, query: Query<'a>) -> Option<TableQuery<'a>> {
-        self.table.as_ref().map(|table| query.of_table(&self.trees.scale, table))
+        self.table
+            .as_ref()
+            .map(|table| query.of_table(&self.trees.scale, table))
     }
 
     #[inline(always)]
@@ -134,7 +175,13 @@ impl Method for Auto {
             Some(Dense::Swept(heavy)) => {
                 let trees = heavy.as_ref().unwrap_or(&self.trees);
                 let sweep = steps.sweep.get_or_insert_with(|| query.sweep(trees));
-                sweep.list(query.context, query.boxes, trees, &mut runs.pairs, Runs::ENOUGH)
+                sweep.list(
+                    query.context,
+                    query.boxes,
+                    trees,
+                    &mut runs.pairs,
+                    Runs::ENOUGH,
+                )
             }
         }
     }

@@ -9,7 +9,8 @@ use super::rules::{Filter, Rules};
 use super::sieve::{PairList, Sieve};
 use crate::base::{Array, Buf, Context, Error, Fallible, Job, Set, Sets};
 use crate::boxes::{
-    Boundary, Boxes, INFINITY, Input, Key, Keys, Members, Visitor, Window, diagnose, key_of, meet, value_of,
+    Boundary, Boxes, INFINITY, Input, Key, Keys, Members, Visitor, Window, diagnose, key_of, meet,
+    value_of,
 };
 use crate::file::stored;
 use crate::simd::MAX_DIMS;
@@ -28,27 +29,49 @@ impl Given<'_> {
     /// The error for a box that is not valid, unless such boxes are skipped.
     pub fn refuse(&self, values: &[f64], sets: usize, set: usize, id: u32) -> Result<(), Error> {
         let ((axis, fault), set) = (diagnose(values), (sets > 1).then(|| [Set::A, Set::B][set]));
-        if self.skip_invalid { Ok(()) } else { Err(Error::InvalidBox { set, id, axis, fault }) }
+        if self.skip_invalid {
+            Ok(())
+        } else {
+            Err(Error::InvalidBox {
+                set,
+                id,
+                axis,
+                fault,
+            })
+        }
     }
 }
 
 /// Checks and copies the input under the rules. Also gives the boxes that can meet something.
-pub(super) fn read(job: Job, input: &Input, rules: &Rules, given: &Given) -> Result<(Boxes, Sets<Buf<u32>>), Error> {
+pub(super) fn read(
+    job: Job,
+    input: &Input,
+    rules: &Rules,
+    given: &Given,
+) -> Result<(Boxes, Sets<Buf<u32>>), Error> {
     if rules.grouping.is_none() && !rules.sides.hide_maxima() {
         return Boxes::copy(job, input, &Window::everywhere(input.dims));
     }
     let failed = |failure| job.error(failure);
-    let mut list = rules.box_list(job, input.dims, input.total()).map_err(failed)?;
+    let mut list = rules
+        .box_list(job, input.dims, input.total())
+        .map_err(failed)?;
     for set in input.counts.numbers() {
         for id in 0..input.counts[set] {
             let values = input.values(set as u32 * input.offset() + id as u32);
             let group = given.groups[set].get(id).copied().unwrap_or(0);
-            if !job.tick_at(id).and_then(|()| list.read(values, group)).map_err(failed)? {
+            if !job
+                .tick_at(id)
+                .and_then(|()| list.read(values, group))
+                .map_err(failed)?
+            {
                 given.refuse(values, input.counts.count(), set, id as u32)?;
             }
         }
     }
-    list.finish(input.counts.b.map(|_| input.counts.a)).and_then(|boxes| boxes.surveyed(job)).map_err(failed)
+    list.finish(input.counts.b.map(|_| input.counts.a))
+        .and_then(|boxes| boxes.surveyed(job))
+        .map_err(failed)
 }
 
 fn dims_with_group(dims: usize) -> usize {
@@ -60,16 +83,28 @@ fn dims_with_group(dims: usize) -> usize {
 #[inline]
 fn with_group(keys: &[Key], dims: usize, group: Option<u32>) -> Window {
     let (wide, mut out) = (dims_with_group(dims), [0; 2 * MAX_DIMS]);
-    (out[0], out[wide]) = group.map_or((-INFINITY, INFINITY), |at| (key_of(at.into()), key_of(f64::from(at) + 0.5)));
+    (out[0], out[wide]) = group.map_or((-INFINITY, INFINITY), |at| {
+        (key_of(at.into()), key_of(f64::from(at) + 0.5))
+    });
     out[1..wide].copy_from_slice(&keys[..wide - 1]);
     out[wide + 1..2 * wide].copy_from_slice(&keys[dims..dims + wide - 1]);
     Window(out)
 }
 
 /// Hands `found` the candidates among the boxes that meet the window, until it breaks.
-fn each(job: Job, boxes: &Boxes, rules: &Rules, window: &Window, found: Visitor) -> Result<ControlFlow<()>, Error> {
+fn each(
+    job: Job,
+    boxes: &Boxes,
+    rules: &Rules,
+    window: &Window,
+    found: Visitor,
+) -> Result<ControlFlow<()>, Error> {
     let same_group = rules.need_same_group();
-    let dims = if same_group { dims_with_group(boxes.dims) } else { boxes.dims };
+    let dims = if same_group {
+        dims_with_group(boxes.dims)
+    } else {
+        boxes.dims
+    };
     // Every key is a double's, so the join takes the closed boxes that the keys stand for, and skips the others.
     let closed = || {
         let mut values = job.filled(boxes.keys().count() * 2 * dims, f64::NAN)?;
@@ -77,16 +112,30 @@ fn each(job: Job, boxes: &Boxes, rules: &Rules, window: &Window, found: Visitor)
             job.tick_at(id)?;
             let entry = boxes.entry(id as u32);
             if entry.can_pair() && meet(entry.keys, &window.0, boxes.dims) {
-                let keys =
-                    if same_group { with_group(entry.keys, boxes.dims, Some(entry.group)) } else { entry.window() };
-                values.iter_mut().zip(keys.0).for_each(|(value, key)| *value = value_of(key));
+                let keys = if same_group {
+                    with_group(entry.keys, boxes.dims, Some(entry.group))
+                } else {
+                    entry.window()
+                };
+                values
+                    .iter_mut()
+                    .zip(keys.0)
+                    .for_each(|(value, key)| *value = value_of(key));
             }
         }
         Ok(values)
     };
     let values = closed().map_err(|failure| job.error(failure))?;
     let (a, b) = values.split_at(boxes.tallies.a.count * 2 * dims);
-    let input = Input::new(Sets { a, b: boxes.tallies.b.map(|_| b) }, dims, Boundary::Closed, true)?;
+    let input = Input::new(
+        Sets {
+            a,
+            b: boxes.tallies.b.map(|_| b),
+        },
+        dims,
+        Boundary::Closed,
+        true,
+    )?;
     sweep::join(job, &input, &Window::everywhere(dims), found)
 }
 
@@ -100,13 +149,20 @@ fn sift<'a>(
 ) -> Result<Option<Sieve<'a>>, Error> {
     /// How many candidates ahead the boxes are fetched.
     const AHEAD: usize = 16;
-    let (mut sieve, mut outcome, offset) =
-        (Sieve::new(job.stage(0.0, 0.0), rules, filter, boxes.dims), Ok(()), boxes.offset());
+    let (mut sieve, mut outcome, offset) = (
+        Sieve::new(job.stage(0.0, 0.0), rules, filter, boxes.dims),
+        Ok(()),
+        boxes.offset(),
+    );
     let lacks_an_axis = rules.need_same_group() && boxes.dims == MAX_DIMS;
     let flow = each(job, boxes, rules, window, &mut |pairs| {
         if sieve.needs_only_ids() {
             outcome = sieve.offer_ids(pairs);
-            return if outcome.is_ok() { after(&mut sieve) } else { ControlFlow::Break(()) };
+            return if outcome.is_ok() {
+                after(&mut sieve)
+            } else {
+                ControlFlow::Break(())
+            };
         }
         for (at, &pair) in pairs.iter().enumerate() {
             if let Some(ahead) = pairs.get(at + AHEAD) {
@@ -128,8 +184,19 @@ fn sift<'a>(
 }
 
 /// All the pairs that pass the tests.
-pub(super) fn list(job: Job, boxes: &Boxes, rules: &Rules, filter: Option<Filter>) -> Result<PairList, Error> {
-    let sieve = sift(job, (boxes, rules), filter, &Window::everywhere(boxes.dims), |_| ControlFlow::Continue(()))?;
+pub(super) fn list(
+    job: Job,
+    boxes: &Boxes,
+    rules: &Rules,
+    filter: Option<Filter>,
+) -> Result<PairList, Error> {
+    let sieve = sift(
+        job,
+        (boxes, rules),
+        filter,
+        &Window::everywhere(boxes.dims),
+        |_| ControlFlow::Continue(()),
+    )?;
     sieve.ok_or(Error::Cancelled)?.finish()
 }
 
@@ -153,13 +220,25 @@ pub(crate) fn join(
     }
     let mut deliver = |PairList { pairs, places }: &mut PairList| {
         let mut shrunk = places.chunks_exact(2 * input.dims);
-        pairs.retain(|_| shrunk.next().is_none_or(|place| meet(place, &window.0, input.dims)));
-        let flow = if pairs.is_empty() { ControlFlow::Continue(()) } else { visitor(pairs) };
+        pairs.retain(|_| {
+            shrunk
+                .next()
+                .is_none_or(|place| meet(place, &window.0, input.dims))
+        });
+        let flow = if pairs.is_empty() {
+            ControlFlow::Continue(())
+        } else {
+            visitor(pairs)
+        };
         pairs.clear();
         places.clear();
         flow
     };
-    let after = |sieve: &mut Sieve| sieve.take_settled().map_or(ControlFlow::Continue(()), &mut deliver);
+    let after = |sieve: &mut Sieve| {
+        sieve
+            .take_settled()
+            .map_or(ControlFlow::Continue(()), &mut deliver)
+    };
     match sift(job, (&boxes, rules), given.filter, window, after)? {
         Some(sieve) => Ok(deliver(&mut sieve.finish()?)),
         None => Ok(ControlFlow::Break(())),
@@ -188,26 +267,63 @@ stored! {
 
 impl Finder {
     pub fn build(job: Job, boxes: &Boxes, members: Members, rules: &Rules) -> Fallible<Self> {
-        let (job, dims, count) = (job.sized(members.total()), dims_with_group(boxes.dims), boxes.keys().count());
+        let (job, dims, count) = (
+            job.sized(members.total()),
+            dims_with_group(boxes.dims),
+            boxes.keys().count(),
+        );
         let with_groups = || {
             let mut keys = job.with_capacity(count * 2 * dims)?;
             for (id, entry) in (0..count).map(|id| (id, boxes.entry(id as u32))) {
                 job.tick_at(id)?;
-                keys.extend_from_slice(&with_group(entry.keys, boxes.dims, Some(entry.group)).0[..2 * dims])?;
+                keys.extend_from_slice(
+                    &with_group(entry.keys, boxes.dims, Some(entry.group)).0[..2 * dims],
+                )?;
             }
             Array::new(keys)
         };
         let grouped = rules.need_same_group().then(with_groups).transpose()?;
-        let keys = grouped.as_ref().map_or(boxes.keys(), |all| Keys { all, dims });
-        Ok(Self { trees: BoxTrees::build(job, keys, Scale::fit(job, keys, members)?, members)?, grouped })
+        let keys = grouped
+            .as_ref()
+            .map_or(boxes.keys(), |all| Keys { all, dims });
+        Ok(Self {
+            trees: BoxTrees::build(job, keys, Scale::fit(job, keys, members)?, members)?,
+            grouped,
+        })
     }
 
-    pub fn search(&self, context: &Context, boxes: &Boxes, probe: Probe, found: &mut Buf<u32>) -> Fallible {
+    pub fn search(
+        &self,
+        context: &Context,
+        boxes: &Boxes,
+        probe: Probe,
+        found: &mut Buf<u32>,
+    ) -> Fallible {
         let Some(all) = &self.grouped else {
-            return self.trees.search(context, boxes.keys(), probe.set, probe.window, found, probe.most);
+            return self.trees.search(
+                context,
+                boxes.keys(),
+                probe.set,
+                probe.window,
+                found,
+                probe.most,
+            );
         };
-        let (keys, window) = (Keys { all, dims: dims_with_group(boxes.dims) }, &probe.window.0);
-        self.trees.search(context, keys, probe.set, &with_group(window, boxes.dims, probe.group), found, usize::MAX)?;
+        let (keys, window) = (
+            Keys {
+                all,
+                dims: dims_with_group(boxes.dims),
+            },
+            &probe.window.0,
+        );
+        self.trees.search(
+            context,
+            keys,
+            probe.set,
+            &with_group(window, boxes.dims, probe.group),
+            found,
+            usize::MAX,
+        )?;
         if boxes.dims == MAX_DIMS {
             found.retain(|&id| boxes.keys().meets(id, window));
         }

@@ -32,10 +32,14 @@ impl Few {
         }
         let (keys, context) = (boxes.keys(), Context::new(job.simd()));
         let total: usize = trees.sets.iter().map(|set| set.tree.count).sum();
-        let sample = trees.sets.iter().flat_map(|set| set.ids().iter().step_by(total.div_ceil(SAMPLE).max(1)));
+        let sample = trees
+            .sets
+            .iter()
+            .flat_map(|set| set.ids().iter().step_by(total.div_ceil(SAMPLE).max(1)));
         let (mut depths, mut found) = (job.buf(), job.buf());
         for sides in sample.map(|&id| keys.of(id)) {
-            let middle = |at: usize| sides[at % keys.dims].midpoint(sides[keys.dims + at % keys.dims]);
+            let middle =
+                |at: usize| sides[at % keys.dims].midpoint(sides[keys.dims + at % keys.dims]);
             let point = Window(std::array::from_fn(middle));
             found.clear();
             for set in trees.sets.numbers() {
@@ -45,18 +49,32 @@ impl Few {
             depths.push(found.len())?;
         }
         depths.sort_unstable();
-        let depth = depths.get(depths.len() / 2).filter(|depth| (LEAST_DEPTH..=HANDFUL).contains(depth));
-        Ok(Self(depth.map_or(0, |depth| HANDFUL.min(BOXES_PER_DEPTH * depth))))
+        let depth = depths
+            .get(depths.len() / 2)
+            .filter(|depth| (LEAST_DEPTH..=HANDFUL).contains(depth));
+        Ok(Self(
+            depth.map_or(0, |depth| HANDFUL.min(BOXES_PER_DEPTH * depth)),
+        ))
     }
 
     /// The whole answer, if the window has few boxes.
     #[inline(always)]
     pub fn answer(self, trees: &BoxTrees, query: Query) -> Fallible<Option<Buf<Pair>>> {
-        let Query { context, boxes, window } = query;
+        let Query {
+            context,
+            boxes,
+            window,
+        } = query;
         if self.0 == 0 {
             Ok(None)
         } else {
-            context.simd.run(SmallWindow { context, boxes, trees, window, most: self.0 })
+            context.simd.run(SmallWindow {
+                context,
+                boxes,
+                trees,
+                window,
+                most: self.0,
+            })
         }
     }
 }

@@ -31,16 +31,29 @@ impl Frozen {
         strategy: Strategy,
         delta: f64,
     ) -> Result<Self, Error> {
-        let (boxes, members) = candidates::read(job.stage(0.0, READING_SHARE), input, &rules, given)?;
+        let (boxes, members) =
+            candidates::read(job.stage(0.0, READING_SHARE), input, &rules, given)?;
         let job = job.stage(READING_SHARE, 1.0);
         let engine = if rules.have_tests() {
-            let pairs = candidates::list(job.stage(0.0, TESTING_SHARE), &boxes, &rules, given.filter)?;
-            let listed = Listed::build(job.stage(TESTING_SHARE, 1.0), &boxes, members.members(), &rules, pairs);
+            let pairs =
+                candidates::list(job.stage(0.0, TESTING_SHARE), &boxes, &rules, given.filter)?;
+            let listed = Listed::build(
+                job.stage(TESTING_SHARE, 1.0),
+                &boxes,
+                members.members(),
+                &rules,
+                pairs,
+            );
             Engine::Listed(listed.map_err(|failure| job.error(failure))?)
         } else {
             Engine::build(job, &boxes, members, strategy, delta)?
         };
-        Ok(Self { boxes, delta, engine, rules })
+        Ok(Self {
+            boxes,
+            delta,
+            engine,
+            rules,
+        })
     }
 
     pub fn strategy(&self) -> Strategy {
@@ -49,13 +62,20 @@ impl Frozen {
 
     /// All the pairs, if the rules have tests.
     pub(super) fn tested_pairs(&self) -> Option<&StoredPairs> {
-        if let Engine::Listed(listed) = &self.engine { Some(&listed.pairs) } else { None }
+        if let Engine::Listed(listed) = &self.engine {
+            Some(&listed.pairs)
+        } else {
+            None
+        }
     }
 
     /// Whether boxes from a file are of the kind that the rules make.
     pub(super) fn could_hold(&self, boxes: &Boxes) -> bool {
         (boxes.dims, boxes.open) == (self.boxes.dims, self.boxes.open)
-            && boxes.has_columns(self.rules.sides.hide_maxima(), self.rules.grouping.is_some())
+            && boxes.has_columns(
+                self.rules.sides.hide_maxima(),
+                self.rules.grouping.is_some(),
+            )
     }
 }
 
@@ -65,7 +85,9 @@ fn load_first_engine(reader: &mut Reader) -> Result<Engine, Error> {
         return Auto::load(reader).map(Engine::Auto);
     }
     match <[bool; 2]>::load(reader)? {
-        [false, true] => Paper::load(reader).map(Guaranteed::without_table).map(Engine::Guaranteed),
+        [false, true] => Paper::load(reader)
+            .map(Guaranteed::without_table)
+            .map(Engine::Guaranteed),
         _ => damaged("its directory names an unknown kind of part"),
     }
 }
@@ -80,13 +102,26 @@ impl Stored for Frozen {
 
     fn load(reader: &mut Reader) -> Result<Self, Error> {
         let (boxes, delta) = (Boxes::load(reader)?, f64::load(reader)?);
-        let engine = if reader.version == 1 { load_first_engine(reader)? } else { Engine::load(reader)? };
+        let engine = if reader.version == 1 {
+            load_first_engine(reader)?
+        } else {
+            Engine::load(reader)?
+        };
         let mut rules: Rules = reader.since(2)?;
         rules.sides.open = boxes.open;
-        let frozen = Self { boxes, delta, engine, rules };
+        let frozen = Self {
+            boxes,
+            delta,
+            engine,
+            rules,
+        };
         let sound = frozen.could_hold(&frozen.boxes)
             && rules.have_tests() == frozen.tested_pairs().is_some()
             && (1.0 / frozen.boxes.dims.max(2) as f64..1.0).contains(&delta);
-        if sound { Ok(frozen) } else { damaged("its rules do not agree with its parts") }
+        if sound {
+            Ok(frozen)
+        } else {
+            damaged("its rules do not agree with its parts")
+        }
     }
 }

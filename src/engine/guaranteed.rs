@@ -59,34 +59,65 @@ impl Guaranteed {
                 return Front::build(job, boxes, members, delta);
             }
             let taken = size_of::<Frozen>() + Size::of(boxes).memory + Size::of(&paper).memory;
-            let room = n.saturating_mul((BYTES_PER_LEVEL * n.ilog2() as usize).min(MOST_BYTES)).saturating_sub(taken);
-            if sampled_pairs(job, boxes, members, &paper)?.is_none_or(|pairs| pairs > room / BYTES_PER_PAIR) {
+            let room = n
+                .saturating_mul((BYTES_PER_LEVEL * n.ilog2() as usize).min(MOST_BYTES))
+                .saturating_sub(taken);
+            if sampled_pairs(job, boxes, members, &paper)?
+                .is_none_or(|pairs| pairs > room / BYTES_PER_PAIR)
+            {
                 return Ok(None);
             }
-            Ok(Front::build(job, boxes, members, delta)?.filter(|front| Size::of(front).memory <= room))
+            Ok(Front::build(job, boxes, members, delta)?
+                .filter(|front| Size::of(front).memory <= room))
         };
-        let front = if_it_fits(front()).map_err(|failure| job.error(failure))?.flatten();
+        let front = if_it_fits(front())
+            .map_err(|failure| job.error(failure))?
+            .flatten();
         Ok(Self { paper, front })
     }
 }
 
 /// About how many pairs the table would hold, or nothing if no box of the sample is light. It spares building a table
 /// that would only be dropped.
-fn sampled_pairs(job: Job, boxes: &Boxes, members: Members, paper: &Paper) -> Fallible<Option<usize>> {
+fn sampled_pairs(
+    job: Job,
+    boxes: &Boxes,
+    members: Members,
+    paper: &Paper,
+) -> Fallible<Option<usize>> {
     const SAMPLE: usize = 128;
-    let (context, n, own) = (Context::new(job.simd()), members.total(), usize::from(members.count() == 1));
+    let (context, n, own) = (
+        Context::new(job.simd()),
+        members.total(),
+        usize::from(members.count() == 1),
+    );
     let (most, mut found) = (light_cap(job, boxes.dims) + own, job.buf());
     // A light box's number of partners, and one of them.
     let mut partners = |id: u32| {
-        let (set, window) = (members.opposite(boxes.set_of(id)), &boxes.entry(id).window());
+        let (set, window) = (
+            members.opposite(boxes.set_of(id)),
+            &boxes.entry(id).window(),
+        );
         found.clear();
-        paper.search(&context, boxes, Probe { set, window, group: None, most }, &mut found)?;
+        paper.search(
+            &context,
+            boxes,
+            Probe {
+                set,
+                window,
+                group: None,
+                most,
+            },
+            &mut found,
+        )?;
         let other = found.iter().copied().find(|&other| other != id);
         Ok((found.len() <= most).then_some((found.len().saturating_sub(own), other)))
     };
     let mut halves = None;
     for at in (0..SAMPLE).map(|turn| (turn as u64 * n as u64 / SAMPLE as u64) as usize + turn % 2) {
-        let id = at.checked_sub(members.a.len()).map_or_else(|| members.a[at], |at| members[1][at]);
+        let id = at
+            .checked_sub(members.a.len())
+            .map_or_else(|| members.a[at], |at| members[1][at]);
         if let Some((count, other)) = partners(id)? {
             // Two light boxes share their pair.
             let shared = other.map(&mut partners).transpose()?.flatten().is_some();
@@ -108,11 +139,24 @@ impl Front {
             return Ok(None);
         }
         let table = PairTable::build(job.stage(0.6, 1.0), boxes, &scale, pairs)?;
-        let heavy = (!heavy.hold_no_pair()).then(|| BoxTrees::build(job, keys, Scale::fit(job, keys, heavy)?, heavy));
+        let heavy = (!heavy.hold_no_pair())
+            .then(|| BoxTrees::build(job, keys, Scale::fit(job, keys, heavy)?, heavy));
         // The grid's bound allows n^(1-δ) steps. A power of two near that is the same on every CPU.
-        let grid_credit = if boxes.dims > 2 { 1 << (f64::from(n.ilog2()) * (1.0 - delta)) as u32 } else { 0 };
-        let credit = job.tuning().first_credit.unwrap_or(CREDIT_PER_LEVEL * n.ilog2() + grid_credit);
-        Ok(Some(Self { scale, table, heavy: heavy.transpose()?, credit }))
+        let grid_credit = if boxes.dims > 2 {
+            1 << (f64::from(n.ilog2()) * (1.0 - delta)) as u32
+        } else {
+            0
+        };
+        let credit = job
+            .tuning()
+            .first_credit
+            .unwrap_or(CREDIT_PER_LEVEL * n.ilog2() + grid_credit);
+        Ok(Some(Self {
+            scale,
+            table,
+            heavy: heavy.transpose()?,
+            credit,
+        }))
     }
 }
 
@@ -124,9 +168,19 @@ impl Task for MayHoldHeavyPair<'_> {
 
     #[inline(always)]
     fn run<K: Kernel>(self, kernel: K) -> bool {
-        let Self(heavy, Query { context, boxes, window }, credit) = self;
-        let (shape, left) =
-            (heavy.scale.window_with(kernel, window, boxes.dims), std::cell::Cell::new(i64::from(credit / 4)));
+        let Self(
+            heavy,
+            Query {
+                context,
+                boxes,
+                window,
+            },
+            credit,
+        ) = self;
+        let (shape, left) = (
+            heavy.scale.window_with(kernel, window, boxes.dims),
+            std::cell::Cell::new(i64::from(credit / 4)),
+        );
         let admit = |_: &_| {
             context.count(1);
             left.set(left.get() - 1);
@@ -134,11 +188,15 @@ impl Task for MayHoldHeavyPair<'_> {
         };
         let needed = 3 - heavy.sets.count() as u32;
         for set in heavy.sets.iter() {
-            let (mut descent, mut met) = (Descent::new(kernel, &set.tree, boxes.dims, &shape, 0), 0);
+            let (mut descent, mut met) =
+                (Descent::new(kernel, &set.tree, boxes.dims, &shape, 0), 0);
             while met < needed
                 && let Some((leaf, _)) = descent.next(kernel, &set.tree, boxes.dims, &shape, admit)
             {
-                met += kernel.hits(set.tree.node(0, leaf, boxes.dims), &shape).maybe.count_ones();
+                met += kernel
+                    .hits(set.tree.node(0, leaf, boxes.dims), &shape)
+                    .maybe
+                    .count_ones();
             }
             if met < needed {
                 return left.get() < 0;
@@ -158,19 +216,39 @@ impl Method for Guaranteed {
     }
 
     fn stored_pairs(&self) -> usize {
-        self.front.as_ref().map_or(0, |front| front.table.all().len())
+        self.front
+            .as_ref()
+            .map_or(0, |front| front.table.all().len())
     }
 
-    fn search(&self, context: &Context, boxes: &Boxes, probe: Probe, found: &mut Buf<u32>) -> Fallible {
+    fn search(
+        &self,
+        context: &Context,
+        boxes: &Boxes,
+        probe: Probe,
+        found: &mut Buf<u32>,
+    ) -> Fallible {
         self.paper.search(context, boxes, probe, found)
     }
 
     #[inline(always)]
     fn table<'a>(&'a self, query: Query<'a>) -> Option<TableQuery<'a>> {
-        let Front { scale, table, heavy, credit } = self.front.as_ref()?;
-        let lacks_a_pair =
-            heavy.as_ref().is_some_and(|heavy| query.context.simd.run(MayHoldHeavyPair(heavy, query, *credit)));
-        (!lacks_a_pair).then(|| TableQuery { credit: (*credit).into(), ..query.of_table(scale, table) })
+        let Front {
+            scale,
+            table,
+            heavy,
+            credit,
+        } = self.front.as_ref()?;
+        let lacks_a_pair = heavy.as_ref().is_some_and(|heavy| {
+            query
+                .context
+                .simd
+                .run(MayHoldHeavyPair(heavy, query, *credit))
+        });
+        (!lacks_a_pair).then(|| TableQuery {
+            credit: (*credit).into(),
+            ..query.of_table(scale, table)
+        })
     }
 
     #[inline(always)]
@@ -186,11 +264,17 @@ impl Method for Guaranteed {
         let mut given = std::mem::take(&mut steps.given);
         if given.is_empty() {
             given = PairSet::with_room_for(steps.table_gave)?;
-            self.table(query).map(|table| each_stored(table, |pairs| given.extend(pairs)));
+            self.table(query)
+                .map(|table| each_stored(table, |pairs| given.extend(pairs)));
         }
         let (mut remainder, offset) = (std::mem::take(&mut steps.remainder), query.boxes.offset());
         let is_new = |seed, partner| !given.contains(Pair::of(seed, partner, offset));
-        let more = remainder.step(query.context, runs, |runs| self.paper.step(query, steps, runs), is_new);
+        let more = remainder.step(
+            query.context,
+            runs,
+            |runs| self.paper.step(query, steps, runs),
+            is_new,
+        );
         (steps.given, steps.remainder) = (given, remainder);
         more
     }

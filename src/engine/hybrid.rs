@@ -32,8 +32,16 @@ pub(super) fn is_crowded(job: Job, keys: Keys, heavy: Members) -> Fallible<bool>
         let stride = others.len().div_ceil(OTHERS);
         for &id in heavy[set].iter().step_by(heavy.total().div_ceil(BOXES)) {
             job.tick()?;
-            let met = others.iter().step_by(stride).filter(|&&other| keys.meets(other, keys.of(id))).count();
-            votes += if met.saturating_sub(1) * stride >= CROWD { 1 } else { -1 };
+            let met = others
+                .iter()
+                .step_by(stride)
+                .filter(|&&other| keys.meets(other, keys.of(id)))
+                .count();
+            votes += if met.saturating_sub(1) * stride >= CROWD {
+                1
+            } else {
+                -1
+            };
         }
     }
     Ok(votes > 0)
@@ -53,7 +61,11 @@ impl Hybrid {
     /// The table that `new` takes.
     pub fn leaves(job: Job, boxes: &Boxes, trees: &BoxTrees) -> Fallible<Array<u32>> {
         let mut leaves = job.zeros(boxes.keys().count())?;
-        for (entry, &id) in trees.sets.iter().flat_map(|set| set.ids().iter().enumerate()) {
+        for (entry, &id) in trees
+            .sets
+            .iter()
+            .flat_map(|set| set.ids().iter().enumerate())
+        {
             job.tick_at(entry)?;
             leaves[id as usize] = (entry / LANES) as u32;
         }
@@ -61,14 +73,23 @@ impl Hybrid {
     }
 
     pub fn new(job: Job, trees: BoxTrees, leaves: Array<u32>, planar: Planar) -> Self {
-        Self { trees, leaves, first_credit: job.tuning().first_credit.unwrap_or(FIRST_CREDIT), planar }
+        Self {
+            trees,
+            leaves,
+            first_credit: job.tuning().first_credit.unwrap_or(FIRST_CREDIT),
+            planar,
+        }
     }
 
     pub fn count(&self, query: Query, counting: Counting) -> Fallible<u64> {
         if counting.among.is_none() {
             let sets = self.trees.sets.iter();
-            let earnable = sets.map(|set| set.tree.count.saturating_mul(COUNTING_CREDIT_PER_BOX)).sum();
-            let mut sweep = query.sweep(&self.trees).on_credit(self.first_credit, earnable);
+            let earnable = sets
+                .map(|set| set.tree.count.saturating_mul(COUNTING_CREDIT_PER_BOX))
+                .sum();
+            let mut sweep = query
+                .sweep(&self.trees)
+                .on_credit(self.first_credit, earnable);
             let count = sweep.count(query.context, query.boxes, &self.trees)?;
             if !sweep.gave_up() {
                 return Ok(count);
@@ -79,18 +100,35 @@ impl Hybrid {
 
     /// Adds some runs, and says whether there may be more.
     pub fn step(&self, query: Query, steps: &mut Steps, runs: &mut Runs) -> Fallible<bool> {
-        let sweep =
-            steps.sweep.get_or_insert_with(|| query.sweep(&self.trees).on_credit(self.first_credit, usize::MAX));
+        let sweep = steps.sweep.get_or_insert_with(|| {
+            query
+                .sweep(&self.trees)
+                .on_credit(self.first_credit, usize::MAX)
+        });
         if !sweep.gave_up() {
-            let more = sweep.list(query.context, query.boxes, &self.trees, &mut runs.pairs, Runs::ENOUGH)?;
+            let more = sweep.list(
+                query.context,
+                query.boxes,
+                &self.trees,
+                &mut runs.pairs,
+                Runs::ENOUGH,
+            )?;
             return Ok(more || sweep.gave_up());
         }
-        let mut planar = |runs: &mut Runs| step_planar(&self.planar, query, &mut steps.planar, runs);
-        let Some(last_given) = sweep.last_given() else { return planar(runs) };
+        let mut planar =
+            |runs: &mut Runs| step_planar(&self.planar, query, &mut steps.planar, runs);
+        let Some(last_given) = sweep.last_given() else {
+            return planar(runs);
+        };
         // The sweep takes pairs of leaves in order: set A's leaf first, or within one set the earlier.
         let is_new = |one: u32, other: u32| {
-            let [low, high] = [one.min(other), one.max(other)].map(|id| self.leaves.at(id as usize) as usize);
-            (if query.boxes.set_count() > 1 { [low, high] } else { [low.min(high), low.max(high)] }) > last_given
+            let [low, high] =
+                [one.min(other), one.max(other)].map(|id| self.leaves.at(id as usize) as usize);
+            (if query.boxes.set_count() > 1 {
+                [low, high]
+            } else {
+                [low.min(high), low.max(high)]
+            }) > last_given
         };
         steps.remainder.step(query.context, runs, planar, is_new)
     }

@@ -25,15 +25,38 @@ stored! {
 
 impl StoredPairs {
     /// Stores pairs that have places.
-    pub fn placed(job: Job, pairs: &[Pair], places: Keys, rules: &Rules, sets: usize) -> Fallible<Self> {
+    pub fn placed(
+        job: Job,
+        pairs: &[Pair],
+        places: Keys,
+        rules: &Rules,
+        sets: usize,
+    ) -> Fallible<Self> {
         let (job, by_box) = (job.sized(pairs.len()), by_box(job, pairs, rules, sets)?);
         // Only a forged file holds keys that no double has.
-        let sound = |&at: &u32| places.of(at).iter().all(|key| (-INFINITY..=INFINITY).contains(key));
+        let sound = |&at: &u32| {
+            places
+                .of(at)
+                .iter()
+                .all(|key| (-INFINITY..=INFINITY).contains(key))
+        };
         let mut positions = job.with_capacity(pairs.len())?;
         positions.push_all((0..pairs.len() as u32).filter(sound))?;
-        let scale = Scale::fit(job, places, Members { a: &positions, b: None })?;
+        let scale = Scale::fit(
+            job,
+            places,
+            Members {
+                a: &positions,
+                b: None,
+            },
+        )?;
         let (table, places) = PairTable::build_placed(job, &scale, pairs, places, &positions)?;
-        Ok(Self { scale, table, places, by_box })
+        Ok(Self {
+            scale,
+            table,
+            places,
+            by_box,
+        })
     }
 
     pub fn pairs(&self) -> &[Pair] {
@@ -42,12 +65,17 @@ impl StoredPairs {
 
     #[inline(always)]
     pub fn query<'a>(&'a self, query: Query<'a>) -> TableQuery<'a> {
-        TableQuery { places: &self.places, ..query.of_table(&self.scale, &self.table) }
+        TableQuery {
+            places: &self.places,
+            ..query.of_table(&self.scale, &self.table)
+        }
     }
 
     pub fn partners(&self, context: &Context, slot: Slot) -> impl Iterator<Item = Slot> {
         let from = &self.by_box[context.search(&self.by_box, |pair| pair[0] < slot)..];
-        from.iter().take_while(move |pair| pair[0] == slot).map(|pair| pair[1])
+        from.iter()
+            .take_while(move |pair| pair[0] == slot)
+            .map(|pair| pair[1])
     }
 }
 
@@ -72,24 +100,58 @@ stored! {
 }
 
 impl Listed {
-    pub fn build(job: Job, boxes: &Boxes, members: Members, rules: &Rules, list: PairList) -> Fallible<Self> {
+    pub fn build(
+        job: Job,
+        boxes: &Boxes,
+        members: Members,
+        rules: &Rules,
+        list: PairList,
+    ) -> Fallible<Self> {
         let PairList { mut pairs, places } = list;
         let (keys, offset, sets) = (boxes.keys(), boxes.offset(), boxes.set_count());
         let table_share = pairs.len() as f32 / (pairs.len() + members.total()).max(1) as f32;
         let is_overlap = |(pair, place): (&Pair, &[Key])| {
-            overlap(keys.of(pair.first), keys.of(pair.second.wrapping_add(offset))).eq(place.iter().copied())
+            overlap(
+                keys.of(pair.first),
+                keys.of(pair.second.wrapping_add(offset)),
+            )
+            .eq(place.iter().copied())
         };
         let table_job = job.stage(0.0, table_share);
-        let pairs = if pairs.iter().zip(places.chunks_exact(2 * boxes.dims)).all(is_overlap) {
+        let pairs = if pairs
+            .iter()
+            .zip(places.chunks_exact(2 * boxes.dims))
+            .all(is_overlap)
+        {
             drop(places);
-            let (by_box, scale) = (by_box(job, &pairs, rules, sets)?, Scale::fit(job, keys, members)?);
+            let (by_box, scale) = (
+                by_box(job, &pairs, rules, sets)?,
+                Scale::fit(job, keys, members)?,
+            );
             pairs.iter_mut().for_each(|pair| pair.second += offset);
             let table = PairTable::build(table_job, boxes, &scale, pairs)?;
-            StoredPairs { scale, table, places: Array::default(), by_box }
+            StoredPairs {
+                scale,
+                table,
+                places: Array::default(),
+                by_box,
+            }
         } else {
-            StoredPairs::placed(table_job, &pairs, Keys { all: &places, dims: boxes.dims }, rules, sets)?
+            StoredPairs::placed(
+                table_job,
+                &pairs,
+                Keys {
+                    all: &places,
+                    dims: boxes.dims,
+                },
+                rules,
+                sets,
+            )?
         };
-        Ok(Self { finder: Finder::build(job.stage(table_share, 1.0), boxes, members, rules)?, pairs })
+        Ok(Self {
+            finder: Finder::build(job.stage(table_share, 1.0), boxes, members, rules)?,
+            pairs,
+        })
     }
 }
 
@@ -111,7 +173,13 @@ impl Method for Listed {
         Some(self.pairs.query(query))
     }
 
-    fn search(&self, context: &Context, boxes: &Boxes, probe: Probe, found: &mut Buf<u32>) -> Fallible {
+    fn search(
+        &self,
+        context: &Context,
+        boxes: &Boxes,
+        probe: Probe,
+        found: &mut Buf<u32>,
+    ) -> Fallible {
         self.finder.search(context, boxes, probe, found)
     }
 }

@@ -51,8 +51,20 @@ struct Query<'a> {
 impl<'a> Query<'a> {
     #[inline(always)]
     fn of_table(self, scale: &'a Scale, table: &'a PairTable) -> TableQuery<'a> {
-        let Self { context, boxes, window } = self;
-        TableQuery { context, boxes, scale, table, window, places: &[], credit: TableQuery::UNLIMITED }
+        let Self {
+            context,
+            boxes,
+            window,
+        } = self;
+        TableQuery {
+            context,
+            boxes,
+            scale,
+            table,
+            window,
+            places: &[],
+            credit: TableQuery::UNLIMITED,
+        }
     }
 }
 
@@ -65,7 +77,13 @@ trait Method {
     fn stored_pairs(&self) -> usize;
 
     /// Adds the internal ids of the boxes that a probe asks for, to an empty list.
-    fn search(&self, context: &Context, boxes: &Boxes, probe: Probe, found: &mut Buf<u32>) -> Fallible;
+    fn search(
+        &self,
+        context: &Context,
+        boxes: &Boxes,
+        probe: Probe,
+        found: &mut Buf<u32>,
+    ) -> Fallible;
 
     /// The whole answer, if this window has a way to it that is shorter than the two stages.
     #[inline(always)]
@@ -129,7 +147,13 @@ impl Method for Engine {
         each!(self, engine => engine.stored_pairs())
     }
 
-    fn search(&self, context: &Context, boxes: &Boxes, probe: Probe, found: &mut Buf<u32>) -> Fallible {
+    fn search(
+        &self,
+        context: &Context,
+        boxes: &Boxes,
+        probe: Probe,
+        found: &mut Buf<u32>,
+    ) -> Fallible {
         each!(self, engine => engine.search(context, boxes, probe, found))
     }
 
@@ -159,10 +183,20 @@ impl Method for Engine {
 
 impl Engine {
     /// The engine of a strategy, for which any two `members` that meet are a pair.
-    fn build(job: Job, boxes: &Boxes, members: Sets<Buf<u32>>, strategy: Strategy, delta: f64) -> Result<Self, Error> {
+    fn build(
+        job: Job,
+        boxes: &Boxes,
+        members: Sets<Buf<u32>>,
+        strategy: Strategy,
+        delta: f64,
+    ) -> Result<Self, Error> {
         match strategy {
-            Strategy::Auto => Auto::build(job, boxes, members).map(Self::Auto).map_err(|failure| job.error(failure)),
-            Strategy::Guaranteed => Guaranteed::build(job, boxes, members.members(), delta).map(Self::Guaranteed),
+            Strategy::Auto => Auto::build(job, boxes, members)
+                .map(Self::Auto)
+                .map_err(|failure| job.error(failure)),
+            Strategy::Guaranteed => {
+                Guaranteed::build(job, boxes, members.members(), delta).map(Self::Guaranteed)
+            }
             Strategy::Paper => Paper::build(job, boxes, members.members(), delta).map(Self::Paper),
         }
     }

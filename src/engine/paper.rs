@@ -19,7 +19,9 @@ stored! {
 impl Paper {
     pub fn build(job: Job, boxes: &Boxes, members: Members, delta: f64) -> Result<Self, Error> {
         match boxes.dims {
-            ..=2 => plane(job, boxes, members).map(Self::Planar).map_err(|failure| job.error(failure)),
+            ..=2 => plane(job, boxes, members)
+                .map(Self::Planar)
+                .map_err(|failure| job.error(failure)),
             _ => Grid::build(job, boxes.keys(), members, delta).map(Self::Grid),
         }
     }
@@ -30,20 +32,33 @@ pub(super) fn plane(job: Job, boxes: &Boxes, members: Members) -> Fallible<Plana
 }
 
 pub(super) fn planar_guarantee(sets: usize) -> Guarantee {
-    if sets == 1 { Guarantee::Logarithmic } else { Guarantee::LogarithmicPerPair }
+    if sets == 1 {
+        Guarantee::Logarithmic
+    } else {
+        Guarantee::LogarithmicPerPair
+    }
 }
 
 pub(super) fn step_planar(
     planar: &Planar,
-    Query { context, window, .. }: Query,
+    Query {
+        context, window, ..
+    }: Query,
     state: &mut Option<PlanarQuery>,
     runs: &mut Runs,
 ) -> Fallible<bool> {
-    state.get_or_insert_with(|| PlanarQuery::new(context, planar, window, Purpose::Pairs)).step(context, planar, runs)
+    state
+        .get_or_insert_with(|| PlanarQuery::new(context, planar, window, Purpose::Pairs))
+        .step(context, planar, runs)
 }
 
 pub(super) fn count_planar(planar: &Planar, query: Query, counting: Counting) -> Fallible<u64> {
-    planar.count(query.context, query.boxes.keys(), query.window, counting.among)
+    planar.count(
+        query.context,
+        query.boxes.keys(),
+        query.window,
+        counting.among,
+    )
 }
 
 impl Method for Paper {
@@ -62,10 +77,25 @@ impl Method for Paper {
         0
     }
 
-    fn search(&self, context: &Context, boxes: &Boxes, probe: Probe, found: &mut Buf<u32>) -> Fallible {
+    fn search(
+        &self,
+        context: &Context,
+        boxes: &Boxes,
+        probe: Probe,
+        found: &mut Buf<u32>,
+    ) -> Fallible {
         match self {
-            Self::Planar(planar) => planar.search(context, probe.set, probe.window, found, probe.most).map(drop),
-            Self::Grid(grid) => grid.search(context, boxes.keys(), probe.set, probe.window, found, probe.most),
+            Self::Planar(planar) => planar
+                .search(context, probe.set, probe.window, found, probe.most)
+                .map(drop),
+            Self::Grid(grid) => grid.search(
+                context,
+                boxes.keys(),
+                probe.set,
+                probe.window,
+                found,
+                probe.most,
+            ),
         }
     }
 
@@ -78,7 +108,11 @@ impl Method for Paper {
     }
 
     fn step(&self, query: Query, steps: &mut Steps, runs: &mut Runs) -> Fallible<bool> {
-        let Query { context, boxes, window } = query;
+        let Query {
+            context,
+            boxes,
+            window,
+        } = query;
         match self {
             Self::Planar(planar) => step_planar(planar, query, &mut steps.planar, runs),
             Self::Grid(grid) => {

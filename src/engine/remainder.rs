@@ -28,9 +28,17 @@ impl Remainder {
                 self.finished = !source(&mut self.unfiltered)?;
                 continue;
             };
-            let (partners, start) = (self.unfiltered.partners.get(seed.partners).unwrap_or(&[]), runs.partners.len());
+            let (partners, start) = (
+                self.unfiltered.partners.get(seed.partners).unwrap_or(&[]),
+                runs.partners.len(),
+            );
             context.count(partners.len());
-            runs.partners.push_all(partners.iter().copied().filter(|&partner| is_new(seed.id, partner)))?;
+            runs.partners.push_all(
+                partners
+                    .iter()
+                    .copied()
+                    .filter(|&partner| is_new(seed.id, partner)),
+            )?;
             runs.end_seed(seed.id, start)?;
         }
         Ok(true)
@@ -46,7 +54,10 @@ pub(super) struct PairSet {
 
 impl PairSet {
     pub fn with_room_for(room: usize) -> Fallible<Self> {
-        Ok(Self { cells: Buf::default().into_zeros((2 * room + 2).next_power_of_two())?, room })
+        Ok(Self {
+            cells: Buf::default().into_zeros((2 * room + 2).next_power_of_two())?,
+            room,
+        })
     }
 
     pub fn is_empty(&self) -> bool {
@@ -56,7 +67,8 @@ impl PairSet {
     /// The pair's bits, and the cell that holds them or else the free one where they belong.
     fn find(&self, pair: Pair) -> (u64, usize) {
         let (bits, mask) = (!bytemuck::cast::<Pair, u64>(pair), self.cells.len() - 1);
-        let mut at = ((bits ^ bits >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - mask.count_ones())) as usize;
+        let mut at = ((bits ^ bits >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+            >> (64 - mask.count_ones())) as usize;
         while self.cells[at] != 0 && self.cells[at] != bits {
             at = (at + 1) & mask;
         }

@@ -50,7 +50,10 @@ pub(crate) enum Filter<'a> {
     Caller(&'a (dyn Fn(Candidates) -> ControlFlow<()> + Sync)),
     /// One of the library's own, which may use the job's threads. It has closed boxes and no margin. It is given blank
     /// places, and sets that of each pair it keeps to a box within their overlap.
-    #[cfg_attr(not(feature = "shapes"), expect(dead_code, reason = "only shapes have one"))]
+    #[cfg_attr(
+        not(feature = "shapes"),
+        expect(dead_code, reason = "only shapes have one")
+    )]
     Library(&'a (dyn Fn(Job, Candidates) -> Fallible + Sync)),
 }
 
@@ -96,8 +99,11 @@ impl Rules {
     /// Whether two boxes that meet pass every test but the filter.
     #[inline]
     pub fn admit(&self, one: Entry, other: Entry) -> bool {
-        self.grouping.is_none_or(|grouping| (one.group == other.group) == (grouping == Grouping::Same))
-            && self.min_overlap.is_none_or(|(measure, least)| overlap_reaches(one, other, measure, least))
+        self.grouping
+            .is_none_or(|grouping| (one.group == other.group) == (grouping == Grouping::Same))
+            && self
+                .min_overlap
+                .is_none_or(|(measure, least)| overlap_reaches(one, other, measure, least))
     }
 }
 
@@ -120,20 +126,35 @@ fn overlap_reaches(one: Entry, other: Entry, measure: Measure, least: f64) -> bo
 impl Stored for Rules {
     fn save(&self, writer: &mut dyn Writer) -> io::Result<()> {
         self.sides.save(writer)?;
-        self.grouping.map(|grouping| grouping == Grouping::Same).save(writer)?;
-        self.min_overlap.map(|(measure, least)| [measure as u64, least.to_bits()]).save(writer)?;
+        self.grouping
+            .map(|grouping| grouping == Grouping::Same)
+            .save(writer)?;
+        self.min_overlap
+            .map(|(measure, least)| [measure as u64, least.to_bits()])
+            .save(writer)?;
         self.filtered.save(writer)
     }
 
     fn load(reader: &mut Reader) -> Result<Self, Error> {
         let sides = Sides::load(reader)?;
-        let grouping = Option::load(reader)?.map(|same| if same { Grouping::Same } else { Grouping::Different });
+        let grouping = Option::load(reader)?.map(|same| {
+            if same {
+                Grouping::Same
+            } else {
+                Grouping::Different
+            }
+        });
         let min_overlap = match Option::<[u64; 2]>::load(reader)? {
             None => None,
             Some([0, least]) => Some((Measure::Iou, f64::from_bits(least))),
             Some([1, least]) => Some((Measure::OfSmaller, f64::from_bits(least))),
             Some(_) => return damaged("its least overlap has an unknown measure"),
         };
-        Ok(Self { sides, grouping, min_overlap, filtered: bool::load(reader)? })
+        Ok(Self {
+            sides,
+            grouping,
+            min_overlap,
+            filtered: bool::load(reader)?,
+        })
     }
 }

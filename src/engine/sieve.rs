@@ -20,14 +20,26 @@ pub(super) struct PairList {
 
 impl PairList {
     pub fn new(job: Job) -> Self {
-        Self { pairs: job.buf(), places: job.buf() }
+        Self {
+            pairs: job.buf(),
+            places: job.buf(),
+        }
     }
 }
 
 /// The keys of the overlap of two boxes.
 #[inline]
-pub(super) fn overlap<'a>(one: &'a [Key], other: &'a [Key]) -> impl ExactSizeIterator<Item = Key> + 'a {
-    (0..one.len()).map(|at| if at < one.len() / 2 { one[at].max(other[at]) } else { one[at].min(other[at]) })
+pub(super) fn overlap<'a>(
+    one: &'a [Key],
+    other: &'a [Key],
+) -> impl ExactSizeIterator<Item = Key> + 'a {
+    (0..one.len()).map(|at| {
+        if at < one.len() / 2 {
+            one[at].max(other[at])
+        } else {
+            one[at].min(other[at])
+        }
+    })
 }
 
 pub(super) struct Sieve<'a> {
@@ -52,11 +64,26 @@ impl<'a> Sieve<'a> {
         let filter_has_places = filter.is_some() && rules.sides.margin.is_none();
         let (list, overlaps, places, keep) = (PairList::new(job), job.buf(), job.buf(), job.buf());
         let keeps_places = filter_has_places;
-        Self { job, rules, filter, dims, filter_has_places, keeps_places, list, passed: 0, overlaps, places, keep }
+        Self {
+            job,
+            rules,
+            filter,
+            dims,
+            filter_has_places,
+            keeps_places,
+            list,
+            passed: 0,
+            overlaps,
+            places,
+            keep,
+        }
     }
 
     pub fn keeping_places(self) -> Self {
-        Self { keeps_places: true, ..self }
+        Self {
+            keeps_places: true,
+            ..self
+        }
     }
 
     /// Then no overlap is worked out for a waiting pair, which would be work on one thread for nothing.
@@ -70,18 +97,32 @@ impl<'a> Sieve<'a> {
         if !self.rules.admit(one, other) {
             return Ok(());
         }
-        self.add(pair, one, other).map_err(|failure| self.job.error(failure))?;
-        if self.list.pairs.len() - self.passed >= BATCH { self.ask_filter() } else { Ok(()) }
+        self.add(pair, one, other)
+            .map_err(|failure| self.job.error(failure))?;
+        if self.list.pairs.len() - self.passed >= BATCH {
+            self.ask_filter()
+        } else {
+            Ok(())
+        }
     }
 
     /// Whether a pair can be offered without its boxes.
     pub fn needs_only_ids(&self) -> bool {
-        self.filter_sets_places() && self.rules.grouping.is_none() && self.rules.min_overlap.is_none()
+        self.filter_sets_places()
+            && self.rules.grouping.is_none()
+            && self.rules.min_overlap.is_none()
     }
 
     pub fn offer_ids(&mut self, pairs: &[Pair]) -> Result<(), Error> {
-        self.list.pairs.extend_from_slice(pairs).map_err(|failure| self.job.error(failure))?;
-        if self.list.pairs.len() - self.passed >= BATCH_FOR_THREADS { self.ask_filter() } else { Ok(()) }
+        self.list
+            .pairs
+            .extend_from_slice(pairs)
+            .map_err(|failure| self.job.error(failure))?;
+        if self.list.pairs.len() - self.passed >= BATCH_FOR_THREADS {
+            self.ask_filter()
+        } else {
+            Ok(())
+        }
     }
 
     #[inline]
@@ -94,7 +135,8 @@ impl<'a> Sieve<'a> {
             self.list.places.extend(overlap(one.keys, other.keys))?;
         }
         if self.filter_has_places {
-            let side = |at| if at < dims { Key::max } else { Key::min }(one.given(at), other.given(at));
+            let side =
+                |at| if at < dims { Key::max } else { Key::min }(one.given(at), other.given(at));
             self.overlaps.extend((0..2 * dims).map(side))?;
         }
         self.list.pairs.push(pair)
@@ -102,7 +144,11 @@ impl<'a> Sieve<'a> {
 
     /// Settles the waiting pairs.
     pub fn ask_filter(&mut self) -> Result<(), Error> {
-        let (first, waiting, width) = (self.passed, self.list.pairs.len() - self.passed, 2 * self.dims);
+        let (first, waiting, width) = (
+            self.passed,
+            self.list.pairs.len() - self.passed,
+            2 * self.dims,
+        );
         let Some(filter) = self.filter.filter(|_| waiting > 0) else {
             self.passed += waiting;
             return Ok(());
@@ -111,12 +157,20 @@ impl<'a> Sieve<'a> {
         self.keep.clear();
         self.places.clear();
         let asked = self.keep.resize(waiting, true).and_then(|()| {
-            self.places.extend(self.overlaps.iter().map(|&key| value_of(key)))?;
+            self.places
+                .extend(self.overlaps.iter().map(|&key| value_of(key)))?;
             if filter_sets_places {
                 self.places.resize(waiting * width, 0.0)?;
             }
             let places = self.filter_has_places.then_some(&mut self.places[..]);
-            filter.ask(self.job, Candidates { pairs: &self.list.pairs[first..], keep: &mut self.keep, places })
+            filter.ask(
+                self.job,
+                Candidates {
+                    pairs: &self.list.pairs[first..],
+                    keep: &mut self.keep,
+                    places,
+                },
+            )
         });
         asked.map_err(|failure| self.job.error(failure))?;
         for at in (0..waiting).filter(|&at| self.keep[at]) {
@@ -124,15 +178,34 @@ impl<'a> Sieve<'a> {
             let pair = pairs[first + at];
             pairs[self.passed] = pair;
             if filter_sets_places {
-                let keys = self.places[at * width..][..width].iter().map(|&side| key_of(side));
-                places.extend(keys).map_err(|failure| self.job.error(failure))?;
+                let keys = self.places[at * width..][..width]
+                    .iter()
+                    .map(|&side| key_of(side));
+                places
+                    .extend(keys)
+                    .map_err(|failure| self.job.error(failure))?;
             } else if self.keeps_places {
-                places.copy_within((first + at) * width..(first + at + 1) * width, self.passed * width);
+                places.copy_within(
+                    (first + at) * width..(first + at + 1) * width,
+                    self.passed * width,
+                );
             }
             if self.filter_has_places && !filter_sets_places {
-                let (given, shrunk) = (&self.overlaps[at * width..][..width], &self.places[at * width..][..width]);
-                if !shrink(&mut places[self.passed * width..][..width], given, shrunk, self.rules.sides.open) {
-                    return Err(Cause::BadPlace { first: pair.first, second: pair.second }.invalid());
+                let (given, shrunk) = (
+                    &self.overlaps[at * width..][..width],
+                    &self.places[at * width..][..width],
+                );
+                if !shrink(
+                    &mut places[self.passed * width..][..width],
+                    given,
+                    shrunk,
+                    self.rules.sides.open,
+                ) {
+                    return Err(Cause::BadPlace {
+                        first: pair.first,
+                        second: pair.second,
+                    }
+                    .invalid());
                 }
             }
             self.passed += 1;
@@ -166,6 +239,10 @@ fn shrink(keys: &mut [Key], given: &[Key], place: &[f64], open: bool) -> bool {
         // An open window's maximum is one key less, but the place is closed.
         keys[axis] = keys[axis].max(low - Key::from(open));
         keys[dims + axis] = keys[dims + axis].min(high);
-        -INFINITY <= low && low <= high && high <= INFINITY && low <= given[dims + axis] && given[axis] <= high
+        -INFINITY <= low
+            && low <= high
+            && high <= INFINITY
+            && low <= given[dims + axis]
+            && given[axis] <= high
     })
 }

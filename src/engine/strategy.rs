@@ -42,7 +42,9 @@ impl fmt::Display for Guarantee {
             Self::Grid => "O((n^(1-delta) + k) log^d n)",
             Self::Table => "O(n^(1-1/d) + k log n)",
             Self::Sweep => "O(m n^(1-1/d) + k log n) for m boxes in the window",
-            Self::Levels => "that of its strategy for each of O(log n) levels, and the pairs lost to edits",
+            Self::Levels => {
+                "that of its strategy for each of O(log n) levels, and the pairs lost to edits"
+            }
         })
     }
 }

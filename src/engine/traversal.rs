@@ -38,13 +38,20 @@ struct Derived {
 impl Traversal {
     #[inline(always)]
     pub fn new() -> Self {
-        Self { table: TableSearch::new(), derived: None }
+        Self {
+            table: TableSearch::new(),
+            derived: None,
+        }
     }
 
     /// Offers a table's remaining runs, and says whether the sink took all that the search will give.
     #[inline(always)]
     pub fn offer_table(&mut self, table: TableQuery, sink: &mut impl Sink) -> bool {
-        table.context.simd.run(OfferTable { search: &mut self.table, table, sink })
+        table.context.simd.run(OfferTable {
+            search: &mut self.table,
+            table,
+            sink,
+        })
     }
 
     /// Offers an engine's remaining runs, and says whether the sink took them all.
@@ -70,10 +77,23 @@ impl Traversal {
     }
 
     #[inline(never)]
-    fn offer_derived(&mut self, engine: &Engine, query: Query, sink: &mut impl Sink) -> Fallible<bool> {
-        let Derived { steps, runs, finished } = self.derived.get_or_insert_default();
+    fn offer_derived(
+        &mut self,
+        engine: &Engine,
+        query: Query,
+        sink: &mut impl Sink,
+    ) -> Fallible<bool> {
+        let Derived {
+            steps,
+            runs,
+            finished,
+        } = self.derived.get_or_insert_default();
         steps.table_gave = self.table.given();
-        while query.context.simd.run(OfferRuns { runs, offset: query.boxes.offset(), sink }) {
+        while query.context.simd.run(OfferRuns {
+            runs,
+            offset: query.boxes.offset(),
+            sink,
+        }) {
             runs.clear();
             if *finished {
                 return Ok(true);
@@ -86,7 +106,14 @@ impl Traversal {
 
 /// Hands `take` a table's pairs in batches, and says whether the search came to its end.
 pub(super) fn each_stored(table: TableQuery, mut take: impl FnMut(&mut [Pair])) -> bool {
-    let (mut traversal, mut fill) = (Traversal::new(), Fill { out: &mut [Pair::default(); 256], written: 0, skip: 0 });
+    let (mut traversal, mut fill) = (
+        Traversal::new(),
+        Fill {
+            out: &mut [Pair::default(); 256],
+            written: 0,
+            skip: 0,
+        },
+    );
     loop {
         let finished = traversal.offer_table(table, &mut fill);
         take(&mut fill.out[..std::mem::take(&mut fill.written)]);
@@ -106,7 +133,10 @@ pub(super) struct Counting<'a> {
 }
 
 impl Counting<'_> {
-    pub const ALL: Self = Self { among: None, most: u64::MAX };
+    pub const ALL: Self = Self {
+        among: None,
+        most: u64::MAX,
+    };
 
     pub fn takes_all(&self) -> bool {
         self.among.is_none() && self.most == u64::MAX
@@ -122,12 +152,23 @@ impl Counting<'_> {
                 traversal.offer_table(table, &mut count) && !traversal.table.gave_up()
             }
         });
-        if engine.derives(finished) { engine.count(query, self, count.0) } else { Ok(count.0) }
+        if engine.derives(finished) {
+            engine.count(query, self, count.0)
+        } else {
+            Ok(count.0)
+        }
     }
 
     /// Counts an engine's second stage by adding up its runs.
     pub fn by_steps(self, engine: &impl Method, query: Query) -> Fallible<u64> {
-        let (Derived { mut steps, mut runs, mut finished }, mut count) = (Derived::default(), 0);
+        let (
+            Derived {
+                mut steps,
+                mut runs,
+                mut finished,
+            },
+            mut count,
+        ) = (Derived::default(), 0);
         while !finished && count < self.most {
             finished = !engine.step(query, &mut steps, &mut runs)?;
             count += runs.drain_count(self.among);

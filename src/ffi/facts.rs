@@ -4,7 +4,9 @@ use super::index::boxpairs_index;
 use super::options::BOXPAIRS_BOUNDARY_HALF_OPEN;
 use super::pointers::{borrow, buffer, guard_status};
 use super::query::set_of;
-use super::status::{BOXPAIRS_ERROR_INVALID_ARGUMENT, BOXPAIRS_ERROR_INVALID_BOX, BOXPAIRS_OK, boxpairs_status};
+use super::status::{
+    BOXPAIRS_ERROR_INVALID_ARGUMENT, BOXPAIRS_ERROR_INVALID_BOX, BOXPAIRS_OK, boxpairs_status,
+};
 use crate::{Guarantee, Index};
 
 /// Worst-case query times, for n boxes in d dimensions, m of them in the window, and k pairs. This one is O(log n + k).
@@ -56,14 +58,22 @@ pub unsafe extern "C" fn boxpairs_set_count(index: *const boxpairs_index) -> u32
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_box_count(index: *const boxpairs_index, set: u32) -> usize {
     // SAFETY: the calling rules.
-    unsafe { fact(index, |index| set_of(set).map_or(0, |set| index.box_count(set))) }
+    unsafe {
+        fact(index, |index| {
+            set_of(set).map_or(0, |set| index.box_count(set))
+        })
+    }
 }
 
 /// How many of a set's boxes were skipped as invalid, or have been removed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_skipped_count(index: *const boxpairs_index, set: u32) -> usize {
     // SAFETY: the calling rules.
-    unsafe { fact(index, |index| set_of(set).map_or(0, |set| index.skipped_count(set))) }
+    unsafe {
+        fact(index, |index| {
+            set_of(set).map_or(0, |set| index.skipped_count(set))
+        })
+    }
 }
 
 /// The BOXPAIRS_STRATEGY_* that it was built with.
@@ -78,13 +88,22 @@ pub unsafe extern "C" fn boxpairs_strategy(index: *const boxpairs_index) -> u32 
 pub unsafe extern "C" fn boxpairs_boundary(index: *const boxpairs_index) -> u32 {
     // SAFETY: the calling rules.
     unsafe {
-        fact(index, |index| if index.is_half_open() { BOXPAIRS_BOUNDARY_HALF_OPEN } else { index.boundary() as u32 })
+        fact(index, |index| {
+            if index.is_half_open() {
+                BOXPAIRS_BOUNDARY_HALF_OPEN
+            } else {
+                index.boundary() as u32
+            }
+        })
     }
 }
 
 /// Writes the margin that it was built with, one value for each axis, or zeros if there is none. Since 0.2.0.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn boxpairs_margin(index: *const boxpairs_index, margin: *mut f64) -> boxpairs_status {
+pub unsafe extern "C" fn boxpairs_margin(
+    index: *const boxpairs_index,
+    margin: *mut f64,
+) -> boxpairs_status {
     // SAFETY: the calling rules.
     guard_status(|| unsafe {
         let index = &borrow(index, "index")?.0;
@@ -125,7 +144,10 @@ pub unsafe extern "C" fn boxpairs_saved_bytes(index: *const boxpairs_index) -> u
 /// Writes the smallest box around all valid boxes, or all NaN if there is none. After an update has moved or removed a
 /// box that reached it, this looks at every box.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn boxpairs_extent(index: *const boxpairs_index, bounds: *mut f64) -> boxpairs_status {
+pub unsafe extern "C" fn boxpairs_extent(
+    index: *const boxpairs_index,
+    bounds: *mut f64,
+) -> boxpairs_status {
     // SAFETY: the calling rules.
     guard_status(|| unsafe {
         let index = &borrow(index, "index")?.0;

@@ -16,9 +16,14 @@ unsafe fn path_of<'a>(path: *const c_char) -> Result<&'a Path, Error> {
     // SAFETY: the caller passes a string that ends in a NUL.
     let path = unsafe { borrow(path, "path").map(|_| CStr::from_ptr(path)) }?;
     #[cfg(unix)]
-    return Ok(Path::new(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(path.to_bytes())));
+    return Ok(Path::new(
+        <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(path.to_bytes()),
+    ));
     #[cfg(not(unix))]
-    return path.to_str().map(Path::new).map_err(|_| Cause::PathEncoding.invalid());
+    return path
+        .to_str()
+        .map(Path::new)
+        .map_err(|_| Cause::PathEncoding.invalid());
 }
 
 /// Saves an index, by writing and syncing a temporary file beside `path` and renaming it. A failure leaves the old file
@@ -31,7 +36,14 @@ pub unsafe extern "C" fn boxpairs_save(
     error: *mut boxpairs_error,
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
-    unsafe { guard(error, || borrow(index, "index")?.0.save(path_of(path)?).map(|()| BOXPAIRS_OK)) }
+    unsafe {
+        guard(error, || {
+            borrow(index, "index")?
+                .0
+                .save(path_of(path)?)
+                .map(|()| BOXPAIRS_OK)
+        })
+    }
 }
 
 /// Maps a saved index and checks all of it. While the index is in use the file may be replaced, as `boxpairs_save`
@@ -69,9 +81,16 @@ pub unsafe extern "C" fn boxpairs_save_to_memory(
     // SAFETY: the calling rules.
     unsafe {
         guard(error, || {
-            let (index, buffer) = (&borrow(index, "index")?.0, writable(buffer.cast(), capacity, "buffer")?);
+            let (index, buffer) = (
+                &borrow(index, "index")?.0,
+                writable(buffer.cast(), capacity, "buffer")?,
+            );
             let needed = index.saved_bytes();
-            index.write_to(buffer.get_mut(..needed).ok_or_else(|| Cause::ShortBuffer { capacity, needed }.invalid())?);
+            index.write_to(
+                buffer
+                    .get_mut(..needed)
+                    .ok_or_else(|| Cause::ShortBuffer { capacity, needed }.invalid())?,
+            );
             Ok(BOXPAIRS_OK)
         })
     }
@@ -86,5 +105,9 @@ pub unsafe extern "C" fn boxpairs_open_from_memory(
     error: *mut boxpairs_error,
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
-    unsafe { make_index(out, error, || Index::from_bytes(array(bytes.cast(), size, "bytes")?)) }
+    unsafe {
+        make_index(out, error, || {
+            Index::from_bytes(array(bytes.cast(), size, "bytes")?)
+        })
+    }
 }

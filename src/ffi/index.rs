@@ -25,9 +25,17 @@ pub(super) unsafe fn make_index(
     }
 }
 
-unsafe fn build(sets: Sets<(*const f64, usize)>, dims: u32, options: *const boxpairs_options) -> Result<Index, Error> {
+unsafe fn build(
+    sets: Sets<(*const f64, usize)>,
+    dims: u32,
+    options: *const boxpairs_options,
+) -> Result<Index, Error> {
     // SAFETY: the caller passes boxes and options as the calling rules ask.
-    unsafe { with_options(options, |options| Index::build_sets(input(sets, dims)?, dims as usize, options)) }
+    unsafe {
+        with_options(options, |options| {
+            Index::build_sets(input(sets, dims)?, dims as usize, options)
+        })
+    }
 }
 
 /// Indexes the pairs within one set of `count` boxes. No boxes is a valid index.
@@ -41,7 +49,18 @@ pub unsafe extern "C" fn boxpairs_build(
     error: *mut boxpairs_error,
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
-    unsafe { make_index(out, error, || build(Sets { a: (boxes, count), b: None }, dims, options)) }
+    unsafe {
+        make_index(out, error, || {
+            build(
+                Sets {
+                    a: (boxes, count),
+                    b: None,
+                },
+                dims,
+                options,
+            )
+        })
+    }
 }
 
 /// Indexes the pairs with one box from each set. Pairs within a set cost neither time nor memory.
@@ -57,7 +76,18 @@ pub unsafe extern "C" fn boxpairs_build_between(
     error: *mut boxpairs_error,
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
-    unsafe { make_index(out, error, || build(Sets { a: (a, a_count), b: Some((b, b_count)) }, dims, options)) }
+    unsafe {
+        make_index(out, error, || {
+            build(
+                Sets {
+                    a: (a, a_count),
+                    b: Some((b, b_count)),
+                },
+                dims,
+                options,
+            )
+        })
+    }
 }
 
 /// Frees an index that no call is using. Its cursors keep working.

@@ -22,7 +22,9 @@ unsafe fn join(
         guard(error, || {
             let (sets, window) = (input(sets, dims)?, pointers::window(window, dims as usize)?);
             with_options(options, |options| {
-                with_visitor(visitor, context, |visitor| join_sets(sets, dims as usize, window, options, visitor))
+                with_visitor(visitor, context, |visitor| {
+                    join_sets(sets, dims as usize, window, options, visitor)
+                })
             })
         })
     }
@@ -43,7 +45,19 @@ pub unsafe extern "C" fn boxpairs_join(
     error: *mut boxpairs_error,
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
-    unsafe { join(Sets { a: (boxes, count), b: None }, dims, window, options, (visitor, context), error) }
+    unsafe {
+        join(
+            Sets {
+                a: (boxes, count),
+                b: None,
+            },
+            dims,
+            window,
+            options,
+            (visitor, context),
+            error,
+        )
+    }
 }
 
 /// As `boxpairs_join`, for the pairs with one box from each set.
@@ -61,5 +75,17 @@ pub unsafe extern "C" fn boxpairs_join_between(
     error: *mut boxpairs_error,
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
-    unsafe { join(Sets { a: (a, a_count), b: Some((b, b_count)) }, dims, window, options, (visitor, context), error) }
+    unsafe {
+        join(
+            Sets {
+                a: (a, a_count),
+                b: Some((b, b_count)),
+            },
+            dims,
+            window,
+            options,
+            (visitor, context),
+            error,
+        )
+    }
 }

@@ -19,7 +19,9 @@ unsafe fn with_windows(
     unsafe {
         let index = &borrow(index, "index")?.0;
         let windows = array(windows, count.saturating_mul(2 * index.dims()), "windows")?;
-        with_options(options, |options| Windows::run(index, windows, options, body))
+        with_options(options, |options| {
+            Windows::run(index, windows, options, body)
+        })
     }
 }
 
@@ -63,8 +65,10 @@ pub unsafe extern "C" fn boxpairs_query_many(
     // SAFETY: the calling rules.
     unsafe {
         guard(error, || {
-            let (pairs, offsets) =
-                (buffer(pairs.cast(), capacity, "pairs")?, buffer(offsets, count.saturating_add(1), "offsets")?);
+            let (pairs, offsets) = (
+                buffer(pairs.cast(), capacity, "pairs")?,
+                buffer(offsets, count.saturating_add(1), "offsets")?,
+            );
             with_windows(index, (windows, count), options, |job, windows| {
                 windows.find_offsets(job, offsets)?;
                 windows.write(job, offsets, pairs)?;

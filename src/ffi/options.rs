@@ -27,7 +27,8 @@ pub const BOXPAIRS_BOUNDARY_OPEN: u32 = 1;
 pub const BOXPAIRS_BOUNDARY_HALF_OPEN: u32 = 2;
 
 /// Is told the rough fraction done, from 0 to 1: at the start, about every 20 ms, and at the end. Non-zero cancels.
-pub type boxpairs_progress = Option<unsafe extern "C" fn(fraction: f64, context: *mut c_void) -> c_int>;
+pub type boxpairs_progress =
+    Option<unsafe extern "C" fn(fraction: f64, context: *mut c_void) -> c_int>;
 
 /// Settings for a build, a join, an update or a call with many windows. They are only read, and only during the call.
 pub struct boxpairs_options {
@@ -47,19 +48,32 @@ pub(super) unsafe fn with_options<R>(
         return body(&Options::new());
     }
     // SAFETY: the caller passes live options.
-    let &boxpairs_options { options, ref rules, progress, context } = unsafe { borrow(options, "options") }?;
+    let &boxpairs_options {
+        options,
+        ref rules,
+        progress,
+        context,
+    } = unsafe { borrow(options, "options") }?;
     let report = progress.map(|progress| {
         // SAFETY: the caller vouches for the callback and its context.
-        move |fraction| flow_of(unsafe { progress(fraction, std::ptr::with_exposed_provenance_mut(context)) })
+        move |fraction| {
+            flow_of(unsafe { progress(fraction, std::ptr::with_exposed_provenance_mut(context)) })
+        }
     });
-    let options = report.as_ref().map_or(options, |report| options.progress(report));
+    let options = report
+        .as_ref()
+        .map_or(options, |report| options.progress(report));
     // SAFETY: the caller vouches for the filter and its context.
     unsafe { rules.lend(options, body) }
 }
 
 /// What a callback's return value asks for.
 pub(super) fn flow_of(returned: c_int) -> ControlFlow<()> {
-    if returned == 0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    if returned == 0 {
+        ControlFlow::Continue(())
+    } else {
+        ControlFlow::Break(())
+    }
 }
 
 /// Changes the options, unless `change` refuses the value.
@@ -78,8 +92,13 @@ pub(super) unsafe fn set(
 /// Options with every default, or NULL if memory is short.
 #[unsafe(no_mangle)]
 pub extern "C" fn boxpairs_options_new() -> *mut boxpairs_options {
-    into_handle(boxpairs_options { options: Options::new(), rules: OwnedRules::default(), progress: None, context: 0 })
-        .unwrap_or(std::ptr::null_mut())
+    into_handle(boxpairs_options {
+        options: Options::new(),
+        rules: OwnedRules::default(),
+        progress: None,
+        context: 0,
+    })
+    .unwrap_or(std::ptr::null_mut())
 }
 
 #[unsafe(no_mangle)]
@@ -123,7 +142,10 @@ pub unsafe extern "C" fn boxpairs_options_set_boundary(
 /// Sets the most threads to use, the calling one included. The default, 0, is one for each core. A thread that cannot
 /// start leaves its work to the others.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn boxpairs_options_set_threads(options: *mut boxpairs_options, threads: u32) -> boxpairs_status {
+pub unsafe extern "C" fn boxpairs_options_set_threads(
+    options: *mut boxpairs_options,
+    threads: u32,
+) -> boxpairs_status {
     // SAFETY: the calling rules.
     unsafe { set(options, |options| Some(options.threads(threads as usize))) }
 }
@@ -132,9 +154,16 @@ pub unsafe extern "C" fn boxpairs_options_set_threads(options: *mut boxpairs_opt
 /// time as n^(1 - delta). It must be at least 1 / dims, the default, and below 1; one dimension counts as two. A value
 /// that no dims allows is refused here, and any other that is out of range by the build.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn boxpairs_options_set_delta(options: *mut boxpairs_options, delta: f64) -> boxpairs_status {
+pub unsafe extern "C" fn boxpairs_options_set_delta(
+    options: *mut boxpairs_options,
+    delta: f64,
+) -> boxpairs_status {
     // SAFETY: the calling rules.
-    unsafe { set(options, |options| Some(options.delta(delta)).filter(|options| options.delta_for(MAX_DIMS).is_ok())) }
+    unsafe {
+        set(options, |options| {
+            Some(options.delta(delta)).filter(|options| options.delta_for(MAX_DIMS).is_ok())
+        })
+    }
 }
 
 /// Sets the most bytes that a build, join or update may hold at its peak, aside from the caller's input and the index

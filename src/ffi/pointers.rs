@@ -18,21 +18,32 @@ pub(super) unsafe fn guard(
     if !error.is_null() {
         let report = match &outcome {
             Ok(Ok(_)) => boxpairs_error::new(None, &""),
-            Ok(Err(failure @ Error::InvalidBox { id, .. })) => boxpairs_error::new(Some(*id), failure),
+            Ok(Err(failure @ Error::InvalidBox { id, .. })) => {
+                boxpairs_error::new(Some(*id), failure)
+            }
             #[cfg(feature = "shapes")]
-            Ok(Err(failure @ Error::InvalidShape { id, .. })) => boxpairs_error::new(Some(*id), failure),
+            Ok(Err(failure @ Error::InvalidShape { id, .. })) => {
+                boxpairs_error::new(Some(*id), failure)
+            }
             Ok(Err(failure)) => boxpairs_error::new(None, failure),
-            Err(_) => boxpairs_error::new(None, &"an internal check failed, which is a bug in boxpairs"),
+            Err(_) => boxpairs_error::new(
+                None,
+                &"an internal check failed, which is a bug in boxpairs",
+            ),
         };
         // SAFETY: the caller passes a writable error.
         unsafe { error.write_unaligned(report) };
     }
-    outcome.map_or(BOXPAIRS_ERROR_INTERNAL, |result| result.unwrap_or_else(|failure| status_of(&failure)))
+    outcome.map_or(BOXPAIRS_ERROR_INTERNAL, |result| {
+        result.unwrap_or_else(|failure| status_of(&failure))
+    })
 }
 
 /// `guard`, for a call without an `error`.
 #[inline(always)]
-pub(super) fn guard_status(body: impl FnOnce() -> Result<boxpairs_status, Error>) -> boxpairs_status {
+pub(super) fn guard_status(
+    body: impl FnOnce() -> Result<boxpairs_status, Error>,
+) -> boxpairs_status {
     // SAFETY: null is allowed.
     unsafe { guard(std::ptr::null_mut(), body) }
 }
@@ -53,14 +64,21 @@ pub(super) unsafe fn borrow<'a, T>(pointer: *const T, name: &'static str) -> Res
 }
 
 #[inline(always)]
-pub(super) unsafe fn borrow_mut<'a, T>(pointer: *mut T, name: &'static str) -> Result<&'a mut T, Error> {
+pub(super) unsafe fn borrow_mut<'a, T>(
+    pointer: *mut T,
+    name: &'static str,
+) -> Result<&'a mut T, Error> {
     // SAFETY: as above, and no other thread uses the object.
     check(pointer, name).map(|()| unsafe { &mut *pointer })
 }
 
 /// Sets an output to the value that it has on failure. Do this before anything else can fail.
 #[inline(always)]
-pub(super) unsafe fn output<'a, T>(pointer: *mut T, name: &'static str, failed: T) -> Result<&'a mut T, Error> {
+pub(super) unsafe fn output<'a, T>(
+    pointer: *mut T,
+    name: &'static str,
+    failed: T,
+) -> Result<&'a mut T, Error> {
     check(pointer, name)?;
     // SAFETY: the caller passes a writable place, which is initialised before it is borrowed.
     unsafe {
@@ -80,30 +98,69 @@ fn check_array<T>(pointer: *const T, len: usize, name: &'static str) -> Result<b
 }
 
 #[inline(always)]
-pub(super) unsafe fn array<'a, T>(pointer: *const T, len: usize, name: &'static str) -> Result<&'a [T], Error> {
+pub(super) unsafe fn array<'a, T>(
+    pointer: *const T,
+    len: usize,
+    name: &'static str,
+) -> Result<&'a [T], Error> {
     // SAFETY: the caller passes `len` readable items.
-    Ok(if check_array(pointer, len, name)? { unsafe { std::slice::from_raw_parts(pointer, len) } } else { &[] })
+    Ok(if check_array(pointer, len, name)? {
+        unsafe { std::slice::from_raw_parts(pointer, len) }
+    } else {
+        &[]
+    })
 }
 
 #[inline(always)]
-pub(super) unsafe fn buffer<'a, T>(pointer: *mut T, len: usize, name: &'static str) -> Result<&'a mut [T], Error> {
+pub(super) unsafe fn buffer<'a, T>(
+    pointer: *mut T,
+    len: usize,
+    name: &'static str,
+) -> Result<&'a mut [T], Error> {
     // SAFETY: the caller passes `len` writable items of plain data, which are written before they are read.
-    Ok(if check_array(pointer, len, name)? { unsafe { std::slice::from_raw_parts_mut(pointer, len) } } else { &mut [] })
+    Ok(if check_array(pointer, len, name)? {
+        unsafe { std::slice::from_raw_parts_mut(pointer, len) }
+    } else {
+        &mut []
+    })
 }
 
 #[inline(always)]
-pub(super) unsafe fn window<'a>(pointer: *const f64, dims: usize) -> Result<Option<&'a [f64]>, Error> {
+pub(super) unsafe fn window<'a>(
+    pointer: *const f64,
+    dims: usize,
+) -> Result<Option<&'a [f64]>, Error> {
     // SAFETY: a window is `2 * dims` doubles.
-    if pointer.is_null() { Ok(None) } else { unsafe { array(pointer, 2 * dims, "window") }.map(Some) }
+    if pointer.is_null() {
+        Ok(None)
+    } else {
+        unsafe { array(pointer, 2 * dims, "window") }.map(Some)
+    }
 }
 
 /// The boxes of one set or two, each given as a pointer and a count. What is past the limits is refused unread.
-pub(super) unsafe fn input<'a>(sets: Sets<(*const f64, usize)>, dims: u32) -> Result<Sets<&'a [f64]>, Error> {
-    check_limits(dims as usize, sets.iter().map(|&(_, count)| count as u128).sum())?;
+pub(super) unsafe fn input<'a>(
+    sets: Sets<(*const f64, usize)>,
+    dims: u32,
+) -> Result<Sets<&'a [f64]>, Error> {
+    check_limits(
+        dims as usize,
+        sets.iter().map(|&(_, count)| count as u128).sum(),
+    )?;
     Sets::try_from_fn(sets.count(), |set| {
-        let name = if sets.count() == 1 { "boxes" } else { ["a", "b"][set] };
+        let name = if sets.count() == 1 {
+            "boxes"
+        } else {
+            ["a", "b"][set]
+        };
         // SAFETY: the caller passes `count` boxes.
-        unsafe { array(sets[set].0, sets[set].1.saturating_mul(2 * dims as usize), name) }
+        unsafe {
+            array(
+                sets[set].0,
+                sets[set].1.saturating_mul(2 * dims as usize),
+                name,
+            )
+        }
     })
 }
 

@@ -6,7 +6,9 @@ use libc::{c_int, c_void};
 
 use super::index::boxpairs_index;
 use super::options::flow_of;
-use super::pointers::{self, borrow, borrow_mut, buffer, free_handle, guard_status, into_handle, output};
+use super::pointers::{
+    self, borrow, borrow_mut, buffer, free_handle, guard_status, into_handle, output,
+};
 use super::status::{BOXPAIRS_MORE, BOXPAIRS_OK, BOXPAIRS_STOPPED, boxpairs_status};
 use crate::base::Cause;
 use crate::{Cursor, Error, Index, Pair, Set};
@@ -23,12 +25,15 @@ pub struct boxpairs_pair {
     pub second: u32,
 }
 
-const _: () =
-    assert!(size_of::<boxpairs_pair>() == size_of::<Pair>() && align_of::<boxpairs_pair>() == align_of::<Pair>());
+const _: () = assert!(
+    size_of::<boxpairs_pair>() == size_of::<Pair>()
+        && align_of::<boxpairs_pair>() == align_of::<Pair>()
+);
 
 /// Is given one or more pairs, which are valid until it returns. Non-zero stops the call.
-pub type boxpairs_visitor =
-    Option<unsafe extern "C" fn(pairs: *const boxpairs_pair, count: usize, context: *mut c_void) -> c_int>;
+pub type boxpairs_visitor = Option<
+    unsafe extern "C" fn(pairs: *const boxpairs_pair, count: usize, context: *mut c_void) -> c_int,
+>;
 
 /// A query in progress.
 pub struct boxpairs_cursor(Cursor);
@@ -53,8 +58,14 @@ pub(super) unsafe fn with_visitor(
 ) -> Result<boxpairs_status, Error> {
     let visitor = visitor.ok_or_else(|| Cause::Null("visitor").invalid())?;
     // SAFETY: the caller vouches for the visitor and its context, and the two pair types are laid out alike.
-    let flow = call(&mut |pairs| flow_of(unsafe { visitor(pairs.as_ptr().cast(), pairs.len(), context) }))?;
-    Ok(if flow.is_break() { BOXPAIRS_STOPPED } else { BOXPAIRS_OK })
+    let flow = call(&mut |pairs| {
+        flow_of(unsafe { visitor(pairs.as_ptr().cast(), pairs.len(), context) })
+    })?;
+    Ok(if flow.is_break() {
+        BOXPAIRS_STOPPED
+    } else {
+        BOXPAIRS_OK
+    })
 }
 
 #[inline(always)]
@@ -81,7 +92,10 @@ pub unsafe extern "C" fn boxpairs_query(
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
     guard_status(|| unsafe {
-        let (written, (index, window)) = (output(written, "written", 0)?, index_and_window(index, window)?);
+        let (written, (index, window)) = (
+            output(written, "written", 0)?,
+            index_and_window(index, window)?,
+        );
         let filled = index.query_into(window, buffer(pairs.cast(), capacity, "pairs")?)?;
         *written = filled.written;
         Ok(status_for(filled.more))
@@ -112,7 +126,8 @@ pub unsafe extern "C" fn boxpairs_count(
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
     guard_status(|| unsafe {
-        let (count, (index, window)) = (output(count, "count", 0)?, index_and_window(index, window)?);
+        let (count, (index, window)) =
+            (output(count, "count", 0)?, index_and_window(index, window)?);
         *count = index.count(window)?;
         Ok(BOXPAIRS_OK)
     })
@@ -128,7 +143,10 @@ pub unsafe extern "C" fn boxpairs_cursor_new(
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
     guard_status(|| unsafe {
-        let (out, (index, window)) = (output(out, "out", std::ptr::null_mut())?, index_and_window(index, window)?);
+        let (out, (index, window)) = (
+            output(out, "out", std::ptr::null_mut())?,
+            index_and_window(index, window)?,
+        );
         *out = into_handle(boxpairs_cursor(index.cursor(window)?))?;
         Ok(BOXPAIRS_OK)
     })
@@ -146,7 +164,10 @@ pub unsafe extern "C" fn boxpairs_cursor_next(
     // SAFETY: the calling rules.
     guard_status(|| unsafe {
         let written = output(written, "written", 0)?;
-        let filled = borrow_mut(cursor, "cursor")?.0.fill(buffer(pairs.cast(), capacity, "pairs")?)?;
+        let filled =
+            borrow_mut(cursor, "cursor")?
+                .0
+                .fill(buffer(pairs.cast(), capacity, "pairs")?)?;
         *written = filled.written;
         Ok(status_for(filled.more))
     })
@@ -171,8 +192,13 @@ pub unsafe extern "C" fn boxpairs_query_boxes(
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
     guard_status(|| unsafe {
-        let (total, (index, window)) = (output(total, "total", 0)?, index_and_window(index, window)?);
-        Ok(write_ids(buffer(ids, capacity, "ids")?, &index.query_boxes(set_of(set)?, window)?, total))
+        let (total, (index, window)) =
+            (output(total, "total", 0)?, index_and_window(index, window)?);
+        Ok(write_ids(
+            buffer(ids, capacity, "ids")?,
+            &index.query_boxes(set_of(set)?, window)?,
+            total,
+        ))
     })
 }
 
@@ -190,7 +216,11 @@ pub unsafe extern "C" fn boxpairs_partners(
     // SAFETY: the calling rules.
     guard_status(|| unsafe {
         let (total, index) = (output(total, "total", 0)?, &borrow(index, "index")?.0);
-        Ok(write_ids(buffer(ids, capacity, "ids")?, &index.partners(set_of(set)?, id)?, total))
+        Ok(write_ids(
+            buffer(ids, capacity, "ids")?,
+            &index.partners(set_of(set)?, id)?,
+            total,
+        ))
     })
 }
 

@@ -52,14 +52,25 @@ impl OwnedRules {
     pub unsafe fn lend<R>(&self, options: Options, body: impl FnOnce(&Options) -> R) -> R {
         let context = self.context;
         let ask = self.filter.map(|filter| {
-            move |Candidates { pairs, keep, places }: Candidates| {
+            move |Candidates {
+                      pairs,
+                      keep,
+                      places,
+                  }: Candidates| {
                 let places = places.map_or(std::ptr::null_mut(), <[f64]>::as_mut_ptr);
-                let (keep, context) = (keep.as_mut_ptr(), std::ptr::with_exposed_provenance_mut(context));
+                let (keep, context) = (
+                    keep.as_mut_ptr(),
+                    std::ptr::with_exposed_provenance_mut(context),
+                );
                 // SAFETY: the caller vouches for the filter and its context, and the two pair types are laid out alike.
-                let returned = unsafe { filter(pairs.as_ptr().cast(), pairs.len(), keep, places, context) };
+                let returned =
+                    unsafe { filter(pairs.as_ptr().cast(), pairs.len(), keep, places, context) };
                 // SAFETY: there is a byte for each pair. Another language may have written any that is not 0 for true.
-                let bytes = unsafe { std::slice::from_raw_parts_mut(keep.cast::<u8>(), pairs.len()) };
-                bytes.iter_mut().for_each(|byte| *byte = u8::from(*byte != 0));
+                let bytes =
+                    unsafe { std::slice::from_raw_parts_mut(keep.cast::<u8>(), pairs.len()) };
+                bytes
+                    .iter_mut()
+                    .for_each(|byte| *byte = u8::from(*byte != 0));
                 flow_of(returned)
             }
         });
@@ -75,7 +86,9 @@ unsafe fn change(
     change: impl FnOnce(&mut OwnedRules) -> Result<(), Error>,
 ) -> boxpairs_status {
     // SAFETY: the caller passes live options.
-    guard_status(|| change(&mut unsafe { borrow_mut(options, "options") }?.rules).map(|()| BOXPAIRS_OK))
+    guard_status(|| {
+        change(&mut unsafe { borrow_mut(options, "options") }?.rules).map(|()| BOXPAIRS_OK)
+    })
 }
 
 /// Sets one finite value of 0 or more for each axis, or with NULL clears them. The margin is added without rounding to
@@ -91,8 +104,15 @@ pub unsafe extern "C" fn boxpairs_options_set_margin(
     unsafe {
         change(options, |rules| {
             let dims = dims as usize;
-            let read = || check_limits(dims, 0).and_then(|()| checked_margin(array(margin, dims, "margin")?, dims));
-            rules.margin = if margin.is_null() { None } else { Some((read()?, dims)) };
+            let read = || {
+                check_limits(dims, 0)
+                    .and_then(|()| checked_margin(array(margin, dims, "margin")?, dims))
+            };
+            rules.margin = if margin.is_null() {
+                None
+            } else {
+                Some((read()?, dims))
+            };
             Ok(())
         })
     }
@@ -113,7 +133,8 @@ pub unsafe extern "C" fn boxpairs_options_set_groups(
             let (set, mut copy) = (set_of(set)? as usize, Buf::default());
             if !groups.is_null() {
                 check_limits(1, count as u128)?;
-                copy.extend_from_slice(array(groups, count, "groups")?).map_err(Failure::unlimited)?;
+                copy.extend_from_slice(array(groups, count, "groups")?)
+                    .map_err(Failure::unlimited)?;
             }
             rules.groups[set] = (!groups.is_null()).then_some(copy);
             Ok(())
@@ -151,7 +172,13 @@ pub unsafe extern "C" fn boxpairs_options_set_min_overlap(
         _ => None,
     };
     // SAFETY: the calling rules.
-    unsafe { set(options, |options| check_least_overlap(least).ok().and(Some(options.min_overlap(measure?, least)))) }
+    unsafe {
+        set(options, |options| {
+            check_least_overlap(least)
+                .ok()
+                .and(Some(options.min_overlap(measure?, least)))
+        })
+    }
 }
 
 /// Sets the filter, or with NULL clears it. It is asked as a box enters the index, and never by a query. Needs AUTO.

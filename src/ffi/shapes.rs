@@ -4,7 +4,9 @@ use libc::c_char;
 
 use super::index::{boxpairs_index, make_index};
 use super::options::{boxpairs_options, with_options};
-use super::pointers::{array, borrow, buffer, free_handle, guard, guard_status, into_handle, output};
+use super::pointers::{
+    array, borrow, buffer, free_handle, guard, guard_status, into_handle, output,
+};
 use super::query::{boxpairs_pair, set_of, status_for};
 use super::status::{BOXPAIRS_OK, boxpairs_error, boxpairs_status};
 use crate::api::shapes::Wkb;
@@ -52,12 +54,23 @@ unsafe fn packed<'a>(
 ) -> Result<Packed<'a>, Error> {
     check_limits(2, count as u128)?;
     // SAFETY: the caller passes `count + 1` offsets.
-    let offsets = if count == 0 { &[0] } else { unsafe { array(offsets, count + 1, names[1]) }? };
+    let offsets = if count == 0 {
+        &[0]
+    } else {
+        unsafe { array(offsets, count + 1, names[1]) }?
+    };
     if let Some(position) = offsets.windows(2).position(|ends| ends[0] > ends[1]) {
-        return Err(Cause::OffsetsFall { name: names[1], position }.invalid());
+        return Err(Cause::OffsetsFall {
+            name: names[1],
+            position,
+        }
+        .invalid());
     }
     // SAFETY: the caller passes bytes up to the last offset.
-    Ok(Packed { bytes: unsafe { array(bytes, offsets[count], names[0]) }?, offsets })
+    Ok(Packed {
+        bytes: unsafe { array(bytes, offsets[count], names[0]) }?,
+        offsets,
+    })
 }
 
 /// The whole of a call that makes a handle.
@@ -84,8 +97,15 @@ unsafe fn build(
     let rule = ShapeRule::new().touching(touching);
     // SAFETY: the caller passes a number or null, and live options or null.
     unsafe {
-        let rule = if min_area.is_null() { rule } else { rule.min_area(*borrow(min_area, "min_area")?) };
-        with_options(options, |options| ShapeIndex::build_sets(sets, rule, options)).map(boxpairs_shapes)
+        let rule = if min_area.is_null() {
+            rule
+        } else {
+            rule.min_area(*borrow(min_area, "min_area")?)
+        };
+        with_options(options, |options| {
+            ShapeIndex::build_sets(sets, rule, options)
+        })
+        .map(boxpairs_shapes)
     }
 }
 
@@ -113,7 +133,14 @@ pub unsafe extern "C" fn boxpairs_shapes_build(
     unsafe {
         make(out, error, || {
             let values = packed((wkb, offsets, count), ["wkb", "offsets"])?;
-            build(Sets { a: &values, b: None }, (touching, min_area), options)
+            build(
+                Sets {
+                    a: &values,
+                    b: None,
+                },
+                (touching, min_area),
+                options,
+            )
         })
     }
 }
@@ -164,9 +191,14 @@ pub unsafe extern "C" fn boxpairs_shapes_update(
         make(out, error, || {
             let (shapes, set) = (&borrow(shapes, "shapes")?.0, set_of(set)?);
             let values = packed((wkb, offsets, count), ["wkb", "offsets"])?;
-            let (ids, removed) = (array(ids, count, "ids")?, array(removed, removed_count, "removed")?);
-            with_options(options, |options| shapes.update_from(set, ids, &values, removed, options))
-                .map(boxpairs_shapes)
+            let (ids, removed) = (
+                array(ids, count, "ids")?,
+                array(removed, removed_count, "removed")?,
+            );
+            with_options(options, |options| {
+                shapes.update_from(set, ids, &values, removed, options)
+            })
+            .map(boxpairs_shapes)
         })
     }
 }
@@ -187,7 +219,11 @@ pub unsafe extern "C" fn boxpairs_shapes_index(
     out: *mut *mut boxpairs_index,
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
-    unsafe { make_index(out, std::ptr::null_mut(), || Ok(borrow(shapes, "shapes")?.0.index().clone())) }
+    unsafe {
+        make_index(out, std::ptr::null_mut(), || {
+            Ok(borrow(shapes, "shapes")?.0.index().clone())
+        })
+    }
 }
 
 /// Sets areas[i] to the area that the shapes of pairs[i] share. This builds no polygons, and is far quicker than
@@ -204,9 +240,13 @@ pub unsafe extern "C" fn boxpairs_shapes_areas(
     // SAFETY: the calling rules.
     unsafe {
         guard(error, || {
-            let (shapes, pairs) = (&borrow(shapes, "shapes")?.0, array(pairs.cast(), count, "pairs")?);
+            let (shapes, pairs) = (
+                &borrow(shapes, "shapes")?.0,
+                array(pairs.cast(), count, "pairs")?,
+            );
             let areas = buffer(areas, count, "areas")?;
-            with_options(options, |options| shapes.areas_into(pairs, options, areas)).map(|()| BOXPAIRS_OK)
+            with_options(options, |options| shapes.areas_into(pairs, options, areas))
+                .map(|()| BOXPAIRS_OK)
         })
     }
 }
@@ -226,8 +266,15 @@ pub unsafe extern "C" fn boxpairs_shapes_overlaps(
     // SAFETY: the calling rules.
     unsafe {
         make(out, error, || {
-            let (shapes, pairs) = (&borrow(shapes, "shapes")?.0, array(pairs.cast(), count, "pairs")?);
-            let mut all = boxpairs_overlaps { wkb: Vec::new(), offsets: vec![0], areas: Vec::new() };
+            let (shapes, pairs) = (
+                &borrow(shapes, "shapes")?.0,
+                array(pairs.cast(), count, "pairs")?,
+            );
+            let mut all = boxpairs_overlaps {
+                wkb: Vec::new(),
+                offsets: vec![0],
+                areas: Vec::new(),
+            };
             for overlap in with_options(options, |options| shapes.overlaps(pairs, options))? {
                 all.wkb.extend(overlap.wkb);
                 all.offsets.push(all.wkb.len());
@@ -243,21 +290,26 @@ pub unsafe extern "C" fn boxpairs_shapes_overlaps(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_overlaps_wkb(overlaps: *const boxpairs_overlaps) -> *const u8 {
     // SAFETY: the calling rules.
-    unsafe { borrow(overlaps, "overlaps") }.map_or(std::ptr::null(), |overlaps| overlaps.wkb.as_ptr())
+    unsafe { borrow(overlaps, "overlaps") }
+        .map_or(std::ptr::null(), |overlaps| overlaps.wkb.as_ptr())
 }
 
 /// Where each overlap's WKB starts, and then where the last one ends. Since 0.2.0.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn boxpairs_overlaps_offsets(overlaps: *const boxpairs_overlaps) -> *const usize {
+pub unsafe extern "C" fn boxpairs_overlaps_offsets(
+    overlaps: *const boxpairs_overlaps,
+) -> *const usize {
     // SAFETY: the calling rules.
-    unsafe { borrow(overlaps, "overlaps") }.map_or(std::ptr::null(), |overlaps| overlaps.offsets.as_ptr())
+    unsafe { borrow(overlaps, "overlaps") }
+        .map_or(std::ptr::null(), |overlaps| overlaps.offsets.as_ptr())
 }
 
 /// The area of each overlap. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_overlaps_areas(overlaps: *const boxpairs_overlaps) -> *const f64 {
     // SAFETY: the calling rules.
-    unsafe { borrow(overlaps, "overlaps") }.map_or(std::ptr::null(), |overlaps| overlaps.areas.as_ptr())
+    unsafe { borrow(overlaps, "overlaps") }
+        .map_or(std::ptr::null(), |overlaps| overlaps.areas.as_ptr())
 }
 
 /// Since 0.2.0.
@@ -269,10 +321,15 @@ pub unsafe extern "C" fn boxpairs_overlaps_free(overlaps: *mut boxpairs_overlaps
 
 /// How many shapes of a BOXPAIRS_SET_* are null or empty. Since 0.2.0.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn boxpairs_shapes_empty_count(shapes: *const boxpairs_shapes, set: u32) -> usize {
+pub unsafe extern "C" fn boxpairs_shapes_empty_count(
+    shapes: *const boxpairs_shapes,
+    set: u32,
+) -> usize {
     // SAFETY: the calling rules.
     let shapes = unsafe { borrow(shapes, "shapes") };
-    shapes.and_then(|shapes| Ok(shapes.0.empty_count(set_of(set)?))).unwrap_or(0)
+    shapes
+        .and_then(|shapes| Ok(shapes.0.empty_count(set_of(set)?)))
+        .unwrap_or(0)
 }
 
 /// Lists the shapes of a set that were repaired or could not be read, in order. Results as for `boxpairs_query_boxes`.
@@ -289,16 +346,27 @@ pub unsafe extern "C" fn boxpairs_shapes_invalid(
     guard_status(|| unsafe {
         let (total, shapes) = (output(total, "total", 0)?, &borrow(shapes, "shapes")?.0);
         let (ids, mut invalid) = (buffer(ids, capacity, "ids")?, shapes.invalid(set_of(set)?));
-        *total = ids.iter_mut().zip(&mut invalid).map(|(out, (id, _))| *out = id).count() + invalid.count();
+        *total = ids
+            .iter_mut()
+            .zip(&mut invalid)
+            .map(|(out, (id, _))| *out = id)
+            .count()
+            + invalid.count();
         Ok(status_for(*total > capacity))
     })
 }
 
 /// Why a shape is invalid, such as "a ring crosses itself", or NULL if it is not. The string is static. Since 0.2.0.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn boxpairs_shapes_reason(shapes: *const boxpairs_shapes, set: u32, id: u32) -> *const c_char {
+pub unsafe extern "C" fn boxpairs_shapes_reason(
+    shapes: *const boxpairs_shapes,
+    set: u32,
+    id: u32,
+) -> *const c_char {
     // SAFETY: the calling rules.
     let shapes = unsafe { borrow(shapes, "shapes") };
     let flaw = shapes.and_then(|shapes| Ok(shapes.0.flaw(set_of(set)?, id)));
-    flaw.ok().flatten().map_or(std::ptr::null(), |flaw| flaw.as_ptr())
+    flaw.ok()
+        .flatten()
+        .map_or(std::ptr::null(), |flaw| flaw.as_ptr())
 }

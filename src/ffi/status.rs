@@ -16,7 +16,10 @@ pub const BOXPAIRS_MAX_DIMS: u32 = 8;
 /// The most boxes that a build or a join takes, both sets together.
 pub const BOXPAIRS_MAX_BOXES: u32 = 500000000;
 
-const _: () = assert!(BOXPAIRS_MAX_DIMS as usize == crate::MAX_DIMS && BOXPAIRS_MAX_BOXES as usize == crate::MAX_BOXES);
+const _: () = assert!(
+    BOXPAIRS_MAX_DIMS as usize == crate::MAX_DIMS
+        && BOXPAIRS_MAX_BOXES as usize == crate::MAX_BOXES
+);
 
 /// How a call ended. Every failure is negative.
 pub type boxpairs_status = i32;
@@ -56,7 +59,10 @@ struct Message<'a>(&'a mut [c_char]);
 impl Write for Message<'_> {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         for character in text.chars() {
-            let place = self.0.split_off_mut(..character.len_utf8()).ok_or(fmt::Error)?;
+            let place = self
+                .0
+                .split_off_mut(..character.len_utf8())
+                .ok_or(fmt::Error)?;
             place
                 .iter_mut()
                 .zip(character.encode_utf8(&mut [0; 4]).bytes())
@@ -68,7 +74,10 @@ impl Write for Message<'_> {
 
 impl boxpairs_error {
     pub(super) fn new(id: Option<u32>, message: &dyn fmt::Display) -> Self {
-        let mut error = Self { r#box: id.map_or(u64::MAX, u64::from), message: [0; 248] };
+        let mut error = Self {
+            r#box: id.map_or(u64::MAX, u64::from),
+            message: [0; 248],
+        };
         // A message that does not fit is cut short.
         let _ = write!(Message(&mut error.message[..247]), "{message}");
         error
@@ -113,10 +122,14 @@ pub extern "C" fn boxpairs_status_message(status: boxpairs_status) -> *const c_c
         BOXPAIRS_ERROR_INVALID_ARGUMENT => c"an argument is NULL or out of range",
         BOXPAIRS_ERROR_INVALID_BOX => c"a box has a NaN or a minimum above its maximum",
         BOXPAIRS_ERROR_INVALID_WINDOW => c"the window has a NaN or a minimum above its maximum",
-        BOXPAIRS_ERROR_TOO_LARGE => c"the input is past a limit, or the work would pass the memory limit",
+        BOXPAIRS_ERROR_TOO_LARGE => {
+            c"the input is past a limit, or the work would pass the memory limit"
+        }
         BOXPAIRS_ERROR_OUT_OF_MEMORY => c"out of memory",
         BOXPAIRS_ERROR_IO => c"a file could not be read or written",
-        BOXPAIRS_ERROR_BAD_FILE => c"the file is truncated, damaged, not an index, or from a newer format",
+        BOXPAIRS_ERROR_BAD_FILE => {
+            c"the file is truncated, damaged, not an index, or from a newer format"
+        }
         BOXPAIRS_ERROR_CANCELLED => c"cancelled by the progress callback or the filter",
         BOXPAIRS_ERROR_INTERNAL => c"an internal check failed, which is a bug in boxpairs",
         _ => c"unknown status",

@@ -8,7 +8,11 @@ use crate::base::Cause;
 use crate::{Error, Set};
 
 /// The front of a caller's buffer, with an entry for each box.
-unsafe fn for_boxes<'a>(numbers: *mut u32, capacity: usize, boxes: usize) -> Result<&'a mut [u32], Error> {
+unsafe fn for_boxes<'a>(
+    numbers: *mut u32,
+    capacity: usize,
+    boxes: usize,
+) -> Result<&'a mut [u32], Error> {
     if capacity < boxes {
         return Err(Cause::FewerThanBoxes { capacity, boxes }.invalid());
     }
@@ -29,7 +33,13 @@ pub unsafe extern "C" fn boxpairs_pair_counts(
     // SAFETY: the calling rules.
     guard_status(|| unsafe {
         let ((index, window), set) = (index_and_window(index, window)?, set_of(set)?);
-        index.pair_counts_into(set, window, for_boxes(counts, capacity, index.box_count(set))?).map(|()| BOXPAIRS_OK)
+        index
+            .pair_counts_into(
+                set,
+                window,
+                for_boxes(counts, capacity, index.box_count(set))?,
+            )
+            .map(|()| BOXPAIRS_OK)
     })
 }
 
@@ -47,6 +57,8 @@ pub unsafe extern "C" fn boxpairs_clusters(
     guard_status(|| unsafe {
         let (index, window) = index_and_window(index, window)?;
         let boxes = index.box_count(Set::A) + index.box_count(Set::B);
-        index.clusters_into(window, for_boxes(labels, capacity, boxes)?).map(|()| BOXPAIRS_OK)
+        index
+            .clusters_into(window, for_boxes(labels, capacity, boxes)?)
+            .map(|()| BOXPAIRS_OK)
     })
 }

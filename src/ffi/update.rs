@@ -35,9 +35,21 @@ pub unsafe extern "C" fn boxpairs_update(
     unsafe {
         make_index(out, error, || {
             let (index, set) = (&borrow(index, "index")?.0, set_of(set)?);
-            let boxes = input(Sets { a: (boxes, count), b: None }, index.dims() as u32)?.a;
-            let (ids, removed) = (array(ids, count, "ids")?, array(removed, removed_count, "removed")?);
-            with_options(options, |options| index.update(set, ids, boxes, removed, options))
+            let boxes = input(
+                Sets {
+                    a: (boxes, count),
+                    b: None,
+                },
+                index.dims() as u32,
+            )?
+            .a;
+            let (ids, removed) = (
+                array(ids, count, "ids")?,
+                array(removed, removed_count, "removed")?,
+            );
+            with_options(options, |options| {
+                index.update(set, ids, boxes, removed, options)
+            })
         })
     }
 }
@@ -52,5 +64,11 @@ pub unsafe extern "C" fn boxpairs_compact(
     error: *mut boxpairs_error,
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
-    unsafe { make_index(out, error, || with_options(options, |options| borrow(index, "index")?.0.compact(options))) }
+    unsafe {
+        make_index(out, error, || {
+            with_options(options, |options| {
+                borrow(index, "index")?.0.compact(options)
+            })
+        })
+    }
 }

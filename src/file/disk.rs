@@ -10,7 +10,11 @@ use crate::os;
 fn io_error(action: &'static str, path: &Path, source: io::Error) -> Error {
     match source.kind() {
         ErrorKind::OutOfMemory => Error::OutOfMemory,
-        _ => Error::Io { action, path: path.to_owned(), source },
+        _ => Error::Io {
+            action,
+            path: path.to_owned(),
+            source,
+        },
     }
 }
 
@@ -36,7 +40,10 @@ pub(crate) fn map_file(path: &Path) -> Result<Image, Error> {
 }
 
 /// Writes a temporary file beside `path`, syncs it, and renames it into place. Readers of the old file keep it.
-pub(crate) fn replace_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
+pub(crate) fn replace_file(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Error> {
     let mut pending = Buf::default();
     pending.grow_to(1 << 16).map_err(Failure::unlimited)?;
     let replace = || {
@@ -44,13 +51,19 @@ pub(crate) fn replace_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io
         // Replace what a symbolic link points to, and keep the link.
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let old = fs::metadata(&target).ok();
-        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder = target
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .unwrap_or(Path::new("."));
         let (file, temporary) = create_temporary(folder)?;
         let finish = || {
             if let Some(old) = old {
                 file.set_permissions(old.permissions())?;
             }
-            let mut output = Buffered { file: &file, pending };
+            let mut output = Buffered {
+                file: &file,
+                pending,
+            };
             write(&mut output)?;
             output.flush()?;
             file.sync_all()?;
@@ -69,7 +82,9 @@ fn create_temporary(folder: &Path) -> io::Result<(File, PathBuf)> {
     loop {
         let path = folder.join(format!(".boxpairs-{}-{attempt}.tmp", std::process::id()));
         match File::create_new(&path) {
-            Err(error) if error.kind() == ErrorKind::AlreadyExists && attempt < 10_000 => attempt += 1,
+            Err(error) if error.kind() == ErrorKind::AlreadyExists && attempt < 10_000 => {
+                attempt += 1
+            }
             created => return created.map(|file| (file, path)),
         }
     }
@@ -87,7 +102,9 @@ impl Write for Buffered<'_> {
             self.flush()?;
             return self.file.write(bytes);
         }
-        self.pending.extend_from_slice(bytes).map_err(|_| ErrorKind::OutOfMemory)?;
+        self.pending
+            .extend_from_slice(bytes)
+            .map_err(|_| ErrorKind::OutOfMemory)?;
         Ok(bytes.len())
     }
 

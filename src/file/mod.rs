@@ -39,7 +39,10 @@ pub(crate) struct Size {
 
 impl Size {
     pub fn of(structure: &impl Stored) -> Self {
-        let mut size = Self { memory: size_of_val(structure), ..Self::default() };
+        let mut size = Self {
+            memory: size_of_val(structure),
+            ..Self::default()
+        };
         // Adding up cannot fail.
         let _ = structure.save(&mut size);
         size
@@ -87,11 +90,19 @@ impl Section<'_> {
 
 impl Writer for Section<'_> {
     fn word(&mut self, word: u64) -> io::Result<()> {
-        if self.arrays { Ok(()) } else { (self.output)(&word.to_le_bytes()) }
+        if self.arrays {
+            Ok(())
+        } else {
+            (self.output)(&word.to_le_bytes())
+        }
     }
 
     fn array(&mut self, bytes: &[u8]) -> io::Result<()> {
-        if self.arrays { (self.output)(bytes).and_then(|()| self.pad(bytes.len())) } else { Ok(()) }
+        if self.arrays {
+            (self.output)(bytes).and_then(|()| self.pad(bytes.len()))
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -99,14 +110,23 @@ impl Writer for Section<'_> {
 pub(crate) fn write(structure: &impl Stored, output: &mut dyn Write) -> io::Result<()> {
     let size = Size::of(structure);
     let body = |output: Output| {
-        let mut section = Section { arrays: false, output };
+        let mut section = Section {
+            arrays: false,
+            output,
+        };
         structure.save(&mut section)?;
         section.pad(size.directory_end())?;
         section.arrays = true;
         structure.save(&mut section)
     };
     let (file_bytes, directory_words) = (size.file() as u64, size.words as u64);
-    let mut header = Header { signature: SIGNATURE, version: VERSION, checksum: 0, file_bytes, directory_words };
+    let mut header = Header {
+        signature: SIGNATURE,
+        version: VERSION,
+        checksum: 0,
+        file_bytes,
+        directory_words,
+    };
     let mut hasher = crc32fast::Hasher::new();
     hasher.update(&bytemuck::bytes_of(&header)[CHECKED_FROM..]);
     body(&mut |bytes| {
@@ -120,14 +140,25 @@ pub(crate) fn write(structure: &impl Stored, output: &mut dyn Write) -> io::Resu
 
 fn check_header(bytes: &[u8]) -> Result<Header, Cause> {
     let found = bytes.len() as u64;
-    if !bytes.iter().zip(SIGNATURE).all(|(&byte, expected)| byte == expected) {
+    if !bytes
+        .iter()
+        .zip(SIGNATURE)
+        .all(|(&byte, expected)| byte == expected)
+    {
         return Err(Cause::Foreign);
     }
-    let too_short = Cause::Truncated { found, expected: size_of::<Header>() as u64 };
-    let header: Header = bytemuck::pod_read_unaligned(bytes.get(..size_of::<Header>()).ok_or(too_short)?);
+    let too_short = Cause::Truncated {
+        found,
+        expected: size_of::<Header>() as u64,
+    };
+    let header: Header =
+        bytemuck::pod_read_unaligned(bytes.get(..size_of::<Header>()).ok_or(too_short)?);
     match (header.version, header.file_bytes) {
         (0, _) => Err(Cause::Damaged("its format version is 0")),
-        (found, _) if found > VERSION => Err(Cause::Newer { found, known: VERSION }),
+        (found, _) if found > VERSION => Err(Cause::Newer {
+            found,
+            known: VERSION,
+        }),
         (_, expected) if found < expected => Err(Cause::Truncated { found, expected }),
         (_, expected) if found > expected => Err(Cause::Overlong { found, expected }),
         _ => Ok(header),
@@ -142,16 +173,28 @@ pub(crate) fn read<T: Stored>(image: Image, trusted: bool) -> Result<T, Error> {
     if !trusted {
         let found = crc32fast::hash(&bytes[CHECKED_FROM..]);
         if found != header.checksum {
-            return Err(Cause::Checksum { found, expected: header.checksum }.bad_file());
+            return Err(Cause::Checksum {
+                found,
+                expected: header.checksum,
+            }
+            .bad_file());
         }
     }
-    let directory_bytes = usize::try_from(header.directory_words.saturating_mul(8)).unwrap_or(usize::MAX);
+    let directory_bytes =
+        usize::try_from(header.directory_words.saturating_mul(8)).unwrap_or(usize::MAX);
     let directory = bytes[size_of::<Header>()..].get(..directory_bytes);
-    let Some(words) = directory.and_then(|bytes| bytemuck::try_cast_slice::<u8, u64>(bytes).ok()) else {
+    let Some(words) = directory.and_then(|bytes| bytemuck::try_cast_slice::<u8, u64>(bytes).ok())
+    else {
         return damaged("its directory is longer than the file");
     };
     let offset = (size_of::<Header>() + directory_bytes).next_multiple_of(LINE);
-    let mut reader = Reader { image: &image, words: words.iter(), offset, depth: 0, version: header.version };
+    let mut reader = Reader {
+        image: &image,
+        words: words.iter(),
+        offset,
+        depth: 0,
+        version: header.version,
+    };
     let structure = T::load(&mut reader)?;
     if reader.words.len() > 0 || reader.offset != bytes.len() {
         return damaged("its directory does not account for all of it");

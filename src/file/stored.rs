@@ -31,7 +31,11 @@ pub(crate) struct Reader<'a> {
 impl Reader<'_> {
     /// Reads a part that a format version added. Older files have its default.
     pub fn since<T: Stored + Default>(&mut self, version: u32) -> Result<T, Error> {
-        if self.version >= version { T::load(self) } else { Ok(T::default()) }
+        if self.version >= version {
+            T::load(self)
+        } else {
+            Ok(T::default())
+        }
     }
 }
 
@@ -92,7 +96,10 @@ impl Stored for u64 {
     }
 
     fn load(reader: &mut Reader) -> Result<Self, Error> {
-        reader.words.next().map_or_else(|| damaged("its directory ends early"), |&word| Ok(word))
+        reader
+            .words
+            .next()
+            .map_or_else(|| damaged("its directory ends early"), |&word| Ok(word))
     }
 }
 
@@ -105,13 +112,15 @@ macro_rules! as_word {
             }
 
             fn load(reader: &mut Reader) -> Result<Self, Error> {
-                $from(u64::load(reader)?).map_or_else(|| damaged("a number in its directory is out of range"), Ok)
+                $from(u64::load(reader)?)
+                    .map_or_else(|| damaged("a number in its directory is out of range"), Ok)
             }
         }
     };
 }
 
-as_word!(usize, |value| value as u64, |word| usize::try_from(word).ok());
+as_word!(usize, |value| value as u64, |word| usize::try_from(word)
+    .ok());
 as_word!(u32, u64::from, |word| u32::try_from(word).ok());
 as_word!(bool, u64::from, |word| (word <= 1).then_some(word == 1));
 as_word!(f64, f64::to_bits, |word| Some(f64::from_bits(word)));
@@ -140,7 +149,10 @@ impl Stored for IdLists {
     }
 
     fn load(reader: &mut Reader) -> Result<Self, Error> {
-        Ok(Self { starts: Array::load(reader)?, ids: Array::load(reader)? })
+        Ok(Self {
+            starts: Array::load(reader)?,
+            ids: Array::load(reader)?,
+        })
     }
 }
 
@@ -173,7 +185,10 @@ impl<T: Stored> Stored for Sets<T> {
     }
 
     fn load(reader: &mut Reader) -> Result<Self, Error> {
-        Ok(Self { a: T::load(reader)?, b: Option::load(reader)? })
+        Ok(Self {
+            a: T::load(reader)?,
+            b: Option::load(reader)?,
+        })
     }
 }
 

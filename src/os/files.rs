@@ -12,7 +12,8 @@ pub(crate) fn names_a_device(path: &Path) -> bool {
         }
         _ => false,
     };
-    cfg!(windows) && path::absolute(path).is_ok_and(|path| path.components().next().is_some_and(is_device))
+    cfg!(windows)
+        && path::absolute(path).is_ok_and(|path| path.components().next().is_some_and(is_device))
 }
 
 /// Renames `new` to `target`. Whoever has the old `target` mapped keeps it.
@@ -46,7 +47,12 @@ pub(crate) fn rename_over(new: &Path, target: &Path) -> io::Result<()> {
     fs::rename(new, target).inspect_err(|_| drop(fs::rename(&aside, target)))?;
     // The save has succeeded, whether or not the old file can be made to go.
     if fs::remove_file(&aside).is_err() {
-        drop(fs::File::options().access_mode(DELETE).custom_flags(FILE_FLAG_DELETE_ON_CLOSE).open(&aside));
+        drop(
+            fs::File::options()
+                .access_mode(DELETE)
+                .custom_flags(FILE_FLAG_DELETE_ON_CLOSE)
+                .open(&aside),
+        );
     }
     Ok(())
 }

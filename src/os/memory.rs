@@ -15,7 +15,11 @@ pub(crate) fn prefer_huge_pages<T>(_block: &Vec<T>) {
         if bytes >= 4 << 20 {
             // Whole pages around the block: advice on a part would split its mapping, and then it could not be remapped.
             let before = _block.as_ptr().addr() % PAGE;
-            let start = _block.as_ptr().cast::<libc::c_void>().wrapping_byte_sub(before).cast_mut();
+            let start = _block
+                .as_ptr()
+                .cast::<libc::c_void>()
+                .wrapping_byte_sub(before)
+                .cast_mut();
             // SAFETY: this advice changes no contents and no permissions, and a failure only means small pages.
             unsafe { libc::madvise(start, bytes + before, libc::MADV_HUGEPAGE) };
         }
@@ -29,13 +33,20 @@ pub(crate) fn address_space_has_room(bytes: usize) -> bool {
 
 /// The machine's memory, or the container's limit if that is lower.
 pub(crate) fn machine_memory() -> u64 {
-    physical_memory().unwrap_or(u64::MAX).min(container_limit().unwrap_or(u64::MAX))
+    physical_memory()
+        .unwrap_or(u64::MAX)
+        .min(container_limit().unwrap_or(u64::MAX))
 }
 
 #[cfg(unix)]
 fn physical_memory() -> Option<u64> {
     // SAFETY: `sysconf` takes no pointer and has no precondition.
-    let (pages, page) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
+    let (pages, page) = unsafe {
+        (
+            libc::sysconf(libc::_SC_PHYS_PAGES),
+            libc::sysconf(libc::_SC_PAGESIZE),
+        )
+    };
     (pages > 0 && page > 0).then(|| (pages as u64).saturating_mul(page as u64))
 }
 
@@ -53,7 +64,12 @@ fn physical_memory() -> Option<u64> {
     unsafe extern "system" {
         fn GlobalMemoryStatusEx(status: *mut Status) -> i32;
     }
-    let mut status = Status { length: size_of::<Status>() as u32, load: 0, physical: 0, others: [0; 6] };
+    let mut status = Status {
+        length: size_of::<Status>() as u32,
+        load: 0,
+        physical: 0,
+        others: [0; 6],
+    };
     // SAFETY: the call writes only the `length` bytes of `status`.
     (unsafe { GlobalMemoryStatusEx(&mut status) } != 0).then_some(status.physical)
 }
@@ -67,7 +83,12 @@ fn container_limit() -> Option<u64> {
     if !cfg!(target_os = "linux") {
         return None;
     }
-    ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"].iter().find_map(|path| {
+    [
+        "/sys/fs/cgroup/memory.max",
+        "/sys/fs/cgroup/memory/memory.limit_in_bytes",
+    ]
+    .iter()
+    .find_map(|path| {
         let mut text = [0; 32];
         let len = File::open(path).ok()?.read(&mut text).ok()?;
         str::from_utf8(&text[..len]).ok()?.trim().parse().ok()

@@ -22,7 +22,9 @@ pub(crate) struct Running {
 
 impl Running {
     pub fn any_after_waiting(&self, patience: Duration) -> bool {
-        let waited = self.changed.wait_timeout_while(lock(&self.count), patience, |count| *count > 0);
+        let waited = self
+            .changed
+            .wait_timeout_while(lock(&self.count), patience, |count| *count > 0);
         *waited.unwrap_or_else(PoisonError::into_inner).0 > 0
     }
 }
@@ -64,11 +66,16 @@ pub(crate) fn with_helpers(count: usize, help: &(dyn Fn() + Sync), lead: impl Fn
             help();
         };
         // SAFETY: the thread borrows only `help` and `running`. Both outlive `helpers`, which joins it even on a panic.
-        let Ok(helper) = (unsafe { Builder::new().stack_size(STACK_BYTES).spawn_unchecked(body) }) else { break };
+        let Ok(helper) = (unsafe { Builder::new().stack_size(STACK_BYTES).spawn_unchecked(body) })
+        else {
+            break;
+        };
         helpers.0.push(helper);
     }
     lead(&running);
     while let Some(helper) = helpers.0.pop() {
-        helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        helper
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
     }
 }

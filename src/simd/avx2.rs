@@ -66,7 +66,9 @@ impl Avx2 {
     #[inline(always)]
     fn permute(self, lanes: __m256i, order: [u8; 8]) -> __m256i {
         // SAFETY: `self` proves AVX2.
-        unsafe { _mm256_permutevar8x32_epi32(lanes, _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(cast(order)))) }
+        unsafe {
+            _mm256_permutevar8x32_epi32(lanes, _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(cast(order))))
+        }
     }
 
     /// The pairs of `seed` with eight ids, which come in the order `CROSSED`.
@@ -76,8 +78,14 @@ impl Avx2 {
         unsafe {
             let seed = _mm256_set1_epi32(seed as i32);
             let first = _mm256_min_epu32(ids, seed);
-            let second = _mm256_sub_epi32(_mm256_max_epu32(ids, seed), _mm256_set1_epi32(offset as i32));
-            cast([_mm256_unpacklo_epi32(first, second), _mm256_unpackhi_epi32(first, second)])
+            let second = _mm256_sub_epi32(
+                _mm256_max_epu32(ids, seed),
+                _mm256_set1_epi32(offset as i32),
+            );
+            cast([
+                _mm256_unpacklo_epi32(first, second),
+                _mm256_unpackhi_epi32(first, second),
+            ])
         }
     }
 }
@@ -89,11 +97,20 @@ impl Kernel for Avx2 {
         unsafe {
             let mirrored = _mm256_sub_epi64(_mm256_set1_epi64x(i64::MIN), cast(keys));
             let values = _mm256_blendv_pd(cast(keys), cast(mirrored), cast(keys));
-            let above = _mm256_sub_pd(_mm256_mul_pd(values, _mm256_set1_pd(0.5)), cast([steps.origins; 2]));
+            let above = _mm256_sub_pd(
+                _mm256_mul_pd(values, _mm256_set1_pd(0.5)),
+                cast([steps.origins; 2]),
+            );
             let codes = _mm256_mul_pd(above, cast([steps.factors; 2]));
             let codes = _mm256_add_pd(codes, _mm256_set1_pd(steps.first.into()));
-            let codes = _mm256_min_pd(_mm256_max_pd(codes, _mm256_set1_pd(1.0)), _mm256_set1_pd(steps.last.into()));
-            cast(_mm_sign_epi32(_mm256_cvttpd_epi32(codes), cast([1, 1, -1, -1])))
+            let codes = _mm256_min_pd(
+                _mm256_max_pd(codes, _mm256_set1_pd(1.0)),
+                _mm256_set1_pd(steps.last.into()),
+            );
+            cast(_mm_sign_epi32(
+                _mm256_cvttpd_epi32(codes),
+                cast([1, 1, -1, -1]),
+            ))
         }
     }
 
@@ -104,17 +121,29 @@ impl Kernel for Avx2 {
         unsafe {
             let mut gap = [_mm256_set1_epi32(i32::MIN); 2];
             for axis in 0..dims {
-                let (lows, highs): ([__m256i; 2], [__m256i; 2]) = (cast(node[axis]), cast(node[dims + axis]));
-                let (low, high) = (_mm256_set1_epi32(shape[axis]), _mm256_set1_epi32(shape[dims + axis]));
+                let (lows, highs): ([__m256i; 2], [__m256i; 2]) =
+                    (cast(node[axis]), cast(node[dims + axis]));
+                let (low, high) = (
+                    _mm256_set1_epi32(shape[axis]),
+                    _mm256_set1_epi32(shape[dims + axis]),
+                );
                 for half in 0..2 {
-                    let apart =
-                        _mm256_max_epi32(_mm256_add_epi32(lows[half], high), _mm256_add_epi32(highs[half], low));
+                    let apart = _mm256_max_epi32(
+                        _mm256_add_epi32(lows[half], high),
+                        _mm256_add_epi32(highs[half], low),
+                    );
                     gap[half] = _mm256_max_epi32(gap[half], apart);
                 }
             }
             let zero = _mm256_setzero_si256();
-            let apart = self.signs([_mm256_cmpgt_epi32(gap[0], zero), _mm256_cmpgt_epi32(gap[1], zero)]);
-            Hits { maybe: !apart, sure: self.signs(gap) }
+            let apart = self.signs([
+                _mm256_cmpgt_epi32(gap[0], zero),
+                _mm256_cmpgt_epi32(gap[1], zero),
+            ]);
+            Hits {
+                maybe: !apart,
+                sure: self.signs(gap),
+            }
         }
     }
 
@@ -126,7 +155,8 @@ impl Kernel for Avx2 {
             for (&row, &bound) in node.iter().zip(shape) {
                 let (values, bound): ([__m256i; 2], _) = (cast(row), _mm256_set1_epi32(bound));
                 for half in 0..2 {
-                    inside[half] = _mm256_and_si256(inside[half], _mm256_cmpgt_epi32(values[half], bound));
+                    inside[half] =
+                        _mm256_and_si256(inside[half], _mm256_cmpgt_epi32(values[half], bound));
                 }
             }
             self.signs(inside)
@@ -140,16 +170,21 @@ impl Kernel for Avx2 {
         unsafe {
             let zero = _mm256_setzero_si256();
             for axis in 0..dims {
-                let (lows, highs): ([__m256i; 2], [__m256i; 2]) = (cast(node[axis]), cast(node[dims + axis]));
+                let (lows, highs): ([__m256i; 2], [__m256i; 2]) =
+                    (cast(node[axis]), cast(node[dims + axis]));
                 let mut shifts = [zero; 2];
                 for half in 0..2 {
                     // The length in bits of a number this small is the exponent of its exact `f32`.
-                    let over =
-                        _mm256_srli_epi32::<14>(_mm256_sub_epi32(zero, _mm256_add_epi32(lows[half], highs[half])));
+                    let over = _mm256_srli_epi32::<14>(_mm256_sub_epi32(
+                        zero,
+                        _mm256_add_epi32(lows[half], highs[half]),
+                    ));
                     let exponent = _mm256_srli_epi32::<23>(cast(_mm256_cvtepi32_ps(over)));
                     shifts[half] = _mm256_subs_epu16(exponent, _mm256_set1_epi32(126));
                 }
-                for (row, values, opposite) in [(axis, lows, dims + axis), (dims + axis, highs, axis)] {
+                for (row, values, opposite) in
+                    [(axis, lows, dims + axis), (dims + axis, highs, axis)]
+                {
                     let bound = _mm256_set1_epi32(shape[opposite].wrapping_neg());
                     let packed = _mm256_packs_epi32(
                         _mm256_srav_epi32(_mm256_sub_epi32(bound, values[0]), shifts[0]),
@@ -171,18 +206,26 @@ impl Kernel for Avx2 {
             for (axis, &row) in leaf.iter().enumerate() {
                 let [lows, highs]: [__m256i; 2] = cast(row);
                 let above = _mm256_subs_epi16(lows, _mm256_set1_epi16(frames[axis][lane]));
-                let below = _mm256_subs_epi16(highs, _mm256_set1_epi16(frames[leaf.len() + axis][lane]));
+                let below =
+                    _mm256_subs_epi16(highs, _mm256_set1_epi16(frames[leaf.len() + axis][lane]));
                 gap = _mm256_max_epi16(gap, _mm256_max_epi16(above, below));
             }
-            let gap = _mm_packs_epi16(_mm256_castsi256_si128(gap), _mm256_extracti128_si256::<1>(gap));
+            let gap = _mm_packs_epi16(
+                _mm256_castsi256_si128(gap),
+                _mm256_extracti128_si256::<1>(gap),
+            );
             let apart = _mm_movemask_epi8(_mm_cmpgt_epi8(gap, _mm_setzero_si128()));
-            Hits { maybe: !apart as u16, sure: _mm_movemask_epi8(gap) as u16 }
+            Hits {
+                maybe: !apart as u16,
+                sure: _mm_movemask_epi8(gap) as u16,
+            }
         }
     }
 
     #[inline(always)]
     fn copy(self, pairs: &[Pair], out: &mut [Pair]) {
-        let ((leaves, rest), (out_leaves, out_rest)) = (pairs.as_chunks::<LANES>(), out.as_chunks_mut::<LANES>());
+        let ((leaves, rest), (out_leaves, out_rest)) =
+            (pairs.as_chunks::<LANES>(), out.as_chunks_mut::<LANES>());
         for (leaf, out) in leaves.iter().zip(out_leaves) {
             // SAFETY: `self` proves AVX2, a leaf is four vectors, and a prefetch reads nothing.
             unsafe {
@@ -206,14 +249,26 @@ impl Kernel for Avx2 {
         let quarters: [__m256i; 4] = cast(*pairs);
         for (quarter, &pairs) in quarters.iter().enumerate() {
             let before = (chosen & ((1 << (4 * quarter)) - 1)).count_ones() as usize;
-            let picked: [Pair; 4] = cast(self.permute(pairs, PICK_4[usize::from(chosen >> (4 * quarter) & 15)]));
+            let picked: [Pair; 4] =
+                cast(self.permute(pairs, PICK_4[usize::from(chosen >> (4 * quarter) & 15)]));
             out[before..before + 4].copy_from_slice(&picked);
         }
     }
 
     #[inline(always)]
-    fn pick_partners(self, seed: u32, ids: &[u32; BUNDLE], chosen: u8, offset: u32, out: &mut [Pair; BUNDLE]) {
-        *out = self.star_of_8(seed, self.permute(cast(*ids), PICK_8_CROSSED[usize::from(chosen)]), offset);
+    fn pick_partners(
+        self,
+        seed: u32,
+        ids: &[u32; BUNDLE],
+        chosen: u8,
+        offset: u32,
+        out: &mut [Pair; BUNDLE],
+    ) {
+        *out = self.star_of_8(
+            seed,
+            self.permute(cast(*ids), PICK_8_CROSSED[usize::from(chosen)]),
+            offset,
+        );
     }
 
     #[inline(always)]
@@ -223,16 +278,22 @@ impl Kernel for Avx2 {
 
     #[inline(always)]
     fn marked(self, pairs: &[Pair; LANES], bitmap: &[u32], two_sets: bool) -> u16 {
-        let Some(last) = bitmap.len().checked_sub(1) else { return 0 };
+        let Some(last) = bitmap.len().checked_sub(1) else {
+            return 0;
+        };
         let (quarters, mut lanes): ([__m256i; 4], _) = (cast(*pairs), 0);
         for (quarter, &ids) in quarters.iter().enumerate() {
             // SAFETY: `self` proves AVX2, and no word read is past the last: their numbers are below 2^27, and cut to it.
             lanes |= unsafe {
                 let doubled = _mm256_sllv_epi32(ids, _mm256_set1_epi32(two_sets.into()));
                 let bits = _mm256_or_si256(doubled, _mm256_set1_epi64x(i64::from(two_sets) << 32));
-                let words = _mm256_min_epu32(_mm256_srli_epi32::<5>(bits), _mm256_set1_epi32(last.min(1 << 27) as i32));
+                let words = _mm256_min_epu32(
+                    _mm256_srli_epi32::<5>(bits),
+                    _mm256_set1_epi32(last.min(1 << 27) as i32),
+                );
                 let words = _mm256_i32gather_epi32::<4>(bitmap.as_ptr().cast(), words);
-                let signs = _mm256_sllv_epi32(words, _mm256_andnot_si256(bits, _mm256_set1_epi32(31)));
+                let signs =
+                    _mm256_sllv_epi32(words, _mm256_andnot_si256(bits, _mm256_set1_epi32(31)));
                 _mm256_movemask_pd(cast(_mm256_or_si256(signs, _mm256_slli_epi64::<32>(signs))))
             } << (4 * quarter);
         }
@@ -243,12 +304,21 @@ impl Kernel for Avx2 {
     fn pair_with(self, seed: u32, partners: &[u32], offset: u32, out: &mut [Pair]) {
         let whole = partners.len() / 8 * 8;
         let (eights, _) = partners.as_chunks::<8>();
-        for (&ids, out) in eights.iter().zip(cast_slice_mut::<_, [Pair; 8]>(&mut out[..whole])) {
+        for (&ids, out) in eights
+            .iter()
+            .zip(cast_slice_mut::<_, [Pair; 8]>(&mut out[..whole]))
+        {
             *out = self.star_of_8(seed, self.permute(cast(ids), CROSSED), offset);
         }
         match (partners.last_chunk::<8>(), out.last_chunk_mut::<8>()) {
-            (Some(&ids), Some(out)) => *out = self.star_of_8(seed, self.permute(cast(ids), CROSSED), offset),
-            _ => partners.iter().zip(out).take(7).for_each(|(&id, out)| *out = Pair::of(seed, id, offset)),
+            (Some(&ids), Some(out)) => {
+                *out = self.star_of_8(seed, self.permute(cast(ids), CROSSED), offset)
+            }
+            _ => partners
+                .iter()
+                .zip(out)
+                .take(7)
+                .for_each(|(&id, out)| *out = Pair::of(seed, id, offset)),
         }
     }
 
@@ -262,25 +332,35 @@ impl Kernel for Avx2 {
         (seed, offset): (u32, u32),
         out: &mut [Pair; BUNDLE],
     ) -> usize {
-        let (dims, ids) = (columns.len() / 2, pod_read_unaligned(cast_slice(&ids[row..row + BUNDLE])));
+        let (dims, ids) = (
+            columns.len() / 2,
+            pod_read_unaligned(cast_slice(&ids[row..row + BUNDLE])),
+        );
         // SAFETY: `self` proves AVX2.
         unsafe {
             let mut apart = [_mm256_setzero_si256(); 2];
             for axis in 0..dims {
-                let lows: [__m256i; 2] = pod_read_unaligned(cast_slice(&columns[axis][row..row + BUNDLE]));
-                let highs: [__m256i; 2] = pod_read_unaligned(cast_slice(&columns[dims + axis][row..row + BUNDLE]));
-                let (low, high) = (_mm256_set1_epi64x(sides[axis]), _mm256_set1_epi64x(sides[dims + axis]));
+                let lows: [__m256i; 2] =
+                    pod_read_unaligned(cast_slice(&columns[axis][row..row + BUNDLE]));
+                let highs: [__m256i; 2] =
+                    pod_read_unaligned(cast_slice(&columns[dims + axis][row..row + BUNDLE]));
+                let (low, high) = (
+                    _mm256_set1_epi64x(sides[axis]),
+                    _mm256_set1_epi64x(sides[dims + axis]),
+                );
                 for half in 0..2 {
                     // Sums, because the compiler would narrow each operand of an `or` on its own, at twice the cost.
-                    let beside =
-                        _mm256_add_epi32(_mm256_cmpgt_epi64(lows[half], high), _mm256_cmpgt_epi64(low, highs[half]));
+                    let beside = _mm256_add_epi32(
+                        _mm256_cmpgt_epi64(lows[half], high),
+                        _mm256_cmpgt_epi64(low, highs[half]),
+                    );
                     apart[half] = _mm256_add_epi32(apart[half], beside);
                 }
             }
-            let apart = _mm256_permute4x64_epi64::<0b11_01_10_00>(cast(_mm256_shuffle_ps::<0b11_01_11_01>(
-                cast(apart[0]),
-                cast(apart[1]),
-            )));
+            let apart =
+                _mm256_permute4x64_epi64::<0b11_01_10_00>(cast(
+                    _mm256_shuffle_ps::<0b11_01_11_01>(cast(apart[0]), cast(apart[1])),
+                ));
             let guests = _mm256_and_si256(ids, _mm256_set1_epi32(seed as i32));
             let chosen = !_mm256_movemask_ps(cast(_mm256_or_si256(apart, guests))) as u8;
             let ids = _mm256_and_si256(ids, _mm256_set1_epi32(!GUEST as i32));
@@ -293,7 +373,13 @@ impl Kernel for Avx2 {
     fn least(self, one: [i64; 4], other: [i64; 4]) -> [i64; 4] {
         let (one, other) = (cast(one), cast(other));
         // SAFETY: `self` proves AVX2.
-        unsafe { cast(_mm256_blendv_epi8(one, other, _mm256_cmpgt_epi64(one, other))) }
+        unsafe {
+            cast(_mm256_blendv_epi8(
+                one,
+                other,
+                _mm256_cmpgt_epi64(one, other),
+            ))
+        }
     }
 
     #[inline(always)]
@@ -317,9 +403,18 @@ impl Kernel for Avx2 {
         // SAFETY: `self` proves AVX2.
         unsafe {
             let (time, key) = (_mm256_set1_epi32(time as i32), cast(bundle.key));
-            let (low, high) = (_mm256_set1_epi32(low as i32), _mm256_set1_epi32(high as i32));
-            let early = _mm256_or_si256(_mm256_cmpgt_epi32(cast(bundle.from), time), _mm256_cmpgt_epi32(low, key));
-            let within = _mm256_and_si256(_mm256_cmpgt_epi32(cast(bundle.until), time), _mm256_cmpgt_epi32(high, key));
+            let (low, high) = (
+                _mm256_set1_epi32(low as i32),
+                _mm256_set1_epi32(high as i32),
+            );
+            let early = _mm256_or_si256(
+                _mm256_cmpgt_epi32(cast(bundle.from), time),
+                _mm256_cmpgt_epi32(low, key),
+            );
+            let within = _mm256_and_si256(
+                _mm256_cmpgt_epi32(cast(bundle.until), time),
+                _mm256_cmpgt_epi32(high, key),
+            );
             _mm256_movemask_ps(cast(_mm256_andnot_si256(early, within))) as u8
         }
     }

@@ -102,7 +102,14 @@ pub(crate) trait Kernel: Copy {
     fn pick_pairs(self, pairs: &[Pair; LANES], chosen: u16, out: &mut [Pair; LANES]);
 
     /// The same for the pairs of `seed` with the chosen ids.
-    fn pick_partners(self, seed: u32, ids: &[u32; BUNDLE], chosen: u8, offset: u32, out: &mut [Pair; BUNDLE]);
+    fn pick_partners(
+        self,
+        seed: u32,
+        ids: &[u32; BUNDLE],
+        chosen: u8,
+        offset: u32,
+        out: &mut [Pair; BUNDLE],
+    );
 
     /// The same for plain ids.
     fn pick_ids(self, ids: &[u32; BUNDLE], chosen: u8, out: &mut [u32; BUNDLE]);

@@ -1,6 +1,9 @@
 //! The kernels as plain loops, which the compiler turns into SSE2 or NEON. They define what the others must give.
 
-use super::{BUNDLE, Bundle, Frames, GUEST, Hits, Kernel, LANES, Pair, Row, Shape, Steps, Task, bits, frame_shift};
+use super::{
+    BUNDLE, Bundle, Frames, GUEST, Hits, Kernel, LANES, Pair, Row, Shape, Steps, Task, bits,
+    frame_shift,
+};
 
 #[derive(Clone, Copy)]
 struct Portable;
@@ -19,8 +22,13 @@ impl Kernel for Portable {
     #[inline(always)]
     fn encode(self, keys: [i64; 4], steps: &Steps) -> [i32; 4] {
         std::array::from_fn(|at| {
-            let value = f64::from_bits(if keys[at] < 0 { i64::MIN.wrapping_sub(keys[at]) } else { keys[at] } as u64);
-            let code = (value * 0.5 - steps.origins[at % 2]) * steps.factors[at % 2] + f64::from(steps.first);
+            let value = f64::from_bits(if keys[at] < 0 {
+                i64::MIN.wrapping_sub(keys[at])
+            } else {
+                keys[at]
+            } as u64);
+            let code = (value * 0.5 - steps.origins[at % 2]) * steps.factors[at % 2]
+                + f64::from(steps.first);
             (code as i32).clamp(1, steps.last) * if at < 2 { 1 } else { -1 }
         })
     }
@@ -36,14 +44,20 @@ impl Kernel for Portable {
                 *gap = above.max(below).max(*gap);
             }
         }
-        Hits { maybe: mask_of(LANES, |lane| gap[lane] <= 0), sure: mask_of(LANES, |lane| gap[lane] < 0) }
+        Hits {
+            maybe: mask_of(LANES, |lane| gap[lane] <= 0),
+            sure: mask_of(LANES, |lane| gap[lane] < 0),
+        }
     }
 
     #[inline(always)]
     fn inside(self, node: &[Row], shape: &Shape) -> u16 {
         let mut inside = [true; LANES];
         for (row, &bound) in node.iter().zip(shape) {
-            inside.iter_mut().zip(row.lanes).for_each(|(inside, value)| *inside &= value > bound);
+            inside
+                .iter_mut()
+                .zip(row.lanes)
+                .for_each(|(inside, value)| *inside &= value > bound);
         }
         mask_of(LANES, |lane| inside[lane])
     }
@@ -52,10 +66,18 @@ impl Kernel for Portable {
     fn frames(self, node: &[Row], shape: &Shape) -> Frames {
         let (dims, mut frames) = (node.len() / 2, Frames::default());
         for axis in 0..dims {
-            for (lane, (low, high)) in node[axis].lanes.into_iter().zip(node[dims + axis].lanes).enumerate() {
+            for (lane, (low, high)) in node[axis]
+                .lanes
+                .into_iter()
+                .zip(node[dims + axis].lanes)
+                .enumerate()
+            {
                 let shift = frame_shift(low, high);
                 for (row, opposite) in [(axis, dims + axis), (dims + axis, axis)] {
-                    let room = node[row].lanes[lane].wrapping_add(shape[opposite]).wrapping_neg() >> shift;
+                    let room = node[row].lanes[lane]
+                        .wrapping_add(shape[opposite])
+                        .wrapping_neg()
+                        >> shift;
                     frames[row][lane] = room.clamp(i16::MIN.into(), (i16::MAX - 1).into()) as i16;
                 }
             }
@@ -70,10 +92,16 @@ impl Kernel for Portable {
             let [lows, highs]: [[i16; LANES]; 2] = bytemuck::cast(row);
             let (low, high) = (frames[axis][lane], frames[leaf.len() + axis][lane]);
             for (at, gap) in gap.iter_mut().enumerate() {
-                *gap = lows[at].saturating_sub(low).max(highs[at].saturating_sub(high)).max(*gap);
+                *gap = lows[at]
+                    .saturating_sub(low)
+                    .max(highs[at].saturating_sub(high))
+                    .max(*gap);
             }
         }
-        Hits { maybe: mask_of(LANES, |at| gap[at] <= 0), sure: mask_of(LANES, |at| gap[at] < 0) }
+        Hits {
+            maybe: mask_of(LANES, |at| gap[at] <= 0),
+            sure: mask_of(LANES, |at| gap[at] < 0),
+        }
     }
 
     #[inline(always)]
@@ -83,30 +111,50 @@ impl Kernel for Portable {
 
     #[inline(always)]
     fn pick_pairs(self, pairs: &[Pair; LANES], chosen: u16, out: &mut [Pair; LANES]) {
-        bits(chosen).zip(out).for_each(|(lane, out)| *out = pairs[lane]);
+        bits(chosen)
+            .zip(out)
+            .for_each(|(lane, out)| *out = pairs[lane]);
     }
 
     #[inline(always)]
-    fn pick_partners(self, seed: u32, ids: &[u32; BUNDLE], chosen: u8, offset: u32, out: &mut [Pair; BUNDLE]) {
-        bits(chosen).zip(out).for_each(|(lane, out)| *out = Pair::of(seed, ids[lane], offset));
+    fn pick_partners(
+        self,
+        seed: u32,
+        ids: &[u32; BUNDLE],
+        chosen: u8,
+        offset: u32,
+        out: &mut [Pair; BUNDLE],
+    ) {
+        bits(chosen)
+            .zip(out)
+            .for_each(|(lane, out)| *out = Pair::of(seed, ids[lane], offset));
     }
 
     #[inline(always)]
     fn pick_ids(self, ids: &[u32; BUNDLE], chosen: u8, out: &mut [u32; BUNDLE]) {
-        bits(chosen).zip(out).for_each(|(lane, out)| *out = ids[lane]);
+        bits(chosen)
+            .zip(out)
+            .for_each(|(lane, out)| *out = ids[lane]);
     }
 
     #[inline(always)]
     fn marked(self, pairs: &[Pair; LANES], bitmap: &[u32], two_sets: bool) -> u16 {
-        let (Some(last), two) = (bitmap.len().checked_sub(1), u32::from(two_sets)) else { return 0 };
+        let (Some(last), two) = (bitmap.len().checked_sub(1), u32::from(two_sets)) else {
+            return 0;
+        };
         let mark = |bit: u32| bitmap[last.min(bit as usize / 32)] >> (bit % 32);
-        let marks = pairs.iter().map(|pair| (mark(pair.first << two) | mark(pair.second << two | two)) & 1);
+        let marks = pairs
+            .iter()
+            .map(|pair| (mark(pair.first << two) | mark(pair.second << two | two)) & 1);
         marks.rev().fold(0, |lanes, mark| lanes << 1 | mark as u16)
     }
 
     #[inline(always)]
     fn pair_with(self, seed: u32, partners: &[u32], offset: u32, out: &mut [Pair]) {
-        partners.iter().zip(out).for_each(|(&partner, out)| *out = Pair::of(seed, partner, offset));
+        partners
+            .iter()
+            .zip(out)
+            .for_each(|(&partner, out)| *out = Pair::of(seed, partner, offset));
     }
 
     #[inline(always)]
@@ -122,7 +170,10 @@ impl Kernel for Portable {
         let (dims, ids) = (columns.len() / 2, &ids[row..row + BUNDLE]);
         let mut passed: [bool; BUNDLE] = std::array::from_fn(|lane| ids[lane] & seed & GUEST == 0);
         for axis in 0..dims {
-            let (lows, highs) = (&columns[axis][row..row + BUNDLE], &columns[dims + axis][row..row + BUNDLE]);
+            let (lows, highs) = (
+                &columns[axis][row..row + BUNDLE],
+                &columns[dims + axis][row..row + BUNDLE],
+            );
             for (passed, (&low, &high)) in passed.iter_mut().zip(lows.iter().zip(highs)) {
                 *passed &= (low <= sides[dims + axis]) & (sides[axis] <= high);
             }

@@ -19,7 +19,10 @@ impl Pair {
     /// The pair of two internal ids. Set B's ids follow set A's, so the larger is B's, `offset` too high.
     #[inline(always)]
     pub(crate) fn of(one: u32, other: u32, offset: u32) -> Self {
-        Self { first: one.min(other), second: one.max(other).wrapping_sub(offset) }
+        Self {
+            first: one.min(other),
+            second: one.max(other).wrapping_sub(offset),
+        }
     }
 }
 

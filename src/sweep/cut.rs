@@ -31,14 +31,22 @@ impl Ruler {
         let [origin, end] = [least, most].map(|value| value.clamp(f64::MIN, f64::MAX));
         // Neither zero nor infinite, so that no product is NaN.
         let factor = ((last - 1) as f64 / (end - origin).abs()).clamp(1e-300, 1e300);
-        Self { origin, factor, last: Self::ROUNDER + last as f64 }
+        Self {
+            origin,
+            factor,
+            last: Self::ROUNDER + last as f64,
+        }
     }
 
     /// It never falls as the value rises.
     #[inline(always)]
     pub fn step(self, value: f64) -> u32 {
         let step = (value - self.origin) * self.factor + (Self::ROUNDER + 1.0);
-        let step = if step > Self::ROUNDER { step } else { Self::ROUNDER };
+        let step = if step > Self::ROUNDER {
+            step
+        } else {
+            Self::ROUNDER
+        };
         (if step < self.last { step } else { self.last }).to_bits() as u32
     }
 }
@@ -56,8 +64,18 @@ pub(super) struct Cut {
 impl Cut {
     /// The borders must rise.
     pub fn new(job: Job, axis: usize, borders: &[f64]) -> Fallible<Self> {
-        let coarsest = Ruler { origin: 0.0, factor: 1.0, last: Ruler::ROUNDER };
-        let mut cut = Self { axis, stripes: 1, coarsest, finer: job.buf(), cells: job.buf() };
+        let coarsest = Ruler {
+            origin: 0.0,
+            factor: 1.0,
+            last: Ruler::ROUNDER,
+        };
+        let mut cut = Self {
+            axis,
+            stripes: 1,
+            coarsest,
+            finer: job.buf(),
+            cells: job.buf(),
+        };
         match borders {
             [] => cut.cells.push(0)?,
             _ => cut.coarsest = cut.lay_cells(borders, 1)?.0,
@@ -98,8 +116,13 @@ impl Cut {
     #[inline(always)]
     pub fn stripes_of(&self, values: impl Iterator<Item = f64> + Clone, stripes: &mut [u32]) {
         let (coarsest, cells, finer) = (self.coarsest, &self.cells[..], &self.finer[..]);
-        stripes.iter_mut().zip(values.clone()).for_each(|(step, value)| *step = coarsest.step(value));
-        stripes.iter_mut().for_each(|step| *step = cells[*step as usize]);
+        stripes
+            .iter_mut()
+            .zip(values.clone())
+            .for_each(|(step, value)| *step = coarsest.step(value));
+        stripes
+            .iter_mut()
+            .for_each(|step| *step = cells[*step as usize]);
         if finer.is_empty() {
             return;
         }
@@ -119,11 +142,19 @@ mod tests {
 
     #[test]
     fn borders_in_far_clusters_are_told_apart() {
-        let borders = [-170.0, 0.0, 1e12].map(|town| [1.0, 2.0, 3.0, 4.0].map(|step| town + step / 1024.0)).concat();
-        let cut = Job::run(&Settings::default(), 0, |job| Ok(Cut::new(job, 0, &borders).unwrap())).unwrap();
+        let borders = [-170.0, 0.0, 1e12]
+            .map(|town| [1.0, 2.0, 3.0, 4.0].map(|step| town + step / 1024.0))
+            .concat();
+        let cut = Job::run(&Settings::default(), 0, |job| {
+            Ok(Cut::new(job, 0, &borders).unwrap())
+        })
+        .unwrap();
         for (before, border) in borders.iter().enumerate() {
             assert_eq!(cut.stripe(border + 0.5 / 1024.0), before + 1);
         }
-        assert_eq!([f64::NEG_INFINITY, f64::INFINITY].map(|value| cut.stripe(value)), [0, borders.len()]);
+        assert_eq!(
+            [f64::NEG_INFINITY, f64::INFINITY].map(|value| cut.stripe(value)),
+            [0, borders.len()]
+        );
     }
 }

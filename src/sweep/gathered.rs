@@ -39,7 +39,9 @@ impl Gathered {
         hits.reserve(64)?;
         for (set, boxes) in sets.iter().enumerate() {
             let mut descent = Descent::new(kernel, &boxes.tree, dims, shape, 0);
-            while let Some((leaf, _)) = descent.next(kernel, &boxes.tree, dims, shape, |_| admit().into()) {
+            while let Some((leaf, _)) =
+                descent.next(kernel, &boxes.tree, dims, shape, |_| admit().into())
+            {
                 let lanes = boxes.leaf_hits(kernel, keys, leaf, shape, &window.0);
                 counts[set] += lanes.count_ones() as usize;
                 if counts[0] + counts[1] > most {
@@ -55,17 +57,30 @@ impl Gathered {
         }
         // The smaller of two sets gives the seeds.
         let near = usize::from(sets.count() > 1 && counts[1] < counts[0]);
-        let first_far = if sets.count() > 1 { counts[near].div_ceil(LANES) } else { 0 };
+        let first_far = if sets.count() > 1 {
+            counts[near].div_ceil(LANES)
+        } else {
+            0
+        };
         let leaves = first_far + counts[sets.opposite(near)].div_ceil(LANES);
         let (mut rows, mut next, height) = (Buf::default(), [first_far * LANES; 2], 2 * dims + 1);
         next[near] = 0;
-        rows.resize(leaves * height + (leaves - first_far).div_ceil(LANES) * 2 * dims, PADDING)?;
+        rows.resize(
+            leaves * height + (leaves - first_far).div_ceil(LANES) * 2 * dims,
+            PADDING,
+        )?;
         let (packed, nodes) = rows.split_at_mut(leaves * height);
         for &(set, leaf, lanes) in hits.iter() {
             let (source, ids) = (sets[set].tree.node(0, leaf, dims), sets[set].leaf_ids(leaf));
             for lane in bits(lanes).map(|lane| lane % LANES) {
-                let (target, at) = (&mut packed[next[set] / LANES * height..][..height], next[set] % LANES);
-                target.iter_mut().zip(source).for_each(|(target, source)| target.lanes[at] = source.lanes[lane]);
+                let (target, at) = (
+                    &mut packed[next[set] / LANES * height..][..height],
+                    next[set] % LANES,
+                );
+                target
+                    .iter_mut()
+                    .zip(source)
+                    .for_each(|(target, source)| target.lanes[at] = source.lanes[lane]);
                 target[2 * dims].lanes[at] = ids[lane] as i32;
                 next[set] += 1;
             }
@@ -73,7 +88,13 @@ impl Gathered {
         for (child, leaf) in packed.chunks_exact(height).skip(first_far).enumerate() {
             write_bounds(&leaf[..2 * dims], dims, child, nodes);
         }
-        Ok(Some(Self { rows, seeds: counts[near], done: 0, first_far, leaves }))
+        Ok(Some(Self {
+            rows,
+            seeds: counts[near],
+            done: 0,
+            first_far,
+            leaves,
+        }))
     }
 
     /// Takes the next seed, if there is one, and calls `found` with its id, a leaf's ids, and those that are partners.
@@ -93,18 +114,33 @@ impl Gathered {
         let (packed, nodes) = self.rows.split_at(self.leaves * (2 * dims + 1));
         let leaf = |at: usize| {
             let rows = &packed[at * (2 * dims + 1)..][..2 * dims + 1];
-            (&rows[..2 * dims], bytemuck::cast_ref::<_, [u32; LANES]>(&rows[2 * dims]))
+            (
+                &rows[..2 * dims],
+                bytemuck::cast_ref::<_, [u32; LANES]>(&rows[2 * dims]),
+            )
         };
         let (shape, seed) = (lane_shape(leaf(own).0, lane), leaf(own).1[lane]);
         // Within one set, each pair is found from its earlier box.
         let earlier = own.saturating_sub(self.first_far);
-        for (node, bounds) in nodes.chunks_exact(2 * dims).enumerate().skip(earlier / LANES) {
+        for (node, bounds) in nodes
+            .chunks_exact(2 * dims)
+            .enumerate()
+            .skip(earlier / LANES)
+        {
             let first = self.first_far + node * LANES;
-            let present = !(u32::MAX << LANES.min(self.leaves - first)) & u32::MAX << own.saturating_sub(first);
-            for far in bits(kernel.hits(bounds, &shape).maybe & present as u16).map(|child| first + child) {
+            let present = !(u32::MAX << LANES.min(self.leaves - first))
+                & u32::MAX << own.saturating_sub(first);
+            for far in
+                bits(kernel.hits(bounds, &shape).maybe & present as u16).map(|child| first + child)
+            {
                 context.count(1);
-                let ((rows, ids), later) = (leaf(far), if far == own { 0xFFFE << lane } else { u16::MAX });
-                let partners = kernel.hits(rows, &shape).settled(later, |tied| keys.meets(ids[tied], keys.of(seed)));
+                let ((rows, ids), later) = (
+                    leaf(far),
+                    if far == own { 0xFFFE << lane } else { u16::MAX },
+                );
+                let partners = kernel
+                    .hits(rows, &shape)
+                    .settled(later, |tied| keys.meets(ids[tied], keys.of(seed)));
                 found(seed, ids, partners)?;
             }
         }

@@ -36,7 +36,14 @@ impl<'a> Columns<'a> {
 
     #[inline(always)]
     fn new(keys: &'a mut [Key], boxes: usize, dims: usize) -> Self {
-        Self { keys, dims, stride: boxes + BUNDLE, ids: [0; HANDFUL + BUNDLE], rows: 0, of_a: None }
+        Self {
+            keys,
+            dims,
+            stride: boxes + BUNDLE,
+            ids: [0; HANDFUL + BUNDLE],
+            rows: 0,
+            of_a: None,
+        }
     }
 
     /// Adds a box if it can meet something in the window.
@@ -51,7 +58,8 @@ impl<'a> Columns<'a> {
     fn join<K: Kernel>(&mut self, kernel: K, offset: u32, visitor: Visitor) -> ControlFlow<()> {
         let (dims, stride, rows) = (self.dims, self.stride, self.rows);
         self.keys[rows..rows + BUNDLE].fill(Key::MAX);
-        let (ids, mut sides): (_, [&[Key]; 2 * MAX_DIMS]) = (&self.ids[..stride], [&[]; 2 * MAX_DIMS]);
+        let (ids, mut sides): (_, [&[Key]; 2 * MAX_DIMS]) =
+            (&self.ids[..stride], [&[]; 2 * MAX_DIMS]);
         (0..2 * dims).for_each(|side| sides[side] = &self.keys[side * stride..][..stride]);
         let (mut batch, mut batched) = ([Pair::default(); BATCH], 0);
         for own in 0..self.of_a.unwrap_or(rows) {
@@ -61,14 +69,19 @@ impl<'a> Columns<'a> {
             while row < rows {
                 match batch[batched..].first_chunk_mut() {
                     Some(out) => {
-                        batched += kernel.pair_with_rows(&sides[..2 * dims], ids, row, &keys, seed, out);
+                        batched +=
+                            kernel.pair_with_rows(&sides[..2 * dims], ids, row, &keys, seed, out);
                         row += BUNDLE;
                     }
                     None => visitor(&batch[..std::mem::take(&mut batched)])?,
                 }
             }
         }
-        if batched > 0 { visitor(&batch[..batched]) } else { ControlFlow::Continue(()) }
+        if batched > 0 {
+            visitor(&batch[..batched])
+        } else {
+            ControlFlow::Continue(())
+        }
     }
 }
 
@@ -87,7 +100,12 @@ impl Task for SmallInput<'_, '_> {
 
     #[inline(always)]
     fn run<K: Kernel>(self, kernel: K) -> Self::Output {
-        let Self { input, window, mut room, visitor } = self;
+        let Self {
+            input,
+            window,
+            mut room,
+            visitor,
+        } = self;
         room.resize(Columns::keys_for(input.total(), input.dims), 0)?;
         with_dims!(dims = input.dims => {
             let mut columns = Columns::new(&mut room, input.total(), dims);
@@ -128,8 +146,16 @@ impl Task for SmallWindow<'_> {
 impl SmallWindow<'_> {
     /// Writes the ids of the boxes whose codes meet the window, and says where each set's end, unless they are too many.
     #[inline(always)]
-    fn find<K: Kernel>(&self, kernel: K, dims: usize, ids: &mut [u32; HANDFUL + LANES]) -> Option<[usize; 2]> {
-        let (shape, most) = (self.trees.scale.window_with(kernel, self.window, dims), self.most.min(HANDFUL));
+    fn find<K: Kernel>(
+        &self,
+        kernel: K,
+        dims: usize,
+        ids: &mut [u32; HANDFUL + LANES],
+    ) -> Option<[usize; 2]> {
+        let (shape, most) = (
+            self.trees.scale.window_with(kernel, self.window, dims),
+            self.most.min(HANDFUL),
+        );
         let (looks, mut ends, mut found) = (Cell::new(0), [0; 2], 0);
         let admit = |_: &_| {
             self.context.count(1);
@@ -141,7 +167,13 @@ impl SmallWindow<'_> {
             while let Some((leaf, _)) = descent.next(kernel, &boxes.tree, dims, &shape, admit) {
                 prefetch(boxes.leaf_ids(leaf));
                 let lanes = kernel.hits(boxes.tree.node(0, leaf, dims), &shape).maybe;
-                for (half, chosen) in boxes.leaf_ids(leaf).as_chunks().0.iter().zip(lanes.to_le_bytes()) {
+                for (half, chosen) in boxes
+                    .leaf_ids(leaf)
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .zip(lanes.to_le_bytes())
+                {
                     kernel.pick_ids(half, chosen, ids[found..].first_chunk_mut()?);
                     found += chosen.count_ones() as usize;
                 }
@@ -155,22 +187,38 @@ impl SmallWindow<'_> {
     #[inline(always)]
     fn join<K: Kernel>(&self, kernel: K, keys: Keys) -> Fallible<Option<Buf<Pair>>> {
         let mut ids = [0; HANDFUL + LANES];
-        let Some([of_a, found]) = self.find(kernel, keys.dims, &mut ids) else { return Ok(None) };
+        let Some([of_a, found]) = self.find(kernel, keys.dims, &mut ids) else {
+            return Ok(None);
+        };
         ids[..found].iter().for_each(|&id| keys.prefetch(id));
         let (mut room, mut pairs) = (Buf::default(), Buf::default());
         room.resize(Columns::keys_for(found, keys.dims), 0)?;
         pairs.reserve(found * found / 2)?;
         let mut columns = Columns::new(&mut room, found, keys.dims);
-        for (set, ids) in self.trees.sets.numbers().zip([&ids[..of_a], &ids[of_a..found]]) {
+        for (set, ids) in self
+            .trees
+            .sets
+            .numbers()
+            .zip([&ids[..of_a], &ids[of_a..found]])
+        {
             columns.of_a = (set > 0).then_some(columns.rows);
             for &id in ids {
                 columns.offer(id, keys.of(id), self.window);
             }
         }
         self.context.count(found);
-        let keep =
-            &mut |batch: &[Pair]| pairs.extend_from_slice(batch).map_or(ControlFlow::Break(()), ControlFlow::Continue);
-        let kept = columns.join(kernel, self.boxes.offset(), keep).is_continue();
-        if kept { Ok(Some(pairs)) } else { Err(Failure::OutOfMemory) }
+        let keep = &mut |batch: &[Pair]| {
+            pairs
+                .extend_from_slice(batch)
+                .map_or(ControlFlow::Break(()), ControlFlow::Continue)
+        };
+        let kept = columns
+            .join(kernel, self.boxes.offset(), keep)
+            .is_continue();
+        if kept {
+            Ok(Some(pairs))
+        } else {
+            Err(Failure::OutOfMemory)
+        }
     }
 }

@@ -28,34 +28,71 @@ const CHECKED: f32 = 0.05;
 const DEALT: f32 = 0.25;
 const PACKED: f32 = 0.4;
 
-pub(crate) fn join(job: Job, input: &Input, window: &Window, visitor: Visitor) -> Result<ControlFlow<()>, Error> {
+pub(crate) fn join(
+    job: Job,
+    input: &Input,
+    window: &Window,
+    visitor: Visitor,
+) -> Result<ControlFlow<()>, Error> {
     let (failed, by_trees) = (|failure| job.error(failure), job.tuning().join_by_trees);
     if input.total() <= HANDFUL
         && !by_trees
-        && let Some(flow) = job.simd().run(SmallInput { input, window, room: job.buf(), visitor }).map_err(failed)?
+        && let Some(flow) = job
+            .simd()
+            .run(SmallInput {
+                input,
+                window,
+                room: job.buf(),
+                visitor,
+            })
+            .map_err(failed)?
     {
         return Ok(flow);
     }
     // Boxes that meet pairwise share a point, so among those in the window every pair is an answer.
-    let survey = || input.survey(job.stage(0.0, CHECKED), window, &mut []).map(|survey| survey.members);
-    let everywhere = window.0[..2 * input.dims] == Window::everywhere(input.dims).0[..2 * input.dims];
-    let within = (!everywhere || input.counts.iter().any(|&count| count == 0)).then(survey).transpose()?;
+    let survey = || {
+        input
+            .survey(job.stage(0.0, CHECKED), window, &mut [])
+            .map(|survey| survey.members)
+    };
+    let everywhere =
+        window.0[..2 * input.dims] == Window::everywhere(input.dims).0[..2 * input.dims];
+    let within = (!everywhere || input.counts.iter().any(|&count| count == 0))
+        .then(survey)
+        .transpose()?;
     let members = within.as_ref().map(Sets::members);
     if members.is_some_and(|members| members.hold_no_pair()) {
         return Ok(ControlFlow::Continue(()));
     }
     let source = Source::of_input(input, members);
-    let rival = Rival { per_box: TREE_COST * input.dims as f64, per_pair: TREE_PAIR_COST };
-    if !by_trees && let Some(striped) = Striped::new(job.stage(CHECKED, DEALT), source, rival).map_err(failed)? {
+    let rival = Rival {
+        per_box: TREE_COST * input.dims as f64,
+        per_pair: TREE_PAIR_COST,
+    };
+    if !by_trees
+        && let Some(striped) =
+            Striped::new(job.stage(CHECKED, DEALT), source, rival).map_err(failed)?
+    {
         if striped.stripes.saw_invalid && !input.skip_invalid {
             // This fails, and names the box.
             survey()?;
         }
-        return deliver(job.stage(DEALT, 1.0).sized(source.total()), &striped, visitor).map_err(failed);
+        return deliver(
+            job.stage(DEALT, 1.0).sized(source.total()),
+            &striped,
+            visitor,
+        )
+        .map_err(failed);
     }
     drop(within);
     let (boxes, within) = Boxes::copy(job.stage(CHECKED, DEALT), input, window)?;
-    join_by_trees(job.stage(DEALT, 1.0).sized(within.members().total()), &boxes, within, visitor).map_err(failed)
+    join_by_trees(
+        job.stage(DEALT, 1.0).sized(within.members().total()),
+        &boxes,
+        within,
+        visitor,
+    )
+    .map_err(failed)
 }
 
 /// Hands `visitor` every pair of some boxes of an index, as internal ids, if that is faster than searching its trees.
@@ -65,9 +102,14 @@ pub(crate) fn join_if_sparse(
     members: Members,
     visitor: Visitor,
 ) -> Fallible<Option<ControlFlow<()>>> {
-    let rival = Rival { per_box: SEARCH_COST * keys.dims as f64, per_pair: 0.0 };
+    let rival = Rival {
+        per_box: SEARCH_COST * keys.dims as f64,
+        per_pair: 0.0,
+    };
     let striped = Striped::new(job.stage(0.0, DEALT), Source::of_keys(keys, members), rival)?;
-    striped.map(|striped| deliver(job.stage(DEALT, 1.0), &striped, visitor)).transpose()
+    striped
+        .map(|striped| deliver(job.stage(DEALT, 1.0), &striped, visitor))
+        .transpose()
 }
 
 struct Striped<'a> {
@@ -77,8 +119,11 @@ struct Striped<'a> {
 
 impl<'a> Striped<'a> {
     fn new(job: Job, source: Source<'a>, rival: Rival) -> Fallible<Option<Self>> {
-        let Some(plan) = Plan::choose(job, &source, rival)? else { return Ok(None) };
-        Ok(Stripes::deal(job.sized(source.total()), &source, &plan)?.map(|stripes| Self { source, stripes }))
+        let Some(plan) = Plan::choose(job, &source, rival)? else {
+            return Ok(None);
+        };
+        Ok(Stripes::deal(job.sized(source.total()), &source, &plan)?
+            .map(|stripes| Self { source, stripes }))
     }
 }
 
@@ -95,24 +140,44 @@ impl Method for Striped<'_> {
     }
 
     fn share(&self, stripes: Range<usize>) -> Scan {
-        Scan { stripes, paused: None }
+        Scan {
+            stripes,
+            paused: None,
+        }
     }
 
     fn scratch(&self, job: Job) -> Scratch {
         Scratch::new(job)
     }
 
-    fn list(&self, job: Job, scan: &mut Scan, scratch: &mut Scratch, batch: &mut Buf<Pair>) -> Fallible<usize> {
-        scan.list(job, &self.source, &self.stripes, scratch, batch).map(|()| scan.stripes.len())
+    fn list(
+        &self,
+        job: Job,
+        scan: &mut Scan,
+        scratch: &mut Scratch,
+        batch: &mut Buf<Pair>,
+    ) -> Fallible<usize> {
+        scan.list(job, &self.source, &self.stripes, scratch, batch)
+            .map(|()| scan.stripes.len())
     }
 }
 
-fn join_by_trees(job: Job, boxes: &Boxes, within: Sets<Buf<u32>>, visitor: Visitor) -> Fallible<ControlFlow<()>> {
+fn join_by_trees(
+    job: Job,
+    boxes: &Boxes,
+    within: Sets<Buf<u32>>,
+    visitor: Visitor,
+) -> Fallible<ControlFlow<()>> {
     if within.members().hold_no_pair() {
         return Ok(ControlFlow::Continue(()));
     }
     let scale = Scale::fit(job, boxes.keys(), within.members())?;
-    let trees = BoxTrees::build(job.stage(0.0, PACKED), boxes.keys(), scale, within.members())?;
+    let trees = BoxTrees::build(
+        job.stage(0.0, PACKED),
+        boxes.keys(),
+        scale,
+        within.members(),
+    )?;
     drop(within);
     deliver(job.stage(PACKED, 1.0), &Packed { boxes, trees }, visitor)
 }
@@ -140,8 +205,20 @@ impl Method for Packed<'_> {
 
     fn scratch(&self, _: Job) {}
 
-    fn list(&self, job: Job, sweep: &mut Sweep, (): &mut (), batch: &mut Buf<Pair>) -> Fallible<usize> {
-        let more = sweep.list(&Context::new(job.simd()), self.boxes, &self.trees, batch, PAIRS_PER_BATCH)?;
+    fn list(
+        &self,
+        job: Job,
+        sweep: &mut Sweep,
+        (): &mut (),
+        batch: &mut Buf<Pair>,
+    ) -> Fallible<usize> {
+        let more = sweep.list(
+            &Context::new(job.simd()),
+            self.boxes,
+            &self.trees,
+            batch,
+            PAIRS_PER_BATCH,
+        )?;
         Ok(if more { sweep.leaves_left() } else { 0 })
     }
 }

@@ -39,19 +39,41 @@ impl TreePair<'_> {
 }
 
 impl LeafSearch {
-    pub const FINISHED: Self = Self { leaf: 0, active: 0, bounds: [0; 2 * MAX_DIMS], descent: Descent::FINISHED };
+    pub const FINISHED: Self = Self {
+        leaf: 0,
+        active: 0,
+        bounds: [0; 2 * MAX_DIMS],
+        descent: Descent::FINISHED,
+    };
 
     #[inline(always)]
     pub fn new<K: Kernel>(kernel: K, trees: &TreePair, leaf: usize) -> Self {
         let dims = trees.keys.dims;
-        let entries = trees.near.tree.count.saturating_sub(leaf * LANES).min(LANES);
-        let active = !(u32::MAX << entries) as u16 & trees.lanes_in_window(kernel, trees.near, leaf);
+        let entries = trees
+            .near
+            .tree
+            .count
+            .saturating_sub(leaf * LANES)
+            .min(LANES);
+        let active =
+            !(u32::MAX << entries) as u16 & trees.lanes_in_window(kernel, trees.near, leaf);
         let mut bounds = lane_shape(trees.near.tree.node(1, leaf / LANES, dims), leaf % LANES);
         if let Some((_, window)) = trees.window {
             (0..2 * dims).for_each(|at| bounds[at] = bounds[at].max(window[at]));
         }
-        let descent = Descent::new(kernel, &trees.far.tree, dims, &bounds, if trees.once { leaf } else { 0 });
-        Self { leaf, active, bounds, descent }
+        let descent = Descent::new(
+            kernel,
+            &trees.far.tree,
+            dims,
+            &bounds,
+            if trees.once { leaf } else { 0 },
+        );
+        Self {
+            leaf,
+            active,
+            bounds,
+            descent,
+        }
     }
 
     /// Takes the next leaf of the far tree, if there is one, and calls `found` with a lane of one leaf, its id, the other
@@ -72,13 +94,22 @@ impl LeafSearch {
             keys.dims,
             &self.bounds,
             #[inline(always)]
-            |bounds| if admit() { kernel.hits(near, bounds).maybe & active } else { 0 },
+            |bounds| {
+                if admit() {
+                    kernel.hits(near, bounds).maybe & active
+                } else {
+                    0
+                }
+            },
         );
         let (leaf, lanes) = next?;
         let (seeds, ids) = (trees.near.leaf_ids(self.leaf), trees.far.leaf_ids(leaf));
         let far = trees.far.tree.node(0, leaf, keys.dims);
         let eligible = trees.lanes_in_window(kernel, trees.far, leaf);
-        let own_lanes = match (leaf == self.leaf && std::ptr::eq(trees.near, trees.far), trees.once) {
+        let own_lanes = match (
+            leaf == self.leaf && std::ptr::eq(trees.near, trees.far),
+            trees.once,
+        ) {
             (false, _) => 0,
             (true, false) => 0x8000u16,
             (true, true) => 0xFFFF,
@@ -95,7 +126,8 @@ impl LeafSearch {
         for lane in bits(lanes) {
             let (lane, hits) = (lane % LANES, kernel.hits(far, &lane_shape(near, lane)));
             let eligible = eligible & !(own_lanes >> (LANES - 1 - lane));
-            let partners = hits.settled(eligible, |tied| keys.meets(ids[tied], keys.of(seeds[lane])));
+            let partners =
+                hits.settled(eligible, |tied| keys.meets(ids[tied], keys.of(seeds[lane])));
             found(lane, seeds[lane], ids, partners);
         }
         Some(leaf)

@@ -41,8 +41,15 @@ enum Output<'a> {
 }
 
 impl Sweep {
-    pub fn new(trees: &BoxTrees, dims: usize, window: Option<&Window>, leaves: Range<usize>) -> Self {
-        let shape = trees.scale.window(window.unwrap_or(&Window::everywhere(dims)), dims);
+    pub fn new(
+        trees: &BoxTrees,
+        dims: usize,
+        window: Option<&Window>,
+        leaves: Range<usize>,
+    ) -> Self {
+        let shape = trees
+            .scale
+            .window(window.unwrap_or(&Window::everywhere(dims)), dims);
         Self {
             window: window.copied(),
             shape,
@@ -58,7 +65,11 @@ impl Sweep {
 
     /// Makes it give up once it has done too much work for the pairs that it has found.
     pub fn on_credit(self, credit: u32, earnable: usize) -> Self {
-        Self { credit: credit.into(), earnable, ..self }
+        Self {
+            credit: credit.into(),
+            earnable,
+            ..self
+        }
     }
 
     pub fn gave_up(&self) -> bool {
@@ -83,13 +94,25 @@ impl Sweep {
         pairs: &mut Buf<Pair>,
         enough: usize,
     ) -> Fallible<bool> {
-        context.simd.run(Advance { sweep: self, context, boxes, trees, output: Output::Pairs(pairs, enough) })
+        context.simd.run(Advance {
+            sweep: self,
+            context,
+            boxes,
+            trees,
+            output: Output::Pairs(pairs, enough),
+        })
     }
 
     /// Counts the remaining pairs without listing them.
     pub fn count(&mut self, context: &Context, boxes: &Boxes, trees: &BoxTrees) -> Fallible<u64> {
         let mut count = 0;
-        while context.simd.run(Advance { sweep: self, context, boxes, trees, output: Output::Count(&mut count) })? {}
+        while context.simd.run(Advance {
+            sweep: self,
+            context,
+            boxes,
+            trees,
+            output: Output::Count(&mut count),
+        })? {}
         Ok(count)
     }
 }
@@ -129,7 +152,14 @@ fn spend<'a>(context: &'a Context, left: &'a Cell<i64>) -> impl Fn() -> bool + C
 
 /// Writes the pairs of `seed` with the chosen ids to the front of `out`.
 #[inline(always)]
-fn write_partners<K: Kernel>(kernel: K, seed: u32, ids: &[u32; LANES], chosen: u16, offset: u32, mut out: &mut [Pair]) {
+fn write_partners<K: Kernel>(
+    kernel: K,
+    seed: u32,
+    ids: &[u32; LANES],
+    chosen: u16,
+    offset: u32,
+    mut out: &mut [Pair],
+) {
     for (ids, chosen) in ids.as_chunks().0.iter().zip(chosen.to_le_bytes()) {
         if let Some(out) = out.first_chunk_mut() {
             kernel.pick_partners(seed, ids, chosen, offset, out);
@@ -142,8 +172,11 @@ impl Advance<'_> {
     /// The boxes are few, so this takes no credit.
     #[inline(always)]
     fn advance_gathered<K: Kernel>(mut self, kernel: K, keys: Keys) -> Fallible<bool> {
-        let Some(gathered) = &mut self.sweep.gathered else { return Ok(false) };
-        let (mut batch, mut batched, offset) = ([Pair::default(); LANES * LANES], 0, self.boxes.offset());
+        let Some(gathered) = &mut self.sweep.gathered else {
+            return Ok(false);
+        };
+        let (mut batch, mut batched, offset) =
+            ([Pair::default(); LANES * LANES], 0, self.boxes.offset());
         loop {
             let more = gathered.step(
                 kernel,
@@ -157,7 +190,14 @@ impl Advance<'_> {
                             if batched > batch.len() - LANES {
                                 pairs.extend_from_slice(&batch[..std::mem::take(&mut batched)])?;
                             }
-                            write_partners(kernel, seed, ids, partners, offset, &mut batch[batched..]);
+                            write_partners(
+                                kernel,
+                                seed,
+                                ids,
+                                partners,
+                                offset,
+                                &mut batch[batched..],
+                            );
                             batched += partners.count_ones() as usize;
                         }
                     }
@@ -176,7 +216,17 @@ impl Advance<'_> {
 
     #[inline(always)]
     fn advance<K: Kernel>(mut self, kernel: K, keys: Keys) -> Fallible<bool> {
-        let Sweep { window, shape, leaves, descent, search, credit, earnable, last_given, .. } = self.sweep;
+        let Sweep {
+            window,
+            shape,
+            leaves,
+            descent,
+            search,
+            credit,
+            earnable,
+            last_given,
+            ..
+        } = self.sweep;
         let (sets, dims, offset) = (&self.trees.sets, keys.dims, self.boxes.offset());
         let trees = TreePair {
             keys,
@@ -186,7 +236,13 @@ impl Advance<'_> {
             either_way: true,
             window: window.as_ref().map(|window| (window, &*shape)),
         };
-        let descent = descent.get_or_insert(Descent::new(kernel, &sets.a.tree, dims, shape, leaves.start));
+        let descent = descent.get_or_insert(Descent::new(
+            kernel,
+            &sets.a.tree,
+            dims,
+            shape,
+            leaves.start,
+        ));
         let mut batch = [Pair::default(); 2 * LANES * LANES];
         let (mut batched, mut more, left) = (0, true, Cell::new(*credit));
         let admit = spend(self.context, &left);
@@ -213,7 +269,14 @@ impl Advance<'_> {
                         admit,
                         #[inline(always)]
                         |_, seed, ids, partners| {
-                            write_partners(kernel, seed, ids, partners, offset, &mut batch[batched + found..]);
+                            write_partners(
+                                kernel,
+                                seed,
+                                ids,
+                                partners,
+                                offset,
+                                &mut batch[batched + found..],
+                            );
                             found += partners.count_ones() as usize;
                         },
                     )
@@ -230,7 +293,8 @@ impl Advance<'_> {
                 if found > 0 {
                     *last_given = Some([search.leaf, far]);
                 }
-            } else if let Some((leaf, _)) = descent.next(kernel, &sets.a.tree, dims, shape, |_| admit().into())
+            } else if let Some((leaf, _)) =
+                descent.next(kernel, &sets.a.tree, dims, shape, |_| admit().into())
                 && leaf < leaves.end
             {
                 (*search, leaves.start) = (LeafSearch::new(kernel, &trees, leaf), leaf);

@@ -46,7 +46,10 @@ impl Plan {
     pub fn choose(job: Job, source: &Source, rival: Rival) -> Fallible<Option<Self>> {
         let total = source.total() as f64;
         if source.total() <= UNPLANNED {
-            return Ok(Some(Self { cut: Cut::new(job, 0, &[])?, along: 0 }));
+            return Ok(Some(Self {
+                cut: Cut::new(job, 0, &[])?,
+                along: 0,
+            }));
         }
         let sample = Sample::draw(job, source)?;
         let mut axes = job.with_capacity(source.dims)?;
@@ -61,16 +64,28 @@ impl Plan {
             for (across, along) in [(next, clearest), (clearest, next), (clearest, clearest)] {
                 if least > GOOD_ENOUGH * total {
                     job.tick()?;
-                    let cut = across.cut(job, load * total.sqrt().max(MIN_ROOT) / sample.ratio, per_crossing)?;
+                    let cut = across.cut(
+                        job,
+                        load * total.sqrt().max(MIN_ROOT) / sample.ratio,
+                        per_crossing,
+                    )?;
                     let cost = sample.cost(job, &cut, along)?;
                     if cost < least {
-                        (best, least) = (Some(Self { cut, along: along.axis }), cost);
+                        (best, least) = (
+                            Some(Self {
+                                cut,
+                                along: along.axis,
+                            }),
+                            cost,
+                        );
                     }
                 }
             }
         }
         let excess = least - rival.per_box * total;
-        Ok(best.filter(|_| excess <= 0.0 || (rival.per_pair > 0.0 && excess <= rival.per_pair * sample.pairs())))
+        Ok(best.filter(|_| {
+            excess <= 0.0 || (rival.per_pair > 0.0 && excess <= rival.per_pair * sample.pairs())
+        }))
     }
 }
 
@@ -93,39 +108,56 @@ impl Sample {
         let mut drawn = [0; 2];
         for (at, (set, positions)) in source.runs(stride).enumerate() {
             // A place within each run that follows no pattern which the input might share.
-            let place = ((at as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 40) as usize % positions.len();
+            let place =
+                ((at as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 40) as usize % positions.len();
             let sheet = source.sets[set];
             let words = sheet.words(sheet.id(positions.start + place), dims);
             if sheet.standing(words, source.form).can_pair {
-                source.form.write_keys(words, &mut keys[2 * dims * (drawn[0] + drawn[1])..][..2 * dims]);
+                source.form.write_keys(
+                    words,
+                    &mut keys[2 * dims * (drawn[0] + drawn[1])..][..2 * dims],
+                );
                 drawn[set] += 1;
             }
         }
         keys.truncate(2 * dims * (drawn[0] + drawn[1]));
-        Ok(Self { keys, dims, of_a: source.sets.b.map(|_| drawn[0]), ratio: stride as f64 })
+        Ok(Self {
+            keys,
+            dims,
+            of_a: source.sets.b.map(|_| drawn[0]),
+            ratio: stride as f64,
+        })
     }
 
     fn keys(&self) -> Keys<'_> {
-        Keys { all: &self.keys, dims: self.dims }
+        Keys {
+            all: &self.keys,
+            dims: self.dims,
+        }
     }
 
     /// A box's set, and the set of its partners.
     fn sets_of(&self, at: u32) -> [usize; 2] {
-        self.of_a.map_or([0, 0], |of_a| if (at as usize) < of_a { [0, 1] } else { [1, 0] })
+        self.of_a.map_or(
+            [0, 0],
+            |of_a| if (at as usize) < of_a { [0, 1] } else { [1, 0] },
+        )
     }
 
     /// The time that all the boxes would take in these stripes.
     fn cost(&self, job: Job, cut: &Cut, along: &Sides) -> Fallible<f64> {
-        let stripes =
-            job.collect(self.keys.chunks_exact(2 * self.dims).map(|keys| {
-                cut.stripe(value_of(keys[cut.axis]))..cut.stripe(value_of(keys[self.dims + cut.axis])) + 1
-            }))?;
+        let stripes = job.collect(self.keys.chunks_exact(2 * self.dims).map(|keys| {
+            cut.stripe(value_of(keys[cut.axis]))
+                ..cut.stripe(value_of(keys[self.dims + cut.axis])) + 1
+        }))?;
         // By stripe and set, the boxes that have started and not ended.
         let mut open = job.zeros::<[u32; 2]>(cut.stripes)?;
         let (mut loads, mut ended, mut compared) = (job.zeros::<u32>(cut.stripes)?, 0, 0);
         for &(low, at) in along.lows.iter() {
             while let Some(&(_, at)) = along.highs.get(ended).filter(|high| high.0 < low) {
-                open[stripes[at as usize].clone()].iter_mut().for_each(|open| open[self.sets_of(at)[0]] -= 1);
+                open[stripes[at as usize].clone()]
+                    .iter_mut()
+                    .for_each(|open| open[self.sets_of(at)[0]] -= 1);
                 ended += 1;
             }
             let [own, opposite] = self.sets_of(at);
@@ -135,11 +167,13 @@ impl Sample {
                 loads[stripe] += 1;
             }
         }
-        let sorting = loads.iter().map(|&load| match f64::from(load) * self.ratio {
-            boxes if boxes <= CACHED_STRIPE => COPY_COST * boxes,
-            boxes if boxes <= MAX_STRIPE as f64 => 2.0 * COPY_COST * boxes,
-            _ => f64::INFINITY,
-        });
+        let sorting = loads
+            .iter()
+            .map(|&load| match f64::from(load) * self.ratio {
+                boxes if boxes <= CACHED_STRIPE => COPY_COST * boxes,
+                boxes if boxes <= MAX_STRIPE as f64 => 2.0 * COPY_COST * boxes,
+                _ => f64::INFINITY,
+            });
         let bundles = compared as f64 * self.ratio * self.ratio / BUNDLE as f64;
         Ok(sorting.sum::<f64>() + COMPARE_COST * self.dims as f64 * bundles)
     }
@@ -150,9 +184,11 @@ impl Sample {
         let stride = keys.count().div_ceil(MOST_PAIRED).max(1);
         let before = |end: u32| (0..end).step_by(stride);
         let pair = |one, other| {
-            self.sets_of(one)[1] == self.sets_of(other)[0] && meet(keys.of(one), keys.of(other), self.dims)
+            self.sets_of(one)[1] == self.sets_of(other)[0]
+                && meet(keys.of(one), keys.of(other), self.dims)
         };
-        let pairs = before(keys.count() as u32).map(|one| before(one).filter(|&other| pair(one, other)).count());
+        let pairs = before(keys.count() as u32)
+            .map(|one| before(one).filter(|&other| pair(one, other)).count());
         pairs.sum::<usize>() as f64 * (self.ratio * stride as f64).powi(2)
     }
 }
@@ -169,19 +205,31 @@ struct Sides {
 impl Sides {
     fn of(job: Job, keys: Keys, axis: usize) -> Fallible<Self> {
         let sorted = |side: usize| {
-            let mut sides = job.collect((0..keys.count() as u32).map(|at| (keys.of(at)[side], at)))?;
+            let mut sides =
+                job.collect((0..keys.count() as u32).map(|at| (keys.of(at)[side], at)))?;
             sides.sort_unstable_by_key(|side| side.0);
             Ok(sides)
         };
-        let sides = Self { axis, lows: sorted(axis)?, highs: sorted(keys.dims + axis)?, overlaps: 0 };
-        Ok(Self { overlaps: sides.crossings().map(|crossing| crossing as u64).sum(), ..sides })
+        let sides = Self {
+            axis,
+            lows: sorted(axis)?,
+            highs: sorted(keys.dims + axis)?,
+            overlaps: 0,
+        };
+        Ok(Self {
+            overlaps: sides.crossings().map(|crossing| crossing as u64).sum(),
+            ..sides
+        })
     }
 
     /// For each low, how many earlier boxes reach it.
     fn crossings(&self) -> impl Iterator<Item = usize> {
         let mut ended = 0;
         self.lows.iter().enumerate().map(move |(started, low)| {
-            ended += self.highs[ended..].iter().take_while(|high| high.0 < low.0).count();
+            ended += self.highs[ended..]
+                .iter()
+                .take_while(|high| high.0 < low.0)
+                .count();
             started - ended
         })
     }
@@ -189,7 +237,8 @@ impl Sides {
     fn cut(&self, job: Job, load: f64, per_crossing: f64) -> Fallible<Cut> {
         let (mut borders, mut first) = (job.buf(), 0);
         for (at, crossing) in self.crossings().enumerate().skip(1) {
-            if (at - first) as f64 >= load.max(per_crossing * crossing as f64) && self.lows[at - 1].0 < self.lows[at].0
+            if (at - first) as f64 >= load.max(per_crossing * crossing as f64)
+                && self.lows[at - 1].0 < self.lows[at].0
             {
                 borders.push(value_of(self.lows[at].0))?;
                 first = at;

@@ -22,7 +22,13 @@ pub(super) struct RoughSort {
 
 impl RoughSort {
     pub fn new(job: Job) -> Self {
-        Self { order: job.buf(), spare: job.buf(), buckets: job.buf(), places: job.buf(), crowded: job.buf() }
+        Self {
+            order: job.buf(),
+            spare: job.buf(),
+            buckets: job.buf(),
+            places: job.buf(),
+            crowded: job.buf(),
+        }
     }
 
     /// The positions of the keys, in rough order.
@@ -32,20 +38,27 @@ impl RoughSort {
         let ruler = Ruler::new(value_of(least), value_of(most), len + 2);
         self.order.resize(len, 0)?;
         self.buckets.clear();
-        self.buckets.extend(keys.iter().map(|&key| ruler.step(value_of(key))))?;
+        self.buckets
+            .extend(keys.iter().map(|&key| ruler.step(value_of(key))))?;
         self.spread(0..len, len + 3, |at| at as u32)?;
         // Steps of equal keys, unlike steps of equal values, always make headway: past infinities too.
         while let Some(run) = self.crowded.pop() {
             let keys = self.order[run.clone()].iter().map(|&at| keys[at as usize]);
             let (least, most) = range_of(keys.clone());
             if least < most {
-                let shift = most.abs_diff(least).ilog2().saturating_sub(run.len().ilog2());
+                let shift = most
+                    .abs_diff(least)
+                    .ilog2()
+                    .saturating_sub(run.len().ilog2());
                 self.buckets.clear();
-                self.buckets.extend(keys.map(|key| (key.wrapping_sub(least) as u64 >> shift) as u32))?;
+                self.buckets
+                    .extend(keys.map(|key| (key.wrapping_sub(least) as u64 >> shift) as u32))?;
                 self.spare.clear();
                 self.spare.extend_from_slice(&self.order[run.clone()])?;
                 let spare = std::mem::take(&mut self.spare);
-                self.spread(run, (most.abs_diff(least) >> shift) as usize + 1, |at| spare[at])?;
+                self.spread(run, (most.abs_diff(least) >> shift) as usize + 1, |at| {
+                    spare[at]
+                })?;
                 self.spare = spare;
             }
         }
@@ -54,16 +67,24 @@ impl RoughSort {
 
     /// Fills a run of the order with the items, by their `buckets`, and notes the buckets that are crowded.
     #[inline(always)]
-    fn spread(&mut self, run: Range<usize>, buckets: usize, item: impl Fn(usize) -> u32) -> Fallible {
+    fn spread(
+        &mut self,
+        run: Range<usize>,
+        buckets: usize,
+        item: impl Fn(usize) -> u32,
+    ) -> Fallible {
         self.places.clear();
         self.places.resize(buckets, 0)?;
         let (places, order) = (&mut self.places[..], &mut self.order[..]);
-        self.buckets.iter().for_each(|&bucket| places[bucket as usize] += 1);
+        self.buckets
+            .iter()
+            .for_each(|&bucket| places[bucket as usize] += 1);
         let mut start = run.start as u32;
         for place in places.iter_mut() {
             let count = std::mem::replace(place, start);
             if count > CROWDED {
-                self.crowded.push(start as usize..(start + count) as usize)?;
+                self.crowded
+                    .push(start as usize..(start + count) as usize)?;
             }
             start += count;
         }
@@ -78,5 +99,7 @@ impl RoughSort {
 
 #[inline(always)]
 fn range_of(keys: impl Iterator<Item = Key>) -> (Key, Key) {
-    keys.fold((Key::MAX, Key::MIN), |(least, most), key| (least.min(key), most.max(key)))
+    keys.fold((Key::MAX, Key::MIN), |(least, most), key| {
+        (least.min(key), most.max(key))
+    })
 }

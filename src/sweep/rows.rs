@@ -27,7 +27,12 @@ pub(super) struct Rows {
 
 impl Rows {
     pub fn new(job: Job) -> Self {
-        Self { columns: job.buf(), ids: job.buf(), turns: job.buf(), done: 0 }
+        Self {
+            columns: job.buf(),
+            ids: job.buf(),
+            turns: job.buf(),
+            done: 0,
+        }
     }
 }
 
@@ -46,7 +51,14 @@ pub(super) struct Scratch {
 impl Scratch {
     pub fn new(job: Job) -> Self {
         let (sort, rows) = (RoughSort::new(job), Rows::new(job));
-        Self { ids: job.buf(), keys: job.buf(), lows: job.buf(), sort, boxes: job.buf(), rows }
+        Self {
+            ids: job.buf(),
+            keys: job.buf(),
+            lows: job.buf(),
+            sort,
+            boxes: job.buf(),
+            rows,
+        }
     }
 }
 
@@ -80,7 +92,9 @@ impl Load<'_> {
     /// Gives the number of boxes of each set.
     #[inline(always)]
     fn fetch(&mut self, dims: usize) -> Fallible<[usize; 2]> {
-        let Scratch { ids, keys, lows, .. } = self.scratch;
+        let Scratch {
+            ids, keys, lows, ..
+        } = self.scratch;
         let (mut counts, along, width) = ([0; 2], self.stripes.along % dims, 2 * dims);
         ids.clear();
         for (set, part) in self.stripes.parts(self.stripe) {
@@ -88,10 +102,18 @@ impl Load<'_> {
             counts[set] += part.len();
         }
         // Keys are read four at a time, and padding rows read the first box, which there may not be.
-        let (keys, lows) = (front(keys, width * (ids.len() + 2))?, front(lows, ids.len())?);
+        let (keys, lows) = (
+            front(keys, width * (ids.len() + 2))?,
+            front(lows, ids.len())?,
+        );
         ids.push(0)?;
         let (ids, form) = (&ids[..], self.source.form);
-        for (&sheet, part) in self.source.sets.iter().zip([0..counts[0], counts[0]..lows.len()]) {
+        for (&sheet, part) in self
+            .source
+            .sets
+            .iter()
+            .zip([0..counts[0], counts[0]..lows.len()])
+        {
             for at in part.clone() {
                 let ahead = sheet.words(ids[(at + AHEAD).min(part.end - 1)] & !GUEST, dims);
                 prefetch(&ahead[0]);
@@ -107,7 +129,13 @@ impl Load<'_> {
     /// Gives each row its box, and each box its turn.
     #[inline(always)]
     fn order(&mut self, [of_a, of_b]: [usize; 2]) -> Fallible {
-        let Scratch { lows, sort, boxes, rows, .. } = self.scratch;
+        let Scratch {
+            lows,
+            sort,
+            boxes,
+            rows,
+            ..
+        } = self.scratch;
         let order = sort.order(&lows[..of_a + of_b])?;
         boxes.clear();
         boxes.resize((order.len() + 2 * PADDING).next_multiple_of(4), 0)?;
@@ -115,7 +143,9 @@ impl Load<'_> {
         rows.turns.clear();
         if self.source.sets.b.is_none() {
             boxes[..of_a].copy_from_slice(order);
-            return rows.turns.extend((0..of_a as u32).map(|row| [row, row + 1]));
+            return rows
+                .turns
+                .extend((0..of_a as u32).map(|row| [row, row + 1]));
         }
         let (boxes, mut next_a, mut next_b) = (&mut boxes[..], 0, (of_a + PADDING) as u32);
         rows.turns.extend(order.iter().map(|&at| {
@@ -129,12 +159,25 @@ impl Load<'_> {
     }
 
     #[inline(always)]
-    fn fill_columns<K: Kernel>(&mut self, kernel: K, [of_a, of_b]: [usize; 2], dims: usize) -> Fallible {
-        let Scratch { ids, keys, boxes, rows, .. } = self.scratch;
-        let (ids, keys, boxes, width, stride) = (&ids[..], &keys[..], &boxes[..], 2 * dims, boxes.len());
+    fn fill_columns<K: Kernel>(
+        &mut self,
+        kernel: K,
+        [of_a, of_b]: [usize; 2],
+        dims: usize,
+    ) -> Fallible {
+        let Scratch {
+            ids,
+            keys,
+            boxes,
+            rows,
+            ..
+        } = self.scratch;
+        let (ids, keys, boxes, width, stride) =
+            (&ids[..], &keys[..], &boxes[..], 2 * dims, boxes.len());
         rows.ids.clear();
         rows.ids.extend(boxes.iter().map(|&at| ids[at as usize]))?;
-        let (columns, floors) = front(&mut rows.columns, (width + 1) * stride)?.split_at_mut(width * stride);
+        let (columns, floors) =
+            front(&mut rows.columns, (width + 1) * stride)?.split_at_mut(width * stride);
         let (fours, columns_of_fours) = (boxes.as_chunks::<4>().0, columns.as_chunks_mut::<4>().0);
         for (at, four) in fours.iter().enumerate() {
             for first in (0..width.div_ceil(4)).map(|group| 4 * group) {
@@ -166,7 +209,13 @@ fn fill_floors<K: Kernel>(kernel: K, lows: &mut [Key], floors: &mut [Key]) {
     for row in (0..count.div_ceil(4)).rev().map(|four| 4 * four) {
         let near = &lows[row..row + 7];
         let from = |skip: usize| [near[skip], near[skip + 1], near[skip + 2], near[skip + 3]];
-        least = kernel.least(least, kernel.least(kernel.least(from(0), from(1)), kernel.least(from(2), from(3))));
+        least = kernel.least(
+            least,
+            kernel.least(
+                kernel.least(from(0), from(1)),
+                kernel.least(from(2), from(3)),
+            ),
+        );
         floors[row..row + 4].copy_from_slice(&least);
     }
 }

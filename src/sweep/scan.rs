@@ -39,11 +39,21 @@ impl Scan {
         while !self.stripes.is_empty() && pairs.len() < PAIRS_PER_BATCH && sorted < BOXES_PER_CALL {
             match self.paused.take() {
                 Some(rows) => scratch.rows = rows,
-                None => job.simd().run(Load { scratch, source, stripes, stripe: self.stripes.start })?,
+                None => job.simd().run(Load {
+                    scratch,
+                    source,
+                    stripes,
+                    stripe: self.stripes.start,
+                })?,
             }
             job.tick()?;
             let rows = &mut scratch.rows;
-            job.simd().run(Compare { rows, source, along: stripes.along, pairs })?;
+            job.simd().run(Compare {
+                rows,
+                source,
+                along: stripes.along,
+                pairs,
+            })?;
             if rows.done < rows.turns.len() {
                 let is_dense = rows.done < rows.turns.len() / DENSE_PAUSES;
                 self.paused = Some(std::mem::replace(rows, Rows::new(job)));
@@ -79,12 +89,19 @@ impl Task for Compare<'_> {
 impl Compare<'_> {
     #[inline(always)]
     fn compare<K: Kernel>(self, kernel: K, dims: usize) -> Fallible {
-        let Self { rows, source, along, pairs } = self;
+        let Self {
+            rows,
+            source,
+            along,
+            pairs,
+        } = self;
         let (ids, offset, stride) = (&rows.ids[..], source.offset, rows.ids.len());
         let mut columns: [&[Key]; 2 * MAX_DIMS] = [&[]; 2 * MAX_DIMS];
         (0..2 * dims).for_each(|at| columns[at] = &rows.columns[at * stride..][..stride]);
-        let (floors, ends) =
-            (&rows.columns[2 * dims * stride..][..stride], &rows.columns[(dims + along) * stride..][..stride]);
+        let (floors, ends) = (
+            &rows.columns[2 * dims * stride..][..stride],
+            &rows.columns[(dims + along) * stride..][..stride],
+        );
         let (mut batch, mut batched) = ([Pair::default(); 512], 0);
         let (mut turns, mut compared) = (rows.turns[rows.done..].iter(), 0);
         while compared < COMPARISONS_PER_CALL
@@ -101,8 +118,18 @@ impl Compare<'_> {
                         compared = COMPARISONS_PER_CALL;
                     }
                 }
-                let (floor, Some(out)) = (floors[row + BUNDLE], batch[batched..].first_chunk_mut()) else { break };
-                batched += kernel.pair_with_rows(&columns[..2 * dims], ids, row, &sides, (seed, offset), out);
+                let (floor, Some(out)) = (floors[row + BUNDLE], batch[batched..].first_chunk_mut())
+                else {
+                    break;
+                };
+                batched += kernel.pair_with_rows(
+                    &columns[..2 * dims],
+                    ids,
+                    row,
+                    &sides,
+                    (seed, offset),
+                    out,
+                );
                 (row, compared) = (row + BUNDLE, compared + BUNDLE);
                 if floor > end {
                     break;

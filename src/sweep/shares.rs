@@ -40,21 +40,36 @@ pub(super) trait Method: Sync {
     ) -> Fallible<usize>;
 }
 
-pub(super) fn deliver(job: Job, method: &impl Method, visitor: Visitor) -> Fallible<ControlFlow<()>> {
+pub(super) fn deliver(
+    job: Job,
+    method: &impl Method,
+    visitor: Visitor,
+) -> Fallible<ControlFlow<()>> {
     let parts = method.parts();
     let per_share = parts.div_ceil(method.boxes().div_ceil(MIN_BOXES_PER_SHARE).min(MAX_SHARES));
-    let ranges = (0..parts).step_by(per_share).map(|first| first..parts.min(first + per_share));
+    let ranges = (0..parts)
+        .step_by(per_share)
+        .map(|first| first..parts.min(first + per_share));
     let mut shares = job.collect(ranges.map(|range| (range.len(), method.share(range))))?;
     // Few batches at a time, so that the visitor finds them still in the cache.
-    let at_once = if job.threads() == 1 { 1 } else { shares.len().min(SHARES_PER_THREAD * job.threads()) };
+    let at_once = if job.threads() == 1 {
+        1
+    } else {
+        shares.len().min(SHARES_PER_THREAD * job.threads())
+    };
     let mut slots = job.collect((0..at_once).map(|_| (method.scratch(job), job.buf())))?;
     while !shares.is_empty() {
         for first in (0..shares.len()).step_by(at_once) {
-            job.reach(1.0 - shares.iter().map(|share| share.0).sum::<usize>() as f32 / parts as f32);
+            job.reach(
+                1.0 - shares.iter().map(|share| share.0).sum::<usize>() as f32 / parts as f32,
+            );
             let tasks = shares[first..].iter_mut().zip(slots.iter_mut());
-            job.stage(0.0, 0.0).each(tasks, |((left, share), (scratch, batch)), job| {
-                method.list(job, share, scratch, batch).map(|now| *left = now)
-            })?;
+            job.stage(0.0, 0.0)
+                .each(tasks, |((left, share), (scratch, batch)), job| {
+                    method
+                        .list(job, share, scratch, batch)
+                        .map(|now| *left = now)
+                })?;
             for (_, batch) in slots.iter_mut().filter(|slot| !slot.1.is_empty()) {
                 job.tick()?;
                 if visitor(batch).is_break() {

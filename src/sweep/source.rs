@@ -43,17 +43,43 @@ impl<'a> Source<'a> {
     pub fn of_input(input: &Input<'a>, members: Option<Members<'a>>) -> Self {
         let sheet = |set: usize| {
             let members = members.map(|members| members[set]);
-            let (first_id, count) = (set as u32 * input.offset(), members.map_or(input.counts[set], <[u32]>::len));
-            Sheet { words: bytemuck::cast_slice(input.set(set)), first_id, members, count }
+            let (first_id, count) = (
+                set as u32 * input.offset(),
+                members.map_or(input.counts[set], <[u32]>::len),
+            );
+            Sheet {
+                words: bytemuck::cast_slice(input.set(set)),
+                first_id,
+                members,
+                count,
+            }
         };
-        let sets = Sets { a: sheet(0), b: input.counts.b.map(|_| sheet(1)) };
-        Self { sets, dims: input.dims, form: Form::Doubles { open: input.open }, offset: input.offset() }
+        let sets = Sets {
+            a: sheet(0),
+            b: input.counts.b.map(|_| sheet(1)),
+        };
+        Self {
+            sets,
+            dims: input.dims,
+            form: Form::Doubles { open: input.open },
+            offset: input.offset(),
+        }
     }
 
     /// Its pairs are of internal ids.
     pub fn of_keys(keys: Keys<'a>, members: Members<'a>) -> Self {
-        let sets = members.map(|&ids| Sheet { words: keys.all, first_id: 0, members: Some(ids), count: ids.len() });
-        Self { sets, dims: keys.dims, form: Form::Keys, offset: 0 }
+        let sets = members.map(|&ids| Sheet {
+            words: keys.all,
+            first_id: 0,
+            members: Some(ids),
+            count: ids.len(),
+        });
+        Self {
+            sets,
+            dims: keys.dims,
+            form: Form::Keys,
+            offset: 0,
+        }
     }
 
     pub fn total(&self) -> usize {
@@ -63,7 +89,9 @@ impl<'a> Source<'a> {
     /// Each set's positions, in runs of at most `len`.
     pub fn runs(&self, len: usize) -> impl Iterator<Item = (usize, Range<usize>)> {
         self.sets.iter().enumerate().flat_map(move |(set, sheet)| {
-            (0..sheet.count).step_by(len).map(move |first| (set, first..sheet.count.min(first + len)))
+            (0..sheet.count)
+                .step_by(len)
+                .map(move |first| (set, first..sheet.count.min(first + len)))
         })
     }
 }
@@ -71,7 +99,8 @@ impl<'a> Source<'a> {
 impl<'a> Sheet<'a> {
     #[inline(always)]
     pub fn id(self, position: usize) -> u32 {
-        self.members.map_or(self.first_id + position as u32, |members| members[position])
+        self.members
+            .map_or(self.first_id + position as u32, |members| members[position])
     }
 
     #[inline(always)]
@@ -83,7 +112,10 @@ impl<'a> Sheet<'a> {
     #[inline(always)]
     pub fn standing(self, words: &[i64], form: Form) -> Standing {
         let (None, Form::Doubles { open }) = (self.members, form) else {
-            return Standing { valid: true, can_pair: true };
+            return Standing {
+                valid: true,
+                can_pair: true,
+            };
         };
         let (values, dims): (&[f64], _) = (bytemuck::cast_slice(words), words.len() / 2);
         let (mut below, mut in_order) = (true, true);
@@ -93,11 +125,17 @@ impl<'a> Sheet<'a> {
         }
         // Only a tie needs the keys, since the host may have told the CPU to take subnormal numbers for zero.
         if below == in_order {
-            return Standing { valid: below, can_pair: below };
+            return Standing {
+                valid: below,
+                can_pair: below,
+            };
         }
         let keys = &mut [0; 2 * MAX_DIMS][..2 * dims];
         let valid = convert(values, dims, open, keys);
-        Standing { valid, can_pair: valid & can_pair(keys) }
+        Standing {
+            valid,
+            can_pair: valid & can_pair(keys),
+        }
     }
 }
 
@@ -105,17 +143,28 @@ impl Form {
     /// Of an open box's high side this may be a step too high, which a choice of stripes can bear.
     #[inline(always)]
     pub fn value(self, word: i64) -> f64 {
-        if self == Self::Keys { value_of(word) } else { f64::from_bits(word as u64) }
+        if self == Self::Keys {
+            value_of(word)
+        } else {
+            f64::from_bits(word as u64)
+        }
     }
 
     /// Writes the keys of a valid box. This is `convert` in a form that has no branch and fills a vector.
     #[inline(always)]
     pub fn write_keys(self, words: &[i64], keys: &mut [Key]) {
         let mirrored_below = if self == Self::Keys { i64::MIN } else { 0 };
-        let (dims, lowered) = (words.len() / 2, Key::from(self == Self::Doubles { open: true }));
+        let (dims, lowered) = (
+            words.len() / 2,
+            Key::from(self == Self::Doubles { open: true }),
+        );
         let mut all = [0; 2 * MAX_DIMS];
         for at in 0..2 * dims {
-            let key = if words[at] < mirrored_below { i64::MIN.wrapping_sub(words[at]) } else { words[at] };
+            let key = if words[at] < mirrored_below {
+                i64::MIN.wrapping_sub(words[at])
+            } else {
+                words[at]
+            };
             all[at] = key - if at < dims { 0 } else { lowered };
         }
         keys.copy_from_slice(&all[..2 * dims]);

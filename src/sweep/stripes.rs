@@ -51,22 +51,50 @@ impl Stripes {
     pub fn deal(job: Job, source: &Source, plan: &Plan) -> Fallible<Option<Self>> {
         let (total, count) = (source.total(), plan.cut.stripes);
         let (copies, saw_invalid) = Default::default();
-        let dealer = Dealer { source, plan, most_copies: MAX_COPIES_PER_BOX * total, copies, saw_invalid };
+        let dealer = Dealer {
+            source,
+            plan,
+            most_copies: MAX_COPIES_PER_BOX * total,
+            copies,
+            saw_invalid,
+        };
         let runs = job.collect(source.runs(DECK.max(total / MAX_DECKS)))?;
         let decks = job.map(runs.len(), |run, job| {
             let (set, positions) = runs[run].clone();
-            job.simd().run(Deal { job, dealer: &dealer, set, positions })
+            job.simd().run(Deal {
+                job,
+                dealer: &dealer,
+                set,
+                positions,
+            })
         })?;
-        let stripes = Self { along: plan.along, count, saw_invalid: dealer.saw_invalid.into_inner(), decks };
-        let fits = |stripe| stripes.parts(stripe).map(|(_, ids)| ids.len()).sum::<usize>() <= MAX_STRIPE;
-        Ok((dealer.copies.into_inner() <= dealer.most_copies && (0..count).all(fits)).then_some(stripes))
+        let stripes = Self {
+            along: plan.along,
+            count,
+            saw_invalid: dealer.saw_invalid.into_inner(),
+            decks,
+        };
+        let fits = |stripe| {
+            stripes
+                .parts(stripe)
+                .map(|(_, ids)| ids.len())
+                .sum::<usize>()
+                <= MAX_STRIPE
+        };
+        Ok(
+            (dealer.copies.into_inner() <= dealer.most_copies && (0..count).all(fits))
+                .then_some(stripes),
+        )
     }
 
     /// The ids of a stripe, in runs of one set each. Set A's come first.
     pub fn parts(&self, stripe: usize) -> impl Iterator<Item = (usize, &[u32])> {
-        self.decks
-            .iter()
-            .map(move |deck| (deck.set, &deck.ids[deck.starts[stripe] as usize..deck.starts[stripe + 1] as usize]))
+        self.decks.iter().map(move |deck| {
+            (
+                deck.set,
+                &deck.ids[deck.starts[stripe] as usize..deck.starts[stripe + 1] as usize],
+            )
+        })
     }
 }
 
@@ -82,14 +110,23 @@ impl Deal<'_> {
     /// Of those boxes at some positions that can pair, writes the ids and the *spans*: the first and the last stripe.
     /// Says how many they are.
     #[inline(always)]
-    fn find_spans(&self, positions: Range<usize>, dims: usize, ids: &mut [u32], spans: &mut [[u32; 2]]) -> usize {
+    fn find_spans(
+        &self,
+        positions: Range<usize>,
+        dims: usize,
+        ids: &mut [u32],
+        spans: &mut [[u32; 2]],
+    ) -> usize {
         let (Source { sets, form, .. }, cut) = (self.dealer.source, &self.dealer.plan.cut);
         let (sheet, form, axis) = (sets[self.set], *form, cut.axis % dims);
         let (mut sides, mut members, mut all_valid) = ([[0; 2]; BLOCK], 0, true);
         for position in positions {
             let id = sheet.id(position);
             let words = sheet.words(id, dims);
-            sheet.words.get(2 * dims * (id - sheet.first_id) as usize + WORDS_AHEAD).inspect(|&word| prefetch(word));
+            sheet
+                .words
+                .get(2 * dims * (id - sheet.first_id) as usize + WORDS_AHEAD)
+                .inspect(|&word| prefetch(word));
             let standing = sheet.standing(words, form);
             (sides[members % BLOCK], ids[members]) = ([words[axis], words[dims + axis]], id);
             members += usize::from(standing.can_pair);
@@ -99,7 +136,10 @@ impl Deal<'_> {
             self.dealer.saw_invalid.store(true, Relaxed);
         }
         let sides = sides[..members].as_flattened();
-        cut.stripes_of(sides.iter().map(|&word| form.value(word)), spans[..members].as_flattened_mut());
+        cut.stripes_of(
+            sides.iter().map(|&word| form.value(word)),
+            spans[..members].as_flattened_mut(),
+        );
         members
     }
 }
@@ -109,13 +149,16 @@ impl Task for Deal<'_> {
 
     #[inline(always)]
     fn run<K: Kernel>(self, _: K) -> Fallible<Deck> {
-        let Self { job, dealer, set, .. } = self;
+        let Self {
+            job, dealer, set, ..
+        } = self;
         let (cut, count) = (&dealer.plan.cut, self.positions.len());
         let (mut own_ids, mut spans, mut members) = (job.zeros(count)?, job.zeros(count)?, 0);
         for first in self.positions.clone().step_by(BLOCK) {
             let block = first..self.positions.end.min(first + BLOCK);
             let (ids, spans) = (&mut own_ids[members..], &mut spans[members..]);
-            members += with_dims!(dims = dealer.source.dims => self.find_spans(block, dims, ids, spans));
+            members +=
+                with_dims!(dims = dealer.source.dims => self.find_spans(block, dims, ids, spans));
         }
         // For each stripe, how many boxes start and end there.
         let mut changes = job.zeros::<[u32; 2]>(cut.stripes)?;
@@ -132,10 +175,19 @@ impl Task for Deal<'_> {
             present = present + starting - ending;
         }
         if dealer.copies.fetch_add(copies, Relaxed) + copies > dealer.most_copies {
-            return Ok(Deck { set, starts, ids: job.buf() });
+            return Ok(Deck {
+                set,
+                starts,
+                ids: job.buf(),
+            });
         }
         let mut ids = job.zeros(copies)?;
-        let (places, out, spans, own_ids) = (&mut starts[1..], &mut ids[..], &spans[..members], &own_ids[..members]);
+        let (places, out, spans, own_ids) = (
+            &mut starts[1..],
+            &mut ids[..],
+            &spans[..members],
+            &own_ids[..members],
+        );
         let mut put = |stripe: u32, id: u32| {
             let place = places[stripe as usize];
             places[stripe as usize] = place + 1;
@@ -151,7 +203,8 @@ impl Task for Deal<'_> {
                 count += usize::from(spans[at][0] < spans[at][1]);
             }
             for &at in &crossing[..count] {
-                (spans[at][0]..spans[at][1]).for_each(|before| put(before + 1, own_ids[at] | GUEST));
+                (spans[at][0]..spans[at][1])
+                    .for_each(|before| put(before + 1, own_ids[at] | GUEST));
             }
             job.tick_at(first + BLOCK - 1)?;
         }

@@ -34,14 +34,20 @@ struct Finds {
 /// The most partners of a light box. More is faster, but 52 entries of the planar table are 890 bytes, and any planar
 /// index must stay under 1 KiB a box. Boxes have more neighbours in more dimensions, and the alternative there is slower.
 pub(crate) fn light_cap(job: Job, dims: usize) -> usize {
-    job.tuning().light_cap.unwrap_or(if dims <= 2 { 52 } else { 64 })
+    job.tuning()
+        .light_cap
+        .unwrap_or(if dims <= 2 { 52 } else { 64 })
 }
 
 /// The pairs that have a light box, as internal ids, and the heavy boxes.
 pub(crate) type Split = (Buf<Pair>, Sets<Buf<u32>>);
 
 /// Trees over the members and, if they are sparse, the first round. That needs no trees, so it runs beside their build.
-pub(crate) fn trees_and_first_round(job: Job, keys: Keys, members: Members) -> Fallible<(BoxTrees, Option<Split>)> {
+pub(crate) fn trees_and_first_round(
+    job: Job,
+    keys: Keys,
+    members: Members,
+) -> Fallible<(BoxTrees, Option<Split>)> {
     let job = job.sized(members.total());
     let trees = |job: Job| BoxTrees::build(job, keys, Scale::fit(job, keys, members)?, members);
     match job.both(trees, |job| round_by_join(job, keys, members))? {
@@ -57,14 +63,25 @@ pub(crate) fn trees_and_first_round(job: Job, keys: Keys, members: Members) -> F
 }
 
 /// Takes the rounds that are left.
-pub(crate) fn split_off_light(job: Job, keys: Keys, trees: &BoxTrees, first: Option<Split>) -> Fallible<Split> {
+pub(crate) fn split_off_light(
+    job: Job,
+    keys: Keys,
+    trees: &BoxTrees,
+    first: Option<Split>,
+) -> Fallible<Split> {
     let total = trees.sets.map(BoxTree::ids).total();
     let cap = light_cap(job, keys.dims);
     let (mut pairs, mut heavy) = match first {
         Some(split) => split,
         None => {
             let mut pairs = job.buf();
-            let heavy = round(job.stage(0.0, FIRST_ROUND), keys, &trees.sets, cap, &mut pairs)?;
+            let heavy = round(
+                job.stage(0.0, FIRST_ROUND),
+                keys,
+                &trees.sets,
+                cap,
+                &mut pairs,
+            )?;
             (pairs, heavy)
         }
     };
@@ -74,7 +91,10 @@ pub(crate) fn split_off_light(job: Job, keys: Keys, trees: &BoxTrees, first: Opt
         if heavy.members().hold_no_pair() || left as f64 > MOST_LEFT_HEAVY * before as f64 {
             break;
         }
-        let cap = job.tuning().light_cap.unwrap_or(cap.max(total / (BOXES_PER_EXTRA_PAIR * left)));
+        let cap = job
+            .tuning()
+            .light_cap
+            .unwrap_or(cap.max(total / (BOXES_PER_EXTRA_PAIR * left)));
         let job = job.stage(FIRST_ROUND, FIRST_ROUND).sized(left);
         let smaller = BoxTree::for_each_set(job, keys, &trees.scale, heavy.members())?;
         (heavy, before) = (round(job, keys, &smaller, cap, &mut pairs)?, left);
@@ -83,15 +103,30 @@ pub(crate) fn split_off_light(job: Job, keys: Keys, trees: &BoxTrees, first: Opt
 }
 
 /// The boxes that have a partner, in rising order.
-pub(crate) fn with_partners(job: Job, keys: Keys, scale: &Scale, members: Sets<&[u32]>) -> Fallible<Sets<Buf<u32>>> {
+pub(crate) fn with_partners(
+    job: Job,
+    keys: Keys,
+    scale: &Scale,
+    members: Sets<&[u32]>,
+) -> Fallible<Sets<Buf<u32>>> {
     let job = job.sized(members.total());
-    round(job, keys, &BoxTree::for_each_set(job, keys, scale, members)?, 0, &mut job.buf())
+    round(
+        job,
+        keys,
+        &BoxTree::for_each_set(job, keys, scale, members)?,
+        0,
+        &mut job.buf(),
+    )
 }
 
 /// Nothing if the boxes are too dense for this to pay.
 fn round_by_join(job: Job, keys: Keys, members: Members) -> Fallible<Option<Split>> {
-    let cap = u8::try_from(light_cap(job, keys.dims)).ok().filter(|&cap| cap < u8::MAX);
-    let Some(cap) = cap.filter(|_| !job.tuning().join_by_trees && !members.hold_no_pair()) else { return Ok(None) };
+    let cap = u8::try_from(light_cap(job, keys.dims))
+        .ok()
+        .filter(|&cap| cap < u8::MAX);
+    let Some(cap) = cap.filter(|_| !job.tuning().join_by_trees && !members.hold_no_pair()) else {
+        return Ok(None);
+    };
     let (mut pairs, mut partners) = (job.buf(), job.zeros::<u8>(keys.count())?);
     // With more pairs than this most boxes are heavy, and a search that stops at the cap is faster.
     let (mut outcome, mut allowance) = (Ok(()), usize::from(cap) * members.total());
@@ -112,9 +147,12 @@ fn round_by_join(job: Job, keys: Keys, members: Members) -> Fallible<Option<Spli
     }
     let partners = &partners[..];
     let is_heavy = |id: u32| partners[id as usize] > cap;
-    let heavy = members.try_map(|ids| job.collect(ids.iter().copied().filter(|&id| is_heavy(id))))?;
+    let heavy =
+        members.try_map(|ids| job.collect(ids.iter().copied().filter(|&id| is_heavy(id))))?;
     if !heavy.members().hold_no_pair() {
-        retain(job, &mut pairs, 0, |pair| (pair, !(is_heavy(pair.first) & is_heavy(pair.second))))?;
+        retain(job, &mut pairs, 0, |pair| {
+            (pair, !(is_heavy(pair.first) & is_heavy(pair.second)))
+        })?;
     }
     pairs.shrink().map(|()| Some((pairs, heavy)))
 }
@@ -124,7 +162,10 @@ fn count_partners(pairs: &mut [Pair], partners: &mut [u8], cap: u8) -> usize {
     let mut kept = 0;
     for at in 0..pairs.len() {
         let pair = pairs[at];
-        let [one, other] = [partners[pair.first as usize], partners[pair.second as usize]];
+        let [one, other] = [
+            partners[pair.first as usize],
+            partners[pair.second as usize],
+        ];
         partners[pair.first as usize] = one + u8::from(one <= cap);
         partners[pair.second as usize] = other + u8::from(other <= cap);
         if one < cap || other < cap {
@@ -136,7 +177,12 @@ fn count_partners(pairs: &mut [Pair], partners: &mut [u8], cap: u8) -> usize {
 }
 
 /// Replaces each pair from `start` on by what `judge` makes of it, and drops those that it does not keep.
-fn retain(job: Job, pairs: &mut Buf<Pair>, start: usize, judge: impl Fn(Pair) -> (Pair, bool)) -> Fallible {
+fn retain(
+    job: Job,
+    pairs: &mut Buf<Pair>,
+    start: usize,
+    judge: impl Fn(Pair) -> (Pair, bool),
+) -> Fallible {
     let (all, mut kept) = (&mut pairs[..], start);
     for at in start..all.len() {
         job.tick_at(at)?;
@@ -148,7 +194,13 @@ fn retain(job: Job, pairs: &mut Buf<Pair>, start: usize, judge: impl Fn(Pair) ->
     Ok(())
 }
 
-fn round(job: Job, keys: Keys, sets: &Sets<BoxTree>, cap: usize, pairs: &mut Buf<Pair>) -> Fallible<Sets<Buf<u32>>> {
+fn round(
+    job: Job,
+    keys: Keys,
+    sets: &Sets<BoxTree>,
+    cap: usize,
+    pairs: &mut Buf<Pair>,
+) -> Fallible<Sets<Buf<u32>>> {
     let start = pairs.len();
     let heavy = Sets::try_from_fn(sets.count(), |set| {
         let trees = TreePair {
@@ -162,12 +214,21 @@ fn round(job: Job, keys: Keys, sets: &Sets<BoxTree>, cap: usize, pairs: &mut Buf
         let (leaves, mut heavy) = (trees.near.tree.leaves(), job.buf());
         let wave = LEAVES_PER_TASK * TASKS_PER_WAVE * job.threads();
         for first in (0..leaves).step_by(wave) {
-            let done = |leaf: usize| (set as f32 + leaf.min(leaves) as f32 / leaves as f32) / sets.count() as f32;
+            let done = |leaf: usize| {
+                (set as f32 + leaf.min(leaves) as f32 / leaves as f32) / sets.count() as f32
+            };
             let tasks = wave.min(leaves - first).div_ceil(LEAVES_PER_TASK);
-            let finds = job.stage(done(first), done(first + wave)).map(tasks, |task, job| {
-                let first = first + task * LEAVES_PER_TASK;
-                job.simd().run(Search { job, trees, leaves: first..leaves.min(first + LEAVES_PER_TASK), cap })
-            })?;
+            let finds = job
+                .stage(done(first), done(first + wave))
+                .map(tasks, |task, job| {
+                    let first = first + task * LEAVES_PER_TASK;
+                    job.simd().run(Search {
+                        job,
+                        trees,
+                        leaves: first..leaves.min(first + LEAVES_PER_TASK),
+                        cap,
+                    })
+                })?;
             for finds in finds.iter() {
                 pairs.extend_from_slice(&finds.pairs)?;
                 heavy.extend_from_slice(&finds.heavy)?;
@@ -178,9 +239,15 @@ fn round(job: Job, keys: Keys, sets: &Sets<BoxTree>, cap: usize, pairs: &mut Buf
     if pairs.len() > start {
         // Two light boxes have each found the other, and the smaller id keeps the pair.
         let mut is_heavy = job.zeros::<u64>(keys.count().div_ceil(64))?;
-        heavy.members().ids().for_each(|id| is_heavy[id as usize / 64] |= 1 << (id % 64));
+        heavy
+            .members()
+            .ids()
+            .for_each(|id| is_heavy[id as usize / 64] |= 1 << (id % 64));
         retain(job, pairs, start, |Pair { first, second }| {
-            (Pair::of(first, second, 0), (first < second) | (is_heavy[second as usize / 64] >> (second % 64) & 1 == 1))
+            (
+                Pair::of(first, second, 0),
+                (first < second) | (is_heavy[second as usize / 64] >> (second % 64) & 1 == 1),
+            )
         })?;
         pairs.shrink()?;
     }
@@ -206,9 +273,20 @@ impl Task for Search<'_> {
 impl Search<'_> {
     #[inline(always)]
     fn search<K: Kernel>(self, kernel: K, dims: usize) -> Fallible<Finds> {
-        let Self { job, leaves, cap, .. } = self;
-        let trees = TreePair { keys: Keys { dims, ..self.trees.keys }, ..self.trees };
-        let mut finds = Finds { pairs: job.buf(), heavy: job.buf() };
+        let Self {
+            job, leaves, cap, ..
+        } = self;
+        let trees = TreePair {
+            keys: Keys {
+                dims,
+                ..self.trees.keys
+            },
+            ..self.trees
+        };
+        let mut finds = Finds {
+            pairs: job.buf(),
+            heavy: job.buf(),
+        };
         // Each lane's partners, with room for one far leaf more than the cap.
         let room = cap + LANES;
         let mut partners = job.zeros::<u32>(LANES * room)?;
@@ -225,7 +303,9 @@ impl Search<'_> {
                         #[inline(always)]
                         |lane, _, ids, found| {
                             for (ids, chosen) in ids.as_chunks().0.iter().zip(found.to_le_bytes()) {
-                                if let Some(out) = partners[lane * room + counts[lane]..].first_chunk_mut() {
+                                if let Some(out) =
+                                    partners[lane * room + counts[lane]..].first_chunk_mut()
+                                {
                                     kernel.pick_ids(ids, chosen, out);
                                 }
                                 counts[lane] += chosen.count_ones() as usize;
@@ -243,7 +323,10 @@ impl Search<'_> {
             finds.heavy.push_all(bits(full).map(|lane| ids[lane]))?;
             for lane in bits(present & !full) {
                 let found = &partners[lane * room..][..counts[lane]];
-                finds.pairs.extend(found.iter().map(|&second| Pair { first: ids[lane], second }))?;
+                finds.pairs.extend(found.iter().map(|&second| Pair {
+                    first: ids[lane],
+                    second,
+                }))?;
             }
         }
         Ok(finds)

@@ -70,7 +70,16 @@ impl Entries for Places<'_> {
 
     #[inline(always)]
     fn write<K: Kernel>(&self, kernel: K, dims: usize, at: usize, record: &mut [i32]) {
-        self.scale.encode_with(kernel, Keys { dims, ..self.places }.of(self.positions[at]), dims, record);
+        self.scale.encode_with(
+            kernel,
+            Keys {
+                dims,
+                ..self.places
+            }
+            .of(self.positions[at]),
+            dims,
+            record,
+        );
         // A place may end one key below its start, and a leaf can hold no negative extent.
         (0..dims).for_each(|axis| record[dims + axis] = record[dims + axis].min(-record[axis]));
         record[2 * dims] = self.positions[at] as i32;
@@ -81,7 +90,12 @@ impl PairTable {
     /// Stores pairs of internal ids.
     pub fn build(job: Job, boxes: &Boxes, scale: &Scale, pairs: Buf<Pair>) -> Fallible<Self> {
         let (job, keys) = (job.sized(pairs.len()), boxes.keys());
-        let overlaps = Overlaps { keys, scale, pairs: &pairs, offset: boxes.offset() };
+        let overlaps = Overlaps {
+            keys,
+            scale,
+            pairs: &pairs,
+            offset: boxes.offset(),
+        };
         let records = Records::new(job.stage(0.0, RECORDS_SHARE), overlaps, keys.dims)?;
         drop(pairs);
         Self::pack(job, records)
@@ -95,11 +109,24 @@ impl PairTable {
         places: Keys,
         positions: &[u32],
     ) -> Fallible<(Self, Array<Key>)> {
-        let records = Records::new(job.stage(0.0, RECORDS_SHARE), Places { places, scale, positions }, places.dims)?;
+        let records = Records::new(
+            job.stage(0.0, RECORDS_SHARE),
+            Places {
+                places,
+                scale,
+                positions,
+            },
+            places.dims,
+        )?;
         let mut table = Self::pack(job, records)?;
         let mut ordered = job.with_capacity(positions.len() * 2 * places.dims)?;
         table.tree.ids = Array::aligned(job, table.tree.ids.len(), |rows| {
-            for (step, (entry, pair)) in table.all().iter().zip(bytemuck::cast_slice_mut(rows)).enumerate() {
+            for (step, (entry, pair)) in table
+                .all()
+                .iter()
+                .zip(bytemuck::cast_slice_mut(rows))
+                .enumerate()
+            {
                 job.tick_at(step)?;
                 *pair = pairs[entry.first as usize];
                 ordered.extend_from_slice(places.of(entry.first))?;
@@ -111,7 +138,8 @@ impl PairTable {
 
     fn pack(job: Job, records: Records) -> Fallible<Self> {
         // Expect windows at least as large as the space between overlaps.
-        let reach = 1.0 / (1u64 << (records.count().max(1).ilog2() / records.dims.max(2) as u32)) as f32;
+        let reach =
+            1.0 / (1u64 << (records.count().max(1).ilog2() / records.dims.max(2) as u32)) as f32;
         Tree::pack::<2>(job.stage(RECORDS_SHARE, 1.0), records, reach).map(|tree| Self { tree })
     }
 
@@ -127,6 +155,11 @@ impl PairTable {
 
     #[inline(always)]
     pub(super) fn leaf(&self, leaf: usize) -> &[Pair; LANES] {
-        self.pairs().as_chunks().0.get(leaf).unwrap_or(&[Pair { first: 0, second: 0 }; LANES])
+        self.pairs().as_chunks().0.get(leaf).unwrap_or(
+            &[Pair {
+                first: 0,
+                second: 0,
+            }; LANES],
+        )
     }
 }

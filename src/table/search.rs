@@ -72,10 +72,22 @@ impl Open {
 
     /// Offers the subtrees inside the window from `lane` on, as far as they are neighbours, as one slice.
     #[inline(always)]
-    fn offer_whole<K: Kernel>(&mut self, kernel: K, table: &PairTable, lane: u32, sink: &mut impl Sink) -> bool {
-        let (after, shift) = (lane + (self.inside >> lane).trailing_ones(), 4 * self.level());
+    fn offer_whole<K: Kernel>(
+        &mut self,
+        kernel: K,
+        table: &PairTable,
+        lane: u32,
+        sink: &mut impl Sink,
+    ) -> bool {
+        let (after, shift) = (
+            lane + (self.inside >> lane).trailing_ones(),
+            4 * self.level(),
+        );
         let entries = self.child(lane) << shift..table.tree.count.min(self.child(after) << shift);
-        let taken = sink.take(kernel, Run::Pairs(table.pairs().get(entries).unwrap_or(&[])));
+        let taken = sink.take(
+            kernel,
+            Run::Pairs(table.pairs().get(entries).unwrap_or(&[])),
+        );
         if taken {
             self.pending &= !((1 << after) - (1 << lane));
         }
@@ -90,7 +102,15 @@ struct Queue<const N: usize> {
 }
 
 impl<const N: usize> Queue<N> {
-    const EMPTY: Self = Self { nodes: [Open { place: 0, pending: 0, inside: 0 }; N], front: 0, len: 0 };
+    const EMPTY: Self = Self {
+        nodes: [Open {
+            place: 0,
+            pending: 0,
+            inside: 0,
+        }; N],
+        front: 0,
+        len: 0,
+    };
 
     #[inline(always)]
     fn at(&mut self, position: usize) -> &mut Open {
@@ -125,7 +145,14 @@ pub(crate) struct TableSearch {
 impl TableSearch {
     #[inline(always)]
     pub fn new() -> Self {
-        Self { shape: None, upper: Queue::EMPTY, lower: Queue::EMPTY, given: 0, spent: 0, gave_up: false }
+        Self {
+            shape: None,
+            upper: Queue::EMPTY,
+            lower: Queue::EMPTY,
+            given: 0,
+            spent: 0,
+            gave_up: false,
+        }
     }
 
     #[inline(always)]
@@ -144,7 +171,13 @@ impl TableSearch {
 
     /// Offers the remaining runs, and says whether the sink took all that the search will give.
     #[inline(always)]
-    pub fn offer<K: Kernel>(&mut self, kernel: K, query: TableQuery, dims: usize, sink: &mut impl Sink) -> bool {
+    pub fn offer<K: Kernel>(
+        &mut self,
+        kernel: K,
+        query: TableQuery,
+        dims: usize,
+        sink: &mut impl Sink,
+    ) -> bool {
         let (table, upper, lower) = (query.table, &mut self.upper, &mut self.lower);
         let sink = &mut Counted(sink, &mut self.given);
         let mut next = self.shape.is_none().then_some((table.tree.top, 0));
@@ -161,7 +194,11 @@ impl TableSearch {
                     (self.gave_up, upper.len, lower.len) = (true, 0, 0);
                     return true;
                 }
-                if place.0 == 1 { lower.push(open) } else { upper.push(open) }
+                if place.0 == 1 {
+                    lower.push(open)
+                } else {
+                    upper.push(open)
+                }
             }
             if lower.len == LOWER || upper.len == 0 {
                 if lower.len == 0 {
@@ -202,19 +239,35 @@ fn open<K: Kernel>(
     let rows = table.tree.node(level, node, dims);
     let pending = kernel.hits(rows, shape).maybe;
     let inside = kernel.inside(rows, shape) & pending;
-    let open = Open { place: (node * MAX_LEVELS + level) as u32, pending: pending.into(), inside: inside.into() };
+    let open = Open {
+        place: (node * MAX_LEVELS + level) as u32,
+        pending: pending.into(),
+        inside: inside.into(),
+    };
     if table.tree.count <= CACHED {
         return open;
     }
     for lane in bits(pending & !inside) {
         match level {
-            1 => table.tree.narrow_leaf(node * LANES + lane, dims).iter().for_each(prefetch),
-            _ => table.tree.node(level - 1, node * LANES + lane, dims).iter().for_each(prefetch),
+            1 => table
+                .tree
+                .narrow_leaf(node * LANES + lane, dims)
+                .iter()
+                .for_each(prefetch),
+            _ => table
+                .tree
+                .node(level - 1, node * LANES + lane, dims)
+                .iter()
+                .for_each(prefetch),
         }
     }
     if level == 1 && (inside != 0 || !grazing) {
         for lane in bits(pending) {
-            table.leaf(node * LANES + lane).iter().step_by(LANES / 2).for_each(prefetch);
+            table
+                .leaf(node * LANES + lane)
+                .iter()
+                .step_by(LANES / 2)
+                .for_each(prefetch);
         }
     }
     open
@@ -232,7 +285,12 @@ fn offer_leaves<K: Kernel>(
 ) -> bool {
     while node.pending & node.inside != 0 {
         query.context.count(1);
-        if !node.offer_whole(kernel, query.table, (node.pending & node.inside).trailing_zeros(), sink) {
+        if !node.offer_whole(
+            kernel,
+            query.table,
+            (node.pending & node.inside).trailing_zeros(),
+            sink,
+        ) {
             return false;
         }
     }
@@ -240,14 +298,23 @@ fn offer_leaves<K: Kernel>(
     let frames = kernel.frames(tree.node(1, node.child(0) / LANES, dims), shape);
     while pending != 0 {
         query.context.count(1);
-        let (lane, leaf) = (pending.trailing_zeros() as usize % LANES, node.child(pending.trailing_zeros()));
+        let (lane, leaf) = (
+            pending.trailing_zeros() as usize % LANES,
+            node.child(pending.trailing_zeros()),
+        );
         let Hits { maybe, sure } = kernel.narrow_hits(tree.narrow_leaf(leaf, dims), &frames, lane);
         if maybe != 0 {
             let pairs = query.table.leaf(leaf);
             let chosen = if maybe == sure {
                 sure
             } else {
-                sure | settle(query.boxes, query.places, query.window, (leaf, pairs), maybe ^ sure)
+                sure | settle(
+                    query.boxes,
+                    query.places,
+                    query.window,
+                    (leaf, pairs),
+                    maybe ^ sure,
+                )
             };
             if !sink.take(kernel, Run::Picked(pairs, chosen)) {
                 node.pending = pending;
@@ -261,9 +328,21 @@ fn offer_leaves<K: Kernel>(
 
 /// Those of the tied lanes whose places meet the window.
 #[inline(never)]
-fn settle(boxes: &Boxes, places: &[Key], window: &Window, (leaf, pairs): (usize, &[Pair; LANES]), tied: u16) -> u16 {
+fn settle(
+    boxes: &Boxes,
+    places: &[Key],
+    window: &Window,
+    (leaf, pairs): (usize, &[Pair; LANES]),
+    tied: u16,
+) -> u16 {
     if !places.is_empty() {
-        let meets = |lane| Keys { all: places, dims: boxes.dims }.meets((leaf * LANES + lane) as u32, &window.0);
+        let meets = |lane| {
+            Keys {
+                all: places,
+                dims: boxes.dims,
+            }
+            .meets((leaf * LANES + lane) as u32, &window.0)
+        };
         return bits(tied).fold(0, |lanes, lane| lanes | u16::from(meets(lane)) << lane);
     }
     let meets = |id: u32| boxes.keys().meets(id, &window.0);

@@ -35,7 +35,12 @@ impl Entries for BoxEntries<'_> {
 
     #[inline(always)]
     fn write<K: Kernel>(&self, kernel: K, dims: usize, at: usize, record: &mut [i32]) {
-        self.scale.encode_with(kernel, Keys { dims, ..self.keys }.of(self.ids[at]), dims, record);
+        self.scale.encode_with(
+            kernel,
+            Keys { dims, ..self.keys }.of(self.ids[at]),
+            dims,
+            record,
+        );
         record[2 * dims] = self.ids[at] as i32;
     }
 }
@@ -43,34 +48,67 @@ impl Entries for BoxEntries<'_> {
 impl BoxTree {
     pub fn build(job: Job, keys: Keys, scale: &Scale, ids: &[u32]) -> Fallible<Self> {
         let job = job.sized(ids.len());
-        let records = Records::new(job.stage(0.0, RECORDS_SHARE), BoxEntries { keys, scale, ids }, keys.dims)?;
+        let records = Records::new(
+            job.stage(0.0, RECORDS_SHARE),
+            BoxEntries { keys, scale, ids },
+            keys.dims,
+        )?;
         // The windows that this tree sees most are its own boxes, so they have next to no size of their own.
-        Tree::pack::<1>(job.stage(RECORDS_SHARE, 1.0), records, 1.0 / ids.len().max(1) as f32).map(|tree| Self { tree })
+        Tree::pack::<1>(
+            job.stage(RECORDS_SHARE, 1.0),
+            records,
+            1.0 / ids.len().max(1) as f32,
+        )
+        .map(|tree| Self { tree })
     }
 
-    pub fn for_each_set(job: Job, keys: Keys, scale: &Scale, members: Members) -> Fallible<Sets<Self>> {
+    pub fn for_each_set(
+        job: Job,
+        keys: Keys,
+        scale: &Scale,
+        members: Members,
+    ) -> Fallible<Sets<Self>> {
         let border = members.a.len() as f32 / members.total().max(1) as f32;
         let stages = [(0.0, border), (border, 1.0)];
         Sets::try_from_fn(members.count(), |set| {
-            Self::build(job.stage(stages[set].0, stages[set].1), keys, scale, members[set])
+            Self::build(
+                job.stage(stages[set].0, stages[set].1),
+                keys,
+                scale,
+                members[set],
+            )
         })
     }
 
     /// The ids of all entries, in tree order.
     pub fn ids(&self) -> &[u32] {
-        bytemuck::cast_slice(&self.tree.ids).get(..self.tree.count).unwrap_or(&[])
+        bytemuck::cast_slice(&self.tree.ids)
+            .get(..self.tree.count)
+            .unwrap_or(&[])
     }
 
     #[inline(always)]
     pub fn leaf_ids(&self, leaf: usize) -> &[u32; LANES] {
-        self.tree.ids.get(leaf).map_or(&[0; LANES], bytemuck::cast_ref)
+        self.tree
+            .ids
+            .get(leaf)
+            .map_or(&[0; LANES], bytemuck::cast_ref)
     }
 
     /// Exactly the lanes of a leaf that meet a box, given as its shape and as its keys.
     #[inline(always)]
-    pub fn leaf_hits<K: Kernel>(&self, kernel: K, keys: Keys, leaf: usize, shape: &Shape, exact: &[i64]) -> u16 {
+    pub fn leaf_hits<K: Kernel>(
+        &self,
+        kernel: K,
+        keys: Keys,
+        leaf: usize,
+        shape: &Shape,
+        exact: &[i64],
+    ) -> u16 {
         let hits = kernel.hits(self.tree.node(0, leaf, keys.dims), shape);
-        hits.settled(u16::MAX, |lane| keys.meets(self.leaf_ids(leaf)[lane], exact))
+        hits.settled(u16::MAX, |lane| {
+            keys.meets(self.leaf_ids(leaf)[lane], exact)
+        })
     }
 }
 
@@ -83,7 +121,10 @@ stored! {
 
 impl BoxTrees {
     pub fn build(job: Job, keys: Keys, scale: Scale, members: Members) -> Fallible<Self> {
-        Ok(Self { sets: BoxTree::for_each_set(job, keys, &scale, members)?, scale })
+        Ok(Self {
+            sets: BoxTree::for_each_set(job, keys, &scale, members)?,
+            scale,
+        })
     }
 
     /// Adds the boxes of a set that meet the window, until the list is longer than `most`.
@@ -96,7 +137,15 @@ impl BoxTrees {
         found: &mut Buf<u32>,
         most: usize,
     ) -> Fallible {
-        context.simd.run(Search { context, scale: &self.scale, boxes: &self.sets[set], keys, window, found, most })
+        context.simd.run(Search {
+            context,
+            scale: &self.scale,
+            boxes: &self.sets[set],
+            keys,
+            window,
+            found,
+            most,
+        })
     }
 }
 
@@ -115,7 +164,15 @@ impl Task for Search<'_> {
 
     #[inline(always)]
     fn run<K: Kernel>(self, kernel: K) -> Fallible {
-        let Self { context, scale, boxes, keys, window, found, most } = self;
+        let Self {
+            context,
+            scale,
+            boxes,
+            keys,
+            window,
+            found,
+            most,
+        } = self;
         let counted = |_: &Shape| {
             context.count(1);
             1

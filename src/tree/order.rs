@@ -39,12 +39,24 @@ pub(crate) trait Entries: Copy + Sync {
 impl Records {
     pub fn new<E: Entries>(job: Job, entries: E, dims: usize) -> Fallible<Self> {
         position(entries.count())?;
-        let width = [5, 6, 8, 10, 14].into_iter().find(|&width| width >= 2 * dims + E::IDS).unwrap_or(18);
+        let width = [5, 6, 8, 10, 14]
+            .into_iter()
+            .find(|&width| width >= 2 * dims + E::IDS)
+            .unwrap_or(18);
         let mut words = job.zeros(entries.count().saturating_mul(width))?;
-        job.each(words.chunks_mut(CHUNK * width).enumerate(), |(chunk, words), job| {
-            job.simd().run(WriteRecords { entries, first: chunk * CHUNK, words, width, dims });
-            Ok(())
-        })?;
+        job.each(
+            words.chunks_mut(CHUNK * width).enumerate(),
+            |(chunk, words), job| {
+                job.simd().run(WriteRecords {
+                    entries,
+                    first: chunk * CHUNK,
+                    words,
+                    width,
+                    dims,
+                });
+                Ok(())
+            },
+        )?;
         Ok(Self { words, width, dims })
     }
 
@@ -79,7 +91,13 @@ impl<E: Entries> Task for WriteRecords<'_, E> {
 
     #[inline(always)]
     fn run<K: Kernel>(self, kernel: K) {
-        let Self { entries, first, words, width, dims } = self;
+        let Self {
+            entries,
+            first,
+            words,
+            width,
+            dims,
+        } = self;
         with_dims!(dims = dims => for at in 0..words.len() / width {
             entries.write(kernel, dims, first + at, &mut words[at * width..][..2 * dims + E::IDS]);
         })
@@ -92,27 +110,46 @@ fn order<const W: usize>(job: Job, words: &mut [i32], dims: usize, reach: f32) -
         return Ok(());
     }
     let records = words.as_chunks_mut::<W>().0;
-    let mut plan = Plan { dims, reach: [0.0; MAX_DIMS] };
+    let mut plan = Plan {
+        dims,
+        reach: [0.0; MAX_DIMS],
+    };
     (0..dims).for_each(|axis| plan.reach[axis] = 1.0 + reach * occupied(records, axis));
     let mut cells = job.collect([(records, [0; W])])?;
     while cells.iter().any(|(records, _)| records.len() > CACHED) {
-        job.stage(0.0, 0.0).each(cells.iter_mut(), |(records, cuts), job| {
-            match (records.len() > CACHED).then(|| plan.choose(records, &Sample::of(records), cuts)).flatten() {
-                Some(coordinate) => {
-                    split_into_runs(job, records, part_size(records.len()), |record| record[coordinate])
+        job.stage(0.0, 0.0)
+            .each(cells.iter_mut(), |(records, cuts), job| {
+                match (records.len() > CACHED)
+                    .then(|| plan.choose(records, &Sample::of(records), cuts))
+                    .flatten()
+                {
+                    Some(coordinate) => {
+                        split_into_runs(job, records, part_size(records.len()), |record| {
+                            record[coordinate]
+                        })
+                    }
+                    None => Ok(()),
                 }
-                None => Ok(()),
-            }
-        })?;
+            })?;
         let parts = job.collect(cells.drain().flat_map(|(records, cuts)| {
-            let size = if records.len() > CACHED { part_size(records.len()) } else { CACHED };
+            let size = if records.len() > CACHED {
+                part_size(records.len())
+            } else {
+                CACHED
+            };
             records.chunks_mut(size).map(move |records| (records, cuts))
         }))?;
         cells = parts;
     }
     job.each(cells.drain(), |(records, cuts), job| {
         let mut spare = job.zeros::<i32>(records.len() * W)?;
-        Cell { records, spare: spare.as_chunks_mut().0, away: false, cuts }.finish(&plan, &mut [0; CACHED]);
+        Cell {
+            records,
+            spare: spare.as_chunks_mut().0,
+            away: false,
+            cuts,
+        }
+        .finish(&plan, &mut [0; CACHED]);
         Ok(())
     })
 }
@@ -144,18 +181,36 @@ struct Plan {
 
 impl Plan {
     /// The coordinate whose spread is largest next to the size of the boxes and windows along it.
-    fn choose<const W: usize>(&self, records: &[[i32; W]], sample: &Sample<W>, cuts: &mut [u8; W]) -> Option<usize> {
+    fn choose<const W: usize>(
+        &self,
+        records: &[[i32; W]],
+        sample: &Sample<W>,
+        cuts: &mut [u8; W],
+    ) -> Option<usize> {
         let (dims, first) = (self.dims, records[0]);
         let gain = |coordinate: usize| {
-            let axis = if coordinate < dims { coordinate } else { coordinate - dims };
-            let length = -((first[axis] + first[dims + axis]) as f32 + sample.mean[axis] + sample.mean[dims + axis]);
+            let axis = if coordinate < dims {
+                coordinate
+            } else {
+                coordinate - dims
+            };
+            let length = -((first[axis] + first[dims + axis]) as f32
+                + sample.mean[axis]
+                + sample.mean[dims + axis]);
             sample.spread(coordinate) / (length.max(0.0) + self.reach[axis])
         };
         loop {
-            let fewest = cuts[..2 * dims].iter().copied().min().filter(|&fewest| fewest != CONSTANT)?;
+            let fewest = cuts[..2 * dims]
+                .iter()
+                .copied()
+                .min()
+                .filter(|&fewest| fewest != CONSTANT)?;
             let allowed = (0..2 * dims).filter(|&coordinate| cuts[coordinate] < fewest + SLACK);
-            let (_, best) = allowed.map(|coordinate| (gain(coordinate).to_bits(), coordinate)).max()?;
-            if sample.spread(best) > 0.0 || records.iter().any(|record| record[best] != first[best]) {
+            let (_, best) = allowed
+                .map(|coordinate| (gain(coordinate).to_bits(), coordinate))
+                .max()?;
+            if sample.spread(best) > 0.0 || records.iter().any(|record| record[best] != first[best])
+            {
                 cuts[best] += 1;
                 return Some(best);
             }
@@ -184,7 +239,11 @@ impl<const W: usize> Sample<W> {
                 sum[at] += i64::from(record[at]) - i64::from(records[0][at]);
             }
         }
-        Self { least, most, mean: sum.map(|sum| sum as f32 / size as f32) }
+        Self {
+            least,
+            most,
+            mean: sum.map(|sum| sum as f32 / size as f32),
+        }
     }
 
     fn spread(&self, coordinate: usize) -> f32 {
@@ -209,8 +268,18 @@ impl<const W: usize> Cell<'_, W> {
             let (sample, size) = (Sample::of(self.records), part_size(len));
             if let Some(coordinate) = plan.choose(self.records, &sample, &mut self.cuts) {
                 self.distribute(coordinate, &sample, size, &mut marks[..len]);
-                for (records, spare) in self.spare.chunks_mut(size).zip(self.records.chunks_mut(size)) {
-                    Cell { records, spare, away: !self.away, cuts: self.cuts }.finish(plan, marks);
+                for (records, spare) in self
+                    .spare
+                    .chunks_mut(size)
+                    .zip(self.records.chunks_mut(size))
+                {
+                    Cell {
+                        records,
+                        spare,
+                        away: !self.away,
+                        cuts: self.cuts,
+                    }
+                    .finish(plan, marks);
                 }
                 return;
             }
@@ -235,7 +304,9 @@ impl<const W: usize> Cell<'_, W> {
             *mark = bucket(record);
             places[usize::from(*mark)] += 1;
         }
-        places[..buckets].iter_mut().fold(0, |sum, place| sum + std::mem::replace(place, sum));
+        places[..buckets]
+            .iter_mut()
+            .fold(0, |sum, place| sum + std::mem::replace(place, sum));
         for (record, &mark) in records.iter().zip(&*marks) {
             let place = places[usize::from(mark)];
             places[usize::from(mark)] = place + 1;
@@ -245,7 +316,10 @@ impl<const W: usize> Cell<'_, W> {
         let mut settled = 0;
         for border in (size..len).step_by(size) {
             let at = places[..buckets].partition_point(|&end| end as usize <= border);
-            let start = at.checked_sub(1).map_or(0, |before| places[before] as usize).max(settled);
+            let start = at
+                .checked_sub(1)
+                .map_or(0, |before| places[before] as usize)
+                .max(settled);
             if start < border {
                 let straddling = &mut self.spare[start..places[at] as usize];
                 straddling.select_nth_unstable_by_key(border - start, |record| record[coordinate]);

@@ -45,14 +45,23 @@ impl Piece {
 impl Pieces {
     /// Nothing if the sample has too many clusters.
     pub fn fit(job: Job, sample: &Sample) -> Fallible<Option<Self>> {
-        let mut sides =
-            job.collect(sample.lows.iter().chain(sample.highs.iter()).copied().filter(|&key| is_finite(key)))?;
+        let mut sides = job.collect(
+            sample
+                .lows
+                .iter()
+                .chain(sample.highs.iter())
+                .copied()
+                .filter(|&key| is_finite(key)),
+        )?;
         sides.sort_unstable();
-        let Some(clusters) = find_clusters(job, sample, &sides)? else { return Ok(None) };
+        let Some(clusters) = find_clusters(job, sample, &sides)? else {
+            return Ok(None);
+        };
         let knots = place_knots(job, &sides, &clusters)?;
         let (start, end) = (knots[0], knots[knots.len() - 1]);
         let code = |knot: f64| {
-            let by_count = sides.partition_point(|&key| half(key) < knot) as f64 / sides.len() as f64;
+            let by_count =
+                sides.partition_point(|&key| half(key) < knot) as f64 / sides.len() as f64;
             let by_width = (knot - start) / (end - start);
             ((by_count + by_width) * 0.5 * f64::from(TOP)) as i32
         };
@@ -71,19 +80,34 @@ impl Pieces {
             return Ok(None);
         }
         let borders = job.collect(pieces[1..].iter().map(|piece| key_of(2.0 * piece.origin)))?;
-        Ok(Some(Self { borders: Array::new(borders)?, pieces: Array::new(pieces)? }))
+        Ok(Some(Self {
+            borders: Array::new(borders)?,
+            pieces: Array::new(pieces)?,
+        }))
     }
 
     #[inline]
     pub fn code(&self, key: Key) -> i32 {
-        self.pieces.at(self.borders.partition_point(|&border| border <= key)).code(key)
+        self.pieces
+            .at(self.borders.partition_point(|&border| border <= key))
+            .code(key)
     }
 
     #[inline(never)]
     pub fn codes(&self, low: Key, high: Key) -> (i32, i32) {
         let at = self.borders.partition_point(|&border| border <= low);
-        let (piece, same) = (self.pieces.at(at), low <= high && self.borders.get(at).is_none_or(|&end| high < end));
-        (piece.code(low), if same { piece.code(high) } else { self.code(high) })
+        let (piece, same) = (
+            self.pieces.at(at),
+            low <= high && self.borders.get(at).is_none_or(|&end| high < end),
+        );
+        (
+            piece.code(low),
+            if same {
+                piece.code(high)
+            } else {
+                self.code(high)
+            },
+        )
     }
 }
 
@@ -104,7 +128,9 @@ fn find_clusters(job: Job, sample: &Sample, sides: &[Key]) -> Fallible<Option<Bu
         // A cluster's margins take half of its codes.
         let width = half(most) - half(least);
         let step = width / (f64::from(TOP / 4) * run.len() as f64 / sides.len() as f64);
-        if !sample.blurs(least..=most, Sample::STRICT, |one, next| half(next) - half(one) <= f64::from(BLUR) * step) {
+        if !sample.blurs(least..=most, Sample::STRICT, |one, next| {
+            half(next) - half(one) <= f64::from(BLUR) * step
+        }) {
             clusters.push(run)?;
             continue;
         }
@@ -114,7 +140,8 @@ fn find_clusters(job: Job, sample: &Sample, sides: &[Key]) -> Fallible<Option<Bu
         // Without a wide gap the clusters are many, or the density changes gradually.
         let gap = |at: usize| half(sides[at]) - half(sides[at - 1]);
         let middle = run.start.midpoint(run.end);
-        let widest = |places: Range<usize>| places.max_by(|&one, &other| gap(one).total_cmp(&gap(other)));
+        let widest =
+            |places: Range<usize>| places.max_by(|&one, &other| gap(one).total_cmp(&gap(other)));
         let split = widest(run.start + 1..run.end).filter(|&at| gap(at) > WIDE_GAP * width);
         let central = run.start.midpoint(middle) + 1..middle.midpoint(run.end);
         let split = split.or_else(|| widest(central)).unwrap_or(middle);
@@ -130,10 +157,14 @@ fn place_knots(job: Job, sides: &[Key], clusters: &[Range<usize>]) -> Fallible<B
         let (least, most) = (half(sides[run.start]), half(sides[run.end - 1]));
         [least - (most - least) / 2.0, most + (most - least) / 2.0]
     };
-    let between = |at: usize| Some(half(*sides.get(at.checked_sub(1)?)?).midpoint(half(*sides.get(at)?)));
+    let between =
+        |at: usize| Some(half(*sides.get(at.checked_sub(1)?)?).midpoint(half(*sides.get(at)?)));
     let inner = clusters.iter().flat_map(|run| {
         let [start, end] = around(run);
-        [start.max(between(run.start).unwrap_or(start)), end.min(between(run.end).unwrap_or(end))]
+        [
+            start.max(between(run.start).unwrap_or(start)),
+            end.min(between(run.end).unwrap_or(end)),
+        ]
     });
     let [start, end] = around(&(0..sides.len()));
     let knots = [start].into_iter().chain(inner).chain([end]);

@@ -45,39 +45,60 @@ impl Sample {
         // The stride is odd, since input often repeats itself in even periods.
         let stride = |count: usize| (count / size).max((count / Self::LEAST).min(Self::STRIDE)) | 1;
         let sorted = |side: usize| {
-            let ids = members.iter().flat_map(|ids| ids.iter().step_by(stride(ids.len())));
+            let ids = members
+                .iter()
+                .flat_map(|ids| ids.iter().step_by(stride(ids.len())));
             let mut sorted = job.collect(ids.map(|&id| keys.of(id)[side]))?;
             sorted.sort_unstable();
             job.tick().map(|()| sorted)
         };
-        Ok(Self { lows: sorted(axis)?, highs: sorted(keys.dims + axis)? })
+        Ok(Self {
+            lows: sorted(axis)?,
+            highs: sorted(keys.dims + axis)?,
+        })
     }
 
     /// Whether, of the lows or of the highs in a range, more than one in `tolerance` is `blurred` with the next.
-    pub fn blurs(&self, range: RangeInclusive<Key>, tolerance: usize, blurred: impl Fn(Key, Key) -> bool) -> bool {
+    pub fn blurs(
+        &self,
+        range: RangeInclusive<Key>,
+        tolerance: usize,
+        blurred: impl Fn(Key, Key) -> bool,
+    ) -> bool {
         [&self.lows, &self.highs].into_iter().any(|sides| {
             let sides = &sides[sides.partition_point(|key| key < range.start())..];
             let sides = &sides[..sides.partition_point(|key| key <= range.end())];
-            sides.windows(2).filter(|two| two[0] != two[1] && blurred(two[0], two[1])).count() > sides.len() / tolerance
+            sides
+                .windows(2)
+                .filter(|two| two[0] != two[1] && blurred(two[0], two[1]))
+                .count()
+                > sides.len() / tolerance
         })
     }
 
     fn is_resolved_by(&self, tolerance: usize, code: impl Fn(Key) -> i32) -> bool {
-        !self.blurs(Key::MIN..=Key::MAX, tolerance, |one, next| code(next) - code(one) <= BLUR)
+        !self.blurs(Key::MIN..=Key::MAX, tolerance, |one, next| {
+            code(next) - code(one) <= BLUR
+        })
     }
 
     fn linear(&self, tolerance: usize) -> Option<Axis> {
         // A few far boxes would squeeze the rest into one code, so the second try leaves out both ends.
-        let mut fits = [0, self.lows.len() / Self::OUTLIERS].into_iter().map(|ends| {
-            let middle = ends..self.lows.len() - ends;
-            Linear::fit(self.lows[middle.clone()].iter().chain(&self.highs[middle]))
-        });
-        fits.find(|linear| self.is_resolved_by(tolerance, |key| linear.code(key))).map(Axis::Linear)
+        let mut fits = [0, self.lows.len() / Self::OUTLIERS]
+            .into_iter()
+            .map(|ends| {
+                let middle = ends..self.lows.len() - ends;
+                Linear::fit(self.lows[middle.clone()].iter().chain(&self.highs[middle]))
+            });
+        fits.find(|linear| self.is_resolved_by(tolerance, |key| linear.code(key)))
+            .map(Axis::Linear)
     }
 
     fn pieces(&self, job: Job) -> Fallible<Option<Axis>> {
         let pieces = Pieces::fit(job, self)?;
-        Ok(pieces.filter(|pieces| self.is_resolved_by(Self::LENIENT, |key| pieces.code(key))).map(Axis::Pieces))
+        Ok(pieces
+            .filter(|pieces| self.is_resolved_by(Self::LENIENT, |key| pieces.code(key)))
+            .map(Axis::Pieces))
     }
 }
 
@@ -96,7 +117,14 @@ impl Linear {
         let half = |key: Option<Key>| value_of(key.unwrap_or(0)) * 0.5;
         let least = half(finite.clone().min());
         let range = half(finite.max()) - least;
-        Self { origin: least, factor: if range > 0.0 { (f64::from(TOP / 3) / range).min(MAX_FACTOR) } else { 1.0 } }
+        Self {
+            origin: least,
+            factor: if range > 0.0 {
+                (f64::from(TOP / 3) / range).min(MAX_FACTOR)
+            } else {
+                1.0
+            },
+        }
     }
 
     #[inline(always)]
@@ -122,7 +150,9 @@ impl Axis {
         if let Some(linear) = sample.linear(Sample::STRICT) {
             return Ok(linear);
         }
-        let mut fitted = sample.pieces(job)?.or_else(|| sample.linear(Sample::LENIENT));
+        let mut fitted = sample
+            .pieces(job)?
+            .or_else(|| sample.linear(Sample::LENIENT));
         if fitted.is_none() && members.total() > Sample::STRIDE * Sample::USUAL {
             fitted = Sample::draw(job, keys, members, axis, Sample::CLOSER)?.pieces(job)?;
         }
@@ -152,7 +182,10 @@ impl Axis {
 
 #[inline(never)]
 fn ranks(keys: &[Key], low: Key, high: Key) -> (i32, i32) {
-    let (below, through) = (keys.partition_point(|&key| key < low), keys.partition_point(|&key| key <= high));
+    let (below, through) = (
+        keys.partition_point(|&key| key < low),
+        keys.partition_point(|&key| key <= high),
+    );
     ((2 * below + 2) as i32, (2 * through + 1) as i32)
 }
 
@@ -174,7 +207,11 @@ impl Scale {
 
     /// Ranks on every axis: for dense boxes, where checking ties would cost more than finding the pairs.
     pub fn exact(job: Job, keys: Keys, members: Members) -> Fallible<Self> {
-        Ok(Self { axes: job.map(keys.dims, |axis, job| Axis::ranked(job, keys, members, axis))? })
+        Ok(Self {
+            axes: job.map(keys.dims, |axis, job| {
+                Axis::ranked(job, keys, members, axis)
+            })?,
+        })
     }
 
     /// Writes the lows and negated highs of a box to the front of `out`.
@@ -192,7 +229,12 @@ impl Scale {
         let (2, [Axis::Linear(x), Axis::Linear(y)]) = (dims, &self.axes[..]) else {
             return self.encode(keys, dims, out);
         };
-        let steps = Steps { origins: [x.origin, y.origin], factors: [x.factor, y.factor], first: TOP / 3, last: TOP };
+        let steps = Steps {
+            origins: [x.origin, y.origin],
+            factors: [x.factor, y.factor],
+            first: TOP / 3,
+            last: TOP,
+        };
         out[..4].copy_from_slice(&kernel.encode([keys[0], keys[1], keys[2], keys[3]], &steps));
     }
 
@@ -235,10 +277,23 @@ mod tests {
     /// Fits a scale to rising points on a line, checks that it keeps their order, and says how many codes they get.
     fn fit(points: impl Iterator<Item = f64>) -> (Axis, usize) {
         let keys: Vec<Key> = points.flat_map(|point| [key_of(point); 2]).collect();
-        let (keys, ids) = (Keys { all: &keys, dims: 1 }, Vec::from_iter(0..keys.len() as u32 / 2));
+        let (keys, ids) = (
+            Keys {
+                all: &keys,
+                dims: 1,
+            },
+            Vec::from_iter(0..keys.len() as u32 / 2),
+        );
         let fit = |job: Job| Ok(Scale::fit(job, keys, Sets { a: &ids, b: None }).unwrap());
-        let axis = Job::run(&Settings::default(), 0, fit).unwrap().axes.pop().unwrap();
-        let all = [-INFINITY].into_iter().chain(keys.all.iter().copied()).chain([INFINITY]);
+        let axis = Job::run(&Settings::default(), 0, fit)
+            .unwrap()
+            .axes
+            .pop()
+            .unwrap();
+        let all = [-INFINITY]
+            .into_iter()
+            .chain(keys.all.iter().copied())
+            .chain([INFINITY]);
         let mut codes: Vec<i32> = all.map(|key| axis.codes(key, key).0).collect();
         assert!(codes.is_sorted() && codes[0] >= 1 && codes[codes.len() - 1] <= TOP);
         codes.dedup();
@@ -251,19 +306,30 @@ mod tests {
 
     #[test]
     fn even_values_get_equal_steps_whatever_one_far_value_does() {
-        assert!(matches!(fit(town(0.0, 1.0, 10_000)), (Axis::Linear(_), 10_000)));
-        assert!(matches!(fit(town(0.0, 1.0, 9_996).chain([1e12])), (Axis::Linear(_), 9_996)));
+        assert!(matches!(
+            fit(town(0.0, 1.0, 10_000)),
+            (Axis::Linear(_), 10_000)
+        ));
+        assert!(matches!(
+            fit(town(0.0, 1.0, 9_996).chain([1e12])),
+            (Axis::Linear(_), 9_996)
+        ));
     }
 
     #[test]
     fn small_towns_get_pieces_and_so_does_a_hamlet_that_the_sample_missed() {
-        let points = town(-150.0, 1e-6, 5_000).chain(town(0.0, 1e-3, 3)).chain(town(140.0, 1e-7, 5_000));
+        let points = town(-150.0, 1e-6, 5_000)
+            .chain(town(0.0, 1e-3, 3))
+            .chain(town(140.0, 1e-7, 5_000));
         assert!(matches!(fit(points), (Axis::Pieces(_), 10_003)));
     }
 
     #[test]
     fn a_density_that_falls_off_exponentially_gets_pieces() {
-        assert!(matches!(fit(town(0.0, 30.0, 10_000).map(f64::exp)), (Axis::Pieces(_), 10_000)));
+        assert!(matches!(
+            fit(town(0.0, 30.0, 10_000).map(f64::exp)),
+            (Axis::Pieces(_), 10_000)
+        ));
     }
 
     #[test]

@@ -34,15 +34,27 @@ pub(super) fn split_into_runs<T: Copy + Send>(
 }
 
 /// Floyd and Rivest's selection: a pivot just to the longer side of the border leaves only the shorter side to search.
-fn select<T: Copy>(job: Job, mut records: &mut [T], mut border: usize, key: impl Fn(&T) -> i32) -> Fallible {
+fn select<T: Copy>(
+    job: Job,
+    mut records: &mut [T],
+    mut border: usize,
+    key: impl Fn(&T) -> i32,
+) -> Fallible {
     for _ in 0..MAX_ROUNDS {
         let len = records.len();
         if len <= SMALL || border == 0 {
             break;
         }
-        let mut sample: [i32; SAMPLE] = std::array::from_fn(|at| key(&records[at * (len / SAMPLE) + at * at % 7]));
+        let mut sample: [i32; SAMPLE] =
+            std::array::from_fn(|at| key(&records[at * (len / SAMPLE) + at * at % 7]));
         let rank = (border as u64 * SAMPLE as u64 / len as u64) as usize;
-        let pivot = *sample.select_nth_unstable(if 2 * border < len { rank + MARGIN } else { rank - MARGIN }).1;
+        let pivot = *sample
+            .select_nth_unstable(if 2 * border < len {
+                rank + MARGIN
+            } else {
+                rank - MARGIN
+            })
+            .1;
         let mut below = partition(job, records, |record| key(record) < pivot)?;
         if below == 0 {
             below = partition(job, records, |record| key(record) == pivot)?;
@@ -50,8 +62,11 @@ fn select<T: Copy>(job: Job, mut records: &mut [T], mut border: usize, key: impl
                 return Ok(());
             }
         }
-        (records, border) =
-            if border < below { (&mut records[..below], border) } else { (&mut records[below..], border - below) };
+        (records, border) = if border < below {
+            (&mut records[..below], border)
+        } else {
+            (&mut records[below..], border - below)
+        };
     }
     if border > 0 {
         records.select_nth_unstable_by_key(border, key);
@@ -63,8 +78,11 @@ fn select<T: Copy>(job: Job, mut records: &mut [T], mut border: usize, key: impl
 ///
 /// It works inwards from both ends a block at a time, and moves only the records that are on the wrong side.
 fn partition<T: Copy>(job: Job, records: &mut [T], passes: impl Fn(&T) -> bool) -> Fallible<usize> {
-    let passing =
-        |block: &[T]| block[..BLOCK].iter().rfold(0, |mask: u64, record| 2 * mask + u64::from(passes(record)));
+    let passing = |block: &[T]| {
+        block[..BLOCK]
+            .iter()
+            .rfold(0, |mask: u64, record| 2 * mask + u64::from(passes(record)))
+    };
     let (mut front, mut back, mut wrong_in_front, mut wrong_at_back) = (0, records.len(), 0, 0);
     for step in 0.. {
         if back - front < 2 * BLOCK {
@@ -80,7 +98,10 @@ fn partition<T: Copy>(job: Job, records: &mut [T], passes: impl Fn(&T) -> bool) 
         let (lower, upper) = records.split_at_mut(back - BLOCK);
         let (lower, upper) = (&mut lower[front..][..BLOCK], &mut upper[..BLOCK]);
         while wrong_in_front != 0 && wrong_at_back != 0 {
-            let [one, other] = [wrong_in_front.trailing_zeros(), wrong_at_back.trailing_zeros()];
+            let [one, other] = [
+                wrong_in_front.trailing_zeros(),
+                wrong_at_back.trailing_zeros(),
+            ];
             std::mem::swap(&mut lower[one as usize], &mut upper[other as usize]);
             wrong_in_front &= wrong_in_front - 1;
             wrong_at_back &= wrong_at_back - 1;

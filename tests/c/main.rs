@@ -9,7 +9,10 @@ use toolchain::{Link, Program, compiler, root, shared_library, stdout_of};
 
 fn program(name: &str, link: Link) -> Program {
     let mut compiler = compiler("c99");
-    compiler.current_dir(root().join("tests/c")).arg("-D_GNU_SOURCE").arg(format!("{name}.c"));
+    compiler
+        .current_dir(root().join("tests/c"))
+        .arg("-D_GNU_SOURCE")
+        .arg(format!("{name}.c"));
     if let Link::Shared = link {
         compiler.arg("support.c");
     }
@@ -88,5 +91,8 @@ fn address_space_caps_end_in_success_or_out_of_memory() {
 #[test]
 fn unloading_leaves_nothing_behind() {
     let program = program("unload", Link::AtRunTime);
-    assert_no_trace(&program, &program.run_checked(&[shared_library().to_str().unwrap()]));
+    assert_no_trace(
+        &program,
+        &program.run_checked(&[shared_library().to_str().unwrap()]),
+    );
 }

@@ -8,19 +8,31 @@ use crate::toolchain::{Link, Program, compiler, root, shared_library, stdout_of}
 
 /// The `boxpairs_*` names that are followed by an opening bracket.
 fn functions_in(source: &str) -> BTreeSet<String> {
-    let names = source.split('(').filter_map(|text| text.rsplit(|c: char| !c.is_alphanumeric() && c != '_').next());
-    names.filter(|name| name.starts_with("boxpairs_")).map(str::to_owned).collect()
+    let names = source.split('(').filter_map(|text| {
+        text.rsplit(|c: char| !c.is_alphanumeric() && c != '_')
+            .next()
+    });
+    names
+        .filter(|name| name.starts_with("boxpairs_"))
+        .map(str::to_owned)
+        .collect()
 }
 
 fn declared_functions() -> BTreeSet<String> {
-    functions_in(&stdout_of(compiler("c99").arg("-E").arg(root().join("include/boxpairs.h"))))
+    functions_in(&stdout_of(
+        compiler("c99")
+            .arg("-E")
+            .arg(root().join("include/boxpairs.h")),
+    ))
 }
 
 #[test]
 fn the_header_is_clean_c99_and_cpp17() {
     for (language, standard) in [("c", "c99"), ("c++", "c++17")] {
         let mut compiler = compiler(standard);
-        compiler.args(["-Wconversion", "-Wshadow", "-Wundef", "-x", language]).arg(root().join("tests/c/header.c"));
+        compiler
+            .args(["-Wconversion", "-Wshadow", "-Wundef", "-x", language])
+            .arg(root().join("tests/c/header.c"));
         if language == "c" {
             compiler.arg("-Wstrict-prototypes");
         }
@@ -30,10 +42,18 @@ fn the_header_is_clean_c99_and_cpp17() {
 
 #[test]
 fn the_library_exports_what_the_header_declares_and_nothing_else() {
-    let symbols = stdout_of(Command::new("nm").args(["-D", "--defined-only"]).arg(shared_library()));
-    let exported: BTreeSet<_> = symbols.lines().map(|line| line.rsplit(' ').next().unwrap().to_owned()).collect();
+    let symbols = stdout_of(
+        Command::new("nm")
+            .args(["-D", "--defined-only"])
+            .arg(shared_library()),
+    );
+    let exported: BTreeSet<_> = symbols
+        .lines()
+        .map(|line| line.rsplit(' ').next().unwrap().to_owned())
+        .collect();
     assert!(exported.contains("boxpairs_build"));
-    let is_of_shapes = |name: &str| name.starts_with("boxpairs_shapes_") || name.starts_with("boxpairs_overlaps_");
+    let is_of_shapes =
+        |name: &str| name.starts_with("boxpairs_shapes_") || name.starts_with("boxpairs_overlaps_");
     let mut declared = declared_functions();
     declared.retain(|name| cfg!(feature = "shapes") || !is_of_shapes(name));
     assert_eq!(exported, declared);

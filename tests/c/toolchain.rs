@@ -11,7 +11,11 @@ pub fn root() -> &'static Path {
 
 /// Cargo leaves the shared and the static library beside the test's own executable.
 pub fn library_folder() -> PathBuf {
-    std::env::current_exe().unwrap().parent().unwrap().to_owned()
+    std::env::current_exe()
+        .unwrap()
+        .parent()
+        .unwrap()
+        .to_owned()
 }
 
 pub fn shared_library() -> PathBuf {
@@ -30,8 +34,18 @@ pub fn scratch(name: &str) -> PathBuf {
 
 /// Returns what the command printed. It must succeed with nothing on standard error.
 pub fn stdout_of(command: &mut Command) -> String {
-    let Output { status, stdout, stderr } = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
-    assert!(status.success() && stderr.is_empty(), "{command:?}: {status}\n{}", String::from_utf8_lossy(&stderr));
+    let Output {
+        status,
+        stdout,
+        stderr,
+    } = command
+        .output()
+        .unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    assert!(
+        status.success() && stderr.is_empty(),
+        "{command:?}: {status}\n{}",
+        String::from_utf8_lossy(&stderr)
+    );
     String::from_utf8(stdout).unwrap()
 }
 
@@ -40,9 +54,21 @@ pub fn compiler(standard: &str) -> Command {
     // Outside a build script, cc has to be told the target.
     let target = format!("{}-unknown-linux-gnu", std::env::consts::ARCH);
     let mut build = cc::Build::new();
-    build.cargo_metadata(false).host(&target).target(&target).opt_level(2).debug(true);
-    build.cpp(standard.contains("++")).std(standard).include(root().join("include"));
-    let mut command = build.warnings(true).warnings_into_errors(true).get_compiler().to_command();
+    build
+        .cargo_metadata(false)
+        .host(&target)
+        .target(&target)
+        .opt_level(2)
+        .debug(true);
+    build
+        .cpp(standard.contains("++"))
+        .std(standard)
+        .include(root().join("include"));
+    let mut command = build
+        .warnings(true)
+        .warnings_into_errors(true)
+        .get_compiler()
+        .to_command();
     command.arg("-Wpedantic");
     command
 }
@@ -74,7 +100,9 @@ impl Program {
     fn in_folder(&self, executable: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(executable);
         // Cargo's own search path starts at a folder that may hold an older build.
-        command.current_dir(&self.folder).env("LD_LIBRARY_PATH", library_folder());
+        command
+            .current_dir(&self.folder)
+            .env("LD_LIBRARY_PATH", library_folder());
         command
     }
 
@@ -86,13 +114,24 @@ impl Program {
     pub fn run_checked(&self, arguments: &[&str]) -> String {
         let printed = stdout_of(self.command().args(arguments));
         if Command::new("valgrind").arg("--version").output().is_err() {
-            assert!(std::env::var("CI").as_deref() != Ok("true"), "valgrind is not installed");
+            assert!(
+                std::env::var("CI").as_deref() != Ok("true"),
+                "valgrind is not installed"
+            );
             eprintln!("skipped the run under valgrind, which is not installed");
             return printed;
         }
         let mut valgrind = self.in_folder("valgrind");
-        valgrind.args(["--quiet", "--error-exitcode=99", "--leak-check=full", "--read-inline-info=no"]);
-        valgrind.env("UNDER_VALGRIND", "1").arg(&self.path).args(arguments);
+        valgrind.args([
+            "--quiet",
+            "--error-exitcode=99",
+            "--leak-check=full",
+            "--read-inline-info=no",
+        ]);
+        valgrind
+            .env("UNDER_VALGRIND", "1")
+            .arg(&self.path)
+            .args(arguments);
         assert_eq!(stdout_of(&mut valgrind), printed);
         printed
     }

@@ -34,18 +34,34 @@ fn planar_work_is_log_n_plus_k_and_space_is_n_log_n(options: Options) {
         // The mirror images share all their code, so the two largest sizes take one each.
         let taken = |(at, _): &(usize, _)| log < 16 || at % 2 == log / 2 % 2;
         for (_, family) in families::all(1 << log).enumerate().filter(taken) {
-            let (index, name) = (Index::build(&family.boxes, 2, &options).unwrap(), family.name);
+            let (index, name) = (
+                Index::build(&family.boxes, 2, &options).unwrap(),
+                family.name,
+            );
             assert_eq!(index.guarantee(), Guarantee::Logarithmic);
             for window in family.windows.iter().map(|window| Some(&window[..])) {
                 // Where k is vast it would hide any amount of work, so allow no more than the first 50 n pairs do.
-                let (work, k) = (index.work_to_count(window).unwrap(), index.count(window).unwrap());
-                let work = if k > 50 << log { work } else { work.max(index.work(window).unwrap()) };
+                let (work, k) = (
+                    index.work_to_count(window).unwrap(),
+                    index.count(window).unwrap(),
+                );
+                let work = if k > 50 << log {
+                    work
+                } else {
+                    work.max(index.work(window).unwrap())
+                };
                 let ratio = work as f64 / (log as u64 + k.min(50 << log)) as f64;
-                assert!(ratio <= C, "{name}, n = 2^{log}, window {window:?}: {work} steps for {k} pairs");
+                assert!(
+                    ratio <= C,
+                    "{name}, n = 2^{log}, window {window:?}: {work} steps for {k} pairs"
+                );
                 worst = worst.max(ratio);
             }
             let bytes = index.memory_bytes() as f64 / (1 << log) as f64;
-            assert!(bytes <= (96.0 * log as f64).min(1024.0), "{name}, n = 2^{log}: {bytes} bytes a box");
+            assert!(
+                bytes <= (96.0 * log as f64).min(1024.0),
+                "{name}, n = 2^{log}: {bytes} bytes a box"
+            );
             worst_bytes = worst_bytes.max(bytes);
         }
     }
@@ -56,8 +72,12 @@ fn planar_work_is_log_n_plus_k_and_space_is_n_log_n(options: Options) {
 #[test]
 fn the_families_have_windows_with_many_boxes_and_no_pair() {
     let hard = families::all(4096).filter(|family| {
-        let (index, window) = (Index::build(&family.boxes, 2, &Options::new()).unwrap(), Some(&family.windows[0][..]));
-        index.count(window).unwrap() == 0 && index.query_boxes(Set::A, window).unwrap().len() >= 2000
+        let (index, window) = (
+            Index::build(&family.boxes, 2, &Options::new()).unwrap(),
+            Some(&family.windows[0][..]),
+        );
+        index.count(window).unwrap() == 0
+            && index.query_boxes(Set::A, window).unwrap().len() >= 2000
     });
     assert_eq!(hard.count(), 14);
 }
@@ -72,7 +92,10 @@ fn equal_boxes_are_counted_unlisted_and_their_first_pairs_come_at_once() {
             assert!(index.work_to_count(window).unwrap() < 4_999_950_000 / 100);
             let mut pairs = [Pair::default(); 1000];
             let work = index.work_to_fill(window, &mut pairs).unwrap();
-            assert!(work < 2 * 100_000, "{work} steps are more than one run takes");
+            assert!(
+                work < 2 * 100_000,
+                "{work} steps are more than one run takes"
+            );
             assert!(pairs.iter().all(|pair| pair.first < pair.second));
         }
     }
@@ -92,16 +115,30 @@ fn the_table_takes_root_n_steps_among_long_thin_overlaps() {
         let (n, random) = (1usize << log, &mut Random(log));
         let boxes: Vec<f64> = (0..n / 2)
             .flat_map(|at| {
-                let (y, near, far) = (2.0 * at as f64, 1.0 + random.number(n), 1.0 + random.number(n));
-                if random.below(2) == 0 { [near, y, near + far, y + 1.0] } else { [-near - far, y, -near, y + 1.0] }
-                    .repeat(2)
+                let (y, near, far) = (
+                    2.0 * at as f64,
+                    1.0 + random.number(n),
+                    1.0 + random.number(n),
+                );
+                if random.below(2) == 0 {
+                    [near, y, near + far, y + 1.0]
+                } else {
+                    [-near - far, y, -near, y + 1.0]
+                }
+                .repeat(2)
             })
             .collect();
         let index = Index::build(&boxes, 2, &Options::new()).unwrap();
         let window = Some(&[0.0, -1.0, 0.0, n as f64][..]);
-        assert_eq!((index.guarantee(), index.count(window).unwrap()), (Guarantee::Table, 0));
+        assert_eq!(
+            (index.guarantee(), index.count(window).unwrap()),
+            (Guarantee::Table, 0)
+        );
         let work = index.work(window).unwrap();
-        assert!(work as f64 <= 2.0 * (n as f64).sqrt(), "n = 2^{log}: {work} steps");
+        assert!(
+            work as f64 <= 2.0 * (n as f64).sqrt(),
+            "n = 2^{log}: {work} steps"
+        );
     }
 }
 
@@ -109,17 +146,34 @@ fn the_table_takes_root_n_steps_among_long_thin_overlaps() {
 fn pairs_within_a_set_cost_nothing() {
     let (n, random) = (1 << 17, &mut Random(17));
     let mut cluster = |x: f64| -> Vec<f64> {
-        (0..n).flat_map(|_| [x - random.number(n), -random.number(n), x + random.number(n), random.number(n)]).collect()
+        (0..n)
+            .flat_map(|_| {
+                [
+                    x - random.number(n),
+                    -random.number(n),
+                    x + random.number(n),
+                    random.number(n),
+                ]
+            })
+            .collect()
     };
     let (a, b, reach) = (cluster(0.0), cluster(2.0 * n as f64), 4.0 * n as f64);
     for strategy in crate::STRATEGIES {
         let index = Index::build_between(&a, &b, 2, &Options::new().strategy(strategy)).unwrap();
         assert!(index.memory_bytes() < 2 * n * if strategy == Strategy::Auto { 64 } else { 400 });
-        for window in [[0.0, 0.0, reach, 0.0], [-reach, -reach, reach, reach], [0.0, -reach, reach / 2.0, reach]] {
-            let met = [Set::A, Set::B].map(|set| index.query_boxes(set, Some(&window)).unwrap().len());
+        for window in [
+            [0.0, 0.0, reach, 0.0],
+            [-reach, -reach, reach, reach],
+            [0.0, -reach, reach / 2.0, reach],
+        ] {
+            let met =
+                [Set::A, Set::B].map(|set| index.query_boxes(set, Some(&window)).unwrap().len());
             assert_eq!((met, index.count(Some(&window)).unwrap()), ([n, n], 0));
             let work = index.work(Some(&window)).unwrap();
-            assert!(work as f64 <= C * 18.0, "{strategy:?}, {window:?}: {work} steps");
+            assert!(
+                work as f64 <= C * 18.0,
+                "{strategy:?}, {window:?}: {work} steps"
+            );
         }
     }
 }
@@ -128,8 +182,17 @@ fn pairs_within_a_set_cost_nothing() {
 fn work_between_two_sets_is_log_n_for_each_pair(options: Options) {
     for log in [8, 11, 14] {
         for family in families::all(1 << log) {
-            let (even, odd): (Vec<_>, Vec<_>) = family.boxes.chunks(4).enumerate().partition(|(at, _)| at % 2 == 0);
-            let flat = |boxes: Vec<(usize, &[f64])>| boxes.into_iter().flat_map(|of| of.1.to_vec()).collect::<Vec<_>>();
+            let (even, odd): (Vec<_>, Vec<_>) = family
+                .boxes
+                .chunks(4)
+                .enumerate()
+                .partition(|(at, _)| at % 2 == 0);
+            let flat = |boxes: Vec<(usize, &[f64])>| {
+                boxes
+                    .into_iter()
+                    .flat_map(|of| of.1.to_vec())
+                    .collect::<Vec<_>>()
+            };
             let (low, high) = family.boxes.split_at(2 << log);
             for (a, b) in [(&flat(even)[..], &flat(odd)[..]), (low, high)] {
                 let index = Index::build_between(a, b, 2, &options).unwrap();
@@ -153,14 +216,25 @@ fn grid_work_grows_as_n_to_the_one_minus_delta(options: Options) {
         let ratios: Vec<f64> = (logs.iter())
             .map(|&log| {
                 let (n, (boxes, window)) = (1 << log, families::rods(1 << log));
-                let index = Index::build(&boxes, 3, &options.delta(delta).memory_limit(8 << 30)).unwrap();
-                assert_eq!((index.guarantee(), index.count(Some(&window)).unwrap()), (Guarantee::Grid, 0));
-                assert_eq!(index.query_boxes(Set::A, Some(&window)).unwrap().len(), n / 2);
-                index.work(Some(&window)).unwrap() as f64 / ((n as f64).powf(1.0 - delta) * f64::from(log * log))
+                let index =
+                    Index::build(&boxes, 3, &options.delta(delta).memory_limit(8 << 30)).unwrap();
+                assert_eq!(
+                    (index.guarantee(), index.count(Some(&window)).unwrap()),
+                    (Guarantee::Grid, 0)
+                );
+                assert_eq!(
+                    index.query_boxes(Set::A, Some(&window)).unwrap().len(),
+                    n / 2
+                );
+                index.work(Some(&window)).unwrap() as f64
+                    / ((n as f64).powf(1.0 - delta) * f64::from(log * log))
             })
             .collect();
         println!("delta {delta:.2}: {ratios:.2?}");
-        assert!(ratios.iter().all(|&ratio| ratio <= ratios[0]), "delta {delta}: {ratios:?}");
+        assert!(
+            ratios.iter().all(|&ratio| ratio <= ratios[0]),
+            "delta {delta}: {ratios:?}"
+        );
     }
 }
 
@@ -170,19 +244,33 @@ fn a_grid_that_cannot_fit_is_refused_before_it_is_built(options: Options) {
     let message = error.to_string();
     assert!(matches!(error, Error::TooLarge(_)), "{message}");
     assert!(
-        message.contains("would take about") && message.contains("4.0 GiB") && message.contains("lower delta"),
+        message.contains("would take about")
+            && message.contains("4.0 GiB")
+            && message.contains("lower delta"),
         "{message}"
     );
-    assert_eq!(Index::build(&boxes, 3, &Options::new().memory_limit(64 << 20)).unwrap().guarantee(), Guarantee::Sweep);
+    assert_eq!(
+        Index::build(&boxes, 3, &Options::new().memory_limit(64 << 20))
+            .unwrap()
+            .guarantee(),
+        Guarantee::Sweep
+    );
 }
 
 /// At a high δ the marked cells take more than the planar structures do.
 fn the_estimate_of_a_grid_lies_between_its_size_and_twice_that(options: Options) {
     for (log, delta) in [(12, 1.0 / 3.0), (11, 0.5), (10, 2.0 / 3.0)] {
         let (boxes, options) = (families::rods(1 << log).0, options.delta(delta));
-        let bytes = Index::build(&boxes, 3, &options.strategy(Strategy::Paper)).unwrap().memory_bytes() as u64;
-        let message = Index::build(&boxes, 3, &options.memory_limit(bytes)).unwrap_err().to_string();
-        assert!(message.contains("would take about"), "delta {delta}: {message}");
+        let bytes = Index::build(&boxes, 3, &options.strategy(Strategy::Paper))
+            .unwrap()
+            .memory_bytes() as u64;
+        let message = Index::build(&boxes, 3, &options.memory_limit(bytes))
+            .unwrap_err()
+            .to_string();
+        assert!(
+            message.contains("would take about"),
+            "delta {delta}: {message}"
+        );
         Index::build(&boxes, 3, &options.memory_limit(2 * bytes)).unwrap();
     }
 }

@@ -16,20 +16,51 @@ fn numbers(value: &Value) -> Vec<f64> {
 
 #[test]
 fn every_case_gives_its_pairs() {
-    let Some(path) = crate::path_from("BOXPAIRS_CASES") else { return };
+    let Some(path) = crate::path_from("BOXPAIRS_CASES") else {
+        return;
+    };
     let text = std::fs::read_to_string(path).unwrap();
     assert!(text.lines().count() >= 20);
-    for case in text.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()) {
-        let (boxes, window, name) = (numbers(&case["boxes"]), numbers(&case["window"]), case["name"].as_str().unwrap());
+    for case in text
+        .lines()
+        .map(|line| serde_json::from_str::<Value>(line).unwrap())
+    {
+        let (boxes, window, name) = (
+            numbers(&case["boxes"]),
+            numbers(&case["window"]),
+            case["name"].as_str().unwrap(),
+        );
         for (boundary, key) in [(Boundary::Closed, "closed"), (Boundary::Open, "open")] {
-            let input = Input { boundary, ..Input::one(&boxes, window.len() / 2) };
+            let input = Input {
+                boundary,
+                ..Input::one(&boxes, window.len() / 2)
+            };
             let ids = numbers(&case[key]);
-            let expected: Vec<Pair> =
-                ids.chunks(2).map(|ids| Pair { first: ids[0] as u32, second: ids[1] as u32 }).collect();
-            assert_eq!(sorted(input.join(Some(&window), Options::new())), expected, "{name}");
+            let expected: Vec<Pair> = ids
+                .chunks(2)
+                .map(|ids| Pair {
+                    first: ids[0] as u32,
+                    second: ids[1] as u32,
+                })
+                .collect();
+            assert_eq!(
+                sorted(input.join(Some(&window), Options::new())),
+                expected,
+                "{name}"
+            );
             for strategy in crate::STRATEGIES {
-                for (portable, lowered) in [(false, None), (true, None), (false, Some(1)), (true, Some(1))] {
-                    let tuning = Tuning { portable, light_cap: lowered, scan_size: lowered, ..Tuning::default() };
+                for (portable, lowered) in [
+                    (false, None),
+                    (true, None),
+                    (false, Some(1)),
+                    (true, Some(1)),
+                ] {
+                    let tuning = Tuning {
+                        portable,
+                        light_cap: lowered,
+                        scan_size: lowered,
+                        ..Tuning::default()
+                    };
                     let index = input.build(Options::new().strategy(strategy).tuning(tuning));
                     input.check(&index, Some(&window), &expected, name);
                 }

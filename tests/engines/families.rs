@@ -19,32 +19,70 @@ pub fn all(count: usize) -> impl Iterator<Item = Family> {
     type Make = Box<dyn Fn(f64) -> [f64; 4]>;
     let level = move |at: f64| [0.0, 4.0 * at + 1.0, 4.0 * half, 4.0 * at + 2.0];
     let cell = move |at: f64| {
-        [4.0 * (at % side), 4.0 * (at / side).floor(), 4.0 * (at % side) + 1.0, 4.0 * (at / side).floor() + 1.0]
+        [
+            4.0 * (at % side),
+            4.0 * (at / side).floor(),
+            4.0 * (at % side) + 1.0,
+            4.0 * (at / side).floor() + 1.0,
+        ]
     };
     let gap = [n + 2.5, -1.0, n + 4.5, 4.0 * n];
     let families: [(&str, Make, Vec<[f64; 4]>); 10] = [
         (
             "wires",
-            Box::new(move |at| if at < half { level(at) } else { mirrored(level(at - half)) }),
-            vec![gap, [n + 0.5, -1.0, n + 2.5, 4.0 * n], [n, n, n + 40.0, n + 40.0]],
+            Box::new(move |at| {
+                if at < half {
+                    level(at)
+                } else {
+                    mirrored(level(at - half))
+                }
+            }),
+            vec![
+                gap,
+                [n + 0.5, -1.0, n + 2.5, 4.0 * n],
+                [n, n, n + 40.0, n + 40.0],
+            ],
         ),
         (
             "combs",
             Box::new(move |at| {
-                let x = (at - half) / n + if at % 2.0 == 0.0 { 0.0 } else { 4.0 * half - 1.0 };
-                if at < half { level(at) } else { [x, 0.0, x + 0.5 / n, 4.0 * half] }
+                let x = (at - half) / n
+                    + if at % 2.0 == 0.0 {
+                        0.0
+                    } else {
+                        4.0 * half - 1.0
+                    };
+                if at < half {
+                    level(at)
+                } else {
+                    [x, 0.0, x + 0.5 / n, 4.0 * half]
+                }
             }),
             vec![gap, [0.0, 2.5, 4.0 * n, 4.5], [-1.0, 0.0, 0.0, 400.0]],
         ),
         (
             "disjoint long bars",
-            Box::new(move |at| [-(at * 7919.0 % n), 2.0 * at, n + at * 104_729.0 % n, 2.0 * at + 1.0]),
-            vec![[half, -1.0, half, 4.0 * n], [-half, -1.0, 3.0 * half, 4.0 * n]],
+            Box::new(move |at| {
+                [
+                    -(at * 7919.0 % n),
+                    2.0 * at,
+                    n + at * 104_729.0 % n,
+                    2.0 * at + 1.0,
+                ]
+            }),
+            vec![
+                [half, -1.0, half, 4.0 * n],
+                [-half, -1.0, 3.0 * half, 4.0 * n],
+            ],
         ),
         (
             "nested boxes",
             Box::new(|at| [-at - 1.0, -at - 1.0, at + 1.0, at + 1.0]),
-            vec![[n - 0.5, -n, 2.0 * n, n], [-2.0 * n, -2.0 * n, 20.0 - n, 2.0 * n], [n - 9.0, n - 9.0, n, n]],
+            vec![
+                [n - 0.5, -n, 2.0 * n, n],
+                [-2.0 * n, -2.0 * n, 20.0 - n, 2.0 * n],
+                [n - 9.0, n - 9.0, n, n],
+            ],
         ),
         (
             "a staircase of apart steps",
@@ -54,21 +92,51 @@ pub fn all(count: usize) -> impl Iterator<Item = Family> {
         (
             "a staircase of overlapping steps",
             Box::new(move |at| [at, -at, at + half, half - at]),
-            vec![[-1.0, -2.0 * n, 3.5, n], [half + 1.5, half - 4.5, 2.0 * n, n], [-n, -2.0 * n, half, -half + 3.0]],
+            vec![
+                [-1.0, -2.0 * n, 3.5, n],
+                [half + 1.5, half - 4.5, 2.0 * n, n],
+                [-n, -2.0 * n, half, -half + 3.0],
+            ],
         ),
         (
             "dense overlap just outside the window",
-            Box::new(move |at| if at < half { level(at) } else { [-1.0 - at, -at, 0.25, 4.0 * half + at] }),
-            vec![[0.5, -1.0, 1.0, 4.0 * n], [0.25f64.next_up(), -n, 4.0 * n, 4.0 * n]],
+            Box::new(move |at| {
+                if at < half {
+                    level(at)
+                } else {
+                    [-1.0 - at, -at, 0.25, 4.0 * half + at]
+                }
+            }),
+            vec![
+                [0.5, -1.0, 1.0, 4.0 * n],
+                [0.25f64.next_up(), -n, 4.0 * n, 4.0 * n],
+            ],
         ),
         (
             "one giant over many small",
-            Box::new(move |at| if at == 0.0 { [-1.0, -1.0, 2.0 * side - 2.0, 4.0 * n] } else { cell(at) }),
-            vec![[2.0 * side - 1.0, -1.0, n, n], [2.0, -1.0, 3.0, n], [0.0, 0.0, 40.0, 40.0]],
+            Box::new(move |at| {
+                if at == 0.0 {
+                    [-1.0, -1.0, 2.0 * side - 2.0, 4.0 * n]
+                } else {
+                    cell(at)
+                }
+            }),
+            vec![
+                [2.0 * side - 1.0, -1.0, n, n],
+                [2.0, -1.0, 3.0, n],
+                [0.0, 0.0, 40.0, 40.0],
+            ],
         ),
         (
             "bars linked in twos far apart",
-            Box::new(move |at| [0.0, 2.0 * at, n, 2.0 * at + if at % 97.0 == 0.0 { 2.0 } else { 1.0 }]),
+            Box::new(move |at| {
+                [
+                    0.0,
+                    2.0 * at,
+                    n,
+                    2.0 * at + if at % 97.0 == 0.0 { 2.0 } else { 1.0 },
+                ]
+            }),
             vec![[half, -1.0, half + 1.0, 4.0 * n], [1.0, 3.0, 2.0, 190.0]],
         ),
         (
@@ -80,7 +148,11 @@ pub fn all(count: usize) -> impl Iterator<Item = Family> {
                     mirrored(level(at - half))
                 }
             }),
-            vec![[2.5, 0.0, 4.5, 4.0 * n], [n, n - 20.0, n + 20.0, n + 20.0], [0.0, n + 2.5, 4.0 * n, n + 4.5]],
+            vec![
+                [2.5, 0.0, 4.5, 4.0 * n],
+                [n, n - 20.0, n + 20.0, n + 20.0],
+                [0.0, n + 2.5, 4.0 * n, n + 4.5],
+            ],
         ),
     ];
     families.into_iter().flat_map(move |(name, make, windows)| {
@@ -90,10 +162,17 @@ pub fn all(count: usize) -> impl Iterator<Item = Family> {
             let mut windows: Vec<[f64; 4]> = windows.iter().map(|&window| turn(window)).collect();
             let random = &mut Random(count as u64);
             windows.extend((0..8).map(|_| {
-                let (x, y) = (boxes[4 * random.below(count)], boxes[4 * random.below(count) + 1]);
+                let (x, y) = (
+                    boxes[4 * random.below(count)],
+                    boxes[4 * random.below(count) + 1],
+                );
                 [x, y, x + random.number(20), y + random.number(20)]
             }));
-            Family { name, boxes, windows }
+            Family {
+                name,
+                boxes,
+                windows,
+            }
         })
     })
 }
@@ -102,12 +181,19 @@ pub fn all(count: usize) -> impl Iterator<Item = Family> {
 pub fn rods(count: usize) -> (Vec<f64>, [f64; 6]) {
     let (n, random) = (count as f64, &mut Random(3));
     let boxes = (0..count).flat_map(|at| {
-        let (place, near, far) = (4.0 * (at / 2) as f64 + 1.0, -random.number(count), random.number(count));
+        let (place, near, far) = (
+            4.0 * (at / 2) as f64 + 1.0,
+            -random.number(count),
+            random.number(count),
+        );
         if at % 2 == 0 {
             [0.0, place, near, 2.0 * n, place + 1.0, far]
         } else {
             [place, 0.0, near, place + 1.0, 2.0 * n, far]
         }
     });
-    (boxes.collect(), [n + 2.5, -1.0, -n / 2.0, n + 4.5, 4.0 * n, n / 2.0])
+    (
+        boxes.collect(),
+        [n + 2.5, -1.0, -n / 2.0, n + 4.5, 4.0 * n, n / 2.0],
+    )
 }

@@ -43,18 +43,39 @@ pub enum Family {
 
 pub const FAMILIES: [Family; 8] = {
     use Family::*;
-    [TinyRange, Sparse, Nested, Thin, Extreme, Mixed, Close, Dense]
+    [
+        TinyRange, Sparse, Nested, Thin, Extreme, Mixed, Close, Dense,
+    ]
 };
 
-const EXTREMES: [f64; 15] =
-    [-INF, f64::MIN, -1e300, -1.0, -1e-300, -5e-324, -0.0, 0.0, 5e-324, 1e-323, 1e-300, 1.0, 1e300, f64::MAX, INF];
+const EXTREMES: [f64; 15] = [
+    -INF,
+    f64::MIN,
+    -1e300,
+    -1.0,
+    -1e-300,
+    -5e-324,
+    -0.0,
+    0.0,
+    5e-324,
+    1e-323,
+    1e-300,
+    1.0,
+    1e300,
+    f64::MAX,
+    INF,
+];
 
 pub fn boxes(random: &mut Random, family: Family, count: usize, dims: usize) -> Vec<f64> {
     let side = (2.5 * (count as f64).powf(1.0 / dims as f64)) as usize + 2;
     let few = 2 + random.below(6);
     let mut all = Vec::new();
     for _ in 0..count {
-        let (long, kind, depth) = (random.below(dims), random.below(20), random.number(count + 1));
+        let (long, kind, depth) = (
+            random.below(dims),
+            random.below(20),
+            random.number(count + 1),
+        );
         let spans = (0..dims).map(|axis| {
             let mut short = |start: usize, length: usize| {
                 let low = random.number(start);
@@ -64,20 +85,27 @@ pub fn boxes(random: &mut Random, family: Family, count: usize, dims: usize) -> 
                 Family::TinyRange => (random.number(few), random.number(few)),
                 Family::Sparse => short(side, 4),
                 Family::Nested => (-depth - random.number(3), depth + random.number(3)),
-                Family::Thin if axis == long => (random.number(count + 1), random.number(count + 1)),
+                Family::Thin if axis == long => {
+                    (random.number(count + 1), random.number(count + 1))
+                }
                 Family::Thin => short(if dims <= 2 { count + 1 } else { side }, 3),
                 Family::Extreme => (random.pick(&EXTREMES), random.pick(&EXTREMES)),
                 Family::Mixed if kind == 0 => short(side, side),
                 Family::Mixed if kind < 6 => short(3, 5),
                 Family::Mixed => short(side, 3),
                 Family::Close => {
-                    let (base, (low, high)) = (if kind < 15 { 5e6 } else { 1e-3 * depth }, short(side, 4));
+                    let (base, (low, high)) =
+                        (if kind < 15 { 5e6 } else { 1e-3 * depth }, short(side, 4));
                     let step = |steps: f64| f64::from_bits(f64::to_bits(base) + steps as u64);
                     (step(low), step(high))
                 }
                 Family::Dense => (random.number(1000), random.number(1000)),
             };
-            if one <= other { (one, other) } else { (other, one) }
+            if one <= other {
+                (one, other)
+            } else {
+                (other, one)
+            }
         });
         let (lows, highs): (Vec<f64>, Vec<f64>) = spans.unzip();
         all.extend(lows.into_iter().chain(highs));
@@ -92,8 +120,15 @@ pub fn window(random: &mut Random, boxes: &[f64], dims: usize) -> Vec<f64> {
     let near = random.below(count.max(1));
     for axis in 0..dims {
         let mut side = || {
-            let of = if random.below(3) == 0 { near } else { random.below(count.max(1)) };
-            let on = boxes.get((2 * of + random.below(2)) * dims + axis).copied().unwrap_or(0.0);
+            let of = if random.below(3) == 0 {
+                near
+            } else {
+                random.below(count.max(1))
+            };
+            let on = boxes
+                .get((2 * of + random.below(2)) * dims + axis)
+                .copied()
+                .unwrap_or(0.0);
             random.pick(&[on, on, on, on, on.next_up(), on.next_down(), on + 0.5])
         };
         let (one, other) = (side(), side());

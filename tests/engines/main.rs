@@ -30,10 +30,15 @@ fn path_from(variable: &str) -> Option<std::path::PathBuf> {
 
     let path = std::env::var_os(variable).map(Into::into);
     if path.is_none() {
-        assert!(std::env::var_os("CI").is_none(), "{variable} must be set in CI");
+        assert!(
+            std::env::var_os("CI").is_none(),
+            "{variable} must be set in CI"
+        );
         // Not `eprintln!`, which the harness would swallow.
         let test = std::thread::current().name().unwrap_or_default().to_owned();
-        std::io::stderr().write_all(format!("SKIPPED {test}: {variable} is not set\n").as_bytes()).unwrap();
+        std::io::stderr()
+            .write_all(format!("SKIPPED {test}: {variable} is not set\n").as_bytes())
+            .unwrap();
     }
     path
 }

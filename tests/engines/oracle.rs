@@ -19,7 +19,12 @@ pub fn sorted<T: Ord>(mut items: Vec<T>) -> Vec<T> {
 
 impl<'a> Input<'a> {
     pub fn one(a: &'a [f64], dims: usize) -> Self {
-        Self { a, b: None, dims, boundary: Boundary::Closed }
+        Self {
+            a,
+            b: None,
+            dims,
+            boundary: Boundary::Closed,
+        }
     }
 
     pub fn overlap_meets(&self, one: &[f64], other: &[f64], window: Option<&[f64]>) -> bool {
@@ -27,14 +32,21 @@ impl<'a> Input<'a> {
             let top = self.dims + axis;
             let (low, high) = (one[axis].max(other[axis]), one[top].min(other[top]));
             match self.boundary {
-                Boundary::Closed => low <= high && window.is_none_or(|w| low <= w[top] && w[axis] <= high),
-                Boundary::Open => low < high && window.is_none_or(|w| low < w[top] && w[axis] < high),
+                Boundary::Closed => {
+                    low <= high && window.is_none_or(|w| low <= w[top] && w[axis] <= high)
+                }
+                Boundary::Open => {
+                    low < high && window.is_none_or(|w| low < w[top] && w[axis] < high)
+                }
             }
         })
     }
 
     fn boxes_in(&self, set: &'a [f64], window: Option<&[f64]>) -> Vec<(u32, &'a [f64])> {
-        (0..).zip(set.chunks(2 * self.dims)).filter(|(_, of)| self.overlap_meets(of, of, window)).collect()
+        (0..)
+            .zip(set.chunks(2 * self.dims))
+            .filter(|(_, of)| self.overlap_meets(of, of, window))
+            .collect()
     }
 
     pub fn pairs(&self, window: Option<&[f64]>) -> Vec<Pair> {
@@ -61,16 +73,27 @@ impl<'a> Input<'a> {
         let (options, mut pairs) = (options.boundary(self.boundary), Vec::new());
         let flow = match self.b {
             None => boxpairs::join(self.a, self.dims, window, &options, collect(&mut pairs)),
-            Some(b) => boxpairs::join_between(self.a, b, self.dims, window, &options, collect(&mut pairs)),
+            Some(b) => {
+                boxpairs::join_between(self.a, b, self.dims, window, &options, collect(&mut pairs))
+            }
         };
         assert!(flow.unwrap().is_continue());
         pairs
     }
 
     /// As `check_pairs`, and checks the window's boxes too.
-    pub fn check(&self, index: &Index, window: Option<&[f64]>, expected: &[Pair], label: &str) -> Vec<Pair> {
+    pub fn check(
+        &self,
+        index: &Index,
+        window: Option<&[f64]>,
+        expected: &[Pair],
+        label: &str,
+    ) -> Vec<Pair> {
         let pairs = check_pairs(index, window, expected, label);
-        for (set, boxes) in [Set::A, Set::B].into_iter().zip([self.a].into_iter().chain(self.b)) {
+        for (set, boxes) in [Set::A, Set::B]
+            .into_iter()
+            .zip([self.a].into_iter().chain(self.b))
+        {
             let expected: Vec<u32> = self.boxes_in(boxes, window).iter().map(|of| of.0).collect();
             assert!(
                 sorted(index.query_boxes(set, window).unwrap()) == expected,
@@ -82,24 +105,54 @@ impl<'a> Input<'a> {
 }
 
 /// Checks every way of taking pairs against `expected`, and that they agree on the order, which is returned.
-pub fn check_pairs(index: &Index, window: Option<&[f64]>, expected: &[Pair], label: &str) -> Vec<Pair> {
+pub fn check_pairs(
+    index: &Index,
+    window: Option<&[f64]>,
+    expected: &[Pair],
+    label: &str,
+) -> Vec<Pair> {
     let label = format!("{label}, {index:?}, window {window:?}");
     let pairs = index.query(window).unwrap();
-    assert!(sorted(pairs.clone()) == expected, "{} pairs for {}: {label}", pairs.len(), expected.len());
-    assert_eq!(index.count(window).unwrap(), pairs.len() as u64, "count: {label}");
+    assert!(
+        sorted(pairs.clone()) == expected,
+        "{} pairs for {}: {label}",
+        pairs.len(),
+        expected.len()
+    );
+    assert_eq!(
+        index.count(window).unwrap(),
+        pairs.len() as u64,
+        "count: {label}"
+    );
 
     let mut visited = Vec::new();
-    assert!(index.visit(window, collect(&mut visited)).unwrap().is_continue());
+    assert!(
+        index
+            .visit(window, collect(&mut visited))
+            .unwrap()
+            .is_continue()
+    );
     assert!(visited == pairs, "visit: {label}");
 
     for capacity in [0, pairs.len() / 2, pairs.len(), pairs.len() + 20] {
         let mut buffer = vec![Pair::default(); capacity];
         let filled = index.query_into(window, &mut buffer).unwrap();
-        assert_eq!((filled.written, filled.more), (capacity.min(pairs.len()), capacity < pairs.len()), "{label}");
-        assert!(buffer[..filled.written] == pairs[..filled.written], "buffer of {capacity}: {label}");
+        assert_eq!(
+            (filled.written, filled.more),
+            (capacity.min(pairs.len()), capacity < pairs.len()),
+            "{label}"
+        );
+        assert!(
+            buffer[..filled.written] == pairs[..filled.written],
+            "buffer of {capacity}: {label}"
+        );
     }
 
-    let (mut cursor, mut taken, mut buffer) = (index.cursor(window).unwrap(), Vec::new(), [Pair::default(); 333]);
+    let (mut cursor, mut taken, mut buffer) = (
+        index.cursor(window).unwrap(),
+        Vec::new(),
+        [Pair::default(); 333],
+    );
     for capacity in [1, 0, 3, 16, 17, 333].into_iter().cycle() {
         let filled = cursor.fill(&mut buffer[..capacity]).unwrap();
         taken.extend_from_slice(&buffer[..filled.written]);
@@ -108,7 +161,10 @@ pub fn check_pairs(index: &Index, window: Option<&[f64]>, expected: &[Pair], lab
             break;
         }
     }
-    assert!(taken == pairs && cursor.fill(&mut buffer).unwrap().written == 0, "cursor: {label}");
+    assert!(
+        taken == pairs && cursor.fill(&mut buffer).unwrap().written == 0,
+        "cursor: {label}"
+    );
 
     pairs
 }

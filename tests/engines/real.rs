@@ -12,8 +12,20 @@ use crate::oracle::Input;
 fn load(name: &str) -> Option<Vec<f64>> {
     let path = crate::path_from("BOXPAIRS_DATA")?.join(format!("{name}.f64.xz"));
     let unpacked = Command::new("xz").arg("-dc").arg(&path).output().unwrap();
-    assert!(unpacked.status.success(), "cannot unpack {}", path.display());
-    Some(unpacked.stdout.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect())
+    assert!(
+        unpacked.status.success(),
+        "cannot unpack {}",
+        path.display()
+    );
+    Some(
+        unpacked
+            .stdout
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&bytes| f64::from_le_bytes(bytes))
+            .collect(),
+    )
 }
 
 /// A window from one box's side to that of a box not far along in the file, and so mostly not far away.
@@ -39,7 +51,11 @@ fn check(name: &str, input: Input, total: u64) {
         None => boxpairs::join(input.a, input.dims, None, &Options::new(), add),
         Some(b) => boxpairs::join_between(input.a, b, input.dims, None, &Options::new(), add),
     };
-    assert_eq!((flow.unwrap(), joined), (ControlFlow::Continue(()), total), "{name}");
+    assert_eq!(
+        (flow.unwrap(), joined),
+        (ControlFlow::Continue(()), total),
+        "{name}"
+    );
 
     let random = &mut Random(total);
     for boundary in [Boundary::Closed, Boundary::Open] {
@@ -51,10 +67,22 @@ fn check(name: &str, input: Input, total: u64) {
             (Strategy::Paper, boundary == Boundary::Closed),
         ]
         .map(|(strategy, portable)| {
-            let tuning = Tuning { portable, ..Tuning::default() };
-            input.build(Options::new().strategy(strategy).memory_limit(8 << 30).tuning(tuning))
+            let tuning = Tuning {
+                portable,
+                ..Tuning::default()
+            };
+            input.build(
+                Options::new()
+                    .strategy(strategy)
+                    .memory_limit(8 << 30)
+                    .tuning(tuning),
+            )
         });
-        let total = if boundary == Boundary::Closed { total } else { indexes[0].count(None).unwrap() };
+        let total = if boundary == Boundary::Closed {
+            total
+        } else {
+            indexes[0].count(None).unwrap()
+        };
         for index in &indexes {
             let mut listed = 0;
             let flow = index.visit(None, |pairs| {
@@ -62,13 +90,25 @@ fn check(name: &str, input: Input, total: u64) {
                 ControlFlow::Continue(())
             });
             assert!(flow.unwrap().is_continue());
-            assert_eq!((index.count(None).unwrap(), listed), (total, total), "{name}, {index:?}");
+            assert_eq!(
+                (index.count(None).unwrap(), listed),
+                (total, total),
+                "{name}, {index:?}"
+            );
         }
         let windows = std::iter::repeat_with(|| window(random, &input));
-        let small = |window: &Vec<f64>| indexes[0].query_boxes(boxpairs::Set::A, Some(window)).unwrap().len() < 2500;
+        let small = |window: &Vec<f64>| {
+            indexes[0]
+                .query_boxes(boxpairs::Set::A, Some(window))
+                .unwrap()
+                .len()
+                < 2500
+        };
         for window in windows.filter(small).take(6) {
             let expected = input.pairs(Some(&window));
-            indexes.iter().for_each(|index| drop(input.check(index, Some(&window), &expected, name)));
+            indexes
+                .iter()
+                .for_each(|index| drop(input.check(index, Some(&window), &expected, name)));
         }
     }
 }
@@ -100,6 +140,13 @@ sets! {
 #[test]
 fn chip_met1_with_chip_met2() {
     if let Some((a, b)) = load("chip_met1").and_then(|a| Some((a, load("chip_met2")?))) {
-        check("both chip layers", Input { b: Some(&b), ..Input::one(&a, 2) }, 960_032);
+        check(
+            "both chip layers",
+            Input {
+                b: Some(&b),
+                ..Input::one(&a, 2)
+            },
+            960_032,
+        );
     }
 }

@@ -34,7 +34,10 @@ fn version_1_files_open_whole() {
     assert_eq!(folder.read_dir().unwrap().count(), VERSION_1.len());
     for &(name, dims, guarantee, pairs) in VERSION_1 {
         let path = folder.join(format!("{name}.bpx"));
-        for index in [Index::open(&path).unwrap(), Index::open_trusted(&path).unwrap()] {
+        for index in [
+            Index::open(&path).unwrap(),
+            Index::open_trusted(&path).unwrap(),
+        ] {
             assert_eq!(
                 (index.dims(), index.guarantee(), index.count(None).unwrap()),
                 (dims, guarantee, pairs),
@@ -44,9 +47,19 @@ fn version_1_files_open_whole() {
             let skipped = [vec![1.0; dims], vec![0.0; dims]].concat();
             let [a, b] = [Set::A, Set::B].map(|set| {
                 let ids = 0..index.box_count(set) as u32;
-                ids.flat_map(|id| index.get_box(set, id).map_or(skipped.clone(), |of| of.to_vec())).collect::<Vec<_>>()
+                ids.flat_map(|id| {
+                    index
+                        .get_box(set, id)
+                        .map_or(skipped.clone(), |of| of.to_vec())
+                })
+                .collect::<Vec<_>>()
             });
-            let input = Input { a: &a, b: (index.set_count() == 2).then_some(&b), dims, boundary: index.boundary() };
+            let input = Input {
+                a: &a,
+                b: (index.set_count() == 2).then_some(&b),
+                dims,
+                boundary: index.boundary(),
+            };
             let random = &mut Random(pairs);
             input.check(&index, None, &input.pairs(None), name);
             for _ in 0..100 {
@@ -73,27 +86,52 @@ const VERSION_2: &[(&str, Tests, Guarantee, u64)] = &[
     ("margin_open_3d", Tests::None, Sweep, 230),
     ("half_open_between", Tests::None, Table, 23),
     ("guaranteed", Tests::None, Logarithmic, 103),
-    ("guaranteed_with_heavy_between", Tests::None, LogarithmicPerPair, 146),
+    (
+        "guaranteed_with_heavy_between",
+        Tests::None,
+        LogarithmicPerPair,
+        146,
+    ),
     ("guaranteed_3d", Tests::None, Grid, 48),
     ("paper", Tests::None, Logarithmic, 116),
     ("paper_3d", Tests::None, Grid, 82),
     ("same_group", Tests::Groups(Grouping::Same), Table, 187),
     ("same_group_8d", Tests::Groups(Grouping::Same), Table, 67),
-    ("different_groups_between", Tests::Groups(Grouping::Different), Table, 155),
+    (
+        "different_groups_between",
+        Tests::Groups(Grouping::Different),
+        Table,
+        155,
+    ),
     ("least_overlap", Tests::HalfOfTheSmaller, Table, 143),
     ("filter_with_places", Tests::Filter, Table, 88),
     ("levels_with_seeds", Tests::None, Levels, 494),
     ("levels_with_filter_between", Tests::Filter, Levels, 140),
-    ("levels_with_same_group_3d", Tests::Groups(Grouping::Same), Levels, 137),
+    (
+        "levels_with_same_group_3d",
+        Tests::Groups(Grouping::Same),
+        Levels,
+        137,
+    ),
     ("bridges", Tests::None, Levels, 461),
     ("bridges_paper_between", Tests::None, Levels, 151),
 ];
 
 impl Tests {
     fn rules(self, edge: Edge, margin: Option<Vec<f64>>) -> Rules {
-        let grouping = if let Self::Groups(grouping) = self { Some(grouping) } else { None };
+        let grouping = if let Self::Groups(grouping) = self {
+            Some(grouping)
+        } else {
+            None
+        };
         let min_overlap = (self == Self::HalfOfTheSmaller).then_some((Measure::OfSmaller, 0.5));
-        Rules { edge, margin, grouping, min_overlap, filtered: self == Self::Filter }
+        Rules {
+            edge,
+            margin,
+            grouping,
+            min_overlap,
+            filtered: self == Self::Filter,
+        }
     }
 }
 
@@ -103,10 +141,24 @@ fn model_of(index: &Index, tests: Tests) -> Model {
         Boundary::Open => Edge::Open,
         Boundary::Closed => Edge::Closed,
     };
-    let item = |set, id| (index.get_box(set, id).map_or(vec![f64::NAN; 2 * index.dims()], |of| of.to_vec()), id % 3);
-    let sets =
-        SETS[..index.set_count()].iter().map(|&set| (0..index.box_count(set) as u32).map(|id| item(set, id)).collect());
-    Model { dims: index.dims(), rules: tests.rules(edge, index.margin().map(<[f64]>::to_vec)), sets: sets.collect() }
+    let item = |set, id| {
+        (
+            index
+                .get_box(set, id)
+                .map_or(vec![f64::NAN; 2 * index.dims()], |of| of.to_vec()),
+            id % 3,
+        )
+    };
+    let sets = SETS[..index.set_count()].iter().map(|&set| {
+        (0..index.box_count(set) as u32)
+            .map(|id| item(set, id))
+            .collect()
+    });
+    Model {
+        dims: index.dims(),
+        rules: tests.rules(edge, index.margin().map(<[f64]>::to_vec)),
+        sets: sets.collect(),
+    }
 }
 
 /// Checks an opened index, and then again with box 0 given the place of box 5.
@@ -115,8 +167,11 @@ fn check_and_update(mut index: Index, tests: Tests, name: &str) {
     for updated in [false, true] {
         if updated && let Some((sides, _)) = model.sets[0].get(5).cloned() {
             model.sets[0][0].0 = sides.clone();
-            let update = |options: &Options| index.update(Set::A, &[0], &sides, &[], options).unwrap();
-            index = model.with_rules(Options::new(), [Some(&[0]), None], update).0;
+            let update =
+                |options: &Options| index.update(Set::A, &[0], &sides, &[], options).unwrap();
+            index = model
+                .with_rules(Options::new(), [Some(&[0]), None], update)
+                .0;
         }
         let candidates = model.candidates();
         model.check_boxes(&index, &candidates, name);
@@ -130,10 +185,16 @@ fn check_and_update(mut index: Index, tests: Tests, name: &str) {
 #[test]
 fn version_1_files_can_be_updated_and_saved_again() {
     for (name, ..) in VERSION_1 {
-        let old =
-            Index::open(Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/saved/v1/{name}.bpx"))).unwrap();
+        let old = Index::open(
+            Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/saved/v1/{name}.bpx")),
+        )
+        .unwrap();
         let new = Index::from_bytes(&old.to_bytes().unwrap()).unwrap();
-        assert_eq!((new.strategy(), new.query(None).unwrap()), (old.strategy(), old.query(None).unwrap()), "{name}");
+        assert_eq!(
+            (new.strategy(), new.query(None).unwrap()),
+            (old.strategy(), old.query(None).unwrap()),
+            "{name}"
+        );
         check_and_update(old, Tests::None, name);
     }
 }
@@ -144,8 +205,15 @@ fn version_2_files_open_whole() {
     assert_eq!(folder.read_dir().unwrap().count(), VERSION_2.len());
     for &(name, tests, guarantee, pairs) in VERSION_2 {
         let path = folder.join(format!("{name}.bpx"));
-        for index in [Index::open(&path).unwrap(), Index::open_trusted(&path).unwrap()] {
-            assert_eq!((index.guarantee(), index.count(None).unwrap()), (guarantee, pairs), "{name}");
+        for index in [
+            Index::open(&path).unwrap(),
+            Index::open_trusted(&path).unwrap(),
+        ] {
+            assert_eq!(
+                (index.guarantee(), index.count(None).unwrap()),
+                (guarantee, pairs),
+                "{name}"
+            );
             check_and_update(index, tests, name);
         }
     }

@@ -16,14 +16,25 @@ pub fn open_and_query(bytes: &[u8]) -> bool {
     if let Some((header, body)) = bytes.split_at_mut_checked(16) {
         header[12..].copy_from_slice(&crc32fast::hash(body).to_le_bytes());
     }
-    let Some(index) = allowed(Index::from_bytes(&bytes)) else { return false };
+    let Some(index) = allowed(Index::from_bytes(&bytes)) else {
+        return false;
+    };
 
-    black_box((format!("{index:?} {}", index.guarantee()), index.extent(), index.memory_bytes()));
+    black_box((
+        format!("{index:?} {}", index.guarantee()),
+        index.extent(),
+        index.memory_bytes(),
+    ));
     allowed(index.to_bytes());
     for set in [Set::A, Set::B] {
         let count = index.box_count(set) as u32;
-        black_box((index.skipped_count(set), [0, count.wrapping_sub(1), count].map(|id| index.get_box(set, id))));
-        (0..count).step_by(count as usize / 8 + 1).for_each(|id| drop(allowed(index.partners(set, id))));
+        black_box((
+            index.skipped_count(set),
+            [0, count.wrapping_sub(1), count].map(|id| index.get_box(set, id)),
+        ));
+        (0..count)
+            .step_by(count as usize / 8 + 1)
+            .for_each(|id| drop(allowed(index.partners(set, id))));
     }
     let windows = windows(index.dims());
     let counts = allowed(index.count_many(&windows.concat(), &Options::new().threads(1)));
@@ -32,7 +43,9 @@ pub fn open_and_query(bytes: &[u8]) -> bool {
         allowed(index.clusters(Some(&windows[1])));
         allowed(index.pair_counts(Set::A, Some(&windows[1])));
     }
-    windows.iter().for_each(|window| query(&index, Some(window)));
+    windows
+        .iter()
+        .for_each(|window| query(&index, Some(window)));
     edit(&index, &windows[2]);
     true
 }
@@ -40,13 +53,24 @@ pub fn open_and_query(bytes: &[u8]) -> bool {
 /// An edit or a merge may be refused, since the rules are not known here, but what it gives must be as harmless.
 fn edit(index: &Index, sides: &[f64]) {
     // A forged δ, or boxes that now all meet, could ask for any amount of memory.
-    let (options, keep_all) =
-        (Options::new().threads(1).memory_limit(1 << 20), |_: Candidates| ControlFlow::Continue(()));
-    let options = if index.has_groups() { options.groups(Set::A, &[1]) } else { options };
+    let (options, keep_all) = (
+        Options::new().threads(1).memory_limit(1 << 20),
+        |_: Candidates| ControlFlow::Continue(()),
+    );
+    let options = if index.has_groups() {
+        options.groups(Set::A, &[1])
+    } else {
+        options
+    };
     let id = [index.box_count(Set::A) as u32 / 2];
-    let moved = [options, options.filter(&keep_all)].map(|options| index.update(Set::A, &id, sides, &[], &options));
+    let moved = [options, options.filter(&keep_all)]
+        .map(|options| index.update(Set::A, &id, sides, &[], &options));
     let removed = index.update(Set::A, &[], &[], &id, &options);
-    for next in moved.into_iter().chain([removed, index.compact(&options)]).flatten() {
+    for next in moved
+        .into_iter()
+        .chain([removed, index.compact(&options)])
+        .flatten()
+    {
         query(&next, Some(sides));
     }
 }
@@ -56,7 +80,11 @@ fn query(index: &Index, window: Option<&[f64]>) {
     allowed(index.visit(window, |pairs| {
         black_box((pairs.first().copied(), pairs.last().copied()));
         seen += pairs.len();
-        if seen < MOST_PAIRS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        if seen < MOST_PAIRS {
+            ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
+        }
     }));
     let mut page = [Pair::default(); 37];
     allowed(index.query_into(window, &mut page));

@@ -35,8 +35,15 @@ pub struct History {
 /// Every rule, for one set and two, and every strategy that takes it.
 pub fn histories(dims: usize, count: usize) -> Vec<History> {
     use Rule::*;
-    let tests = [Groups(Grouping::Same), Groups(Grouping::Different), LeastOverlap, Filter];
-    let mixed = kinds(dims, count).into_iter().filter(|kind| kind.layout == Layout::Mixed);
+    let tests = [
+        Groups(Grouping::Same),
+        Groups(Grouping::Different),
+        LeastOverlap,
+        Filter,
+    ];
+    let mixed = kinds(dims, count)
+        .into_iter()
+        .filter(|kind| kind.layout == Layout::Mixed);
     let rules = mixed.enumerate().flat_map(|(turn, kind)| {
         let rules = match kind.strategy {
             Strategy::Auto => [&[Plain, Margin, HalfOpen][..], &tests].concat(),
@@ -48,11 +55,22 @@ pub fn histories(dims: usize, count: usize) -> Vec<History> {
 }
 
 /// Keeps two pairs in three, each at the low corner of its overlap.
-fn filter(Candidates { pairs, keep, places, .. }: Candidates) -> ControlFlow<()> {
-    keep.iter_mut().zip(pairs).for_each(|(keep, pair)| *keep = (pair.first + pair.second) % 3 > 0);
+fn filter(
+    Candidates {
+        pairs,
+        keep,
+        places,
+        ..
+    }: Candidates,
+) -> ControlFlow<()> {
+    keep.iter_mut()
+        .zip(pairs)
+        .for_each(|(keep, pair)| *keep = (pair.first + pair.second) % 3 > 0);
     if let Some(places) = places {
         let width = places.len() / pairs.len();
-        places.chunks_mut(width).for_each(|place| place.copy_within(..width / 2, width / 2));
+        places
+            .chunks_mut(width)
+            .for_each(|place| place.copy_within(..width / 2, width / 2));
     }
     ControlFlow::Continue(())
 }
@@ -60,17 +78,45 @@ fn filter(Candidates { pairs, keep, places, .. }: Candidates) -> ControlFlow<()>
 impl History {
     fn new(kind: Kind, rule: Rule) -> Self {
         let (width, in_set) = (2 * kind.dims, (kind.count / kind.sets) as u32);
-        let spare = Kind { layout: Layout::Sparse, ..kind }.boxes();
-        let (mut spare, mut unused) = (spare.rchunks(width).flatten(), (2..in_set).rev().step_by(3));
-        let edits = [(Set::A, kind.count / 16), (Set::B, kind.count / 64), (Set::A, 1)].map(|(set, count)| {
+        let spare = Kind {
+            layout: Layout::Sparse,
+            ..kind
+        }
+        .boxes();
+        let (mut spare, mut unused) =
+            (spare.rchunks(width).flatten(), (2..in_set).rev().step_by(3));
+        let edits = [
+            (Set::A, kind.count / 16),
+            (Set::B, kind.count / 64),
+            (Set::A, 1),
+        ]
+        .map(|(set, count)| {
             let mut boxes: Vec<f64> = spare.by_ref().take(count * width).copied().collect();
             // One that meets many, and so becomes a seed.
-            boxes.iter_mut().take(width).enumerate().for_each(|(at, side)| *side = [400.0, 600.0][at / kind.dims]);
-            let (ids, removed) = (unused.by_ref().take(count).collect(), unused.by_ref().take(count / 4).collect());
-            Edit { set: if kind.sets == 1 { Set::A } else { set }, ids, boxes, removed }
+            boxes
+                .iter_mut()
+                .take(width)
+                .enumerate()
+                .for_each(|(at, side)| *side = [400.0, 600.0][at / kind.dims]);
+            let (ids, removed) = (
+                unused.by_ref().take(count).collect(),
+                unused.by_ref().take(count / 4).collect(),
+            );
+            Edit {
+                set: if kind.sets == 1 { Set::A } else { set },
+                ids,
+                boxes,
+                removed,
+            }
         });
         let groups = (0..kind.count as u32).map(|id| id % 3).collect();
-        Self { kind, rule, boxes: kind.boxes(), edits: edits.into(), groups }
+        Self {
+            kind,
+            rule,
+            boxes: kind.boxes(),
+            edits: edits.into(),
+            groups,
+        }
     }
 
     fn ruled<'a>(&'a self, options: Options<'a>, counts: &[(Set, usize)]) -> Options<'a> {
@@ -80,7 +126,9 @@ impl History {
             Rule::HalfOpen => options.half_open(),
             Rule::Groups(grouping) => counts
                 .iter()
-                .fold(options.grouping(grouping), |all, &(set, count)| all.groups(set, &self.groups[..count])),
+                .fold(options.grouping(grouping), |all, &(set, count)| {
+                    all.groups(set, &self.groups[..count])
+                }),
             Rule::LeastOverlap => options.min_overlap(Measure::OfSmaller, 0.25),
             Rule::Filter => options.filter(&filter),
         }
@@ -89,7 +137,10 @@ impl History {
     /// The options of a build or join.
     pub fn options<'a>(&'a self, options: &Options<'a>) -> Options<'a> {
         let (count, half) = (self.kind.count, self.kind.count / 2);
-        let counts = [(Set::A, if self.kind.sets == 1 { count } else { half }), (Set::B, count - half)];
+        let counts = [
+            (Set::A, if self.kind.sets == 1 { count } else { half }),
+            (Set::B, count - half),
+        ];
         self.ruled(*options, &counts[..self.kind.sets])
     }
 
@@ -104,7 +155,9 @@ impl History {
 
     /// Makes all the edits.
     pub fn edit(&self, index: &Index, options: &Options) -> Result<Index, Error> {
-        self.edits.iter().try_fold(index.clone(), |index, edit| self.apply(&index, edit, options))
+        self.edits.iter().try_fold(index.clone(), |index, edit| {
+            self.apply(&index, edit, options)
+        })
     }
 
     /// The index before the edits, and after.

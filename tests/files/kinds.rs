@@ -33,9 +33,19 @@ pub fn kinds(dims: usize, count: usize) -> Vec<Kind> {
     let mut kinds = Vec::new();
     for sets in [1, 2] {
         for strategy in [Strategy::Auto, Strategy::Guaranteed, Strategy::Paper] {
-            for (turn, layout) in [Layout::Sparse, Layout::Mixed, Layout::Dense, Layout::Rods].into_iter().enumerate() {
+            for (turn, layout) in [Layout::Sparse, Layout::Mixed, Layout::Dense, Layout::Rods]
+                .into_iter()
+                .enumerate()
+            {
                 let boundary = [Boundary::Open, Boundary::Closed][(turn + sets) % 2];
-                kinds.push(Kind { dims, sets, strategy, boundary, layout, count });
+                kinds.push(Kind {
+                    dims,
+                    sets,
+                    strategy,
+                    boundary,
+                    layout,
+                    count,
+                });
             }
         }
     }
@@ -51,14 +61,20 @@ impl Kind {
         let mut boxes = vec![0.0; count * 2 * dims];
         for (id, sides) in boxes.chunks_mut(2 * dims).enumerate() {
             let large = self.layout == Layout::Dense
-                || self.layout == Layout::Mixed && id * (count * 2 / 3).min(200) % count < (count * 2 / 3).min(200);
+                || self.layout == Layout::Mixed
+                    && id * (count * 2 / 3).min(200) % count < (count * 2 / 3).min(200);
             for axis in 0..dims {
                 (sides[axis], sides[dims + axis]) = if large {
                     (below(SPAN / 2.0), SPAN - below(SPAN / 2.0))
                 } else if self.layout == Layout::Rods && id % dims == axis {
                     (below(10.0), SPAN - below(10.0))
                 } else {
-                    let side = 1.0 + below(if self.layout == Layout::Rods { 1.0 } else { small_side });
+                    let side = 1.0
+                        + below(if self.layout == Layout::Rods {
+                            1.0
+                        } else {
+                            small_side
+                        });
                     let low = below(SPAN - side + 1.0);
                     (low, low + side)
                 };
@@ -71,7 +87,10 @@ impl Kind {
     }
 
     pub fn options<'a>(&self) -> Options<'a> {
-        Options::new().strategy(self.strategy).boundary(self.boundary).skip_invalid(true)
+        Options::new()
+            .strategy(self.strategy)
+            .boundary(self.boundary)
+            .skip_invalid(true)
     }
 
     pub fn halves<'a>(&self, boxes: &'a [f64]) -> (&'a [f64], &'a [f64]) {
@@ -87,7 +106,8 @@ impl Kind {
     }
 
     pub fn index(&self) -> Index {
-        self.build(&self.boxes(), &self.options()).unwrap_or_else(|error| panic!("{self:?}: {error}"))
+        self.build(&self.boxes(), &self.options())
+            .unwrap_or_else(|error| panic!("{self:?}: {error}"))
     }
 }
 
@@ -96,5 +116,11 @@ pub fn windows(dims: usize) -> Vec<Vec<f64>> {
     let cube = |low: f64, high: f64| [vec![low; dims], vec![high; dims]].concat();
     let mut slab = cube(f64::NEG_INFINITY, f64::INFINITY);
     (slab[0], slab[dims]) = (300.0, 310.0);
-    vec![cube(f64::NEG_INFINITY, f64::INFINITY), cube(500.0, 500.0), cube(0.0, 400.0), slab, cube(200.0, 900.0)]
+    vec![
+        cube(f64::NEG_INFINITY, f64::INFINITY),
+        cube(500.0, 500.0),
+        cube(0.0, 400.0),
+        slab,
+        cube(200.0, 900.0),
+    ]
 }

@@ -16,8 +16,11 @@ fn index_of(count: usize) -> Index {
 }
 
 fn names_in(folder: &Path) -> Vec<String> {
-    let mut names: Vec<_> =
-        folder.read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    let mut names: Vec<_> = folder
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+        .collect();
     names.sort();
     names
 }
@@ -32,7 +35,10 @@ fn folder_with_old_file() -> (TempDir, PathBuf) {
 #[track_caller]
 fn assert_io_error<T>(result: Result<T, Error>, cause: &str) {
     let error = result.err().expect("the call succeeded");
-    assert!(matches!(error, Error::Io { .. }) && error.to_string().contains(cause), "{error}");
+    assert!(
+        matches!(error, Error::Io { .. }) && error.to_string().contains(cause),
+        "{error}"
+    );
 }
 
 /// Expects a folder that holds only `index.bpx`.
@@ -53,25 +59,51 @@ fn assert_fails_cleanly_in_child(test: &str, shell: &[&str], set_up: &str, cause
     }
     let folder = tempdir().unwrap();
     let mut child = Command::new(shell[0]);
-    child.args(&shell[1..]).args(["-ec", &format!("{set_up}; exec \"$0\" --exact saving::{test}")]);
-    let output = child.arg(std::env::current_exe().unwrap()).env("CRAMPED_FOLDER", folder.path()).output().unwrap();
+    child.args(&shell[1..]).args([
+        "-ec",
+        &format!("{set_up}; exec \"$0\" --exact saving::{test}"),
+    ]);
+    let output = child
+        .arg(std::env::current_exe().unwrap())
+        .env("CRAMPED_FOLDER", folder.path())
+        .output()
+        .unwrap();
     let printed = String::from_utf8_lossy(&output.stdout) + String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.success() && printed.contains(" 1 passed"), "{printed}");
+    assert!(
+        output.status.success() && printed.contains(" 1 passed"),
+        "{printed}"
+    );
 }
 
 #[test]
 fn a_size_limit_leaves_the_old_file() {
     let set_up = "trap '' XFSZ; ulimit -f 100";
-    assert_fails_cleanly_in_child("a_size_limit_leaves_the_old_file", &["sh"], set_up, "File too large");
+    assert_fails_cleanly_in_child(
+        "a_size_limit_leaves_the_old_file",
+        &["sh"],
+        set_up,
+        "File too large",
+    );
 }
 
 #[test]
 fn a_full_disk_leaves_the_old_file() {
-    if !Command::new("unshare").args(["-rm", "true"]).output().is_ok_and(|output| output.status.success()) {
-        return eprintln!("skipped: this system allows no private mounts; the size limit's test covers failed writes");
+    if !Command::new("unshare")
+        .args(["-rm", "true"])
+        .output()
+        .is_ok_and(|output| output.status.success())
+    {
+        return eprintln!(
+            "skipped: this system allows no private mounts; the size limit's test covers failed writes"
+        );
     }
     let set_up = "mount -t tmpfs -o size=64k small \"$CRAMPED_FOLDER\"";
-    assert_fails_cleanly_in_child("a_full_disk_leaves_the_old_file", &["unshare", "-rm", "sh"], set_up, "No space");
+    assert_fails_cleanly_in_child(
+        "a_full_disk_leaves_the_old_file",
+        &["unshare", "-rm", "sh"],
+        set_up,
+        "No space",
+    );
 }
 
 #[test]
@@ -94,7 +126,15 @@ fn an_unwritable_folder_leaves_the_old_file() {
 fn a_path_that_cannot_be_a_file_leaves_no_litter() {
     let (folder, _) = folder_with_old_file();
     fs::create_dir(folder.path().join("sub")).unwrap();
-    for name in ["sub", "sub/", "sub/..", "missing/a.bpx", "index.bpx/a.bpx", "nul\0.bpx", &"n".repeat(256)] {
+    for name in [
+        "sub",
+        "sub/",
+        "sub/..",
+        "missing/a.bpx",
+        "index.bpx/a.bpx",
+        "nul\0.bpx",
+        &"n".repeat(256),
+    ] {
         assert_io_error(index_of(5).save(folder.path().join(name)), "");
         assert_io_error(Index::open(folder.path().join(name)), "");
         assert_eq!(names_in(folder.path()), ["index.bpx", "sub"]);
@@ -114,7 +154,13 @@ fn the_longest_name_can_be_saved() {
 fn a_pipe_is_neither_replaced_nor_waited_for() {
     let folder = tempdir().unwrap();
     let pipe = folder.path().join("pipe");
-    assert!(Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+    assert!(
+        Command::new("mkfifo")
+            .arg(&pipe)
+            .status()
+            .unwrap()
+            .success()
+    );
     assert_io_error(index_of(5).save(&pipe), "regular file");
     assert!(pipe.metadata().unwrap().file_type().is_fifo());
     assert_io_error(Index::open(&pipe), "regular file");
@@ -148,7 +194,10 @@ fn readers_keep_their_index_through_saves_and_removal() {
     let built = index_of(5000);
     let expected = built.query(None).unwrap();
     built.save(&path).unwrap();
-    let readers = [Index::open(&path).unwrap(), Index::open_trusted(&path).unwrap()];
+    let readers = [
+        Index::open(&path).unwrap(),
+        Index::open_trusted(&path).unwrap(),
+    ];
     let mut cursor = Index::open(&path).unwrap().cursor(None).unwrap();
     let mut pairs = vec![Default::default(); expected.len()];
     assert!(cursor.fill(&mut pairs[..10]).unwrap().more);
@@ -173,8 +222,9 @@ fn an_open_during_rival_saves_sees_one_whole_file() {
     let answers = indexes.each_ref().map(|index| index.query(None).unwrap());
     thread::scope(|scope| {
         let path = &path;
-        let writers =
-            indexes.each_ref().map(|index| scope.spawn(move || (0..30).for_each(|_| index.save(path).unwrap())));
+        let writers = indexes
+            .each_ref()
+            .map(|index| scope.spawn(move || (0..30).for_each(|_| index.save(path).unwrap())));
         loop {
             assert!(answers.contains(&Index::open(path).unwrap().query(None).unwrap()));
             if writers.iter().all(|writer| writer.is_finished()) {

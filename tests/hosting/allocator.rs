@@ -40,7 +40,10 @@ fn resize(old: usize, new: usize, allocate: impl FnOnce() -> *mut u8) -> *mut u8
     let block = allocate();
     if !block.is_null() {
         let change = new.wrapping_sub(old);
-        PEAK.fetch_max(LIVE.fetch_add(change, Relaxed).wrapping_add(change), Relaxed);
+        PEAK.fetch_max(
+            LIVE.fetch_add(change, Relaxed).wrapping_add(change),
+            Relaxed,
+        );
     }
     block
 }
@@ -54,7 +57,9 @@ unsafe impl GlobalAlloc for Counting {
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: as in `alloc`.
-        resize(layout.size(), size, || unsafe { System.realloc(block, layout, size) })
+        resize(layout.size(), size, || unsafe {
+            System.realloc(block, layout, size)
+        })
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
@@ -71,10 +76,19 @@ pub fn alone(test: impl FnOnce()) {
         return test();
     }
     let mut child = Command::new(std::env::current_exe().unwrap());
-    child.args(["--exact", std::thread::current().name().unwrap(), "--nocapture", "--test-threads=1"]);
+    child.args([
+        "--exact",
+        std::thread::current().name().unwrap(),
+        "--nocapture",
+        "--test-threads=1",
+    ]);
     let output = child.env("RUNNING_ALONE", "1").output().unwrap();
     let printed = String::from_utf8_lossy(&output.stdout) + String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.success() && printed.contains(" 1 passed"), "{}\n{printed}", output.status);
+    assert!(
+        output.status.success() && printed.contains(" 1 passed"),
+        "{}\n{printed}",
+        output.status
+    );
 }
 
 pub fn live_bytes() -> usize {

@@ -27,7 +27,10 @@ fn memory_stays_bounded_when_old_versions_are_freed() {
                 }
             })
         });
-        assert!(peak < 4 * fresh && last.memory_bytes() < 2 * fresh, "a peak of {peak} for {fresh}");
+        assert!(
+            peak < 4 * fresh && last.memory_bytes() < 2 * fresh,
+            "a peak of {peak} for {fresh}"
+        );
         drop(last);
         assert_eq!(live_bytes(), before);
     });

@@ -36,17 +36,30 @@ fn cancel_at_each_report(kind: &Kind, call: impl Fn(&Options) -> Result<(), Erro
         assert_eq!(live_bytes(), before, "{kind:?}: a leak");
 
         let fractions = fractions.into_inner().unwrap();
-        assert!(fractions.is_sorted() && fractions.iter().all(|at| (0.0..=1.0).contains(at)), "{fractions:?}");
+        assert!(
+            fractions.is_sorted() && fractions.iter().all(|at| (0.0..=1.0).contains(at)),
+            "{fractions:?}"
+        );
         match result {
-            Err(Error::Cancelled) => assert_eq!(fractions.len(), last, "{kind:?}: a report after cancelling"),
-            Ok(()) => return assert!(last > 1 && fractions.len() < last, "{kind:?}: not cancelled at {fractions:?}"),
+            Err(Error::Cancelled) => {
+                assert_eq!(fractions.len(), last, "{kind:?}: a report after cancelling")
+            }
+            Ok(()) => {
+                return assert!(
+                    last > 1 && fractions.len() < last,
+                    "{kind:?}: not cancelled at {fractions:?}"
+                );
+            }
             Err(error) => panic!("{kind:?}: {error}"),
         }
     }
 }
 
 fn mixed_kinds() -> impl Iterator<Item = Kind> {
-    [kinds(2, 20_000), kinds(3, 5000)].concat().into_iter().filter(|kind| kind.layout == Layout::Mixed)
+    [kinds(2, 20_000), kinds(3, 5000)]
+        .concat()
+        .into_iter()
+        .filter(|kind| kind.layout == Layout::Mixed)
 }
 
 #[test]
@@ -66,8 +79,12 @@ fn a_join_and_many_windows_can_be_cancelled() {
             let (boxes, index) = (kind.boxes(), kind.index());
             let windows = &boxes[4 * kind.dims..][..500 * 2 * kind.dims];
             cancel_at_each_report(&kind, |options| kind.join(&boxes, options).map(drop));
-            cancel_at_each_report(&kind, |options| index.count_many(windows, options).map(drop));
-            cancel_at_each_report(&kind, |options| index.query_many(windows, options).map(drop));
+            cancel_at_each_report(&kind, |options| {
+                index.count_many(windows, options).map(drop)
+            });
+            cancel_at_each_report(&kind, |options| {
+                index.query_many(windows, options).map(drop)
+            });
         }
     });
 }
@@ -76,10 +93,13 @@ fn a_join_and_many_windows_can_be_cancelled() {
 fn a_filtered_build_and_an_update_can_be_cancelled() {
     alone(|| {
         for history in histories(2, 20_000).into_iter().step_by(3) {
-            let (kind, [built, edited]) = (&history.kind, history.versions(&history.kind.options()));
+            let (kind, [built, edited]) =
+                (&history.kind, history.versions(&history.kind.options()));
             let pairs = built.query(None).unwrap();
             cancel_at_each_report(kind, |options| history.build(options).map(drop));
-            cancel_at_each_report(kind, |options| history.apply(&built, &history.edits[0], options).map(drop));
+            cancel_at_each_report(kind, |options| {
+                history.apply(&built, &history.edits[0], options).map(drop)
+            });
             cancel_at_each_report(kind, |options| edited.compact(options).map(drop));
             assert!(built.query(None).unwrap() == pairs);
         }
@@ -98,10 +118,18 @@ fn a_watched_build_moves_forward_and_gives_the_same_index() {
             }
             ControlFlow::Continue(())
         };
-        let watched = kind.build(&kind.boxes(), &kind.options().progress(&progress)).unwrap();
-        assert!(watched.to_bytes().unwrap() == kind.index().to_bytes().unwrap(), "{kind:?}");
+        let watched = kind
+            .build(&kind.boxes(), &kind.options().progress(&progress))
+            .unwrap();
+        assert!(
+            watched.to_bytes().unwrap() == kind.index().to_bytes().unwrap(),
+            "{kind:?}"
+        );
         let fractions = fractions.into_inner().unwrap();
-        assert!(fractions.is_sorted() && fractions.first() < fractions.last(), "{kind:?}: {fractions:?}");
+        assert!(
+            fractions.is_sorted() && fractions.first() < fractions.last(),
+            "{kind:?}: {fractions:?}"
+        );
     }
 }
 
@@ -116,7 +144,13 @@ fn a_panic_in_the_callback_reaches_the_caller_with_the_workers_stopped() {
             thread::sleep(PAUSE);
             ControlFlow::Continue(())
         };
-        let build = || kind.build(&kind.boxes(), &kind.options().threads(3).progress(&progress)).map(drop);
+        let build = || {
+            kind.build(
+                &kind.boxes(),
+                &kind.options().threads(3).progress(&progress),
+            )
+            .map(drop)
+        };
         let panic = std::panic::catch_unwind(build).unwrap_err();
         assert_eq!(panic.downcast_ref(), Some(&"from the callback"), "{kind:?}");
     }

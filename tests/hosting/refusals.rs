@@ -67,12 +67,22 @@ fn in_a_query() {
                 let (mut visited, mut page) = (0, [Pair::default(); 3000]);
                 assert!(index.visit(window, counter(&mut visited))?.is_continue());
                 let filled = index.cursor(window)?.fill(&mut page)?;
-                Ok((visited, filled, page, index.count(window)?, index.query_boxes(Set::A, None)?))
+                Ok((
+                    visited,
+                    filled,
+                    page,
+                    index.count(window)?,
+                    index.query_boxes(Set::A, None)?,
+                ))
             });
             let options = kind.options().threads(1);
             let listing_errors = refuse_each(&kind, || {
                 let batch = index.query_many(&many, &options)?;
-                Ok((index.query(Some(&windows[3]))?, batch.pairs, index.count_many(&many, &options)?))
+                Ok((
+                    index.query(Some(&windows[3]))?,
+                    batch.pairs,
+                    index.count_many(&many, &options)?,
+                ))
             });
             assert!(errors + listing_errors > 0 || kind.sets == 2, "{kind:?}");
         }
@@ -103,13 +113,26 @@ fn under_rules_and_in_an_update() {
             let saved = [&built, &edited].map(|index| index.to_bytes().unwrap());
             if kind.strategy == Strategy::Auto {
                 assert!(refuse_each(kind, || history.build(&options)?.count(None)) > 0);
-                assert!(refuse_each(kind, || kind.join(&history.boxes, &history.options(&options))) > 0);
+                assert!(
+                    refuse_each(kind, || kind
+                        .join(&history.boxes, &history.options(&options)))
+                        > 0
+                );
             }
             assert!(refuse_each(kind, || history.edit(&built, &options)?.count(None)) > 0);
             assert!(refuse_each(kind, || edited.compact(&options)?.count(None)) > 0);
-            let summaries = || Ok((edited.query(None)?, edited.clusters(None)?, edited.partners(Set::A, 0)?));
+            let summaries = || {
+                Ok((
+                    edited.query(None)?,
+                    edited.clusters(None)?,
+                    edited.partners(Set::A, 0)?,
+                ))
+            };
             assert!(refuse_each(kind, summaries) > 0);
-            assert!([&built, &edited].map(|index| index.to_bytes().unwrap()) == saved, "{kind:?} changed");
+            assert!(
+                [&built, &edited].map(|index| index.to_bytes().unwrap()) == saved,
+                "{kind:?} changed"
+            );
         }
     });
 }

@@ -22,11 +22,23 @@ struct Functions {
     options_set_threads: unsafe extern "C" fn(Object, u32) -> i32,
     options_free: unsafe extern "C" fn(Object),
     build: unsafe extern "C" fn(Boxes, usize, u32, Object, *mut Object, Object) -> i32,
-    build_between: unsafe extern "C" fn(Boxes, usize, Boxes, usize, u32, Object, *mut Object, Object) -> i32,
+    build_between:
+        unsafe extern "C" fn(Boxes, usize, Boxes, usize, u32, Object, *mut Object, Object) -> i32,
     query: unsafe extern "C" fn(Object, Boxes, *mut Pair, usize, *mut usize) -> i32,
     free: unsafe extern "C" fn(Object),
     join: unsafe extern "C" fn(Boxes, usize, u32, Boxes, Object, Visitor, Object, Object) -> i32,
-    join_between: unsafe extern "C" fn(Boxes, usize, Boxes, usize, u32, Boxes, Object, Visitor, Object, Object) -> i32,
+    join_between: unsafe extern "C" fn(
+        Boxes,
+        usize,
+        Boxes,
+        usize,
+        u32,
+        Boxes,
+        Object,
+        Visitor,
+        Object,
+        Object,
+    ) -> i32,
     _library: Library,
 }
 
@@ -49,8 +61,12 @@ pub fn load(path: &Path) -> Result<()> {
             _library: library,
         })
     };
-    let functions = open().with_context(|| format!("cannot use {} as the baseline", path.display()))?;
-    ensure!(LOADED.set(functions).is_ok(), "a baseline is loaded already");
+    let functions =
+        open().with_context(|| format!("cannot use {} as the baseline", path.display()))?;
+    ensure!(
+        LOADED.set(functions).is_ok(),
+        "a baseline is loaded already"
+    );
     Ok(())
 }
 
@@ -82,18 +98,36 @@ pub struct BaselineIndex {
 
 /// Its default index, or `None` if no baseline is loaded.
 pub fn index(data: &Data) -> Result<Option<BaselineIndex>> {
-    let Some(functions) = LOADED.get() else { return Ok(None) };
-    let (a, a_count, dims, mut index) = (data.a.as_ptr(), count(&data.a, data), data.dims as u32, null_mut());
+    let Some(functions) = LOADED.get() else {
+        return Ok(None);
+    };
+    let (a, a_count, dims, mut index) = (
+        data.a.as_ptr(),
+        count(&data.a, data),
+        data.dims as u32,
+        null_mut(),
+    );
     // SAFETY: each set comes with its number of boxes.
     functions.call(|options| unsafe {
         match &data.b {
             None => (functions.build)(a, a_count, dims, options, &mut index, null_mut()),
-            Some(b) => {
-                (functions.build_between)(a, a_count, b.as_ptr(), count(b, data), dims, options, &mut index, null_mut())
-            }
+            Some(b) => (functions.build_between)(
+                a,
+                a_count,
+                b.as_ptr(),
+                count(b, data),
+                dims,
+                options,
+                &mut index,
+                null_mut(),
+            ),
         }
     })?;
-    Ok(Some(BaselineIndex { functions, index, dims: data.dims }))
+    Ok(Some(BaselineIndex {
+        functions,
+        index,
+        dims: data.dims,
+    }))
 }
 
 impl Contender for BaselineIndex {
@@ -101,7 +135,15 @@ impl Contender for BaselineIndex {
         assert_eq!(window.len(), 2 * self.dims);
         let mut written = 0;
         // SAFETY: the window has the index's dimension, and the buffer comes with its length.
-        unsafe { (self.functions.query)(self.index, window.as_ptr(), out.as_mut_ptr(), out.len(), &mut written) };
+        unsafe {
+            (self.functions.query)(
+                self.index,
+                window.as_ptr(),
+                out.as_mut_ptr(),
+                out.len(),
+                &mut written,
+            )
+        };
         written
     }
 }
@@ -115,20 +157,49 @@ impl Drop for BaselineIndex {
 
 /// Its one-shot join, which hands every pair to `keep`. False if no baseline is loaded.
 pub fn join<F: FnMut(&[Pair])>(data: &Data, mut keep: F) -> Result<bool> {
-    extern "C" fn visit<F: FnMut(&[Pair])>(pairs: *const Pair, count: usize, keep: Object) -> c_int {
+    extern "C" fn visit<F: FnMut(&[Pair])>(
+        pairs: *const Pair,
+        count: usize,
+        keep: Object,
+    ) -> c_int {
         // SAFETY: the library passes a batch with its length, and the context that it was given below.
         unsafe { (*keep.cast::<F>())(std::slice::from_raw_parts(pairs, count)) };
         0
     }
-    let Some(functions) = LOADED.get() else { return Ok(false) };
-    let (a, a_count, dims, keep) = (data.a.as_ptr(), count(&data.a, data), data.dims as u32, (&raw mut keep).cast());
+    let Some(functions) = LOADED.get() else {
+        return Ok(false);
+    };
+    let (a, a_count, dims, keep) = (
+        data.a.as_ptr(),
+        count(&data.a, data),
+        data.dims as u32,
+        (&raw mut keep).cast(),
+    );
     // SAFETY: each set comes with its number of boxes, and `keep` outlives the call.
     functions.call(|options| unsafe {
         match data.b.as_ref().map(|b| (b.as_ptr(), count(b, data))) {
-            None => (functions.join)(a, a_count, dims, null(), options, visit::<F>, keep, null_mut()),
-            Some((b, b_count)) => {
-                (functions.join_between)(a, a_count, b, b_count, dims, null(), options, visit::<F>, keep, null_mut())
-            }
+            None => (functions.join)(
+                a,
+                a_count,
+                dims,
+                null(),
+                options,
+                visit::<F>,
+                keep,
+                null_mut(),
+            ),
+            Some((b, b_count)) => (functions.join_between)(
+                a,
+                a_count,
+                b,
+                b_count,
+                dims,
+                null(),
+                options,
+                visit::<F>,
+                keep,
+                null_mut(),
+            ),
         }
     })?;
     Ok(true)

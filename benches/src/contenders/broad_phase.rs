@@ -8,10 +8,20 @@ use crate::data::Data;
 use crate::geometry::{Rect, meet, ordered, rects};
 
 /// The boxes of `set` that meet `window`, each with its id and in a crate's own form.
-fn hits<T, const D: usize>(set: &[f64], window: &[f64], convert: impl Fn(usize, &Rect<D>) -> T) -> Vec<T> {
+fn hits<T, const D: usize>(
+    set: &[f64],
+    window: &[f64],
+    convert: impl Fn(usize, &Rect<D>) -> T,
+) -> Vec<T> {
     let (boxes, window) = (rects::<D>(set), &rects(window)[0]);
     let mut hits = Vec::with_capacity(boxes.len());
-    hits.extend(boxes.iter().enumerate().filter(|(_, rect)| meet(rect, window)).map(|(id, rect)| convert(id, rect)));
+    hits.extend(
+        boxes
+            .iter()
+            .enumerate()
+            .filter(|(_, rect)| meet(rect, window))
+            .map(|(id, rect)| convert(id, rect)),
+    );
     hits
 }
 
@@ -19,9 +29,15 @@ fn hits<T, const D: usize>(set: &[f64], window: &[f64], convert: impl Fn(usize, 
 /// so both go into one tree here.
 pub fn broccoli(data: &Data, window: &[f64], out: &mut [Pair]) -> usize {
     let numbered_from = |first: usize| {
-        move |id, [low, high]: &Rect<2>| (broccoli::rect(low[0], high[0], low[1], high[1]), (first + id) as u32)
+        move |id, [low, high]: &Rect<2>| {
+            (
+                broccoli::rect(low[0], high[0], low[1], high[1]),
+                (first + id) as u32,
+            )
+        }
     };
-    let (mut boxes, a_count, mut written) = (hits(&data.a, window, numbered_from(0)), data.a.len() / 4, 0);
+    let (mut boxes, a_count, mut written) =
+        (hits(&data.a, window, numbered_from(0)), data.a.len() / 4, 0);
     let Some(b) = &data.b else {
         Tree::new(&mut boxes).find_colliding_pairs(|i, j| {
             out[written] = ordered(i.1, j.1);
@@ -32,7 +48,10 @@ pub fn broccoli(data: &Data, window: &[f64], out: &mut [Pair]) -> usize {
     boxes.extend(hits(b, window, numbered_from(a_count)));
     Tree::new(&mut boxes).find_colliding_pairs(|i, j| {
         let (Pair { first, second }, a_count) = (ordered(i.1, j.1), a_count as u32);
-        out[written] = Pair { first, second: second.wrapping_sub(a_count) };
+        out[written] = Pair {
+            first,
+            second: second.wrapping_sub(a_count),
+        };
         written += usize::from(first < a_count && a_count <= second);
     });
     written
@@ -65,7 +84,9 @@ macro_rules! parry_join {
             };
             let (a, mut workspace) = (tree(&data.a), BvhWorkspace::default());
             match &data.b {
-                None => a.traverse_bvtt_single_tree::<false>(&mut workspace, &mut |i, j| put(ordered(i, j))),
+                None => a.traverse_bvtt_single_tree::<false>(&mut workspace, &mut |i, j| {
+                    put(ordered(i, j))
+                }),
                 Some(b) => a
                     .leaf_pairs(&tree(b), |i, j| i.intersects(j))
                     .for_each(|(first, second)| put(Pair { first, second })),

@@ -20,7 +20,9 @@ impl<F: FnMut(&[f64], &mut [Pair]) -> usize> Contender for F {
 
 impl Contender for Index {
     fn query(&mut self, window: &[f64], out: &mut [Pair]) -> usize {
-        self.query_into(Some(window), out).expect("loads make valid windows").written
+        self.query_into(Some(window), out)
+            .expect("loads make valid windows")
+            .written
     }
 
     fn bytes(&self) -> Option<usize> {

@@ -12,11 +12,20 @@ use crate::geometry::{Item, Rect, overlap, rects};
 /// Finds the pairs among boxes that all meet `window`, and returns how many it wrote.
 pub trait Join<const D: usize>: Default {
     fn within(&mut self, items: &mut [Item<D>], window: &Rect<D>, out: &mut [Pair]) -> usize;
-    fn between(&mut self, a: &mut [Item<D>], b: &mut [Item<D>], window: &Rect<D>, out: &mut [Pair]) -> usize;
+    fn between(
+        &mut self,
+        a: &mut [Item<D>],
+        b: &mut [Item<D>],
+        window: &Rect<D>,
+        out: &mut [Pair],
+    ) -> usize;
 }
 
 fn pack<'a, T: Tree<'a, D>, const D: usize>(data: &'a Data) -> (T, Option<T>) {
-    (T::pack(rects(&data.a)), data.b.as_deref().map(|b| T::pack(rects(b))))
+    (
+        T::pack(rects(&data.a)),
+        data.b.as_deref().map(|b| T::pack(rects(b))),
+    )
 }
 
 /// A search, then a join of the boxes found.
@@ -27,7 +36,10 @@ pub struct Filter<T, J, const D: usize> {
 
 impl<'a, T: Tree<'a, D>, J: Join<D>, const D: usize> Filter<T, J, D> {
     pub fn new(data: &'a Data) -> Self {
-        Self { trees: pack(data), join: J::default() }
+        Self {
+            trees: pack(data),
+            join: J::default(),
+        }
     }
 }
 
@@ -36,7 +48,9 @@ impl<'a, T: Tree<'a, D>, J: Join<D>, const D: usize> Contender for Filter<T, J, 
         let window = &rects(window)[0];
         match &mut self.trees {
             (a, None) => self.join.within(a.search(window), window, out),
-            (a, Some(b)) => self.join.between(a.search(window), b.search(window), window, out),
+            (a, Some(b)) => self
+                .join
+                .between(a.search(window), b.search(window), window, out),
         }
     }
 }
@@ -49,7 +63,10 @@ pub struct Probe<T, const D: usize> {
 
 impl<'a, T: Tree<'a, D>, const D: usize> Probe<T, D> {
     pub fn new(data: &'a Data) -> Self {
-        Self { trees: pack(data), hits: Vec::new() }
+        Self {
+            trees: pack(data),
+            hits: Vec::new(),
+        }
     }
 }
 
@@ -64,7 +81,10 @@ impl<'a, T: Tree<'a, D>, const D: usize> Contender for Probe<T, D> {
         let mut written = 0;
         for hit in &self.hits {
             for partner in partners.search(&overlap(&hit.rect, window)) {
-                out[written] = Pair { first: hit.id, second: partner.id };
+                out[written] = Pair {
+                    first: hit.id,
+                    second: partner.id,
+                };
                 written += usize::from(two_sets | (hit.id < partner.id));
             }
         }

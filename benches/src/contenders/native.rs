@@ -17,11 +17,21 @@ type Query = unsafe extern "C" fn(*mut c_void, *const f64, *mut Pair, usize) -> 
 
 unsafe extern "C" {
     safe fn peer_boost_version() -> *const c_char;
-    fn peer_boost_pack(boxes: *const f64, tags: *const Pair, count: usize, dims: usize) -> *mut c_void;
+    fn peer_boost_pack(
+        boxes: *const f64,
+        tags: *const Pair,
+        count: usize,
+        dims: usize,
+    ) -> *mut c_void;
     fn peer_boost_pack_rstar(boxes: *const f64, count: usize) -> *mut c_void;
     fn peer_boost_move(tree: *mut c_void, id: u32, from: *const f64, to: *const f64);
     fn peer_boost_items(tree: *mut c_void, window: *const f64, found: *mut *mut c_void) -> usize;
-    fn peer_boost_tags(tree: *mut c_void, window: *const f64, pairs: *mut Pair, capacity: usize) -> usize;
+    fn peer_boost_tags(
+        tree: *mut c_void,
+        window: *const f64,
+        pairs: *mut Pair,
+        capacity: usize,
+    ) -> usize;
     fn peer_boost_free(tree: *mut c_void);
 
     safe fn peer_cgal_version() -> *const c_char;
@@ -38,12 +48,22 @@ unsafe extern "C" {
 
     safe fn peer_geos_version() -> *const c_char;
     fn peer_geos_pack(boxes: *const f64, count: usize) -> *mut c_void;
-    fn peer_geos_query(tree: *mut c_void, window: *const f64, pairs: *mut Pair, capacity: usize) -> usize;
+    fn peer_geos_query(
+        tree: *mut c_void,
+        window: *const f64,
+        pairs: *mut Pair,
+        capacity: usize,
+    ) -> usize;
     fn peer_geos_free(tree: *mut c_void);
 
     safe fn peer_spatialindex_version() -> *const c_char;
     fn peer_spatialindex_pack(boxes: *const f64, count: usize, dims: usize) -> *mut c_void;
-    fn peer_spatialindex_query(tree: *mut c_void, window: *const f64, pairs: *mut Pair, capacity: usize) -> usize;
+    fn peer_spatialindex_query(
+        tree: *mut c_void,
+        window: *const f64,
+        pairs: *mut Pair,
+        capacity: usize,
+    ) -> usize;
     fn peer_spatialindex_free(tree: *mut c_void);
 }
 
@@ -55,8 +75,14 @@ pub fn versions() -> String {
         ("libspatialindex", peer_spatialindex_version()),
     ];
     // SAFETY: each version is a string literal.
-    let text = |version| unsafe { CStr::from_ptr(version) }.to_string_lossy().replace('_', ".");
-    peers.map(|(name, version)| format!("{name} {}", text(version))).join(", ")
+    let text = |version| {
+        unsafe { CStr::from_ptr(version) }
+            .to_string_lossy()
+            .replace('_', ".")
+    };
+    peers
+        .map(|(name, version)| format!("{name} {}", text(version)))
+        .join(", ")
 }
 
 /// Owns a C++ object.
@@ -76,8 +102,18 @@ impl Drop for Handle {
 fn pack_boost<const D: usize>(boxes: &[Rect<D>], tags: Option<&[Pair]>) -> Handle {
     assert!((D == 2 || D == 3) && tags.is_none_or(|tags| tags.len() == boxes.len()));
     // SAFETY: the lengths were checked, and the tree copies what it reads.
-    let object = unsafe { peer_boost_pack(boxes.as_ptr().cast(), tags.map_or(null(), <[_]>::as_ptr), boxes.len(), D) };
-    Handle { object, free: peer_boost_free }
+    let object = unsafe {
+        peer_boost_pack(
+            boxes.as_ptr().cast(),
+            tags.map_or(null(), <[_]>::as_ptr),
+            boxes.len(),
+            D,
+        )
+    };
+    Handle {
+        object,
+        free: peer_boost_free,
+    }
 }
 
 pub struct BoostTree<const D: usize>(Handle);
@@ -87,7 +123,10 @@ impl BoostTree<2> {
     pub fn pack_rstar(boxes: &[Rect<2>]) -> Self {
         // SAFETY: the pointer comes with its slice's length, and the tree copies what it reads.
         let object = unsafe { peer_boost_pack_rstar(boxes.as_ptr().cast(), boxes.len()) };
-        Self(Handle { object, free: peer_boost_free })
+        Self(Handle {
+            object,
+            free: peer_boost_free,
+        })
     }
 
     /// Removes a box and inserts it elsewhere.
@@ -118,13 +157,28 @@ impl<const D: usize> Tree<'_, D> for BoostTree<D> {
 pub struct Cgal;
 
 impl Cgal {
-    fn join<const D: usize>(a: &mut [Item<D>], b: Option<&mut [Item<D>]>, out: &mut [Pair]) -> usize {
+    fn join<const D: usize>(
+        a: &mut [Item<D>],
+        b: Option<&mut [Item<D>]>,
+        out: &mut [Pair],
+    ) -> usize {
         const { assert!(D == 2 || D == 3) };
         let (b, b_count) = b.map_or((null_mut(), 0), |b| (b.as_mut_ptr().cast(), b.len()));
         // The size below which CGAL scans. Its default of 10 takes up to three times as long on the real sets.
         let cutoff = ((a.len() + b_count) / 128).clamp(40, 1000);
         // SAFETY: each pointer comes with its slice's length.
-        unsafe { peer_cgal_join(a.as_mut_ptr().cast(), a.len(), b, b_count, D, cutoff, out.as_mut_ptr(), out.len()) }
+        unsafe {
+            peer_cgal_join(
+                a.as_mut_ptr().cast(),
+                a.len(),
+                b,
+                b_count,
+                D,
+                cutoff,
+                out.as_mut_ptr(),
+                out.len(),
+            )
+        }
     }
 }
 
@@ -133,7 +187,13 @@ impl<const D: usize> Join<D> for Cgal {
         Self::join(items, None, out)
     }
 
-    fn between(&mut self, a: &mut [Item<D>], b: &mut [Item<D>], _: &Rect<D>, out: &mut [Pair]) -> usize {
+    fn between(
+        &mut self,
+        a: &mut [Item<D>],
+        b: &mut [Item<D>],
+        _: &Rect<D>,
+        out: &mut [Pair],
+    ) -> usize {
         Self::join(a, Some(b), out)
     }
 }
@@ -148,7 +208,12 @@ pub struct Peer<'a> {
 
 impl<'a> Peer<'a> {
     fn new(handle: Handle, query: Query, dims: usize) -> Self {
-        Self { handle, query, dims, data: PhantomData }
+        Self {
+            handle,
+            query,
+            dims,
+            data: PhantomData,
+        }
     }
 
     pub fn stored_in_boost<const D: usize>(data: &Data) -> Self {
@@ -159,13 +224,27 @@ impl<'a> Peer<'a> {
     pub fn geos(boxes: &'a [Rect<2>]) -> Self {
         // SAFETY: the boxes outlive the tree, which points into them.
         let object = unsafe { peer_geos_pack(boxes.as_ptr().cast(), boxes.len()) };
-        Self::new(Handle { object, free: peer_geos_free }, peer_geos_query, 2)
+        Self::new(
+            Handle {
+                object,
+                free: peer_geos_free,
+            },
+            peer_geos_query,
+            2,
+        )
     }
 
     pub fn spatialindex<const D: usize>(boxes: &[Rect<D>]) -> Self {
         // SAFETY: the pointer comes with its slice's length, and the tree copies what it reads.
         let object = unsafe { peer_spatialindex_pack(boxes.as_ptr().cast(), boxes.len(), D) };
-        Self::new(Handle { object, free: peer_spatialindex_free }, peer_spatialindex_query, D)
+        Self::new(
+            Handle {
+                object,
+                free: peer_spatialindex_free,
+            },
+            peer_spatialindex_query,
+            D,
+        )
     }
 }
 
@@ -173,6 +252,13 @@ impl Contender for Peer<'_> {
     fn query(&mut self, window: &[f64], out: &mut [Pair]) -> usize {
         assert_eq!(window.len(), 2 * self.dims);
         // SAFETY: `query` belongs to the handle's type, and the window has its dimension.
-        unsafe { (self.query)(self.handle.object, window.as_ptr(), out.as_mut_ptr(), out.len()) }
+        unsafe {
+            (self.query)(
+                self.handle.object,
+                window.as_ptr(),
+                out.as_mut_ptr(),
+                out.len(),
+            )
+        }
     }
 }

@@ -18,7 +18,13 @@ pub fn overlaps<const D: usize>(data: &Data) -> (Vec<Rect<D>>, Vec<Pair>) {
     pairs.truncate(count);
     pairs.shrink_to_fit();
     let (a, b) = (rects(&data.a), rects(data.b.as_ref().unwrap_or(&data.a)));
-    (pairs.iter().map(|pair| overlap(&a[pair.first as usize], &b[pair.second as usize])).collect(), pairs)
+    (
+        pairs
+            .iter()
+            .map(|pair| overlap(&a[pair.first as usize], &b[pair.second as usize]))
+            .collect(),
+        pairs,
+    )
 }
 
 pub struct Stored<const D: usize> {
@@ -29,7 +35,10 @@ pub struct Stored<const D: usize> {
 impl<const D: usize> Stored<D> {
     pub fn new(data: &Data) -> Self {
         let (boxes, pairs) = overlaps(data);
-        Self { tree: Hilbert::pack(boxes.into_iter()), pairs }
+        Self {
+            tree: Hilbert::pack(boxes.into_iter()),
+            pairs,
+        }
     }
 }
 

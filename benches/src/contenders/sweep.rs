@@ -36,18 +36,35 @@ impl<const D: usize> Layout<D> {
     fn choose(a: &[Item<D>], b: &[Item<D>], window: &Rect<D>) -> Self {
         let count = a.len() + b.len();
         let step = count.div_ceil(SAMPLE.max(count / 64));
-        let sample = a.iter().step_by(step).chain(b.iter().step_by(step)).map(|item| overlap(&item.rect, window));
+        let sample = a
+            .iter()
+            .step_by(step)
+            .chain(b.iter().step_by(step))
+            .map(|item| overlap(&item.rect, window));
         let [low, high] = hull(sample.clone());
-        let sums = sample.fold([0.0; D], |sums, part| from_fn(|axis| sums[axis] + (part[1][axis] - part[0][axis])));
+        let sums = sample.fold([0.0; D], |sums, part| {
+            from_fn(|axis| sums[axis] + (part[1][axis] - part[0][axis]))
+        });
         let room: [f64; D] = from_fn(|axis| {
             let span = high[axis] - low[axis];
-            if span > 0.0 { span / sums[axis] * count.div_ceil(step) as f64 } else { 0.0 }
+            if span > 0.0 {
+                span / sums[axis] * count.div_ceil(step) as f64
+            } else {
+                0.0
+            }
         });
         let mut axes = from_fn(|axis| axis);
         axes.sort_unstable_by(|&i, &j| room[j].total_cmp(&room[i]));
         let across = axes[1];
-        let stripes = ((room[across] / EXTENTS_PER_STRIPE) as usize).min(count / BOXES_PER_STRIPE).max(1);
-        Self { axes, stripes, origin: low[across], scale: stripes as f64 / (high[across] - low[across]) }
+        let stripes = ((room[across] / EXTENTS_PER_STRIPE) as usize)
+            .min(count / BOXES_PER_STRIPE)
+            .max(1);
+        Self {
+            axes,
+            stripes,
+            origin: low[across],
+            scale: stripes as f64 / (high[across] - low[across]),
+        }
     }
 
     fn stripes_of(&self, item: &Item<D>) -> std::ops::Range<usize> {
@@ -71,7 +88,9 @@ impl<const D: usize> Stripes<D> {
         self.ends.clear();
         self.ends.resize(layout.stripes, 0);
         for item in items {
-            self.ends[layout.stripes_of(item)].iter_mut().for_each(|count| *count += 1);
+            self.ends[layout.stripes_of(item)]
+                .iter_mut()
+                .for_each(|count| *count += 1);
         }
         let mut total = 0;
         for end in &mut self.ends {
@@ -81,8 +100,11 @@ impl<const D: usize> Stripes<D> {
             self.items.resize(total, items[0]);
         }
         for item in items {
-            let mut copy =
-                Item { rect: item.rect.map(|side| layout.axes.map(|axis| side[axis])), id: item.id, mark: 1 };
+            let mut copy = Item {
+                rect: item.rect.map(|side| layout.axes.map(|axis| side[axis])),
+                id: item.id,
+                mark: 1,
+            };
             for end in &mut self.ends[layout.stripes_of(item)] {
                 self.items[*end] = copy;
                 *end += 1;
@@ -92,9 +114,17 @@ impl<const D: usize> Stripes<D> {
     }
 
     fn sorted(&mut self, stripe: usize) -> &[Item<D>] {
-        let start = if stripe == 0 { 0 } else { self.ends[stripe - 1] };
+        let start = if stripe == 0 {
+            0
+        } else {
+            self.ends[stripe - 1]
+        };
         let items = &mut self.items[start..self.ends[stripe]];
-        items.sort_unstable_by(|a, b| a.rect[0][0].partial_cmp(&b.rect[0][0]).unwrap_or(std::cmp::Ordering::Equal));
+        items.sort_unstable_by(|a, b| {
+            a.rect[0][0]
+                .partial_cmp(&b.rect[0][0])
+                .unwrap_or(std::cmp::Ordering::Equal)
+        });
         items
     }
 }
@@ -109,7 +139,9 @@ fn scan<const D: usize>(
 ) -> usize {
     let [low, high] = item.rect;
     for other in later.iter().take_while(|other| other.rect[0][0] <= high[0]) {
-        let meets = (1..D).fold(true, |all, t| all & (other.rect[0][t] <= high[t]) & (low[t] <= other.rect[1][t]));
+        let meets = (1..D).fold(true, |all, t| {
+            all & (other.rect[0][t] <= high[t]) & (low[t] <= other.rect[1][t])
+        });
         out[written] = pair(item.id, other.id);
         written += (u32::from(meets) & (item.mark | other.mark)) as usize;
     }
@@ -139,11 +171,20 @@ impl<const D: usize> Join<D> for Sweep<D> {
         written
     }
 
-    fn between(&mut self, a: &mut [Item<D>], b: &mut [Item<D>], window: &Rect<D>, out: &mut [Pair]) -> usize {
+    fn between(
+        &mut self,
+        a: &mut [Item<D>],
+        b: &mut [Item<D>],
+        window: &Rect<D>,
+        out: &mut [Pair],
+    ) -> usize {
         let mut written = 0;
         if a.len() * b.len() <= FEW * FEW / 2 {
             for (i, j) in a.iter().flat_map(|i| b.iter().map(move |j| (i, j))) {
-                out[written] = Pair { first: i.id, second: j.id };
+                out[written] = Pair {
+                    first: i.id,
+                    second: j.id,
+                };
                 written += usize::from(meet(&i.rect, &j.rect));
             }
             return written;

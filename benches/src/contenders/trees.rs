@@ -2,7 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use packed_spatial_index::{Box2D, Box3D, Index2DBuilder, Index3DBuilder, SearchWorkspace, SimdIndex2D, SimdIndex3D};
+use packed_spatial_index::{
+    Box2D, Box3D, Index2DBuilder, Index3DBuilder, SearchWorkspace, SimdIndex2D, SimdIndex3D,
+};
 
 use crate::geometry::{Item, Rect, meet};
 
@@ -43,7 +45,10 @@ impl<const D: usize> Hilbert<D> {
             boxes.for_each(|rect| builder.add(space(&rect)));
             builder.finish_simd().map(Packed::Space)
         };
-        Self { index: index.expect("data sets hold valid boxes"), workspace: SearchWorkspace::new() }
+        Self {
+            index: index.expect("data sets hold valid boxes"),
+            workspace: SearchWorkspace::new(),
+        }
     }
 
     pub fn ids(&mut self, window: &Rect<D>) -> &[usize] {
@@ -53,7 +58,11 @@ impl<const D: usize> Hilbert<D> {
         }
     }
 
-    pub fn visit(&self, window: &Rect<D>, visit: impl FnMut(usize) -> ControlFlow<()>) -> ControlFlow<()> {
+    pub fn visit(
+        &self,
+        window: &Rect<D>,
+        visit: impl FnMut(usize) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
         match &self.index {
             Packed::Plane(index) => index.visit(plane(window), visit),
             Packed::Space(index) => index.visit(space(window), visit),
@@ -77,12 +86,21 @@ pub struct CrateTree<'a, const D: usize> {
 
 impl<'a, const D: usize> Tree<'a, D> for CrateTree<'a, D> {
     fn pack(boxes: &'a [Rect<D>]) -> Self {
-        Self { tree: Hilbert::pack(boxes.iter().copied()), boxes, hits: Vec::new() }
+        Self {
+            tree: Hilbert::pack(boxes.iter().copied()),
+            boxes,
+            hits: Vec::new(),
+        }
     }
 
     fn search(&mut self, window: &Rect<D>) -> &mut [Item<D>] {
         self.hits.clear();
-        self.hits.extend(self.tree.ids(window).iter().map(|&id| Item::new(self.boxes[id], id)));
+        self.hits.extend(
+            self.tree
+                .ids(window)
+                .iter()
+                .map(|&id| Item::new(self.boxes[id], id)),
+        );
         &mut self.hits
     }
 }
@@ -95,13 +113,21 @@ pub struct Scan<'a, const D: usize> {
 
 impl<'a, const D: usize> Tree<'a, D> for Scan<'a, D> {
     fn pack(boxes: &'a [Rect<D>]) -> Self {
-        Self { boxes, hits: Vec::new() }
+        Self {
+            boxes,
+            hits: Vec::new(),
+        }
     }
 
     fn search(&mut self, window: &Rect<D>) -> &mut [Item<D>] {
         self.hits.clear();
-        let found = self.boxes.iter().enumerate().filter(|(_, rect)| meet(rect, window));
-        self.hits.extend(found.map(|(id, &rect)| Item::new(rect, id)));
+        let found = self
+            .boxes
+            .iter()
+            .enumerate()
+            .filter(|(_, rect)| meet(rect, window));
+        self.hits
+            .extend(found.map(|(id, &rect)| Item::new(rect, id)));
         &mut self.hits
     }
 }

@@ -18,7 +18,10 @@ fn random<const D: usize>(count: usize, mut one: impl FnMut(&mut Rng) -> Rect<D>
 /// A box with its low corner in the unit cube, and extents that average `size`.
 fn somewhere<const D: usize>(rng: &mut Rng, size: [f64; D]) -> Rect<D> {
     let low: [f64; D] = from_fn(|_| rng.f64());
-    [low, from_fn(|axis| low[axis] + size[axis] * (0.5 + rng.f64()))]
+    [
+        low,
+        from_fn(|axis| low[axis] + size[axis] * (0.5 + rng.f64())),
+    ]
 }
 
 /// The extent at which each of `count` boxes in the unit cube meets about `partners` others.
@@ -34,8 +37,15 @@ fn crossing(count: usize, places: impl Iterator<Item = f64> + Clone) -> Data {
     let upright = places.clone().map(|x| [[x, -1.0], [x + 0.25, bars as f64]]);
     let mut boxes: Vec<_> = level.chain(upright).collect();
     Rng::with_seed(8).shuffle(&mut boxes);
-    let gaps = places.clone().zip(places.skip(1)).map(|(left, right)| [left + 0.25, right]).collect();
-    Data { gaps, ..Data::new(boxes) }
+    let gaps = places
+        .clone()
+        .zip(places.skip(1))
+        .map(|(left, right)| [left + 0.25, right])
+        .collect();
+    Data {
+        gaps,
+        ..Data::new(boxes)
+    }
 }
 
 /// Level and upright thin bars that all cross.
@@ -45,7 +55,10 @@ pub fn wires(count: usize) -> Data {
 
 /// The same with the uprights only at the two ends.
 pub fn combs(count: usize) -> Data {
-    let mut data = crossing(count, (0..count / 2).map(|i| (if i < count / 4 { i } else { i + count }) as f64));
+    let mut data = crossing(
+        count,
+        (0..count / 2).map(|i| (if i < count / 4 { i } else { i + count }) as f64),
+    );
     data.gaps.retain(|[left, right]| right - left > 1.0);
     data
 }
@@ -55,9 +68,17 @@ pub fn rods(count: usize) -> Data {
     let flat = wires(count);
     let mut rng = Rng::with_seed(9);
     let depth = count as f64 / 4.0;
-    let deepen = |&[low, high]: &Rect<2>| [[low[0], low[1], -depth * rng.f64()], [high[0], high[1], depth * rng.f64()]];
+    let deepen = |&[low, high]: &Rect<2>| {
+        [
+            [low[0], low[1], -depth * rng.f64()],
+            [high[0], high[1], depth * rng.f64()],
+        ]
+    };
     let deep = Data::new(rects(&flat.a).iter().map(deepen));
-    Data { gaps: flat.gaps, ..deep }
+    Data {
+        gaps: flat.gaps,
+        ..deep
+    }
 }
 
 /// Boxes spread evenly, each of which meets about `partners` others.
@@ -67,7 +88,9 @@ pub fn uniform<const D: usize>(count: usize, partners: f64) -> Data {
 
 /// Boxes between two random points: nearly half of all pairs meet.
 pub fn heap(count: usize) -> Data {
-    random::<2>(count, |rng| hull([(); 2].map(|()| [from_fn(|_| rng.f64()); 2])))
+    random::<2>(count, |rng| {
+        hull([(); 2].map(|()| [from_fn(|_| rng.f64()); 2]))
+    })
 }
 
 /// Each box holds the next.
@@ -83,7 +106,11 @@ pub fn staircase(count: usize, reach: usize) -> Data {
 /// Large squares down a diagonal, each of which meets the half of all that lie nearest.
 pub fn stairs(count: usize) -> Data {
     let half = (count / 2) as f64;
-    Data::new((0..count).map(|i| i as f64).map(|i| [[i, -i], [i + half, half - i]]))
+    Data::new(
+        (0..count)
+            .map(|i| i as f64)
+            .map(|i| [[i, -i], [i + half, half - i]]),
+    )
 }
 
 /// Long level bars that each overlap a few others lengthwise.
@@ -107,7 +134,8 @@ pub fn scales(count: usize) -> Data {
     random::<2>(count, |rng| {
         let cluster = rng.usize(..CLUSTERS);
         let (corner, width) = (2.0 * cluster as f64, 0.1_f64.powi(cluster as i32));
-        somewhere(rng, extent_for(count / CLUSTERS, 3.0)).map(|side| side.map(|x| corner + width * x))
+        somewhere(rng, extent_for(count / CLUSTERS, 3.0))
+            .map(|side| side.map(|x| corner + width * x))
     })
 }
 
@@ -121,7 +149,13 @@ pub fn five_squares(count: usize) -> Data {
 
 /// Where a box or window of [`five_squares`] lies once each square is a town of `width` degrees somewhere on the globe.
 pub fn in_town(sides: &[f64], width: f64) -> Rect<2> {
-    const TOWNS: [[f64; 2]; 5] = [[-157.8, 21.3], [-58.4, -34.6], [12.5, 41.9], [79.9, 6.9], [153.0, -27.5]];
+    const TOWNS: [[f64; 2]; 5] = [
+        [-157.8, 21.3],
+        [-58.4, -34.6],
+        [12.5, 41.9],
+        [79.9, 6.9],
+        [153.0, -27.5],
+    ];
     let square = sides[0].midpoint(sides[2]).floor().clamp(0.0, 4.0);
     let [left, bottom] = TOWNS[square as usize];
     rects(sides)[0].map(|[x, y]| [left + width * (x - square), bottom + width * y])
@@ -130,7 +164,9 @@ pub fn in_town(sides: &[f64], width: f64) -> Rect<2> {
 /// Sparse boxes in this many villages across the globe, each a thousandth of a degree wide.
 pub fn villages(count: usize, villages: usize) -> Data {
     let mut rng = Rng::with_seed(10);
-    let corners: Vec<_> = (0..villages).map(|_| [360.0, 180.0].map(|span| span * (rng.f64() - 0.5))).collect();
+    let corners: Vec<_> = (0..villages)
+        .map(|_| [360.0, 180.0].map(|span| span * (rng.f64() - 0.5)))
+        .collect();
     random::<2>(count, |rng| {
         let corner = corners[rng.usize(..villages)];
         somewhere::<2>(rng, extent_for(count / villages, 3.0))
@@ -172,7 +208,12 @@ pub fn points(count: usize, copies: usize) -> Data {
 /// Small boxes under `giants` boxes that each cover much of the data.
 pub fn giants(count: usize, giants: usize) -> Data {
     let mut data = uniform::<2>(count, 1.0);
-    data.a.extend(random(giants, |rng| somewhere(rng, [0.8; 2]).map(|side| side.map(|x| x - 0.4))).a);
+    data.a.extend(
+        random(giants, |rng| {
+            somewhere(rng, [0.8; 2]).map(|side| side.map(|x| x - 0.4))
+        })
+        .a,
+    );
     data
 }
 
@@ -188,7 +229,10 @@ pub fn tiled(data: &Data, copies: usize) -> Data {
     let boxes = rects::<2>(&data.a);
     let [low, high] = hull(boxes.iter().copied());
     Data::new((0..copies).flat_map(|copy| {
-        let shift: [f64; 2] = from_fn(|axis| 1.01 * (high[axis] - low[axis]) * [copy / 2, copy % 2][axis] as f64);
-        boxes.iter().map(move |rect| rect.map(|side| [side[0] + shift[0], side[1] + shift[1]]))
+        let shift: [f64; 2] =
+            from_fn(|axis| 1.01 * (high[axis] - low[axis]) * [copy / 2, copy % 2][axis] as f64);
+        boxes
+            .iter()
+            .map(move |rect| rect.map(|side| [side[0] + shift[0], side[1] + shift[1]]))
     }))
 }

@@ -53,12 +53,21 @@ pub fn routes(count: usize) -> Data {
     let mut rng = Rng::with_seed(5);
     let regions: [Vec<[f64; 2]>; 8] = from_fn(|_| {
         let corner = [300.0 * rng.f64() - 180.0, 100.0 * rng.f64() - 50.0];
-        (0..AIRPORTS).map(|_| [corner[0] + 60.0 * rng.f64(), corner[1] + 30.0 * rng.f64()]).collect()
+        (0..AIRPORTS)
+            .map(|_| [corner[0] + 60.0 * rng.f64(), corner[1] + 30.0 * rng.f64()])
+            .collect()
     });
     Data::new((0..count).map(|_| {
         let home = rng.usize(..regions.len());
-        let away = if rng.u8(..10) == 0 { rng.usize(..regions.len()) } else { home };
-        around([home, away].map(|region| regions[region][(AIRPORTS as f64 * rng.f64().powi(3)) as usize]))
+        let away = if rng.u8(..10) == 0 {
+            rng.usize(..regions.len())
+        } else {
+            home
+        };
+        around(
+            [home, away]
+                .map(|region| regions[region][(AIRPORTS as f64 * rng.f64().powi(3)) as usize]),
+        )
     }))
 }
 
@@ -67,20 +76,30 @@ pub fn mesh(count: usize) -> Data {
     let across = (count / 8).isqrt();
     let along = count / 2 / across;
     let vertex = |(i, j): (usize, usize)| {
-        let (u, v) = (TAU * (i % along) as f64 / along as f64, TAU * (j % across) as f64 / across as f64 - PI);
+        let (u, v) = (
+            TAU * (i % along) as f64 / along as f64,
+            TAU * (j % across) as f64 / across as f64 - PI,
+        );
         let tube = 1.0 + 0.3 * (7.0 * u).sin() * (3.0 * v).cos();
         let radius = 4.0 + tube * v.cos();
-        [radius * u.cos(), radius * u.sin(), tube * v.sin() + (2.0 * u).sin()]
+        [
+            radius * u.cos(),
+            radius * u.sin(),
+            tube * v.sin() + (2.0 * u).sin(),
+        ]
     };
     let cells = (0..along).flat_map(|i| (0..across).map(move |j| (i, j)));
-    let triangles = cells.flat_map(|(i, j)| [(i + 1, j), (i, j + 1)].map(|apex| [(i, j), apex, (i + 1, j + 1)]));
+    let triangles = cells
+        .flat_map(|(i, j)| [(i + 1, j), (i, j + 1)].map(|apex| [(i, j), apex, (i + 1, j + 1)]));
     Data::new(triangles.map(|corners| around(corners.map(vertex))))
 }
 
 /// Wide ranges of three traits, on a coarse scale.
 pub fn ranges(count: usize) -> Data {
     let mut rng = Rng::with_seed(6);
-    Data::new::<3>((0..count).map(|_| around([(); 2].map(|()| from_fn(|_| f64::from(rng.u8(..30)))))))
+    Data::new::<3>(
+        (0..count).map(|_| around([(); 2].map(|()| from_fn(|_| f64::from(rng.u8(..30)))))),
+    )
 }
 
 /// What a detector finds in `pictures` pictures of 1920 by 1080 pixels, and each box's picture. It finds most objects
@@ -95,5 +114,10 @@ pub fn detections(pictures: u32, each: usize) -> (Data, Vec<u32>) {
         }
         boxes.push(object.map(|side| side.map(|pixel| f64::from(pixel + rng.u32(..12)))));
     }
-    (Data::new(boxes), (0..pictures).flat_map(|picture| std::iter::repeat_n(picture, each)).collect())
+    (
+        Data::new(boxes),
+        (0..pictures)
+            .flat_map(|picture| std::iter::repeat_n(picture, each))
+            .collect(),
+    )
 }

@@ -21,15 +21,27 @@ impl Data {
     }
 
     pub fn flat(dims: usize, a: Vec<f64>) -> Self {
-        Self { name: String::new(), dims, a, b: None, gaps: Vec::new() }
+        Self {
+            name: String::new(),
+            dims,
+            a,
+            b: None,
+            gaps: Vec::new(),
+        }
     }
 
     pub fn named(self, name: &str) -> Self {
-        Self { name: name.to_owned(), ..self }
+        Self {
+            name: name.to_owned(),
+            ..self
+        }
     }
 
     pub fn against(self, other: Self) -> Self {
-        Self { b: Some(other.a), ..self }
+        Self {
+            b: Some(other.a),
+            ..self
+        }
     }
 
     pub fn sets(&self) -> impl Iterator<Item = &[f64]> {

@@ -43,7 +43,12 @@ pub struct Source {
 
 impl Source {
     pub(super) fn new(name: &str, role: Role, make: impl Fn() -> Result<Data> + 'static) -> Self {
-        Self { name: name.to_owned(), role, make: Box::new(make), made: OnceCell::new() }
+        Self {
+            name: name.to_owned(),
+            role,
+            make: Box::new(make),
+            made: OnceCell::new(),
+        }
     }
 
     pub fn load(&self) -> Result<&Data> {

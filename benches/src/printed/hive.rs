@@ -37,9 +37,13 @@ struct Layer {
 
 impl Layer {
     fn alive(&self, block: u32, x: u32) -> impl DoubleEndedIterator<Item = &Entry> {
-        let start = block.checked_sub(1).map_or(0, |before| self.blocks[before as usize].1);
+        let start = block
+            .checked_sub(1)
+            .map_or(0, |before| self.blocks[before as usize].1);
         let entries = &self.entries[start as usize..self.blocks[block as usize].1 as usize];
-        entries.iter().filter(move |entry| (entry.span.from <= x) & (x < entry.span.to))
+        entries
+            .iter()
+            .filter(move |entry| (entry.span.from <= x) & (x < entry.span.to))
     }
 }
 
@@ -59,7 +63,9 @@ struct Sweep {
 
 impl Sweep {
     fn run(entries: &[Entry]) -> Self {
-        let ends = (0..).zip(entries).flat_map(|(at, entry)| [(entry.span.from, at), (entry.span.to, at)]);
+        let ends = (0..)
+            .zip(entries)
+            .flat_map(|(at, entry)| [(entry.span.from, at), (entry.span.to, at)]);
         let mut events: Vec<(u32, u32)> = ends.filter(|&(x, _)| x < u32::MAX).collect();
         events.sort_unstable();
         let mut sweep = Self::default();
@@ -68,7 +74,11 @@ impl Sweep {
             let x = events[0].0;
             let mut touched = Vec::new();
             for entry in events.iter().map(|&(_, at)| entries[at as usize]) {
-                let (&key, block) = sweep.open.range_mut(..=entry.key).next_back().expect("a block has the key 0");
+                let (&key, block) = sweep
+                    .open
+                    .range_mut(..=entry.key)
+                    .next_back()
+                    .expect("a block has the key 0");
                 if entry.span.from == x {
                     block.members.push(entry);
                     block.alive += 1;
@@ -77,7 +87,9 @@ impl Sweep {
                 }
                 touched.push(key);
             }
-            touched.into_iter().for_each(|key| sweep.renew_if_due(key, x));
+            touched
+                .into_iter()
+                .for_each(|key| sweep.renew_if_due(key, x));
         }
         while let Some((&key, _)) = sweep.open.first_key_value() {
             sweep.retire(key, u32::MAX);
@@ -86,17 +98,37 @@ impl Sweep {
     }
 
     fn start(&mut self, key: u32, members: Vec<Entry>, x: u32) {
-        self.open.insert(key, OpenBlock { born: x, alive: members.len(), members });
+        self.open.insert(
+            key,
+            OpenBlock {
+                born: x,
+                alive: members.len(),
+                members,
+            },
+        );
     }
 
     /// Closes a block at `x`, and returns its members that live on, in order.
     fn retire(&mut self, key: u32, x: u32) -> Vec<Entry> {
-        let OpenBlock { born, mut members, .. } = self.open.remove(&key).expect("only open blocks are retired");
+        let OpenBlock {
+            born, mut members, ..
+        } = self
+            .open
+            .remove(&key)
+            .expect("only open blocks are retired");
         members.sort_unstable_by_key(|entry| entry.key);
         if born < x {
-            self.retired.push(Entry { span: Span { from: born, to: x }, key, block: self.layer.blocks.len() as u32 });
-            self.layer.entries.extend(members.iter().filter(|entry| entry.span.from < x));
-            self.layer.blocks.push((key, self.layer.entries.len() as u32));
+            self.retired.push(Entry {
+                span: Span { from: born, to: x },
+                key,
+                block: self.layer.blocks.len() as u32,
+            });
+            self.layer
+                .entries
+                .extend(members.iter().filter(|entry| entry.span.from < x));
+            self.layer
+                .blocks
+                .push((key, self.layer.entries.len() as u32));
         }
         members.retain(|entry| entry.span.to > x);
         members
@@ -104,19 +136,31 @@ impl Sweep {
 
     fn renew_if_due(&mut self, mut key: u32, x: u32) {
         let alone = self.open.len() == 1;
-        if !self.open.get(&key).is_some_and(|block| block.members.len() > MOST || (block.alive < FEWEST && !alone)) {
+        if !self
+            .open
+            .get(&key)
+            .is_some_and(|block| block.members.len() > MOST || (block.alive < FEWEST && !alone))
+        {
             return;
         }
         let mut alive = self.retire(key, x);
         while alive.len() < FRESH {
-            let Some((&other, _)) = self.open.range(..key).next_back().or(self.open.range(key..).next()) else { break };
+            let Some((&other, _)) = self
+                .open
+                .range(..key)
+                .next_back()
+                .or(self.open.range(key..).next())
+            else {
+                break;
+            };
             alive.extend(self.retire(other, x));
             key = key.min(other);
         }
         alive.sort_unstable_by_key(|entry| entry.key);
         let parts = alive.len().div_ceil(2 * FRESH).max(1);
         for part in 0..parts {
-            let members = alive[part * alive.len() / parts..(part + 1) * alive.len() / parts].to_vec();
+            let members =
+                alive[part * alive.len() / parts..(part + 1) * alive.len() / parts].to_vec();
             self.start(if part == 0 { key } else { members[0].key }, members, x);
         }
     }
@@ -132,21 +176,36 @@ pub struct Hive {
 impl Hive {
     /// Takes the segments in the order of their levels.
     pub fn new(spans: impl Iterator<Item = Span>) -> Self {
-        let mut entries: Vec<_> = (0..).zip(spans).map(|(key, span)| Entry { span, key, block: 0 }).collect();
+        let mut entries: Vec<_> = (0..)
+            .zip(spans)
+            .map(|(key, span)| Entry {
+                span,
+                key,
+                block: 0,
+            })
+            .collect();
         let mut layers = Vec::new();
         loop {
-            let Sweep { mut layer, retired, .. } = Sweep::run(&entries);
+            let Sweep {
+                mut layer, retired, ..
+            } = Sweep::run(&entries);
             layer.entries.shrink_to_fit();
             layers.push(layer);
             if retired.iter().all(|block| block.key == 0) {
-                return Self { layers, root_ends: retired.iter().map(|block| block.span.to).collect() };
+                return Self {
+                    layers,
+                    root_ends: retired.iter().map(|block| block.span.to).collect(),
+                };
             }
             entries = retired;
         }
     }
 
     pub fn bytes(&self) -> usize {
-        let layers = self.layers.iter().map(|layer| size_of_val(&layer.entries[..]) + size_of_val(&layer.blocks[..]));
+        let layers = self
+            .layers
+            .iter()
+            .map(|layer| size_of_val(&layer.entries[..]) + size_of_val(&layer.blocks[..]));
         layers.sum::<usize>() + size_of_val(&self.root_ends[..])
     }
 
@@ -164,7 +223,12 @@ impl Hive {
             }
             // The parent's first block starts above the key, so the answer is the last block of the parent below.
             let mut other = path.to_vec();
-            self.locate(layer + 1, x, above.blocks[parent as usize].0 - 1, &mut other);
+            self.locate(
+                layer + 1,
+                x,
+                above.blocks[parent as usize].0 - 1,
+                &mut other,
+            );
             parent = other[layer + 1];
         };
     }
@@ -177,10 +241,13 @@ impl Hive {
         least: u32,
         visit: &mut impl FnMut(usize) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        self.layers[layer].alive(block, x).filter(|entry| entry.key >= least).try_for_each(|entry| match layer {
-            0 => visit(entry.key as usize),
-            _ => self.descend(layer - 1, entry.block, x, 0, visit),
-        })
+        self.layers[layer]
+            .alive(block, x)
+            .filter(|entry| entry.key >= least)
+            .try_for_each(|entry| match layer {
+                0 => visit(entry.key as usize),
+                _ => self.descend(layer - 1, entry.block, x, 0, visit),
+            })
     }
 
     /// Visits the segments over `x`, from the one in place `first` upward, until `visit` breaks.
@@ -188,7 +255,14 @@ impl Hive {
         // Each layer has at most a sixth as many alive as the one below.
         let mut path = [0; 16];
         self.locate(0, x, first as u32, &mut path);
-        let _ = (0..self.layers.len())
-            .try_for_each(|layer| self.descend(layer, path[layer], x, first as u32 + u32::from(layer > 0), &mut visit));
+        let _ = (0..self.layers.len()).try_for_each(|layer| {
+            self.descend(
+                layer,
+                path[layer],
+                x,
+                first as u32 + u32::from(layer > 0),
+                &mut visit,
+            )
+        });
     }
 }

@@ -20,7 +20,10 @@ impl RankSpace {
         let mut boxes = vec![Ranked::default(); input.len()];
         let values = from_fn(|axis| {
             // Adding zero turns -0.0 into 0.0.
-            let sides = input.iter().enumerate().flat_map(|(id, rect)| [0, 1].map(|s| (rect[s][axis] + 0.0, s, id)));
+            let sides = input
+                .iter()
+                .enumerate()
+                .flat_map(|(id, rect)| [0, 1].map(|s| (rect[s][axis] + 0.0, s, id)));
             let mut sides: Vec<_> = sides.collect();
             sides.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then((a.1, a.2).cmp(&(b.1, b.2))));
             for (rank, &(_, side, id)) in (0..).zip(&sides) {
@@ -33,8 +36,12 @@ impl RankSpace {
 
     pub fn window(&self, [low, high]: &Rect<2>) -> Ranked {
         [
-            from_fn(|axis| 2 * self.values[axis].partition_point(|&value| value < low[axis]) as u32),
-            from_fn(|axis| 2 * self.values[axis].partition_point(|&value| value <= high[axis]) as u32),
+            from_fn(|axis| {
+                2 * self.values[axis].partition_point(|&value| value < low[axis]) as u32
+            }),
+            from_fn(|axis| {
+                2 * self.values[axis].partition_point(|&value| value <= high[axis]) as u32
+            }),
         ]
     }
 }

@@ -25,13 +25,23 @@ pub struct SeedThenSweep {
 
 impl SeedThenSweep {
     pub fn new(paper: Printed) -> Self {
-        Self { is_seed: vec![false; paper.space.boxes.len()], paper, sweep: Sweep::default(), seeds: Vec::new() }
+        Self {
+            is_seed: vec![false; paper.space.boxes.len()],
+            paper,
+            sweep: Sweep::default(),
+            seeds: Vec::new(),
+        }
     }
 }
 
 impl Contender for SeedThenSweep {
     fn query(&mut self, window: &[f64], pairs: &mut [Pair]) -> usize {
-        let Self { paper, sweep, is_seed, seeds } = self;
+        let Self {
+            paper,
+            sweep,
+            is_seed,
+            seeds,
+        } = self;
         let ranked = &paper.space.window(&rects(window)[0]);
         let window = &real(ranked);
 
@@ -41,12 +51,28 @@ impl Contender for SeedThenSweep {
                 seeds.push(Item::new(real(&paper.space.boxes[id]), id));
             }
         };
-        crossing.into_iter().flatten().flatten().for_each(&mut plant);
-        paper.end_tree.ids(window).iter().for_each(|&at| plant(paper.ends[at].id as usize));
+        crossing
+            .into_iter()
+            .flatten()
+            .flatten()
+            .for_each(&mut plant);
+        paper
+            .end_tree
+            .ids(window)
+            .iter()
+            .for_each(|&at| plant(paper.ends[at].id as usize));
         for corner in corners(ranked) {
-            paper.box_tree.ids(&real(&corner)).iter().copied().for_each(&mut plant);
+            paper
+                .box_tree
+                .ids(&real(&corner))
+                .iter()
+                .copied()
+                .for_each(&mut plant);
         }
-        paper.segment_trees.iter().for_each(|tree| tree.seeds(ranked, &mut plant));
+        paper
+            .segment_trees
+            .iter()
+            .for_each(|tree| tree.seeds(ranked, &mut plant));
 
         // A box can be in a pair without being a seed, as when it passes through the window around its partner. If the
         // seeds can pay for all the other boxes in the window, those are swept too. If not, each seed searches for them.
@@ -55,17 +81,29 @@ impl Contender for SeedThenSweep {
             if !is_seed[id] {
                 seeds.push(Item::new(real(&paper.space.boxes[id]), id));
             }
-            if seeds.len() > BOXES_PER_SEED * seed_count { Break(()) } else { Continue(()) }
+            if seeds.len() > BOXES_PER_SEED * seed_count {
+                Break(())
+            } else {
+                Continue(())
+            }
         });
         if others.is_break() {
             seeds.truncate(seed_count);
         }
-        let mut out = Out { written: sweep.within(seeds, window, pairs), pairs };
+        let mut out = Out {
+            written: sweep.within(seeds, window, pairs),
+            pairs,
+        };
         for seed in seeds.iter().filter(|_| others.is_break()) {
             let partners = paper.box_tree.ids(&overlap(&seed.rect, window));
-            partners.iter().filter(|&&id| !is_seed[id]).for_each(|&id| out.put(seed.id as usize, id));
+            partners
+                .iter()
+                .filter(|&&id| !is_seed[id])
+                .for_each(|&id| out.put(seed.id as usize, id));
         }
-        seeds.drain(..).for_each(|seed| is_seed[seed.id as usize] = false);
+        seeds
+            .drain(..)
+            .for_each(|seed| is_seed[seed.id as usize] = false);
         out.written
     }
 }

@@ -67,7 +67,10 @@ struct Builder {
 impl Builder {
     /// Handles the node over these gaps between ranks, whose S(v) is `members`, in the order of their bottoms.
     fn node(&mut self, gaps: Range<u32>, members: &[Member]) {
-        let slab = Span { from: 2 * gaps.start, to: 2 * gaps.end - 1 };
+        let slab = Span {
+            from: 2 * gaps.start,
+            to: 2 * gaps.end - 1,
+        };
         let crosses = |member: &Member| member.x.from < slab.from && slab.to <= member.x.to;
         if members.len() < 2 {
             return;
@@ -76,27 +79,60 @@ impl Builder {
             self.trim(slab, members, crosses);
         }
         let middle = gaps.start.midpoint(gaps.end);
-        for child in [gaps.start..middle, middle..gaps.end].into_iter().filter(|_| gaps.len() > 1) {
-            let reaches = |member: &Member| member.x.from < 2 * child.end - 1 && 2 * child.start < member.x.to;
-            let below: Vec<_> = members.iter().copied().filter(|member| !crosses(member) && reaches(member)).collect();
+        for child in [gaps.start..middle, middle..gaps.end]
+            .into_iter()
+            .filter(|_| gaps.len() > 1)
+        {
+            let reaches = |member: &Member| {
+                member.x.from < 2 * child.end - 1 && 2 * child.start < member.x.to
+            };
+            let below: Vec<_> = members
+                .iter()
+                .copied()
+                .filter(|member| !crosses(member) && reaches(member))
+                .collect();
             self.node(child, &below);
         }
     }
 
     fn trim(&mut self, slab: Span, members: &[Member], crosses: impl Fn(&Member) -> bool) {
         let crossing = || members.iter().filter(|member| crosses(member));
-        let bottoms: Vec<_> = crossing().map(|member| Stop { level: member.bottom, id: member.id }).collect();
-        let mut tops: Vec<_> = crossing().map(|member| Stop { level: member.top, id: member.id }).collect();
+        let bottoms: Vec<_> = crossing()
+            .map(|member| Stop {
+                level: member.bottom,
+                id: member.id,
+            })
+            .collect();
+        let mut tops: Vec<_> = crossing()
+            .map(|member| Stop {
+                level: member.top,
+                id: member.id,
+            })
+            .collect();
         tops.sort_unstable();
         let below = |stops: &[Stop], level| stops.partition_point(|stop| stop.level < level);
 
         let trimmed = members.iter().filter_map(|member| {
             let (started, ended) = (below(&bottoms, member.bottom), below(&tops, member.bottom));
             let next_bottom = || Some(bottoms.get(started + usize::from(crosses(member)))?.level);
-            let bottom = if started > ended { member.bottom } else { next_bottom().filter(|&y| y < member.top)? };
+            let bottom = if started > ended {
+                member.bottom
+            } else {
+                next_bottom().filter(|&y| y < member.top)?
+            };
             let (started, ended) = (below(&bottoms, member.top), below(&tops, member.top));
             let covered = started > ended + usize::from(crosses(member));
-            Some((member, [bottom, if covered { member.top } else { tops[ended - 1].level }]))
+            Some((
+                member,
+                [
+                    bottom,
+                    if covered {
+                        member.top
+                    } else {
+                        tops[ended - 1].level
+                    },
+                ],
+            ))
         });
         let trimmed: Vec<_> = trimmed.collect();
         if trimmed.is_empty() {
@@ -107,14 +143,38 @@ impl Builder {
         let first_top = self.stops.len() + 1;
         self.stops.push(Stop { level: 0, id: 0 });
         self.stops.extend(tops.iter().chain(&bottoms));
-        self.stops.push(Stop { level: u32::MAX, id: 0 });
+        self.stops.push(Stop {
+            level: u32::MAX,
+            id: 0,
+        });
         for (member, levels) in trimmed {
-            let span = Span { from: member.x.from.max(slab.from), to: member.x.to.min(slab.to) };
-            for (is_top, level, opposite) in [(false, levels[0], levels[1]), (true, levels[1], levels[0])] {
+            let span = Span {
+                from: member.x.from.max(slab.from),
+                to: member.x.to.min(slab.to),
+            };
+            for (is_top, level, opposite) in
+                [(false, levels[0], levels[1]), (true, levels[1], levels[0])]
+            {
                 let (started, ended) = (below(&bottoms, level + 1), below(&tops, level));
-                let start = if is_top { first_top + ended - 1 } else { first_top + tops.len() + started } as u32;
-                let (id, holders, crosses) = (member.id, versions[started + ended], crosses(member));
-                self.sides.push((level, span, Side { id, opposite, holders, start, is_top, crosses }));
+                let start = if is_top {
+                    first_top + ended - 1
+                } else {
+                    first_top + tops.len() + started
+                } as u32;
+                let (id, holders, crosses) =
+                    (member.id, versions[started + ended], crosses(member));
+                self.sides.push((
+                    level,
+                    span,
+                    Side {
+                        id,
+                        opposite,
+                        holders,
+                        start,
+                        is_top,
+                        crosses,
+                    },
+                ));
             }
         }
     }
@@ -138,15 +198,31 @@ impl Builder {
 impl SegmentTree {
     pub fn new(boxes: &[Ranked], axis: usize) -> Self {
         let member = |(id, [low, high]): (u32, &Ranked)| {
-            let x = Span { from: low[axis], to: high[axis] };
-            Member { id, x, bottom: low[1 - axis], top: high[1 - axis] }
+            let x = Span {
+                from: low[axis],
+                to: high[axis],
+            };
+            Member {
+                id,
+                x,
+                bottom: low[1 - axis],
+                top: high[1 - axis],
+            }
         };
         let mut members: Vec<_> = (0..).zip(boxes).map(member).collect();
         members.sort_unstable_by_key(|member| member.bottom);
-        let mut builder = Builder { sides: Vec::new(), stops: Vec::new(), list: PersistentList::new(boxes.len()) };
+        let mut builder = Builder {
+            sides: Vec::new(),
+            stops: Vec::new(),
+            list: PersistentList::new(boxes.len()),
+        };
         builder.node(0..2 * boxes.len() as u32 + 1, &members);
 
-        let Builder { mut sides, mut stops, list: PersistentList { mut cells, .. } } = builder;
+        let Builder {
+            mut sides,
+            mut stops,
+            list: PersistentList { mut cells, .. },
+        } = builder;
         sides.sort_unstable_by_key(|(level, ..)| *level);
         stops.shrink_to_fit();
         cells.shrink_to_fit();
@@ -172,13 +248,17 @@ impl SegmentTree {
     /// Visits the trimmed sides that the window's left side crosses. Each marks a canonical node.
     fn stab(&self, [low, high]: &Ranked, mut visit: impl FnMut(&Side)) {
         let (bottom, top) = (low[1 - self.axis], high[1 - self.axis]);
-        self.hive.walk(low[self.axis], self.levels.partition_point(|&level| level < bottom), |at| {
-            if self.levels[at] > top {
-                return Break(());
-            }
-            visit(&self.sides[at]);
-            Continue(())
-        });
+        self.hive.walk(
+            low[self.axis],
+            self.levels.partition_point(|&level| level < bottom),
+            |at| {
+                if self.levels[at] > top {
+                    return Break(());
+                }
+                visit(&self.sides[at]);
+                Continue(())
+            },
+        );
     }
 
     pub fn seeds(&self, window: &Ranked, mut visit: impl FnMut(usize)) {
@@ -203,10 +283,17 @@ impl SegmentTree {
             side.holders.ids(&self.cells).for_each(&mut partner);
             let start = side.start as usize;
             if side.is_top {
-                self.stops[..=start].iter().rev().take_while(|stop| stop.level > bottom).for_each(|s| partner(s.id));
+                self.stops[..=start]
+                    .iter()
+                    .rev()
+                    .take_while(|stop| stop.level > bottom)
+                    .for_each(|s| partner(s.id));
             } else {
                 let end = side.opposite.min(top);
-                self.stops[start..].iter().take_while(|stop| stop.level < end).for_each(|stop| partner(stop.id));
+                self.stops[start..]
+                    .iter()
+                    .take_while(|stop| stop.level < end)
+                    .for_each(|stop| partner(stop.id));
             }
         });
     }

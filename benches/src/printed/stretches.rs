@@ -12,7 +12,10 @@ struct Cover {
 
 fn halves(node: usize, range: &Range<u32>) -> [(usize, Range<u32>); 2] {
     let middle = range.start.midpoint(range.end);
-    [(2 * node, range.start..middle), (2 * node + 1, middle..range.end)]
+    [
+        (2 * node, range.start..middle),
+        (2 * node + 1, middle..range.end),
+    ]
 }
 
 impl Cover {
@@ -23,7 +26,9 @@ impl Cover {
         if part.start <= range.start && range.end <= part.end {
             self.nodes[node].0 += change;
         } else {
-            halves(node, &range).into_iter().for_each(|(child, range)| self.add(child, range, part, change));
+            halves(node, &range)
+                .into_iter()
+                .for_each(|(child, range)| self.add(child, range, part, change));
         }
         let below = range.len() > 1 && (self.nodes[2 * node].1 || self.nodes[2 * node + 1].1);
         self.nodes[node].1 = self.nodes[node].0 > 0 || below;
@@ -39,7 +44,9 @@ impl Cover {
             _ => {
                 let mut children = halves(node, &range);
                 children.rotate_left(end);
-                children.into_iter().find_map(|(child, range)| self.limit(child, range, part, end))
+                children
+                    .into_iter()
+                    .find_map(|(child, range)| self.limit(child, range, part, end))
             }
         }
     }
@@ -54,7 +61,9 @@ pub fn find(boxes: &[Ranked]) -> Vec<[Option<Ranked>; 4]> {
         for (id, rect) in boxes.iter().enumerate() {
             (0..2).for_each(|side| sides[rect[side][across] as usize / 2] = (id, side));
         }
-        let mut cover = Cover { nodes: vec![(0, false); 2 * all.len().next_power_of_two()] };
+        let mut cover = Cover {
+            nodes: vec![(0, false); 2 * all.len().next_power_of_two()],
+        };
         for (id, side) in sides {
             let rect = boxes[id];
             let part = rect[0][along] / 2..rect[1][along] / 2;

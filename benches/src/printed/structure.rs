@@ -42,10 +42,15 @@ fn case(a: &Ranked, b: &Ranked, window: &Ranked) -> Case {
     let both = overlap(a, b);
     if holds(a, window) || holds(b, window) {
         Case::Holds
-    } else if let Some(corner) = corners(window).iter().position(|corner| meet(corner, &both)) {
+    } else if let Some(corner) = corners(window)
+        .iter()
+        .position(|corner| meet(corner, &both))
+    {
         Case::Corner(corner)
     } else {
-        (0..2).find(|&axis| spans(&both, window, axis)).map_or(Case::Inside, Case::Crosses)
+        (0..2)
+            .find(|&axis| spans(&both, window, axis))
+            .map_or(Case::Inside, Case::Crosses)
     }
 }
 
@@ -98,19 +103,31 @@ impl Printed {
         let space = RankSpace::new(boxes);
         let stretches = stretches::find(&space.boxes);
         let sides = || {
-            let all = (0..).zip(&stretches).flat_map(|(id, sides)| (0..).zip(sides).map(move |side| (id, side)));
+            let all = (0..)
+                .zip(&stretches)
+                .flat_map(|(id, sides)| (0..).zip(sides).map(move |side| (id, side)));
             all.filter_map(|(id, (side, stretch))| Some((id, side, (*stretch)?)))
         };
         let (ends, points): (Vec<_>, Vec<_>) = sides()
-            .flat_map(|(id, side, stretch)| [0, 1].map(|end| (End { id, side, end }, [stretch[end as usize]; 2])))
+            .flat_map(|(id, side, stretch)| {
+                [0, 1].map(|end| (End { id, side, end }, [stretch[end as usize]; 2]))
+            })
             .unzip();
         let crossers = [0, 1].map(|axis| {
-            let mut along: Vec<_> = sides().filter(|&(_, side, _)| usize::from(side / 2) == axis).collect();
+            let mut along: Vec<_> = sides()
+                .filter(|&(_, side, _)| usize::from(side / 2) == axis)
+                .collect();
             along.sort_unstable_by_key(|(.., stretch)| stretch[0][1 - axis]);
             Crossers {
                 sides: along.iter().map(|&(id, side, _)| (id, side)).collect(),
-                levels: along.iter().map(|(.., stretch)| stretch[0][1 - axis]).collect(),
-                hive: Hive::new(along.iter().map(|(.., [from, to])| Span { from: from[axis], to: to[axis] })),
+                levels: along
+                    .iter()
+                    .map(|(.., stretch)| stretch[0][1 - axis])
+                    .collect(),
+                hive: Hive::new(along.iter().map(|(.., [from, to])| Span {
+                    from: from[axis],
+                    to: to[axis],
+                })),
             }
         });
         Self {
@@ -151,43 +168,69 @@ impl Printed {
             let others: Vec<usize>;
             (holders, others) = found.partition(|&&id| holds(&self.space.boxes[id], window));
             for (at, &i) in others.iter().enumerate() {
-                let partners = others[..at].iter().filter(|&&j| self.case(i, j, window) == Case::Corner(corner));
+                let partners = others[..at]
+                    .iter()
+                    .filter(|&&j| self.case(i, j, window) == Case::Corner(corner));
                 partners.for_each(|&j| out.put(i, j));
             }
         }
         if !holders.is_empty() {
             for &j in self.box_tree.ids(&real(window)) {
                 let also_holds = holds(&self.space.boxes[j], window);
-                holders.iter().filter(|&&i| !also_holds || i < j).for_each(|&i| out.put(i, j));
+                holders
+                    .iter()
+                    .filter(|&&i| !also_holds || i < j)
+                    .for_each(|&i| out.put(i, j));
             }
         }
     }
 
     /// The first stretch end in the window whose stretch, on one box of the pair, meets the other box there.
     fn witness(&self, i: usize, j: usize, window: &Ranked) -> Option<End> {
-        [(i.min(j), i.max(j)), (i.max(j), i.min(j))].into_iter().find_map(|(owner, other)| {
-            (0..).zip(&self.stretches[owner]).find_map(|(side, stretch)| {
-                let stretch = stretch.filter(|stretch| meet(stretch, &self.space.boxes[other]))?;
-                let end = stretch.iter().position(|&point| meet(&[point; 2], window))?;
-                Some(End { id: owner as u32, side, end: end as u8 })
+        [(i.min(j), i.max(j)), (i.max(j), i.min(j))]
+            .into_iter()
+            .find_map(|(owner, other)| {
+                (0..)
+                    .zip(&self.stretches[owner])
+                    .find_map(|(side, stretch)| {
+                        let stretch =
+                            stretch.filter(|stretch| meet(stretch, &self.space.boxes[other]))?;
+                        let end = stretch
+                            .iter()
+                            .position(|&point| meet(&[point; 2], window))?;
+                        Some(End {
+                            id: owner as u32,
+                            side,
+                            end: end as u8,
+                        })
+                    })
             })
-        })
     }
 
     /// The wider C2 of the paper's query algorithm. The one that it defines misses pairs.
     fn c2(&mut self, window: &Ranked, out: &mut Out) {
         let mut partners = Vec::new();
-        let ends: Vec<End> = self.end_tree.ids(&real(window)).iter().map(|&at| self.ends[at]).collect();
+        let ends: Vec<End> = self
+            .end_tree
+            .ids(&real(window))
+            .iter()
+            .map(|&at| self.ends[at])
+            .collect();
         for end in ends {
             let i = end.id as usize;
-            let Some(stretch) = self.stretches[i][usize::from(end.side)] else { continue };
+            let Some(stretch) = self.stretches[i][usize::from(end.side)] else {
+                continue;
+            };
             if end.end == 1 && meet(&[stretch[0]; 2], window) {
                 continue;
             }
             partners.clear();
             partners.extend_from_slice(self.box_tree.ids(&real(&overlap(&stretch, window))));
             for &j in &partners {
-                if i != j && self.case(i, j, window) == Case::Inside && self.witness(i, j, window) == Some(end) {
+                if i != j
+                    && self.case(i, j, window) == Case::Inside
+                    && self.witness(i, j, window) == Some(end)
+                {
                     out.put(i, j);
                 }
             }
@@ -197,19 +240,35 @@ impl Printed {
     /// Up to `most` boxes with a stretch that crosses the window along `axis`, each once. A stretch passed over ends in
     /// the window, so a pair pays for it.
     fn crossing_along(&self, axis: usize, window: &Ranked, most: usize) -> Vec<usize> {
-        let Crossers { sides, levels, hive } = &self.crossers[axis];
-        let crosses = |stretch: &Option<Ranked>| stretch.is_some_and(|s| meet(&s, window) && spans(&s, window, axis));
+        let Crossers {
+            sides,
+            levels,
+            hive,
+        } = &self.crossers[axis];
+        let crosses = |stretch: &Option<Ranked>| {
+            stretch.is_some_and(|s| meet(&s, window) && spans(&s, window, axis))
+        };
         let mut found = Vec::new();
-        hive.walk(window[0][axis], levels.partition_point(|&level| level < window[0][1 - axis]), |at| {
-            if levels[at] > window[1][1 - axis] || found.len() == most {
-                return Break(());
-            }
-            let (id, side) = (sides[at].0 as usize, usize::from(sides[at].1));
-            if self.stretches[id].iter().skip(2 * axis).take(2).position(crosses) == Some(side % 2) {
-                found.push(id);
-            }
-            Continue(())
-        });
+        hive.walk(
+            window[0][axis],
+            levels.partition_point(|&level| level < window[0][1 - axis]),
+            |at| {
+                if levels[at] > window[1][1 - axis] || found.len() == most {
+                    return Break(());
+                }
+                let (id, side) = (sides[at].0 as usize, usize::from(sides[at].1));
+                if self.stretches[id]
+                    .iter()
+                    .skip(2 * axis)
+                    .take(2)
+                    .position(crosses)
+                    == Some(side % 2)
+                {
+                    found.push(id);
+                }
+                Continue(())
+            },
+        );
         found
     }
 
@@ -220,8 +279,13 @@ impl Printed {
     }
 
     fn c3(&self, window: &Ranked, out: &mut Out) {
-        let Some([level, upright]) = self.crossing_both_ways(window) else { return };
-        for (&i, &j) in level.iter().flat_map(|i| upright.iter().map(move |j| (i, j))) {
+        let Some([level, upright]) = self.crossing_both_ways(window) else {
+            return;
+        };
+        for (&i, &j) in level
+            .iter()
+            .flat_map(|i| upright.iter().map(move |j| (i, j)))
+        {
             if self.case(i, j, window) == Case::Inside && self.witness(i, j, window).is_none() {
                 out.put(i, j);
             }

@@ -25,20 +25,35 @@ pub struct Report {
 /// has markers for.
 pub fn splice(page: &str, name: &str, text: &str) -> Result<String> {
     let (open, close) = (format!("<!-- {name} -->"), format!("<!-- /{name} -->"));
-    let Some((before, rest)) = page.split_once(&open) else { return Ok(page.to_owned()) };
-    let (_, after) = rest.split_once(&close).with_context(|| format!("the page has no {close} after {open}"))?;
+    let Some((before, rest)) = page.split_once(&open) else {
+        return Ok(page.to_owned());
+    };
+    let (_, after) = rest
+        .split_once(&close)
+        .with_context(|| format!("the page has no {close} after {open}"))?;
     Ok(format!("{before}{open}\n{text}\n{close}{after}"))
 }
 
 impl Report {
     pub fn new(page: Option<PathBuf>) -> Self {
-        Self { page, targets: Targets::default(), measured: false }
+        Self {
+            page,
+            targets: Targets::default(),
+            measured: false,
+        }
     }
 
     pub fn text(&self, name: &str, text: &str) -> Result<()> {
         println!("\n{text}");
-        let Some(page) = &self.page else { return Ok(()) };
-        let rewrite = || Ok::<_, anyhow::Error>(fs::write(page, splice(&fs::read_to_string(page)?, name, text)?)?);
+        let Some(page) = &self.page else {
+            return Ok(());
+        };
+        let rewrite = || {
+            Ok::<_, anyhow::Error>(fs::write(
+                page,
+                splice(&fs::read_to_string(page)?, name, text)?,
+            )?)
+        };
         rewrite().with_context(|| format!("cannot update {}", page.display()))
     }
 
@@ -57,7 +72,9 @@ impl Report {
         }
         self.measured = true;
         println!("\n{table}");
-        let Some(page) = &self.page else { return Ok(()) };
+        let Some(page) = &self.page else {
+            return Ok(());
+        };
         let folder = page.with_file_name("img");
         fs::create_dir_all(&folder)?;
         plot::draw(panels, &folder.join(table.name).with_extension("svg"))

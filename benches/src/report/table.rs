@@ -15,7 +15,11 @@ pub fn figure(value: f64) -> String {
 }
 
 pub fn whole(value: usize) -> String {
-    if value < 1000 { value.to_string() } else { format!("{},{:03}", whole(value / 1000), value % 1000) }
+    if value < 1000 {
+        value.to_string()
+    } else {
+        format!("{},{:03}", whole(value / 1000), value % 1000)
+    }
 }
 
 pub fn times(ratio: f64) -> String {
@@ -45,7 +49,10 @@ impl Row {
     }
 
     fn cell(&self, heading: &str) -> &str {
-        self.0.iter().find(|cell| cell.0 == heading).map_or("", |cell| &cell.1)
+        self.0
+            .iter()
+            .find(|cell| cell.0 == heading)
+            .map_or("", |cell| &cell.1)
     }
 }
 
@@ -58,7 +65,11 @@ pub struct Table {
 
 impl Table {
     pub fn new(name: &'static str, caption: &'static str) -> Self {
-        Self { name, caption, rows: Vec::new() }
+        Self {
+            name,
+            caption,
+            rows: Vec::new(),
+        }
     }
 
     pub fn push(&mut self, row: Row) {
@@ -73,7 +84,9 @@ impl Table {
     fn headings(&self) -> Vec<&str> {
         let mut headings = Vec::new();
         for (heading, _) in self.rows.iter().flat_map(|row| &row.0) {
-            if !headings.contains(&heading.as_str()) && self.rows.iter().any(|row| !row.cell(heading).is_empty()) {
+            if !headings.contains(&heading.as_str())
+                && self.rows.iter().any(|row| !row.cell(heading).is_empty())
+            {
                 headings.push(heading.as_str());
             }
         }
@@ -86,11 +99,23 @@ impl fmt::Display for Table {
         let mut lines = vec![String::from("|"); self.rows.len() + 2];
         for heading in self.headings() {
             let cells = || self.rows.iter().map(|row| row.cell(heading));
-            let width = cells().chain([heading, "---"]).map(|cell| cell.chars().count()).max().unwrap_or(0);
-            let numeric = cells().all(|cell| cell == "never" || !cell.starts_with(char::is_alphabetic));
+            let width = cells()
+                .chain([heading, "---"])
+                .map(|cell| cell.chars().count())
+                .max()
+                .unwrap_or(0);
+            let numeric =
+                cells().all(|cell| cell == "never" || !cell.starts_with(char::is_alphabetic));
             let rule = "-".repeat(width - 1) + if numeric { ":" } else { "-" };
-            for (line, cell) in lines.iter_mut().zip([heading, &rule].into_iter().chain(cells())) {
-                *line += &if numeric { format!(" {cell:>width$} |") } else { format!(" {cell:<width$} |") };
+            for (line, cell) in lines
+                .iter_mut()
+                .zip([heading, &rule].into_iter().chain(cells()))
+            {
+                *line += &if numeric {
+                    format!(" {cell:>width$} |")
+                } else {
+                    format!(" {cell:<width$} |")
+                };
             }
         }
         write!(f, "{}\n\n{}", self.caption, lines.join("\n"))

@@ -20,9 +20,16 @@ impl Goal {
     /// "yes", or "no" with the sets that fall furthest short.
     fn verdict(self, figures: &[(String, f64)]) -> String {
         const NAMED: usize = 3;
-        let mut short: Vec<_> = figures.iter().filter(|(_, value)| self.margin(*value) < 1.0).collect();
+        let mut short: Vec<_> = figures
+            .iter()
+            .filter(|(_, value)| self.margin(*value) < 1.0)
+            .collect();
         short.sort_by(|a, b| self.margin(a.1).total_cmp(&self.margin(b.1)));
-        let named: Vec<_> = short.iter().take(NAMED).map(|(set, value)| format!("{set} {}", figure(*value))).collect();
+        let named: Vec<_> = short
+            .iter()
+            .take(NAMED)
+            .map(|(set, value)| format!("{set} {}", figure(*value)))
+            .collect();
         match short.len() {
             0 if figures.is_empty() => String::new(),
             0 => "yes".to_owned(),
@@ -51,7 +58,10 @@ impl Target {
     /// The worse of each set's figures.
     fn worse_figures(&self) -> Vec<(String, f64)> {
         let mut figures = self.figures.concat();
-        figures.sort_by(|a, b| a.0.cmp(&b.0).then(self.goal.margin(a.1).total_cmp(&self.goal.margin(b.1))));
+        figures.sort_by(|a, b| {
+            a.0.cmp(&b.0)
+                .then(self.goal.margin(a.1).total_cmp(&self.goal.margin(b.1)))
+        });
         figures.dedup_by(|a, b| a.0 == b.0);
         figures
     }
@@ -59,7 +69,11 @@ impl Target {
 
 fn range(figures: &[(String, f64)]) -> String {
     let values = || figures.iter().map(|(_, value)| *value);
-    let mut ends: Vec<_> = [f64::min, f64::max].iter().filter_map(|end| values().reduce(end)).map(figure).collect();
+    let mut ends: Vec<_> = [f64::min, f64::max]
+        .iter()
+        .filter_map(|end| values().reduce(end))
+        .map(figure)
+        .collect();
     ends.dedup();
     ends.join(" to ")
 }
@@ -78,10 +92,18 @@ impl Targets {
         if values == [None, None] {
             return;
         }
-        let at = self.0.iter().position(|target| target.what == what).unwrap_or_else(|| {
-            self.0.push(Target { what: what.to_owned(), goal, figures: Default::default() });
-            self.0.len() - 1
-        });
+        let at = self
+            .0
+            .iter()
+            .position(|target| target.what == what)
+            .unwrap_or_else(|| {
+                self.0.push(Target {
+                    what: what.to_owned(),
+                    goal,
+                    figures: Default::default(),
+                });
+                self.0.len() - 1
+            });
         for (figures, value) in self.0[at].figures.iter_mut().zip(values) {
             figures.extend(value.map(|value| (set.to_owned(), value)));
         }
@@ -93,10 +115,14 @@ impl Targets {
         let mut table = Table::new("targets", caption);
         for target in &self.0 {
             let mut row = target.row();
-            for (figures, [measured, met]) in
-                target.figures.iter().zip([["measured", "met"], ["with the crate", "met too"]])
+            for (figures, [measured, met]) in target
+                .figures
+                .iter()
+                .zip([["measured", "met"], ["with the crate", "met too"]])
             {
-                row = row.text(measured, range(figures)).text(met, target.goal.verdict(figures));
+                row = row
+                    .text(measured, range(figures))
+                    .text(met, target.goal.verdict(figures));
             }
             table.push(row);
         }
@@ -109,11 +135,23 @@ impl Targets {
         for target in &self.0 {
             let figures = target.worse_figures();
             match target.goal.verdict(&figures).strip_prefix("no: ") {
-                Some(sets) => table.push(target.row().text("measured", range(&figures)).text("missed on", sets)),
+                Some(sets) => table.push(
+                    target
+                        .row()
+                        .text("measured", range(&figures))
+                        .text("missed on", sets),
+                ),
                 None => met += 1,
             }
         }
-        let score = format!("{met} of {} targets are met on every set that they cover.", self.0.len());
-        if table.is_empty() { score } else { format!("{score} These are not:{table}") }
+        let score = format!(
+            "{met} of {} targets are met on every set that they cover.",
+            self.0.len()
+        );
+        if table.is_empty() {
+            score
+        } else {
+            format!("{score} These are not:{table}")
+        }
     }
 }

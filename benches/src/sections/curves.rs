@@ -33,22 +33,39 @@ fn plot(panel: &mut Panel, x: f64, heat: &Heat) {
 pub fn growth(settings: &Settings, report: &mut Report) -> Result<()> {
     let families: [(&str, Family, Load, &str); 2] = [
         ("wires", hard::wires, Gap, "wires, gap: m = n/2, k = 0"),
-        ("uniform3", |count| hard::uniform::<2>(count, 3.0), Hit(100), "sparse boxes, hit:100"),
+        (
+            "uniform3",
+            |count| hard::uniform::<2>(count, 3.0),
+            Hit(100),
+            "sparse boxes, hit:100",
+        ),
     ];
     let roster = [Auto, Guaranteed, Paper, CrateSweep, CrateCgal];
-    let mut table = Table::new("time-against-n", "Microseconds per window as the data grows.");
+    let mut table = Table::new(
+        "time-against-n",
+        "Microseconds per window as the data grows.",
+    );
     let mut panels = Vec::new();
-    for (set, family, load, title) in families.into_iter().filter(|family| settings.wants_set(family.0)) {
+    for (set, family, load, title) in families
+        .into_iter()
+        .filter(|family| settings.wants_set(family.0))
+    {
         let mut panel = Panel::new(title, "boxes, n", PER_WINDOW);
         for count in (8..=20).step_by(2).map(|exponent| 1 << exponent) {
             let data = family(count).named(set);
-            let Some(mut race) = Race::with_options(&data, &roster, settings, &settings.options().threads(0))? else {
+            let Some(mut race) =
+                Race::with_options(&data, &roster, settings, &settings.options().threads(0))?
+            else {
                 continue;
             };
             race.hurry();
             let heat = race.run(load)?;
             plot(&mut panel, count as f64, &heat);
-            table.push(with_times(heat_row(&data, &heat).text("n", whole(count)), &heat, &roster));
+            table.push(with_times(
+                heat_row(&data, &heat).text("n", whole(count)),
+                &heat,
+                &roster,
+            ));
         }
         panels.push(panel);
     }
@@ -57,16 +74,26 @@ pub fn growth(settings: &Settings, report: &mut Report) -> Result<()> {
 
 pub fn output(settings: &Settings, report: &mut Report) -> Result<()> {
     let roster = [Auto, Guaranteed, Paper, CrateSweep, StoredCrate, Geos, Copy];
-    let mut table = Table::new("time-against-k", "Microseconds per window as the answer grows.");
+    let mut table = Table::new(
+        "time-against-k",
+        "Microseconds per window as the answer grows.",
+    );
     let mut panels = Vec::new();
     for source in settings.sources(&[Role::Chip, Role::Mesh]) {
         let data = source.load()?;
-        let roster: Vec<_> =
-            roster.into_iter().filter(|&kind| !matches!(kind, Guaranteed | Paper) || data.dims == 2).collect();
-        let Some(mut race) = Race::new(data, &roster, settings)? else { continue };
+        let roster: Vec<_> = roster
+            .into_iter()
+            .filter(|&kind| !matches!(kind, Guaranteed | Paper) || data.dims == 2)
+            .collect();
+        let Some(mut race) = Race::new(data, &roster, settings)? else {
+            continue;
+        };
         race.hurry();
         let mut panel = Panel::new(&data.name, "pairs in the window, k", PER_WINDOW);
-        for load in settings.loads(data, &[4, 16, 64, 256, 1000, 4000, 16_000, 64_000, 250_000].map(Hit)) {
+        for load in settings.loads(
+            data,
+            &[4, 16, 64, 256, 1000, 4000, 16_000, 64_000, 250_000].map(Hit),
+        ) {
             let heat = race.run(load)?;
             plot(&mut panel, heat.pairs, &heat);
             table.push(with_times(heat_row(data, &heat), &heat, &roster));

@@ -34,24 +34,42 @@ pub const FAMILIES: [(&str, Family); 21] = [
     ("partners20.3d", |n| hard::uniform::<3>(n, 20.0)),
     ("partners100.3d", |n| hard::uniform::<3>(n, 100.0)),
     ("needles.3d", hard::needles::<3>),
-    ("bars+needles", |n| hard::bars(n / 2).against(hard::needles::<2>(n / 2))),
-    ("large+small", |n| hard::uniform::<2>(n / 5, 400.0).against(hard::needles::<2>(n - n / 5))),
+    ("bars+needles", |n| {
+        hard::bars(n / 2).against(hard::needles::<2>(n / 2))
+    }),
+    ("large+small", |n| {
+        hard::uniform::<2>(n / 5, 400.0).against(hard::needles::<2>(n - n / 5))
+    }),
 ];
 
 pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     let caption = "Filter's time over AUTO's, with AUTO's microseconds per window in brackets. Below 1×, filter wins.";
     let mut table = Table::new("hunt", caption);
-    for (set, family) in FAMILIES.into_iter().filter(|(set, _)| settings.wants_set(set)) {
+    for (set, family) in FAMILIES
+        .into_iter()
+        .filter(|(set, _)| settings.wants_set(set))
+    {
         let data = family(BOXES).named(set);
-        let Some(mut race) = Race::new(&data, &[Auto, BoostSweep, BoostCgal, CrateSweep], settings)? else { continue };
+        let Some(mut race) =
+            Race::new(&data, &[Auto, BoostSweep, BoostCgal, CrateSweep], settings)?
+        else {
+            continue;
+        };
         race.hurry();
         let mut row = set_row(&data);
         for load in settings.loads(&data, &[Hit(10), Hit(1000), Hit(20_000), Strip]) {
             let heat = race.run(load)?;
             let lead = heat.lead(Auto, &Kind::FILTERS);
-            report.targets.add("filter / AUTO, awkward inputs", AtLeast(1.0), &format!("{set} ({load})"), lead);
+            report.targets.add(
+                "filter / AUTO, awkward inputs",
+                AtLeast(1.0),
+                &format!("{set} ({load})"),
+                lead,
+            );
             let lead = lead.map(times).unwrap_or_default();
-            let micros = heat.seconds(&[Auto]).map(|seconds| format!(" ({})", figure(seconds * 1e6)));
+            let micros = heat
+                .seconds(&[Auto])
+                .map(|seconds| format!(" ({})", figure(seconds * 1e6)));
             row = row.text(&load.to_string(), lead + &micros.unwrap_or_default());
         }
         let cost = race.cost(Auto);

@@ -36,62 +36,173 @@ pub struct Section {
 
 /// The sections that take times.
 pub const TIMED: &[Section] = &[
-    Section { name: "query", about: "every contender on every set and load", run: query::run },
-    Section { name: "worst", about: "wires, combs and other planar extremes of 2^20 boxes", run: worst::run },
-    Section { name: "rules", about: "a margin and groups, against filter and the same tests", run: rules::run },
+    Section {
+        name: "query",
+        about: "every contender on every set and load",
+        run: query::run,
+    },
+    Section {
+        name: "worst",
+        about: "wires, combs and other planar extremes of 2^20 boxes",
+        run: worst::run,
+    },
+    Section {
+        name: "rules",
+        about: "a margin and groups, against filter and the same tests",
+        run: rules::run,
+    },
     #[cfg(feature = "peers")]
-    Section { name: "edits", about: "moves, against Boost's R*-tree and a rebuild", run: edits::moves },
+    Section {
+        name: "edits",
+        about: "moves, against Boost's R*-tree and a rebuild",
+        run: edits::moves,
+    },
     #[cfg(feature = "peers")]
-    Section { name: "rewire", about: "the gap after moving wires", run: edits::wires },
-    Section { name: "build", about: "builds on one thread and two", run: builds::build },
-    Section { name: "tile", about: "the build at ten times the size", run: builds::tile },
-    Section { name: "open", about: "opening a saved index", run: builds::open },
-    Section { name: "join", about: "the one-shot join of a whole set", run: join::whole_sets },
-    Section { name: "small", about: "joins of a few boxes, against a double loop", run: join::small },
-    Section { name: "towns", about: "clustered boxes, against the same spread evenly", run: towns::run },
-    Section { name: "count", about: "the command's --count on equal boxes", run: command::count },
-    Section { name: "csv", about: "the command on a large CSV file, against parsing and the join", run: command::csv },
-    Section { name: "many", about: "many windows on one thread and two", run: many::run },
-    Section { name: "hunt", about: "inputs chosen to be awkward for AUTO", run: hunt::run },
-    Section { name: "tenfold", about: "the same inputs at ten times the size", run: tenfold::run },
-    Section { name: "printed", about: "the paper as printed, and seed-then-sweep", run: printed::run },
-    Section { name: "space", about: "every strategy in 3D", run: space::run },
-    Section { name: "growth", about: "time against n", run: curves::growth },
-    Section { name: "output", about: "time against k", run: curves::output },
+    Section {
+        name: "rewire",
+        about: "the gap after moving wires",
+        run: edits::wires,
+    },
+    Section {
+        name: "build",
+        about: "builds on one thread and two",
+        run: builds::build,
+    },
+    Section {
+        name: "tile",
+        about: "the build at ten times the size",
+        run: builds::tile,
+    },
+    Section {
+        name: "open",
+        about: "opening a saved index",
+        run: builds::open,
+    },
+    Section {
+        name: "join",
+        about: "the one-shot join of a whole set",
+        run: join::whole_sets,
+    },
+    Section {
+        name: "small",
+        about: "joins of a few boxes, against a double loop",
+        run: join::small,
+    },
+    Section {
+        name: "towns",
+        about: "clustered boxes, against the same spread evenly",
+        run: towns::run,
+    },
+    Section {
+        name: "count",
+        about: "the command's --count on equal boxes",
+        run: command::count,
+    },
+    Section {
+        name: "csv",
+        about: "the command on a large CSV file, against parsing and the join",
+        run: command::csv,
+    },
+    Section {
+        name: "many",
+        about: "many windows on one thread and two",
+        run: many::run,
+    },
+    Section {
+        name: "hunt",
+        about: "inputs chosen to be awkward for AUTO",
+        run: hunt::run,
+    },
+    Section {
+        name: "tenfold",
+        about: "the same inputs at ten times the size",
+        run: tenfold::run,
+    },
+    Section {
+        name: "printed",
+        about: "the paper as printed, and seed-then-sweep",
+        run: printed::run,
+    },
+    Section {
+        name: "space",
+        about: "every strategy in 3D",
+        run: space::run,
+    },
+    Section {
+        name: "growth",
+        about: "time against n",
+        run: curves::growth,
+    },
+    Section {
+        name: "output",
+        about: "time against k",
+        run: curves::output,
+    },
 ];
 
 /// The sections that need the library's work counter.
 #[cfg(feature = "internals")]
 pub const COUNTED: &[Section] = &[
-    Section { name: "links", about: "the memory of links against the paper's segment tree", run: counted::links },
-    Section { name: "delta", about: "memory against query work in 3D, as δ varies", run: counted::delta },
+    Section {
+        name: "links",
+        about: "the memory of links against the paper's segment tree",
+        run: counted::links,
+    },
+    Section {
+        name: "delta",
+        about: "memory against query work in 3D, as δ varies",
+        run: counted::delta,
+    },
 ];
 
 fn machine() -> String {
     let cpu = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let field = |key| cpu.lines().find(|line| line.starts_with(key)).and_then(|line| Some(line.split_once(": ")?.1));
-    let mut processor = field("model name").unwrap_or(std::env::consts::ARCH).to_owned();
-    if let (Some(family), Some(model), Some(flags)) = (field("cpu family"), field("model\t"), field("flags")) {
-        let widest = [("avx512f", "AVX-512"), ("avx2", "AVX2")].into_iter().find(|(flag, _)| flags.contains(flag));
-        processor += &format!(" (family {family}, model {model}, {})", widest.map_or("no AVX2", |widest| widest.1));
+    let field = |key| {
+        cpu.lines()
+            .find(|line| line.starts_with(key))
+            .and_then(|line| Some(line.split_once(": ")?.1))
+    };
+    let mut processor = field("model name")
+        .unwrap_or(std::env::consts::ARCH)
+        .to_owned();
+    if let (Some(family), Some(model), Some(flags)) =
+        (field("cpu family"), field("model\t"), field("flags"))
+    {
+        let widest = [("avx512f", "AVX-512"), ("avx2", "AVX2")]
+            .into_iter()
+            .find(|(flag, _)| flags.contains(flag));
+        processor += &format!(
+            " (family {family}, model {model}, {})",
+            widest.map_or("no AVX2", |widest| widest.1)
+        );
     }
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     #[cfg(feature = "peers")]
     let peers = crate::contenders::native::versions();
     #[cfg(not(feature = "peers"))]
     let peers = "no C++ peers";
-    let counter = if cfg!(feature = "internals") { " The work counter is on, which slows the library." } else { "" };
+    let counter = if cfg!(feature = "internals") {
+        " The work counter is on, which slows the library."
+    } else {
+        ""
+    };
     format!("Measured on {cores} cores of {processor}, with {peers}.{counter}")
 }
 
 fn run(sections: &[Section], settings: &Settings) -> Result<()> {
     for word in &settings.sections {
-        ensure!(sections.iter().any(|section| section.name == word), "unknown section or option {word:?}: see --help");
+        ensure!(
+            sections.iter().any(|section| section.name == word),
+            "unknown section or option {word:?}: see --help"
+        );
     }
     let whole = settings.sections.is_empty();
     let mut report = Report::new(settings.page.clone());
     let mut failed = Vec::new();
-    for section in sections.iter().filter(|section| whole || settings.sections.iter().any(|s| s == section.name)) {
+    for section in sections
+        .iter()
+        .filter(|section| whole || settings.sections.iter().any(|s| s == section.name))
+    {
         let (outcome, seconds) = timed(|| (section.run)(settings, &mut report));
         // A long run keeps what its other sections measure.
         if let Err(error) = outcome {
@@ -110,8 +221,15 @@ fn run(sections: &[Section], settings: &Settings) -> Result<()> {
         }
         report.text("machine", &machine())?;
     }
-    ensure!(failed.is_empty(), "these sections failed: {}", failed.join(", "));
-    ensure!(report.measured, "nothing was measured: no set, load and contender of these sections was selected");
+    ensure!(
+        failed.is_empty(),
+        "these sections failed: {}",
+        failed.join(", ")
+    );
+    ensure!(
+        report.measured,
+        "nothing was measured: no set, load and contender of these sections was selected"
+    );
     Ok(())
 }
 
@@ -120,7 +238,9 @@ pub fn main(program: &str, sections: &[Section]) -> ExitCode {
     let mut arguments = Arguments::from_env();
     if arguments.contains(["-h", "--help"]) {
         println!("Usage: {program} [SECTION]... [OPTION]...\n\nSections (the default is all):");
-        sections.iter().for_each(|section| println!("  {:<20}{}", section.name, section.about));
+        sections
+            .iter()
+            .for_each(|section| println!("  {:<20}{}", section.name, section.about));
         println!("\nOptions:\n  {OPTIONS}");
         return ExitCode::SUCCESS;
     }

@@ -29,13 +29,18 @@ pub fn set_row(data: &Data) -> Row {
 }
 
 pub fn heat_row(data: &Data, heat: &Heat) -> Row {
-    Row::of("set", &data.name).text("load", heat.load).figure("m", heat.boxes).figure("k", heat.pairs)
+    Row::of("set", &data.name)
+        .text("load", heat.load)
+        .figure("m", heat.boxes)
+        .figure("k", heat.pairs)
 }
 
 /// Adds each of `kinds`' microseconds per window, starred if it had only some of the windows.
 pub fn with_times(row: Row, heat: &Heat, kinds: &[Kind]) -> Row {
     kinds.iter().fold(row, |row, &kind| {
-        let cell = heat.fastest(&[kind]).map(|time| figure(time.seconds * 1e6) + if time.partial { "*" } else { "" });
+        let cell = heat
+            .fastest(&[kind])
+            .map(|time| figure(time.seconds * 1e6) + if time.partial { "*" } else { "" });
         row.text(kind.name(), cell.unwrap_or_default())
     })
 }
@@ -45,7 +50,11 @@ pub fn break_even(race: &Race, heat: &Heat) -> Option<String> {
     let filter = heat.fastest(&Kind::FILTERS)?;
     let debt = race.cost(Auto)?.seconds - race.cost(filter.kind)?.seconds;
     let gain = filter.seconds - heat.seconds(&[Auto])?;
-    Some(if gain > 0.0 { whole((debt / gain).ceil() as usize) } else { "never".to_owned() })
+    Some(if gain > 0.0 {
+        whole((debt / gain).ceil() as usize)
+    } else {
+        "never".to_owned()
+    })
 }
 
 pub fn per_box(bytes: usize, data: &Data) -> f64 {

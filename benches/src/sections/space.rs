@@ -13,16 +13,24 @@ use crate::report::table::Table;
 use crate::settings::Settings;
 
 pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
-    let mut table = Table::new("space", "Microseconds per window in 3D, and the bytes per box of each strategy.");
+    let mut table = Table::new(
+        "space",
+        "Microseconds per window in 3D, and the bytes per box of each strategy.",
+    );
     for source in settings.sources(&[Role::Mesh, Role::SparseSpace, Role::DenseSpace]) {
         let sparse = source.role != Role::DenseSpace;
         if settings.brief() && !sparse {
             continue;
         }
         let data = source.load()?;
-        let (mut roster, options) = (vec![Auto, Guaranteed, CrateSweep, CrateCgal], settings.options().threads(0));
+        let (mut roster, options) = (
+            vec![Auto, Guaranteed, CrateSweep, CrateCgal],
+            settings.options().threads(0),
+        );
         roster.extend((!settings.brief()).then_some(Paper));
-        let Some(mut race) = Race::with_options(data, &roster, settings, &options)? else { continue };
+        let Some(mut race) = Race::with_options(data, &roster, settings, &options)? else {
+            continue;
+        };
         race.hurry();
         for load in settings.loads(data, &[Hit(10), Hit(1000), Gap]) {
             let heat = race.run(load)?;

@@ -37,14 +37,29 @@ fn costs(data: &Data, settings: &Settings, out: &mut [Pair]) -> Result<[f64; 3]>
         Some(b) => boxpairs::join_between(&data.a, b, data.dims, None, &options, count),
     });
     let mut index = index?;
-    ensure!(joined?.is_continue() && index.count(None)? == pairs as u64, "join and index disagree on {}", data.name);
+    ensure!(
+        joined?.is_continue() && index.count(None)? == pairs as u64,
+        "join and index disagree on {}",
+        data.name
+    );
     let windows = data.a.chunks(2 * data.dims).take(WINDOWS);
-    let mut pass = || timed(|| windows.clone().map(|window| Contender::query(&mut index, window, out)).sum::<usize>());
+    let mut pass = || {
+        timed(|| {
+            windows
+                .clone()
+                .map(|window| Contender::query(&mut index, window, out))
+                .sum::<usize>()
+        })
+    };
     pass();
     let (found, queries) = pass();
     let boxes = data.box_count();
-    Ok([(build, boxes), (join, boxes + pairs), (queries, WINDOWS + found)]
-        .map(|(time, items)| 1e9 * time / items as f64))
+    Ok([
+        (build, boxes),
+        (join, boxes + pairs),
+        (queries, WINDOWS + found),
+    ]
+    .map(|(time, items)| 1e9 * time / items as f64))
 }
 
 pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
@@ -53,13 +68,24 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     }
     let caption = "Nanoseconds at ten times the usual size, and in brackets how many times the usual size's that is.";
     let (mut table, mut out) = (Table::new("tenfold", caption), pair_buffer());
-    for (set, family) in SPARSE.into_iter().chain(FAMILIES).filter(|(set, _)| settings.wants_set(set)) {
+    for (set, family) in SPARSE
+        .into_iter()
+        .chain(FAMILIES)
+        .filter(|(set, _)| settings.wants_set(set))
+    {
         let usual = costs(&family(BOXES).named(set), settings, &mut out)?;
         let data = family(10 * BOXES).named(set);
         let large = costs(&data, settings, &mut out)?;
-        let headings = ["build, per box", "join, per box and pair", "a box as the window, per window and pair"];
+        let headings = [
+            "build, per box",
+            "join, per box and pair",
+            "a box as the window, per window and pair",
+        ];
         table.push((0..headings.len()).fold(set_row(&data), |row, at| {
-            row.text(headings[at], format!("{} ({})", figure(large[at]), times(large[at] / usual[at])))
+            row.text(
+                headings[at],
+                format!("{} ({})", figure(large[at]), times(large[at] / usual[at])),
+            )
         }));
     }
     report.table(table)

@@ -39,9 +39,15 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     let mut built = Vec::new();
     for (data, width) in sets.iter().zip(WIDTHS) {
         let mut index = data.index(&options.threads(0))?;
-        let mut filter = CrateSweep.build(data, &options)?.expect("the crate's tree takes any data");
+        let mut filter = CrateSweep
+            .build(data, &options)?
+            .expect("the crate's tree takes any data");
         let courses = even_courses.each_ref().map(|course| Course {
-            windows: course.windows.iter().map(|sides| placed(sides, width).as_flattened().to_vec()).collect(),
+            windows: course
+                .windows
+                .iter()
+                .map(|sides| placed(sides, width).as_flattened().to_vec())
+                .collect(),
         });
         for course in &courses {
             course.compare(&data.name, &mut index, &mut *filter, &mut out)?;
@@ -56,11 +62,20 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
         index.map(|_| Some(seconds * 1e3)).map_err(Into::into)
     })?;
     let joins = alternate(&each, rounds, |&set| {
-        let Some((written, seconds)) = join_seconds(Auto, &sets[set], &options, &mut out)? else { return Ok(None) };
-        ensure!(fingerprint(&out[..written]) == built[set].2, "the join and the index disagree on {}", sets[set].name);
+        let Some((written, seconds)) = join_seconds(Auto, &sets[set], &options, &mut out)? else {
+            return Ok(None);
+        };
+        ensure!(
+            fingerprint(&out[..written]) == built[set].2,
+            "the join and the index disagree on {}",
+            sets[set].name
+        );
         Ok(Some(seconds * 1e3))
     })?;
-    let mut rows = vec![("build".to_owned(), "ms", builds), ("join".to_owned(), "ms", joins)];
+    let mut rows = vec![
+        ("build".to_owned(), "ms", builds),
+        ("join".to_owned(), "ms", joins),
+    ];
     for (number, load) in loads.iter().enumerate() {
         let times = alternate(&each, 2 * rounds, |&set| {
             let (index, courses, _) = &mut built[set];
@@ -69,10 +84,17 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
         rows.push((load.to_string(), "µs", times));
     }
 
-    let mut table = Table::new("towns", "AUTO on a million boxes, spread evenly and in five towns of a given width.");
+    let mut table = Table::new(
+        "towns",
+        "AUTO on a million boxes, spread evenly and in five towns of a given width.",
+    );
     for (what, unit, times) in rows {
         let row = Row::of("what", format!("{what}, {unit}"));
-        table.push(sets.iter().zip(times).fold(row, |row, (data, time)| row.figure(&data.name, time)));
+        table.push(
+            sets.iter()
+                .zip(times)
+                .fold(row, |row, (data, time)| row.figure(&data.name, time)),
+        );
         for (data, time) in sets.iter().zip(times).skip(1) {
             let case = format!("{what} at {}", data.name);
             report.targets.add(

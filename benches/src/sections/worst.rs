@@ -26,7 +26,10 @@ const FAMILIES: [(&str, Family); 7] = [
 pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     let mut times = Table::new("worst-times", "Microseconds per window, with 2^20 boxes.");
     let mut builds = Table::new("worst-builds", "Builds of 2^20 boxes, on one thread.");
-    for (set, family) in FAMILIES.into_iter().filter(|(set, _)| settings.wants_set(set)) {
+    for (set, family) in FAMILIES
+        .into_iter()
+        .filter(|(set, _)| settings.wants_set(set))
+    {
         let data = family(1 << 20).named(set);
         let loads = settings.loads(&data, &[Load::Gap]);
         let mut roster = vec![Auto, Guaranteed];
@@ -35,18 +38,29 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
         roster.extend([CrateSweep, BoostSweep]);
         // CGAL takes so much longer here than either search that one R-tree is enough for it.
         roster.extend((!loads.is_empty()).then_some(BoostCgal));
-        let Some(mut race) = Race::new(&data, &roster, settings)? else { continue };
+        let Some(mut race) = Race::new(&data, &roster, settings)? else {
+            continue;
+        };
         for load in loads {
             let heat = race.run(load)?;
             times.push(with_times(heat_row(&data, &heat), &heat, &roster));
             for kind in Kind::LIBRARY.into_iter().filter(|_| load == Load::Gap) {
                 let what = format!("filter / {}, wires and combs", kind.name().to_uppercase());
-                report.targets.add_both(&what, AtLeast(10_000.0), set, lead_by_tree(&heat, kind));
+                report
+                    .targets
+                    .add_both(&what, AtLeast(10_000.0), set, lead_by_tree(&heat, kind));
             }
         }
-        for (kind, cost) in Kind::LIBRARY.into_iter().filter_map(|kind| Some((kind, race.cost(kind)?))) {
-            let packing = [BoostSweep, CrateSweep].map(|tree| Some(cost.seconds / race.cost(tree)?.seconds));
-            let (case, bytes) = (format!("{set} ({})", kind.name()), per_box(cost.bytes, &data));
+        for (kind, cost) in Kind::LIBRARY
+            .into_iter()
+            .filter_map(|kind| Some((kind, race.cost(kind)?)))
+        {
+            let packing =
+                [BoostSweep, CrateSweep].map(|tree| Some(cost.seconds / race.cost(tree)?.seconds));
+            let (case, bytes) = (
+                format!("{set} ({})", kind.name()),
+                per_box(cost.bytes, &data),
+            );
             builds.push(
                 Row::of("set", set)
                     .text("strategy", kind.name())
@@ -58,10 +72,18 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
                     .figure("longest silence, ms", cost.silence * 1e3),
             );
             if kind != Auto {
-                let what = format!("{} build / R-tree packing, 2^20 boxes", kind.name().to_uppercase());
+                let what = format!(
+                    "{} build / R-tree packing, 2^20 boxes",
+                    kind.name().to_uppercase()
+                );
                 report.targets.add_both(&what, AtMost(30.0), set, packing);
             }
-            report.targets.add("bytes per box, any planar input of 2^20 boxes", AtMost(1024.0), &case, bytes);
+            report.targets.add(
+                "bytes per box, any planar input of 2^20 boxes",
+                AtMost(1024.0),
+                &case,
+                bytes,
+            );
             judge_peak(&mut report.targets, &case, &data, cost);
             judge_silence(&mut report.targets, &case, cost);
         }

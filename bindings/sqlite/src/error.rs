@@ -20,7 +20,10 @@ impl Error {
     }
 
     pub fn with_code(code: c_int, message: impl Into<String>) -> Self {
-        Self { code, message: message.into() }
+        Self {
+            code,
+            message: message.into(),
+        }
     }
 }
 
@@ -30,7 +33,12 @@ pub fn row_fault(table: &str, id: i64, fault: &str) -> Error {
 
 impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Self {
-        Self::with_code(error.sqlite_error().map_or(ffi::SQLITE_ERROR, |cause| cause.extended_code), error.to_string())
+        Self::with_code(
+            error
+                .sqlite_error()
+                .map_or(ffi::SQLITE_ERROR, |cause| cause.extended_code),
+            error.to_string(),
+        )
     }
 }
 

@@ -16,11 +16,21 @@ use crate::output::Format;
 use rules::Rules;
 use values::{COLUMNS, OptionValue, columns, delimiter, size, window};
 
-const ANCHORS: [(&str, Anchor); 3] =
-    [("corner", Anchor::Corner), ("centre", Anchor::Centre), ("center", Anchor::Centre)];
-const FORMATS: [(&str, Format); 3] = [("csv", Format::Csv), ("tsv", Format::Tsv), ("geojson", Format::GeoJson)];
-pub const STRATEGIES: [(&str, Strategy); 3] =
-    [("auto", Strategy::Auto), ("guaranteed", Strategy::Guaranteed), ("paper", Strategy::Paper)];
+const ANCHORS: [(&str, Anchor); 3] = [
+    ("corner", Anchor::Corner),
+    ("centre", Anchor::Centre),
+    ("center", Anchor::Centre),
+];
+const FORMATS: [(&str, Format); 3] = [
+    ("csv", Format::Csv),
+    ("tsv", Format::Tsv),
+    ("geojson", Format::GeoJson),
+];
+pub const STRATEGIES: [(&str, Strategy); 3] = [
+    ("auto", Strategy::Auto),
+    ("guaranteed", Strategy::Guaranteed),
+    ("paper", Strategy::Paper),
+];
 
 /// No option of a first list goes with a different one of the second.
 const CLASHES: [(&str, &str); 8] = [
@@ -34,7 +44,10 @@ const CLASHES: [(&str, &str); 8] = [
     ("shapes", "half-open margin min-iou min-of-smaller"),
 ];
 /// Each option of a first list needs one of the second.
-const NEEDS: [(&str, &str); 2] = [("touching min-area area", "shapes"), ("with-group", "same-group different-group")];
+const NEEDS: [(&str, &str); 2] = [
+    ("touching min-area area", "shapes"),
+    ("with-group", "same-group different-group"),
+];
 
 pub enum Request {
     Help,
@@ -98,45 +111,83 @@ impl Args {
         let mut options = Options::new().skip_invalid(true).threads(self.threads);
         options = options.strategy(self.strategy.unwrap_or(Strategy::Auto));
         options = self.delta.map_or(options, |delta| options.delta(delta));
-        self.memory_limit.map_or(options, |bytes| options.memory_limit(bytes))
+        self.memory_limit
+            .map_or(options, |bytes| options.memory_limit(bytes))
     }
 
     /// Refuses options that contradict each other, and outputs that would replace an input.
     fn check(&self, given: &[String]) -> Result<(), Failure> {
-        let among = |list: &'static str| list.split(' ').filter(|name| given.iter().any(|other| other == name));
+        let among = |list: &'static str| {
+            list.split(' ')
+                .filter(|name| given.iter().any(|other| other == name))
+        };
         for (firsts, seconds) in CLASHES {
-            let clash = among(firsts).find_map(|first| Some((first, among(seconds).find(|&second| second != first)?)));
+            let clash = among(firsts)
+                .find_map(|first| Some((first, among(seconds).find(|&second| second != first)?)));
             if let Some((first, second)) = clash {
-                return Err(Failure::usage(format!("--{first} and --{second} cannot be used together")));
+                return Err(Failure::usage(format!(
+                    "--{first} and --{second} cannot be used together"
+                )));
             }
         }
         for (options, needed) in NEEDS {
             if let (Some(option), None) = (among(options).next(), among(needed).next()) {
-                return Err(Failure::usage(format!("--{option} needs --{}", needed.replace(' ', " or --"))));
+                return Err(Failure::usage(format!(
+                    "--{option} needs --{}",
+                    needed.replace(' ', " or --")
+                )));
             }
         }
         if self.answer == Answer::Count && self.format == Some(Format::GeoJson) {
-            return Err(Failure::usage("--count and --format geojson cannot be used together"));
+            return Err(Failure::usage(
+                "--count and --format geojson cannot be used together",
+            ));
         }
-        let inputs: Vec<&Path> = self.sources().chain(&self.windows).map(|source| source.path.as_path()).collect();
-        if inputs.iter().filter(|path| is_standard_stream(path)).count() > 1 {
+        let inputs: Vec<&Path> = self
+            .sources()
+            .chain(&self.windows)
+            .map(|source| source.path.as_path())
+            .collect();
+        if inputs
+            .iter()
+            .filter(|path| is_standard_stream(path))
+            .count()
+            > 1
+        {
             return Err(Failure::usage("only one file can come from standard input"));
         }
         for output in self.output.iter().chain(&self.plot) {
-            if output.is_file() && inputs.iter().any(|input| !is_standard_stream(input) && same_place(input, output)) {
-                return Err(Failure::usage(format!("{} is an input and would be overwritten", output.display())));
+            if output.is_file()
+                && inputs
+                    .iter()
+                    .any(|input| !is_standard_stream(input) && same_place(input, output))
+            {
+                return Err(Failure::usage(format!(
+                    "{} is an input and would be overwritten",
+                    output.display()
+                )));
             }
         }
         let output = self.output.as_deref().unwrap_or(Path::new("-"));
-        if self.plot.as_ref().is_some_and(|plot| same_place(plot, output)) {
-            return Err(Failure::usage("--plot and the pairs would be written to the same place"));
+        if self
+            .plot
+            .as_ref()
+            .is_some_and(|plot| same_place(plot, output))
+        {
+            return Err(Failure::usage(
+                "--plot and the pairs would be written to the same place",
+            ));
         }
         Ok(())
     }
 }
 
 fn same_place(a: &Path, b: &Path) -> bool {
-    let resolve = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    let resolve = |path: &Path| {
+        path.canonicalize()
+            .or_else(|_| std::path::absolute(path))
+            .ok()
+    };
     resolve(a) == resolve(b)
 }
 
@@ -149,13 +200,20 @@ pub fn parse(mut parser: Parser) -> Result<Request, Failure> {
             "build" => Command::Build,
             "info" => Command::Info,
             "help" => return Ok(Request::Help),
-            other => return Err(Failure::usage(format!("\"{other}\" is not a command: use query, build or info"))),
+            other => {
+                return Err(Failure::usage(format!(
+                    "\"{other}\" is not a command: use query, build or info"
+                )));
+            }
         },
         _ => return Err(Failure::usage("start with a command: query, build or info")),
     };
     let (query, build) = (command == Command::Query, command == Command::Build);
     let mut args = Args::default();
-    let (mut with, mut windows) = (Source::with_prefix("with-"), Source::with_prefix("windows-"));
+    let (mut with, mut windows) = (
+        Source::with_prefix("with-"),
+        Source::with_prefix("windows-"),
+    );
     let mut seen = Vec::new();
     while let Some(arg) = parser.next()? {
         let name = match arg {
@@ -164,20 +222,35 @@ pub fn parse(mut parser: Parser) -> Result<Request, Failure> {
                 continue;
             }
             Value(extra) => {
-                return Err(Failure::usage(format!("unexpected argument {extra:?}: a second file goes after --with")));
+                return Err(Failure::usage(format!(
+                    "unexpected argument {extra:?}: a second file goes after --with"
+                )));
             }
             Long(name) => name.to_owned(),
-            Short(letter) => long_name(letter).ok_or_else(|| arg.unexpected())?.to_owned(),
+            Short(letter) => long_name(letter)
+                .ok_or_else(|| arg.unexpected())?
+                .to_owned(),
         };
-        let mut option = OptionValue { parser: &mut parser, name: &name };
+        let mut option = OptionValue {
+            parser: &mut parser,
+            name: &name,
+        };
         match name.as_str() {
             "help" => return Ok(Request::Help),
             "version" => return Ok(Request::Version),
             "quiet" => args.quiet = true,
             "columns" => args.file.columns = Some(option.read(COLUMNS, columns)?),
-            "delimiter" => args.dialect.delimiter = Some(option.read("one character, or tab", delimiter)?),
-            "decimal" => args.dialect.decimal = Some(option.choice(&[("point", Mark::Point), ("comma", Mark::Comma)])?),
-            "encoding" => args.dialect.encoding = Some(option.read("a name such as windows-1252", encoding_named)?),
+            "delimiter" => {
+                args.dialect.delimiter = Some(option.read("one character, or tab", delimiter)?)
+            }
+            "decimal" => {
+                args.dialect.decimal =
+                    Some(option.choice(&[("point", Mark::Point), ("comma", Mark::Comma)])?)
+            }
+            "encoding" => {
+                args.dialect.encoding =
+                    Some(option.read("a name such as windows-1252", encoding_named)?)
+            }
             "anchor" => args.dialect.anchor = Some(option.choice(&ANCHORS)?),
             "layer" => args.file.layer = Some(option.text()?),
             "skip-invalid" => args.dialect.skip_invalid = true,
@@ -185,8 +258,12 @@ pub fn parse(mut parser: Parser) -> Result<Request, Failure> {
             "with-columns" if query || build => with.columns = Some(option.read(COLUMNS, columns)?),
             "with-layer" if query || build => with.layer = Some(option.text()?),
             "with-group" if query || build => with.groups = Some(option.text()?),
-            "threads" if query || build => args.threads = option.read("a whole number", |text| text.parse().ok())?,
-            "memory-limit" if query || build => args.memory_limit = Some(option.read("a size such as 500M", size)?),
+            "threads" if query || build => {
+                args.threads = option.read("a whole number", |text| text.parse().ok())?
+            }
+            "memory-limit" if query || build => {
+                args.memory_limit = Some(option.read("a size such as 500M", size)?)
+            }
             "output" if query || build => args.output = Some(option.path()?),
             "window" if query => {
                 let (window, note) = window(&option.text()?).map_err(Failure::Usage)?;
@@ -199,16 +276,24 @@ pub fn parse(mut parser: Parser) -> Result<Request, Failure> {
             "per-box" if query => args.answer = Answer::PerBox,
             "clusters" if query => args.answer = Answer::Clusters,
             "area" if query => args.area = true,
-            "limit" if query => args.limit = Some(option.read("a whole number", |text| text.parse().ok())?),
+            "limit" if query => {
+                args.limit = Some(option.read("a whole number", |text| text.parse().ok())?)
+            }
             "id" if query => args.file.id = Some(option.text()?),
             "with-id" if query => with.id = Some(option.text()?),
             "windows-id" if query => windows.id = Some(option.text()?),
             "format" if query => args.format = Some(option.choice(&FORMATS)?),
             "plot" if query => args.plot = Some(option.path()?),
             "strategy" if build => args.strategy = Some(option.choice(&STRATEGIES)?),
-            "delta" if build => args.delta = Some(option.read("a number", |text| text.parse().ok())?),
+            "delta" if build => {
+                args.delta = Some(option.read("a number", |text| text.parse().ok())?)
+            }
             _ if (query || build) && args.rules.take(&mut option, &mut args.file)? => {}
-            _ => return Err(Failure::usage(format!("this command has no option --{name}"))),
+            _ => {
+                return Err(Failure::usage(format!(
+                    "this command has no option --{name}"
+                )));
+            }
         }
         if seen.contains(&name) {
             return Err(Failure::usage(format!("--{name} is given twice")));
@@ -216,7 +301,9 @@ pub fn parse(mut parser: Parser) -> Result<Request, Failure> {
         seen.push(name);
     }
     if args.file.path.as_os_str().is_empty() {
-        return Err(Failure::usage("name a file to read, or - for standard input"));
+        return Err(Failure::usage(
+            "name a file to read, or - for standard input",
+        ));
     }
     args.with = named(with, "with")?.map(|with| Source {
         id: with.id.or_else(|| args.file.id.clone()),
@@ -250,6 +337,8 @@ fn named(source: Source, option: &str) -> Result<Option<Source>, Failure> {
     ) {
         (false, _) => Ok(Some(source)),
         (true, false) => Ok(None),
-        (true, true) => Err(Failure::usage(format!("the --{option}-... options need --{option} FILE"))),
+        (true, true) => Err(Failure::usage(format!(
+            "the --{option}-... options need --{option} FILE"
+        ))),
     }
 }

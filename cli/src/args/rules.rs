@@ -25,15 +25,26 @@ enum Margin {
 
 impl Rules {
     /// Takes an option if it is a rule, and says whether it was.
-    pub(super) fn take(&mut self, option: &mut OptionValue, file: &mut Source) -> Result<bool, Failure> {
+    pub(super) fn take(
+        &mut self,
+        option: &mut OptionValue,
+        file: &mut Source,
+    ) -> Result<bool, Failure> {
         match option.name {
             "open" => self.open = true,
             "half-open" => self.half_open = true,
-            "margin" => self.margin = Some(option.read("a distance of 0 or more, or one for each axis", margin)?),
+            "margin" => {
+                self.margin =
+                    Some(option.read("a distance of 0 or more, or one for each axis", margin)?)
+            }
             "same-group" => (file.groups, self.grouping) = (Some(option.text()?), Grouping::Same),
-            "different-group" => (file.groups, self.grouping) = (Some(option.text()?), Grouping::Different),
+            "different-group" => {
+                (file.groups, self.grouping) = (Some(option.text()?), Grouping::Different)
+            }
             "min-iou" => self.min_overlap = Some((Measure::Iou, option.read(SHARE, share)?)),
-            "min-of-smaller" => self.min_overlap = Some((Measure::OfSmaller, option.read(SHARE, share)?)),
+            "min-of-smaller" => {
+                self.min_overlap = Some((Measure::OfSmaller, option.read(SHARE, share)?))
+            }
             "shapes" => (self.shapes, file.keeps_shapes) = (true, true),
             "touching" => self.touching = true,
             "min-area" => self.min_area = Some(option.read("an area of 0 or more", extent)?),
@@ -67,8 +78,12 @@ impl Rules {
         if self.half_open {
             options = options.half_open();
         }
-        options = self.margin(dims).map_or(options, |margin| options.margin(margin));
-        self.min_overlap.map_or(options, |(measure, least)| options.min_overlap(measure, least))
+        options = self
+            .margin(dims)
+            .map_or(options, |margin| options.margin(margin));
+        self.min_overlap.map_or(options, |(measure, least)| {
+            options.min_overlap(measure, least)
+        })
     }
 
     pub fn shape_rule(&self) -> ShapeRule {
@@ -80,12 +95,20 @@ impl Rules {
     pub fn check_saved(&self, index: &Index, name: &str) -> Result<(), Failure> {
         let margin = self.margin(index.dims());
         let lacking = [
-            (self.open && (index.boundary() != Boundary::Open || index.is_half_open()), "--open"),
+            (
+                self.open && (index.boundary() != Boundary::Open || index.is_half_open()),
+                "--open",
+            ),
             (self.half_open && !index.is_half_open(), "--half-open"),
-            (margin.is_some() && margin != index.margin(), "this --margin"),
+            (
+                margin.is_some() && margin != index.margin(),
+                "this --margin",
+            ),
         ];
         if let Some((_, option)) = lacking.iter().find(|(is_lacking, _)| *is_lacking) {
-            return Err(Failure::usage(format!("{name} was built without {option}: build it again with it")));
+            return Err(Failure::usage(format!(
+                "{name} was built without {option}: build it again with it"
+            )));
         }
         if self.min_overlap.is_some() {
             return Err(Failure::usage(format!(
@@ -98,10 +121,15 @@ impl Rules {
     /// The rule that keeps a box of zero extent out of every pair, if there is one.
     pub fn against_flat_boxes(&self) -> Option<&'static str> {
         match self {
-            Self { min_overlap: Some(_), .. } => Some("a least overlap, which needs a volume"),
-            Self { open: true, shapes: false, .. } => {
-                Some("--open. --half-open keeps them, and parts boxes that touch")
-            }
+            Self {
+                min_overlap: Some(_),
+                ..
+            } => Some("a least overlap, which needs a volume"),
+            Self {
+                open: true,
+                shapes: false,
+                ..
+            } => Some("--open. --half-open keeps them, and parts boxes that touch"),
             _ => None,
         }
     }
@@ -121,14 +149,23 @@ impl Rules {
 const SHARE: &str = "a number above 0 and at most 1";
 
 fn share(text: &str) -> Option<f64> {
-    text.parse().ok().filter(|&share| share > 0.0 && share <= 1.0)
+    text.parse()
+        .ok()
+        .filter(|&share| share > 0.0 && share <= 1.0)
 }
 
 fn extent(text: &str) -> Option<f64> {
-    text.trim().parse().ok().filter(|value| (0.0..f64::INFINITY).contains(value))
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|value| (0.0..f64::INFINITY).contains(value))
 }
 
 fn margin(text: &str) -> Option<Margin> {
     let values: Vec<f64> = text.split(',').map(extent).collect::<Option<_>>()?;
-    Some(if let [only] = values[..] { Margin::Even([only; MAX_DIMS]) } else { Margin::ByAxis(values) })
+    Some(if let [only] = values[..] {
+        Margin::Even([only; MAX_DIMS])
+    } else {
+        Margin::ByAxis(values)
+    })
 }

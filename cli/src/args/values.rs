@@ -22,19 +22,40 @@ impl OptionValue<'_> {
     pub fn path(&mut self) -> Result<PathBuf, Failure> {
         let path = self.parser.value()?;
         if path.is_empty() || path.as_encoded_bytes().starts_with(b"--") {
-            return Err(Failure::usage(format!("--{} takes a file name, not {path:?}", self.name)));
+            return Err(Failure::usage(format!(
+                "--{} takes a file name, not {path:?}",
+                self.name
+            )));
         }
         Ok(path.into())
     }
 
-    pub fn read<T>(&mut self, expected: &str, parse: impl Fn(&str) -> Option<T>) -> Result<T, Failure> {
+    pub fn read<T>(
+        &mut self,
+        expected: &str,
+        parse: impl Fn(&str) -> Option<T>,
+    ) -> Result<T, Failure> {
         let text = self.text()?;
-        parse(&text).ok_or_else(|| Failure::usage(format!("--{} takes {expected}, not \"{text}\"", self.name)))
+        parse(&text).ok_or_else(|| {
+            Failure::usage(format!("--{} takes {expected}, not \"{text}\"", self.name))
+        })
     }
 
     pub fn choice<T: Copy>(&mut self, choices: &[(&str, T)]) -> Result<T, Failure> {
-        let find = |text: &str| choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(text)).map(|choice| choice.1);
-        self.read(&choices.iter().map(|choice| choice.0).collect::<Vec<_>>().join(" or "), find)
+        let find = |text: &str| {
+            choices
+                .iter()
+                .find(|(name, _)| name.eq_ignore_ascii_case(text))
+                .map(|choice| choice.1)
+        };
+        self.read(
+            &choices
+                .iter()
+                .map(|choice| choice.0)
+                .collect::<Vec<_>>()
+                .join(" or "),
+            find,
+        )
     }
 }
 
@@ -46,7 +67,8 @@ fn is_box_length(length: usize) -> bool {
 
 pub fn columns(text: &str) -> Option<Vec<String>> {
     let names: Vec<String> = text.split(',').map(|name| name.trim().to_owned()).collect();
-    ((names.len() == 1 || is_box_length(names.len())) && !names.contains(&String::new())).then_some(names)
+    ((names.len() == 1 || is_box_length(names.len())) && !names.contains(&String::new()))
+        .then_some(names)
 }
 
 pub fn delimiter(text: &str) -> Option<u8> {
@@ -60,7 +82,10 @@ pub fn delimiter(text: &str) -> Option<u8> {
 pub fn size(text: &str) -> Option<u64> {
     let text = text.to_ascii_uppercase();
     let text = text.trim_end_matches("IB").trim_end_matches('B');
-    let (digits, shift) = match ["K", "M", "G", "T"].iter().position(|unit| text.ends_with(unit)) {
+    let (digits, shift) = match ["K", "M", "G", "T"]
+        .iter()
+        .position(|unit| text.ends_with(unit))
+    {
         Some(unit) => (&text[..text.len() - 1], 10 * (unit + 1)),
         None => (text, 0),
     };
@@ -71,14 +96,28 @@ pub fn size(text: &str) -> Option<u64> {
 /// With a note if a number was rounded.
 pub fn window(text: &str) -> Result<(Vec<f64>, Option<String>), String> {
     // Brackets and spaces come along when a window is pasted from a GeoJSON bbox or a Python tuple.
-    let inner = text.trim().trim_start_matches(['[', '(']).trim_end_matches([']', ')']).replace('\u{2212}', "-");
-    let parts: Vec<&str> =
-        if inner.contains(',') { inner.split(',').collect() } else { inner.split_whitespace().collect() };
+    let inner = text
+        .trim()
+        .trim_start_matches(['[', '('])
+        .trim_end_matches([']', ')'])
+        .replace('\u{2212}', "-");
+    let parts: Vec<&str> = if inner.contains(',') {
+        inner.split(',').collect()
+    } else {
+        inner.split_whitespace().collect()
+    };
     let number = |part: &&str| {
-        let value = part.trim().parse().ok().filter(|value: &f64| !value.is_nan());
+        let value = part
+            .trim()
+            .parse()
+            .ok()
+            .filter(|value: &f64| !value.is_nan());
         value.ok_or_else(|| format!("--window: \"{part}\" is not a number"))
     };
-    let window = parts.iter().map(number).collect::<Result<Vec<f64>, String>>()?;
+    let window = parts
+        .iter()
+        .map(number)
+        .collect::<Result<Vec<f64>, String>>()?;
     if !is_box_length(window.len()) {
         return Err(format!(
             "--window takes the minima and then the maxima, such as 5.9,45.8,10.5,47.8, not \"{text}\""
@@ -91,8 +130,10 @@ pub fn window(text: &str) -> Result<(Vec<f64>, Option<String>), String> {
              the antimeridian must be given as two"
         )),
         None => {
-            let note =
-                parts.iter().zip(&window).find_map(|(part, &value)| rounding_note(part.trim().as_bytes(), value));
+            let note = parts
+                .iter()
+                .zip(&window)
+                .find_map(|(part, &value)| rounding_note(part.trim().as_bytes(), value));
             Ok((window, note.map(|note| format!("--window: {note}"))))
         }
     }

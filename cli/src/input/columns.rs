@@ -14,7 +14,9 @@ pub enum Columns {
 impl Columns {
     /// Words the answer of the rules.
     pub fn found(found: Found, names: &[String]) -> Result<Option<Self>, String> {
-        found.map(|boxes| boxes.map(Self::Numbers)).map_err(|unclear| explain(unclear, names))
+        found
+            .map(|boxes| boxes.map(Self::Numbers))
+            .map_err(|unclear| explain(unclear, names))
     }
 
     /// The columns of `--columns`.
@@ -23,7 +25,9 @@ impl Columns {
             return Ok(Self::Geometry(only));
         }
         let boxes = boxpairs_columns::chosen(names, positions, reading.dialect.anchor);
-        boxes.map(Self::Numbers).map_err(|unclear| explain(unclear, names))
+        boxes
+            .map(Self::Numbers)
+            .map_err(|unclear| explain(unclear, names))
     }
 
     pub fn positions(&self) -> Vec<usize> {
@@ -34,18 +38,38 @@ impl Columns {
     }
 
     /// An empty layer that has these axes, and says how they were found.
-    pub fn new_layer(&self, reading: Reading, format: &str, names: &[String]) -> Result<Layer, String> {
-        let list = self.positions().into_iter().map(|column| name(names, column)).collect::<Vec<_>>().join(",");
-        let boxes = if let Self::Numbers(boxes) = self { Some(boxes) } else { None };
+    pub fn new_layer(
+        &self,
+        reading: Reading,
+        format: &str,
+        names: &[String],
+    ) -> Result<Layer, String> {
+        let list = self
+            .positions()
+            .into_iter()
+            .map(|column| name(names, column))
+            .collect::<Vec<_>>()
+            .join(",");
+        let boxes = if let Self::Numbers(boxes) = self {
+            Some(boxes)
+        } else {
+            None
+        };
         let mut layer = reading.new_layer(boxes.map_or(2, |boxes| boxes.axes.len()), format);
         layer.origin.push(("columns", list.clone()));
-        let (Some(boxes), source) = (boxes, reading.source) else { return Ok(layer) };
+        let (Some(boxes), source) = (boxes, reading.source) else {
+            return Ok(layer);
+        };
         layer.axes = boxes.axes.iter().map(|axis| axis.name.clone()).collect();
         if source.keeps_shapes && layer.dims != 2 {
-            return Err(format!("--shapes needs geometries or boxes of two axes, and the boxes are {list}"));
+            return Err(format!(
+                "--shapes needs geometries or boxes of two axes, and the boxes are {list}"
+            ));
         }
         if source.keeps_shapes {
-            layer.remarks.push("there is no geometry column, so each shape is the rectangle of its box".into());
+            layer.remarks.push(
+                "there is no geometry column, so each shape is the rectangle of its box".into(),
+            );
         }
         if boxes.is_guess {
             layer.remarks.push(match source.columns {
@@ -58,7 +82,8 @@ impl Columns {
 }
 
 fn explain(unclear: Unclear, names: &[String]) -> String {
-    let cause = unclear.cause(|column| format!("column {} {}", column + 1, excerpt(&names[column])));
+    let cause =
+        unclear.cause(|column| format!("column {} {}", column + 1, excerpt(&names[column])));
     match unclear {
         Unclear::Anchor(_) => format!("{cause}. Say which with --anchor corner or --anchor centre"),
         Unclear::NoMaximum(_) | Unclear::NoMinimum(_) => format!("{cause}. See --columns"),
@@ -73,24 +98,38 @@ pub fn is_wkb_name(name: &str) -> bool {
 
 /// What a message calls a column.
 pub fn name(names: &[String], column: usize) -> String {
-    names.get(column).filter(|name| !name.is_empty()).map_or_else(
-        || (column + 1).to_string(),
-        |name| name.chars().take(48).filter(|letter| !letter.is_control()).collect(),
-    )
+    names
+        .get(column)
+        .filter(|name| !name.is_empty())
+        .map_or_else(
+            || (column + 1).to_string(),
+            |name| {
+                name.chars()
+                    .take(48)
+                    .filter(|letter| !letter.is_control())
+                    .collect()
+            },
+        )
 }
 
 /// The column that the user means by a name. None if there is no such column.
 fn find(names: &[String], wanted: &str) -> Result<Option<usize>, String> {
     let simple = simplify(wanted);
-    let tests: [&dyn Fn(&str) -> bool; 2] =
-        [&|name| name == wanted, &|name| !simple.is_empty() && simplify(name) == simple];
+    let tests: [&dyn Fn(&str) -> bool; 2] = [&|name| name == wanted, &|name| {
+        !simple.is_empty() && simplify(name) == simple
+    }];
     for test in tests {
-        match (0..names.len()).filter(|&at| test(&names[at])).collect::<Vec<_>>()[..] {
+        match (0..names.len())
+            .filter(|&at| test(&names[at]))
+            .collect::<Vec<_>>()[..]
+        {
             [] => {}
             [only] => return Ok(Some(only)),
             [a, b, ..] => {
                 let (a, b) = (a + 1, b + 1);
-                return Err(format!("columns {a} and {b} are both called \"{wanted}\". Choose by position"));
+                return Err(format!(
+                    "columns {a} and {b} are both called \"{wanted}\". Choose by position"
+                ));
             }
         }
     }
@@ -120,9 +159,15 @@ pub fn find_all(names: &[String], wanted: &[String]) -> Result<Option<Vec<usize>
 /// The column of each wanted field.
 pub fn find_fields(source: &Source, names: &[String]) -> Result<Vec<(Field, usize)>, String> {
     let find_field = |(field, wanted): (Field, &str)| {
-        let column = find(names, wanted)?.or(position(wanted).filter(|&column| column < names.len()));
+        let column =
+            find(names, wanted)?.or(position(wanted).filter(|&column| column < names.len()));
         let (values, all) = (field.plural(), || list(names, 12));
-        let missing = || format!("there is no column \"{wanted}\" to take {values} from. The columns are {}", all());
+        let missing = || {
+            format!(
+                "there is no column \"{wanted}\" to take {values} from. The columns are {}",
+                all()
+            )
+        };
         Ok((field, column.ok_or_else(missing)?))
     };
     source.fields().map(find_field).collect()
@@ -137,12 +182,20 @@ pub struct BoxMaker {
 
 impl BoxMaker {
     pub fn new(boxes: &Boxes) -> Self {
-        Self { spans: boxes.axes.iter().map(|axis| axis.span.clone()).collect(), is_reversed: None }
+        Self {
+            spans: boxes.axes.iter().map(|axis| axis.span.clone()).collect(),
+            is_reversed: None,
+        }
     }
 
     /// Fills `bounds` from `values`, which has a place for every column. A fault comes with its column.
     #[inline]
-    pub fn make(&mut self, values: &[f64], names: &[String], bounds: &mut [f64]) -> Result<(), (usize, String)> {
+    pub fn make(
+        &mut self,
+        values: &[f64],
+        names: &[String],
+        bounds: &mut [f64],
+    ) -> Result<(), (usize, String)> {
         for (axis, span) in self.spans.iter().enumerate() {
             let [mut min, mut max] = span.ends(|column| values[column]);
             let is_either_way = matches!(span, Span::EitherWay { .. }) && min != max;
@@ -158,10 +211,20 @@ impl BoxMaker {
                 return Err((size, format!("a box cannot have the size {}", values[size])));
             }
             let columns = span.columns();
-            let (low, high) = (columns[usize::from(is_reversed)], name(names, columns[usize::from(!is_reversed)]));
+            let (low, high) = (
+                columns[usize::from(is_reversed)],
+                name(names, columns[usize::from(!is_reversed)]),
+            );
             let wraps = axis == 0 && min <= 180.0 && max >= -180.0 && min - max > 180.0;
-            let hint = if wraps { ". A box across the antimeridian must be cut in two" } else { "" };
-            return Err((low, format!("the minimum {min} is above the maximum {max} in column {high}{hint}")));
+            let hint = if wraps {
+                ". A box across the antimeridian must be cut in two"
+            } else {
+                ""
+            };
+            return Err((
+                low,
+                format!("the minimum {min} is above the maximum {max} in column {high}{hint}"),
+            ));
         }
         Ok(())
     }

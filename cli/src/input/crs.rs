@@ -23,8 +23,10 @@ const ESRI_GEOGRAPHIC: [(&str, u32); 4] = [
     ("GCS_North_American_1983", 4269),
     ("GCS_North_American_1927", 4267),
 ];
-const ESRI_PROJECTED: [(&str, u32); 2] =
-    [("WGS_1984_Web_Mercator_Auxiliary_Sphere", 3857), ("British_National_Grid", 27700)];
+const ESRI_PROJECTED: [(&str, u32); 2] = [
+    ("WGS_1984_Web_Mercator_Auxiliary_Sphere", 3857),
+    ("British_National_Grid", 27700),
+];
 /// The text before and after a zone's number, what its code adds to that number, and the zones that follow this rule.
 const ESRI_ZONES: [(&str, &str, u32, std::ops::RangeInclusive<u32>); 4] = [
     ("WGS_1984_UTM_Zone_", "N", 32600, 1..=60),
@@ -57,22 +59,38 @@ impl Crs {
 
     /// From a code, a URN, a URL, WKT or PROJJSON. None if it says that the system is unknown.
     pub fn parse(text: &str) -> Option<Self> {
-        let text = text.trim_start_matches('\u{feff}').trim_matches(|letter: char| letter <= ' ');
+        let text = text
+            .trim_start_matches('\u{feff}')
+            .trim_matches(|letter: char| letter <= ' ');
         if text.starts_with('{') {
             return Self::from_json(&serde_json::from_str(text).ok()?);
         }
-        let crs = if text.contains('[') { Self::from_wkt(text) } else { Self::from_name(text) };
+        let crs = if text.contains('[') {
+            Self::from_wkt(text)
+        } else {
+            Self::from_name(text)
+        };
         let name = crs.name.to_lowercase();
         let is_local = crs.is_geographic != Some(false);
-        let is_unknown = text.is_empty() || name.starts_with("undefined") || is_local && name.starts_with("unknown");
+        let is_unknown = text.is_empty()
+            || name.starts_with("undefined")
+            || is_local && name.starts_with("unknown");
         (!is_unknown).then_some(crs)
     }
 
     /// From PROJJSON, or the `crs` member of GeoJSON.
     pub fn from_json(json: &Value) -> Option<Self> {
-        let text = |value: &Value| value.as_str().map(str::to_owned).or_else(|| Some(value.as_u64()?.to_string()));
+        let text = |value: &Value| {
+            value
+                .as_str()
+                .map(str::to_owned)
+                .or_else(|| Some(value.as_u64()?.to_string()))
+        };
         let properties = &json["properties"];
-        if let Some(name) = [json, &properties["name"], &properties["href"]].into_iter().find_map(Value::as_str) {
+        if let Some(name) = [json, &properties["name"], &properties["href"]]
+            .into_iter()
+            .find_map(Value::as_str)
+        {
             return Self::parse(name);
         }
         if let Some(code) = text(&properties["code"]) {
@@ -84,7 +102,12 @@ impl Crs {
             _ => None,
         };
         let name = text(&json["name"]).unwrap_or_default();
-        let crs = Self { code: None, definition: json.to_string(), name, is_geographic };
+        let crs = Self {
+            code: None,
+            definition: json.to_string(),
+            name,
+            is_geographic,
+        };
         match (json["id"]["authority"].as_str(), text(&json["id"]["code"])) {
             (Some(authority), Some(code)) => Some(crs.with_code(authority, &code)),
             _ => (!crs.name.is_empty() && !crs.name.starts_with("Undefined")).then_some(crs),
@@ -94,11 +117,31 @@ impl Crs {
     /// "EPSG:4326", "urn:ogc:def:crs:EPSG::4326" or ".../def/crs/EPSG/0/4326".
     fn from_name(text: &str) -> Self {
         let words: Vec<String> = text.split([':', '/', '#']).map(str::to_uppercase).collect();
-        let crs = Self { definition: text.into(), name: text.into(), ..Self::default() };
-        match words.iter().rposition(|word| word == "CRS").map_or(&words[..], |at| &words[at..]) {
-            [authority, code] if authority == "SRID" && code == "0" => Self { name: "unknown".into(), ..crs },
-            [authority, code] => crs.with_code(if authority == "SRID" { "EPSG" } else { authority }, code),
-            [start, authority, code] | [start, authority, _, code] if start == "CRS" => crs.with_code(authority, code),
+        let crs = Self {
+            definition: text.into(),
+            name: text.into(),
+            ..Self::default()
+        };
+        match words
+            .iter()
+            .rposition(|word| word == "CRS")
+            .map_or(&words[..], |at| &words[at..])
+        {
+            [authority, code] if authority == "SRID" && code == "0" => Self {
+                name: "unknown".into(),
+                ..crs
+            },
+            [authority, code] => crs.with_code(
+                if authority == "SRID" {
+                    "EPSG"
+                } else {
+                    authority
+                },
+                code,
+            ),
+            [start, authority, code] | [start, authority, _, code] if start == "CRS" => {
+                crs.with_code(authority, code)
+            }
             _ => crs,
         }
     }
@@ -111,9 +154,20 @@ impl Crs {
             _ => None,
         };
         let name = items.first().map_or("", |name| name);
-        let crs = Self { code: None, definition: text.into(), name: name.into(), is_geographic };
-        let stated = items.iter().map(|item| node(item)).find(|(keyword, _)| ["AUTHORITY", "ID"].contains(keyword));
-        match (stated.as_ref().map(|(_, items)| &items[..]), esri_codes().find(|(known, _)| known == name)) {
+        let crs = Self {
+            code: None,
+            definition: text.into(),
+            name: name.into(),
+            is_geographic,
+        };
+        let stated = items
+            .iter()
+            .map(|item| node(item))
+            .find(|(keyword, _)| ["AUTHORITY", "ID"].contains(keyword));
+        match (
+            stated.as_ref().map(|(_, items)| &items[..]),
+            esri_codes().find(|(known, _)| known == name),
+        ) {
             (Some([authority, code, ..]), _) => crs.with_code(authority, code),
             (_, Some((_, code))) => crs.with_code("EPSG", &code.to_string()),
             _ => crs,
@@ -122,10 +176,19 @@ impl Crs {
 
     pub fn with_code(self, authority: &str, code: &str) -> Self {
         let code = format!("{authority}:{code}").to_uppercase();
-        let code = ALIASES.iter().find(|(alias, _)| *alias == code).map_or(code, |(_, usual)| (*usual).to_owned());
+        let code = ALIASES
+            .iter()
+            .find(|(alias, _)| *alias == code)
+            .map_or(code, |(_, usual)| (*usual).to_owned());
         let known = esri_codes().find(|(_, number)| code == format!("EPSG:{number}"));
-        let is_geographic = self.is_geographic.or(known.map(|(name, _)| name.starts_with("GCS_")));
-        Self { code: Some(code), is_geographic, ..self }
+        let is_geographic = self
+            .is_geographic
+            .or(known.map(|(name, _)| name.starts_with("GCS_")));
+        Self {
+            code: Some(code),
+            is_geographic,
+            ..self
+        }
     }
 
     /// Whether it is in degrees of longitude and latitude, where that is known.
@@ -138,25 +201,48 @@ impl Crs {
         if let (Some(ours), Some(theirs)) = (&self.code, &other.code) {
             return Some(ours == theirs);
         }
-        let differ = |(a, b): (Option<f64>, Option<f64>)| a.zip(b).is_some_and(|(a, b)| (a - b).abs() > 1e-6 * a.abs());
-        let differ_in_kind = self.is_geographic.zip(other.is_geographic).is_some_and(|(a, b)| a != b);
-        if differ_in_kind || self.projection().into_iter().zip(other.projection()).any(differ) {
+        let differ = |(a, b): (Option<f64>, Option<f64>)| {
+            a.zip(b)
+                .is_some_and(|(a, b)| (a - b).abs() > 1e-6 * a.abs())
+        };
+        let differ_in_kind = self
+            .is_geographic
+            .zip(other.is_geographic)
+            .is_some_and(|(a, b)| a != b);
+        if differ_in_kind
+            || self
+                .projection()
+                .into_iter()
+                .zip(other.projection())
+                .any(differ)
+        {
             return Some(false);
         }
-        let name = |crs: &Self| crs.name.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
-        let has_same_name = name(self) == name(other) && !["", "unknown", "unnamed"].contains(&name(self).as_str());
+        let name = |crs: &Self| {
+            crs.name
+                .to_lowercase()
+                .replace(|letter: char| !letter.is_alphanumeric(), "")
+        };
+        let has_same_name =
+            name(self) == name(other) && !["", "unknown", "unnamed"].contains(&name(self).as_str());
         (has_same_name || self.definition == other.definition).then_some(true)
     }
 
     /// The `PARAMETERS`, and the metres in a unit.
     fn projection(&self) -> [Option<f64>; 4] {
-        let ("PROJCS", items) = node(&self.definition) else { return [None; 4] };
+        let ("PROJCS", items) = node(&self.definition) else {
+            return [None; 4];
+        };
         let number = |wanted: &str| {
-            let is_wanted = |keyword: &str, name: &str| keyword == wanted || name.eq_ignore_ascii_case(wanted);
-            items.iter().map(|item| node(item)).find_map(|(keyword, items)| match items[..] {
-                [name, value, ..] if is_wanted(keyword, name) => value.parse().ok(),
-                _ => None,
-            })
+            let is_wanted =
+                |keyword: &str, name: &str| keyword == wanted || name.eq_ignore_ascii_case(wanted);
+            items
+                .iter()
+                .map(|item| node(item))
+                .find_map(|(keyword, items)| match items[..] {
+                    [name, value, ..] if is_wanted(keyword, name) => value.parse().ok(),
+                    _ => None,
+                })
         };
         [PARAMETERS[0], PARAMETERS[1], PARAMETERS[2], "UNIT"].map(number)
     }
@@ -165,7 +251,11 @@ impl Crs {
     pub fn geojson_name(&self) -> Option<String> {
         match self.code.as_deref() {
             Some(WGS_84) => None,
-            Some(code) if code.starts_with("EPSG:") || self.definition.is_empty() || self.definition == self.name => {
+            Some(code)
+                if code.starts_with("EPSG:")
+                    || self.definition.is_empty()
+                    || self.definition == self.name =>
+            {
                 Some(format!("urn:ogc:def:crs:{}", code.replacen(':', "::", 1)))
             }
             _ => Some(self.definition.clone()),
@@ -176,20 +266,31 @@ impl Crs {
 impl fmt::Display for Crs {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let text = self.code.as_ref().unwrap_or(&self.name);
-        text.chars().filter(|letter| !letter.is_control()).take(100).try_for_each(|letter| write!(out, "{letter}"))
+        text.chars()
+            .filter(|letter| !letter.is_control())
+            .take(100)
+            .try_for_each(|letter| write!(out, "{letter}"))
     }
 }
 
 fn esri_codes() -> impl Iterator<Item = (String, u32)> {
-    let zones = ESRI_ZONES.into_iter().flat_map(|(before, after, base, zones)| {
-        zones.map(move |zone| (format!("{before}{zone}{after}"), base + zone))
-    });
-    ESRI_GEOGRAPHIC.iter().chain(&ESRI_PROJECTED).map(|&(name, code)| (name.to_owned(), code)).chain(zones)
+    let zones = ESRI_ZONES
+        .into_iter()
+        .flat_map(|(before, after, base, zones)| {
+            zones.map(move |zone| (format!("{before}{zone}{after}"), base + zone))
+        });
+    ESRI_GEOGRAPHIC
+        .iter()
+        .chain(&ESRI_PROJECTED)
+        .map(|&(name, code)| (name.to_owned(), code))
+        .chain(zones)
 }
 
 /// The keyword and the items of `KEYWORD[item, item, ...]`, each without its quotes.
 fn node(text: &str) -> (&str, Vec<&str>) {
-    let Some((keyword, inside)) = text.split_once('[') else { return (text, Vec::new()) };
+    let Some((keyword, inside)) = text.split_once('[') else {
+        return (text, Vec::new());
+    };
     let (mut items, mut start, mut depth, mut is_quoted) = (Vec::new(), 0, 0usize, false);
     for (at, byte) in inside.bytes().enumerate() {
         match byte {

@@ -20,7 +20,9 @@ pub fn unknown(format: &str) -> String {
 
 /// For a file that is known by its first bytes.
 pub fn advice(start: &[u8]) -> Option<String> {
-    let unpack = |tool: &str| format!("this is compressed. Unpack it on the way: `{tool} -dc FILE | boxpairs query -`");
+    let unpack = |tool: &str| {
+        format!("this is compressed. Unpack it on the way: `{tool} -dc FILE | boxpairs query -`")
+    };
     Some(match start {
         [b'f', b'g', b'b', 0..=9, ..] => convert("FlatGeobuf"),
         [0xd0, 0xcf, 0x11, 0xe0, ..] => WORKBOOK.into(),
@@ -30,9 +32,13 @@ pub fn advice(start: &[u8]) -> Option<String> {
         _ if start.get(257..262) == Some(b"ustar") && start.contains(&0) => {
             "this is a tar archive. Unpack it first".into()
         }
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => "this is UTF-32 text. Save it as UTF-8".into(),
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+            "this is UTF-32 text. Save it as UTF-8".into()
+        }
         // A version of dBASE, and a date.
-        [3, _, 1..=12, 1..=31, ..] => "this is a .dbf table, as of a Shapefile. Name the .shp file".into(),
+        [3, _, 1..=12, 1..=31, ..] => {
+            "this is a .dbf table, as of a Shapefile. Name the .shp file".into()
+        }
         _ if text::is_binary(start) => unknown("a binary file"),
         _ => return None,
     })
@@ -44,7 +50,17 @@ pub fn text_advice(head: &[u8]) -> Option<String> {
     if head.starts_with(b"PROJCS[") || head.starts_with(b"GEOGCS[") {
         return Some("this is a reference system, as of a Shapefile. Name the .shp file".into());
     }
-    let marks = [("<kml", "KML"), ("<gpx", "GPX"), ("opengis.net/gml", "GML"), ("<osm", "OpenStreetMap XML")];
-    let format = || marks.iter().find(|(mark, _)| memmem::find(head, mark.as_bytes()).is_some());
-    head.starts_with(b"<").then(|| format().map_or_else(|| unknown("XML or HTML"), |(_, format)| convert(format)))
+    let marks = [
+        ("<kml", "KML"),
+        ("<gpx", "GPX"),
+        ("opengis.net/gml", "GML"),
+        ("<osm", "OpenStreetMap XML"),
+    ];
+    let format = || {
+        marks
+            .iter()
+            .find(|(mark, _)| memmem::find(head, mark.as_bytes()).is_some())
+    };
+    head.starts_with(b"<")
+        .then(|| format().map_or_else(|| unknown("XML or HTML"), |(_, format)| convert(format)))
 }

@@ -35,7 +35,8 @@ impl From<String> for Fault {
 pub fn read(reading: Reading, path: &Path, start: &[u8]) -> Result<Layer, String> {
     reading.source.refuse_columns("a GeoPackage")?;
     check_length(path, start)?;
-    let database = open(path, start).map_err(|error| format!("cannot open the database: {error}"))?;
+    let database =
+        open(path, start).map_err(|error| format!("cannot open the database: {error}"))?;
     let is_marked = start.get(APPLICATION_AT..APPLICATION_AT + 2) == Some(b"GP");
     if !is_marked && database.prepare("SELECT 1 FROM gpkg_contents").is_err() {
         return Err(format!(
@@ -57,26 +58,40 @@ pub fn read(reading: Reading, path: &Path, start: &[u8]) -> Result<Layer, String
 
 /// SQLite fills a last page that is cut short with zeros, and says nothing.
 fn check_length(path: &Path, start: &[u8]) -> Result<(), String> {
-    let Some(&[high, low]) = start.get(PAGE_BYTES_AT..PAGE_BYTES_AT + 2) else { return Ok(()) };
+    let Some(&[high, low]) = start.get(PAGE_BYTES_AT..PAGE_BYTES_AT + 2) else {
+        return Ok(());
+    };
     // 65,536 is written as 1.
     let page_bytes = u64::from(high) << 8 | u64::from(low) << 16;
     let length = path.metadata().map_err(|error| error.to_string())?.len();
     if length.is_multiple_of(page_bytes) {
         return Ok(());
     }
-    Err(format!("the database is damaged or cut short: its {length} bytes are no whole number of pages"))
+    Err(format!(
+        "the database is damaged or cut short: its {length} bytes are no whole number of pages"
+    ))
 }
 
 fn open(path: &Path, start: &[u8]) -> Result<Connection, Box<dyn std::error::Error>> {
-    let path = if cfg!(windows) { std::path::absolute(path)? } else { path.canonicalize()? };
+    let path = if cfg!(windows) {
+        std::path::absolute(path)?
+    } else {
+        path.canonicalize()?
+    };
     let mut log = path.clone().into_os_string();
     log.push("-wal");
     // Without a log nobody has the file open. SQLite would make one, which fails in a read-only folder and stays behind.
     if start.get(JOURNAL_AT) != Some(&2) || Path::new(&log).exists() {
-        return Ok(Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?);
+        return Ok(Connection::open_with_flags(
+            path,
+            OpenFlags::SQLITE_OPEN_READ_ONLY,
+        )?);
     }
     let mut uri = String::from("file:");
-    path.as_os_str().as_encoded_bytes().iter().try_for_each(|byte| write!(uri, "%{byte:02x}"))?;
+    path.as_os_str()
+        .as_encoded_bytes()
+        .iter()
+        .try_for_each(|byte| write!(uri, "%{byte:02x}"))?;
     let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
     Ok(Connection::open_with_flags(uri + "?immutable=1", flags)?)
 }
@@ -93,15 +108,29 @@ struct Table {
 }
 
 fn tables(database: &Connection) -> Result<Vec<Table>, Fault> {
-    let has_features = database.prepare("SELECT 1 FROM pragma_table_info('gpkg_geometry_columns')")?.exists([])?;
+    let has_features = database
+        .prepare("SELECT 1 FROM pragma_table_info('gpkg_geometry_columns')")?
+        .exists([])?;
     let mut tables = Vec::new();
     if has_features {
-        let mut list = database.prepare("SELECT table_name, column_name, srs_id FROM gpkg_geometry_columns")?;
-        let rows =
-            list.query_map([], |row| Ok(Table { name: row.get(0)?, geometry: row.get(1)?, srs_id: row.get(2)? }));
+        let mut list = database
+            .prepare("SELECT table_name, column_name, srs_id FROM gpkg_geometry_columns")?;
+        let rows = list.query_map([], |row| {
+            Ok(Table {
+                name: row.get(0)?,
+                geometry: row.get(1)?,
+                srs_id: row.get(2)?,
+            })
+        });
         tables = rows?.collect::<Result<_, _>>()?;
     }
-    if tables.is_empty() { Err(Fault::Other("the GeoPackage has no layer of features".into())) } else { Ok(tables) }
+    if tables.is_empty() {
+        Err(Fault::Other(
+            "the GeoPackage has no layer of features".into(),
+        ))
+    } else {
+        Ok(tables)
+    }
 }
 
 fn reference_system(database: &Connection, srs_id: i64) -> Result<Option<Crs>, Fault> {
@@ -111,17 +140,26 @@ fn reference_system(database: &Connection, srs_id: i64) -> Result<Option<Crs>, F
     }
     let mut query = database.prepare("SELECT * FROM gpkg_spatial_ref_sys WHERE srs_id = ?1")?;
     let found = query.query_row([srs_id], |row| {
-        let text =
-            |column: &str| row.get_ref(column).map(|value| String::from_utf8_lossy(&to_text(value)).into_owned());
+        let text = |column: &str| {
+            row.get_ref(column)
+                .map(|value| String::from_utf8_lossy(&to_text(value)).into_owned())
+        };
         // An extension holds the systems that WKT 1 cannot describe.
-        let described = ["definition", "definition_12_063"].iter().find_map(|name| Crs::parse(&text(name).ok()?));
-        let (authority, code) = (text("organization")?.to_uppercase(), text("organization_coordsys_id")?);
+        let described = ["definition", "definition_12_063"]
+            .iter()
+            .find_map(|name| Crs::parse(&text(name).ok()?));
+        let (authority, code) = (
+            text("organization")?.to_uppercase(),
+            text("organization_coordsys_id")?,
+        );
         Ok(match authority.as_str() {
             "" | "NONE" | "GDAL" => described,
             _ => Some(described.unwrap_or_default().with_code(&authority, &code)),
         })
     });
-    let missing = || format!("the GeoPackage is damaged: it lacks the layer's reference system, srs_id {srs_id}");
+    let missing = || {
+        format!("the GeoPackage is damaged: it lacks the layer's reference system, srs_id {srs_id}")
+    };
     Ok(found.optional()?.ok_or_else(missing)?)
 }
 
@@ -132,19 +170,32 @@ fn read_layer(reading: Reading, database: &Connection) -> Result<Layer, Fault> {
     let names: Vec<String> = tables.iter().map(|table| table.name.clone()).collect();
     let table = &tables[reading.source.choose_layer(&names)?];
     let mut layer = reading.new_layer(2, "geopackage");
-    layer.origin.push(("layer", table.name.escape_debug().to_string()));
+    layer
+        .origin
+        .push(("layer", table.name.escape_debug().to_string()));
     layer.crs = reference_system(database, table.srs_id)?;
 
     let mut list = database.prepare("SELECT name, pk FROM pragma_table_xinfo(?1)")?;
-    let described = list.query_map([&table.name], |row| Ok((row.get::<_, String>(0)?, row.get::<_, bool>(1)?)))?;
+    let described = list.query_map([&table.name], |row| {
+        Ok((row.get::<_, String>(0)?, row.get::<_, bool>(1)?))
+    })?;
     let (names, are_keys): (Vec<String>, Vec<bool>) = described.collect::<Result<_, _>>()?;
     if names.is_empty() {
-        return Err(format!("the GeoPackage lists the layer \"{}\" and has no such table", table.name).into());
+        return Err(format!(
+            "the GeoPackage lists the layer \"{}\" and has no such table",
+            table.name
+        )
+        .into());
     }
     let fields = columns::find_fields(reading.source, &names)?;
-    let wanted: String = fields.iter().map(|&(_, column)| format!(", {}", quote(&names[column]))).collect();
+    let wanted: String = fields
+        .iter()
+        .map(|&(_, column)| format!(", {}", quote(&names[column])))
+        .collect();
     let key = are_keys.iter().position(|&is_key| is_key);
-    let order = key.map_or_else(String::new, |key| format!("ORDER BY {}", quote(&names[key])));
+    let order = key.map_or_else(String::new, |key| {
+        format!("ORDER BY {}", quote(&names[key]))
+    });
     let (geometry, name) = (quote(&table.geometry), quote(&table.name));
     let mut query = database.prepare(&format!("SELECT {geometry}{wanted} FROM {name} {order}"))?;
     let mut rows = query.query([])?;
@@ -152,18 +203,25 @@ fn read_layer(reading: Reading, database: &Connection) -> Result<Layer, Fault> {
     while let Some(row) = rows.next()? {
         let (number, value) = (layer.rows(), row.get_ref(0)?);
         let place = || format!("row {number}");
-        match value.as_blob().map(|blob| geopackage::read(blob).and_then(|blob| blob.wkb())) {
+        match value
+            .as_blob()
+            .map(|blob| geopackage::read(blob).and_then(|blob| blob.wkb()))
+        {
             _ if value == ValueRef::Null => layer.push_empty()?,
             Ok(Ok(shape)) => {
                 layer.push_wkb(shape, place)?;
                 bytes_read += shape.len() as u64;
                 reading.progress.bytes(bytes_read);
             }
-            Ok(Err(cause)) => layer.push_invalid(format!("{}: the geometry cannot be read: {cause}", place()))?,
+            Ok(Err(cause)) => {
+                layer.push_invalid(format!("{}: the geometry cannot be read: {cause}", place()))?
+            }
             Err(_) => layer.push_invalid(format!("{}: the geometry is not a blob", place()))?,
         }
         for (at, &(field, _)) in fields.iter().enumerate() {
-            layer.push_field(field, &to_text(row.get_ref(at + 1)?)).map_err(|cause| format!("{}: {cause}", place()))?;
+            layer
+                .push_field(field, &to_text(row.get_ref(at + 1)?))
+                .map_err(|cause| format!("{}: {cause}", place()))?;
         }
     }
     Ok(layer)

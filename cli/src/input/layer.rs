@@ -27,7 +27,13 @@ impl Incidents {
     /// `word` gets the count with its noun.
     pub fn note(&self, word: impl FnOnce(String) -> String) -> Option<String> {
         let first = if self.count > 1 { "first at " } else { "" };
-        (self.count > 0).then(|| format!("{} ({first}{})", word(counted(self.count, "row", "rows")), self.first))
+        (self.count > 0).then(|| {
+            format!(
+                "{} ({first}{})",
+                word(counted(self.count, "row", "rows")),
+                self.first
+            )
+        })
     }
 }
 
@@ -71,7 +77,13 @@ fn span(ends: &[usize], row: usize) -> Option<std::ops::Range<usize>> {
 
 impl Layer {
     pub(super) fn new(dims: usize, keeps_shapes: bool, skips_invalid: bool) -> Self {
-        Self { dims, axes: vec![String::new(); dims], keeps_shapes, skips_invalid, ..Self::default() }
+        Self {
+            dims,
+            axes: vec![String::new(); dims],
+            keeps_shapes,
+            skips_invalid,
+            ..Self::default()
+        }
     }
 
     pub(super) fn from_index(index: &Index) -> Result<Self, String> {
@@ -98,7 +110,9 @@ impl Layer {
 
     /// None for a skipped row.
     pub fn get(&self, row: usize) -> Option<&[f64]> {
-        self.boxes.get(2 * self.dims * row..2 * self.dims * (row + 1)).filter(|bounds| !bounds[0].is_nan())
+        self.boxes
+            .get(2 * self.dims * row..2 * self.dims * (row + 1))
+            .filter(|bounds| !bounds[0].is_nan())
     }
 
     pub fn label(&self, row: usize) -> Option<&str> {
@@ -120,7 +134,11 @@ impl Layer {
         let mut extent = boxes.next()?.to_vec();
         for bounds in boxes {
             for (at, (outer, &value)) in extent.iter_mut().zip(bounds).enumerate() {
-                *outer = if at < self.dims { outer.min(value) } else { outer.max(value) };
+                *outer = if at < self.dims {
+                    outer.min(value)
+                } else {
+                    outer.max(value)
+                };
             }
         }
         Some(extent)
@@ -135,7 +153,10 @@ impl Layer {
         let mut old = vec![0.0; self.dims];
         for corner in self.boxes.chunks_exact_mut(self.dims) {
             old.copy_from_slice(corner);
-            corner.iter_mut().zip(order).for_each(|(value, &axis)| *value = old[axis]);
+            corner
+                .iter_mut()
+                .zip(order)
+                .for_each(|(value, &axis)| *value = old[axis]);
         }
     }
 
@@ -146,10 +167,19 @@ impl Layer {
                  longitude, the long way round"
             )
         });
-        let empty = self.empty.note(|rows| format!("skipped {rows} with a null or empty geometry"));
-        let invalid = self.invalid.note(|rows| format!("skipped {rows} with an invalid box"));
-        let groupless = self.groupless.note(|rows| format!("took {rows} with no group as one group"));
-        self.remarks.iter().cloned().chain([crossings, empty, invalid, groupless].into_iter().flatten())
+        let empty = self
+            .empty
+            .note(|rows| format!("skipped {rows} with a null or empty geometry"));
+        let invalid = self
+            .invalid
+            .note(|rows| format!("skipped {rows} with an invalid box"));
+        let groupless = self
+            .groupless
+            .note(|rows| format!("took {rows} with no group as one group"));
+        self.remarks
+            .iter()
+            .cloned()
+            .chain([crossings, empty, invalid, groupless].into_iter().flatten())
     }
 }
 
@@ -157,12 +187,20 @@ impl Layer {
 impl Layer {
     pub(super) fn push(&mut self, bounds: &[f64], shape: &[u8]) -> Result<(), String> {
         if self.boxes.len() / 2 >= MAX_BOXES.saturating_mul(self.dims) {
-            return Err(format!("there are more than {}", counted(MAX_BOXES as u64, "row", "rows")));
+            return Err(format!(
+                "there are more than {}",
+                counted(MAX_BOXES as u64, "row", "rows")
+            ));
         }
-        self.boxes.try_reserve(bounds.len()).map_err(|_| NO_MEMORY)?;
+        self.boxes
+            .try_reserve(bounds.len())
+            .map_err(|_| NO_MEMORY)?;
         self.boxes.extend_from_slice(bounds);
         if self.keeps_shapes {
-            self.shapes.try_reserve(shape.len()).and(self.shape_ends.try_reserve(1)).map_err(|_| NO_MEMORY)?;
+            self.shapes
+                .try_reserve(shape.len())
+                .and(self.shape_ends.try_reserve(1))
+                .map_err(|_| NO_MEMORY)?;
             self.shapes.extend_from_slice(shape);
             self.shape_ends.push(self.shapes.len());
         }
@@ -180,7 +218,9 @@ impl Layer {
     }
 
     pub(super) fn push_parts(&mut self, parts: &Parts, members: Members) -> Result<(), String> {
-        let (Some(envelope), row) = (plane::envelope(parts), self.rows()) else { return self.push_empty() };
+        let (Some(envelope), row) = (plane::envelope(parts), self.rows()) else {
+            return self.push_empty();
+        };
         if self.keeps_shapes && !envelope.iter().all(|value| value.is_finite()) {
             return self.push_invalid(format!("row {row}: a shape cannot be infinite"));
         }
@@ -199,17 +239,28 @@ impl Layer {
     }
 
     /// No bytes are a null geometry. `place` words where they are in the file.
-    pub(super) fn push_wkb(&mut self, shape: &[u8], place: impl Fn() -> String) -> Result<(), String> {
-        let envelope = match if shape.is_empty() { Ok(None) } else { wkb::envelope(shape) } {
+    pub(super) fn push_wkb(
+        &mut self,
+        shape: &[u8],
+        place: impl Fn() -> String,
+    ) -> Result<(), String> {
+        let envelope = match if shape.is_empty() {
+            Ok(None)
+        } else {
+            wkb::envelope(shape)
+        } {
             Ok(Some(envelope)) => envelope,
             Ok(None) => return self.push_empty(),
-            Err(cause) => return self.push_invalid(format!("{}: the WKB cannot be read: {cause}", place())),
+            Err(cause) => {
+                return self.push_invalid(format!("{}: the WKB cannot be read: {cause}", place()));
+            }
         };
         if self.keeps_shapes && !envelope.iter().all(|value| value.is_finite()) {
             return self.push_invalid(format!("{}: a shape cannot be infinite", place()));
         }
         if let Some(srid) = wkb::srid(shape) {
-            self.declare_srid(srid).map_err(|cause| format!("{}: {cause}", place()))?;
+            self.declare_srid(srid)
+                .map_err(|cause| format!("{}: {cause}", place()))?;
         }
         let (row, parts) = (self.rows(), || wkb::read(shape).unwrap_or_default());
         if row == 0 && plane::part_count(&parts()) > 1 {
@@ -222,7 +273,11 @@ impl Layer {
     }
 
     fn may_cross(&self, [west, _, east, _]: Envelope) -> bool {
-        east - west > 180.0 && self.crs.as_ref().is_some_and(|crs| crs.is_geographic() == Some(true))
+        east - west > 180.0
+            && self
+                .crs
+                .as_ref()
+                .is_some_and(|crs| crs.is_geographic() == Some(true))
     }
 
     pub(super) fn push_empty(&mut self) -> Result<(), String> {
@@ -249,9 +304,16 @@ impl Layer {
             }
             return Ok(self.groups.push(value).ok_or(NO_MEMORY)?);
         }
-        let label = std::str::from_utf8(value)
-            .map_err(|_| format!("{} is not UTF-8. Name the file's encoding with --encoding", excerpt(value)))?;
-        self.labels.try_reserve(label.len()).and(self.label_ends.try_reserve(1)).map_err(|_| NO_MEMORY)?;
+        let label = std::str::from_utf8(value).map_err(|_| {
+            format!(
+                "{} is not UTF-8. Name the file's encoding with --encoding",
+                excerpt(value)
+            )
+        })?;
+        self.labels
+            .try_reserve(label.len())
+            .and(self.label_ends.try_reserve(1))
+            .map_err(|_| NO_MEMORY)?;
         self.labels.push_str(label);
         self.label_ends.push(self.labels.len());
         Ok(())
@@ -260,9 +322,9 @@ impl Layer {
     /// For formats in which any row may state a reference system.
     pub(super) fn declare(&mut self, crs: Crs) -> Result<(), String> {
         match &self.crs {
-            Some(earlier) if earlier.is_same(&crs) == Some(false) => {
-                Err(format!("the file mixes the reference systems {earlier} and {crs}. Bring it into one"))
-            }
+            Some(earlier) if earlier.is_same(&crs) == Some(false) => Err(format!(
+                "the file mixes the reference systems {earlier} and {crs}. Bring it into one"
+            )),
             Some(_) => Ok(()),
             None => {
                 self.crs = Some(crs);
@@ -273,13 +335,23 @@ impl Layer {
 
     pub(super) fn declare_srid(&mut self, srid: i32) -> Result<(), String> {
         let is_new = self.last_srid.replace(srid) != Some(srid);
-        is_new.then(|| Crs::from_srid(srid.into())).flatten().map_or(Ok(()), |crs| self.declare(crs))
+        is_new
+            .then(|| Crs::from_srid(srid.into()))
+            .flatten()
+            .map_or(Ok(()), |crs| self.declare(crs))
     }
 
     /// A guess is worth a note only if it can show in the output.
     pub(super) fn record_encoding(&mut self, encoding: &'static Encoding, is_guessed: bool) {
         let name = encoding.name();
-        self.origin.push(("encoding", if is_guessed { format!("{name} (a guess)") } else { name.into() }));
+        self.origin.push((
+            "encoding",
+            if is_guessed {
+                format!("{name} (a guess)")
+            } else {
+                name.into()
+            },
+        ));
         let mut labels = (0..self.rows()).map_while(|row| Some((row, self.label(row)?)));
         if is_guessed && let Some((row, label)) = labels.find(|(_, label)| !label.is_ascii()) {
             let label = excerpt(label);

@@ -70,33 +70,55 @@ impl Field {
 
 impl Source {
     pub fn with_prefix(prefix: &'static str) -> Self {
-        Self { prefix, ..Self::default() }
+        Self {
+            prefix,
+            ..Self::default()
+        }
     }
 
     /// With the layer, since two sources may be one file.
     pub fn describe(&self) -> String {
-        self.layer.as_ref().map_or_else(|| self.name(), |layer| format!("layer {layer} of {}", self.name()))
+        self.layer.as_ref().map_or_else(
+            || self.name(),
+            |layer| format!("layer {layer} of {}", self.name()),
+        )
     }
 
     pub fn name(&self) -> String {
-        if is_standard_stream(&self.path) { "standard input".into() } else { self.path.display().to_string() }
+        if is_standard_stream(&self.path) {
+            "standard input".into()
+        } else {
+            self.path.display().to_string()
+        }
     }
 
     /// The layer, or else the file's name without its folders.
     pub fn title(&self) -> String {
-        let file_name = self.path.file_name().filter(|_| !is_standard_stream(&self.path));
+        let file_name = self
+            .path
+            .file_name()
+            .filter(|_| !is_standard_stream(&self.path));
         let file_name = file_name.map(|name| name.to_string_lossy().into_owned());
-        self.layer.clone().or(file_name).unwrap_or_else(|| self.name())
+        self.layer
+            .clone()
+            .or(file_name)
+            .unwrap_or_else(|| self.name())
     }
 
     /// The fields that are wanted, with the names of their columns.
     pub fn fields(&self) -> impl Iterator<Item = (Field, &str)> {
         let wanted = [(Field::Id, &self.id), (Field::Group, &self.groups)];
-        wanted.into_iter().filter_map(|(field, name)| Some((field, name.as_deref()?)))
+        wanted
+            .into_iter()
+            .filter_map(|(field, name)| Some((field, name.as_deref()?)))
     }
 
     fn refuse_columns(&self, format: &str) -> Result<(), String> {
-        let refusal = |_| Err(format!("this is {format}, which has no columns to choose from"));
+        let refusal = |_| {
+            Err(format!(
+                "this is {format}, which has no columns to choose from"
+            ))
+        };
         self.columns.as_ref().map_or(Ok(()), refusal)
     }
 
@@ -104,11 +126,25 @@ impl Source {
     fn choose_layer(&self, names: &[String]) -> Result<usize, String> {
         let (option, all) = (self.prefix, || list(names, 100));
         let Some(wanted) = &self.layer else {
-            let several = || format!("there are {} layers. Choose with --{option}layer from {}", names.len(), all());
-            return if names.len() == 1 { Ok(0) } else { Err(several()) };
+            let several = || {
+                format!(
+                    "there are {} layers. Choose with --{option}layer from {}",
+                    names.len(),
+                    all()
+                )
+            };
+            return if names.len() == 1 {
+                Ok(0)
+            } else {
+                Err(several())
+            };
         };
         let exact = names.iter().position(|name| name == wanted);
-        let found = exact.or_else(|| names.iter().position(|name| name.eq_ignore_ascii_case(wanted)));
+        let found = exact.or_else(|| {
+            names
+                .iter()
+                .position(|name| name.eq_ignore_ascii_case(wanted))
+        });
         found.ok_or_else(|| format!("there is no layer \"{wanted}\". The layers are {}", all()))
     }
 }
@@ -150,10 +186,14 @@ impl Input {
             Self::Layer(layer) => Ok(layer),
             Self::Saved(index) => {
                 if index.margin().is_some() || index.has_groups() || index.is_half_open() {
-                    console
-                        .note(&format!("{}: only the boxes of this index are used here, not its rules", source.name()));
+                    console.note(&format!(
+                        "{}: only the boxes of this index are used here, not its rules",
+                        source.name()
+                    ));
                 }
-                Layer::from_index(&index).map(Box::new).map_err(|cause| about(source, &cause))
+                Layer::from_index(&index)
+                    .map(Box::new)
+                    .map_err(|cause| about(source, &cause))
             }
         }
     }
@@ -170,12 +210,21 @@ fn about(source: &Source, cause: &str) -> Failure {
 /// Names from a file, for a message.
 fn list(names: &[String], most: usize) -> String {
     let shown: Vec<String> = names.iter().take(most).map(excerpt).collect();
-    if names.is_empty() { "none".into() } else { shown.join(", ") + if names.len() > most { ", ..." } else { "" } }
+    if names.is_empty() {
+        "none".into()
+    } else {
+        shown.join(", ") + if names.len() > most { ", ..." } else { "" }
+    }
 }
 
 pub fn read(source: &Source, dialect: &Dialect, console: &Console) -> Result<Input, Failure> {
     let progress = console.progress("reading");
-    let input = open::read(Reading { source, dialect, progress: &progress }).map_err(|cause| about(source, &cause))?;
+    let input = open::read(Reading {
+        source,
+        dialect,
+        progress: &progress,
+    })
+    .map_err(|cause| about(source, &cause))?;
     drop(progress);
     if let Input::Layer(layer) = &input {
         for note in layer.notes() {

@@ -13,19 +13,30 @@ const DOUBLE_DIGITS: usize = 17;
 /// a little, so that alone is not worth one.
 #[inline]
 pub fn rounding_note(text: &[u8], value: f64) -> Option<String> {
-    if value.abs() < LARGE || text.len() < DOUBLE_DIGITS - 1 { None } else { judge(text, value) }
+    if value.abs() < LARGE || text.len() < DOUBLE_DIGITS - 1 {
+        None
+    } else {
+        judge(text, value)
+    }
 }
 
 fn judge(text: &[u8], value: f64) -> Option<String> {
     if text.iter().any(u8::is_ascii_alphabetic) {
         return None;
     }
-    let written: String = text.iter().filter(|byte| byte.is_ascii_digit()).map(|&byte| char::from(byte)).collect();
+    let written: String = text
+        .iter()
+        .filter(|byte| byte.is_ascii_digit())
+        .map(|&byte| char::from(byte))
+        .collect();
     let written = written.trim_start_matches('0');
     if value.abs() < SPARSE && written.trim_end_matches('0').len() <= DOUBLE_DIGITS {
         return None;
     }
-    let decimals = written.len().saturating_sub(format!("{:.0}", value.abs().trunc()).len()).min(40);
+    let decimals = written
+        .len()
+        .saturating_sub(format!("{:.0}", value.abs().trunc()).len())
+        .min(40);
     let held = format!("{value:.decimals$}");
     (!written.starts_with(&held.replace(['-', '.'], ""))).then(|| {
         format!(

@@ -29,7 +29,10 @@ impl<R: Read> Text<R> {
     pub fn new(mut start: Vec<u8>, reader: R, declared: Option<&'static Encoding>) -> Self {
         let marked = Encoding::for_bom(&start);
         start.drain(..marked.map_or(0, |(_, length)| length));
-        let encoding = marked.map(|(encoding, _)| encoding).or_else(|| unmarked_utf16(&start)).or(declared);
+        let encoding = marked
+            .map(|(encoding, _)| encoding)
+            .or_else(|| unmarked_utf16(&start))
+            .or(declared);
         Self {
             reader,
             raw: start,
@@ -54,7 +57,12 @@ impl<R: Read> Text<R> {
 
     fn read_more(&mut self, bytes: u64) -> io::Result<()> {
         if !self.at_end {
-            self.at_end = (self.reader.by_ref().take(bytes).read_to_end(&mut self.raw)? as u64) < bytes;
+            self.at_end = (self
+                .reader
+                .by_ref()
+                .take(bytes)
+                .read_to_end(&mut self.raw)? as u64)
+                < bytes;
         }
         Ok(())
     }
@@ -66,13 +74,17 @@ impl<R: Read> Text<R> {
             // The detector weighs a letter by its neighbours, so it gets the start of the word as well.
             let evidence = &self.raw[Encoding::ascii_valid_up_to(&self.raw).saturating_sub(16)..];
             let encoding = guess(&evidence[..evidence.len().min(EVIDENCE_BYTES)]);
-            (self.encoding, self.decoder, self.is_guessed) = (Some(encoding), decoder_for(encoding), encoding != UTF_8);
+            (self.encoding, self.decoder, self.is_guessed) =
+                (Some(encoding), decoder_for(encoding), encoding != UTF_8);
         }
         match &mut self.decoder {
             Some(decoder) => {
-                let room = decoder.max_utf8_buffer_length(self.raw.len()).ok_or(io::ErrorKind::OutOfMemory)?;
+                let room = decoder
+                    .max_utf8_buffer_length(self.raw.len())
+                    .ok_or(io::ErrorKind::OutOfMemory)?;
                 self.text.resize(room, 0);
-                let (_, _, written, _) = decoder.decode_to_utf8(&self.raw, &mut self.text, self.at_end);
+                let (_, _, written, _) =
+                    decoder.decode_to_utf8(&self.raw, &mut self.text, self.at_end);
                 self.text.truncate(written);
             }
             None => std::mem::swap(&mut self.raw, &mut self.text),
@@ -127,7 +139,11 @@ fn decoder_for(encoding: &'static Encoding) -> Option<Decoder> {
 pub fn guess(evidence: &[u8]) -> &'static Encoding {
     let (mut sound, mut broken) = (0, 0);
     for chunk in evidence.utf8_chunks() {
-        sound += chunk.valid().chars().filter(|letter| !letter.is_ascii()).count();
+        sound += chunk
+            .valid()
+            .chars()
+            .filter(|letter| !letter.is_ascii())
+            .count();
         broken += usize::from(!chunk.invalid().is_empty());
     }
     if sound >= broken {
@@ -141,7 +157,11 @@ pub fn guess(evidence: &[u8]) -> &'static Encoding {
 /// By a label of the web, or a name or number that Python, Windows or a Shapefile uses for a code page.
 pub fn encoding_named(name: &str) -> Option<&'static Encoding> {
     let name = name.trim().to_ascii_lowercase();
-    let number = ["cp", "ansi", "oem"].iter().find_map(|start| name.strip_prefix(start)).unwrap_or(&name).trim();
+    let number = ["cp", "ansi", "oem"]
+        .iter()
+        .find_map(|start| name.strip_prefix(start))
+        .unwrap_or(&name)
+        .trim();
     let label = match (number, number.strip_prefix("8859")) {
         ("932", _) => "shift_jis".into(),
         ("936", _) => "gbk".into(),
@@ -159,14 +179,27 @@ pub fn encoding_named(name: &str) -> Option<&'static Encoding> {
 
 /// Digits and punctuation in UTF-16 leave every second byte zero.
 fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
-    let zeros = |offset| start.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
-    let is_high_half = |offset: usize| zeros(offset) > start.len() / 4 && zeros(1 - offset) <= start.len() / 64;
-    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(offset, _)| is_high_half(offset)).map(|(_, encoding)| encoding)
+    let zeros = |offset| {
+        start
+            .iter()
+            .skip(offset)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
+    let is_high_half =
+        |offset: usize| zeros(offset) > start.len() / 4 && zeros(1 - offset) <= start.len() / 64;
+    [(1, UTF_16LE), (0, UTF_16BE)]
+        .into_iter()
+        .find(|&(offset, _)| is_high_half(offset))
+        .map(|(_, encoding)| encoding)
 }
 
 /// Text may carry a few control bytes, and fixed-width exports pad their cells with NUL, but not in the first line.
 pub fn is_binary(start: &[u8]) -> bool {
     let is_wide = Encoding::for_bom(start).is_some() || unmarked_utf16(start).is_some();
     let mut first_line = start.iter().take_while(|byte| !b"\r\n".contains(byte));
-    !is_wide && first_line.any(|&byte| byte < 9) && start.iter().filter(|&&byte| byte < 9).count() > start.len() / 64
+    !is_wide
+        && first_line.any(|&byte| byte < 9)
+        && start.iter().filter(|&&byte| byte < 9).count() > start.len() / 64
 }

@@ -18,8 +18,11 @@ pub enum Format {
 
 impl Format {
     pub fn of(path: Option<&Path>) -> Result<Self, Failure> {
-        let Some(path) = path else { return Ok(Self::Csv) };
-        let way_out = "Write CSV, TSV or GeoJSON, and convert or compress that. --format overrides the name";
+        let Some(path) = path else {
+            return Ok(Self::Csv);
+        };
+        let way_out =
+            "Write CSV, TSV or GeoJSON, and convert or compress that. --format overrides the name";
         refuse(path, &[NOT_WRITTEN, PICTURES, "svg"], way_out)?;
         Ok(match ending(path).as_str() {
             "geojson" | "json" => Self::GeoJson,
@@ -34,17 +37,31 @@ pub fn check_plot_name(path: &Path) -> Result<(), Failure> {
 }
 
 pub fn check_index_name(path: &Path) -> Result<(), Failure> {
-    refuse(path, &["csv tsv geojson gpkg shp parquet"], "build saves an index, as in -o boxes.bpx. query writes pairs")
+    refuse(
+        path,
+        &["csv tsv geojson gpkg shp parquet"],
+        "build saves an index, as in -o boxes.bpx. query writes pairs",
+    )
 }
 
 pub fn ending(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    path.extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase()
 }
 
 fn refuse(path: &Path, endings: &[&str], way_out: &str) -> Result<(), Failure> {
     let ending = ending(path);
-    if endings.iter().flat_map(|list| list.split(' ')).any(|refused| refused == ending) {
-        return Err(Failure::usage(format!("{} would not be a .{ending} file. {way_out}", path.display())));
+    if endings
+        .iter()
+        .flat_map(|list| list.split(' '))
+        .any(|refused| refused == ending)
+    {
+        return Err(Failure::usage(format!(
+            "{} would not be a .{ending} file. {way_out}",
+            path.display()
+        )));
     }
     Ok(())
 }

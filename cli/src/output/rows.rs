@@ -43,12 +43,21 @@ impl<'a> Rows<'a> {
             Format::GeoJson => {
                 sink.write_all(br#"{"type":"FeatureCollection","#)?;
                 if let Some(name) = crs.and_then(Crs::geojson_name) {
-                    write!(sink, r#""crs":{{"type":"name","properties":{{"name":{}}}}},"#, json!(name))?;
+                    write!(
+                        sink,
+                        r#""crs":{{"type":"name","properties":{{"name":{}}}}},"#,
+                        json!(name)
+                    )?;
                 }
                 sink.write_all(br#""features":["#)?;
             }
         }
-        Ok(Self { sink, format, columns, is_first: true })
+        Ok(Self {
+            sink,
+            format,
+            columns,
+            is_first: true,
+        })
     }
 
     /// Only GeoJSON asks for the geometry.
@@ -61,22 +70,36 @@ impl<'a> Rows<'a> {
         };
         for (at, &cell) in cells.iter().enumerate() {
             match cell {
-                Cell::Whole(number) => self.sink.write_all(itoa::Buffer::new().format(number).as_bytes())?,
+                Cell::Whole(number) => self
+                    .sink
+                    .write_all(itoa::Buffer::new().format(number).as_bytes())?,
                 Cell::Real(number) => write!(self.sink, "{number:?}")?,
                 Cell::Text(text) => write_text(self.sink, text, delimiter)?,
             }
-            self.sink.write_all(&[if at + 1 < cells.len() { delimiter } else { b'\n' }])?;
+            self.sink.write_all(&[if at + 1 < cells.len() {
+                delimiter
+            } else {
+                b'\n'
+            }])?;
         }
         Ok(())
     }
 
     pub fn end(self) -> io::Result<()> {
-        if self.format == Format::GeoJson { self.sink.write_all(b"\n]}\n") } else { Ok(()) }
+        if self.format == Format::GeoJson {
+            self.sink.write_all(b"\n]}\n")
+        } else {
+            Ok(())
+        }
     }
 
     fn write_feature(&mut self, cells: &[Cell], geometry: Parts) -> io::Result<()> {
         let sink = &mut *self.sink;
-        sink.write_all(if std::mem::take(&mut self.is_first) { b"\n" } else { b",\n" })?;
+        sink.write_all(if std::mem::take(&mut self.is_first) {
+            b"\n"
+        } else {
+            b",\n"
+        })?;
         sink.write_all(br#"{"type":"Feature","properties":{"#)?;
         for (at, (name, cell)) in self.columns.iter().zip(cells).enumerate() {
             let value = match *cell {

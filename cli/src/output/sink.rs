@@ -21,19 +21,35 @@ impl Sink {
         let Some(path) = path.filter(|path| !is_standard_stream(path)) else {
             return Ok(Self::new(io::stdout().lock(), None));
         };
-        let stream = || File::options().append(true).create(true).open(path).map(|file| Self::new(file, None));
-        if Self::is_stream(path) { stream() } else { Self::draft(path) }.map_err(|error| cannot_write(path, &error))
+        let stream = || {
+            File::options()
+                .append(true)
+                .create(true)
+                .open(path)
+                .map(|file| Self::new(file, None))
+        };
+        if Self::is_stream(path) {
+            stream()
+        } else {
+            Self::draft(path)
+        }
+        .map_err(|error| cannot_write(path, &error))
     }
 
     /// Lets a bad path fail before the work and not after it.
     pub fn check(path: &Path) -> Result<(), Failure> {
-        if Self::is_stream(path) { Ok(()) } else { Self::create(Some(path)).map(drop) }
+        if Self::is_stream(path) {
+            Ok(())
+        } else {
+            Self::create(Some(path)).map(drop)
+        }
     }
 
     /// Standard output, a device or a named pipe, which a rename would destroy.
     pub fn is_stream(path: &Path) -> bool {
-        let is_descriptor =
-            ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"].iter().any(|start| path.starts_with(start));
+        let is_descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"]
+            .iter()
+            .any(|start| path.starts_with(start));
         is_standard_stream(path)
             || is_descriptor
             || is_windows_device(path)
@@ -44,17 +60,33 @@ impl Sink {
         let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
         let folder = target.parent().unwrap_or(&target);
         let mut builder = tempfile::Builder::new();
-        let (file, draft) = builder.prefix(".boxpairs-").make_in(folder, |draft| File::create_new(draft))?.into_parts();
+        let (file, draft) = builder
+            .prefix(".boxpairs-")
+            .make_in(folder, |draft| File::create_new(draft))?
+            .into_parts();
         if target.exists() {
             // Opening it fails on a folder or a read-only file, as writing in place would.
-            file.set_permissions(File::options().append(true).open(&target)?.metadata()?.permissions())?;
+            file.set_permissions(
+                File::options()
+                    .append(true)
+                    .open(&target)?
+                    .metadata()?
+                    .permissions(),
+            )?;
         }
         Ok(Self::new(file, Some((draft, target))))
     }
 
-    fn new(writer: impl Write + IsTerminal + 'static, replacement: Option<(TempPath, PathBuf)>) -> Self {
+    fn new(
+        writer: impl Write + IsTerminal + 'static,
+        replacement: Option<(TempPath, PathBuf)>,
+    ) -> Self {
         let is_terminal = writer.is_terminal();
-        Self { writer: BufWriter::with_capacity(1 << 16, Box::new(writer)), replacement, is_terminal }
+        Self {
+            writer: BufWriter::with_capacity(1 << 16, Box::new(writer)),
+            replacement,
+            is_terminal,
+        }
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -64,15 +96,20 @@ impl Sink {
     pub fn finish(mut self) -> Result<(), Failure> {
         self.writer.flush()?;
         drop(self.writer);
-        let Some((draft, target)) = self.replacement else { return Ok(()) };
-        draft.persist(&target).map_err(|failure| cannot_write(&target, &failure.error))
+        let Some((draft, target)) = self.replacement else {
+            return Ok(());
+        };
+        draft
+            .persist(&target)
+            .map_err(|failure| cannot_write(&target, &failure.error))
     }
 }
 
 /// `NUL`, `CON` and named pipes have no metadata, but their full names start alike.
 fn is_windows_device(path: &Path) -> bool {
     let in_device_space = |full: &str| full.starts_with(r"\\.\") && !full.contains(':');
-    cfg!(windows) && std::path::absolute(path).is_ok_and(|full| full.to_str().is_some_and(in_device_space))
+    cfg!(windows)
+        && std::path::absolute(path).is_ok_and(|full| full.to_str().is_some_and(in_device_space))
 }
 
 fn cannot_write(path: &Path, error: &io::Error) -> Failure {

@@ -42,16 +42,23 @@ impl<'a> Plot<'a> {
         // A box that misses the window on an axis that is not drawn would seem to lie in it.
         let is_in_slab = |bounds: &[f64]| {
             window.is_none_or(|window| {
-                (2..dims).all(|axis| bounds[axis] <= window[dims + axis] && bounds[dims + axis] >= window[axis])
+                (2..dims).all(|axis| {
+                    bounds[axis] <= window[dims + axis] && bounds[dims + axis] >= window[axis]
+                })
             })
         };
         let layer = |&set: &Set| {
-            let mut layer =
-                Layer { set, boxes: Rectangles::new(view.size), box_count: 0, is_paired: vec![false; data.rows(set)] };
+            let mut layer = Layer {
+                set,
+                boxes: Rectangles::new(view.size),
+                box_count: 0,
+                is_paired: vec![false; data.rows(set)],
+            };
             for row in 0..data.rows(set) as u32 {
                 data.with_box(set, row, |bounds| {
                     layer.box_count += 1;
-                    if let Some(rect) = view.place(footprint(bounds)).filter(|_| is_in_slab(bounds)) {
+                    if let Some(rect) = view.place(footprint(bounds)).filter(|_| is_in_slab(bounds))
+                    {
                         layer.boxes.add(rect, row);
                     }
                 });
@@ -75,16 +82,25 @@ impl<'a> Plot<'a> {
     pub fn add(&mut self, pairs: &[Pair]) -> Result<(), Failure> {
         let second = self.layers.len() - 1;
         self.pair_count += pairs.len() as u64;
-        let shared = self.data.shapes().map(|shapes| shapes.overlaps(pairs, &self.options)).transpose()?;
+        let shared = self
+            .data
+            .shapes()
+            .map(|shapes| shapes.overlaps(pairs, &self.options))
+            .transpose()?;
         for (at, &pair) in pairs.iter().enumerate() {
             self.layers[0].is_paired[pair.first as usize] = true;
             self.layers[second].is_paired[pair.second as usize] = true;
-            let parts = shared.as_ref().map(|shared| wkb::read(&shared[at].wkb).unwrap_or_default());
-            let bounds = parts.as_ref().map_or_else(|| self.data.overlap(pair), plane::envelope);
+            let parts = shared
+                .as_ref()
+                .map(|shared| wkb::read(&shared[at].wkb).unwrap_or_default());
+            let bounds = parts
+                .as_ref()
+                .map_or_else(|| self.data.overlap(pair), plane::envelope);
             if let Some(rect) = bounds.and_then(|bounds| self.view.place(bounds)) {
                 self.overlaps.add(rect, pair.first);
                 let drawn = parts.filter(|_| self.overlaps.outlines().is_some());
-                self.true_overlaps.extend(drawn.map(|parts| Outline::new(&parts, &self.view)));
+                self.true_overlaps
+                    .extend(drawn.map(|parts| Outline::new(&parts, &self.view)));
             }
         }
         Ok(())
@@ -92,10 +108,20 @@ impl<'a> Plot<'a> {
 }
 
 fn finite_extent(data: &Data) -> Rect {
-    let mut extent = [f64::INFINITY, f64::INFINITY, f64::NEG_INFINITY, f64::NEG_INFINITY];
+    let mut extent = [
+        f64::INFINITY,
+        f64::INFINITY,
+        f64::NEG_INFINITY,
+        f64::NEG_INFINITY,
+    ];
     for &set in data.sets() {
-        for rect in (0..data.rows(set) as u32).filter_map(|row| data.with_box(set, row, footprint)) {
-            for (at, value) in rect.into_iter().enumerate().filter(|(_, value)| value.is_finite()) {
+        for rect in (0..data.rows(set) as u32).filter_map(|row| data.with_box(set, row, footprint))
+        {
+            for (at, value) in rect
+                .into_iter()
+                .enumerate()
+                .filter(|(_, value)| value.is_finite())
+            {
                 extent[at % 2] = extent[at % 2].min(value);
                 extent[at % 2 + 2] = extent[at % 2 + 2].max(value);
             }

@@ -24,13 +24,32 @@ impl Plot<'_> {
     pub fn write(&self, names: &[String], out: &mut impl Write) -> io::Result<()> {
         let [width, height] = self.view.size;
         let y_ticks = self.view.ticks(1);
-        let left = (20.0 + y_ticks.iter().map(|(_, text)| text_width(text)).fold(0.0, f64::max)).round();
+        let left = (20.0
+            + y_ticks
+                .iter()
+                .map(|(_, text)| text_width(text))
+                .fold(0.0, f64::max))
+        .round();
         let (full_width, full_height) = (left + width + 24.0, TOP_MARGIN + height + 32.0);
-        let [one, many] = if self.data.shapes().is_some() { ["shape", "shapes"] } else { ["box", "boxes"] };
-        let boxes = counted(self.layers.iter().map(|layer| layer.box_count).sum(), one, many);
-        let place = if self.window.is_some() { " in the window," } else { "" };
-        let caption =
-            format!("{}{place} among {boxes}", counted(self.pair_count, "overlapping pair", "overlapping pairs"));
+        let [one, many] = if self.data.shapes().is_some() {
+            ["shape", "shapes"]
+        } else {
+            ["box", "boxes"]
+        };
+        let boxes = counted(
+            self.layers.iter().map(|layer| layer.box_count).sum(),
+            one,
+            many,
+        );
+        let place = if self.window.is_some() {
+            " in the window,"
+        } else {
+            ""
+        };
+        let caption = format!(
+            "{}{place} among {boxes}",
+            counted(self.pair_count, "overlapping pair", "overlapping pairs")
+        );
         writeln!(
             out,
             r##"<svg xmlns="http://www.w3.org/2000/svg" width="{full_width}" height="{full_height}"
@@ -56,64 +75,123 @@ impl Plot<'_> {
         self.write_labels(out)?;
         writeln!(out, "</g>")?;
         self.write_legend(names, out)?;
-        writeln!(out, r#"<rect width="{width}" height="{height}" fill="none" stroke="{FAINT_INK}"/>"#)?;
+        writeln!(
+            out,
+            r#"<rect width="{width}" height="{height}" fill="none" stroke="{FAINT_INK}"/>"#
+        )?;
         writeln!(out, r#"<g fill="{FAINT_INK}">"#)?;
         for (x, text) in self.view.ticks(0) {
-            writeln!(out, r#"<path d="M{x:.1} {height}v4" stroke="{FAINT_INK}"/>"#)?;
-            writeln!(out, r#"<text x="{x:.1}" y="{}" text-anchor="middle">{text}</text>"#, height + 18.0)?;
+            writeln!(
+                out,
+                r#"<path d="M{x:.1} {height}v4" stroke="{FAINT_INK}"/>"#
+            )?;
+            writeln!(
+                out,
+                r#"<text x="{x:.1}" y="{}" text-anchor="middle">{text}</text>"#,
+                height + 18.0
+            )?;
         }
         for (y, text) in y_ticks {
             writeln!(out, r#"<path d="M0 {y:.1}h-4" stroke="{FAINT_INK}"/>"#)?;
-            writeln!(out, r#"<text x="-8" y="{:.1}" text-anchor="end">{text}</text>"#, y + 4.0)?;
+            writeln!(
+                out,
+                r#"<text x="-8" y="{:.1}" text-anchor="end">{text}</text>"#,
+                y + 4.0
+            )?;
         }
         writeln!(out, "</g>\n</g>\n</svg>")
     }
 
     fn write_outlines(&self, layer: &Layer, colour: &str, out: &mut impl Write) -> io::Result<()> {
-        let Some(outlines) = layer.boxes.outlines() else { return Ok(()) };
-        writeln!(out, r#"<g id="boxes-{:?}" fill="none" stroke="{colour}" stroke-width="0.8">"#, layer.set)?;
+        let Some(outlines) = layer.boxes.outlines() else {
+            return Ok(());
+        };
+        writeln!(
+            out,
+            r#"<g id="boxes-{:?}" fill="none" stroke="{colour}" stroke-width="0.8">"#,
+            layer.set
+        )?;
         for &(rect, row) in outlines {
-            let fade = if layer.is_paired[row as usize] { "" } else { r#" stroke-opacity="0.35""# };
-            let name = self.data.label(layer.set, row).map_or_else(|| row.to_string(), |label| escape(label, 200));
+            let fade = if layer.is_paired[row as usize] {
+                ""
+            } else {
+                r#" stroke-opacity="0.35""#
+            };
+            let name = self
+                .data
+                .label(layer.set, row)
+                .map_or_else(|| row.to_string(), |label| escape(label, 200));
             if self.data.shapes().is_none() {
-                writeln!(out, "<rect {}{fade}><title>{name}</title></rect>", position(rect))?;
+                writeln!(
+                    out,
+                    "<rect {}{fade}><title>{name}</title></rect>",
+                    position(rect)
+                )?;
                 continue;
             }
             let parts = self.data.outline(layer.set, row);
             let Outline { rings, lines } = Outline::new(&parts, &self.view);
-            let dots = if parts.points.len() == plane::part_count(&parts) { r#" stroke-width="4""# } else { "" };
-            writeln!(out, r#"<path d="{rings}{lines}" {ROUND}{dots}{fade}><title>{name}</title></path>"#)?;
+            let dots = if parts.points.len() == plane::part_count(&parts) {
+                r#" stroke-width="4""#
+            } else {
+                ""
+            };
+            writeln!(
+                out,
+                r#"<path d="{rings}{lines}" {ROUND}{dots}{fade}><title>{name}</title></path>"#
+            )?;
         }
         writeln!(out, "</g>")
     }
 
     fn write_overlaps(&self, out: &mut impl Write) -> io::Result<()> {
         let Some(outlines) = self.overlaps.outlines() else {
-            return self.overlaps.write_density(OVERLAP_COLOUR, [0.35, 1.0], out);
+            return self
+                .overlaps
+                .write_density(OVERLAP_COLOUR, [0.35, 1.0], out);
         };
-        writeln!(out, r#"<g id="overlaps" fill="{OVERLAP_COLOUR}" fill-opacity="0.22">"#)?;
+        writeln!(
+            out,
+            r#"<g id="overlaps" fill="{OVERLAP_COLOUR}" fill-opacity="0.22">"#
+        )?;
         for Outline { rings, lines } in &self.true_overlaps {
             // The rim shows a sliver, whatever its direction.
-            let paints =
-                [(rings, r#"fill-rule="evenodd" stroke-width="2""#), (lines, r#"fill="none" stroke-width="3""#)];
+            let paints = [
+                (rings, r#"fill-rule="evenodd" stroke-width="2""#),
+                (lines, r#"fill="none" stroke-width="3""#),
+            ];
             for (path, paint) in paints.iter().filter(|(path, _)| !path.is_empty()) {
-                writeln!(out, r#"<path d="{path}" stroke="{OVERLAP_COLOUR}" {paint} {ROUND}/>"#)?;
+                writeln!(
+                    out,
+                    r#"<path d="{path}" stroke="{OVERLAP_COLOUR}" {paint} {ROUND}/>"#
+                )?;
             }
         }
         for &(rect, _) in outlines.iter().filter(|_| self.data.shapes().is_none()) {
             // Box outlines would hide a sliver.
             let is_sliver = (rect[2] - rect[0]).min(rect[3] - rect[1]) < 2.0;
-            let rim =
-                if is_sliver { format!(r#" stroke="{OVERLAP_COLOUR}" stroke-width="1.6""#) } else { String::new() };
+            let rim = if is_sliver {
+                format!(r#" stroke="{OVERLAP_COLOUR}" stroke-width="1.6""#)
+            } else {
+                String::new()
+            };
             writeln!(out, "<rect {}{rim}/>", position(rect))?;
         }
         writeln!(out, "</g>")
     }
 
     fn write_window(&self, out: &mut impl Write) -> io::Result<()> {
-        let Some(window) = self.window.map(position) else { return Ok(()) };
-        writeln!(out, r##"<rect {window} fill="none" stroke="#fff" stroke-width="5" stroke-opacity="0.8"/>"##)?;
-        writeln!(out, r#"<rect id="window" {window} fill="none" stroke="{WINDOW_COLOUR}" stroke-width="2.5"/>"#)
+        let Some(window) = self.window.map(position) else {
+            return Ok(());
+        };
+        writeln!(
+            out,
+            r##"<rect {window} fill="none" stroke="#fff" stroke-width="5" stroke-opacity="0.8"/>"##
+        )?;
+        writeln!(
+            out,
+            r#"<rect id="window" {window} fill="none" stroke="{WINDOW_COLOUR}" stroke-width="2.5"/>"#
+        )
     }
 
     /// Names the boxes that are in a pair, largest first, wherever a name fits its box and covers neither the window's
@@ -121,9 +199,15 @@ impl Plot<'_> {
     fn write_labels(&self, out: &mut impl Write) -> io::Result<()> {
         let mut candidates: Vec<(Rect, &str)> = Vec::new();
         for layer in &self.layers {
-            let paired =
-                layer.boxes.outlines().unwrap_or_default().iter().filter(|(_, row)| layer.is_paired[*row as usize]);
-            candidates.extend(paired.filter_map(|&(rect, row)| Some((rect, self.data.label(layer.set, row)?))));
+            let paired = layer
+                .boxes
+                .outlines()
+                .unwrap_or_default()
+                .iter()
+                .filter(|(_, row)| layer.is_paired[*row as usize]);
+            candidates.extend(
+                paired.filter_map(|&(rect, row)| Some((rect, self.data.label(layer.set, row)?))),
+            );
         }
         let area = |rect: &Rect| (rect[2] - rect[0]) * (rect[3] - rect[1]);
         candidates.sort_by(|a, b| area(&b.0).total_cmp(&area(&a.0)));
@@ -137,17 +221,28 @@ impl Plot<'_> {
         };
         let mut taken = self.window.map(sides).unwrap_or_default();
         for (rect, label) in candidates {
-            let (x, y, half) = ((rect[0] + rect[2]) / 2.0, (rect[1] + rect[3]) / 2.0, text_width(label) / 2.0 + 4.0);
+            let (x, y, half) = (
+                (rect[0] + rect[2]) / 2.0,
+                (rect[1] + rect[3]) / 2.0,
+                text_width(label) / 2.0 + 4.0,
+            );
             let spot = [x - half, y - 9.0, x + half, y + 9.0];
             let fits = (0..2).all(|axis| {
-                spot[axis] >= rect[axis].max(0.0) && spot[axis + 2] <= rect[axis + 2].min(self.view.size[axis])
+                spot[axis] >= rect[axis].max(0.0)
+                    && spot[axis + 2] <= rect[axis + 2].min(self.view.size[axis])
             });
-            let collides =
-                |other: &Rect| (0..2).all(|axis| spot[axis] < other[axis + 2] && other[axis] < spot[axis + 2]);
+            let collides = |other: &Rect| {
+                (0..2).all(|axis| spot[axis] < other[axis + 2] && other[axis] < spot[axis + 2])
+            };
             if fits && taken.len() < MAX_LABELS && !taken.iter().any(collides) {
                 taken.push(spot);
-                let (start, text) =
-                    (format!(r#"<text x="{x:.1}" y="{:.1}" text-anchor="middle""#, y + 4.0), escape(label, 200));
+                let (start, text) = (
+                    format!(
+                        r#"<text x="{x:.1}" y="{:.1}" text-anchor="middle""#,
+                        y + 4.0
+                    ),
+                    escape(label, 200),
+                );
                 let halo = r##"stroke="#fff" stroke-width="3" stroke-opacity="0.75" stroke-linejoin="round""##;
                 writeln!(out, "{start} {halo}>{text}</text>\n{start}>{text}</text>")?;
             }
@@ -159,21 +254,48 @@ impl Plot<'_> {
         let mut entries = Vec::new();
         for (at, (layer, colour)) in self.layers.iter().zip(SET_COLOURS).enumerate() {
             let name = names.get(at).map_or("second set", String::as_str);
-            entries.push((name, colour, if layer.boxes.outlines().is_some() { 0.0 } else { 0.4 }, 1.0));
+            entries.push((
+                name,
+                colour,
+                if layer.boxes.outlines().is_some() {
+                    0.0
+                } else {
+                    0.4
+                },
+                1.0,
+            ));
         }
         entries.push(("overlap of a pair", OVERLAP_COLOUR, 0.4, 1.0));
         entries.extend(self.window.map(|_| ("window", WINDOW_COLOUR, 0.0, 2.5)));
         let mut x = 0.0;
         for (name, colour, opacity, stroke) in entries {
-            let paint =
-                format!(r#"fill="{colour}" fill-opacity="{opacity}" stroke="{colour}" stroke-width="{stroke}""#);
-            writeln!(out, r#"<rect x="{:.0}" y="-25" width="16" height="11" {paint}/>"#, x + 1.0)?;
-            writeln!(out, r#"<text x="{:.0}" y="-15">{}</text>"#, x + 23.0, escape(name, 28))?;
+            let paint = format!(
+                r#"fill="{colour}" fill-opacity="{opacity}" stroke="{colour}" stroke-width="{stroke}""#
+            );
+            writeln!(
+                out,
+                r#"<rect x="{:.0}" y="-25" width="16" height="11" {paint}/>"#,
+                x + 1.0
+            )?;
+            writeln!(
+                out,
+                r#"<text x="{:.0}" y="-15">{}</text>"#,
+                x + 23.0,
+                escape(name, 28)
+            )?;
             x += 40.0 + text_width(name).min(29.0 * LETTER_WIDTH);
         }
-        if self.overlaps.outlines().is_none() || self.layers.iter().any(|layer| layer.boxes.outlines().is_none()) {
+        if self.overlaps.outlines().is_none()
+            || self
+                .layers
+                .iter()
+                .any(|layer| layer.boxes.outlines().is_none())
+        {
             let right = self.view.size[0];
-            writeln!(out, r#"<text x="{right}" y="-15" text-anchor="end" fill="{FAINT_INK}">darker is denser</text>"#)?;
+            writeln!(
+                out,
+                r#"<text x="{right}" y="-15" text-anchor="end" fill="{FAINT_INK}">darker is denser</text>"#
+            )?;
         }
         Ok(())
     }
@@ -181,7 +303,15 @@ impl Plot<'_> {
 
 /// East Asian letters are about twice as wide.
 fn text_width(text: &str) -> f64 {
-    text.chars().map(|letter| if letter >= '\u{2e80}' { 2.0 * LETTER_WIDTH } else { LETTER_WIDTH }).sum()
+    text.chars()
+        .map(|letter| {
+            if letter >= '\u{2e80}' {
+                2.0 * LETTER_WIDTH
+            } else {
+                LETTER_WIDTH
+            }
+        })
+        .sum()
 }
 
 /// A rectangle without width or height is not drawn at all, so each side gets at least a pixel.

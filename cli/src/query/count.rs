@@ -29,7 +29,12 @@ impl Query<'_> {
         if self.args.rules.judges_each_pair() {
             return joined(self.limit());
         }
-        let boxes: usize = self.data.sets().iter().map(|&set| self.data.rows(set)).sum();
+        let boxes: usize = self
+            .data
+            .sets()
+            .iter()
+            .map(|&set| self.data.rows(set))
+            .sum();
         let budget = PAIRS_FOR_EACH_BOX * boxes as u64;
         let count = joined(self.limit().min(budget))?;
         if count <= budget {

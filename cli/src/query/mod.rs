@@ -22,25 +22,48 @@ use tally::Tally;
 
 pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
     let format = choose_format(args)?;
-    args.plot.as_deref().map_or(Ok(()), output::check_plot_name)?;
-    args.output.iter().chain(&args.plot).try_for_each(|path| Sink::check(path))?;
+    args.plot
+        .as_deref()
+        .map_or(Ok(()), output::check_plot_name)?;
+    args.output
+        .iter()
+        .chain(&args.plot)
+        .try_for_each(|path| Sink::check(path))?;
     let data = load::data(args, false, console)?;
     check_dims(args, &data, format)?;
-    let windows = args.windows.as_ref().map(|source| load::windows(args, source, &data, console)).transpose()?;
+    let windows = args
+        .windows
+        .as_ref()
+        .map(|source| load::windows(args, source, &data, console))
+        .transpose()?;
     if format == Format::GeoJson {
         mind_the_system(&data, console);
     }
     let mut sink = Sink::create(args.output.as_deref())?;
     // A bar would be drawn in between the rows.
     let silent = Console::new(true);
-    let bar = if sink.is_terminal() && args.answer != Answer::Count { &silent } else { console };
-    let query = Query { args, data: &data, format, bar };
+    let bar = if sink.is_terminal() && args.answer != Answer::Count {
+        &silent
+    } else {
+        console
+    };
+    let query = Query {
+        args,
+        data: &data,
+        format,
+        bar,
+    };
 
-    let mut plot = args.plot.as_ref().map(|_| Plot::new(&data, args.window.as_deref(), args.options()));
+    let mut plot = args
+        .plot
+        .as_ref()
+        .map(|_| Plot::new(&data, args.window.as_deref(), args.options()));
     let written = match &windows {
         Some(windows) if args.answer == Answer::Count => query.count_windows(windows, &mut sink),
         Some(windows) => query.list_windows(windows, &mut sink),
-        None if matches!(args.answer, Answer::PerBox | Answer::Clusters) => query.each_box(&mut sink).map(|()| 0),
+        None if matches!(args.answer, Answer::PerBox | Answer::Clusters) => {
+            query.each_box(&mut sink).map(|()| 0)
+        }
         None => query.one_window(&mut sink, plot.as_mut()),
     };
     let written = written.and_then(|cut_windows| sink.finish().map(|()| cut_windows));
@@ -51,8 +74,12 @@ pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
         sink.finish()?;
     }
     if let (cut_windows @ 1.., Some(limit)) = (written?, args.limit) {
-        let place = windows.map(|_| format!(" in {}", counted(cut_windows, "window", "windows"))).unwrap_or_default();
-        console.note(&format!("there are more pairs{place} than --limit {limit} lets through"));
+        let place = windows
+            .map(|_| format!(" in {}", counted(cut_windows, "window", "windows")))
+            .unwrap_or_default();
+        console.note(&format!(
+            "there are more pairs{place} than --limit {limit} lets through"
+        ));
     }
     Ok(())
 }
@@ -62,30 +89,42 @@ fn choose_format(args: &Args) -> Result<Format, Failure> {
     let format = args.format.map_or_else(|| Format::of(path), Ok)?;
     if args.answer == Answer::Count && format == Format::GeoJson {
         // A number alone is JSON.
-        let is_json = args.windows.is_none() && path.is_some_and(|path| output::ending(path) == "json");
+        let is_json =
+            args.windows.is_none() && path.is_some_and(|path| output::ending(path) == "json");
         let refusal = "counts have no geometry: --count writes CSV or TSV, and the name of -o promises GeoJSON";
-        return if is_json { Ok(Format::Csv) } else { Err(Failure::usage(refusal)) };
+        return if is_json {
+            Ok(Format::Csv)
+        } else {
+            Err(Failure::usage(refusal))
+        };
     }
     Ok(format)
 }
 
 fn check_dims(args: &Args, data: &Data, format: Format) -> Result<(), Failure> {
     let dims = data.dims();
-    if let Some(window) = args.window.as_ref().filter(|window| window.len() != 2 * dims) {
+    if let Some(window) = args
+        .window
+        .as_ref()
+        .filter(|window| window.len() != 2 * dims)
+    {
         let (needed, given) = (2 * dims, window.len());
         return Err(Failure::usage(format!(
             "the boxes are {dims}-dimensional: --window needs {needed} numbers, not {given}"
         )));
     }
     if dims < 2 && (args.plot.is_some() || format == Format::GeoJson) {
-        return Err(Failure::usage("--plot and GeoJSON output need two axes, and the boxes have one"));
+        return Err(Failure::usage(
+            "--plot and GeoJSON output need two axes, and the boxes have one",
+        ));
     }
     Ok(())
 }
 
 fn mind_the_system(data: &Data, console: &Console) {
-    let is_in_degrees =
-        |&set: &Set| (0..data.rows(set) as u32).all(|id| data.with_box(set, id, is_in_degrees) != Some(false));
+    let is_in_degrees = |&set: &Set| {
+        (0..data.rows(set) as u32).all(|id| data.with_box(set, id, is_in_degrees) != Some(false))
+    };
     if data.crs().is_none() && !data.sets().iter().all(is_in_degrees) {
         console.note("no reference system is known, so a GIS will take the GeoJSON for degrees until it is given one");
     }
@@ -106,11 +145,16 @@ impl Query<'_> {
             writeln!(sink, "{}", count.min(self.limit()))?;
             return Ok((count > self.limit()).into());
         }
-        let mut rows = (self.args.answer == Answer::Pairs).then(|| self.begin_pairs(sink)).transpose()?;
+        let mut rows = (self.args.answer == Answer::Pairs)
+            .then(|| self.begin_pairs(sink))
+            .transpose()?;
         let mut tally = Tally::new(self.limit());
         self.data.visit(self.args, self.bar, |pairs| {
             let pairs = tally.admit(pairs);
-            tally.write(|| rows.as_mut().map_or(Ok(()), |rows| self.write_pairs(rows, Cell::Whole(0), pairs)));
+            tally.write(|| {
+                rows.as_mut()
+                    .map_or(Ok(()), |rows| self.write_pairs(rows, Cell::Whole(0), pairs))
+            });
             if let Some(plot) = &mut plot {
                 tally.fail_on(plot.add(pairs));
             }
@@ -127,14 +171,20 @@ impl Query<'_> {
 
     fn count_windows(&self, layer: &Layer, sink: &mut Sink) -> Result<u64, Failure> {
         let index = self.data.index(self.args, self.bar)?;
-        let flat: Vec<f64> = windows(layer).flat_map(|(_, window)| window).copied().collect();
+        let flat: Vec<f64> = windows(layer)
+            .flat_map(|(_, window)| window)
+            .copied()
+            .collect();
         let progress = self.bar.progress("querying");
         let report = |fraction| progress.fraction(fraction);
         let counts = index.count_many(&flat, &self.args.options().progress(&report))?;
         drop(progress);
         let mut rows = Rows::begin(sink, self.format, vec!["window", "count"], None)?;
         for ((name, _), &count) in windows(layer).zip(&counts) {
-            rows.write(&[name, Cell::Whole(count.min(self.limit()))], Default::default)?;
+            rows.write(
+                &[name, Cell::Whole(count.min(self.limit()))],
+                Default::default,
+            )?;
         }
         rows.end()?;
         Ok(counts.iter().filter(|&&count| count > self.limit()).count() as u64)
@@ -166,5 +216,6 @@ impl Query<'_> {
 
 /// Those that were not skipped, with their names.
 fn windows(layer: &Layer) -> impl Iterator<Item = (Cell<'_>, &[f64])> {
-    (0..layer.rows()).filter_map(|row| Some((Cell::name(row as u32, layer.label(row)), layer.get(row)?)))
+    (0..layer.rows())
+        .filter_map(|row| Some((Cell::name(row as u32, layer.label(row)), layer.get(row)?)))
 }

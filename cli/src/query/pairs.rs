@@ -18,18 +18,36 @@ impl Query<'_> {
     }
 
     pub(super) fn begin_pairs<'s>(&self, sink: &'s mut Sink) -> io::Result<Rows<'s>> {
-        Rows::begin(sink, self.format, ["window", "first", "second", "area"][self.cells()].to_vec(), self.data.crs())
+        Rows::begin(
+            sink,
+            self.format,
+            ["window", "first", "second", "area"][self.cells()].to_vec(),
+            self.data.crs(),
+        )
     }
 
     /// `window` is written only if there is a file of windows.
-    pub(super) fn write_pairs(&self, rows: &mut Rows, window: Cell, pairs: &[Pair]) -> Result<(), Failure> {
+    pub(super) fn write_pairs(
+        &self,
+        rows: &mut Rows,
+        window: Cell,
+        pairs: &[Pair],
+    ) -> Result<(), Failure> {
         let (data, second_set, used) = (self.data, self.data.second_set(), self.cells());
         let cells = |pair: Pair, area| {
-            [window, data.name(Set::A, pair.first), data.name(second_set, pair.second), Cell::Real(area)]
+            [
+                window,
+                data.name(Set::A, pair.first),
+                data.name(second_set, pair.second),
+                Cell::Real(area),
+            ]
         };
         match data.shapes() {
             Some(shapes) if self.format == Format::GeoJson => {
-                for (&pair, overlap) in pairs.iter().zip(shapes.overlaps(pairs, &self.args.options())?) {
+                for (&pair, overlap) in pairs
+                    .iter()
+                    .zip(shapes.overlaps(pairs, &self.args.options())?)
+                {
                     rows.write(&cells(pair, overlap.area)[used.clone()], || {
                         wkb::read(&overlap.wkb).unwrap_or_default()
                     })?;

@@ -12,16 +12,29 @@ impl Query<'_> {
         let (column, values) = if self.args.answer == Answer::Clusters {
             ("cluster", index.clusters(window)?)
         } else {
-            let counts = data.sets().iter().map(|&set| index.pair_counts(set, window));
+            let counts = data
+                .sets()
+                .iter()
+                .map(|&set| index.pair_counts(set, window));
             ("count", counts.collect::<Result<Vec<_>, _>>()?.concat())
         };
         // One set needs no name.
         let unused = 2 - data.sets().len();
-        let mut rows = Rows::begin(sink, self.format, ["set", "id", column][unused..].to_vec(), data.crs())?;
+        let mut rows = Rows::begin(
+            sink,
+            self.format,
+            ["set", "id", column][unused..].to_vec(),
+            data.crs(),
+        )?;
         let sets = data.sets().iter().zip(["first", "second"]);
-        let boxes = sets.flat_map(|(&set, title)| (0..data.rows(set) as u32).map(move |id| (set, title, id)));
+        let boxes = sets
+            .flat_map(|(&set, title)| (0..data.rows(set) as u32).map(move |id| (set, title, id)));
         for ((set, title, id), value) in boxes.zip(values) {
-            let cells = [Cell::Text(title), data.name(set, id), Cell::Whole(value.into())];
+            let cells = [
+                Cell::Text(title),
+                data.name(set, id),
+                Cell::Whole(value.into()),
+            ];
             rows.write(&cells[unused..], || data.outline(set, id))?;
         }
         Ok(rows.end()?)

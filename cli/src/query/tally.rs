@@ -16,7 +16,12 @@ pub struct Tally {
 
 impl Tally {
     pub fn new(limit: u64) -> Self {
-        Self { limit, count: 0, has_more: false, outcome: Ok(()) }
+        Self {
+            limit,
+            count: 0,
+            has_more: false,
+            outcome: Ok(()),
+        }
     }
 
     /// The pairs that are still within the limit.
@@ -41,7 +46,8 @@ impl Tally {
     }
 
     pub fn flow(&self, past_closed_pipe: bool) -> ControlFlow<()> {
-        let is_fatal = |failure: &Failure| !past_closed_pipe || !matches!(failure, Failure::ClosedPipe);
+        let is_fatal =
+            |failure: &Failure| !past_closed_pipe || !matches!(failure, Failure::ClosedPipe);
         if self.has_more || self.outcome.as_ref().is_err_and(is_fatal) {
             ControlFlow::Break(())
         } else {

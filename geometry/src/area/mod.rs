@@ -25,7 +25,9 @@ pub fn of(polygons: &mut [Polygon], is_collection: bool) -> (Paths, Option<Flaw>
     }
     let flaw = match checked(polygons) {
         Ok(area) => return (area, unclosed),
-        Err(_) if is_collection => polygons.chunks_mut(1).find_map(|alone| checked(alone).err()),
+        Err(_) if is_collection => polygons
+            .chunks_mut(1)
+            .find_map(|alone| checked(alone).err()),
         Err(flaw) => Some(flaw),
     };
     // Should the overlay fail, the rings as they are still say where the shape is.
@@ -44,7 +46,11 @@ fn checked(polygons: &mut [Polygon]) -> Result<Paths, Flaw> {
     }
     let rings = rings_of(polygons);
     let touches = validity::check(polygons, &rings)?;
-    Ok(if touches.is_empty() { rings } else { relink::at(&touches, &rings) })
+    Ok(if touches.is_empty() {
+        rings
+    } else {
+        relink::at(&touches, &rings)
+    })
 }
 
 fn rings_of(polygons: &[Polygon]) -> Paths {
@@ -53,7 +59,13 @@ fn rings_of(polygons: &[Polygon]) -> Paths {
 
 /// A simple ring turns the same way as its first corner in the order of position, which is convex.
 fn turns_left(ring: &[Point]) -> bool {
-    let first = (0..ring.len()).min_by(|&a, &b| by_position(&ring[a], &ring[b])).unwrap_or(0);
+    let first = (0..ring.len())
+        .min_by(|&a, &b| by_position(&ring[a], &ring[b]))
+        .unwrap_or(0);
     let before = first.checked_sub(1).unwrap_or(ring.len() - 1);
-    turn(ring[before], ring[first], *ring.get(first + 1).unwrap_or(&ring[0])) == Greater
+    turn(
+        ring[before],
+        ring[first],
+        *ring.get(first + 1).unwrap_or(&ring[0]),
+    ) == Greater
 }

@@ -38,10 +38,18 @@ pub fn at(touches: &[Contact], rings: &Paths) -> Paths {
 fn cut(touches: &[Contact], rings: &Paths) -> (Vec<Vertex>, Vec<(Point, usize)>) {
     let mut cuts = Vec::new();
     for touch in touches {
-        cuts.extend(touch.vertex.into_iter().flat_map(|at| touch.edges.map(|edge| (edge, at))));
+        cuts.extend(
+            touch
+                .vertex
+                .into_iter()
+                .flat_map(|at| touch.edges.map(|edge| (edge, at))),
+        );
     }
     let progress = |&(edge, at): &(_, Point)| rings.edge(edge).progress(at);
-    cuts.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| progress(a).total_cmp(&progress(b))));
+    cuts.sort_unstable_by(|a, b| {
+        a.0.cmp(&b.0)
+            .then_with(|| progress(a).total_cmp(&progress(b)))
+    });
     cuts.dedup();
 
     let (mut vertices, mut shared) = (Vec::<Vertex>::new(), Vec::new());
@@ -49,14 +57,27 @@ fn cut(touches: &[Contact], rings: &Paths) -> (Vec<Vertex>, Vec<(Point, usize)>)
         let first = vertices.len();
         let mut add = |point| {
             let at = vertices.len();
-            vertices.push(Vertex { point, previous: at.saturating_sub(1), next: at + 1 });
+            vertices.push(Vertex {
+                point,
+                previous: at.saturating_sub(1),
+                next: at + 1,
+            });
             at
         };
-        let mut cuts = cuts[cuts.partition_point(|cut| cut.0 < ring.edges().start)..].iter().peekable();
+        let mut cuts = cuts[cuts.partition_point(|cut| cut.0 < ring.edges().start)..]
+            .iter()
+            .peekable();
         for (id, edge) in rings.edges(ring) {
             let start = add(edge.from);
             while let Some(&(_, point)) = cuts.next_if(|cut| cut.0 == id) {
-                shared.push((point, if point == edge.from { start } else { add(point) }));
+                shared.push((
+                    point,
+                    if point == edge.from {
+                        start
+                    } else {
+                        add(point)
+                    },
+                ));
             }
         }
         let last = vertices.len() - 1;
@@ -76,12 +97,28 @@ fn pair_again(vertices: &mut [Vertex], meeting: &[(Point, usize)]) {
     let (centre @ [x, y], mut rays) = (meeting[0].0, Vec::new());
     for &(_, vertex) in meeting {
         let Vertex { previous, next, .. } = vertices[vertex];
-        rays.push(Ray { toward: vertices[next].point, vertex, leaves: true });
-        rays.push(Ray { toward: vertices[previous].point, vertex, leaves: false });
+        rays.push(Ray {
+            toward: vertices[next].point,
+            vertex,
+            leaves: true,
+        });
+        rays.push(Ray {
+            toward: vertices[previous].point,
+            vertex,
+            leaves: false,
+        });
     }
     let is_below = |ray: &Ray| [ray.toward[1], ray.toward[0]] < [y, x];
-    rays.sort_unstable_by(|a, b| is_below(a).cmp(&is_below(b)).then_with(|| turn(centre, b.toward, a.toward)));
-    for (ray, following) in rays.iter().zip(rays.iter().cycle().skip(1)).filter(|(ray, _)| ray.leaves) {
+    rays.sort_unstable_by(|a, b| {
+        is_below(a)
+            .cmp(&is_below(b))
+            .then_with(|| turn(centre, b.toward, a.toward))
+    });
+    for (ray, following) in rays
+        .iter()
+        .zip(rays.iter().cycle().skip(1))
+        .filter(|(ray, _)| ray.leaves)
+    {
         let before = vertices[following.vertex].previous;
         vertices[before].next = ray.vertex;
     }

@@ -35,12 +35,23 @@ pub fn check(polygons: &[Polygon], paths: &Paths) -> Result<Vec<Contact>, Flaw> 
             .map_or(Ok(touches), Err);
     }
 
-    let mut starts: Vec<_> = paths.paths_near(paths.bounds()).map(|ring| ring.edges().start).collect();
+    let mut starts: Vec<_> = paths
+        .paths_near(paths.bounds())
+        .map(|ring| ring.edges().start)
+        .collect();
     starts.sort_unstable();
-    let mut rings = Rings { paths, list: Vec::with_capacity(starts.len()), enclosed: BTreeMap::new() };
+    let mut rings = Rings {
+        paths,
+        list: Vec::with_capacity(starts.len()),
+        enclosed: BTreeMap::new(),
+    };
     for polygon in polygons {
         let shell = rings.list.len();
-        rings.list.extend(starts[shell..][..polygon.len()].iter().map(|&first_edge| Ring { first_edge, shell }));
+        rings.list.extend(
+            starts[shell..][..polygon.len()]
+                .iter()
+                .map(|&first_edge| Ring { first_edge, shell }),
+        );
     }
     let outcome = contact::within(paths, |contact| {
         touches.push(contact);
@@ -53,7 +64,11 @@ pub fn check(polygons: &[Polygon], paths: &Paths) -> Result<Vec<Contact>, Flaw> 
 }
 
 fn flaw_of_one_ring(contact: Contact) -> Flaw {
-    if contact.vertex.is_some() { c"a ring touches itself" } else { c"a ring crosses itself" }
+    if contact.vertex.is_some() {
+        c"a ring touches itself"
+    } else {
+        c"a ring crosses itself"
+    }
 }
 
 impl Rings<'_> {
@@ -81,7 +96,10 @@ impl Rings<'_> {
                 [Side::Inside | Side::Outside, Side::Inside | Side::Outside] => return Err(CROSS),
                 _ => return Err(c"two rings share an edge"),
             };
-            self.enclosed.insert([rings[one], rings[other]], on_left == self.is_shell(rings[other]));
+            self.enclosed.insert(
+                [rings[one], rings[other]],
+                on_left == self.is_shell(rings[other]),
+            );
         }
         Ok(())
     }
@@ -94,7 +112,8 @@ impl Rings<'_> {
         for path in self.paths.paths_near(envelope::of_point(vertex)) {
             let other = self.owner(path.edges().start);
             let touching = self.enclosed.get(&[ring, other]).copied();
-            if other == ring || !touching.unwrap_or_else(|| self.paths.ring_encloses(path, vertex)) {
+            if other == ring || !touching.unwrap_or_else(|| self.paths.ring_encloses(path, vertex))
+            {
                 continue;
             }
             match (self.list[other].shell == shell, self.is_shell(other)) {
@@ -114,7 +133,12 @@ impl Rings<'_> {
     fn check_connected(&self, touches: &[Contact]) -> Result<(), Flaw> {
         let mut meetings: Vec<(Point, usize)> = Vec::new();
         for touch in touches {
-            meetings.extend(touch.vertex.into_iter().flat_map(|at| touch.edges.map(|edge| (at, self.owner(edge)))));
+            meetings.extend(
+                touch
+                    .vertex
+                    .into_iter()
+                    .flat_map(|at| touch.edges.map(|edge| (at, self.owner(edge)))),
+            );
         }
         meetings.sort_unstable_by(|a, b| by_position(&a.0, &b.0).then(a.1.cmp(&b.1)));
         meetings.dedup();

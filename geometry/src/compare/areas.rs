@@ -22,7 +22,12 @@ impl Comparer {
             return;
         }
 
-        let Self { contacts, passages, overlap, rest } = self;
+        let Self {
+            contacts,
+            passages,
+            overlap,
+            rest,
+        } = self;
         passages.clear();
         for contact in contacts.iter() {
             let at = match contact.vertex {
@@ -45,7 +50,9 @@ impl Comparer {
             _ => rest.edges.extend(with_touches.then_some(edge)),
         });
         if overlap.interiors {
-            walk(b, a, of_b, |edge, side| overlap.edges.extend((side == Side::Inside).then_some(edge)));
+            walk(b, a, of_b, |edge, side| {
+                overlap.edges.extend((side == Side::Inside).then_some(edge))
+            });
         }
     }
 }
@@ -53,22 +60,27 @@ impl Comparer {
 /// Whether the areas overlap right beside a contact. Two wedges do if one starts within the other.
 #[inline]
 fn clashes(contact: &Contact, areas: [&Paths; 2]) -> bool {
-    contact
-        .corners(areas)
-        .is_none_or(|[a, b]| matches!(b.side(a.out), Side::Inside | Side::With) || a.side(b.out) == Side::Inside)
+    contact.corners(areas).is_none_or(|[a, b]| {
+        matches!(b.side(a.out), Side::Inside | Side::With) || a.side(b.out) == Side::Inside
+    })
 }
 
 /// Whether a ring of `areas[which]` with no contact lies inside the other area.
 fn has_loose_ring_inside(areas: [&Paths; 2], which: usize, contacts: &mut [Contact]) -> bool {
     let (rings, other) = (areas[which], areas[1 - which]);
     let within = |bounds| envelope::holds(other.bounds(), bounds);
-    let mut candidates = rings.paths_near(other.bounds()).filter(|ring| within(ring.bounds)).peekable();
+    let mut candidates = rings
+        .paths_near(other.bounds())
+        .filter(|ring| within(ring.bounds))
+        .peekable();
     if candidates.peek().is_some() {
         contacts.sort_unstable_by_key(|contact| contact.edges[which]);
     }
     candidates.any(|ring| {
         let edges = ring.edges();
-        let next = contacts.get(contacts.partition_point(|contact| contact.edges[which] < edges.start));
-        next.is_none_or(|contact| contact.edges[which] >= edges.end) && other.encloses(rings.edge(edges.start).from)
+        let next =
+            contacts.get(contacts.partition_point(|contact| contact.edges[which] < edges.start));
+        next.is_none_or(|contact| contact.edges[which] >= edges.end)
+            && other.encloses(rings.edge(edges.start).from)
     })
 }

@@ -22,7 +22,12 @@ impl Comparer {
 
     fn lines_with_area(&mut self, lines: &Paths, area: &Paths) {
         self.find_contacts(lines, area);
-        let Self { contacts, passages, rest, .. } = self;
+        let Self {
+            contacts,
+            passages,
+            rest,
+            ..
+        } = self;
         passages.clear();
         for contact in contacts.iter() {
             let passage = Passage::of(contact, rest.add(contact, [lines, area]), [lines, area], 0);
@@ -31,7 +36,11 @@ impl Comparer {
         }
         walk(lines, area, passages, |edge, side| {
             rest.interiors |= side == Side::Inside;
-            if edge.from == edge.to { rest.points.push(edge.from) } else { rest.edges.push(edge) }
+            if edge.from == edge.to {
+                rest.points.push(edge.from)
+            } else {
+                rest.edges.push(edge)
+            }
         });
     }
 
@@ -42,27 +51,48 @@ impl Comparer {
         let (mut stretches, mut ends) = (Vec::new(), Vec::<Point>::new());
         for contact in contacts.iter() {
             rest.add(contact, paths);
-            let Some([ours, theirs]) = contact.corners(paths) else { continue };
-            let (at, ahead) = (ours.at, Edge { from: ours.at, to: ours.out });
+            let Some([ours, theirs]) = contact.corners(paths) else {
+                continue;
+            };
+            let (at, ahead) = (
+                ours.at,
+                Edge {
+                    from: ours.at,
+                    to: ours.out,
+                },
+            );
             if a.has_end_at(at) || b.has_end_at(at) {
                 ends.push(at);
             } else {
                 rest.interiors = true;
             }
             // Going along our line, a shared stretch starts at a contact and lasts until the next vertex of either.
-            for far in [theirs.back, theirs.out].into_iter().filter(|&far| same_ray(at, ours.out, far)) {
+            for far in [theirs.back, theirs.out]
+                .into_iter()
+                .filter(|&far| same_ray(at, ours.out, far))
+            {
                 let to = if ahead.passes(far) { far } else { ours.out };
-                stretches.push((contact.edges[0], paths[0].edge(contact.edges[0]).progress(at), Edge { from: at, to }));
+                stretches.push((
+                    contact.edges[0],
+                    paths[0].edge(contact.edges[0]).progress(at),
+                    Edge { from: at, to },
+                ));
             }
         }
-        stretches.sort_unstable_by(|one, other| one.0.cmp(&other.0).then(one.1.total_cmp(&other.1)));
+        stretches
+            .sort_unstable_by(|one, other| one.0.cmp(&other.0).then(one.1.total_cmp(&other.1)));
         stretches.dedup();
 
         // Two edges may cross just where a third ends, and that point is boundary.
         let mut crossings = contacts.iter().filter(|contact| contact.vertex.is_none());
-        let at_an_end = |edges: [Edge; 2]| ends.iter().any(|&end| edges.iter().all(|edge| edge.passes(end)));
-        rest.interiors =
-            rest.interiors || !stretches.is_empty() || crossings.any(|crossing| !at_an_end(crossing.both_edges(paths)));
-        rest.edges.extend(stretches.into_iter().map(|(_, _, edge)| edge));
+        let at_an_end = |edges: [Edge; 2]| {
+            ends.iter()
+                .any(|&end| edges.iter().all(|edge| edge.passes(end)))
+        };
+        rest.interiors = rest.interiors
+            || !stretches.is_empty()
+            || crossings.any(|crossing| !at_an_end(crossing.both_edges(paths)));
+        rest.edges
+            .extend(stretches.into_iter().map(|(_, _, edge)| edge));
     }
 }

@@ -70,15 +70,28 @@ impl Found {
     }
 
     fn bounds(&self) -> Envelope {
-        let boxes = self.edges.iter().map(|edge| edge.bounds()).chain(self.crossings.iter().copied());
+        let boxes = self
+            .edges
+            .iter()
+            .map(|edge| edge.bounds())
+            .chain(self.crossings.iter().copied());
         boxes.fold(envelope::of_points(&self.points), envelope::union)
     }
 
     /// The area on the left of the edges, measured from one of them so that map coordinates cancel no digits.
     fn area(&self) -> f64 {
-        let Some(&Edge { from: origin, .. }) = self.edges.first() else { return 0.0 };
+        let Some(&Edge { from: origin, .. }) = self.edges.first() else {
+            return 0.0;
+        };
         let twice = self.edges.iter().map(|&edge| {
-            let (arm, step) = (Edge { from: origin, to: edge.from }.step(), edge.step());
+            let (arm, step) = (
+                Edge {
+                    from: origin,
+                    to: edge.from,
+                }
+                .step(),
+                edge.step(),
+            );
             arm[0] * step[1] - arm[1] * step[0]
         });
         match twice.sum::<f64>() {
@@ -103,9 +116,16 @@ impl Comparer {
                 Rule::BeyondRounding => width::is_beyond_rounding(overlap, [&a.area, &b.area]),
                 Rule::Area(least) => overlap.area() >= least,
             };
-        let counted = [(overlap_counts, &*overlap), (rest.interiors || rule == Rule::Touching, &*rest)];
-        let boxes = counted.into_iter().filter(|(counts, _)| *counts).map(|(_, found)| found.bounds());
-        Some(boxes.fold(envelope::NOTHING, envelope::union)).filter(|&place| place != envelope::NOTHING)
+        let counted = [
+            (overlap_counts, &*overlap),
+            (rest.interiors || rule == Rule::Touching, &*rest),
+        ];
+        let boxes = counted
+            .into_iter()
+            .filter(|(counts, _)| *counts)
+            .map(|(_, found)| found.bounds());
+        Some(boxes.fold(envelope::NOTHING, envelope::union))
+            .filter(|&place| place != envelope::NOTHING)
     }
 
     /// The area that the two share.
@@ -124,8 +144,13 @@ impl Comparer {
 
         let mut parts = Parts::default();
         if overlap.interiors {
-            parts.polygons = overlay::intersection(&a.area, &b.area, overlap.bounds()).unwrap_or_default();
-            parts.polygons.iter_mut().flatten().for_each(|ring| ring.push(ring[0]));
+            parts.polygons =
+                overlay::intersection(&a.area, &b.area, overlap.bounds()).unwrap_or_default();
+            parts
+                .polygons
+                .iter_mut()
+                .flatten()
+                .for_each(|ring| ring.push(ring[0]));
             if parts.polygons.is_empty() {
                 // It is too thin for a polygon of doubles, so its outline stands for it.
                 parts.lines = joined(&overlap.edges);
@@ -134,7 +159,9 @@ impl Comparer {
         }
         if rule == Rule::Touching || parts == Parts::default() {
             parts.lines.extend(joined(&rest.edges));
-            parts.points.extend(loose(&rest.points, overlap.edges.iter().chain(&rest.edges)));
+            parts
+                .points
+                .extend(loose(&rest.points, overlap.edges.iter().chain(&rest.edges)));
         }
         if rule != Rule::Touching && !parts.lines.is_empty() {
             parts.points.clear();
@@ -158,8 +185,16 @@ impl Comparer {
 
 /// Makes lines of the edges that follow each other.
 fn joined(edges: &[Edge]) -> Vec<Vec<Point>> {
-    let line = |run: &[Edge]| [run[0].from].into_iter().chain(run.iter().map(|edge| edge.to)).collect();
-    edges.chunk_by(|edge, next| edge.to == next.from).map(line).collect()
+    let line = |run: &[Edge]| {
+        [run[0].from]
+            .into_iter()
+            .chain(run.iter().map(|edge| edge.to))
+            .collect()
+    };
+    edges
+        .chunk_by(|edge, next| edge.to == next.from)
+        .map(line)
+        .collect()
 }
 
 /// Those of `points` at which no edge ends, each once.
@@ -167,7 +202,10 @@ fn loose<'a>(points: &[Point], edges: impl Iterator<Item = &'a Edge>) -> Vec<Poi
     let mut ends: Vec<_> = edges.flat_map(|edge| [edge.from, edge.to]).collect();
     ends.sort_unstable_by(by_position);
     let mut loose = points.to_vec();
-    loose.retain(|point| ends.binary_search_by(|end| by_position(end, point)).is_err());
+    loose.retain(|point| {
+        ends.binary_search_by(|end| by_position(end, point))
+            .is_err()
+    });
     loose.sort_unstable_by(by_position);
     loose.dedup();
     loose

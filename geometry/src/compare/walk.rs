@@ -29,22 +29,37 @@ impl Passage {
         let (ours, theirs) = (edges[which], edges[1 - which]);
         let sides = match contact.corners(paths) {
             Some(corners) => corners[1 - which].sides(corners[which]),
-            None if turn(theirs.from, theirs.to, ours.to) == Greater => [Side::Outside, Side::Inside],
+            None if turn(theirs.from, theirs.to, ours.to) == Greater => {
+                [Side::Outside, Side::Inside]
+            }
             None => [Side::Inside, Side::Outside],
         };
-        Self { edge: contact.edges[which], at, at_start: contact.vertex == Some(ours.from), sides }
+        Self {
+            edge: contact.edges[which],
+            at,
+            at_start: contact.vertex == Some(ours.from),
+            sides,
+        }
     }
 }
 
 /// Visits each path's stretches in order, leaving out those outside. A lone point inside is an edge of no length.
-pub fn walk(paths: &Paths, area: &Paths, passages: &mut [Passage], mut visit: impl FnMut(Edge, Side)) {
+pub fn walk(
+    paths: &Paths,
+    area: &Paths,
+    passages: &mut [Passage],
+    mut visit: impl FnMut(Edge, Side),
+) {
     let progress = |passage: &Passage| paths.edge(passage.edge).progress(passage.at);
     passages.sort_unstable_by(|a, b| {
-        (a.edge, !a.at_start).cmp(&(b.edge, !b.at_start)).then_with(|| progress(a).total_cmp(&progress(b)))
+        (a.edge, !a.at_start)
+            .cmp(&(b.edge, !b.at_start))
+            .then_with(|| progress(a).total_cmp(&progress(b)))
     });
     for path in paths.paths_near(area.bounds()) {
         let edges = path.edges();
-        let [from, to] = [edges.start, edges.end].map(|edge| passages.partition_point(|passage| passage.edge < edge));
+        let [from, to] = [edges.start, edges.end]
+            .map(|edge| passages.partition_point(|passage| passage.edge < edge));
         let passages = &passages[from..to];
         let mut tally = starting_tally(paths, path, area, passages);
         let mut here = (edges.start, paths.edge(edges.start).from);
@@ -55,8 +70,13 @@ pub fn walk(paths: &Paths, area: &Paths, passages: &mut [Passage], mut visit: im
         let mut go_to = |there: (EdgeId, Point), tally: [i32; 4]| {
             let (first, mut from) = std::mem::replace(&mut here, there);
             let sides = [Side::Inside, Side::With, Side::Against];
-            let Some(side) = sides.into_iter().find(|&side| tally[side as usize] > 0) else { return };
-            for to in (first..there.0).map(|edge| paths.edge(edge).to).chain([there.1]) {
+            let Some(side) = sides.into_iter().find(|&side| tally[side as usize] > 0) else {
+                return;
+            };
+            for to in (first..there.0)
+                .map(|edge| paths.edge(edge).to)
+                .chain([there.1])
+            {
                 if from != to {
                     visit(Edge { from, to }, side);
                 }
@@ -75,9 +95,13 @@ pub fn walk(paths: &Paths, area: &Paths, passages: &mut [Passage], mut visit: im
 /// The side of a path before its first passage.
 fn starting_tally(paths: &Paths, path: &Node, area: &Paths, passages: &[Passage]) -> [i32; 4] {
     let mut tally = [0; 4];
-    let edge = passages.first().map_or(path.edges().start, |first| first.edge);
+    let edge = passages
+        .first()
+        .map_or(path.edges().start, |first| first.edge);
     if passages.first().is_some_and(|first| first.at_start) {
-        let at_vertex = passages.iter().take_while(|passage| passage.edge == edge && passage.at_start);
+        let at_vertex = passages
+            .iter()
+            .take_while(|passage| passage.edge == edge && passage.at_start);
         at_vertex.for_each(|passage| tally[passage.sides[0] as usize] += 1);
     } else if !passages.is_empty() || envelope::holds(area.bounds(), path.bounds) {
         tally[Side::Inside as usize] = area.encloses(paths.edge(edge).from).into();

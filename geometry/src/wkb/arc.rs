@@ -43,12 +43,20 @@ impl Arc {
             return None;
         };
         let radius = centre[0].hypot(centre[1]);
-        (radius.is_finite() && radius > 0.0).then_some(Self { points, backwards, centre, radius })
+        (radius.is_finite() && radius > 0.0).then_some(Self {
+            points,
+            backwards,
+            centre,
+            radius,
+        })
     }
 
     /// The point of the circle in a direction from its centre, measured from the arc's first point.
     fn towards(&self, [x, y]: Point) -> Point {
-        [self.centre[0] + self.radius * x, self.centre[1] + self.radius * y]
+        [
+            self.centre[0] + self.radius * x,
+            self.centre[1] + self.radius * y,
+        ]
     }
 
     fn absolute(&self, [x, y]: Point) -> Point {
@@ -74,10 +82,15 @@ impl Arc {
             y.atan2(x).to_degrees()
         });
         for half in 0..2 {
-            let (first, sweep) = (angles[half], (angles[half + 1] - angles[half]).rem_euclid(360.0));
+            let (first, sweep) = (
+                angles[half],
+                (angles[half + 1] - angles[half]).rem_euclid(360.0),
+            );
             // Rounding can make a sweep of nothing look like a whole turn.
             if (NEARLY_STRAIGHT / 2.0..360.0 - 1e-9).contains(&sweep) {
-                for degree in (first + TOO_CLOSE).ceil() as i32..=(first + sweep - TOO_CLOSE).floor() as i32 {
+                for degree in
+                    (first + TOO_CLOSE).ceil() as i32..=(first + sweep - TOO_CLOSE).floor() as i32
+                {
                     let (sin, cos) = f64::from(degree.rem_euclid(360)).to_radians().sin_cos();
                     path.push(self.absolute(self.towards([cos, sin])));
                 }

@@ -47,7 +47,9 @@ pub fn srid(bytes: &[u8]) -> Option<i32> {
 
 /// Whether the geometry is of a type whose polygons may share edges or overlap.
 pub(crate) fn is_collection(bytes: &[u8]) -> bool {
-    Parser::new(bytes).header().is_ok_and(|header| matches!(header.kind, COLLECTION | POLYHEDRAL_SURFACE | TIN))
+    Parser::new(bytes)
+        .header()
+        .is_ok_and(|header| matches!(header.kind, COLLECTION | POLYHEDRAL_SURFACE | TIN))
 }
 
 struct Bounds(Envelope);
@@ -60,7 +62,10 @@ impl Sink for Bounds {
 
     fn arc(&mut self, points: [Point; 3]) {
         let extremes = Arc::through(points).into_iter().flat_map(Arc::extremes);
-        points.into_iter().chain(extremes).for_each(|point| self.vertex(point));
+        points
+            .into_iter()
+            .chain(extremes)
+            .for_each(|point| self.vertex(point));
     }
 }
 
@@ -99,7 +104,9 @@ impl Sink for Builder {
             (Role::Line, _) => self.parts.lines.push(std::mem::take(&mut self.path)),
             (_, Some(polygon)) if self.in_polygon => polygon.push(std::mem::take(&mut self.path)),
             _ => {
-                self.parts.polygons.push(vec![std::mem::take(&mut self.path)]);
+                self.parts
+                    .polygons
+                    .push(vec![std::mem::take(&mut self.path)]);
                 self.in_polygon = true;
             }
         }

@@ -53,8 +53,17 @@ impl<'a> Parser<'a> {
         if axes > 3 {
             return Err(Error::UnknownType(code));
         }
-        let srid = if code & HAS_SRID == 0 { None } else { Some(self.0.u32()?.cast_signed()) };
-        Ok(Header { code, kind: plain % 1000, extra: 8 * axes.count_ones() as usize, srid })
+        let srid = if code & HAS_SRID == 0 {
+            None
+        } else {
+            Some(self.0.u32()?.cast_signed())
+        };
+        Ok(Header {
+            code,
+            kind: plain % 1000,
+            extra: 8 * axes.count_ones() as usize,
+            srid,
+        })
     }
 
     pub fn geometry(&mut self, sink: &mut impl Sink) -> Result<(), Error> {
@@ -66,7 +75,11 @@ impl<'a> Parser<'a> {
             match header.kind {
                 POINT => {
                     // Two NaNs are WKB's way to write an empty point.
-                    for point in self.0.points(1, header.extra)?.filter(|[x, y]| !(x.is_nan() && y.is_nan())) {
+                    for point in self
+                        .0
+                        .points(1, header.extra)?
+                        .filter(|[x, y]| !(x.is_nan() && y.is_nan()))
+                    {
                         sink.vertex(checked(point)?);
                     }
                     sink.end(Role::Point);
@@ -76,8 +89,10 @@ impl<'a> Parser<'a> {
                     sink.end(Role::Line);
                 }
                 POLYGON | TRIANGLE | CURVE_POLYGON => self.polygon(header, sink)?,
-                MULTI_POINT | MULTI_LINE_STRING | MULTI_POLYGON | COLLECTION | MULTI_CURVE | MULTI_SURFACE
-                | POLYHEDRAL_SURFACE | TIN => pending = pending.saturating_add(self.0.u32()?.into()),
+                MULTI_POINT | MULTI_LINE_STRING | MULTI_POLYGON | COLLECTION | MULTI_CURVE
+                | MULTI_SURFACE | POLYHEDRAL_SURFACE | TIN => {
+                    pending = pending.saturating_add(self.0.u32()?.into())
+                }
                 _ => return Err(Error::UnknownType(header.code)),
             }
         }
@@ -86,8 +101,14 @@ impl<'a> Parser<'a> {
 
     fn polygon(&mut self, header: Header, sink: &mut impl Sink) -> Result<(), Error> {
         for ring in 0..self.0.u32()? {
-            let curve =
-                if header.kind == CURVE_POLYGON { self.header()? } else { Header { kind: LINE_STRING, ..header } };
+            let curve = if header.kind == CURVE_POLYGON {
+                self.header()?
+            } else {
+                Header {
+                    kind: LINE_STRING,
+                    ..header
+                }
+            };
             self.curve(curve, sink)?;
             sink.end(if ring == 0 { Role::Shell } else { Role::Hole });
         }
@@ -115,7 +136,9 @@ impl<'a> Parser<'a> {
         if header.kind == LINE_STRING {
             return points.try_for_each(|point| point.map(|point| sink.vertex(point)));
         }
-        let Some(mut start) = points.next().transpose()? else { return Ok(()) };
+        let Some(mut start) = points.next().transpose()? else {
+            return Ok(());
+        };
         sink.vertex(start);
         while let Some(middle) = points.next().transpose()? {
             match points.next().transpose()? {
@@ -129,5 +152,9 @@ impl<'a> Parser<'a> {
 
 #[inline]
 fn checked([x, y]: Point) -> Result<Point, Error> {
-    if x.is_nan() || y.is_nan() { Err(Error::Nan) } else { Ok([x, y]) }
+    if x.is_nan() || y.is_nan() {
+        Err(Error::Nan)
+    } else {
+        Ok([x, y])
+    }
 }

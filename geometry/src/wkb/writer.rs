@@ -1,6 +1,8 @@
 //! Little-endian ISO WKB in two dimensions.
 
-use super::{COLLECTION, LINE_STRING, MULTI_LINE_STRING, MULTI_POINT, MULTI_POLYGON, POINT, POLYGON};
+use super::{
+    COLLECTION, LINE_STRING, MULTI_LINE_STRING, MULTI_POINT, MULTI_POLYGON, POINT, POLYGON,
+};
 use crate::{Parts, Point};
 
 /// Writes the simplest type that holds the parts. No parts make an empty collection.
@@ -24,7 +26,8 @@ pub fn write_collection(parts: &Parts) -> Vec<u8> {
 fn write_in(container: Option<u32>, parts: &Parts) -> Vec<u8> {
     let mut out = Writer(Vec::new());
     if let Some(kind) = container {
-        out.header(kind).count(parts.points.len() + parts.lines.len() + parts.polygons.len());
+        out.header(kind)
+            .count(parts.points.len() + parts.lines.len() + parts.polygons.len());
     }
     for polygon in &parts.polygons {
         out.header(POLYGON).count(polygon.len());
@@ -51,11 +54,20 @@ impl Writer {
     }
 
     fn count(&mut self, count: usize) -> &mut Self {
-        self.0.extend(u32::try_from(count).expect("a count that WKB can hold").to_le_bytes());
+        self.0.extend(
+            u32::try_from(count)
+                .expect("a count that WKB can hold")
+                .to_le_bytes(),
+        );
         self
     }
 
     fn points(&mut self, points: &[Point]) {
-        self.0.extend(points.as_flattened().iter().flat_map(|value| value.to_le_bytes()));
+        self.0.extend(
+            points
+                .as_flattened()
+                .iter()
+                .flat_map(|value| value.to_le_bytes()),
+        );
     }
 }

@@ -31,7 +31,9 @@ fn on_a_turned_lattice() {
 
 #[test]
 fn a_few_doubles_from_a_lattice() {
-    check(|random, point| point.map(|value| (value + 1.0) * (1.0 + f64::from(random.i8(-2..=2)) * f64::EPSILON)));
+    check(|random, point| {
+        point.map(|value| (value + 1.0) * (1.0 + f64::from(random.i8(-2..=2)) * f64::EPSILON))
+    });
 }
 
 #[test]
@@ -51,8 +53,16 @@ fn with_damaged_bytes() {
         let random = &mut Rng::with_seed(seed);
         let [mut a, b] = [(); 2].map(|()| scribble(random, |_, point| point));
         for _ in 0..random.usize(1..4) {
-            let at = if random.bool() { random.usize(..a.len()) } else { random.usize(..18) };
-            a[at] = if random.bool() { random.u8(..) } else { random.u8(..18) };
+            let at = if random.bool() {
+                random.usize(..a.len())
+            } else {
+                random.usize(..18)
+            };
+            a[at] = if random.bool() {
+                random.u8(..)
+            } else {
+                random.u8(..18)
+            };
         }
         laws::check(&a, &b)
     };

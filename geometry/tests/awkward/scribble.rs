@@ -10,7 +10,9 @@ pub fn scribble(random: &mut Rng, place: fn(&mut Rng, Point) -> Point) -> Vec<u8
             let point = [(); 2].map(|()| random.u8(..5).into());
             place(random, point)
         };
-        (0..random.usize(least..least + 4)).map(|_| point(random)).collect()
+        (0..random.usize(least..least + 4))
+            .map(|_| point(random))
+            .collect()
     };
     let mut parts = Parts::default();
     for _ in 0..random.usize(1..3) {
@@ -19,7 +21,9 @@ pub fn scribble(random: &mut Rng, place: fn(&mut Rng, Point) -> Point) -> Vec<u8
             1 => parts.lines.push(path(random, 1)),
             kind => {
                 let rings = (0..1 + kind / 6).map(|_| path(random, 2));
-                parts.polygons.push(rings.map(|ring| [&ring, &ring[..1]].concat()).collect());
+                parts
+                    .polygons
+                    .push(rings.map(|ring| [&ring, &ring[..1]].concat()).collect());
             }
         }
     }

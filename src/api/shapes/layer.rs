@@ -23,7 +23,11 @@ pub(super) struct Layer {
 
 impl Layer {
     pub fn new() -> Self {
-        Self { shapes: Trie::new(), flaws: Trie::new(), empty_count: 0 }
+        Self {
+            shapes: Trie::new(),
+            flaws: Trie::new(),
+            empty_count: 0,
+        }
     }
 
     #[inline]
@@ -50,7 +54,9 @@ impl Layer {
     ) -> Result<Buf<Envelope>, Error> {
         let (failed, size) = (|failure| job.error(failure), task_size(values.count()));
         let mut boxes: Buf<Envelope> = job.zeros(values.count()).map_err(failed)?;
-        let mut tasks = job.collect(boxes.chunks(size).map(|_| (job.buf(), None))).map_err(failed)?;
+        let mut tasks = job
+            .collect(boxes.chunks(size).map(|_| (job.buf(), None)))
+            .map_err(failed)?;
         job.each(
             tasks.iter_mut().zip(boxes.chunks_mut(size)).enumerate(),
             |(task, ((entries, unread), boxes)), job| {
@@ -66,19 +72,31 @@ impl Layer {
                         }
                     };
                     *bounds = shape.as_ref().map_or([f64::NAN; 4], Shape::envelope);
-                    bytes += shape.as_ref().map_or(0, |shape| shape.memory_bytes() + BYTES_AROUND_A_SHAPE);
+                    bytes += shape
+                        .as_ref()
+                        .map_or(0, |shape| shape.memory_bytes() + BYTES_AROUND_A_SHAPE);
                     entries.push((shape.map(Arc::new), flaw))?;
                 }
                 job.charge(bytes)
             },
         )
         .map_err(failed)?;
-        if let Some((position, cause)) = tasks.iter().find_map(|task| task.1).filter(|_| !skip_unreadable) {
+        if let Some((position, cause)) = tasks
+            .iter()
+            .find_map(|task| task.1)
+            .filter(|_| !skip_unreadable)
+        {
             return Err(Cause::Unreadable(cause).of_shape(set, id_at(position)));
         }
 
-        let Self { shapes, flaws, empty_count } = self;
-        let entries = (0..values.count()).map(id_at).zip(tasks.iter_mut().flat_map(|task| task.0.drain()));
+        let Self {
+            shapes,
+            flaws,
+            empty_count,
+        } = self;
+        let entries = (0..values.count())
+            .map(id_at)
+            .zip(tasks.iter_mut().flat_map(|task| task.0.drain()));
         shapes.edit_each(entries, |place, id, (shape, flaw)| {
             *empty_count += usize::from(shape.is_none() && flaw.is_none());
             let before = (place.replace(shape), flaws.replace(id, flaw));

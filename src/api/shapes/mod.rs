@@ -39,7 +39,9 @@ pub(crate) trait Wkb: Sync {
 
     /// The size of a job over them.
     fn weight(&self) -> usize {
-        (0..self.count()).fold(0, |sum, position| sum.saturating_add(1 + self.get(position).len() / BYTES_AS_A_BOX))
+        (0..self.count()).fold(0, |sum, position| {
+            sum.saturating_add(1 + self.get(position).len() / BYTES_AS_A_BOX)
+        })
     }
 }
 
@@ -100,7 +102,10 @@ impl Shapes {
     /// The shapes of a pair, if both ids have one.
     #[inline]
     fn of(&self, pair: Pair) -> Option<[&Shape; 2]> {
-        Some([self.layers[0].shape(pair.first)?, self.layers[1].shape(pair.second)?])
+        Some([
+            self.layers[0].shape(pair.first)?,
+            self.layers[1].shape(pair.second)?,
+        ])
     }
 
     /// The size of a job that compares the pairs, as far as it takes to tell whether that needs threads.
@@ -109,7 +114,9 @@ impl Shapes {
         if pairs.len() >= ENOUGH_PAIRS {
             usize::MAX
         } else {
-            shapes.map(|shape| shape.memory_bytes() / BYTES_AS_A_BOX).sum()
+            shapes
+                .map(|shape| shape.memory_bytes() / BYTES_AS_A_BOX)
+                .sum()
         }
     }
 
@@ -122,19 +129,37 @@ impl Shapes {
     }
 
     /// The index's filter: keeps the pairs that the rule counts, each at the box around its overlap.
-    fn judge(&self, job: Job, Candidates { pairs, keep, places }: Candidates) -> Fallible {
-        let (places, size) = (places.expect("shapes have no margin").as_chunks_mut().0, task_size(pairs.len()));
-        let tasks = pairs.chunks(size).zip(keep.chunks_mut(size)).zip(places.chunks_mut(size));
-        job.sized(self.weight(pairs)).each(tasks, |((pairs, keep), places), _| {
-            let mut comparer = Comparer::default();
-            for ((&pair, keep), place) in pairs.iter().zip(keep).zip(places) {
-                match self.of(pair).and_then(|[a, b]| comparer.place(a, b, self.rule)) {
-                    Some(found) => *place = found,
-                    None => *keep = false,
+    fn judge(
+        &self,
+        job: Job,
+        Candidates {
+            pairs,
+            keep,
+            places,
+        }: Candidates,
+    ) -> Fallible {
+        let (places, size) = (
+            places.expect("shapes have no margin").as_chunks_mut().0,
+            task_size(pairs.len()),
+        );
+        let tasks = pairs
+            .chunks(size)
+            .zip(keep.chunks_mut(size))
+            .zip(places.chunks_mut(size));
+        job.sized(self.weight(pairs))
+            .each(tasks, |((pairs, keep), places), _| {
+                let mut comparer = Comparer::default();
+                for ((&pair, keep), place) in pairs.iter().zip(keep).zip(places) {
+                    match self
+                        .of(pair)
+                        .and_then(|[a, b]| comparer.place(a, b, self.rule))
+                    {
+                        Some(found) => *place = found,
+                        None => *keep = false,
+                    }
                 }
-            }
-            Ok(())
-        })
+                Ok(())
+            })
     }
 }
 
@@ -146,8 +171,19 @@ impl ShapeIndex {
     ///
     /// Fails on WKB that cannot be read, on a rule or an option that is out of range or only for boxes, when the memory
     /// limit is passed, and when cancelled.
-    pub fn build(shapes: &[impl AsRef<[u8]> + Sync], rule: ShapeRule, options: &Options) -> Result<Self, Error> {
-        Self::build_sets(Sets { a: &shapes, b: None }, rule, options)
+    pub fn build(
+        shapes: &[impl AsRef<[u8]> + Sync],
+        rule: ShapeRule,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        Self::build_sets(
+            Sets {
+                a: &shapes,
+                b: None,
+            },
+            rule,
+            options,
+        )
     }
 
     /// Indexes the pairs with one shape from each set.
@@ -164,14 +200,27 @@ impl ShapeIndex {
         Self::build_sets(Sets { a: &a, b: Some(&b) }, rule, options)
     }
 
-    pub(crate) fn build_sets(input: Sets<&dyn Wkb>, rule: ShapeRule, options: &Options) -> Result<Self, Error> {
+    pub(crate) fn build_sets(
+        input: Sets<&dyn Wkb>,
+        rule: ShapeRule,
+        options: &Options,
+    ) -> Result<Self, Error> {
         let rule = rule.checked()?;
         refuse_rules_of_boxes(options)?;
         check_limits(2, input.iter().map(|values| values.count() as u128).sum())?;
-        let weight = input.iter().map(|values| values.weight()).fold(0, usize::saturating_add);
+        let weight = input
+            .iter()
+            .map(|values| values.weight())
+            .fold(0, usize::saturating_add);
         Job::run(&options.settings, weight, |job| {
             let share = READING / input.count() as f32;
-            let (mut shapes, mut boxes) = (Shapes { layers: input.map(|_| Layer::new()), rule }, Vec::new());
+            let (mut shapes, mut boxes) = (
+                Shapes {
+                    layers: input.map(|_| Layer::new()),
+                    rule,
+                },
+                Vec::new(),
+            );
             for (set, layer) in shapes.layers.iter_mut().enumerate() {
                 let job = job.stage(share * set as f32, share * (set + 1) as f32);
                 boxes.push(layer.put(
@@ -181,9 +230,16 @@ impl ShapeIndex {
                     options.skip_invalid,
                 )?);
             }
-            let boxes = Sets { a: boxes[0].as_flattened(), b: boxes.get(1).map(|b| b.as_flattened()) };
-            let (job, boxes) = (job.stage(READING, 1.0), Input::new(boxes, 2, Boundary::Closed, true)?);
-            let index = shapes.as_filter(options, |options| Index::builder(&boxes, options)?(job))?;
+            let boxes = Sets {
+                a: boxes[0].as_flattened(),
+                b: boxes.get(1).map(|b| b.as_flattened()),
+            };
+            let (job, boxes) = (
+                job.stage(READING, 1.0),
+                Input::new(boxes, 2, Boundary::Closed, true)?,
+            );
+            let index =
+                shapes.as_filter(options, |options| Index::builder(&boxes, options)?(job))?;
             Ok(Self { index, shapes })
         })
     }
@@ -216,20 +272,41 @@ impl ShapeIndex {
     ) -> Result<Self, Error> {
         let (number, set_count) = (self.index.set_number(set)?, self.index.set_count());
         if ids.len() != values.count() {
-            return Err(Cause::ShapeCount { ids: ids.len(), shapes: values.count() }.invalid());
+            return Err(Cause::ShapeCount {
+                ids: ids.len(),
+                shapes: values.count(),
+            }
+            .invalid());
         }
         refuse_rules_of_boxes(options)?;
         Job::run(&options.settings, usize::MAX, |job| {
             let mut shapes = self.shapes.clone();
-            let layer = shapes.layers.iter_mut().nth(number).expect("the set is checked");
+            let layer = shapes
+                .layers
+                .iter_mut()
+                .nth(number)
+                .expect("the set is checked");
             // An id with no shape has no box to remove. The index judges every other id, and refuses one that is not there.
             let removed = job.collect(removed.iter().copied().filter(|&id| !layer.remove(id)));
             let removed = removed.map_err(|failure| job.error(failure))?;
             let reading = job.stage(0.0, READING).sized(values.weight());
-            let boxes = layer.put(reading, (named(number, set_count), |at| ids[at]), values, options.skip_invalid)?;
-            let (job, edit) =
-                (job.stage(READING, 1.0), Edit { set: number, ids, boxes: boxes.as_flattened(), removed: &removed });
-            let index = shapes.as_filter(options, |options| self.index.updater(edit, options)?(job))?;
+            let boxes = layer.put(
+                reading,
+                (named(number, set_count), |at| ids[at]),
+                values,
+                options.skip_invalid,
+            )?;
+            let (job, edit) = (
+                job.stage(READING, 1.0),
+                Edit {
+                    set: number,
+                    ids,
+                    boxes: boxes.as_flattened(),
+                    removed: &removed,
+                },
+            );
+            let index =
+                shapes.as_filter(options, |options| self.index.updater(edit, options)?(job))?;
             Ok(Self { index, shapes })
         })
     }
@@ -251,7 +328,10 @@ impl ShapeIndex {
 
     /// The shapes of a set that were repaired or could not be read, in order, each with its [reason](ShapeIndex::reason).
     pub fn invalid(&self, set: Set) -> impl Iterator<Item = (u32, &'static str)> {
-        self.layer(set).into_iter().flat_map(|layer| layer.flaws.iter()).map(|(id, &flaw)| (id, text(flaw)))
+        self.layer(set)
+            .into_iter()
+            .flat_map(|layer| layer.flaws.iter())
+            .map(|(id, &flaw)| (id, text(flaw)))
     }
 
     /// Why a shape is invalid, such as "a ring crosses itself", if it is.
@@ -266,7 +346,11 @@ impl ShapeIndex {
 
 impl fmt::Debug for ShapeIndex {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("ShapeIndex").field("index", &self.index).field("rule", &self.shapes.rule).finish()
+        formatter
+            .debug_struct("ShapeIndex")
+            .field("index", &self.index)
+            .field("rule", &self.shapes.rule)
+            .finish()
     }
 }
 
@@ -281,13 +365,22 @@ fn named(set: usize, set_count: usize) -> Option<Set> {
 
 fn refuse_rules_of_boxes(options: &Options) -> Result<(), Error> {
     let given = [
-        (options.boundary != Boundary::Closed || options.rules.half_open, "a boundary"),
+        (
+            options.boundary != Boundary::Closed || options.rules.half_open,
+            "a boundary",
+        ),
         (options.rules.margin.is_some(), "a margin"),
         (options.rules.min_overlap.is_some(), "a least overlap"),
         (options.rules.filter.is_some(), "a filter"),
-        (options.strategy != Strategy::Auto, "a strategy other than auto"),
+        (
+            options.strategy != Strategy::Auto,
+            "a strategy other than auto",
+        ),
     ];
-    given.into_iter().find(|&(given, _)| given).map_or(Ok(()), |(_, what)| Err(Cause::OnlyBoxes(what).invalid()))
+    given
+        .into_iter()
+        .find(|&(given, _)| given)
+        .map_or(Ok(()), |(_, what)| Err(Cause::OnlyBoxes(what).invalid()))
 }
 
 #[cfg(doctest)]

@@ -31,8 +31,15 @@ impl ShapeIndex {
         self.areas_into(pairs, options, &mut areas).map(|()| areas)
     }
 
-    pub(crate) fn areas_into(&self, pairs: &[Pair], options: &Options, areas: &mut [f64]) -> Result<(), Error> {
-        self.each_pair(pairs, options, areas, |comparer, shapes| shapes.map_or(0.0, |[a, b]| comparer.area(a, b)))
+    pub(crate) fn areas_into(
+        &self,
+        pairs: &[Pair],
+        options: &Options,
+        areas: &mut [f64],
+    ) -> Result<(), Error> {
+        self.each_pair(pairs, options, areas, |comparer, shapes| {
+            shapes.map_or(0.0, |[a, b]| comparer.area(a, b))
+        })
     }
 
     /// What each pair's shapes share: all of it if touching counts, and else its highest dimension. It is empty only
@@ -44,9 +51,13 @@ impl ShapeIndex {
     pub fn overlaps(&self, pairs: &[Pair], options: &Options) -> Result<Vec<Overlap>, Error> {
         let mut overlaps = defaults(pairs.len())?;
         self.each_pair(pairs, options, &mut overlaps, |comparer, shapes| {
-            let (parts, area) =
-                shapes.map_or((Parts::default(), 0.0), |[a, b]| comparer.overlap(a, b, self.shapes.rule));
-            Overlap { wkb: wkb::write(&parts), area }
+            let (parts, area) = shapes.map_or((Parts::default(), 0.0), |[a, b]| {
+                comparer.overlap(a, b, self.shapes.rule)
+            });
+            Overlap {
+                wkb: wkb::write(&parts),
+                area,
+            }
         })?;
         Ok(overlaps)
     }
@@ -58,31 +69,46 @@ impl ShapeIndex {
         results: &mut [T],
         find: impl Fn(&mut Comparer, Option<[&Shape; 2]>) -> T + Sync,
     ) -> Result<(), Error> {
-        let counts = [Set::A, [Set::A, Set::B][self.index.set_count() - 1]].map(|set| self.index.box_count(set));
+        let counts = [Set::A, [Set::A, Set::B][self.index.set_count() - 1]]
+            .map(|set| self.index.box_count(set));
         for (position, pair) in pairs.iter().enumerate() {
             for (id, count) in [pair.first, pair.second].into_iter().zip(counts) {
                 if id as usize >= count {
-                    return Err(Cause::NoSuchShape { position, id, count }.invalid());
+                    return Err(Cause::NoSuchShape {
+                        position,
+                        id,
+                        count,
+                    }
+                    .invalid());
                 }
             }
         }
         let size = task_size(pairs.len());
-        Job::run(&options.settings, self.shapes.weight(pairs).saturating_mul(OVERLAY_WEIGHT), |job| {
-            job.each(pairs.chunks(size).zip(results.chunks_mut(size)), |(pairs, results), _| {
-                let mut comparer = Comparer::default();
-                for (&pair, result) in pairs.iter().zip(results) {
-                    *result = find(&mut comparer, self.shapes.of(pair));
-                }
-                Ok(())
-            })
-            .map_err(|failure| job.error(failure))
-        })
+        Job::run(
+            &options.settings,
+            self.shapes.weight(pairs).saturating_mul(OVERLAY_WEIGHT),
+            |job| {
+                job.each(
+                    pairs.chunks(size).zip(results.chunks_mut(size)),
+                    |(pairs, results), _| {
+                        let mut comparer = Comparer::default();
+                        for (&pair, result) in pairs.iter().zip(results) {
+                            *result = find(&mut comparer, self.shapes.of(pair));
+                        }
+                        Ok(())
+                    },
+                )
+                .map_err(|failure| job.error(failure))
+            },
+        )
     }
 }
 
 fn defaults<T: Clone + Default>(count: usize) -> Result<Vec<T>, Error> {
     let mut items = Vec::new();
-    items.try_reserve_exact(count).map_err(|_| Failure::OutOfMemory.unlimited())?;
+    items
+        .try_reserve_exact(count)
+        .map_err(|_| Failure::OutOfMemory.unlimited())?;
     items.resize(count, T::default());
     Ok(items)
 }

@@ -28,12 +28,17 @@ impl ShapeRule {
     /// Sets the least area of an overlap. With 0 the pairs are exact. Above that, lines, points and shapes that only
     /// touch never pair.
     pub fn min_area(self, min_area: f64) -> Self {
-        Self { min_area: Some(min_area), ..self }
+        Self {
+            min_area: Some(min_area),
+            ..self
+        }
     }
 
     pub(super) fn checked(self) -> Result<Rule, Error> {
         match (self.min_area, self.touching) {
-            (Some(least), _) if !(0.0..f64::INFINITY).contains(&least) => Err(Cause::MinArea(least).invalid()),
+            (Some(least), _) if !(0.0..f64::INFINITY).contains(&least) => {
+                Err(Cause::MinArea(least).invalid())
+            }
             (Some(least), _) if least > 0.0 => Ok(Rule::Area(least)),
             (_, true) => Ok(Rule::Touching),
             (Some(_), false) => Ok(Rule::Interiors),

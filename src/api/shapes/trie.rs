@@ -25,7 +25,10 @@ fn digit(id: u32, shift: u32) -> usize {
 
 impl<T: Clone> Trie<T> {
     pub fn new() -> Self {
-        Self { root: Node::Empty, shift: 0 }
+        Self {
+            root: Node::Empty,
+            shift: 0,
+        }
     }
 
     fn reaches(&self, id: u32) -> bool {
@@ -39,7 +42,9 @@ impl<T: Clone> Trie<T> {
             match node {
                 Node::Empty => return None,
                 Node::Leaf(values) => return values[digit(id, 0)].as_ref(),
-                Node::Branch(children) => (node, shift) = (&children[digit(id, shift)], shift - BITS),
+                Node::Branch(children) => {
+                    (node, shift) = (&children[digit(id, shift)], shift - BITS)
+                }
             }
         }
     }
@@ -97,13 +102,20 @@ impl<T: Clone> Trie<T> {
                     (Node::Empty, _) => {}
                     (Node::Leaf(values), prefix) => return Some((values, prefix)),
                     (Node::Branch(children), prefix) => {
-                        pending.extend((0..WIDTH).rev().map(|digit| (&children[digit], prefix << BITS | digit as u32)));
+                        pending.extend(
+                            (0..WIDTH)
+                                .rev()
+                                .map(|digit| (&children[digit], prefix << BITS | digit as u32)),
+                        );
                     }
                 }
             }
         });
         leaves.flat_map(|(values, prefix)| {
-            values.iter().zip(0..).filter_map(move |(value, digit)| Some((prefix << BITS | digit, value.as_ref()?)))
+            values
+                .iter()
+                .zip(0..)
+                .filter_map(move |(value, digit)| Some((prefix << BITS | digit, value.as_ref()?)))
         })
     }
 }

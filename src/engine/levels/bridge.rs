@@ -44,9 +44,22 @@ struct Span<'a> {
 }
 
 impl<'a> Span<'a> {
-    fn new(job: Job, below: Stack<'a>, changes: &Changes, seeds: &[u32], guests: &[u32]) -> Fallible<Self> {
-        let boxes = below.frozen.rules.box_list(job, below.dims(), seeds.len() + guests.len())?;
-        let mut span = Self { boxes, slots: job.buf(), seeds: seeds.len() };
+    fn new(
+        job: Job,
+        below: Stack<'a>,
+        changes: &Changes,
+        seeds: &[u32],
+        guests: &[u32],
+    ) -> Fallible<Self> {
+        let boxes = below
+            .frozen
+            .rules
+            .box_list(job, below.dims(), seeds.len() + guests.len())?;
+        let mut span = Self {
+            boxes,
+            slots: job.buf(),
+            seeds: seeds.len(),
+        };
         for &at in seeds.iter().chain(guests) {
             span.add(changes.slots.at(at as usize), changes.boxes.entry(at))?;
         }
@@ -77,15 +90,29 @@ impl<'a> Span<'a> {
                 steps += 1;
                 let is_new = invited[word] & bit == 0;
                 invited[word] |= bit;
-                if is_new { self.add(slot, entry) } else { Ok(()) }
+                if is_new {
+                    self.add(slot, entry)
+                } else {
+                    Ok(())
+                }
             };
-            let (set, window) = (changes.slots.at(seed as usize).set(), &changes.boxes.entry(seed).window());
-            let probe = Probe { set: below.opposite(set), window, group: None, most: usize::MAX };
+            let (set, window) = (
+                changes.slots.at(seed as usize).set(),
+                &changes.boxes.entry(seed).window(),
+            );
+            let probe = Probe {
+                set: below.opposite(set),
+                window,
+                group: None,
+                most: usize::MAX,
+            };
             let visit = |home: Home| invite(home.slot, below.entry(home));
             below.each_meeting(context, probe, below.top(), &mut found, |_| true, visit)?;
             found.clear();
             rest.search(context, &changes.boxes, probe, &mut found)?;
-            found.iter().try_for_each(|&at| invite(changes.slots.at(at as usize), changes.boxes.entry(at)))?;
+            found.iter().try_for_each(|&at| {
+                invite(changes.slots.at(at as usize), changes.boxes.entry(at))
+            })?;
             if self.slots.len() > frozen / SHARE || steps > frozen * STEPS_PER_BOX {
                 return Ok(false);
             }
@@ -96,10 +123,24 @@ impl<'a> Span<'a> {
     fn build(self, job: Job, below: Stack) -> Result<Bridge, Error> {
         let failed = |failure| job.error(failure);
         let first_guest = (self.slots.len() > self.seeds).then_some(self.seeds);
-        let (boxes, members) = self.boxes.finish(first_guest).and_then(|boxes| boxes.surveyed(job)).map_err(failed)?;
+        let (boxes, members) = self
+            .boxes
+            .finish(first_guest)
+            .and_then(|boxes| boxes.surveyed(job))
+            .map_err(failed)?;
         let job = job.sized(self.slots.len());
-        let engine = Engine::build(job, &boxes, members, below.frozen.strategy(), below.frozen.delta)?;
-        Ok(Bridge { boxes, slots: Array::new(self.slots).map_err(failed)?, engine })
+        let engine = Engine::build(
+            job,
+            &boxes,
+            members,
+            below.frozen.strategy(),
+            below.frozen.delta,
+        )?;
+        Ok(Bridge {
+            boxes,
+            slots: Array::new(self.slots).map_err(failed)?,
+            engine,
+        })
     }
 }
 
@@ -107,10 +148,19 @@ impl<'a> Span<'a> {
 fn spans<'a>(job: Job, below: Stack<'a>, changes: &Changes) -> Fallible<Option<Buf<Span<'a>>>> {
     let seeds = changes.members(job, below.sets(), |at| changes.is_seed(at))?;
     let rest = changes.members(job, below.sets(), |at| !changes.is_seed(at))?;
-    let (rest, mut spans) = (Finder::build(job, &changes.boxes, rest.members(), &below.frozen.rules)?, job.buf());
+    let (rest, mut spans) = (
+        Finder::build(job, &changes.boxes, rest.members(), &below.frozen.rules)?,
+        job.buf(),
+    );
     for (set, own) in seeds.iter().enumerate().filter(|(_, own)| !own.is_empty()) {
         // With two sets, set A's bridge takes the pairs of two seeds.
-        let mut span = Span::new(job, below, changes, own, seeds.members().b.filter(|_| set == 0).unwrap_or(&[]))?;
+        let mut span = Span::new(
+            job,
+            below,
+            changes,
+            own,
+            seeds.members().b.filter(|_| set == 0).unwrap_or(&[]),
+        )?;
         if !span.add_guests(job, below, (changes, &rest), own)? {
             return Ok(None);
         }
@@ -118,16 +168,31 @@ fn spans<'a>(job: Job, below: Stack<'a>, changes: &Changes) -> Fallible<Option<B
     }
     // Even seeds without a partner need some bridge, to show that no search is wanted.
     if below.sets() == 1 || spans.is_empty() {
-        spans.push(Span::new(job, below, changes, if below.sets() == 1 { &seeds.a } else { &[] }, &[])?)?;
+        spans.push(Span::new(
+            job,
+            below,
+            changes,
+            if below.sets() == 1 { &seeds.a } else { &[] },
+            &[],
+        )?)?;
     }
     Ok(Some(spans))
 }
 
 /// The bridges of a level that is to lie on `below`, or nothing if all should be built again instead.
-pub(super) fn bridges(job: Job, below: Stack, changes: &Changes) -> Result<Option<Buf<Bridge>>, Error> {
+pub(super) fn bridges(
+    job: Job,
+    below: Stack,
+    changes: &Changes,
+) -> Result<Option<Buf<Bridge>>, Error> {
     let failed = |failure| job.error(failure);
-    let Some(mut spans) = spans(job.stage(0.0, 0.0), below, changes).map_err(failed)? else { return Ok(None) };
-    let (mut bridges, count) = (job.with_capacity(spans.len()).map_err(failed)?, spans.len() as f32);
+    let Some(mut spans) = spans(job.stage(0.0, 0.0), below, changes).map_err(failed)? else {
+        return Ok(None);
+    };
+    let (mut bridges, count) = (
+        job.with_capacity(spans.len()).map_err(failed)?,
+        spans.len() as f32,
+    );
     for (at, span) in spans.drain().enumerate() {
         let job = job.stage(at as f32 / count, (at + 1) as f32 / count);
         bridges.push(span.build(job, below)?).map_err(failed)?;

@@ -26,21 +26,43 @@ stored! {
 impl Level {
     /// A level without bridges. `finder` is that of the draft's changes, if they have one.
     pub fn seal(job: Job, frozen: &Frozen, draft: Draft, finder: Option<Finder>) -> Fallible<Self> {
-        let finder = finder.map_or_else(|| draft.changes.finder(job.stage(0.0, FINDER_SHARE), frozen), Ok)?;
+        let finder = finder.map_or_else(
+            || draft.changes.finder(job.stage(0.0, FINDER_SHARE), frozen),
+            Ok,
+        )?;
         let (Placed { pairs, places }, job) = (draft.placed(), job.stage(FINDER_SHARE, 1.0));
-        let store = || StoredPairs::placed(job, pairs, places, &frozen.rules, frozen.boxes.set_count());
+        let store =
+            || StoredPairs::placed(job, pairs, places, &frozen.rules, frozen.boxes.set_count());
         let pairs = (!pairs.is_empty()).then(store).transpose()?;
-        Ok(Self { changes: draft.changes, finder, pairs, bridges: Buf::default() })
+        Ok(Self {
+            changes: draft.changes,
+            finder,
+            pairs,
+            bridges: Buf::default(),
+        })
     }
 
     pub fn placed(&self) -> Placed<'_> {
-        let (pairs, all) = self.pairs.as_ref().map_or((&[][..], &[][..]), |stored| (stored.pairs(), &stored.places));
-        Placed { pairs, places: Keys { all, dims: self.changes.boxes.dims } }
+        let (pairs, all) = self.pairs.as_ref().map_or((&[][..], &[][..]), |stored| {
+            (stored.pairs(), &stored.places)
+        });
+        Placed {
+            pairs,
+            places: Keys {
+                all,
+                dims: self.changes.boxes.dims,
+            },
+        }
     }
 
     /// Its own boxes and those of its bridges.
     pub fn box_count(&self) -> usize {
-        self.changes.slots.len() + self.bridges.iter().map(|bridge| bridge.boxes.keys().count()).sum::<usize>()
+        self.changes.slots.len()
+            + self
+                .bridges
+                .iter()
+                .map(|bridge| bridge.boxes.keys().count())
+                .sum::<usize>()
     }
 
     /// About what it cost to build.
@@ -51,8 +73,19 @@ impl Level {
     /// The pairs in its table and its bridges, or at least `most`.
     pub fn count_pairs(&self, context: &Context, most: u64) -> Fallible<u64> {
         let window = &Window::everywhere(self.changes.boxes.dims);
-        self.bridges.iter().try_fold(self.placed().pairs.len() as u64, |sum, Bridge { boxes, engine, .. }| {
-            Ok(sum + Counting { among: None, most }.pairs(engine, Query { context, boxes, window })?)
-        })
+        self.bridges.iter().try_fold(
+            self.placed().pairs.len() as u64,
+            |sum, Bridge { boxes, engine, .. }| {
+                Ok(sum
+                    + Counting { among: None, most }.pairs(
+                        engine,
+                        Query {
+                            context,
+                            boxes,
+                            window,
+                        },
+                    )?)
+            },
+        )
     }
 }

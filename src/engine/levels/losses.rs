@@ -33,19 +33,36 @@ fn bit_of(slot: Slot, sets: usize) -> usize {
 }
 
 impl Losses {
-    pub const NONE: Self = Self { gone: None, pending: false, boxes: 0, pairs: 0, held: 0 };
+    pub const NONE: Self = Self {
+        gone: None,
+        pending: false,
+        boxes: 0,
+        pairs: 0,
+        held: 0,
+    };
 
     pub fn add(&mut self, boxes: usize, pairs: u64) {
-        (self.boxes, self.pairs) = (self.boxes.saturating_add(boxes), self.pairs.saturating_add(pairs));
+        (self.boxes, self.pairs) = (
+            self.boxes.saturating_add(boxes),
+            self.pairs.saturating_add(pairs),
+        );
         self.pending = true;
     }
 
     /// Whether a tier of `boxes` has lost its share, and `slack` more. `count` gives its pairs, or at least that many.
-    pub fn wear_out(&mut self, boxes: usize, slack: usize, count: impl FnOnce(u64) -> Fallible<u64>) -> Fallible<bool> {
+    pub fn wear_out(
+        &mut self,
+        boxes: usize,
+        slack: usize,
+        count: impl FnOnce(u64) -> Fallible<u64>,
+    ) -> Fallible<bool> {
         if self.boxes > slack + boxes / SHARE {
             return Ok(true);
         }
-        let needed = self.pairs.saturating_sub(slack as u64).saturating_mul(SHARE as u64);
+        let needed = self
+            .pairs
+            .saturating_sub(slack as u64)
+            .saturating_mul(SHARE as u64);
         if needed <= self.held.max(boxes as u64) {
             return Ok(false);
         }
@@ -65,7 +82,9 @@ impl Losses {
         gone.extend_from_slice(old)?;
         gone.resize(words, 0)?;
         for bit in slots.iter().map(|&slot| bit_of(slot, sets)) {
-            gone.get_mut(bit / 64).into_iter().for_each(|word| *word |= 1 << (bit % 64));
+            gone.get_mut(bit / 64)
+                .into_iter()
+                .for_each(|word| *word |= 1 << (bit % 64));
         }
         (self.gone, self.pending) = (Some(share(Array::new(gone)?)?), false);
         Ok(())
@@ -74,7 +93,11 @@ impl Losses {
     /// `buffer` may be left out if it took nothing that will be asked about.
     #[inline(always)]
     pub fn survivors<'a>(&'a self, buffer: Option<&'a Buffer>, sets: usize) -> Survivors<'a> {
-        Survivors { gone: self.gone.as_deref().map_or(&[], |gone| gone), buffer: buffer.filter(|_| self.pending), sets }
+        Survivors {
+            gone: self.gone.as_deref().map_or(&[], |gone| gone),
+            buffer: buffer.filter(|_| self.pending),
+            sets,
+        }
     }
 }
 
@@ -94,17 +117,24 @@ impl Survivors<'_> {
 
     #[inline(always)]
     fn is_gone(&self, bit: usize) -> bool {
-        self.gone.get(bit / 64).is_some_and(|word| word >> (bit % 64) & 1 == 1)
+        self.gone
+            .get(bit / 64)
+            .is_some_and(|word| word >> (bit % 64) & 1 == 1)
     }
 
     #[inline(always)]
     pub fn has(&self, slot: Slot) -> bool {
-        !self.is_gone(bit_of(slot, self.sets)) && !self.buffer.is_some_and(|buffer| buffer.has(slot))
+        !self.is_gone(bit_of(slot, self.sets))
+            && !self.buffer.is_some_and(|buffer| buffer.has(slot))
     }
 
     /// Moves the pairs of two survivors to the front, and says how many they are.
     pub fn retain(&self, simd: Simd, pairs: &mut [Pair]) -> usize {
-        if self.are_all() { pairs.len() } else { simd.run(Retain(*self, pairs)) }
+        if self.are_all() {
+            pairs.len()
+        } else {
+            simd.run(Retain(*self, pairs))
+        }
     }
 }
 
@@ -126,9 +156,15 @@ impl Task for Retain<'_> {
             );
         }
         if let Some(buffer) = buffer {
-            let is_lost = |&pair: &Pair| Slot::of(pair, sets).into_iter().any(|slot| buffer.has(slot));
+            let is_lost = |&pair: &Pair| {
+                Slot::of(pair, sets)
+                    .into_iter()
+                    .any(|slot| buffer.has(slot))
+            };
             pairs = without(kernel, pairs, |row| {
-                row.iter().rev().fold(0, |lanes, pair| lanes << 1 | u16::from(is_lost(pair)))
+                row.iter()
+                    .rev()
+                    .fold(0, |lanes, pair| lanes << 1 | u16::from(is_lost(pair)))
             });
         }
         pairs.len()
@@ -137,7 +173,11 @@ impl Task for Retain<'_> {
 
 /// Drops the pairs in the lanes that `lost` gives. It judges a block before it moves any, so that no read waits for a write.
 #[inline(always)]
-fn without<K: Kernel>(kernel: K, pairs: &mut [Pair], lost: impl Fn(&[Pair; LANES]) -> u16) -> &mut [Pair] {
+fn without<K: Kernel>(
+    kernel: K,
+    pairs: &mut [Pair],
+    lost: impl Fn(&[Pair; LANES]) -> u16,
+) -> &mut [Pair] {
     const BLOCK: usize = 32;
     let (mut kept, whole) = (0, pairs.len() / LANES * LANES);
     // The last row is made whole with pairs from before it, or else with copies.

@@ -57,21 +57,38 @@ impl Edits {
     /// Whether edits from a file could be those of these boxes, as far as lengths show.
     pub fn agree_with(&self, frozen: &Frozen) -> bool {
         let levels = self.levels.iter().map(|sealed| &sealed.level);
-        let changes = levels.clone().map(|level| &level.changes).chain(self.buffer.iter().map(Buffer::changes));
+        let changes = levels
+            .clone()
+            .map(|level| &level.changes)
+            .chain(self.buffer.iter().map(Buffer::changes));
         let changed: usize = changes.clone().map(|changes| changes.slots.len()).sum();
         let counts = self.tallies.iter().zip(frozen.boxes.tallies.iter());
         self.tallies.count() == frozen.boxes.set_count()
-            && check_limits(frozen.boxes.dims, self.tallies.iter().map(|tally| tally.count as u128).sum()).is_ok()
-            && counts
+            && check_limits(
+                frozen.boxes.dims,
+                self.tallies.iter().map(|tally| tally.count as u128).sum(),
+            )
+            .is_ok()
+            && counts.into_iter().all(|(now, then)| {
+                (then.count..=then.count + changed).contains(&now.count) && now.skipped <= now.count
+            })
+            && changes
                 .into_iter()
-                .all(|(now, then)| (then.count..=then.count + changed).contains(&now.count) && now.skipped <= now.count)
-            && changes.into_iter().all(|changes| changes.agree_with(frozen))
-            && levels.flat_map(|level| level.bridges.iter()).all(|bridge| frozen.could_hold(&bridge.boxes))
+                .all(|changes| changes.agree_with(frozen))
+            && levels
+                .flat_map(|level| level.bridges.iter())
+                .all(|bridge| frozen.could_hold(&bridge.boxes))
     }
 
     /// How many levels there are, and how many of them have bridges.
     #[cfg(feature = "internals")]
     pub fn level_counts(&self) -> (usize, usize) {
-        (self.levels.len(), self.levels.iter().filter(|sealed| !sealed.level.bridges.is_empty()).count())
+        (
+            self.levels.len(),
+            self.levels
+                .iter()
+                .filter(|sealed| !sealed.level.bridges.is_empty())
+                .count(),
+        )
     }
 }

@@ -28,12 +28,28 @@ struct Search<'a> {
 impl Search<'_> {
     /// Fills `old` and `new`, or returns false if the partners are too many.
     fn run(&mut self, slot: Slot, entry: Entry) -> Fallible<bool> {
-        let Self { context, stack, changes, changed, finder, most, old, new } = self;
+        let Self {
+            context,
+            stack,
+            changes,
+            changed,
+            finder,
+            most,
+            old,
+            new,
+        } = self;
         let group = stack.frozen.rules.need_same_group().then_some(entry.group);
-        let probe = Probe { set: stack.opposite(slot.set()), window: &entry.window(), group, most: *most };
+        let probe = Probe {
+            set: stack.opposite(slot.set()),
+            window: &entry.window(),
+            group,
+            most: *most,
+        };
         old.clear();
         let stays = |other| other != slot && !changed.finds(&changes.slots, other);
-        if !stack.each_meeting(context, probe, stack.top(), new, stays, |home| old.push(home))? {
+        if !stack.each_meeting(context, probe, stack.top(), new, stays, |home| {
+            old.push(home)
+        })? {
             return Ok(false);
         }
         old.iter().for_each(|&home| stack.prefetch(home));
@@ -56,8 +72,13 @@ pub(super) fn draft(
     (changes, changed): (Changes, &SlotFilter),
     filter: Option<Filter>,
 ) -> Result<(Draft, Option<Finder>), Error> {
-    let (failed, frozen, count) = (|failure| job.error(failure), stack.frozen, changes.slots.len());
-    let finder = (count > MOST_SCANNED && stack.sets() == 1).then(|| changes.finder(job.stage(0.0, 0.0), frozen));
+    let (failed, frozen, count) = (
+        |failure| job.error(failure),
+        stack.frozen,
+        changes.slots.len(),
+    );
+    let finder = (count > MOST_SCANNED && stack.sets() == 1)
+        .then(|| changes.finder(job.stage(0.0, 0.0), frozen));
     let finder = finder.transpose().map_err(failed)?;
     let most = match frozen.strategy() {
         // Only the tests can tell a pair, so all are listed.
@@ -67,8 +88,18 @@ pub(super) fn draft(
         _ => 0,
     };
     let (context, old, new) = (Context::new(job.simd()), job.buf(), job.buf());
-    let mut search = Search { context, stack, changes: &changes, changed, finder: finder.as_ref(), most, old, new };
-    let mut sieve = Sieve::new(job.stage(0.0, 0.0), &frozen.rules, filter, stack.dims()).keeping_places();
+    let mut search = Search {
+        context,
+        stack,
+        changes: &changes,
+        changed,
+        finder: finder.as_ref(),
+        most,
+        old,
+        new,
+    };
+    let mut sieve =
+        Sieve::new(job.stage(0.0, 0.0), &frozen.rules, filter, stack.dims()).keeping_places();
     let (mut seeds, mut since_tick) = (job.buf(), 0);
     for (at, &slot) in (0..).zip(changes.slots.iter()) {
         let entry = changes.boxes.entry(at);
@@ -81,7 +112,11 @@ pub(super) fn draft(
                 sieve.offer(slot.pair_with(home.slot), entry, stack.entry(home))?;
             }
             for &other in search.new.iter().filter(|&&other| other > at) {
-                sieve.offer(slot.pair_with(changes.slots[other as usize]), entry, changes.boxes.entry(other))?;
+                sieve.offer(
+                    slot.pair_with(changes.slots[other as usize]),
+                    entry,
+                    changes.boxes.entry(other),
+                )?;
             }
         }
         since_tick += 16 + search.old.len() + search.new.len();
@@ -93,6 +128,12 @@ pub(super) fn draft(
     }
     drop(search);
     let list = sieve.finish()?;
-    let changes = Changes { seeds: Array::new(seeds).map_err(failed)?, ..changes };
-    Ok((Draft::of_edit(job, stack.sets(), changes, list).map_err(failed)?, finder))
+    let changes = Changes {
+        seeds: Array::new(seeds).map_err(failed)?,
+        ..changes
+    };
+    Ok((
+        Draft::of_edit(job, stack.sets(), changes, list).map_err(failed)?,
+        finder,
+    ))
 }

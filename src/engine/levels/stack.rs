@@ -56,12 +56,15 @@ impl<'a> Stack<'a> {
     #[inline(always)]
     pub fn changes(&self, tier: usize) -> Option<&'a Changes> {
         let buffer = || self.buffer.filter(|_| tier > 0).map(Buffer::changes);
-        self.sealed(tier).map(|sealed| &sealed.level.changes).or_else(buffer)
+        self.sealed(tier)
+            .map(|sealed| &sealed.level.changes)
+            .or_else(buffer)
     }
 
     #[inline(always)]
     fn boxes(&self, tier: usize) -> &'a Boxes {
-        self.changes(tier).map_or(&self.frozen.boxes, |changes| &changes.boxes)
+        self.changes(tier)
+            .map_or(&self.frozen.boxes, |changes| &changes.boxes)
     }
 
     #[inline(always)]
@@ -76,7 +79,12 @@ impl<'a> Stack<'a> {
 
     #[inline(always)]
     pub fn losses(&self, tier: usize) -> &'a Losses {
-        if tier == 0 { self.frozen_losses } else { self.sealed(tier).map_or(&NO_LOSSES, |sealed| &sealed.losses) }
+        if tier == 0 {
+            self.frozen_losses
+        } else {
+            self.sealed(tier)
+                .map_or(&NO_LOSSES, |sealed| &sealed.losses)
+        }
     }
 
     #[inline(always)]
@@ -88,9 +96,19 @@ impl<'a> Stack<'a> {
     pub fn locate(&self, slot: Slot) -> Option<Home> {
         let ids = self.frozen.boxes.ids(slot.set());
         if (slot.id() as usize) < ids.len() && self.survivors(0).has(slot) {
-            return Some(Home { tier: 0, at: ids.start + slot.id(), slot });
+            return Some(Home {
+                tier: 0,
+                at: ids.start + slot.id(),
+                slot,
+            });
         }
-        (1..=self.top()).rev().find_map(|tier| Some(Home { tier, at: self.changes(tier)?.position(slot)?, slot }))
+        (1..=self.top()).rev().find_map(|tier| {
+            Some(Home {
+                tier,
+                at: self.changes(tier)?.position(slot)?,
+                slot,
+            })
+        })
     }
 
     /// Visits the `wanted` living boxes, up to tier `newest`, that a probe asks for. If they are more than the probe's
@@ -134,16 +152,35 @@ impl<'a> Stack<'a> {
                 most = most.saturating_add(4).saturating_mul(4);
             }
             room -= found.len();
-            found.iter().try_for_each(|&at| visit(Home { tier, at, slot: slot(at) }))?;
+            found.iter().try_for_each(|&at| {
+                visit(Home {
+                    tier,
+                    at,
+                    slot: slot(at),
+                })
+            })?;
         }
         Ok(true)
     }
 
-    fn search(&self, context: &Context, tier: usize, probe: Probe, found: &mut Buf<u32>) -> Fallible {
+    fn search(
+        &self,
+        context: &Context,
+        tier: usize,
+        probe: Probe,
+        found: &mut Buf<u32>,
+    ) -> Fallible {
         match (self.sealed(tier), self.changes(tier)) {
-            (Some(Sealed { level, .. }), _) => level.finder.search(context, &level.changes.boxes, probe, found),
+            (Some(Sealed { level, .. }), _) => {
+                level
+                    .finder
+                    .search(context, &level.changes.boxes, probe, found)
+            }
             (None, Some(buffered)) => buffered.scan(context, probe.set, &probe.window.0, found),
-            (None, None) => self.frozen.engine.search(context, &self.frozen.boxes, probe, found),
+            (None, None) => self
+                .frozen
+                .engine
+                .search(context, &self.frozen.boxes, probe, found),
         }
     }
 
@@ -157,21 +194,48 @@ impl<'a> Stack<'a> {
         mut visit: impl FnMut(Slot, usize) -> Fallible,
     ) -> Fallible {
         let (entry, sets) = (self.entry(home), self.sets());
-        let all_listed = home.tier > self.levels.len() && self.buffer.is_some_and(|top| top.changes().seeds.is_empty());
+        let all_listed = home.tier > self.levels.len()
+            && self
+                .buffer
+                .is_some_and(|top| top.changes().seeds.is_empty());
         if !entry.can_pair() {
             return Ok(());
         } else if !all_listed && !self.frozen.rules.have_tests() {
-            let probe =
-                Probe { set: self.opposite(home.slot.set()), window: &entry.window(), group: None, most: usize::MAX };
+            let probe = Probe {
+                set: self.opposite(home.slot.set()),
+                window: &entry.window(),
+                group: None,
+                most: usize::MAX,
+            };
             let visit = |other: Home| visit(other.slot, other.tier.max(home.tier));
-            return self.each_meeting(context, probe, self.top(), found, |slot| slot != home.slot, visit).map(drop);
+            return self
+                .each_meeting(
+                    context,
+                    probe,
+                    self.top(),
+                    found,
+                    |slot| slot != home.slot,
+                    visit,
+                )
+                .map(drop);
         }
         for tier in home.tier..=self.levels.len() {
-            let stored = self.sealed(tier).map_or(self.frozen.tested_pairs(), |sealed| sealed.level.pairs.as_ref());
-            let partners = stored.into_iter().flat_map(|stored| stored.partners(context, home.slot));
-            partners.filter(|&slot| self.survivors(tier).has(slot)).try_for_each(|slot| visit(slot, tier))?;
+            let stored = self
+                .sealed(tier)
+                .map_or(self.frozen.tested_pairs(), |sealed| {
+                    sealed.level.pairs.as_ref()
+                });
+            let partners = stored
+                .into_iter()
+                .flat_map(|stored| stored.partners(context, home.slot));
+            partners
+                .filter(|&slot| self.survivors(tier).has(slot))
+                .try_for_each(|slot| visit(slot, tier))?;
         }
-        for &pair in self.buffer.map_or(&[][..], |buffer| buffer.draft.placed().pairs) {
+        for &pair in self
+            .buffer
+            .map_or(&[][..], |buffer| buffer.draft.placed().pairs)
+        {
             match Slot::of(pair, sets) {
                 [own, other] | [other, own] if own == home.slot => visit(other, self.top())?,
                 _ => {}
@@ -186,7 +250,12 @@ impl Version {
     pub(super) fn stack(&self) -> Stack<'_> {
         let frozen = &*self.frozen;
         match self.edits.as_deref() {
-            None => Stack { frozen, frozen_losses: &NO_LOSSES, levels: &[], buffer: None },
+            None => Stack {
+                frozen,
+                frozen_losses: &NO_LOSSES,
+                levels: &[],
+                buffer: None,
+            },
             Some(edits) => Stack {
                 frozen,
                 frozen_losses: &edits.frozen_losses,
@@ -199,13 +268,21 @@ impl Version {
     /// The box of an id below its set's count, unless it is skipped.
     pub fn entry(&self, set: usize, id: u32) -> Option<Entry<'_>> {
         let stack = self.stack();
-        stack.locate(Slot::new(set, id)).map(|home| stack.entry(home)).filter(Entry::is_valid)
+        stack
+            .locate(Slot::new(set, id))
+            .map(|home| stack.entry(home))
+            .filter(Entry::is_valid)
     }
 
     /// The ids of a set's boxes that meet the window.
     pub fn search(&self, context: &Context, set: usize, window: &Window) -> Fallible<Buf<u32>> {
         let (stack, mut ids) = (self.stack(), Buf::default());
-        let probe = Probe { set, window, group: None, most: usize::MAX };
+        let probe = Probe {
+            set,
+            window,
+            group: None,
+            most: usize::MAX,
+        };
         if self.edits.is_none() {
             let first = self.frozen.boxes.ids(set).start;
             stack.search(context, 0, probe, &mut ids)?;
@@ -227,19 +304,29 @@ impl Version {
     pub fn partners(&self, context: &Context, set: usize, id: u32) -> Fallible<Buf<u32>> {
         let (stack, mut ids) = (self.stack(), Buf::default());
         if let Some(home) = stack.locate(Slot::new(set, id)) {
-            stack.each_partner(context, home, &mut Buf::default(), |slot, _| ids.push(slot.id()))?;
+            stack.each_partner(context, home, &mut Buf::default(), |slot, _| {
+                ids.push(slot.id())
+            })?;
         }
         Ok(ids)
     }
 
     /// The bounds of the valid boxes. If a box that reached them has gone, this looks at every other.
     pub fn extent(&self) -> Extent {
-        let Some(edits) = &self.edits else { return self.frozen.boxes.extent() };
+        let Some(edits) = &self.edits else {
+            return self.frozen.boxes.extent();
+        };
         edits.extent.unwrap_or_else(|| {
             let (stack, mut extent) = (self.stack(), Extent::empty(self.frozen.boxes.dims));
             for tier in 0..=stack.top() {
-                let (boxes, changes, survivors) = (stack.boxes(tier), stack.changes(tier), stack.survivors(tier));
-                let slot = |at: u32| changes.map_or_else(|| boxes.slot(at), |changes| changes.slots.at(at as usize));
+                let (boxes, changes, survivors) = (
+                    stack.boxes(tier),
+                    stack.changes(tier),
+                    stack.survivors(tier),
+                );
+                let slot = |at: u32| {
+                    changes.map_or_else(|| boxes.slot(at), |changes| changes.slots.at(at as usize))
+                };
                 let living = (0..boxes.keys().count() as u32).filter(|&at| survivors.has(slot(at)));
                 living.for_each(|at| extent.cover_given(boxes.entry(at)));
             }

@@ -61,13 +61,19 @@ impl Edits {
     ) -> Fallible<bool> {
         let (context, mut found, mut steps) = (Context::new(job.simd()), job.buf(), 0usize);
         for (at, &home) in displaced.iter().enumerate() {
-            self.losses_mut(home.tier).into_iter().for_each(|losses| losses.add(1, 0));
-            self.extent.take_if(|extent| extent.is_reached_by(old.entry(home)));
+            self.losses_mut(home.tier)
+                .into_iter()
+                .for_each(|losses| losses.add(1, 0));
+            self.extent
+                .take_if(|extent| extent.is_reached_by(old.entry(home)));
             let before = steps;
             old.each_partner(&context, home, &mut found, |partner, tier| {
                 steps += 1;
                 // Of two boxes that both go, the earlier counts their pair.
-                if let Some(losses) = self.losses_mut(tier).filter(|_| partner > home.slot || !is_changed(partner)) {
+                if let Some(losses) = self
+                    .losses_mut(tier)
+                    .filter(|_| partner > home.slot || !is_changed(partner))
+                {
                     losses.add(0, 1);
                 }
                 Ok(())
@@ -88,13 +94,25 @@ impl Edits {
         let (context, boxes) = (&Context::new(job.simd()), &frozen.boxes);
         let count = |most| {
             let window = &Window::everywhere(boxes.dims);
-            Counting { among: None, most }.pairs(&frozen.engine, Query { context, boxes, window })
+            Counting { among: None, most }.pairs(
+                &frozen.engine,
+                Query {
+                    context,
+                    boxes,
+                    window,
+                },
+            )
         };
-        if self.frozen_losses.wear_out(boxes.keys().count(), slack, count)? {
+        if self
+            .frozen_losses
+            .wear_out(boxes.keys().count(), slack, count)?
+        {
             return Ok(Some(0));
         }
         for (at, Sealed { level, losses }) in self.levels.iter_mut().enumerate() {
-            if losses.wear_out(level.box_count(), slack, |most| level.count_pairs(context, most))? {
+            if losses.wear_out(level.box_count(), slack, |most| {
+                level.count_pairs(context, most)
+            })? {
                 return Ok(Some(at + 1));
             }
         }
@@ -112,12 +130,24 @@ impl Edits {
         while let Some(Sealed { level, .. }) = self.levels.last()
             && (self.levels.len() >= worn || level.weight() <= GROWTH * draft.weight())
         {
-            (draft, finder) = (draft.absorb(job, frozen, &level.changes, level.placed())?, None);
+            (draft, finder) = (
+                draft.absorb(job, frozen, &level.changes, level.placed())?,
+                None,
+            );
             self.levels.pop();
         }
-        let (sets, ids) = (self.tallies.count(), self.tallies.iter().map(|tally| tally.count).max().unwrap_or(0));
+        let (sets, ids) = (
+            self.tallies.count(),
+            self.tallies
+                .iter()
+                .map(|tally| tally.count)
+                .max()
+                .unwrap_or(0),
+        );
         for tier in 0..=self.levels.len() {
-            self.losses_mut(tier).map_or(Ok(()), |losses| losses.settle(job, &draft.changes.slots, sets, ids))?;
+            self.losses_mut(tier).map_or(Ok(()), |losses| {
+                losses.settle(job, &draft.changes.slots, sets, ids)
+            })?;
         }
         Level::seal(job, frozen, draft, finder)
     }
@@ -132,16 +162,32 @@ impl Edits {
         worn: usize,
     ) -> Result<Option<Changes>, Error> {
         let failed = |failure| job.error(failure);
-        let sealing = if draft.0.changes.seeds.is_empty() { job } else { job.stage(0.0, SEALED) };
+        let sealing = if draft.0.changes.seeds.is_empty() {
+            job
+        } else {
+            job.stage(0.0, SEALED)
+        };
         let mut level = self.seal(sealing, frozen, draft, worn).map_err(failed)?;
         if level.changes.seeds.len() > most_seeds(job) {
-            let below = Stack { frozen, frozen_losses: &self.frozen_losses, levels: &self.levels, buffer: None };
+            let below = Stack {
+                frozen,
+                frozen_losses: &self.frozen_losses,
+                levels: &self.levels,
+                buffer: None,
+            };
             match bridges(job.stage(SEALED, 1.0), below, &level.changes)? {
                 Some(bridges) => level.bridges = bridges,
                 None => return Ok(Some(level.changes)),
             }
         }
-        share(level).and_then(|level| self.levels.push(Sealed { level, losses: Losses::NONE })).map_err(failed)?;
+        share(level)
+            .and_then(|level| {
+                self.levels.push(Sealed {
+                    level,
+                    losses: Losses::NONE,
+                })
+            })
+            .map_err(failed)?;
         Ok(None)
     }
 }
@@ -149,66 +195,120 @@ impl Edits {
 /// The keys of the boxes that the buffer has taken from the tiers below it, with this edit.
 fn former(job: Job, old: Stack, displaced: &[Home]) -> Fallible<Array<Key>> {
     let before: &[Key] = old.buffer.map_or(&[], |buffer| &buffer.former);
-    let taken = displaced.iter().filter(|home| home.tier <= old.levels.len());
+    let taken = displaced
+        .iter()
+        .filter(|home| home.tier <= old.levels.len());
     let mut former = job.with_capacity(before.len() + taken.clone().count() * 2 * old.dims())?;
     former.extend_from_slice(before)?;
-    taken.into_iter().try_for_each(|&home| former.extend_from_slice(old.entry(home).keys))?;
+    taken
+        .into_iter()
+        .try_for_each(|&home| former.extend_from_slice(old.entry(home).keys))?;
     Array::new(former)
 }
 
 impl Version {
     pub fn update(&self, job: Job, edit: &Edit, given: &Given) -> Result<Self, Error> {
         let (failed, old, frozen) = (|failure| job.error(failure), self.stack(), &*self.frozen);
-        let Checked { changes, displaced, tallies } =
-            edit.check(job.stage(0.0, CHECKED), old, self.tallies(), given)?;
+        let Checked {
+            changes,
+            displaced,
+            tallies,
+        } = edit.check(job.stage(0.0, CHECKED), old, self.tallies(), given)?;
         if changes.slots.is_empty() {
             return Ok(self.clone());
         }
         let buffer = job.tuning().buffer.unwrap_or(BUFFER);
         let mut levels: Buf<Sealed> = job.with_capacity(old.levels.len() + 1).map_err(failed)?;
         levels.extend(old.levels.iter().cloned()).map_err(failed)?;
-        let extent = self.edits.as_ref().map_or_else(|| Some(frozen.boxes.extent()), |edits| edits.extent);
-        let mut next = Edits { tallies, extent, frozen_losses: old.frozen_losses.clone(), levels, buffer: None };
+        let extent = self
+            .edits
+            .as_ref()
+            .map_or_else(|| Some(frozen.boxes.extent()), |edits| edits.extent);
+        let mut next = Edits {
+            tallies,
+            extent,
+            frozen_losses: old.frozen_losses.clone(),
+            levels,
+            buffer: None,
+        };
 
         let changed = SlotFilter::new(&changes.slots, job.buf()).map_err(failed)?;
         let is_changed = |slot| changed.finds(&changes.slots, slot);
         let is_large = changes.slots.len() > buffer.max(frozen.boxes.keys().count() / SHARE);
-        let worn =
-            match !is_large && next.charge(job.stage(CHECKED, COUNTED), old, &displaced, is_changed).map_err(failed)? {
-                true => next.oldest_worn(job, frozen, buffer).map_err(failed)?,
-                false => Some(0),
-            };
+        let worn = match !is_large
+            && next
+                .charge(job.stage(CHECKED, COUNTED), old, &displaced, is_changed)
+                .map_err(failed)?
+        {
+            true => next.oldest_worn(job, frozen, buffer).map_err(failed)?,
+            false => Some(0),
+        };
         if worn == Some(0) && !frozen.rules.have_tests() {
             let draft = Draft::without_pairs(changes);
             return rebuild(job.stage(COUNTED, 1.0), old, Some(draft), tallies);
         }
         if let Some(extent) = &mut next.extent {
-            (0..changes.slots.len() as u32).for_each(|at| extent.cover_given(changes.boxes.entry(at)));
+            (0..changes.slots.len() as u32)
+                .for_each(|at| extent.cover_given(changes.boxes.entry(at)));
         }
 
-        let (mut draft, mut finder) = pairs::draft(job.stage(COUNTED, PAIRED), old, (changes, &changed), given.filter)?;
+        let (mut draft, mut finder) = pairs::draft(
+            job.stage(COUNTED, PAIRED),
+            old,
+            (changes, &changed),
+            given.filter,
+        )?;
         let job = job.stage(PAIRED, 1.0);
         if let Some(Buffer { draft: older, .. }) = old.buffer {
-            (draft, finder) = (draft.absorb(job, frozen, &older.changes, older.placed()).map_err(failed)?, None);
+            (draft, finder) = (
+                draft
+                    .absorb(job, frozen, &older.changes, older.placed())
+                    .map_err(failed)?,
+                None,
+            );
         }
-        let (changes, below) = (&draft.changes, Stack { buffer: None, ..old });
-        let fits = changes.slots.len() <= buffer && draft.placed().pairs.len() <= buffer * BUFFERED_PAIRS_PER_CHANGE;
-        let weight = || draft.weight() + old.levels.iter().map(|sealed| sealed.level.weight()).sum::<usize>();
+        let (changes, below) = (
+            &draft.changes,
+            Stack {
+                buffer: None,
+                ..old
+            },
+        );
+        let fits = changes.slots.len() <= buffer
+            && draft.placed().pairs.len() <= buffer * BUFFERED_PAIRS_PER_CHANGE;
+        let weight = || {
+            draft.weight()
+                + old
+                    .levels
+                    .iter()
+                    .map(|sealed| sealed.level.weight())
+                    .sum::<usize>()
+        };
         if fits && changes.seeds.len() <= most_seeds(job) && worn.is_none() {
-            let buffer = former(job, old, &displaced).and_then(|former| Buffer::new(draft, former, job.buf()));
+            let buffer = former(job, old, &displaced)
+                .and_then(|former| Buffer::new(draft, former, job.buf()));
             next.buffer = Some(buffer.map_err(failed)?);
         } else if worn == Some(0) || weight() > frozen_weight(frozen) / SHARE {
             return rebuild(job, below, Some(draft), tallies);
-        } else if let Some(changes) = next.flush(job, frozen, (draft, finder), worn.unwrap_or(usize::MAX))? {
+        } else if let Some(changes) =
+            next.flush(job, frozen, (draft, finder), worn.unwrap_or(usize::MAX))?
+        {
             // There are seeds, so there are no tests, and the boxes are all that is needed.
             let draft = Draft::without_pairs(changes);
             return rebuild(job.stage(SEALED, 1.0), below, Some(draft), tallies);
         }
-        Ok(Self { frozen: self.frozen.clone(), edits: Some(share(next).map_err(failed)?) })
+        Ok(Self {
+            frozen: self.frozen.clone(),
+            edits: Some(share(next).map_err(failed)?),
+        })
     }
 
     /// The same boxes and pairs, all frozen.
     pub fn compact(&self, job: Job) -> Result<Self, Error> {
-        if self.edits.is_none() { Ok(self.clone()) } else { rebuild(job, self.stack(), None, self.tallies()) }
+        if self.edits.is_none() {
+            Ok(self.clone())
+        } else {
+            rebuild(job, self.stack(), None, self.tallies())
+        }
     }
 }

@@ -47,25 +47,48 @@ impl<'a> Asked<'a> {
         match (part.checked_sub(1), level) {
             (None, _) if tier == 0 => Some(Part::Frozen),
             (None, Some(level)) => Some(level.pairs.as_ref().map_or(Part::Nothing, Part::Table)),
-            (None, None) => self.stack.buffer.map(|buffer| Part::Buffered(buffer.draft.placed())),
-            (Some(at), Some(level)) if !level.bridges.is_empty() => level.bridges.get(at).map(Part::Bridge),
-            (Some(at), _) => self.stack.changes(tier)?.seeds.get(at).map(|&at| Part::Seed(at)),
+            (None, None) => self
+                .stack
+                .buffer
+                .map(|buffer| Part::Buffered(buffer.draft.placed())),
+            (Some(at), Some(level)) if !level.bridges.is_empty() => {
+                level.bridges.get(at).map(Part::Bridge)
+            }
+            (Some(at), _) => self
+                .stack
+                .changes(tier)?
+                .seeds
+                .get(at)
+                .map(|&at| Part::Seed(at)),
         }
     }
 
     #[inline(always)]
     fn survivors(&self, tier: usize) -> Survivors<'a> {
-        self.stack.losses(tier).survivors(self.stack.buffer.filter(|_| self.disturbed), self.stack.sets())
+        self.stack.losses(tier).survivors(
+            self.stack.buffer.filter(|_| self.disturbed),
+            self.stack.sets(),
+        )
     }
 
     #[inline(always)]
     fn query(&self, boxes: &'a Boxes) -> Query<'a> {
-        Query { context: self.context, boxes, window: self.window }
+        Query {
+            context: self.context,
+            boxes,
+            window: self.window,
+        }
     }
 
-    fn each_buffered(&self, Placed { pairs, places }: Placed, mut give: impl FnMut(Pair) -> Fallible) -> Fallible {
+    fn each_buffered(
+        &self,
+        Placed { pairs, places }: Placed,
+        mut give: impl FnMut(Pair) -> Fallible,
+    ) -> Fallible {
         self.context.count(pairs.len());
-        places.each_meeting(&self.window.0, |at| pairs.get(at).map_or(Ok(()), |&pair| give(pair)))
+        places.each_meeting(&self.window.0, |at| {
+            pairs.get(at).map_or(Ok(()), |&pair| give(pair))
+        })
     }
 
     /// A seed's partners in the window are the boxes that meet its own part of the window.
@@ -76,19 +99,42 @@ impl<'a> Asked<'a> {
         found: &mut Buf<u32>,
         mut give: impl FnMut(Pair) -> Fallible,
     ) -> Fallible {
-        let Some(changes) = self.stack.changes(tier) else { return Ok(()) };
+        let Some(changes) = self.stack.changes(tier) else {
+            return Ok(());
+        };
         let (slot, keys) = (changes.slots.at(at as usize), changes.boxes.keys());
         self.context.count(1);
-        if !keys.meets(at, &self.window.0) || !self.survivors(tier).has(slot) || !changes.boxes.entry(at).can_pair() {
+        if !keys.meets(at, &self.window.0)
+            || !self.survivors(tier).has(slot)
+            || !changes.boxes.entry(at).can_pair()
+        {
             return Ok(());
         }
         let mut window = *self.window;
-        window.0.iter_mut().zip(overlap(keys.of(at), &self.window.0)).for_each(|(side, key)| *side = key);
-        let probe = Probe { set: self.stack.opposite(slot.set()), window: &window, group: None, most: usize::MAX };
+        window
+            .0
+            .iter_mut()
+            .zip(overlap(keys.of(at), &self.window.0))
+            .for_each(|(side, key)| *side = key);
+        let probe = Probe {
+            set: self.stack.opposite(slot.set()),
+            window: &window,
+            group: None,
+            most: usize::MAX,
+        };
         // Of two seeds in one tier, the earlier gives their pair.
-        let is_given = |other: Home| other.tier == tier && other.at <= at && changes.is_seed(other.at);
-        let visit = |other: Home| if is_given(other) { Ok(()) } else { give(slot.pair_with(other.slot)) };
-        self.stack.each_meeting(self.context, probe, tier, found, |_| true, visit).map(drop)
+        let is_given =
+            |other: Home| other.tier == tier && other.at <= at && changes.is_seed(other.at);
+        let visit = |other: Home| {
+            if is_given(other) {
+                Ok(())
+            } else {
+                give(slot.pair_with(other.slot))
+            }
+        };
+        self.stack
+            .each_meeting(self.context, probe, tier, found, |_| true, visit)
+            .map(drop)
     }
 }
 
@@ -118,14 +164,31 @@ impl LevelWalk {
             (self.tier, self.part) = (self.tier + 1, 0);
             return Ok(0);
         };
-        let (survivors, frozen, waiting) = (asked.survivors(self.tier), asked.stack.frozen, &mut self.waiting);
-        let room = if survivors.are_all() { out.len() } else { out.len().min(CHUNK) };
-        let mut fill = Fill { out: &mut out[..room], written: 0, skip: *skip };
+        let (survivors, frozen, waiting) = (
+            asked.survivors(self.tier),
+            asked.stack.frozen,
+            &mut self.waiting,
+        );
+        let room = if survivors.are_all() {
+            out.len()
+        } else {
+            out.len().min(CHUNK)
+        };
+        let mut fill = Fill {
+            out: &mut out[..room],
+            written: 0,
+            skip: *skip,
+        };
         let finished = match part {
-            Part::Frozen => traversal.offer(&frozen.engine, asked.query(&frozen.boxes), &mut fill)?,
-            Part::Table(stored) => traversal.offer_table(stored.query(asked.query(&frozen.boxes)), &mut fill),
+            Part::Frozen => {
+                traversal.offer(&frozen.engine, asked.query(&frozen.boxes), &mut fill)?
+            }
+            Part::Table(stored) => {
+                traversal.offer_table(stored.query(asked.query(&frozen.boxes)), &mut fill)
+            }
             Part::Bridge(bridge) => {
-                let finished = traversal.offer(&bridge.engine, asked.query(&bridge.boxes), &mut fill)?;
+                let finished =
+                    traversal.offer(&bridge.engine, asked.query(&bridge.boxes), &mut fill)?;
                 bridge.translate(&mut fill.out[..fill.written]);
                 finished
             }
@@ -158,7 +221,10 @@ struct Living<'a> {
 
 impl Among for Living<'_> {
     fn has(&self, id: u32) -> bool {
-        self.survivors.has(self.bridge.map_or_else(|| self.frozen.slot(id), |bridge| bridge.slots.at(id as usize)))
+        self.survivors.has(self.bridge.map_or_else(
+            || self.frozen.slot(id),
+            |bridge| bridge.slots.at(id as usize),
+        ))
     }
 
     fn retain(&self, pairs: &mut [Pair]) -> usize {
@@ -169,19 +235,35 @@ impl Among for Living<'_> {
 
 impl Version {
     fn is_disturbed(&self, context: &Context, window: &Window) -> bool {
-        self.stack().buffer.is_some_and(|buffer| buffer.took_from(context, &window.0))
+        self.stack()
+            .buffer
+            .is_some_and(|buffer| buffer.took_from(context, &window.0))
     }
 
     pub(in crate::engine) fn fill_from_levels(
         &self,
         context: &Context,
         window: &Window,
-        Walk { traversal, skip, levels }: &mut Walk,
+        Walk {
+            traversal,
+            skip,
+            levels,
+        }: &mut Walk,
         out: &mut [Pair],
     ) -> Fallible<(usize, bool)> {
-        let walk = levels
-            .get_or_insert_with(|| LevelWalk { disturbed: self.is_disturbed(context, window), ..Default::default() });
-        let (asked, mut written) = (Asked { stack: self.stack(), context, window, disturbed: walk.disturbed }, 0);
+        let walk = levels.get_or_insert_with(|| LevelWalk {
+            disturbed: self.is_disturbed(context, window),
+            ..Default::default()
+        });
+        let (asked, mut written) = (
+            Asked {
+                stack: self.stack(),
+                context,
+                window,
+                disturbed: walk.disturbed,
+            },
+            0,
+        );
         loop {
             if !walk.waiting.is_empty() {
                 let count = (out.len() - written).min(walk.waiting.len() - walk.given);
@@ -196,9 +278,14 @@ impl Version {
             if walk.tier > asked.stack.top() {
                 return Ok((written, true));
             }
-            let mut aside = (out.len() - written < LEAST_ROOM).then_some([Pair::default(); LEAST_ROOM]);
-            let count =
-                walk.advance(asked, traversal, skip, aside.as_mut().map_or(&mut out[written..], |aside| aside))?;
+            let mut aside =
+                (out.len() - written < LEAST_ROOM).then_some([Pair::default(); LEAST_ROOM]);
+            let count = walk.advance(
+                asked,
+                traversal,
+                skip,
+                aside.as_mut().map_or(&mut out[written..], |aside| aside),
+            )?;
             match &aside {
                 Some(aside) => walk.waiting.extend_from_slice(&aside[..count])?,
                 None => written += count,
@@ -206,15 +293,33 @@ impl Version {
         }
     }
 
-    pub(in crate::engine) fn count_in_levels(&self, context: &Context, window: &Window) -> Fallible<u64> {
-        let asked = Asked { stack: self.stack(), context, window, disturbed: self.is_disturbed(context, window) };
+    pub(in crate::engine) fn count_in_levels(
+        &self,
+        context: &Context,
+        window: &Window,
+    ) -> Fallible<u64> {
+        let asked = Asked {
+            stack: self.stack(),
+            context,
+            window,
+            disturbed: self.is_disturbed(context, window),
+        };
         let (frozen, mut count, mut found) = (asked.stack.frozen, Count(0), Buf::default());
         for tier in 0..=asked.stack.top() {
             let survivors = asked.survivors(tier);
             let count_engine = |engine, boxes, bridge| {
-                let living = Living { simd: context.simd, survivors, frozen: &frozen.boxes, bridge };
+                let living = Living {
+                    simd: context.simd,
+                    survivors,
+                    frozen: &frozen.boxes,
+                    bridge,
+                };
                 let among = (!survivors.are_all()).then_some(&living as &dyn Among);
-                Counting { among, ..Counting::ALL }.pairs(engine, asked.query(boxes))
+                Counting {
+                    among,
+                    ..Counting::ALL
+                }
+                .pairs(engine, asked.query(boxes))
             };
             for part in (0..).map_while(|part| asked.part(tier, part)) {
                 let one = |_| {
@@ -223,14 +328,16 @@ impl Version {
                 };
                 match part {
                     Part::Frozen => count.0 += count_engine(&frozen.engine, &frozen.boxes, None)?,
-                    Part::Bridge(bridge) => count.0 += count_engine(&bridge.engine, &bridge.boxes, Some(bridge))?,
+                    Part::Bridge(bridge) => {
+                        count.0 += count_engine(&bridge.engine, &bridge.boxes, Some(bridge))?
+                    }
                     Part::Table(stored) => {
                         let table = stored.query(asked.query(&frozen.boxes));
                         match survivors.are_all() {
                             true => Traversal::new().offer_table(table, &mut count),
-                            false => {
-                                each_stored(table, |pairs| count.0 += survivors.retain(context.simd, pairs) as u64)
-                            }
+                            false => each_stored(table, |pairs| {
+                                count.0 += survivors.retain(context.simd, pairs) as u64
+                            }),
                         };
                     }
                     Part::Buffered(placed) => asked.each_buffered(placed, one)?,

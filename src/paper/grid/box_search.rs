@@ -87,9 +87,15 @@ impl Trees {
     }
 
     fn lists_of(self, [low, high]: [usize; 2]) -> impl Iterator<Item = usize> {
-        (self.path(low).step_by(2).map(move |node| self.starting(node)))
-            .chain(self.cover(low + 1..high).map(move |node| self.spanning(node)))
-            .chain((low < high).then(|| self.ending(high)))
+        (self
+            .path(low)
+            .step_by(2)
+            .map(move |node| self.starting(node)))
+        .chain(
+            self.cover(low + 1..high)
+                .map(move |node| self.spanning(node)),
+        )
+        .chain((low < high).then(|| self.ending(high)))
     }
 }
 
@@ -102,8 +108,11 @@ fn split(job: Job, keys: Keys, ids: &[u32], axis: usize) -> Fallible<Option<(Buf
     let Slabs { fences, of_box } = Slabs::cut(job, keys, ids, axis, scan_size(job))?;
     let trees = Trees::over(fences.len());
     let lists = IdLists::build(job, trees.lists(), || {
-        let lists =
-            |(&id, slabs): (&u32, &[u32; 2])| trees.lists_of(slabs.map(|at| at as usize)).map(move |at| (at, id));
+        let lists = |(&id, slabs): (&u32, &[u32; 2])| {
+            trees
+                .lists_of(slabs.map(|at| at as usize))
+                .map(move |at| (at, id))
+        };
         ids.iter().zip(of_box.iter()).flat_map(lists)
     })?;
     Ok(Some((fences, lists)))
@@ -120,23 +129,51 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn fill(&mut self, node: usize, ids: &[u32], axis: usize) -> Fallible {
         let Some((fences, lists)) = split(self.job, self.keys, ids, axis)? else {
-            self.nodes[node] = Node { start: position(self.ids.len())?, len: ids.len() as u32, children: 0 };
+            self.nodes[node] = Node {
+                start: position(self.ids.len())?,
+                len: ids.len() as u32,
+                children: 0,
+            };
             return self.ids.extend_from_slice(ids);
         };
         let (start, children) = (position(self.fences.len())?, self.nodes.len());
-        self.nodes[node] = Node { start, len: fences.len() as u32, children: position(children)? };
+        self.nodes[node] = Node {
+            start,
+            len: fences.len() as u32,
+            children: position(children)?,
+        };
         self.fences.extend_from_slice(&fences)?;
-        self.nodes.resize(children + lists.count(), Node { start: 0, len: 0, children: 0 })?;
-        (0..lists.count()).try_for_each(|list| self.fill(children + list, lists.get(list), axis + 1))
+        self.nodes.resize(
+            children + lists.count(),
+            Node {
+                start: 0,
+                len: 0,
+                children: 0,
+            },
+        )?;
+        (0..lists.count())
+            .try_for_each(|list| self.fill(children + list, lists.get(list), axis + 1))
     }
 }
 
 impl BoxSearch {
     pub fn build(job: Job, keys: Keys, ids: &[u32]) -> Fallible<Self> {
-        let mut builder = Builder { job, keys, nodes: job.zeros(1)?, fences: job.buf(), ids: job.buf() };
+        let mut builder = Builder {
+            job,
+            keys,
+            nodes: job.zeros(1)?,
+            fences: job.buf(),
+            ids: job.buf(),
+        };
         builder.fill(0, ids, 0)?;
-        let Builder { nodes, fences, ids, .. } = builder;
-        Ok(Self { nodes: Array::new(nodes)?, fences: Array::new(fences)?, ids: Array::new(ids)? })
+        let Builder {
+            nodes, fences, ids, ..
+        } = builder;
+        Ok(Self {
+            nodes: Array::new(nodes)?,
+            fences: Array::new(fences)?,
+            ids: Array::new(ids)?,
+        })
     }
 
     /// About how many bytes `build` would take, from a few of the paths that it would follow.
@@ -158,13 +195,15 @@ impl BoxSearch {
     }
 
     fn estimate_from(job: Job, keys: Keys, ids: &[u32], axis: usize, salt: usize) -> Fallible<f64> {
-        let Some((fences, lists)) = split(job, keys, ids, axis)? else { return Ok(size_of_val(ids) as f64) };
+        let Some((fences, lists)) = split(job, keys, ids, axis)? else {
+            return Ok(size_of_val(ids) as f64);
+        };
         let sizes = (0..lists.count()).map(|list| lists.get(list).len());
         let (total, samples) = (sizes.clone().sum::<usize>(), if axis == 0 { 12 } else { 1 });
         let mut bytes = (size_of_val(&fences[..]) + lists.count() * size_of::<Node>()) as f64;
         for list in sample(sizes, samples, salt) {
-            let each =
-                Self::estimate_from(job, keys, lists.get(list), axis + 1, salt + list)? / lists.get(list).len() as f64;
+            let each = Self::estimate_from(job, keys, lists.get(list), axis + 1, salt + list)?
+                / lists.get(list).len() as f64;
             bytes += each * total as f64 / samples as f64;
         }
         Ok(bytes)
@@ -179,7 +218,15 @@ impl BoxSearch {
         found: &mut impl FnMut(u32) -> Fallible,
     ) -> Fallible {
         let fuel = self.nodes.len() + self.ids.len();
-        Visit { search: self, context, keys, query, found, fuel }.node(0, 0)
+        Visit {
+            search: self,
+            context,
+            keys,
+            query,
+            found,
+            fuel,
+        }
+        .node(0, 0)
     }
 }
 
@@ -196,8 +243,15 @@ struct Visit<'a, F> {
 impl<F: FnMut(u32) -> Fallible> Visit<'_, F> {
     /// Visits boxes that are known to meet the query on the axes before `axis`.
     fn node(&mut self, node: usize, axis: usize) -> Fallible {
-        let Node { start, len, children } = self.search.nodes.at(node);
-        let (range, dims) = (start as usize..(start as usize).wrapping_add(len as usize), self.keys.dims);
+        let Node {
+            start,
+            len,
+            children,
+        } = self.search.nodes.at(node);
+        let (range, dims) = (
+            start as usize..(start as usize).wrapping_add(len as usize),
+            self.keys.dims,
+        );
         if children == 0 || axis == dims {
             return self.list(node, axis < dims);
         }
@@ -205,31 +259,52 @@ impl<F: FnMut(u32) -> Fallible> Visit<'_, F> {
         if !self.spend(1) {
             return Ok(());
         }
-        let [low, high] = slabs_of(self.context, fences, self.query[axis], self.query[dims + axis]);
-        let (trees, child) = (Trees::over(fences.len()), |list: usize| (children as usize).wrapping_add(list));
+        let [low, high] = slabs_of(
+            self.context,
+            fences,
+            self.query[axis],
+            self.query[dims + axis],
+        );
+        let (trees, child) = (Trees::over(fences.len()), |list: usize| {
+            (children as usize).wrapping_add(list)
+        });
         self.list(child(trees.ending(low)), true)?;
         self.list(child(trees.starting(trees.0 + low)), true)?;
         if high > low {
             self.list(child(trees.starting(trees.0 + high)), true)?;
         }
-        trees.path(low).try_for_each(|node| self.node(child(trees.spanning(node)), axis + 1))?;
+        trees
+            .path(low)
+            .try_for_each(|node| self.node(child(trees.spanning(node)), axis + 1))?;
         trees.cover(low + 1..high).try_for_each(|node| {
-            let mut parts = if trees.has_starting(node) { node..node + 1 } else { 2 * node..2 * node + 2 };
+            let mut parts = if trees.has_starting(node) {
+                node..node + 1
+            } else {
+                2 * node..2 * node + 2
+            };
             parts.try_for_each(|part| self.node(child(trees.starting(part)), axis + 1))
         })
     }
 
     fn list(&mut self, node: usize, test: bool) -> Fallible {
         let Node { start, len, .. } = self.search.nodes.at(node);
-        let ids = self.search.ids.range(start as usize..(start as usize).wrapping_add(len as usize));
+        let ids = self
+            .search
+            .ids
+            .range(start as usize..(start as usize).wrapping_add(len as usize));
         if self.spend(1 + ids.len()) {
-            ids.iter().filter(|&&id| !test || self.keys.meets(id, self.query)).try_for_each(|&id| (self.found)(id))?;
+            ids.iter()
+                .filter(|&&id| !test || self.keys.meets(id, self.query))
+                .try_for_each(|&id| (self.found)(id))?;
         }
         Ok(())
     }
 
     fn spend(&mut self, steps: usize) -> bool {
         self.context.count(steps);
-        self.fuel.checked_sub(steps).map(|left| self.fuel = left).is_some()
+        self.fuel
+            .checked_sub(steps)
+            .map(|left| self.fuel = left)
+            .is_some()
     }
 }

@@ -43,24 +43,47 @@ impl MarkedCells {
                 .enumerate()
                 .flat_map(|(set, ids)| ids.chunks(SEEDS_PER_TASK).map(move |ids| (set, ids))),
         )?;
-        let mut parts = job.map(seeds.len(), |task, job| marker.marks(job, seeds[task].0, seeds[task].1))?;
+        let mut parts = job.map(seeds.len(), |task, job| {
+            marker.marks(job, seeds[task].0, seeds[task].1)
+        })?;
         let mut marks = job.with_capacity(parts.iter().map(|part| part.len()).sum())?;
-        parts.drain().try_for_each(|part| job.tick().and_then(|()| marks.extend_from_slice(&part)))?;
+        parts
+            .drain()
+            .try_for_each(|part| job.tick().and_then(|()| marks.extend_from_slice(&part)))?;
         for half in 0..2 {
-            sort_by_key(job, &mut marks, |mark| bytemuck::cast::<_, [u64; 2]>(mark.cell)[half])?;
+            sort_by_key(job, &mut marks, |mark| {
+                bytemuck::cast::<_, [u64; 2]>(mark.cell)[half]
+            })?;
         }
         let (mut cells, mut starts, mut end) = (job.buf(), job.zeros(1)?, 0);
         for same in marks.chunk_by(|one, other| one.cell == other.cell) {
             job.tick_at(starts.len())?;
-            cells.push_all(marker.axes.kept().chain(marker.axes.kept()).map(|axis| Key::from(same[0].cell[axis])))?;
+            cells.push_all(
+                marker
+                    .axes
+                    .kept()
+                    .chain(marker.axes.kept())
+                    .map(|axis| Key::from(same[0].cell[axis])),
+            )?;
             end += same.len();
             starts.push(position(end)?)?;
         }
         let seeds = IdLists::new(starts, job.collect(marks.iter().map(|mark| mark.seed))?)?;
         drop(marks);
         let numbers = job.collect(0..seeds.count() as u32)?;
-        let search = BoxSearch::build(job, Keys { all: &cells, dims: marker.axes.count() }, &numbers)?;
-        Ok(Self { cells: Array::new(cells)?, search, seeds })
+        let search = BoxSearch::build(
+            job,
+            Keys {
+                all: &cells,
+                dims: marker.axes.count(),
+            },
+            &numbers,
+        )?;
+        Ok(Self {
+            cells: Array::new(cells)?,
+            search,
+            seeds,
+        })
     }
 
     /// Calls `found` with the seeds of each cell that is strictly between two slabs on every kept axis.
@@ -78,8 +101,15 @@ impl MarkedCells {
             }
             (query[at], query[dims + at]) = (low as Key + 1, high as Key - 1);
         }
-        self.search
-            .visit(context, Keys { all: &self.cells, dims }, &query, &mut |cell| found(self.seeds.get(cell as usize)))
+        self.search.visit(
+            context,
+            Keys {
+                all: &self.cells,
+                dims,
+            },
+            &query,
+            &mut |cell| found(self.seeds.get(cell as usize)),
+        )
     }
 }
 
@@ -115,23 +145,47 @@ impl<'a> Marker<'a> {
     ) -> Fallible<Self> {
         let trees = BoxTree::for_each_set(job, keys, scale, members)?;
         let ranges = trees.try_map(|boxes| {
-            let entries = job.collect(boxes.ids().iter().map(|&id| [on_axes(corners[id as usize], axes); 2]))?;
+            let entries = job.collect(
+                boxes
+                    .ids()
+                    .iter()
+                    .map(|&id| [on_axes(corners[id as usize], axes); 2]),
+            )?;
             let mut levels = job.collect([entries])?;
             for below in 0..boxes.tree.top {
                 let both = |[least, most]: [Cell; 2], other: &[Cell; 2]| {
-                    [each_axis(least, other[0], u16::min), each_axis(most, other[1], u16::max)]
+                    [
+                        each_axis(least, other[0], u16::min),
+                        each_axis(most, other[1], u16::max),
+                    ]
                 };
-                let level = job.collect(levels[below].chunks(LANES).map(|node| node.iter().fold(node[0], both)))?;
+                let level = job.collect(
+                    levels[below]
+                        .chunks(LANES)
+                        .map(|node| node.iter().fold(node[0], both)),
+                )?;
                 levels.push(level)?;
             }
             Ok(levels)
         })?;
-        Ok(Self { keys, scale, axes, corners, trees, ranges })
+        Ok(Self {
+            keys,
+            scale,
+            axes,
+            corners,
+            trees,
+            ranges,
+        })
     }
 
     /// The marks of some boxes of a set.
     pub fn marks(&self, job: Job, set: usize, seeds: &[u32]) -> Fallible<Buf<Mark>> {
-        job.simd().run(Marking { marker: self, job, set, seeds })
+        job.simd().run(Marking {
+            marker: self,
+            job,
+            set,
+            seeds,
+        })
     }
 }
 
@@ -147,9 +201,23 @@ impl Task for Marking<'_> {
 
     #[inline(always)]
     fn run<K: Kernel>(self, kernel: K) -> Self::Output {
-        let Self { marker: Marker { keys, scale, axes, corners, trees, ranges }, job, set, seeds } = self;
+        let Self {
+            marker:
+                Marker {
+                    keys,
+                    scale,
+                    axes,
+                    corners,
+                    trees,
+                    ranges,
+                },
+            job,
+            set,
+            seeds,
+        } = self;
         let (others, ranges) = (&trees[trees.opposite(set)], &ranges[trees.opposite(set)]);
-        let (mut marks, mut marked, mut pending) = (job.buf(), job.buf::<u128>(), job.buf::<(usize, usize)>());
+        let (mut marks, mut marked, mut pending) =
+            (job.buf(), job.buf::<u128>(), job.buf::<(usize, usize)>());
         let mut steps = 0;
         for &seed in seeds {
             let (own, mut shape) = (on_axes(corners[seed as usize], *axes), Shape::default());
@@ -161,17 +229,29 @@ impl Task for Marking<'_> {
                 steps += 1;
                 job.tick_at(steps)?;
                 let [least, most] = ranges[level][lane].map(|cell| each_axis(cell, own, u16::max));
-                let supplied = least.iter().zip(own).filter(|&(&slab, own)| slab > own).count();
+                let supplied = least
+                    .iter()
+                    .zip(own)
+                    .filter(|&(&slab, own)| slab > own)
+                    .count();
                 // No query asks for a cell in a first slab.
                 if supplied > axes.count() / 2 || axes.kept().any(|axis| most[axis] == 0) {
                     continue;
                 }
-                let place = if least == most { marked.binary_search(&bytemuck::cast(least)) } else { Err(0) };
+                let place = if least == most {
+                    marked.binary_search(&bytemuck::cast(least))
+                } else {
+                    Err(0)
+                };
                 let Err(place) = place else { continue };
                 if level > 0 {
                     let hits = kernel.hits(others.tree.node(level - 1, lane, keys.dims), &shape);
-                    pending.push_all(bits(hits.maybe).map(|child| (level - 1, lane * LANES + child)))?;
-                } else if others.ids()[lane] != seed && keys.meets(others.ids()[lane], keys.of(seed)) {
+                    pending.push_all(
+                        bits(hits.maybe).map(|child| (level - 1, lane * LANES + child)),
+                    )?;
+                } else if others.ids()[lane] != seed
+                    && keys.meets(others.ids()[lane], keys.of(seed))
+                {
                     marked.insert(place, bytemuck::cast(least))?;
                     marks.push(Mark { cell: least, seed })?;
                 }

@@ -43,7 +43,10 @@ struct Axes {
 impl Axes {
     fn all(dims: usize) -> Self {
         let kept = !(u16::MAX << dims) as u8;
-        Self { kept, droppable: kept }
+        Self {
+            kept,
+            droppable: kept,
+        }
     }
 
     fn count(self) -> usize {
@@ -59,7 +62,10 @@ impl Axes {
     }
 
     fn without(self, axis: usize) -> Self {
-        Self { kept: self.kept & !(1 << axis), droppable: self.droppable & (!1 << axis) }
+        Self {
+            kept: self.kept & !(1 << axis),
+            droppable: self.droppable & (!1 << axis),
+        }
     }
 }
 
@@ -108,7 +114,13 @@ impl Grid {
         found: &mut Buf<u32>,
         most: usize,
     ) -> Fallible {
-        let mut add = |id| found.push(id).and(if found.len() > most { Err(Failure::Cancelled) } else { Ok(()) });
+        let mut add = |id| {
+            found.push(id).and(if found.len() > most {
+                Err(Failure::Cancelled)
+            } else {
+                Ok(())
+            })
+        };
         match self.boxes[set].visit(context, keys, &window.0, &mut add) {
             Err(Failure::Cancelled) => Ok(()),
             outcome => outcome,

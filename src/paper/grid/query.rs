@@ -27,7 +27,11 @@ struct Collector<'a> {
 impl Collector<'_> {
     fn add(&mut self, ids: &[u32]) -> Fallible {
         self.context.count(ids.len());
-        self.seeds.push_all(ids.iter().copied().filter(|&id| self.keys.meets(id, &self.window.0)))?;
+        self.seeds.push_all(
+            ids.iter()
+                .copied()
+                .filter(|&id| self.keys.meets(id, &self.window.0)),
+        )?;
         // A box may be a seed many times over, and scratch must not grow with the answer.
         if self.seeds.len() > 2 * self.distinct + 1024 {
             self.remove_repeats();
@@ -47,24 +51,35 @@ impl Collector<'_> {
         match subproblem {
             Subproblem::Few(ids) => self.add(ids),
             Subproblem::Plane(planes) => planes.iter().try_for_each(|plane| {
-                let (mut query, mut runs) =
-                    (PlanarQuery::new(context, plane, self.window, Purpose::Seeds), Runs::default());
+                let (mut query, mut runs) = (
+                    PlanarQuery::new(context, plane, self.window, Purpose::Seeds),
+                    Runs::default(),
+                );
                 loop {
                     let more = query.step(context, plane, &mut runs)?;
-                    runs.seeds.iter().try_for_each(|seed| self.add(&[seed.id]))?;
+                    runs.seeds
+                        .iter()
+                        .try_for_each(|seed| self.add(&[seed.id]))?;
                     runs.clear();
                     if !more {
                         return Ok(());
                     }
                 }
             }),
-            Subproblem::Space(spaces) => spaces.iter().filter(|_| axes.count() > 2).try_for_each(|space| {
-                space.cells.visit(context, axes, &slabs, &mut |seeds| self.add(seeds))?;
-                axes.droppable().enumerate().try_for_each(|(at, axis)| {
-                    let child = space.spanning.get(at * self.slab_count + slabs[axis][0]);
-                    child.map_or(Ok(()), |child| self.visit(child, axes.without(axis)))
-                })
-            }),
+            Subproblem::Space(spaces) => {
+                spaces
+                    .iter()
+                    .filter(|_| axes.count() > 2)
+                    .try_for_each(|space| {
+                        space
+                            .cells
+                            .visit(context, axes, &slabs, &mut |seeds| self.add(seeds))?;
+                        axes.droppable().enumerate().try_for_each(|(at, axis)| {
+                            let child = space.spanning.get(at * self.slab_count + slabs[axis][0]);
+                            child.map_or(Ok(()), |child| self.visit(child, axes.without(axis)))
+                        })
+                    })
+            }
         }
     }
 }
@@ -72,16 +87,36 @@ impl Collector<'_> {
 impl GridQuery {
     pub fn new(context: &Context, grid: &Grid, keys: Keys, window: &Window) -> Fallible<Self> {
         let (slabs, seeds) = (Default::default(), Buf::default());
-        let mut collector = Collector { context, keys, window, slabs, slab_count: 0, seeds, distinct: 0 };
+        let mut collector = Collector {
+            context,
+            keys,
+            window,
+            slabs,
+            slab_count: 0,
+            seeds,
+            distinct: 0,
+        };
         for (axis, cut) in grid.axes.iter().enumerate().take(keys.dims) {
-            let [low, high] = slabs_of(context, &cut.fences, window.0[axis], window.0[keys.dims + axis]);
+            let [low, high] = slabs_of(
+                context,
+                &cut.fences,
+                window.0[axis],
+                window.0[keys.dims + axis],
+            );
             (collector.slabs[axis], collector.slab_count) = ([low, high], cut.fences.len());
-            let groups = [2 * low, 2 * low + 1, 2 * high].into_iter().take(2 + usize::from(high > low));
-            groups.into_iter().try_for_each(|group| collector.add(cut.facets.get(group)))?;
+            let groups = [2 * low, 2 * low + 1, 2 * high]
+                .into_iter()
+                .take(2 + usize::from(high > low));
+            groups
+                .into_iter()
+                .try_for_each(|group| collector.add(cut.facets.get(group)))?;
         }
         collector.visit(&grid.root, Axes::all(keys.dims))?;
         collector.remove_repeats();
-        Ok(Self { seeds: collector.seeds, next: 0 })
+        Ok(Self {
+            seeds: collector.seeds,
+            next: 0,
+        })
     }
 
     /// Adds some runs, and says whether there may be more.
@@ -96,21 +131,25 @@ impl GridQuery {
         let (keys, dims) = (boxes.keys(), boxes.dims);
         while let Some(&seed) = self.seeds.get(self.next).filter(|_| !runs.is_full()) {
             let mut clipped = window.0;
-            for (axis, (low, high)) in keys.of(seed)[..dims].iter().zip(&keys.of(seed)[dims..]).enumerate() {
-                (clipped[axis], clipped[dims + axis]) = (clipped[axis].max(*low), clipped[dims + axis].min(*high));
+            for (axis, (low, high)) in keys.of(seed)[..dims]
+                .iter()
+                .zip(&keys.of(seed)[dims..])
+                .enumerate()
+            {
+                (clipped[axis], clipped[dims + axis]) =
+                    (clipped[axis].max(*low), clipped[dims + axis].min(*high));
             }
             let (start, earlier) = (runs.partners.len(), &self.seeds[..=self.next]);
-            let others = &grid.boxes[grid.boxes.opposite(boxes.set_of(seed).min(grid.boxes.count() - 1))];
+            let others = &grid.boxes[grid
+                .boxes
+                .opposite(boxes.set_of(seed).min(grid.boxes.count() - 1))];
             // Of two seeds, the smaller id reports the pair.
-            others.visit(
-                context,
-                keys,
-                &clipped,
-                &mut |id| match id <= seed && earlier.binary_search(&id).is_ok() {
-                    true => Ok(()),
-                    false => runs.partners.push(id),
-                },
-            )?;
+            others.visit(context, keys, &clipped, &mut |id| match id <= seed
+                && earlier.binary_search(&id).is_ok()
+            {
+                true => Ok(()),
+                false => runs.partners.push(id),
+            })?;
             runs.end_seed(seed, start)?;
             self.next += 1;
         }

@@ -8,7 +8,13 @@ pub(super) fn sample(
 ) -> impl Iterator<Item = usize> {
     let phase = ((salt + 1) as f64 * 0.618_033_988_75).fract();
     let step = weights.clone().sum::<usize>() as f64 / count as f64;
-    let picks = move |passed: usize| if passed > 0 { (passed as f64 / step - phase).ceil() as usize } else { 0 };
+    let picks = move |passed: usize| {
+        if passed > 0 {
+            (passed as f64 / step - phase).ceil() as usize
+        } else {
+            0
+        }
+    };
     let mut passed = 0;
     weights.enumerate().flat_map(move |(at, weight)| {
         passed += weight;

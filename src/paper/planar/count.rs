@@ -13,8 +13,17 @@ const PARTNERS_PER_BOX: usize = 64;
 
 impl Planar {
     /// Counts the pairs among some boxes, or among all.
-    pub fn count(&self, context: &Context, keys: Keys, window: &Window, among: Option<&dyn Among>) -> Fallible<u64> {
-        let (mut query, mut runs) = (PlanarQuery::new(context, self, window, Purpose::Pairs), Runs::default());
+    pub fn count(
+        &self,
+        context: &Context,
+        keys: Keys,
+        window: &Window,
+        among: Option<&dyn Among>,
+    ) -> Fallible<u64> {
+        let (mut query, mut runs) = (
+            PlanarQuery::new(context, self, window, Purpose::Pairs),
+            Runs::default(),
+        );
         let (mut count, mut gathered, mut next_try) = (0, 0, 256 * PARTNERS_PER_BOX);
         loop {
             let more = query.step(context, self, &mut runs)?;
@@ -27,7 +36,8 @@ impl Planar {
                 next_try = gathered.saturating_mul(2);
                 let boxes = Sets::try_from_fn(self.layers.count(), |set| {
                     let mut ids = Buf::default();
-                    let complete = self.search(context, set, window, &mut ids, gathered / PARTNERS_PER_BOX)?;
+                    let complete =
+                        self.search(context, set, window, &mut ids, gathered / PARTNERS_PER_BOX)?;
                     ids.retain(|&id| among.is_none_or(|among| among.has(id)));
                     Ok(complete.then_some(ids))
                 })?;
@@ -61,7 +71,10 @@ impl Planar {
         let mut live = [[tally()?, tally()?], [tally()?, tally()?]];
         let mut count = 0;
         for &(_, is_high, at) in sorted_sides(Axis::X)?.iter() {
-            let (set, [bottom, top]) = (usize::from(at as usize >= boxes.a.len()), ranks[at as usize]);
+            let (set, [bottom, top]) = (
+                usize::from(at as usize >= boxes.a.len()),
+                ranks[at as usize],
+            );
             if !is_high {
                 let [bottoms, tops] = &live[boxes.opposite(set)];
                 count += (bottoms.below(top) - tops.below(bottom)) as u64;
@@ -87,6 +100,8 @@ impl Tally {
     }
 
     fn below(&self, rank: u32) -> i32 {
-        std::iter::successors(Some(rank as usize), |&at| (at > 0).then(|| at & (at - 1))).map(|at| self.0[at]).sum()
+        std::iter::successors(Some(rank as usize), |&at| (at > 0).then(|| at & (at - 1)))
+            .map(|at| self.0[at])
+            .sum()
     }
 }

@@ -45,11 +45,21 @@ stored! {
 }
 
 fn rising(of: &RankBox) -> Segment {
-    Segment { key: of.low[0], from: of.low[1] + 1, until: of.high[1] + 1, item: of.id, extra: of.high[0] }
+    Segment {
+        key: of.low[0],
+        from: of.low[1] + 1,
+        until: of.high[1] + 1,
+        item: of.id,
+        extra: of.high[0],
+    }
 }
 
 fn falling(of: &RankBox) -> Segment {
-    Segment { key: LAST_KEY - of.high[0], extra: of.low[0], ..rising(of) }
+    Segment {
+        key: LAST_KEY - of.high[0],
+        extra: of.low[0],
+        ..rising(of)
+    }
 }
 
 /// How the segments of a stabbed block stand for boxes.
@@ -64,10 +74,23 @@ enum List {
 impl PointEnclosure {
     pub fn build(job: Job, ranked: &Ranked, set: usize) -> Fallible<Self> {
         let mut boxes = ranked.by_low(job, set, Axis::X, |of| *of)?;
-        let scan_size = job.tuning().scan_size.unwrap_or(usize::MAX).min(BLOCK_SEGMENTS / 2);
-        let mut builder = Builder { job, scan_size, nodes: job.buf(), store: BlockStore::new(job) };
+        let scan_size = job
+            .tuning()
+            .scan_size
+            .unwrap_or(usize::MAX)
+            .min(BLOCK_SEGMENTS / 2);
+        let mut builder = Builder {
+            job,
+            scan_size,
+            nodes: job.buf(),
+            store: BlockStore::new(job),
+        };
         let roots = Array::new(builder.subtree(&mut boxes)?)?;
-        Ok(Self { roots, nodes: Array::new(builder.nodes)?, blocks: builder.store.finish()? })
+        Ok(Self {
+            roots,
+            nodes: Array::new(builder.nodes)?,
+            blocks: builder.store.finish()?,
+        })
     }
 
     /// Calls `found` with the blocks that hold the boxes around a point, until it returns false.
@@ -79,16 +102,29 @@ impl PointEnclosure {
         mut found: impl FnMut(Stabbed, List) -> Fallible<bool>,
     ) -> Fallible {
         let current = context.search(&self.roots, |root| root.since <= y);
-        let mut next = self.roots.get(current.wrapping_sub(1)).map_or(NO_NODE, |root| root.value);
+        let mut next = self
+            .roots
+            .get(current.wrapping_sub(1))
+            .map_or(NO_NODE, |root| root.value);
         for _ in 0..MAX_DEPTH {
-            let Some(node) = self.nodes.get(next as usize) else { break };
+            let Some(node) = self.nodes.get(next as usize) else {
+                break;
+            };
             context.count(1);
-            next = if x <= node.centre { node.left } else { node.right };
+            next = if x <= node.centre {
+                node.left
+            } else {
+                node.right
+            };
             self.nodes.prefetch(next as usize);
             let (list, first, end) = match (node.falling, x <= node.centre) {
                 (NO_BLOCK, _) => (List::Scanned, node.rising, x),
                 (_, true) => (List::Rising, node.rising, x),
-                (_, false) => (List::Falling, node.falling, (LAST_KEY + 1).saturating_sub(x)),
+                (_, false) => (
+                    List::Falling,
+                    node.falling,
+                    (LAST_KEY + 1).saturating_sub(x),
+                ),
             };
             for stabbed in self.blocks.walk(context, first, true, y, 0..end) {
                 if !found(stabbed, list)? {
@@ -100,12 +136,21 @@ impl PointEnclosure {
     }
 
     /// Adds the ids of the boxes that hold a pair of gaps, stopping soon after `ids` has more than `most`.
-    pub fn ids(&self, context: &Context, point: [Rank; 2], ids: &mut Buf<u32>, most: usize) -> Fallible {
+    pub fn ids(
+        &self,
+        context: &Context,
+        point: [Rank; 2],
+        ids: &mut Buf<u32>,
+        most: usize,
+    ) -> Fallible {
         self.visit(context, point, |stabbed, list| {
             match list {
-                List::Scanned => {
-                    ids.push_all(stabbed.segments().filter(|of| of.extra >= point[0]).map(|of| of.item))?
-                }
+                List::Scanned => ids.push_all(
+                    stabbed
+                        .segments()
+                        .filter(|of| of.extra >= point[0])
+                        .map(|of| of.item),
+                )?,
                 _ => stabbed.add_items(context, ids)?,
             }
             Ok(ids.len() <= most)
@@ -115,12 +160,32 @@ impl PointEnclosure {
     /// Adds the boxes that hold a pair of gaps.
     pub fn boxes(&self, context: &Context, point: [Rank; 2], boxes: &mut Buf<RankBox>) -> Fallible {
         self.visit(context, point, |stabbed, list| {
-            let restore = |Segment { key, from, until, item, extra }| {
-                let (left, right) =
-                    if list == List::Falling { (extra, LAST_KEY.wrapping_sub(key)) } else { (key, extra) };
-                RankBox { low: [left, from.wrapping_sub(1)], high: [right, until.wrapping_sub(1)], id: item }
+            let restore = |Segment {
+                               key,
+                               from,
+                               until,
+                               item,
+                               extra,
+                           }| {
+                let (left, right) = if list == List::Falling {
+                    (extra, LAST_KEY.wrapping_sub(key))
+                } else {
+                    (key, extra)
+                };
+                RankBox {
+                    low: [left, from.wrapping_sub(1)],
+                    high: [right, until.wrapping_sub(1)],
+                    id: item,
+                }
             };
-            boxes.push_all(stabbed.segments().map(restore).filter(|of| of.high[0] >= point[0])).map(|()| true)
+            boxes
+                .push_all(
+                    stabbed
+                        .segments()
+                        .map(restore)
+                        .filter(|of| of.high[0] >= point[0]),
+                )
+                .map(|()| true)
         })
     }
 }
@@ -141,7 +206,10 @@ impl Builder<'_> {
     fn heads(&mut self, segments: &[Segment]) -> Fallible<Buf<Version>> {
         let blocks = self.store.add_list(self.job, segments)?;
         let heads = blocks.iter().filter(|block| block.extra == 0);
-        self.job.collect(heads.map(|block| Version { since: block.from, value: block.item }))
+        self.job.collect(heads.map(|block| Version {
+            since: block.from,
+            value: block.item,
+        }))
     }
 
     /// The versions of the subtree over boxes that are sorted by low side.
@@ -152,7 +220,11 @@ impl Builder<'_> {
         }
         job.tick()?;
         let is_leaf = boxes.len() <= self.scan_size;
-        let middle = if is_leaf { boxes.len() - 1 } else { boxes.len() / 2 };
+        let middle = if is_leaf {
+            boxes.len() - 1
+        } else {
+            boxes.len() / 2
+        };
         let centre = boxes[middle].low[0] + 1;
         let (before, right) = boxes.split_at_mut(middle + 1);
         let (mut own, mut left) = (job.buf(), 0);
@@ -175,7 +247,12 @@ impl Builder<'_> {
             (first_rising, self.heads(&segments)?)
         };
         drop(own);
-        let parts = [self.subtree(&mut before[..left])?, self.subtree(right)?, first_rising, first_falling];
+        let parts = [
+            self.subtree(&mut before[..left])?,
+            self.subtree(right)?,
+            first_rising,
+            first_falling,
+        ];
         self.merge(centre, parts.each_ref().map(|versions| &versions[..]))
     }
 
@@ -185,9 +262,22 @@ impl Builder<'_> {
         loop {
             self.job.tick_at(versions.len())?;
             let [left, right, rising, falling] = parts.map(|part| part[0].value);
-            versions.push(Version { since, value: position(self.nodes.len())? })?;
-            self.nodes.push(Node { centre, left, right, rising, falling })?;
-            let Some(next) = parts.iter().filter_map(|part| Some(part.get(1)?.since)).min() else {
+            versions.push(Version {
+                since,
+                value: position(self.nodes.len())?,
+            })?;
+            self.nodes.push(Node {
+                centre,
+                left,
+                right,
+                rising,
+                falling,
+            })?;
+            let Some(next) = parts
+                .iter()
+                .filter_map(|part| Some(part.get(1)?.since))
+                .min()
+            else {
                 return Ok(versions);
             };
             since = next;

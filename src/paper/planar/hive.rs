@@ -42,7 +42,10 @@ plain! {
 impl Neighbours {
     #[inline]
     fn at(&self, time: Rank) -> u32 {
-        self.blocks[self.since[1..].iter().filter(|&&since| since <= time).count()]
+        self.blocks[self.since[1..]
+            .iter()
+            .filter(|&&since| since <= time)
+            .count()]
     }
 }
 
@@ -83,7 +86,8 @@ impl Task for Select<'_> {
     fn run<K: Kernel>(self, kernel: K) -> u64 {
         let (Self(bundles, time, keys), mut chosen) = (self, 0);
         for (at, bundle) in bundles.iter().enumerate().take(BLOCK_SEGMENTS / BUNDLE) {
-            chosen |= u64::from(kernel.stabbed(bundle, time, keys.start, keys.end)) << (at * BUNDLE);
+            chosen |=
+                u64::from(kernel.stabbed(bundle, time, keys.start, keys.end)) << (at * BUNDLE);
         }
         chosen
     }
@@ -132,21 +136,39 @@ impl<'a> Stabbed<'a> {
 
 #[inline(always)]
 pub(super) fn segment_at(bundles: &[Bundle], at: usize) -> Segment {
-    let (Bundle { key, from, until, item, extra }, at) = (&bundles[at / BUNDLE], at % BUNDLE);
-    Segment { key: key[at], from: from[at], until: until[at], item: item[at], extra: extra[at] }
+    let (
+        Bundle {
+            key,
+            from,
+            until,
+            item,
+            extra,
+        },
+        at,
+    ) = (&bundles[at / BUNDLE], at % BUNDLE);
+    Segment {
+        key: key[at],
+        from: from[at],
+        until: until[at],
+        item: item[at],
+        extra: extra[at],
+    }
 }
 
 impl Blocks {
     #[inline]
     pub fn bundles_of(&self, block: &Block) -> &[Bundle] {
         let first = block.first_bundle as usize;
-        self.bundles.range(first..first.wrapping_add(block.bundles as usize))
+        self.bundles
+            .range(first..first.wrapping_add(block.bundles as usize))
     }
 
     /// Prefetches some blocks, and then their segments.
     #[inline]
     pub fn warm(&self, blocks: impl Iterator<Item = u32> + Clone) {
-        blocks.clone().for_each(|block| self.blocks.prefetch(block as usize));
+        blocks
+            .clone()
+            .for_each(|block| self.blocks.prefetch(block as usize));
         for block in blocks.filter_map(|block| self.blocks.get(block as usize)) {
             for bundle in self.bundles_of(block).iter().take(BLOCK_SEGMENTS / BUNDLE) {
                 prefetch(&bundle.key);
@@ -157,10 +179,20 @@ impl Blocks {
 
     /// The segments of one block that are alive at `time` and have one of `keys`.
     #[inline]
-    pub fn stab_block(&self, context: &Context, block: u32, time: Rank, keys: &Range<Rank>) -> Option<Stabbed<'_>> {
+    pub fn stab_block(
+        &self,
+        context: &Context,
+        block: u32,
+        time: Rank,
+        keys: &Range<Rank>,
+    ) -> Option<Stabbed<'_>> {
         let block = self.blocks.get(block as usize)?;
         let bundles = self.bundles_of(block);
-        let stabbed = Stabbed { block, bundles, chosen: context.simd.run(Select(bundles, time, keys)) };
+        let stabbed = Stabbed {
+            block,
+            bundles,
+            chosen: context.simd.run(Select(bundles, time, keys)),
+        };
         context.count(1 + bundles.len() + stabbed.len());
         Some(stabbed)
     }
@@ -169,13 +201,29 @@ impl Blocks {
     #[inline]
     pub fn above(&self, block: &Block, time: Rank) -> u32 {
         let next = block.above.at(time);
-        if self.blocks.get(next as usize).is_some_and(|next| next.ceiling > block.ceiling) { next } else { NO_BLOCK }
+        if self
+            .blocks
+            .get(next as usize)
+            .is_some_and(|next| next.ceiling > block.ceiling)
+        {
+            next
+        } else {
+            NO_BLOCK
+        }
     }
 
     #[inline]
     fn below(&self, block: &Block, time: Rank) -> u32 {
         let next = block.below.at(time);
-        if self.blocks.get(next as usize).is_some_and(|next| next.floor < block.floor) { next } else { NO_BLOCK }
+        if self
+            .blocks
+            .get(next as usize)
+            .is_some_and(|next| next.floor < block.floor)
+        {
+            next
+        } else {
+            NO_BLOCK
+        }
     }
 
     /// Walks along the line at `time` from a block that is alive then, up or down, as far as `keys` go.
@@ -213,7 +261,10 @@ impl HiveGraph {
     /// The lowest block alive at `time` whose ceiling is `key` or more.
     pub fn locate(&self, context: &Context, time: Rank, key: Rank) -> u32 {
         (0..self.height.min(MAX_HEIGHT)).fold(self.root, |block, _| {
-            let mut above = self.blocks.walk(context, block, true, time, key..BEYOND).flat_map(Stabbed::segments);
+            let mut above = self
+                .blocks
+                .walk(context, block, true, time, key..BEYOND)
+                .flat_map(Stabbed::segments);
             above.next().map_or(NO_BLOCK, |lower| lower.item)
         })
     }
@@ -225,7 +276,11 @@ impl HiveGraph {
         time: Rank,
         keys: Range<Rank>,
     ) -> impl Iterator<Item = Stabbed<'a>> {
-        let first = if keys.is_empty() { NO_BLOCK } else { self.locate(context, time, keys.start) };
+        let first = if keys.is_empty() {
+            NO_BLOCK
+        } else {
+            self.locate(context, time, keys.start)
+        };
         self.blocks.walk(context, first, true, time, keys)
     }
 }
@@ -238,12 +293,27 @@ mod tests {
     /// A staircase: the segment with key i is alive from time i + 1, for 100.
     #[test]
     fn a_line_stabs_the_live_segments_in_order_and_visits_few_blocks() {
-        let stairs = (0..5000).map(|key| Segment { key, from: key + 1, until: key + 101, item: key, extra: 0 });
+        let stairs = (0..5000).map(|key| Segment {
+            key,
+            from: key + 1,
+            until: key + 101,
+            item: key,
+            extra: 0,
+        });
         let stabbed = Job::run(&Settings::default(), 0, |job| {
-            let (graph, context) =
-                (HiveGraph::build(job, job.collect(stairs).unwrap()).unwrap(), Context::new(job.simd()));
+            let (graph, context) = (
+                HiveGraph::build(job, job.collect(stairs).unwrap()).unwrap(),
+                Context::new(job.simd()),
+            );
             let blocks: Vec<_> = graph.stab(&context, 3000, 2950..4000).collect();
-            Ok((blocks.len(), blocks.into_iter().flat_map(Stabbed::segments).map(|segment| segment.item).collect()))
+            Ok((
+                blocks.len(),
+                blocks
+                    .into_iter()
+                    .flat_map(Stabbed::segments)
+                    .map(|segment| segment.item)
+                    .collect(),
+            ))
         });
         let (blocks, items): (usize, Vec<u32>) = stabbed.unwrap();
         assert_eq!(items, Vec::from_iter(2950..3000));

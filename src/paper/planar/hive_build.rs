@@ -4,7 +4,9 @@
 //! new block has room for many changes of the first two kinds. A replacement adds one entry to each of two neighbours
 //! and a full list frees five, so the third kind is O(1) for each of the others. Hence the space is linear.
 
-use super::hive::{BLOCK_SEGMENTS, Block, Blocks, HiveGraph, LAST_KEY, NEIGHBOURS, NO_BLOCK, Neighbours, Segment};
+use super::hive::{
+    BLOCK_SEGMENTS, Block, Blocks, HiveGraph, LAST_KEY, NEIGHBOURS, NO_BLOCK, Neighbours, Segment,
+};
 use super::rank_set::RankSet;
 use super::ranks::{BEYOND, Rank};
 use crate::base::{Array, Buf, Fallible, Job, position, sort_by_key};
@@ -14,7 +16,10 @@ use crate::simd::{BUNDLE, Bundle};
 const MIN_LIVE: usize = 8;
 /// More live segments than this make two new blocks, not one.
 const MAX_FRESH: usize = 48;
-const NO_NEIGHBOURS: Neighbours = Neighbours { since: [u32::MAX; NEIGHBOURS], blocks: [NO_BLOCK; NEIGHBOURS] };
+const NO_NEIGHBOURS: Neighbours = Neighbours {
+    since: [u32::MAX; NEIGHBOURS],
+    blocks: [NO_BLOCK; NEIGHBOURS],
+};
 
 /// Blocks under construction.
 pub(super) struct BlockStore {
@@ -24,26 +29,57 @@ pub(super) struct BlockStore {
 
 impl BlockStore {
     pub fn new(job: Job) -> Self {
-        Self { blocks: job.buf(), bundles: job.buf() }
+        Self {
+            blocks: job.buf(),
+            bundles: job.buf(),
+        }
     }
 
     pub fn finish(self) -> Fallible<Blocks> {
-        Ok(Blocks { blocks: Array::new(self.blocks)?, bundles: Array::new(self.bundles)? })
+        Ok(Blocks {
+            blocks: Array::new(self.blocks)?,
+            bundles: Array::new(self.bundles)?,
+        })
     }
 
     fn add_block(&mut self, floor: Rank, ceiling: Rank) -> Fallible<u32> {
         let (above, below) = (NO_NEIGHBOURS, NO_NEIGHBOURS);
-        self.blocks.push(Block { first_bundle: 0, bundles: 0, floor, ceiling, above, below })?;
+        self.blocks.push(Block {
+            first_bundle: 0,
+            bundles: 0,
+            floor,
+            ceiling,
+            above,
+            below,
+        })?;
         position(self.blocks.len() - 1)
     }
 
-    fn fill_block<T>(&mut self, block: u32, items: &[T], segment: impl Fn(&T) -> Segment) -> Fallible {
+    fn fill_block<T>(
+        &mut self,
+        block: u32,
+        items: &[T],
+        segment: impl Fn(&T) -> Segment,
+    ) -> Fallible {
         let block = &mut self.blocks[block as usize];
-        (block.first_bundle, block.bundles) = (position(self.bundles.len())?, items.len().div_ceil(BUNDLE) as u32);
+        (block.first_bundle, block.bundles) = (
+            position(self.bundles.len())?,
+            items.len().div_ceil(BUNDLE) as u32,
+        );
         self.bundles.extend(items.chunks(BUNDLE).map(|items| {
             // A spare lane is alive at no time.
             let mut bundle: Bundle = bytemuck::Zeroable::zeroed();
-            for (lane, Segment { key, from, until, item, extra }) in items.iter().map(&segment).enumerate() {
+            for (
+                lane,
+                Segment {
+                    key,
+                    from,
+                    until,
+                    item,
+                    extra,
+                },
+            ) in items.iter().map(&segment).enumerate()
+            {
                 (bundle.key[lane], bundle.from[lane], bundle.until[lane]) = (key, from, until);
                 (bundle.item[lane], bundle.extra[lane]) = (item, extra);
             }
@@ -62,7 +98,13 @@ impl BlockStore {
     pub fn add_list(&mut self, job: Job, segments: &[Segment]) -> Fallible<Buf<Segment>> {
         if segments.len() <= BLOCK_SEGMENTS {
             let item = self.add_single(segments, |&segment| segment)?;
-            return job.collect([Segment { key: LAST_KEY, from: 0, until: BEYOND, item, extra: 0 }]);
+            return job.collect([Segment {
+                key: LAST_KEY,
+                from: 0,
+                until: BEYOND,
+                item,
+                extra: 0,
+            }]);
         }
         position(segments.len())?;
         // At one time, ends come before starts.
@@ -79,7 +121,11 @@ impl BlockStore {
         for (step, &[event, at]) in events.iter().enumerate() {
             job.tick_at(step)?;
             sweep.time = event / 2;
-            if event % 2 == 1 { sweep.insert(at)? } else { sweep.remove(at)? }
+            if event % 2 == 1 {
+                sweep.insert(at)?
+            } else {
+                sweep.remove(at)?
+            }
         }
         sweep.finish()
     }
@@ -99,7 +145,14 @@ impl HiveGraph {
         loop {
             let level = upper.as_ref().unwrap_or(&lowest);
             if let [root] = level[..] {
-                return Ok((Self { blocks: store.finish()?, root: root.item, height }, lowest));
+                return Ok((
+                    Self {
+                        blocks: store.finish()?,
+                        root: root.item,
+                        height,
+                    },
+                    lowest,
+                ));
             }
             (upper, height) = (Some(add_level(level)?), height + 1);
         }
@@ -141,9 +194,24 @@ struct Sweep<'a> {
 impl<'a> Sweep<'a> {
     fn new(job: Job, store: &'a mut BlockStore, segments: &'a [Segment]) -> Fallible<Self> {
         let count = segments.len();
-        let (alive, starts, places) = (job.zeros(count)?, RankSet::new(job, count)?, job.zeros(count)?);
+        let (alive, starts, places) = (
+            job.zeros(count)?,
+            RankSet::new(job, count)?,
+            job.zeros(count)?,
+        );
         let (open, free, crowded, closed) = (job.buf(), job.buf(), job.buf(), job.buf());
-        let mut sweep = Self { store, segments, time: 0, alive, starts, places, open, free, crowded, closed };
+        let mut sweep = Self {
+            store,
+            segments,
+            time: 0,
+            alive,
+            starts,
+            places,
+            open,
+            free,
+            crowded,
+            closed,
+        };
         sweep.open_block(0, count as u32, &[])?;
         Ok(sweep)
     }
@@ -171,9 +239,13 @@ impl<'a> Sweep<'a> {
         let place = self.place_of(at);
         self.alive[at as usize] = false;
         self.open[place].live -= 1;
-        let OpenBlock { start, end, live, .. } = self.open[place];
+        let OpenBlock {
+            start, end, live, ..
+        } = self.open[place];
         match live < MIN_LIVE {
-            true if (end as usize) < self.segments.len() => self.replace(&[place, self.place_of(end)]),
+            true if (end as usize) < self.segments.len() => {
+                self.replace(&[place, self.place_of(end)])
+            }
             true if start > 0 => self.replace(&[self.place_of(start - 1), place]),
             _ => Ok(()),
         }
@@ -192,7 +264,10 @@ impl<'a> Sweep<'a> {
     }
 
     fn renew(&mut self, places: &[usize]) -> Fallible {
-        let (start, end) = (self.open[places[0]].start, self.open[places[places.len() - 1]].end);
+        let (start, end) = (
+            self.open[places[0]].start,
+            self.open[places[places.len() - 1]].end,
+        );
         let (mut live, mut len) = ([0; 2 * BLOCK_SEGMENTS + 1], 0);
         for &place in places {
             self.close_block(place)?;
@@ -215,10 +290,27 @@ impl<'a> Sweep<'a> {
     }
 
     fn open_block(&mut self, start: u32, end: u32, live: &[u32]) -> Fallible {
-        let floor = if start == 0 { 0 } else { self.segments[start as usize].key };
-        let block = self.store.add_block(floor, self.segments.get(end as usize).map_or(LAST_KEY, |next| next.key))?;
+        let floor = if start == 0 {
+            0
+        } else {
+            self.segments[start as usize].key
+        };
+        let block = self.store.add_block(
+            floor,
+            self.segments
+                .get(end as usize)
+                .map_or(LAST_KEY, |next| next.key),
+        )?;
         let (born, len) = (self.time, live.len());
-        let mut open = OpenBlock { block, born, start, end, len, live: len, members: [0; BLOCK_SEGMENTS] };
+        let mut open = OpenBlock {
+            block,
+            born,
+            start,
+            end,
+            len,
+            live: len,
+            members: [0; BLOCK_SEGMENTS],
+        };
         open.members[..len].copy_from_slice(live);
         let place = self.free.pop().unwrap_or(self.open.len() as u32);
         match self.open.get_mut(place as usize) {
@@ -231,16 +323,30 @@ impl<'a> Sweep<'a> {
     }
 
     fn close_block(&mut self, place: usize) -> Fallible {
-        let OpenBlock { block, born, start, len, ref mut members, .. } = self.open[place];
+        let OpenBlock {
+            block,
+            born,
+            start,
+            len,
+            ref mut members,
+            ..
+        } = self.open[place];
         members[..len].sort_unstable();
         self.starts.set(start, false);
         self.free.push(place as u32)?;
         if born == self.time {
             return Ok(());
         }
-        self.store.fill_block(block, &members[..len], |&at| self.segments[at as usize])?;
+        self.store
+            .fill_block(block, &members[..len], |&at| self.segments[at as usize])?;
         let Block { floor, ceiling, .. } = self.store.blocks[block as usize];
-        self.closed.push(Segment { key: ceiling, from: born, until: self.time, item: block, extra: floor })
+        self.closed.push(Segment {
+            key: ceiling,
+            from: born,
+            until: self.time,
+            item: block,
+            extra: floor,
+        })
     }
 
     /// Makes the blocks on the two sides of a border neighbours from now on.
@@ -252,9 +358,17 @@ impl<'a> Sweep<'a> {
         let (lower, upper) = (&self.open[lower], &self.open[upper]);
         for (open, other, upward) in [(lower, upper, true), (upper, lower, false)] {
             let block = &mut self.store.blocks[open.block as usize];
-            let list = if upward { &mut block.above } else { &mut block.below };
+            let list = if upward {
+                &mut block.above
+            } else {
+                &mut block.below
+            };
             // An entry of this very time is overwritten, so a list that is waiting to be replaced cannot overflow.
-            let at = list.since.iter().filter(|&&since| since < self.time).count();
+            let at = list
+                .since
+                .iter()
+                .filter(|&&since| since < self.time)
+                .count();
             (list.since[at], list.blocks[at]) = (self.time, other.block);
             if at == NEIGHBOURS - 1 {
                 self.crowded.push([open.start, open.block])?;

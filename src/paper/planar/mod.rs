@@ -89,31 +89,56 @@ fn both<T: Send>(job: Job, make: impl Fn(usize, Job) -> Fallible<T> + Sync) -> F
 }
 
 impl Planar {
-    pub fn build(job: Job, keys: Keys, members: Members, plane: Plane, purpose: Purpose) -> Fallible<Self> {
+    pub fn build(
+        job: Job,
+        keys: Keys,
+        members: Members,
+        plane: Plane,
+        purpose: Purpose,
+    ) -> Fallible<Self> {
         let (job, sets) = (job.sized(members.total()), members.count());
         let (ranks, ranked) = RankSpace::build(job.stage(0.0, RANKED), keys, members, plane)?;
         let part = |from: f32, to: f32, set: usize| {
-            job.stage(from, to).stage(set as f32 / sets as f32, (set + 1) as f32 / sets as f32)
+            job.stage(from, to)
+                .stage(set as f32 / sets as f32, (set + 1) as f32 / sets as f32)
         };
         let mut links = [None, None];
         let layers = Sets::try_from_fn(sets, |set| {
             let job = part(RANKED, LAYERED, set);
             let [(bottoms, bottom_links), (lefts, left_links)] =
-                both(job.stage(0.0, LAYER_LINKED), |axis, job| links::build(job, &ranked, set, AXES[axis]))?;
+                both(job.stage(0.0, LAYER_LINKED), |axis, job| {
+                    links::build(job, &ranked, set, AXES[axis])
+                })?;
             links[set] = Some([bottom_links, left_links]);
-            let enclosure = PointEnclosure::build(job.stage(LAYER_LINKED, LAYER_ENCLOSED), &ranked, set)?;
-            let low_corners = (purpose == Purpose::Pairs).then(|| LowCorners::build(job, &ranked, set)).transpose()?;
-            Ok(Layer { enclosure, sides: [bottoms, lefts], low_corners })
+            let enclosure =
+                PointEnclosure::build(job.stage(LAYER_LINKED, LAYER_ENCLOSED), &ranked, set)?;
+            let low_corners = (purpose == Purpose::Pairs)
+                .then(|| LowCorners::build(job, &ranked, set))
+                .transpose()?;
+            Ok(Layer {
+                enclosure,
+                sides: [bottoms, lefts],
+                low_corners,
+            })
         })?;
         let mut stretches = Stretches::build_all(job.stage(LAYERED, STRETCHED), &ranked, purpose)?;
         let contacts = Sets::try_from_fn(sets, |set| {
             let enclosure = &layers[layers.opposite(set)].enclosure;
-            let covered = CoveredCorners::build(part(STRETCHED, 1.0, set), &ranked, set, enclosure, purpose)?;
+            let covered =
+                CoveredCorners::build(part(STRETCHED, 1.0, set), &ranked, set, enclosure, purpose)?;
             let made = links[set].take().zip(stretches[set].take());
             let (links, stretches) = made.expect("links and stretches for each set");
-            Ok(Contacts { links, covered, stretches })
+            Ok(Contacts {
+                links,
+                covered,
+                stretches,
+            })
         })?;
-        Ok(Self { ranks, layers, contacts })
+        Ok(Self {
+            ranks,
+            layers,
+            contacts,
+        })
     }
 
     /// The paper's RecInt, in O(log n + found): adds the boxes of a set that meet the window. Gives up, returning
@@ -145,7 +170,13 @@ impl Planar {
     /// The bytes of the parts that stand in for the paper's segment tree.
     #[cfg(feature = "internals")]
     pub fn link_bytes(&self) -> usize {
-        let graphs = self.layers.iter().map(|layer| &layer.sides).chain(self.contacts.iter().map(|set| &set.links));
-        graphs.map(|graphs| crate::file::Size::of(graphs).memory).sum()
+        let graphs = self
+            .layers
+            .iter()
+            .map(|layer| &layer.sides)
+            .chain(self.contacts.iter().map(|set| &set.links));
+        graphs
+            .map(|graphs| crate::file::Size::of(graphs).memory)
+            .sum()
     }
 }

@@ -65,7 +65,10 @@ impl PlanarQuery {
     /// Adds some runs, and says whether there may be more.
     pub fn step(&mut self, context: &Context, planar: &Planar, runs: &mut Runs) -> Fallible<bool> {
         while self.position < planar.layers.count() * PHASES.len() {
-            let (set, phase) = (self.position / PHASES.len(), PHASES[self.position % PHASES.len()]);
+            let (set, phase) = (
+                self.position / PHASES.len(),
+                PHASES[self.position % PHASES.len()],
+            );
             self.started = !self.advance(context, planar, set, phase, runs)?;
             self.position += usize::from(!self.started);
             if runs.is_full() {
@@ -85,7 +88,10 @@ impl PlanarQuery {
         runs: &mut Runs,
     ) -> Fallible<bool> {
         let (window, two_sets) = (&self.window, planar.layers.count() > 1);
-        let (contacts, others) = (&planar.contacts[set], &planar.layers[planar.layers.opposite(set)].enclosure);
+        let (contacts, others) = (
+            &planar.contacts[set],
+            &planar.layers[planar.layers.opposite(set)].enclosure,
+        );
         let [levels, uprights] = &contacts.stretches;
         let has_inside = !window.along(Axis::X).is_empty() && !window.along(Axis::Y).is_empty();
         match phase {
@@ -100,9 +106,17 @@ impl PlanarQuery {
             }
             Phase::Border(axis) => {
                 let (sides, links) = (&planar.layers[set].sides[axis], &contacts.links[axis]);
-                let border = Border { context, axis, window, sides, links };
+                let border = Border {
+                    context,
+                    axis,
+                    window,
+                    sides,
+                    links,
+                };
                 if !two_sets {
-                    return border.add_pairs_within(&self.boxes, &mut self.sides, runs).map(|()| true);
+                    return border
+                        .add_pairs_within(&self.boxes, &mut self.sides, runs)
+                        .map(|()| true);
                 }
                 if !self.started {
                     border.find_probes(&mut self.probes)?;
@@ -110,7 +124,12 @@ impl PlanarQuery {
                 }
                 while let Some(&probe) = self.probes.get(self.next_probe) {
                     let previous = self.probes.get(self.next_probe.wrapping_sub(1)).copied();
-                    border.add_pairs_between(others, (previous, probe), (&mut self.boxes, &mut self.sides), runs)?;
+                    border.add_pairs_between(
+                        others,
+                        (previous, probe),
+                        (&mut self.boxes, &mut self.sides),
+                        runs,
+                    )?;
                     self.next_probe += 1;
                     if runs.is_full() {
                         return Ok(false);
@@ -121,10 +140,19 @@ impl PlanarQuery {
             Phase::BoxCorners => {
                 let corners = &contacts.covered;
                 if !self.started {
-                    corners.tree.find(context, window.along(Axis::X), window.along(Axis::Y), &mut self.points)?;
-                    self.upright_crosses = uprights.crossing(context, Axis::Y, window).next().is_some();
+                    corners.tree.find(
+                        context,
+                        window.along(Axis::X),
+                        window.along(Axis::Y),
+                        &mut self.points,
+                    )?;
+                    self.upright_crosses =
+                        uprights.crossing(context, Axis::Y, window).next().is_some();
                 }
-                while let Some(number) = corners.tree.next(context, &mut self.points, |next| corners.warm(next)) {
+                while let Some(number) = corners
+                    .tree
+                    .next(context, &mut self.points, |next| corners.warm(next))
+                {
                     match self.purpose {
                         Purpose::Pairs => corners.add_pairs(context, number, others, runs)?,
                         Purpose::Seeds => runs.add_seed(corners.id(number), 0..0)?,
@@ -136,14 +164,23 @@ impl PlanarQuery {
             }
             Phase::Ends(Axis::X) | Phase::Crossing if !self.upright_crosses => {}
             Phase::Ends(axis) => {
-                let (own, crossing) = (&contacts.stretches[axis], &contacts.stretches[axis.other()]);
+                let (own, crossing) =
+                    (&contacts.stretches[axis], &contacts.stretches[axis.other()]);
                 if !self.started {
-                    own.tree.find(context, window.across(axis), window.along(axis), &mut self.points)?;
+                    own.tree.find(
+                        context,
+                        window.across(axis),
+                        window.along(axis),
+                        &mut self.points,
+                    )?;
                 }
-                while let Some(number) = own.tree.next(context, &mut self.points, |next| own.warm(next, axis, crossing))
-                {
+                while let Some(number) = own.tree.next(context, &mut self.points, |next| {
+                    own.warm(next, axis, crossing)
+                }) {
                     match self.purpose {
-                        Purpose::Pairs => own.add_pairs(context, number, axis, crossing, window, runs)?,
+                        Purpose::Pairs => {
+                            own.add_pairs(context, number, axis, crossing, window, runs)?
+                        }
                         Purpose::Seeds => runs.add_seed(own.id(number), 0..0)?,
                     }
                     if runs.is_full() {
@@ -164,7 +201,11 @@ impl PlanarQuery {
 }
 
 /// Pairs every seed with every partner. If there is no seed, the partners are not listed.
-fn add_product(seeds: impl Iterator<Item = u32>, partners: impl Iterator<Item = u32>, runs: &mut Runs) -> Fallible {
+fn add_product(
+    seeds: impl Iterator<Item = u32>,
+    partners: impl Iterator<Item = u32>,
+    runs: &mut Runs,
+) -> Fallible {
     let (mut seeds, start) = (seeds.peekable(), runs.partners.len());
     if seeds.peek().is_some() {
         runs.partners.push_all(partners)?;
@@ -173,16 +214,28 @@ fn add_product(seeds: impl Iterator<Item = u32>, partners: impl Iterator<Item = 
 }
 
 /// The pairs of two sets around the window's low corner. Neither set is listed unless both have a box there.
-fn add_corner_product(context: &Context, planar: &Planar, window: &RankWindow, runs: &mut Runs) -> Fallible {
+fn add_corner_product(
+    context: &Context,
+    planar: &Planar,
+    window: &RankWindow,
+    runs: &mut Runs,
+) -> Fallible {
     let around = |set: usize, most| {
         let mut ids = Buf::default();
-        planar.layers[set].enclosure.ids(context, window.low, &mut ids, most).map(|()| ids)
+        planar.layers[set]
+            .enclosure
+            .ids(context, window.low, &mut ids, most)
+            .map(|()| ids)
     };
     if around(0, 0)?.is_empty() {
         return Ok(());
     }
     match around(1, usize::MAX)? {
         partners if partners.is_empty() => Ok(()),
-        partners => add_product(around(0, usize::MAX)?.iter().copied(), partners.iter().copied(), runs),
+        partners => add_product(
+            around(0, usize::MAX)?.iter().copied(),
+            partners.iter().copied(),
+            runs,
+        ),
     }
 }

@@ -57,14 +57,20 @@ impl RangeTree {
     /// Builds the tree of items that are sorted by the first coordinate of their `point`.
     pub fn build<T>(job: Job, items: &[T], point: impl Fn(&T) -> [Rank; 2]) -> Fallible<Self> {
         let (count, top) = (items.len(), top_height(items.len()));
-        let mut by_y = job.collect(items.iter().enumerate().map(|(number, item)| [point(item)[1], number as u32]))?;
+        let mut by_y = job.collect(
+            items
+                .iter()
+                .enumerate()
+                .map(|(number, item)| [point(item)[1], number as u32]),
+        )?;
         sort_by_key(job, &mut by_y, |entry| entry[0].into())?;
         let ys = Array::new(job.collect(by_y.iter().map(|entry| entry[0]))?)?;
         let mut level = job.collect(by_y.iter().map(|entry| entry[1]))?;
         drop(by_y);
         let mut next = job.zeros::<u32>(count)?;
         let mut turns = job.with_capacity((top - LEAF_HEIGHT) as usize * count.div_ceil(32))?;
-        let mut lists = job.with_capacity(((top - LEAF_HEIGHT) / LISTED_EVERY + 1) as usize * count)?;
+        let mut lists =
+            job.with_capacity(((top - LEAF_HEIGHT) / LISTED_EVERY + 1) as usize * count)?;
         for height in (LEAF_HEIGHT + 1..=top).rev() {
             if is_listed(height) {
                 lists.extend_from_slice(&level)?;
@@ -74,7 +80,10 @@ impl RangeTree {
                 let mut places = [0, half];
                 for numbers in node.chunks(32) {
                     job.tick_at(turns.len())?;
-                    let mut word = Turns { bits: 0, before: (places[1] - half) as u32 };
+                    let mut word = Turns {
+                        bits: 0,
+                        before: (places[1] - half) as u32,
+                    };
                     for (bit, &number) in numbers.iter().enumerate() {
                         let turn = number >> (height - 1) & 1;
                         children[places[turn as usize]] = number;
@@ -88,17 +97,32 @@ impl RangeTree {
         }
         lists.extend_from_slice(&level)?;
         let xs = Array::new(job.collect(items.iter().map(|item| point(item)[0]))?)?;
-        Ok(Self { xs, ys, turns: Array::new(turns)?, lists: Array::new(lists)? })
+        Ok(Self {
+            xs,
+            ys,
+            turns: Array::new(turns)?,
+            lists: Array::new(lists)?,
+        })
     }
 
     /// Sets `points` to those with these coordinates.
-    pub fn find(&self, context: &Context, x: Range<Rank>, y: Range<Rank>, points: &mut Points) -> Fallible {
+    pub fn find(
+        &self,
+        context: &Context,
+        x: Range<Rank>,
+        y: Range<Rank>,
+        points: &mut Points,
+    ) -> Fallible {
         points.slices.clear();
         if x.is_empty() || y.is_empty() {
             return Ok(());
         }
-        let (sorted, sides) = ([&self.xs[..], &self.xs, &self.ys, &self.ys], [x.start, x.end, y.start, y.end]);
-        let [left, right, bottom, top] = context.search_each(sorted, |side, &rank| rank < sides[side]);
+        let (sorted, sides) = (
+            [&self.xs[..], &self.xs, &self.ys, &self.ys],
+            [x.start, x.end, y.start, y.end],
+        );
+        let [left, right, bottom, top] =
+            context.search_each(sorted, |side, &rank| rank < sides[side]);
         points.numbers = left..right;
         self.descend(context, top_height(self.xs.len()), 0, bottom..top, points)
     }
@@ -118,28 +142,52 @@ impl RangeTree {
             return Ok(());
         }
         context.count(1);
-        if height == LEAF_HEIGHT || is_listed(height) && wanted.start <= first && end <= wanted.end {
+        if height == LEAF_HEIGHT || is_listed(height) && wanted.start <= first && end <= wanted.end
+        {
             let list = ((top - height) / LISTED_EVERY) as usize * count + first;
             self.lists.prefetch(list + within.start);
-            return points.slices.push(list + within.start..list + within.end.min(end - first));
+            return points
+                .slices
+                .push(list + within.start..list + within.end.min(end - first));
         }
         let level = (top - height) as usize * count.div_ceil(32) + first / 32;
         let right_of = |entries: usize| match entries.checked_sub(1) {
             None => 0,
             Some(last) => {
                 let word = self.turns.at(level + last / 32);
-                entries.min(word.before.saturating_add((word.bits << (31 - last % 32)).count_ones()) as usize)
+                entries.min(
+                    word.before
+                        .saturating_add((word.bits << (31 - last % 32)).count_ones())
+                        as usize,
+                )
             }
         };
         let right = right_of(within.start)..right_of(within.end);
-        self.descend(context, height - 1, first, within.start - right.start..within.end - right.end, points)?;
-        self.descend(context, height - 1, first + (1 << (height - 1)), right, points)
+        self.descend(
+            context,
+            height - 1,
+            first,
+            within.start - right.start..within.end - right.end,
+            points,
+        )?;
+        self.descend(
+            context,
+            height - 1,
+            first + (1 << (height - 1)),
+            right,
+            points,
+        )
     }
 
     /// Takes the number of the next point. The numbers come scattered, so `warm` is shown each batch of them first, to
     /// prefetch what they lead to.
     #[inline]
-    pub fn next(&self, context: &Context, points: &mut Points, warm: impl Fn(&[u32])) -> Option<usize> {
+    pub fn next(
+        &self,
+        context: &Context,
+        points: &mut Points,
+        warm: impl Fn(&[u32]),
+    ) -> Option<usize> {
         if points.ready.is_empty() {
             let mut len = 0;
             while let Some(slice) = points.slices.last_mut().filter(|_| len < BATCH) {

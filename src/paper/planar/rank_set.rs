@@ -19,7 +19,10 @@ impl RankSet {
             *start = total;
             total += (most as u64 >> (6 * (level + 1))) as usize + 1;
         }
-        Ok(Self { words: job.zeros(total)?, starts })
+        Ok(Self {
+            words: job.zeros(total)?,
+            starts,
+        })
     }
 
     /// Inserts or removes a number.
@@ -49,13 +52,24 @@ impl RankSet {
     }
 
     #[inline(always)]
-    fn nearest(&self, mut number: u32, side: impl Fn(u32) -> u64, closest: impl Fn(u64) -> u32) -> Option<u32> {
+    fn nearest(
+        &self,
+        mut number: u32,
+        side: impl Fn(u32) -> u64,
+        closest: impl Fn(u64) -> u32,
+    ) -> Option<u32> {
         for level in 0..LEVELS {
             let word = self.words[self.starts[level] + number as usize / 64] & side(number % 64);
             number /= 64;
             if word != 0 {
-                let descend = |number: u32, &start: &usize| number * 64 + closest(self.words[start + number as usize]);
-                return Some(self.starts[..level].iter().rfold(number * 64 + closest(word), descend));
+                let descend = |number: u32, &start: &usize| {
+                    number * 64 + closest(self.words[start + number as usize])
+                };
+                return Some(
+                    self.starts[..level]
+                        .iter()
+                        .rfold(number * 64 + closest(word), descend),
+                );
             }
         }
         None

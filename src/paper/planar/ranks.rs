@@ -77,7 +77,13 @@ stored! {
 
 /// The low and high key on an axis. On a constant axis, every box and window is the point 0.
 fn span(keys: &[Key], axis: usize, dims: usize) -> [Key; 2] {
-    let key = |at: usize| if axis < dims { keys.get(at).copied().unwrap_or(0) } else { 0 };
+    let key = |at: usize| {
+        if axis < dims {
+            keys.get(at).copied().unwrap_or(0)
+        } else {
+            0
+        }
+    };
     [key(axis), key(dims.wrapping_add(axis))]
 }
 
@@ -117,7 +123,9 @@ impl Ranked {
     pub fn sweep(&self, axis: Axis) -> impl Iterator<Item = Event<'_>> {
         let order = &self.order[axis];
         order.iter().enumerate().map(|(rank, &side)| {
-            order.get(rank + 32).inspect(|&&ahead| prefetch(&self.boxes[ahead as usize / 2]));
+            order
+                .get(rank + 32)
+                .inspect(|&&ahead| prefetch(&self.boxes[ahead as usize / 2]));
             let at = side as usize / 2;
             Event {
                 rank: rank as Rank,
@@ -129,7 +137,13 @@ impl Ranked {
     }
 
     /// A value for each of a set's boxes, in the order of their low sides on an axis.
-    pub fn by_low<T>(&self, job: Job, set: usize, axis: Axis, value: impl Fn(&RankBox) -> T) -> Fallible<Buf<T>> {
+    pub fn by_low<T>(
+        &self,
+        job: Job,
+        set: usize,
+        axis: Axis,
+        value: impl Fn(&RankBox) -> T,
+    ) -> Fallible<Buf<T>> {
         let mut values = job.with_capacity(self.sizes[set])?;
         for event in self.sweep(axis) {
             job.tick_at(event.rank as usize)?;
@@ -159,15 +173,25 @@ impl RankSpace {
                 for (at, id) in members.ids().enumerate() {
                     job.tick_at(at)?;
                     let key = bytemuck::cast(span(keys.of(id), axis, dims)[high]);
-                    sides.push(Side { key, side: (2 * at + high) as u32 })?;
+                    sides.push(Side {
+                        key,
+                        side: (2 * at + high) as u32,
+                    })?;
                 }
             }
             sort_by_key(job, &mut sides, |side| sortable(key(side)))?;
             let sorted = Array::new(job.collect(sides.iter().map(key))?)?;
-            Ok((RankAxis { axis, dims, sorted }, job.collect(sides.iter().map(|side| side.side))?))
+            Ok((
+                RankAxis { axis, dims, sorted },
+                job.collect(sides.iter().map(|side| side.side))?,
+            ))
         })?;
         let mut boxes = job.with_capacity(members.total())?;
-        boxes.push_all(members.ids().map(|id| RankBox { low: [0; 2], high: [0; 2], id }))?;
+        boxes.push_all(members.ids().map(|id| RankBox {
+            low: [0; 2],
+            high: [0; 2],
+            id,
+        }))?;
         let order = [x_order, y_order];
         for (axis, order) in order.iter().enumerate() {
             for (rank, &side) in order.iter().enumerate() {
@@ -176,15 +200,37 @@ impl RankSpace {
                 [low, high][side as usize % 2][axis] = rank as Rank;
             }
         }
-        Ok((Self { axes: [x, y] }, Ranked { boxes, sizes: members.map(|ids| ids.len()), order }))
+        Ok((
+            Self { axes: [x, y] },
+            Ranked {
+                boxes,
+                sizes: members.map(|ids| ids.len()),
+                order,
+            },
+        ))
     }
 
     pub fn window(&self, context: &Context, window: &Window) -> RankWindow {
         let [[left, right], [bottom, top]] = AXES.map(|axis| self.span(&window.0, axis));
-        let (x, y, sides) = (&self.axes[0].sorted[..], &self.axes[1].sorted[..], [left, bottom, right, top]);
-        let before = |side: usize, &key: &Key| if side < 2 { key < sides[side] } else { key <= sides[side] };
-        let [left, bottom, right, top] = context.search_each([x, y, x, y], before).map(|gap| gap as Rank);
-        RankWindow { low: [left, bottom], high: [right, top] }
+        let (x, y, sides) = (
+            &self.axes[0].sorted[..],
+            &self.axes[1].sorted[..],
+            [left, bottom, right, top],
+        );
+        let before = |side: usize, &key: &Key| {
+            if side < 2 {
+                key < sides[side]
+            } else {
+                key <= sides[side]
+            }
+        };
+        let [left, bottom, right, top] = context
+            .search_each([x, y, x, y], before)
+            .map(|gap| gap as Rank);
+        RankWindow {
+            low: [left, bottom],
+            high: [right, top],
+        }
     }
 
     /// A box's low and high key on an axis of the plane.
@@ -200,9 +246,16 @@ pub(super) mod tests {
 
     /// Runs `body` on planar boxes in rank space. Their sides are given as keys.
     pub fn with_ranks(boxes: &[[Key; 4]], body: impl FnOnce(Job, RankSpace, Ranked)) {
-        let (keys, ids) = (Keys { all: boxes.as_flattened(), dims: 2 }, Vec::from_iter(0..boxes.len() as u32));
+        let (keys, ids) = (
+            Keys {
+                all: boxes.as_flattened(),
+                dims: 2,
+            },
+            Vec::from_iter(0..boxes.len() as u32),
+        );
         let done = Job::run(&Settings::default(), boxes.len(), |job| {
-            let (space, ranked) = RankSpace::build(job, keys, Members { a: &ids, b: None }, [0, 1]).unwrap();
+            let (space, ranked) =
+                RankSpace::build(job, keys, Members { a: &ids, b: None }, [0, 1]).unwrap();
             body(job, space, ranked);
             Ok(())
         });
@@ -212,12 +265,20 @@ pub(super) mod tests {
     #[test]
     fn boxes_that_touch_overlap_in_rank_space() {
         with_ranks(&[[0, 0, 5, 1], [5, 0, 9, 1]], |job, space, ranked| {
-            let spans: Vec<_> = ranked.boxes.iter().map(|of| (of.low[Axis::X], of.high[Axis::X])).collect();
+            let spans: Vec<_> = ranked
+                .boxes
+                .iter()
+                .map(|of| (of.low[Axis::X], of.high[Axis::X]))
+                .collect();
             assert_eq!(spans, [(0, 2), (1, 3)]);
 
             // The line x = 5 holds the ranks of both sides there, and x = 7 lies between two ranks.
             let line = |x| Window(std::array::from_fn(|at| [x, 0, x, 1][at % 4]));
-            let ranks = [5, 7].map(|x| space.window(&Context::new(job.simd()), &line(x)).along(Axis::X));
+            let ranks = [5, 7].map(|x| {
+                space
+                    .window(&Context::new(job.simd()), &line(x))
+                    .along(Axis::X)
+            });
             assert_eq!(ranks, [1..3, 3..3]);
         });
     }

@@ -42,8 +42,13 @@ impl Arguments {
                 match &given[input.column as usize] {
                     None => given[input.column as usize] = Some(value),
                     Some(first) if *first == value => {}
-                    Some(first) if input.column == Column::WindowXmin && edges(first).or(edges(&value)).is_some() => {
-                        return Err(Error::new("beside a named window, name the boundary too: boundary = 'open'"));
+                    Some(first)
+                        if input.column == Column::WindowXmin
+                            && edges(first).or(edges(&value)).is_some() =>
+                    {
+                        return Err(Error::new(
+                            "beside a named window, name the boundary too: boundary = 'open'",
+                        ));
                     }
                     Some(_) => is_possible = false,
                 }
@@ -51,21 +56,49 @@ impl Arguments {
         }
         // Without a window, the boundary comes straight after the tables, in the place of the window's first side.
         if let Some(early) = given[Column::WindowXmin as usize].as_ref().and_then(edges) {
-            let named = given[Column::Boundary as usize].get_or_insert_with(|| Value::Text(early.name().into()));
+            let named = given[Column::Boundary as usize]
+                .get_or_insert_with(|| Value::Text(early.name().into()));
             is_possible &= edges(named) == Some(early);
         }
         let read = Given(&given);
-        let tables = [Column::TableA, Column::TableB][..signature.tables].iter().map(|&column| read.text(column));
-        let tables = tables.collect::<Option<_>>().ok_or_else(|| no_table(signature))?;
-        let wanted = if signature.yields == Yields::BoxPairs { Wanted::Boxes } else { Wanted::Shapes };
-        let key = Key { tables, reading: read.reading(wanted), rules: read.rules(wanted)? };
+        let tables = [Column::TableA, Column::TableB][..signature.tables]
+            .iter()
+            .map(|&column| read.text(column));
+        let tables = tables
+            .collect::<Option<_>>()
+            .ok_or_else(|| no_table(signature))?;
+        let wanted = if signature.yields == Yields::BoxPairs {
+            Wanted::Boxes
+        } else {
+            Wanted::Shapes
+        };
+        let key = Key {
+            tables,
+            reading: read.reading(wanted),
+            rules: read.rules(wanted)?,
+        };
         let window = read.window()?;
 
-        let arguments = Self { given, key, window, look_up };
-        let lacks = |column| if WINDOW.contains(&column) { window.is_none() } else { !arguments.has(column) };
+        let arguments = Self {
+            given,
+            key,
+            window,
+            look_up,
+        };
+        let lacks = |column| {
+            if WINDOW.contains(&column) {
+                window.is_none()
+            } else {
+                !arguments.has(column)
+            }
+        };
         for (&Comparison { column, operator }, right) in plan.comparisons.iter().zip(values) {
             // Not `value` for every column: without a window, its first side may hold the boundary.
-            let default = if column == Column::Boundary { arguments.value(column) } else { ValueRef::Null };
+            let default = if column == Column::Boundary {
+                arguments.value(column)
+            } else {
+                ValueRef::Null
+            };
             if lacks(column) && !holds(host, default, operator, right)? {
                 return Err(not_given(column));
             }
@@ -84,13 +117,21 @@ impl Arguments {
     pub fn value(&self, column: Column) -> ValueRef<'_> {
         match column {
             Column::Boundary => self.key.rules.edges.name().into(),
-            _ => self.given[column as usize].as_ref().map_or(ValueRef::Null, ValueRef::from),
+            _ => self.given[column as usize]
+                .as_ref()
+                .map_or(ValueRef::Null, ValueRef::from),
         }
     }
 
     /// Equal for two calls just when their hidden columns are.
     pub fn identity(&self, columns: &[Column]) -> String {
-        format!("{:?}", columns.iter().map(|&column| self.value(column)).collect::<Vec<_>>())
+        format!(
+            "{:?}",
+            columns
+                .iter()
+                .map(|&column| self.value(column))
+                .collect::<Vec<_>>()
+        )
     }
 }
 
@@ -106,7 +147,11 @@ pub fn not_given(column: Column) -> Error {
 /// SQLite's own verdict on a comparison.
 fn holds(host: &Host, left: ValueRef<'_>, operator: &str, right: ValueRef<'_>) -> Result<bool> {
     let sides = [left, right].map(ToSqlOutput::Borrowed);
-    Ok(host.query_row(&format!("SELECT ifnull(?1 {operator} ?2, 0)"), sides, |row| row.get(0))?)
+    Ok(host.query_row(
+        &format!("SELECT ifnull(?1 {operator} ?2, 0)"),
+        sides,
+        |row| row.get(0),
+    )?)
 }
 
 fn no_table(Signature { name, tables, .. }: &Signature) -> Error {
@@ -118,7 +163,11 @@ fn no_table(Signature { name, tables, .. }: &Signature) -> Error {
 
 /// The integer that SQLite would find equal to a value.
 fn row_id(value: ValueRef<'_>) -> Option<i64> {
-    let whole = |real: f64| i64::try_from(real as i128).ok().filter(|_| real.fract() == 0.0);
+    let whole = |real: f64| {
+        i64::try_from(real as i128)
+            .ok()
+            .filter(|_| real.fract() == 0.0)
+    };
     match value {
         ValueRef::Integer(id) => Some(id),
         ValueRef::Real(real) => whole(real),
@@ -131,7 +180,11 @@ fn row_id(value: ValueRef<'_>) -> Option<i64> {
 }
 
 fn edges(value: &Value) -> Option<Edges> {
-    if let Value::Text(word) = value { Edges::named(word) } else { None }
+    if let Value::Text(word) = value {
+        Edges::named(word)
+    } else {
+        None
+    }
 }
 
 fn anchor(word: &str) -> Option<Anchor> {
@@ -145,23 +198,37 @@ fn anchor(word: &str) -> Option<Anchor> {
 /// Checks an argument's value, and makes it a number or text. `None` if it says that the argument is left out.
 fn normalise(signature: &Signature, input: &Input, value: ValueRef<'_>) -> Result<Option<Value>> {
     let (column, name) = (input.column, input.column.name());
-    let text = if let ValueRef::Text(bytes) = value { Some(String::from_utf8_lossy(bytes)) } else { None };
+    let text = if let ValueRef::Text(bytes) = value {
+        Some(String::from_utf8_lossy(bytes))
+    } else {
+        None
+    };
     let refuse = |message: String| Err(Error::new(message));
     Ok(Some(match (column, text.as_deref()) {
-        (Column::TableA | Column::TableB | Column::SameGroup | Column::DifferentGroup, Some(text)) => {
-            Value::Text(text.into())
-        }
+        (
+            Column::TableA | Column::TableB | Column::SameGroup | Column::DifferentGroup,
+            Some(text),
+        ) => Value::Text(text.into()),
         (Column::TableA | Column::TableB, None) => return Err(no_table(signature)),
-        (Column::Boundary, word) => {
-            Value::Text(word.and_then(Edges::named).ok_or_else(|| Error::new(BOUNDARIES))?.name().into())
-        }
+        (Column::Boundary, word) => Value::Text(
+            word.and_then(Edges::named)
+                .ok_or_else(|| Error::new(BOUNDARIES))?
+                .name()
+                .into(),
+        ),
         _ if value == ValueRef::Null && input.is_nullable => return Ok(None),
         (Column::SameGroup | Column::DifferentGroup, None) => {
-            return refuse(format!("{name} must be a column's name as text, as in {name} = 'net'"));
+            return refuse(format!(
+                "{name} must be a column's name as text, as in {name} = 'net'"
+            ));
         }
-        (Column::Anchor, Some(word)) if anchor(word).is_some() => Value::Text(word.to_ascii_lowercase()),
+        (Column::Anchor, Some(word)) if anchor(word).is_some() => {
+            Value::Text(word.to_ascii_lowercase())
+        }
         (Column::Anchor, _) => return refuse(format!("{name} must be 'corner' or 'centre'")),
-        (Column::WindowXmin, Some(word)) if Edges::named(word).is_some() => Value::Text(word.into()),
+        (Column::WindowXmin, Some(word)) if Edges::named(word).is_some() => {
+            Value::Text(word.into())
+        }
         (_, text) => match (coordinate(value), text) {
             // To SQLite, 'inf' is no number.
             (Ok(Some(number)), Some(text)) if number.is_infinite() => Value::Text(text.into()),
@@ -180,7 +247,11 @@ struct Given<'a>(&'a [Option<Value>; COLUMN_COUNT]);
 
 impl Given<'_> {
     fn text(&self, column: Column) -> Option<String> {
-        if let Some(Value::Text(text)) = &self.0[column as usize] { Some(text.clone()) } else { None }
+        if let Some(Value::Text(text)) = &self.0[column as usize] {
+            Some(text.clone())
+        } else {
+            None
+        }
     }
 
     fn number(&self, column: Column) -> Option<f64> {
@@ -190,9 +261,13 @@ impl Given<'_> {
     fn window(&self) -> Result<Option<[f64; 4]>> {
         match WINDOW.map(|side| self.number(side)) {
             [None, None, None, None] => Ok(None),
-            [Some(xmin), Some(ymin), Some(xmax), Some(ymax)] => check_order([xmin, ymin, xmax, ymax])
-                .map(Some)
-                .map_err(|fault| Error::new(format!("the window's {fault}; give xmin, ymin, xmax, ymax"))),
+            [Some(xmin), Some(ymin), Some(xmax), Some(ymax)] => {
+                check_order([xmin, ymin, xmax, ymax])
+                    .map(Some)
+                    .map_err(|fault| {
+                        Error::new(format!("the window's {fault}; give xmin, ymin, xmax, ymax"))
+                    })
+            }
             _ => Err(Error::new(
                 "a window needs all four of window_xmin, window_ymin, window_xmax, window_ymax. Rules go by name, in \
                  the WHERE clause",
@@ -202,42 +277,67 @@ impl Given<'_> {
 
     fn size(&self, column: Column) -> Result<Option<f64>> {
         match self.number(column) {
-            Some(size) if !(0.0..f64::INFINITY).contains(&size) => {
-                Err(Error::new(format!("{} is {size}, but must be finite and 0 or more", column.name())))
-            }
+            Some(size) if !(0.0..f64::INFINITY).contains(&size) => Err(Error::new(format!(
+                "{} is {size}, but must be finite and 0 or more",
+                column.name()
+            ))),
             size => Ok(size),
         }
     }
 
     fn share(&self, column: Column) -> Result<Option<f64>> {
         match self.number(column) {
-            Some(share) if share <= 0.0 || share > 1.0 => {
-                Err(Error::new(format!("{} is {share}, but must be above 0 and at most 1", column.name())))
-            }
+            Some(share) if share <= 0.0 || share > 1.0 => Err(Error::new(format!(
+                "{} is {share}, but must be above 0 and at most 1",
+                column.name()
+            ))),
             share => Ok(share),
         }
     }
 
     fn reading(&self, wanted: Wanted) -> Reading {
-        let group_column = self.text(Column::SameGroup).or_else(|| self.text(Column::DifferentGroup));
-        Reading { wanted, group_column, anchor: self.text(Column::Anchor).and_then(|word| anchor(&word)) }
+        let group_column = self
+            .text(Column::SameGroup)
+            .or_else(|| self.text(Column::DifferentGroup));
+        Reading {
+            wanted,
+            group_column,
+            anchor: self.text(Column::Anchor).and_then(|word| anchor(&word)),
+        }
     }
 
     fn rules(&self, wanted: Wanted) -> Result<Rules> {
-        use Column::{Boundary, DifferentGroup, Margin, MarginX, MarginY, MinArea, MinIou, MinOfSmaller, SameGroup};
+        use Column::{
+            Boundary, DifferentGroup, Margin, MarginX, MarginY, MinArea, MinIou, MinOfSmaller,
+            SameGroup,
+        };
         const CLASHES: [(&[Column], &[Column]); 4] = [
             (&[Margin], &[MarginX, MarginY]),
             (&[SameGroup], &[DifferentGroup]),
             (&[MinIou], &[MinOfSmaller]),
             (&[Margin, MarginX, MarginY], &[MinIou, MinOfSmaller]),
         ];
-        let first_given = |columns: &[Column]| columns.iter().copied().find(|&one| self.0[one as usize].is_some());
-        if let Some((one, other)) = CLASHES.iter().find_map(|(one, other)| first_given(one).zip(first_given(other))) {
-            return Err(Error::new(format!("{} and {} cannot be used together", one.name(), other.name())));
+        let first_given = |columns: &[Column]| {
+            columns
+                .iter()
+                .copied()
+                .find(|&one| self.0[one as usize].is_some())
+        };
+        if let Some((one, other)) = CLASHES
+            .iter()
+            .find_map(|(one, other)| first_given(one).zip(first_given(other)))
+        {
+            return Err(Error::new(format!(
+                "{} and {} cannot be used together",
+                one.name(),
+                other.name()
+            )));
         }
         let edges = match (self.0[Boundary as usize].as_ref().and_then(edges), wanted) {
             (Some(Edges::HalfOpen), Wanted::Shapes) => {
-                return Err(Error::new("the boundary of shapes must be 'closed' or 'open', not 'half-open'"));
+                return Err(Error::new(
+                    "the boundary of shapes must be 'closed' or 'open', not 'half-open'",
+                ));
             }
             (Some(edges), _) => edges,
             (None, Wanted::Boxes) => Edges::Closed,
@@ -245,11 +345,18 @@ impl Given<'_> {
         };
         let both = self.size(Margin)?.unwrap_or(0.0);
         let group = |column, grouping| first_given(&[column]).and(Some(grouping));
-        let least = |column, measure| self.share(column).map(|share| share.map(|share| (measure, share)));
+        let least = |column, measure| {
+            self.share(column)
+                .map(|share| share.map(|share| (measure, share)))
+        };
         Ok(Rules {
             edges,
-            margin: [self.size(MarginX)?.unwrap_or(both), self.size(MarginY)?.unwrap_or(both)],
-            grouping: group(SameGroup, Grouping::Same).or(group(DifferentGroup, Grouping::Different)),
+            margin: [
+                self.size(MarginX)?.unwrap_or(both),
+                self.size(MarginY)?.unwrap_or(both),
+            ],
+            grouping: group(SameGroup, Grouping::Same)
+                .or(group(DifferentGroup, Grouping::Different)),
             min_overlap: least(MinIou, Measure::Iou)?.or(least(MinOfSmaller, Measure::OfSmaller)?),
             min_area: self.size(MinArea)?,
         })

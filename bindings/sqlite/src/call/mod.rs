@@ -63,7 +63,13 @@ unsafe impl VTab<'_> for Function {
             // SAFETY: SQLite disconnects a virtual table before it closes the connection.
             let host = unsafe { Host::new(db.handle()) }?;
             let (plans, cache) = Default::default();
-            let shared = Rc::new(Shared { signature, columns: signature.columns(), plans, cache, host });
+            let shared = Rc::new(Shared {
+                signature,
+                columns: signature.columns(),
+                plans,
+                cache,
+                host,
+            });
             let function = Self {
                 base: Default::default(),
                 shared,
@@ -81,7 +87,10 @@ unsafe impl VTab<'_> for Function {
                 return Ok(false);
             };
             let mut plans = self.shared.plans.borrow_mut();
-            let number = plans.iter().position(|known| **known == plan).unwrap_or(plans.len());
+            let number = plans
+                .iter()
+                .position(|known| **known == plan)
+                .unwrap_or(plans.len());
             if number == plans.len() {
                 plans.push(Rc::new(plan));
             }
@@ -95,10 +104,23 @@ unsafe impl VTab<'_> for Function {
         guard(|| {
             self.boundary_seen = BoundarySeen::default();
             // While only one statement runs, a cursor that is still open must be that statement's own.
-            let pinned = self.last_pinned.upgrade().filter(|_| self.shared.host.running_statements() == 1);
-            let (pinned, row_numbers) = (pinned.unwrap_or_default(), self.row_numbers.upgrade().unwrap_or_default());
-            (self.last_pinned, self.row_numbers) = (Rc::downgrade(&pinned), Rc::downgrade(&row_numbers));
-            Ok(Cursor { base: Default::default(), shared: Rc::clone(&self.shared), pinned, row_numbers, call: None })
+            let pinned = self
+                .last_pinned
+                .upgrade()
+                .filter(|_| self.shared.host.running_statements() == 1);
+            let (pinned, row_numbers) = (
+                pinned.unwrap_or_default(),
+                self.row_numbers.upgrade().unwrap_or_default(),
+            );
+            (self.last_pinned, self.row_numbers) =
+                (Rc::downgrade(&pinned), Rc::downgrade(&row_numbers));
+            Ok(Cursor {
+                base: Default::default(),
+                shared: Rc::clone(&self.shared),
+                pinned,
+                row_numbers,
+                call: None,
+            })
         })
     }
 }
@@ -129,12 +151,16 @@ impl Call {
     fn check_no_row_was_lost(&self) -> Result<()> {
         let was_asked = |column: Column| self.asked.get() >> column as u32 & 1 == 1;
         let used = || self.plan.used.iter().copied();
-        let lacking = || used().filter(|&column| column.is_argument() && !self.arguments.has(column));
-        let Some(tested) = lacking().find(|&column| was_asked(column)) else { return Ok(()) };
+        let lacking =
+            || used().filter(|&column| column.is_argument() && !self.arguments.has(column));
+        let Some(tested) = lacking().find(|&column| was_asked(column)) else {
+            return Ok(());
+        };
         let visible = || used().filter(|column| !column.is_argument());
         let stopped_in_window = lacking().any(|side| WINDOW.contains(&side) && !was_asked(side));
         // An id that the call looked up need not be asked for.
-        let stopped_short = visible().any(|column| !self.plan.takes(column)) && !visible().any(was_asked);
+        let stopped_short =
+            visible().any(|column| !self.plan.takes(column)) && !visible().any(was_asked);
         if WINDOW.contains(&tested) && stopped_in_window || stopped_short {
             return Err(not_given(tested));
         }
@@ -144,33 +170,62 @@ impl Call {
 
 impl Cursor {
     fn call(&self) -> Result<&Call> {
-        self.call.as_ref().ok_or_else(|| Error::new("internal error: there is no row"))
+        self.call
+            .as_ref()
+            .ok_or_else(|| Error::new("internal error: there is no row"))
     }
 }
 
 // SAFETY: the struct is `repr(C)` and starts with `sqlite3_vtab_cursor`.
 unsafe impl VTabCursor for Cursor {
-    fn filter(&mut self, plan: c_int, _: Option<&str>, values: &Filters<'_>) -> rusqlite::Result<()> {
+    fn filter(
+        &mut self,
+        plan: c_int,
+        _: Option<&str>,
+        values: &Filters<'_>,
+    ) -> rusqlite::Result<()> {
         guard(|| {
             self.call = None;
-            let Shared { signature, plans, cache, host, .. } = &*self.shared;
+            let Shared {
+                signature,
+                plans,
+                cache,
+                host,
+                ..
+            } = &*self.shared;
             let plan = Rc::clone(&plans.borrow()[plan as usize]);
-            let Some(arguments) = Arguments::parse(host, signature, &plan, values.iter())? else { return Ok(()) };
-            let snapshot = self.pinned.get_or(&arguments.key, || cache.current(host, &arguments.key))?;
+            let Some(arguments) = Arguments::parse(host, signature, &plan, values.iter())? else {
+                return Ok(());
+            };
+            let snapshot = self
+                .pinned
+                .get_or(&arguments.key, || cache.current(host, &arguments.key))?;
             let rows: Box<dyn Rows> = match signature.yields {
                 Yields::InvalidRows => Box::new(InvalidRows::start(&snapshot)?),
                 _ => Box::new(PairRows::start(snapshot, &arguments)?),
             };
-            self.call = Some(Call { plan, arguments, rows, first_row_number: OnceCell::new(), asked: Cell::new(0) });
+            self.call = Some(Call {
+                plan,
+                arguments,
+                rows,
+                first_row_number: OnceCell::new(),
+                asked: Cell::new(0),
+            });
             Ok(())
         })
     }
 
     fn next(&mut self) -> rusqlite::Result<()> {
         guard(|| {
-            let Some(call) = &mut self.call else { return Ok(()) };
+            let Some(call) = &mut self.call else {
+                return Ok(());
+            };
             call.rows.advance()?;
-            if call.rows.is_done() { call.check_no_row_was_lost() } else { Ok(()) }
+            if call.rows.is_done() {
+                call.check_no_row_was_lost()
+            } else {
+                Ok(())
+            }
         })
     }
 
@@ -199,7 +254,10 @@ unsafe impl VTabCursor for Cursor {
                 return Err(not_given(Column::Boundary));
             }
             let (place, places) = call.rows.place();
-            let range = || self.row_numbers.range(call.arguments.identity(&self.shared.columns), places);
+            let range = || {
+                self.row_numbers
+                    .range(call.arguments.identity(&self.shared.columns), places)
+            };
             let first = get_or_try(&call.first_row_number, range)?;
             Ok(first.wrapping_add(place).cast_signed())
         })

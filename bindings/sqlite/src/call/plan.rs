@@ -68,18 +68,25 @@ impl Plan {
     /// `None` if an argument comes from a table that this join order has not reached yet.
     pub fn choose(columns: &[Column], info: &mut IndexInfo, seen: &BoundarySeen) -> Option<Self> {
         let mut plan = Self::default();
-        let (mut positions, mut awaited, mut harmless, mut conditions) = (Vec::new(), Vec::new(), Vec::new(), 0);
+        let (mut positions, mut awaited, mut harmless, mut conditions) =
+            (Vec::new(), Vec::new(), Vec::new(), 0);
         let mut compared = Vec::new();
         for (position, condition) in info.constraints().enumerate() {
             let operator = condition.operator();
-            let Ok(column) = usize::try_from(condition.column()).map(|at| columns[at]) else { continue };
+            let Ok(column) = usize::try_from(condition.column()).map(|at| columns[at]) else {
+                continue;
+            };
             match operator {
                 SQLITE_INDEX_CONSTRAINT_LIMIT | SQLITE_INDEX_CONSTRAINT_OFFSET => continue,
                 SQLITE_INDEX_CONSTRAINT_EQ | SQLITE_INDEX_CONSTRAINT_IS => {
                     let is_nullable = operator == SQLITE_INDEX_CONSTRAINT_IS;
-                    let is_look_up = matches!(column, Column::IdA | Column::IdB) && !plan.looks_up();
+                    let is_look_up =
+                        matches!(column, Column::IdA | Column::IdB) && !plan.looks_up();
                     if condition.is_usable() && (column.is_argument() || is_look_up) {
-                        plan.inputs.push(Input { column, is_nullable });
+                        plan.inputs.push(Input {
+                            column,
+                            is_nullable,
+                        });
                         positions.push(position);
                         harmless.extend((is_nullable && column.is_argument()).then_some(column));
                     } else if column.is_argument() {
@@ -88,8 +95,12 @@ impl Plan {
                 }
                 _ if !column.is_argument() => {}
                 // The boundary has a default, and every other argument that is left out reads as NULL.
-                SQLITE_INDEX_CONSTRAINT_ISNOTNULL if column == Column::Boundary => harmless.push(column),
-                SQLITE_INDEX_CONSTRAINT_ISNULL if column != Column::Boundary => harmless.push(column),
+                SQLITE_INDEX_CONSTRAINT_ISNOTNULL if column == Column::Boundary => {
+                    harmless.push(column)
+                }
+                SQLITE_INDEX_CONSTRAINT_ISNULL if column != Column::Boundary => {
+                    harmless.push(column)
+                }
                 _ => match spelling(&operator).filter(|_| condition.is_usable()) {
                     Some(operator) => {
                         plan.comparisons.push(Comparison { column, operator });
@@ -103,14 +114,26 @@ impl Plan {
         if !awaited.iter().all(|&column| plan.takes(column)) {
             return None;
         }
-        let is_used = |&(at, column): &(usize, &Column)| info.col_used() >> at & 1 == 1 && !harmless.contains(column);
-        plan.used = columns.iter().enumerate().filter(is_used).map(|(_, &column)| column).collect();
-        plan.needed.extend(plan.used.iter().filter(|column| column.is_rule()));
+        let is_used = |&(at, column): &(usize, &Column)| {
+            info.col_used() >> at & 1 == 1 && !harmless.contains(column)
+        };
+        plan.used = columns
+            .iter()
+            .enumerate()
+            .filter(is_used)
+            .map(|(_, &column)| column)
+            .collect();
+        plan.needed
+            .extend(plan.used.iter().filter(|column| column.is_rule()));
         let lacks_boundary = !plan.takes(Column::Boundary) && plan.used.contains(&Column::Boundary);
-        let compares_boundary = plan.comparisons.iter().any(|comparison| comparison.column == Column::Boundary);
+        let compares_boundary = plan
+            .comparisons
+            .iter()
+            .any(|comparison| comparison.column == Column::Boundary);
         plan.may_have_lost_the_boundary = lacks_boundary && seen.given.get();
         let lost_a_comparison = lacks_boundary && !compares_boundary && seen.compared.get();
-        seen.given.set(seen.given.get() || plan.takes(Column::Boundary));
+        seen.given
+            .set(seen.given.get() || plan.takes(Column::Boundary));
         seen.compared.set(seen.compared.get() || compares_boundary);
 
         for ((order, position), input) in (1..).zip(positions).zip(&plan.inputs) {
@@ -139,7 +162,11 @@ impl Plan {
     /// conditions around it, and so without the table's name, though the call that they then make has them all. The
     /// prices are ordered so that the branches win whenever they hold arguments or look-ups, and lose no comparison.
     fn cost(&self, conditions: i32, lost_a_comparison: bool) -> f64 {
-        let lacking = || self.used.iter().filter(|&&column| column.is_argument() && !self.takes(column));
+        let lacking = || {
+            self.used
+                .iter()
+                .filter(|&&column| column.is_argument() && !self.takes(column))
+        };
         let whole = if self.looks_up() { SCAN / 16.0 } else { SCAN };
         match (self.takes(Column::TableA), lacking().next_back()) {
             // Only the whole call can tell whether the default passes the comparison, so it must beat mere look-ups.

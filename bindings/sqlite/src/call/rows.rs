@@ -55,7 +55,15 @@ impl PairRows {
             }
         };
         let (batch, row_ids, areas, geometries) = Default::default();
-        let mut rows = Self { snapshot, rest, batch, row_ids, position: 0, areas, geometries };
+        let mut rows = Self {
+            snapshot,
+            rest,
+            batch,
+            row_ids,
+            position: 0,
+            areas,
+            geometries,
+        };
         rows.fetch()?;
         Ok(rows)
     }
@@ -72,14 +80,23 @@ impl PairRows {
             }
         }
         self.row_ids.clear();
-        self.row_ids.extend(self.batch.iter().map(|&pair| self.snapshot.row_ids(pair)));
+        self.row_ids
+            .extend(self.batch.iter().map(|&pair| self.snapshot.row_ids(pair)));
         Ok(())
     }
 
     /// The box that two boxes share. On an axis where only a margin joins them, it is the gap between them.
     fn overlap(&self, pair: Pair, axis: usize) -> [f64; 2] {
-        let stored = |set, id| self.snapshot.index().get_box(set, id).expect("a pair's boxes are in its index");
-        let (a, b) = (stored(Set::A, pair.first), stored(self.snapshot.last_set(), pair.second));
+        let stored = |set, id| {
+            self.snapshot
+                .index()
+                .get_box(set, id)
+                .expect("a pair's boxes are in its index")
+        };
+        let (a, b) = (
+            stored(Set::A, pair.first),
+            stored(self.snapshot.last_set(), pair.second),
+        );
         let (low, high) = (a[axis].max(b[axis]), a[axis + 2].min(b[axis + 2]));
         [low.min(high), low.max(high)]
     }
@@ -96,7 +113,15 @@ impl Rows for PairRows {
     }
 
     fn value(&self, column: Column, host: &Host) -> Result<ValueRef<'_>> {
-        let Self { snapshot, batch, row_ids, position, areas, geometries, .. } = self;
+        let Self {
+            snapshot,
+            batch,
+            row_ids,
+            position,
+            areas,
+            geometries,
+            ..
+        } = self;
         let pair = batch[*position];
         Ok(match column {
             Column::IdA => ValueRef::Integer(row_ids[*position].0),
@@ -105,17 +130,24 @@ impl Rows for PairRows {
             Column::Ymin => ValueRef::Real(self.overlap(pair, 1)[0]),
             Column::Xmax => ValueRef::Real(self.overlap(pair, 0)[1]),
             Column::Ymax => ValueRef::Real(self.overlap(pair, 1)[1]),
-            Column::Area => ValueRef::Real(get_or_try(areas, || snapshot.areas(host, batch))?[*position]),
-            Column::Geom => ValueRef::Blob(&get_or_try(geometries, || snapshot.geometries(host, batch))?[*position]),
+            Column::Area => {
+                ValueRef::Real(get_or_try(areas, || snapshot.areas(host, batch))?[*position])
+            }
+            Column::Geom => ValueRef::Blob(
+                &get_or_try(geometries, || snapshot.geometries(host, batch))?[*position],
+            ),
             other => unreachable!("pairs have no column {other:?}"),
         })
     }
 
     fn place(&self) -> (u64, u64) {
         let Pair { first, second } = self.batch[self.position];
-        let [firsts, seconds] =
-            [Set::A, self.snapshot.last_set()].map(|set| self.snapshot.index().box_count(set) as u64);
-        (u64::from(first) * seconds + u64::from(second), firsts * seconds)
+        let [firsts, seconds] = [Set::A, self.snapshot.last_set()]
+            .map(|set| self.snapshot.index().box_count(set) as u64);
+        (
+            u64::from(first) * seconds + u64::from(second),
+            firsts * seconds,
+        )
     }
 }
 
@@ -134,7 +166,10 @@ pub struct InvalidRows {
 
 impl InvalidRows {
     pub fn start(snapshot: &Snapshot) -> Result<Self> {
-        Ok(Self { rows: snapshot.invalid_rows()?, position: 0 })
+        Ok(Self {
+            rows: snapshot.invalid_rows()?,
+            position: 0,
+        })
     }
 }
 
@@ -150,7 +185,11 @@ impl Rows for InvalidRows {
 
     fn value(&self, column: Column, _: &Host) -> Result<ValueRef<'_>> {
         let (id, reason) = self.rows[self.position];
-        Ok(if column == Column::Id { ValueRef::Integer(id) } else { reason.into() })
+        Ok(if column == Column::Id {
+            ValueRef::Integer(id)
+        } else {
+            reason.into()
+        })
     }
 
     fn place(&self) -> (u64, u64) {

@@ -15,11 +15,31 @@ pub struct Signature {
 }
 
 pub const FUNCTIONS: [Signature; 5] = [
-    Signature { name: "boxpairs", yields: Yields::BoxPairs, tables: 1 },
-    Signature { name: "boxpairs_between", yields: Yields::BoxPairs, tables: 2 },
-    Signature { name: "boxpairs_shapes", yields: Yields::ShapePairs, tables: 1 },
-    Signature { name: "boxpairs_shapes_between", yields: Yields::ShapePairs, tables: 2 },
-    Signature { name: "boxpairs_invalid", yields: Yields::InvalidRows, tables: 1 },
+    Signature {
+        name: "boxpairs",
+        yields: Yields::BoxPairs,
+        tables: 1,
+    },
+    Signature {
+        name: "boxpairs_between",
+        yields: Yields::BoxPairs,
+        tables: 2,
+    },
+    Signature {
+        name: "boxpairs_shapes",
+        yields: Yields::ShapePairs,
+        tables: 1,
+    },
+    Signature {
+        name: "boxpairs_shapes_between",
+        yields: Yields::ShapePairs,
+        tables: 2,
+    },
+    Signature {
+        name: "boxpairs_invalid",
+        yields: Yields::InvalidRows,
+        tables: 1,
+    },
 ];
 
 /// The visible columns, and from `TableA` on the arguments.
@@ -119,18 +139,45 @@ impl Signature {
         let tables = &[TableA, TableB][..self.tables];
         match self.yields {
             Yields::BoxPairs => {
-                let rules = [Margin, MarginX, MarginY, SameGroup, DifferentGroup, MinIou, MinOfSmaller, Anchor];
-                [&[IdA, IdB, Xmin, Ymin, Xmax, Ymax], tables, &WINDOW, &[Boundary], &rules].concat()
+                let rules = [
+                    Margin,
+                    MarginX,
+                    MarginY,
+                    SameGroup,
+                    DifferentGroup,
+                    MinIou,
+                    MinOfSmaller,
+                    Anchor,
+                ];
+                [
+                    &[IdA, IdB, Xmin, Ymin, Xmax, Ymax],
+                    tables,
+                    &WINDOW,
+                    &[Boundary],
+                    &rules,
+                ]
+                .concat()
             }
-            Yields::ShapePairs => {
-                [&[IdA, IdB, Area, Geom], tables, &WINDOW, &[Boundary, MinArea, SameGroup, DifferentGroup]].concat()
-            }
+            Yields::ShapePairs => [
+                &[IdA, IdB, Area, Geom],
+                tables,
+                &WINDOW,
+                &[Boundary, MinArea, SameGroup, DifferentGroup],
+            ]
+            .concat(),
             Yields::InvalidRows => [&[Id, Reason], tables].concat(),
         }
     }
 
     pub fn schema(&self) -> String {
         let declare = |column: Column| format!("{} {}", column.name(), column.declared_type());
-        format!("CREATE TABLE x({})", self.columns().into_iter().map(declare).collect::<Vec<_>>().join(", "))
+        format!(
+            "CREATE TABLE x({})",
+            self.columns()
+                .into_iter()
+                .map(declare)
+                .collect::<Vec<_>>()
+                .join(", ")
+        )
     }
 }

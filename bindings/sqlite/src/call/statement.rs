@@ -13,7 +13,11 @@ use crate::index::{CAPACITY, Key, Snapshot};
 pub struct Pinned(RefCell<Vec<(Key, Rc<Snapshot>)>>);
 
 impl Pinned {
-    pub fn get_or(&self, key: &Key, current: impl FnOnce() -> Result<Rc<Snapshot>>) -> Result<Rc<Snapshot>> {
+    pub fn get_or(
+        &self,
+        key: &Key,
+        current: impl FnOnce() -> Result<Rc<Snapshot>>,
+    ) -> Result<Rc<Snapshot>> {
         if let Some((_, snapshot)) = self.0.borrow().iter().find(|(pinned, _)| pinned == key) {
             return Ok(Rc::clone(snapshot));
         }
@@ -40,7 +44,11 @@ impl RowNumbers {
     pub fn range(&self, arguments: String, length: u64) -> Result<u64> {
         let mut ranges = self.ranges.borrow_mut();
         ranges.try_reserve(1)?;
-        let next = || self.taken.replace(self.taken.get().wrapping_add(length)).wrapping_add(1);
+        let next = || {
+            self.taken
+                .replace(self.taken.get().wrapping_add(length))
+                .wrapping_add(1)
+        };
         Ok(*ranges.entry((arguments, length)).or_insert_with(next))
     }
 }

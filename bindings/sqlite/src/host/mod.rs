@@ -22,7 +22,10 @@ impl Host {
     /// `db` must stay open for as long as the `Host` and its `Statement`s live.
     pub unsafe fn new(db: *mut ffi::sqlite3) -> Result<Self> {
         // SAFETY: `db` is open, and a connection made this way does not close it.
-        Ok(Self { db, connection: unsafe { Connection::from_handle(db) }? })
+        Ok(Self {
+            db,
+            connection: unsafe { Connection::from_handle(db) }?,
+        })
     }
 
     /// A number that changes with each commit to `schema` by any connection, or `None` while the content can change
@@ -32,7 +35,8 @@ impl Host {
         let mut vfs: *mut ffi::sqlite3_vfs = ptr::null_mut();
         // SAFETY: the connection is open, each opcode gets the type it writes, and a VFS has a name.
         let reliable = unsafe {
-            let control = |opcode, out| ffi::sqlite3_file_control(self.db, schema.as_ptr(), opcode, out);
+            let control =
+                |opcode, out| ffi::sqlite3_file_control(self.db, schema.as_ptr(), opcode, out);
             ffi::sqlite3_txn_state(self.db, schema.as_ptr()) != ffi::SQLITE_TXN_WRITE
                 && control(ffi::SQLITE_FCNTL_DATA_VERSION, (&raw mut version).cast()) == ffi::SQLITE_OK
                 && control(ffi::SQLITE_FCNTL_VFS_POINTER, (&raw mut vfs).cast()) == ffi::SQLITE_OK
@@ -53,8 +57,10 @@ impl Host {
                 if statement.is_null() {
                     return running;
                 }
-                running +=
-                    usize::from(ffi::sqlite3_stmt_busy(statement) != 0 && !ffi::sqlite3_sql(statement).is_null());
+                running += usize::from(
+                    ffi::sqlite3_stmt_busy(statement) != 0
+                        && !ffi::sqlite3_sql(statement).is_null(),
+                );
             }
         }
     }
@@ -64,7 +70,13 @@ impl Host {
         let mut statement = ptr::null_mut();
         // SAFETY: the connection is open and the text ends in a NUL.
         unsafe {
-            match ffi::sqlite3_prepare_v2(self.db, sql.as_ptr(), -1, &mut statement, ptr::null_mut()) {
+            match ffi::sqlite3_prepare_v2(
+                self.db,
+                sql.as_ptr(),
+                -1,
+                &mut statement,
+                ptr::null_mut(),
+            ) {
                 ffi::SQLITE_OK => Ok(Statement(statement)),
                 code => Err(last_error(self.db, code)),
             }
@@ -75,7 +87,13 @@ impl Host {
     pub fn interrupt_check(&self) -> Result<impl Fn(f64) -> ControlFlow<()> + Sync> {
         // Before 3.41, running a statement is the only way to learn of it.
         let probe = self.statement("SELECT 1")?;
-        Ok(move |_| if probe.run().is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+        Ok(move |_| {
+            if probe.run().is_ok() {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            }
+        })
     }
 
     /// Writes to SQLite's log, which is the only way to tell the user of something that is not an error.
@@ -132,7 +150,8 @@ impl Statement {
         let column = column as c_int;
         // SAFETY: the statement is live, the option says that the three functions exist, and each gives NULL or a string.
         unsafe {
-            (ffi::sqlite3_compileoption_used(c"ENABLE_COLUMN_METADATA".as_ptr()) != 0).then_some(())?;
+            (ffi::sqlite3_compileoption_used(c"ENABLE_COLUMN_METADATA".as_ptr()) != 0)
+                .then_some(())?;
             Some(Origin {
                 schema: owned(ffi::sqlite3_column_database_name(self.0, column))?,
                 table: owned(ffi::sqlite3_column_table_name(self.0, column))?,
@@ -154,7 +173,11 @@ impl Drop for Statement {
 /// `text` must be NULL or end in a NUL.
 unsafe fn owned(text: *const c_char) -> Option<String> {
     // SAFETY: the caller's promise.
-    (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) }.to_string_lossy().into_owned())
+    (!text.is_null()).then(|| {
+        unsafe { CStr::from_ptr(text) }
+            .to_string_lossy()
+            .into_owned()
+    })
 }
 
 /// # Safety
@@ -162,7 +185,10 @@ unsafe fn owned(text: *const c_char) -> Option<String> {
 /// `db` must be open.
 unsafe fn last_error(db: *mut ffi::sqlite3, code: c_int) -> Error {
     // SAFETY: the caller's promise, and SQLite gives NULL or a string.
-    Error::with_code(code, unsafe { owned(ffi::sqlite3_errmsg(db)) }.unwrap_or_default())
+    Error::with_code(
+        code,
+        unsafe { owned(ffi::sqlite3_errmsg(db)) }.unwrap_or_default(),
+    )
 }
 
 pub fn c_string(text: &str) -> Result<CString> {

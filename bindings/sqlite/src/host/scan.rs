@@ -27,7 +27,17 @@ impl Host {
         let (name, flags) = (FUNCTION.as_ptr(), ffi::SQLITE_UTF8 | ffi::SQLITE_DIRECTONLY);
         // SAFETY: the connection is open. If this fails, an earlier load's function stays, or scans do without one.
         unsafe {
-            ffi::sqlite3_create_function_v2(self.db, name, -1, flags, ptr::null_mut(), Some(call), None, None, None)
+            ffi::sqlite3_create_function_v2(
+                self.db,
+                name,
+                -1,
+                flags,
+                ptr::null_mut(),
+                Some(call),
+                None,
+                None,
+                None,
+            )
         };
     }
 
@@ -40,14 +50,32 @@ impl Host {
         visit: &mut dyn FnMut(Row<'_>) -> Result<()>,
     ) -> Result<()> {
         // Without the `t.`, SQLite would take a quoted name that matches no column for a string.
-        let list = columns.iter().map(|column| format!("t.{column}")).collect::<Vec<_>>().join(", ");
+        let list = columns
+            .iter()
+            .map(|column| format!("t.{column}"))
+            .collect::<Vec<_>>()
+            .join(", ");
         let (function, rowid) = (FUNCTION.to_string_lossy(), &columns[0]);
-        let calls = format!("SELECT t.{rowid} FROM {table} t NOT INDEXED WHERE {function}(?1, {list})");
+        let calls =
+            format!("SELECT t.{rowid} FROM {table} t NOT INDEXED WHERE {function}(?1, {list})");
         // Only a table that is stored in that order meets the condition in it. And a host may forbid the function.
-        if first_is_rowid && let Ok(select) = self.statement(&format!("SELECT * FROM ({calls}) t ORDER BY 1")) {
-            let mut visitor = Visitor { visit, outcome: Ok(()) };
+        if first_is_rowid
+            && let Ok(select) = self.statement(&format!("SELECT * FROM ({calls}) t ORDER BY 1"))
+        {
+            let mut visitor = Visitor {
+                visit,
+                outcome: Ok(()),
+            };
             // SAFETY: the statement is live, and does not run again once the visitor has gone.
-            unsafe { ffi::sqlite3_bind_pointer(select.0, 1, (&raw mut visitor).cast(), FUNCTION.as_ptr(), None) };
+            unsafe {
+                ffi::sqlite3_bind_pointer(
+                    select.0,
+                    1,
+                    (&raw mut visitor).cast(),
+                    FUNCTION.as_ptr(),
+                    None,
+                )
+            };
             let ran = select.run();
             return visitor.outcome.and(ran);
         }
@@ -62,7 +90,9 @@ impl Host {
                     ffi::SQLITE_DONE => return Ok(()),
                     code => return Err(last_error(self.db, code)),
                 }
-                (0..).zip(&mut values).for_each(|(at, value)| *value = ffi::sqlite3_column_value(select.0, at));
+                (0..)
+                    .zip(&mut values)
+                    .for_each(|(at, value)| *value = ffi::sqlite3_column_value(select.0, at));
             }
             visit(Row(&values))?;
         }
@@ -70,7 +100,11 @@ impl Host {
 }
 
 /// Its result is NULL, so that the statement passes over the row.
-unsafe extern "C" fn call(context: *mut ffi::sqlite3_context, count: c_int, values: *mut *mut ffi::sqlite3_value) {
+unsafe extern "C" fn call(
+    context: *mut ffi::sqlite3_context,
+    count: c_int,
+    values: *mut *mut ffi::sqlite3_value,
+) {
     // SAFETY: SQLite passes `count` values, and a pointer of this type is the visitor of a scan that is waiting.
     unsafe {
         // Checking the pointer's type compares strings, so it is done for the first row alone.
@@ -81,10 +115,16 @@ unsafe extern "C" fn call(context: *mut ffi::sqlite3_context, count: c_int, valu
         }
         if let Some(visitor) = pointer.cast::<Visitor<'_>>().as_mut() {
             let row = Row(slice::from_raw_parts(values.add(1), count as usize - 1));
-            let Err(error) = catch(|| (visitor.visit)(row)) else { return };
+            let Err(error) = catch(|| (visitor.visit)(row)) else {
+                return;
+            };
             visitor.outcome = Err(error);
         }
-        ffi::sqlite3_result_error(context, c"boxpairs: this function is for the extension's own use".as_ptr(), -1);
+        ffi::sqlite3_result_error(
+            context,
+            c"boxpairs: this function is for the extension's own use".as_ptr(),
+            -1,
+        );
     }
 }
 

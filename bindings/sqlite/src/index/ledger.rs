@@ -51,7 +51,11 @@ impl Changes {
         let mut next = 0;
         layer.read(groups, |row| {
             let mut is_known = false;
-            while let Some(known) = ledger.records.get(next).filter(|known| known.mark.id <= row.mark.id) {
+            while let Some(known) = ledger
+                .records
+                .get(next)
+                .filter(|known| known.mark.id <= row.mark.id)
+            {
                 is_known = known.mark == row.mark;
                 if !is_known {
                     push(&mut changes.gone, next)?;
@@ -61,7 +65,13 @@ impl Changes {
             if !is_known {
                 let mark = row.mark;
                 let has_box = row.add_to(&mut changes.contents)?;
-                push(&mut changes.fresh, Record { mark, slot: has_box.then_some(0) })?;
+                push(
+                    &mut changes.fresh,
+                    Record {
+                        mark,
+                        slot: has_box.then_some(0),
+                    },
+                )?;
             }
             Ok(())
         })?;
@@ -81,12 +91,26 @@ impl Changes {
             self.gone.clear();
         }
         self.removed.try_reserve(self.gone.len())?;
-        self.removed.extend(self.gone.iter().filter_map(|&position| ledger.records[position].slot));
-        let reused = self.removed.iter().rev().chain(ledger.free.iter().rev()).copied();
+        self.removed.extend(
+            self.gone
+                .iter()
+                .filter_map(|&position| ledger.records[position].slot),
+        );
+        let reused = self
+            .removed
+            .iter()
+            .rev()
+            .chain(ledger.free.iter().rev())
+            .copied();
         // The library refuses more boxes than it can number.
         let available = reused.chain((ledger.ids.len()..).map(|slot| slot as u32));
         self.slots.try_reserve(self.fresh.len())?;
-        for (slot, assigned) in self.fresh.iter_mut().filter_map(|record| record.slot.as_mut()).zip(available) {
+        for (slot, assigned) in self
+            .fresh
+            .iter_mut()
+            .filter_map(|record| record.slot.as_mut())
+            .zip(available)
+        {
             *slot = assigned;
             self.slots.push(assigned);
         }
@@ -95,13 +119,20 @@ impl Changes {
 
     /// The row that was given a slot.
     pub fn row_id(&self, slot: u32) -> Option<i64> {
-        self.fresh.iter().find(|record| record.slot == Some(slot)).map(|record| record.mark.id)
+        self.fresh
+            .iter()
+            .find(|record| record.slot == Some(slot))
+            .map(|record| record.mark.id)
     }
 }
 
 impl Ledger {
     pub fn slot(&self, id: i64) -> Option<u32> {
-        self.records[self.records.binary_search_by_key(&id, |record| record.mark.id).ok()?].slot
+        self.records[self
+            .records
+            .binary_search_by_key(&id, |record| record.mark.id)
+            .ok()?]
+        .slot
     }
 
     /// How many rows have no box.
@@ -116,11 +147,21 @@ impl Ledger {
             copy.extend_from_slice(items);
             Ok(copy)
         }
-        Ok(Self { records: copy(&self.records)?, ids: copy(&self.ids)?, free: copy(&self.free)? })
+        Ok(Self {
+            records: copy(&self.records)?,
+            ids: copy(&self.ids)?,
+            free: copy(&self.free)?,
+        })
     }
 
     pub fn apply(&mut self, changes: Changes) -> Result<()> {
-        let Changes { gone, fresh, removed, slots, .. } = changes;
+        let Changes {
+            gone,
+            fresh,
+            removed,
+            slots,
+            ..
+        } = changes;
         self.free.try_reserve(removed.len())?;
         self.free.extend(removed);
         let added = slots.len().saturating_sub(self.free.len());
@@ -138,10 +179,16 @@ impl Ledger {
             self.records = fresh;
             self.records.shrink_to_fit();
         } else if gone_ids.eq(fresh.iter().map(|record| record.mark.id)) {
-            gone.into_iter().zip(fresh).for_each(|(position, record)| self.records[position] = record);
+            gone.into_iter()
+                .zip(fresh)
+                .for_each(|(position, record)| self.records[position] = record);
         } else {
             let (mut gone, mut positions) = (gone.into_iter().peekable(), 0..);
-            self.records.retain(|_| positions.next().is_some_and(|position| gone.next_if_eq(&position).is_none()));
+            self.records.retain(|_| {
+                positions
+                    .next()
+                    .is_some_and(|position| gone.next_if_eq(&position).is_none())
+            });
             self.merge(&fresh)?;
         }
         Ok(())

@@ -52,7 +52,10 @@ impl Cache {
     /// The index of the tables as they are now.
     pub fn current(&self, host: &Host, key: &Key) -> Result<Rc<Snapshot>> {
         if self.depth.get() == MAX_DEPTH {
-            return Err(Error::new(format!("view '{}' is defined by itself, or nested too deeply", key.tables[0])));
+            return Err(Error::new(format!(
+                "view '{}' is defined by itself, or nested too deeply",
+                key.tables[0]
+            )));
         }
         let mut entry = self.take(key);
         self.depth.set(self.depth.get() + 1);
@@ -74,7 +77,12 @@ impl Cache {
         let mut entries = self.entries.borrow_mut();
         match entries.iter().position(|entry| entry.key == *key) {
             Some(position) => entries.remove(position),
-            None => Entry { key: key.clone(), snapshot: None, groups: Groups::default(), watch: None },
+            None => Entry {
+                key: key.clone(),
+                snapshot: None,
+                groups: Groups::default(),
+                watch: None,
+            },
         }
     }
 }
@@ -87,7 +95,11 @@ impl Entry {
             return Ok(Rc::clone(snapshot));
         }
         self.watch = None;
-        if self.snapshot.as_ref().is_some_and(|old| old.is_mostly_waste(self.groups.count())) {
+        if self
+            .snapshot
+            .as_ref()
+            .is_some_and(|old| old.is_mostly_waste(self.groups.count()))
+        {
             (self.snapshot, self.groups) = Default::default();
         }
         let sources = Source::find_all(host, &self.key.tables, &self.key.reading)?;
@@ -103,7 +115,14 @@ impl Entry {
         let format = Layer::common_format(&layers)?;
         drop(layers);
 
-        let snapshot = Snapshot::advance(&mut self.snapshot, host, &sources, &self.key.rules, changes, format)?;
+        let snapshot = Snapshot::advance(
+            &mut self.snapshot,
+            host,
+            &sources,
+            &self.key.rules,
+            changes,
+            format,
+        )?;
         self.watch = watch;
         Ok(snapshot)
     }

@@ -20,7 +20,9 @@ impl Edges {
     }
 
     pub fn named(word: &str) -> Option<Self> {
-        [Self::Closed, Self::Open, Self::HalfOpen].into_iter().find(|edges| edges.name().eq_ignore_ascii_case(word))
+        [Self::Closed, Self::Open, Self::HalfOpen]
+            .into_iter()
+            .find(|edges| edges.name().eq_ignore_ascii_case(word))
     }
 }
 
@@ -41,12 +43,18 @@ impl Rules {
             Edges::Open => options.boundary(Boundary::Open),
             Edges::HalfOpen => options.half_open(),
         };
-        if self.margin == [0.0; 2] { options } else { options.margin(&self.margin) }
+        if self.margin == [0.0; 2] {
+            options
+        } else {
+            options.margin(&self.margin)
+        }
     }
 
     pub fn for_boxes<'a>(&'a self, options: Options<'a>) -> Options<'a> {
         let options = self.meeting(options);
-        self.min_overlap.map_or(options, |(measure, least)| options.min_overlap(measure, least))
+        self.min_overlap.map_or(options, |(measure, least)| {
+            options.min_overlap(measure, least)
+        })
     }
 
     pub fn for_shapes(&self) -> ShapeRule {

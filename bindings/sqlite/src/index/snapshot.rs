@@ -28,10 +28,15 @@ impl Snapshot {
         mut tables: Vec<Changes>,
         format: Format,
     ) -> Result<Rc<Self>> {
-        if let Some(old) = kept.as_ref().filter(|old| old.format == format && tables.iter().all(Changes::is_empty)) {
+        if let Some(old) = kept
+            .as_ref()
+            .filter(|old| old.format == format && tables.iter().all(Changes::is_empty))
+        {
             return Ok(Rc::clone(old));
         }
-        let old = kept.as_ref().filter(|_| !tables.iter().all(|changes| changes.is_whole));
+        let old = kept
+            .as_ref()
+            .filter(|_| !tables.iter().all(|changes| changes.is_whole));
         let blank = Ledger::default();
         for (at, changes) in tables.iter_mut().enumerate() {
             changes.assign_slots(old.map_or(&blank, |old| old.ledger(at)))?;
@@ -44,16 +49,30 @@ impl Snapshot {
             None => tables.iter().map(|_| Ledger::default()).collect(),
             Some(Ok(old)) => old.ledgers,
             // A statement is still reading it.
-            Some(Err(old)) => old.ledgers.iter().map(Ledger::try_clone).collect::<Result<_>>()?,
+            Some(Err(old)) => old
+                .ledgers
+                .iter()
+                .map(Ledger::try_clone)
+                .collect::<Result<_>>()?,
         };
         for ((ledger, changes), source) in ledgers.iter_mut().zip(tables).zip(sources) {
             let (name, added, removed) = (&source.name, changes.slots.len(), changes.removed.len());
             ledger.apply(changes)?;
-            let (verb, skipped) = (if is_update { "updated" } else { "built" }, ledger.skipped_count());
+            let (verb, skipped) = (
+                if is_update { "updated" } else { "built" },
+                ledger.skipped_count(),
+            );
             let counts = format!("{added} rows in, {removed} out, {skipped} without a box");
-            host.note(SQLITE_NOTICE, &format!("{verb} the index of '{name}': {counts}"));
+            host.note(
+                SQLITE_NOTICE,
+                &format!("{verb} the index of '{name}': {counts}"),
+            );
         }
-        let snapshot = Self { engine, ledgers, format };
+        let snapshot = Self {
+            engine,
+            ledgers,
+            format,
+        };
         snapshot.warn(host, sources, is_update);
         Ok(Rc::clone(kept.insert(Rc::new(snapshot))))
     }
@@ -61,13 +80,19 @@ impl Snapshot {
     fn warn(&self, host: &Host, sources: &[Source], is_update: bool) {
         for (set, Source { name, layout, .. }) in SETS.into_iter().zip(sources) {
             if let Some(columns) = layout.guess().filter(|_| !is_update) {
-                host.note(SQLITE_WARNING, &format!("the boxes of '{name}' are {columns}; choose others with a view"));
+                host.note(
+                    SQLITE_WARNING,
+                    &format!("the boxes of '{name}' are {columns}; choose others with a view"),
+                );
             }
             if let Engine::Shapes(shapes) = &self.engine
                 && let count @ 1.. = shapes.invalid(set).count()
             {
                 let advice = format!("boxpairs_invalid('{name}') lists them");
-                host.note(SQLITE_WARNING, &format!("invalid shapes of '{name}' that were repaired: {count}; {advice}"));
+                host.note(
+                    SQLITE_WARNING,
+                    &format!("invalid shapes of '{name}' that were repaired: {count}; {advice}"),
+                );
             }
         }
     }
@@ -81,7 +106,8 @@ impl Snapshot {
         /// Waste below this is too little to matter.
         const SLACK: usize = 1024;
         let total = |count: fn(&Ledger) -> usize| self.ledgers.iter().map(count).sum::<usize>();
-        total(|ledger| ledger.ids.len()).max(groups) > 2 * total(|ledger| ledger.records.len()) + SLACK
+        total(|ledger| ledger.ids.len()).max(groups)
+            > 2 * total(|ledger| ledger.records.len()) + SLACK
     }
 
     pub fn index(&self) -> &Index {
@@ -96,9 +122,16 @@ impl Snapshot {
     /// `id_a` and `id_b`.
     #[inline]
     pub fn row_ids(&self, Pair { first, second }: Pair) -> (i64, i64) {
-        let (a, b) = (self.ledgers[0].ids[first as usize], self.ledgers[self.ledgers.len() - 1].ids[second as usize]);
+        let (a, b) = (
+            self.ledgers[0].ids[first as usize],
+            self.ledgers[self.ledgers.len() - 1].ids[second as usize],
+        );
         // After an update, slots are not in the order of their rows.
-        if self.ledgers.len() == 1 { (a.min(b), a.max(b)) } else { (a, b) }
+        if self.ledgers.len() == 1 {
+            (a.min(b), a.max(b))
+        } else {
+            (a, b)
+        }
     }
 
     fn shapes(&self) -> &ShapeIndex {
@@ -109,20 +142,29 @@ impl Snapshot {
     }
 
     pub fn areas(&self, host: &Host, pairs: &[Pair]) -> Result<Vec<f64>> {
-        Ok(self.shapes().areas(pairs, &Options::new().progress(&host.interrupt_check()?))?)
+        Ok(self
+            .shapes()
+            .areas(pairs, &Options::new().progress(&host.interrupt_check()?))?)
     }
 
     /// The overlaps, as blobs of the tables' own kind.
     pub fn geometries(&self, host: &Host, pairs: &[Pair]) -> Result<Vec<Vec<u8>>> {
-        let overlaps = self.shapes().overlaps(pairs, &Options::new().progress(&host.interrupt_check()?))?;
-        overlaps.into_iter().map(|overlap| self.format.write(overlap.wkb)).collect()
+        let overlaps = self
+            .shapes()
+            .overlaps(pairs, &Options::new().progress(&host.interrupt_check()?))?;
+        overlaps
+            .into_iter()
+            .map(|overlap| self.format.write(overlap.wkb))
+            .collect()
     }
 
     /// The first table's rows that were skipped or repaired, by id, with the reason.
     pub fn invalid_rows(&self) -> Result<Vec<(i64, &'static str)>> {
         let mut rows = Vec::new();
         for record in &self.ledgers[0].records {
-            if let Some(reason) = record.slot.map_or(Some("null or empty"), |slot| self.shapes().reason(Set::A, slot)) {
+            if let Some(reason) = record.slot.map_or(Some("null or empty"), |slot| {
+                self.shapes().reason(Set::A, slot)
+            }) {
                 push(&mut rows, (record.mark.id, reason))?;
             }
         }

@@ -23,18 +23,26 @@ impl Watch {
         if dirty_reads || sources.iter().any(|source| source.computed) {
             return Ok(None);
         }
-        let mut schemas: Vec<&String> = sources.iter().flat_map(|source| &source.depends_on).collect();
+        let mut schemas: Vec<&String> = sources
+            .iter()
+            .flat_map(|source| &source.depends_on)
+            .collect();
         schemas.sort();
         schemas.dedup();
 
-        let reads: Vec<_> = schemas.iter().map(|name| format!("SELECT 1 FROM {}.sqlite_master", quote(name))).collect();
+        let reads: Vec<_> = schemas
+            .iter()
+            .map(|name| format!("SELECT 1 FROM {}.sqlite_master", quote(name)))
+            .collect();
         let probe = host.statement(&format!("{} LIMIT 0", reads.join(" UNION ALL ")))?;
         probe.run()?;
 
         let mut versions = Vec::new();
         for schema in schemas {
             let schema = c_string(schema)?;
-            let Some(version) = host.committed_version(&schema) else { return Ok(None) };
+            let Some(version) = host.committed_version(&schema) else {
+                return Ok(None);
+            };
             versions.push((schema, version));
         }
         Ok(Some(Self { probe, versions }))
@@ -44,6 +52,9 @@ impl Watch {
     pub fn is_unchanged(&self, host: &Host) -> bool {
         self.probe.run().is_ok()
             && !self.probe.was_recompiled()
-            && self.versions.iter().all(|(schema, version)| host.committed_version(schema) == Some(*version))
+            && self
+                .versions
+                .iter()
+                .all(|(schema, version)| host.committed_version(schema) == Some(*version))
     }
 }

@@ -43,7 +43,10 @@ pub struct Table<'a> {
 impl Source {
     /// One table, or two with the second's axes in the order of the first's.
     pub fn find_all(host: &Host, names: &[String], reading: &Reading) -> Result<Vec<Self>> {
-        let mut sources = names.iter().map(|name| Self::find(host, name, reading)).collect::<Result<Vec<_>>>()?;
+        let mut sources = names
+            .iter()
+            .map(|name| Self::find(host, name, reading))
+            .collect::<Result<Vec<_>>>()?;
         if let [first, second] = &mut sources[..] {
             align_axes(&first.layout, &mut second.layout).map_err(|axis| {
                 Error::new(format!(
@@ -61,24 +64,42 @@ impl Source {
         let mut schemas = strings(host, "SELECT name FROM pragma_database_list", [])?;
         schemas.sort_by_key(|schema| schema != "temp");
 
-        let with_column = name.rsplit_once('.').map(|(table, column)| (table, Some(column)));
+        let with_column = name
+            .rsplit_once('.')
+            .map(|(table, column)| (table, Some(column)));
         for (path, column) in [(name, None)].into_iter().chain(with_column) {
             let unqualified = schemas.iter().map(|schema| (schema, path));
             let qualified = path.split_once('.').and_then(|(prefix, table)| {
-                Some((schemas.iter().find(|schema| schema.eq_ignore_ascii_case(prefix))?, table))
+                Some((
+                    schemas
+                        .iter()
+                        .find(|schema| schema.eq_ignore_ascii_case(prefix))?,
+                    table,
+                ))
             });
             for (schema, table) in unqualified.chain(qualified) {
-                let Some(table) = Table::open(host, schema, table)? else { continue };
+                let Some(table) = Table::open(host, schema, table)? else {
+                    continue;
+                };
                 // A new temporary table makes SQLite recompile every statement, so `temp` needs no watching.
-                let earlier = schemas.iter().take_while(|other| *other != schema).filter(|other| *other != "temp");
-                let (layout, id_column) = (Layout::find(&table, column, reading)?, table.id_column()?);
+                let earlier = schemas
+                    .iter()
+                    .take_while(|other| *other != schema)
+                    .filter(|other| *other != "temp");
+                let (layout, id_column) =
+                    (Layout::find(&table, column, reading)?, table.id_column()?);
                 return Ok(Self {
                     name: name.into(),
                     layout,
                     wanted: reading.wanted,
-                    id_is_rowid: table.kind == Kind::Ordinary && !contains(&table.columns, &id_column),
+                    id_is_rowid: table.kind == Kind::Ordinary
+                        && !contains(&table.columns, &id_column),
                     id_column,
-                    group_column: reading.group_column.as_ref().map(|column| table.group_column(column)).transpose()?,
+                    group_column: reading
+                        .group_column
+                        .as_ref()
+                        .map(|column| table.group_column(column))
+                        .transpose()?,
                     computed: matches!(table.kind, Kind::View | Kind::OtherVirtual),
                     depends_on: earlier.chain([schema]).cloned().collect(),
                     schema: table.schema,
@@ -97,8 +118,12 @@ impl<'a> Table<'a> {
              WHERE type IN ('table', 'view') AND name = ?1 COLLATE NOCASE",
             quote(schema)
         );
-        let found = host.query_row(&sql, [name], |row| Ok((row.get::<_, String>(0)?, row.get(1)?, row.get(2)?)));
-        let Some((name, is_view, is_virtual)) = found.optional()? else { return Ok(None) };
+        let found = host.query_row(&sql, [name], |row| {
+            Ok((row.get::<_, String>(0)?, row.get(1)?, row.get(2)?))
+        });
+        let Some((name, is_view, is_virtual)) = found.optional()? else {
+            return Ok(None);
+        };
         let columns = column_names(host, schema, &name)?;
         let kind = match (is_view, is_virtual) {
             (true, _) => Kind::View,
@@ -111,7 +136,13 @@ impl<'a> Table<'a> {
             }
             _ => Kind::OtherVirtual,
         };
-        Ok(Some(Self { host, schema: schema.into(), name, kind, columns }))
+        Ok(Some(Self {
+            host,
+            schema: schema.into(),
+            name,
+            kind,
+            columns,
+        }))
     }
 
     /// The table's name, ready for use in SQL.
@@ -121,18 +152,24 @@ impl<'a> Table<'a> {
 
     /// A CSV header's spaces stay in the names that the shell's `.import` gives, so they need not be typed.
     pub fn position(&self, name: &str) -> Option<usize> {
-        let find = |trim: fn(&str) -> &str| self.columns.iter().position(|own| trim(own).eq_ignore_ascii_case(name));
+        let find = |trim: fn(&str) -> &str| {
+            self.columns
+                .iter()
+                .position(|own| trim(own).eq_ignore_ascii_case(name))
+        };
         find(|own| own).or_else(|| find(str::trim))
     }
 
     fn group_column(&self, name: &str) -> Result<String> {
-        self.position(name).map(|at| self.columns[at].clone()).ok_or_else(|| {
-            Error::new(format!(
-                "'{}' has no column {name} for the groups; it has {}",
-                self.name,
-                self.columns.join(", ")
-            ))
-        })
+        self.position(name)
+            .map(|at| self.columns[at].clone())
+            .ok_or_else(|| {
+                Error::new(format!(
+                    "'{}' has no column {name} for the groups; it has {}",
+                    self.name,
+                    self.columns.join(", ")
+                ))
+            })
     }
 
     fn id_column(&self) -> Result<String> {
@@ -140,8 +177,14 @@ impl<'a> Table<'a> {
             self.columns.first().cloned()
         } else {
             // A column may have taken one of the row id's names, and a WITHOUT ROWID table has none.
-            let rowid = ["rowid", "_rowid_", "oid"].into_iter().find(|alias| !contains(&self.columns, alias));
-            match rowid.filter(|alias| self.host.prepare(&format!("SELECT {alias} FROM {}", self.path())).is_ok()) {
+            let rowid = ["rowid", "_rowid_", "oid"]
+                .into_iter()
+                .find(|alias| !contains(&self.columns, alias));
+            match rowid.filter(|alias| {
+                self.host
+                    .prepare(&format!("SELECT {alias} FROM {}", self.path()))
+                    .is_ok()
+            }) {
                 Some(alias) => Some(alias.into()),
                 None => {
                     let sql = "SELECT name FROM pragma_table_info(?1, ?2) WHERE pk";
@@ -150,13 +193,22 @@ impl<'a> Table<'a> {
                 }
             }
         };
-        id.ok_or_else(|| Error::new(format!("'{}' has neither a rowid nor a primary key of one column", self.name)))
+        id.ok_or_else(|| {
+            Error::new(format!(
+                "'{}' has neither a rowid nor a primary key of one column",
+                self.name
+            ))
+        })
     }
 }
 
 /// Empty if there is no such table. Generated columns are included.
 pub fn column_names(host: &Host, schema: &str, table: &str) -> Result<Vec<String>> {
-    strings(host, "SELECT name FROM pragma_table_xinfo(?1, ?2)", [table, schema])
+    strings(
+        host,
+        "SELECT name FROM pragma_table_xinfo(?1, ?2)",
+        [table, schema],
+    )
 }
 
 pub fn contains(names: &[String], wanted: &str) -> bool {
@@ -165,6 +217,10 @@ pub fn contains(names: &[String], wanted: &str) -> bool {
 
 fn strings(host: &Host, sql: &str, parameters: impl Params) -> Result<Vec<String>> {
     // A column that is not ours to read may have a name that is not UTF-8.
-    let text = |row: &Row<'_>| Ok(String::from_utf8_lossy(row.get_ref(0)?.as_bytes()?).into_owned());
-    Ok(host.prepare(sql)?.query_map(parameters, text)?.collect::<rusqlite::Result<_>>()?)
+    let text =
+        |row: &Row<'_>| Ok(String::from_utf8_lossy(row.get_ref(0)?.as_bytes()?).into_owned());
+    Ok(host
+        .prepare(sql)?
+        .query_map(parameters, text)?
+        .collect::<rusqlite::Result<_>>()?)
 }

@@ -116,12 +116,16 @@ impl Prefix {
             Geometry::SpatiaLite(_) => 6,
             Geometry::Wkb(_) => 5 + wkb::srid(blob).map_or(0, |srid| size_of_val(&srid)),
         };
-        Some(Self { bytes: u128::from_le_bytes(*blob.first_chunk()?), mask: (1 << (8 * length)) - 1 })
+        Some(Self {
+            bytes: u128::from_le_bytes(*blob.first_chunk()?),
+            mask: (1 << (8 * length)) - 1,
+        })
     }
 
     #[inline]
     pub fn starts(self, blob: &[u8]) -> bool {
-        blob.first_chunk().is_some_and(|&bytes| (u128::from_le_bytes(bytes) ^ self.bytes) & self.mask == 0)
+        blob.first_chunk()
+            .is_some_and(|&bytes| (u128::from_le_bytes(bytes) ^ self.bytes) & self.mask == 0)
     }
 }
 
@@ -157,7 +161,9 @@ impl Format {
 /// GDAL gives a layer the type of its first row, so overlaps of one part and of several must have the same.
 fn as_multi(bytes: Vec<u8>) -> Vec<u8> {
     match bytes[..] {
-        [1, single @ 1..=3, 0, 0, 0, ..] => [&[1, single + 3, 0, 0, 0][..], &1_u32.to_le_bytes(), &bytes].concat(),
+        [1, single @ 1..=3, 0, 0, 0, ..] => {
+            [&[1, single + 3, 0, 0, 0][..], &1_u32.to_le_bytes(), &bytes].concat()
+        }
         _ => bytes,
     }
 }

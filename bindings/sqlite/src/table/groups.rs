@@ -27,14 +27,20 @@ impl Groups {
         const BLOB: u8 = 0xFF;
 
         self.spelling.clear();
-        self.spelling.try_reserve(value.as_bytes().map_or(0, |bytes| bytes.len() + 1))?;
+        self.spelling
+            .try_reserve(value.as_bytes().map_or(0, |bytes| bytes.len() + 1))?;
         match value {
             ValueRef::Null | ValueRef::Text([]) => return Ok(Self::MISSING),
             ValueRef::Integer(integer) => write!(self.spelling, "{integer}"),
-            ValueRef::Real(real) if real.fract() == 0.0 => write!(self.spelling, "{:.0}", real + 0.0),
+            ValueRef::Real(real) if real.fract() == 0.0 => {
+                write!(self.spelling, "{:.0}", real + 0.0)
+            }
             ValueRef::Real(real) => write!(self.spelling, "{real}"),
             ValueRef::Text(text) => self.spelling.write_all(text),
-            ValueRef::Blob(blob) => self.spelling.write_all(&[BLOB]).and(self.spelling.write_all(blob)),
+            ValueRef::Blob(blob) => self
+                .spelling
+                .write_all(&[BLOB])
+                .and(self.spelling.write_all(blob)),
         }
         .expect("a vector takes any bytes");
         if let Some(&number) = self.numbers.get(&self.spelling) {
@@ -42,7 +48,8 @@ impl Groups {
         }
         let number = self.numbers.len() as u32;
         self.numbers.try_reserve(1)?;
-        self.numbers.insert(std::mem::take(&mut self.spelling), number);
+        self.numbers
+            .insert(std::mem::take(&mut self.spelling), number);
         Ok(number)
     }
 }

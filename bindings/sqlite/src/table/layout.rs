@@ -45,11 +45,24 @@ pub struct BoxColumns {
 
 impl Layout {
     /// `column` is the geometry column that the user named, if any.
-    pub fn find(table: &Table<'_>, column: Option<&str>, &Reading { wanted, anchor, .. }: &Reading) -> Result<Self> {
-        let Table { host, schema, name, columns, .. } = table;
+    pub fn find(
+        table: &Table<'_>,
+        column: Option<&str>,
+        &Reading { wanted, anchor, .. }: &Reading,
+    ) -> Result<Self> {
+        let Table {
+            host,
+            schema,
+            name,
+            columns,
+            ..
+        } = table;
         if let Some(column) = column {
-            let position = columns.iter().position(|own| own.eq_ignore_ascii_case(column));
-            let position = position.ok_or_else(|| Error::new(format!("no such table or column: {name}.{column}")))?;
+            let position = columns
+                .iter()
+                .position(|own| own.eq_ignore_ascii_case(column));
+            let position = position
+                .ok_or_else(|| Error::new(format!("no such table or column: {name}.{column}")))?;
             return geometry_at(table, position).map(Self::Geometry);
         }
         if let Some(column) = only_one(table, registered(host, schema, name)?)? {
@@ -67,18 +80,26 @@ impl Layout {
             return geometry_at(table, position).map(Self::Geometry);
         }
         if table.kind == Kind::View {
-            let inherited = (0..columns.len()).filter_map(|position| inherited(table, position).transpose());
+            let inherited =
+                (0..columns.len()).filter_map(|position| inherited(table, position).transpose());
             if let Some(column) = only_one(table, inherited.collect::<Result<_>>()?)? {
                 return Ok(Self::Geometry(column));
             }
         }
-        let found = if wanted == Wanted::Boxes { named_columns(table, anchor)? } else { None };
+        let found = if wanted == Wanted::Boxes {
+            named_columns(table, anchor)?
+        } else {
+            None
+        };
         found.map(Self::Columns).ok_or_else(|| {
             let lacking = match wanted {
                 Wanted::Boxes => "neither a geometry column nor the columns xmin, ymin, xmax, ymax",
                 Wanted::Shapes => "no geometry column, which can be named as in 'table.column'",
             };
-            Error::new(format!("'{name}' has {lacking}; it has {}", columns.join(", ")))
+            Error::new(format!(
+                "'{name}' has {lacking}; it has {}",
+                columns.join(", ")
+            ))
         })
     }
 
@@ -86,13 +107,21 @@ impl Layout {
     pub fn columns(&self) -> Vec<&String> {
         match self {
             Self::Geometry(column) => vec![&column.name],
-            Self::Columns(BoxColumns { header, read, .. }) => read.iter().map(|&position| &header[position]).collect(),
+            Self::Columns(BoxColumns { header, read, .. }) => {
+                read.iter().map(|&position| &header[position]).collect()
+            }
         }
     }
 
     /// The columns taken, if others could have been.
     pub fn guess(&self) -> Option<String> {
-        let names = || self.columns().into_iter().map(String::as_str).collect::<Vec<_>>().join(", ");
+        let names = || {
+            self.columns()
+                .into_iter()
+                .map(String::as_str)
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
         matches!(self, Self::Columns(BoxColumns { is_guess: true, .. })).then(names)
     }
 
@@ -106,9 +135,14 @@ impl Layout {
 
 /// Puts the second table's axes in the order of the first's. Fails with the name of an axis that cannot be placed.
 pub fn align_axes(first: &Layout, second: &mut Layout) -> Checked<()> {
-    match (match_axes(&first.axis_names(), &second.axis_names()), second) {
+    match (
+        match_axes(&first.axis_names(), &second.axis_names()),
+        second,
+    ) {
         (Match::Conflict(axis), _) => return Err(axis),
-        (Match::ByName(order), Layout::Columns(columns)) if order == [1, 0] => columns.axes.reverse(),
+        (Match::ByName(order), Layout::Columns(columns)) if order == [1, 0] => {
+            columns.axes.reverse()
+        }
         (Match::ByPosition { is_guess: true }, Layout::Columns(columns)) => columns.is_guess = true,
         _ => {}
     }
@@ -118,7 +152,9 @@ pub fn align_axes(first: &Layout, second: &mut Layout) -> Checked<()> {
 fn only_one(table: &Table<'_>, mut found: Vec<GeometryColumn>) -> Result<Option<GeometryColumn>> {
     if let [GeometryColumn { name: column, .. }, _, ..] = &found[..] {
         let table = &table.name;
-        return Err(Error::new(format!("'{table}' has several geometry columns; name one, as in '{table}.{column}'")));
+        return Err(Error::new(format!(
+            "'{table}' has several geometry columns; name one, as in '{table}.{column}'"
+        )));
     }
     Ok(found.pop())
 }
@@ -128,44 +164,89 @@ fn geometry_at(table: &Table<'_>, position: usize) -> Result<GeometryColumn> {
     if let Some(column) = registered_as(table.host, &table.schema, &table.name, name)? {
         return Ok(column);
     }
-    let unlisted =
-        || GeometryColumn { name: name.clone(), schema: table.schema.clone(), srs_id: None, holds: Holds::Any };
+    let unlisted = || GeometryColumn {
+        name: name.clone(),
+        schema: table.schema.clone(),
+        srs_id: None,
+        holds: Holds::Any,
+    };
     Ok(inherited(table, position)?.unwrap_or_else(unlisted))
 }
 
 /// A view's column that shows a registered geometry has that one's reference system, which plain WKB does not carry.
 fn inherited(table: &Table<'_>, position: usize) -> Result<Option<GeometryColumn>> {
     let name = &table.columns[position];
-    let select = table.host.statement(&format!("SELECT {} FROM {}", quote(name), table.path()))?;
-    let Some(origin) = select.origin(0) else { return Ok(None) };
+    let select = table
+        .host
+        .statement(&format!("SELECT {} FROM {}", quote(name), table.path()))?;
+    let Some(origin) = select.origin(0) else {
+        return Ok(None);
+    };
     let found = registered_as(table.host, &origin.schema, &origin.table, &origin.column)?;
     // The other branches of a union may hold another kind of blob.
-    Ok(found.map(|column| GeometryColumn { name: name.clone(), holds: Holds::Inherited, ..column }))
+    Ok(found.map(|column| GeometryColumn {
+        name: name.clone(),
+        holds: Holds::Inherited,
+        ..column
+    }))
 }
 
-fn registered_as(host: &Host, schema: &str, table: &str, name: &str) -> Result<Option<GeometryColumn>> {
-    Ok(registered(host, schema, table)?.into_iter().find(|column| column.name.eq_ignore_ascii_case(name)))
+fn registered_as(
+    host: &Host,
+    schema: &str,
+    table: &str,
+    name: &str,
+) -> Result<Option<GeometryColumn>> {
+    Ok(registered(host, schema, table)?
+        .into_iter()
+        .find(|column| column.name.eq_ignore_ascii_case(name)))
 }
 
 /// What the GeoPackage's or SpatiaLite's metadata says of a table.
 fn registered(host: &Host, schema: &str, name: &str) -> Result<Vec<GeometryColumn>> {
     for (metadata, table, column, srs_id) in [
-        ("gpkg_geometry_columns", "table_name", "column_name", "srs_id"),
-        ("geometry_columns", "f_table_name", "f_geometry_column", "srid"),
+        (
+            "gpkg_geometry_columns",
+            "table_name",
+            "column_name",
+            "srs_id",
+        ),
+        (
+            "geometry_columns",
+            "f_table_name",
+            "f_geometry_column",
+            "srid",
+        ),
     ] {
         let fields = column_names(host, schema, metadata)?;
-        if ![table, column, srs_id].iter().all(|field| contains(&fields, field)) {
+        if ![table, column, srs_id]
+            .iter()
+            .all(|field| contains(&fields, field))
+        {
             continue;
         }
-        let is_wkb = if contains(&fields, "geometry_format") { "upper(geometry_format) IS 'WKB'" } else { "0" };
+        let is_wkb = if contains(&fields, "geometry_format") {
+            "upper(geometry_format) IS 'WKB'"
+        } else {
+            "0"
+        };
         let sql = format!(
             "SELECT {column}, {srs_id}, {is_wkb} FROM {}.{metadata} WHERE {table} = ?1 COLLATE NOCASE",
             quote(schema)
         );
         let found = (host.prepare(&sql)?)
             .query_map([name], |row| {
-                let holds = if row.get(2)? { Holds::Wkb } else { Holds::Headed };
-                Ok(GeometryColumn { name: row.get(0)?, schema: schema.into(), srs_id: row.get(1)?, holds })
+                let holds = if row.get(2)? {
+                    Holds::Wkb
+                } else {
+                    Holds::Headed
+                };
+                Ok(GeometryColumn {
+                    name: row.get(0)?,
+                    schema: schema.into(),
+                    srs_id: row.get(1)?,
+                    holds,
+                })
             })?
             .collect::<rusqlite::Result<Vec<_>>>()?;
         if !found.is_empty() {
@@ -177,21 +258,42 @@ fn registered(host: &Host, schema: &str, name: &str) -> Result<Vec<GeometryColum
 
 impl BoxColumns {
     fn new(table: &Table<'_>, axes: [Axis; 2], is_guess: bool) -> Self {
-        let read = boxpairs_columns::Boxes { axes: axes.to_vec(), is_guess }.columns();
-        Self { header: table.columns.clone(), read, axes, is_guess }
+        let read = boxpairs_columns::Boxes {
+            axes: axes.to_vec(),
+            is_guess,
+        }
+        .columns();
+        Self {
+            header: table.columns.clone(),
+            read,
+            axes,
+            is_guess,
+        }
     }
 }
 
 fn ends(name: &str, min: usize, max: usize) -> Axis {
-    Axis { name: name.into(), span: Span::Ends { min, max } }
+    Axis {
+        name: name.into(),
+        span: Span::Ends { min, max },
+    }
 }
 
 /// An R*Tree's columns go by position: the id, a minimum and a maximum for each axis, then auxiliary ones.
 fn rtree_columns(table: &Table<'_>) -> Result<BoxColumns> {
-    let auxiliary = column_names(table.host, &table.schema, &format!("{}_rowid", table.name))?.len().saturating_sub(2);
+    let auxiliary = column_names(table.host, &table.schema, &format!("{}_rowid", table.name))?
+        .len()
+        .saturating_sub(2);
     match table.columns.len().saturating_sub(auxiliary) / 2 {
-        2 => Ok(BoxColumns::new(table, [ends("", 1, 2), ends("", 3, 4)], false)),
-        axes => Err(Error::new(format!("the R*Tree '{}' must have 2 axes, not {axes}", table.name))),
+        2 => Ok(BoxColumns::new(
+            table,
+            [ends("", 1, 2), ends("", 3, 4)],
+            false,
+        )),
+        axes => Err(Error::new(format!(
+            "the R*Tree '{}' must have 2 axes, not {axes}",
+            table.name
+        ))),
     }
 }
 
@@ -200,32 +302,49 @@ fn plain_columns(table: &Table<'_>) -> Option<BoxColumns> {
         let [xmin, ymin, xmax, ymax] = names.map(|name| table.position(name));
         let axes = [ends("x", xmin?, xmax?), ends("y", ymin?, ymax?)];
         let by_the_rules = boxpairs_columns::find(&table.columns, None);
-        let is_sure = matches!(by_the_rules, Ok(Some(boxes)) if !boxes.is_guess && boxes.axes.len() == 2);
+        let is_sure =
+            matches!(by_the_rules, Ok(Some(boxes)) if !boxes.is_guess && boxes.axes.len() == 2);
         Some(BoxColumns::new(table, axes, !is_sure))
     })
 }
 
 /// By the rules of docs/columns.md.
 fn named_columns(table: &Table<'_>, anchor: Option<Anchor>) -> Result<Option<BoxColumns>> {
-    let refuse = |cause: String, way_out: &str| Error::new(format!("in '{}', {cause}. {way_out}", table.name));
+    let refuse = |cause: String, way_out: &str| {
+        Error::new(format!("in '{}', {cause}. {way_out}", table.name))
+    };
     let found = boxpairs_columns::find(&table.columns, anchor).map_err(|unclear| {
         let way_out = match unclear {
             Unclear::Anchor(_) => "Say which, with WHERE box_anchor = 'corner' or 'centre'",
             _ => "Choose the columns with a view that names them xmin, ymin, xmax, ymax",
         };
-        refuse(unclear.cause(|position| format!("column {}", table.columns[position])), way_out)
+        refuse(
+            unclear.cause(|position| format!("column {}", table.columns[position])),
+            way_out,
+        )
     })?;
     let Some(boxes) = found else { return Ok(None) };
     let axes = match &boxes.axes[..] {
         [first, second] => [first.clone(), second.clone()],
         [x, y, ..] if x.name == "x" && y.name == "y" => [x.clone(), y.clone()],
         axes => {
-            let names = axes.iter().map(|axis| axis.name.as_str()).collect::<Vec<_>>().join(", ");
+            let names = axes
+                .iter()
+                .map(|axis| axis.name.as_str())
+                .collect::<Vec<_>>()
+                .join(", ");
             let way_out = "Give them as xmin, ymin, xmax, ymax in a view, with 0 and 1 for an axis that is lacking";
-            return Err(refuse(format!("the boxes must have 2 axes, not {} ({names})", axes.len()), way_out));
+            return Err(refuse(
+                format!("the boxes must have 2 axes, not {} ({names})", axes.len()),
+                way_out,
+            ));
         }
     };
-    Ok(Some(BoxColumns::new(table, axes, boxes.is_guess || boxes.axes.len() > 2)))
+    Ok(Some(BoxColumns::new(
+        table,
+        axes,
+        boxes.is_guess || boxes.axes.len() > 2,
+    )))
 }
 
 /// Makes boxes of one table's rows.
@@ -244,7 +363,9 @@ impl BoxReader {
         columns: &BoxColumns,
         value: impl Fn(usize) -> Result<ValueRef<'a>>,
     ) -> Result<Checked<Option<[f64; 4]>>> {
-        let BoxColumns { header, read, axes, .. } = columns;
+        let BoxColumns {
+            header, read, axes, ..
+        } = columns;
         self.numbers.resize(header.len(), 0.0);
         let (mut missing, mut present) = (None, false);
         for (at, &position) in read.iter().enumerate() {
@@ -255,13 +376,22 @@ impl BoxReader {
             }
         }
         if let Some(position) = missing {
-            let fault = || format!("{} is NULL or empty, though the box has other sides", header[position]);
+            let fault = || {
+                format!(
+                    "{} is NULL or empty, though the box has other sides",
+                    header[position]
+                )
+            };
             return Ok(if present { Err(fault()) } else { Ok(None) });
         }
         let [[xmin, xmax], [ymin, ymax]] = axes.each_ref().map(|Axis { span, .. }| {
             let [first, second] = span.ends(|position| self.numbers[position]);
             let may_turn = matches!(span, Span::EitherWay { .. }) && first != second;
-            if may_turn && *self.is_downward.get_or_insert(second < first) { [second, first] } else { [first, second] }
+            if may_turn && *self.is_downward.get_or_insert(second < first) {
+                [second, first]
+            } else {
+                [first, second]
+            }
         });
         Ok(Ok(Some([xmin, ymin, xmax, ymax])))
     }

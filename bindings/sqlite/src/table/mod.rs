@@ -66,7 +66,11 @@ impl Contents {
     pub fn shapes(&self) -> Result<Vec<&[u8]>> {
         let (mut shapes, mut start) = (Vec::new(), 0);
         shapes.try_reserve_exact(self.wkb_ends.len())?;
-        shapes.extend(self.wkb_ends.iter().map(|&end| &self.wkb[std::mem::replace(&mut start, end)..end]));
+        shapes.extend(
+            self.wkb_ends
+                .iter()
+                .map(|&end| &self.wkb[std::mem::replace(&mut start, end)..end]),
+        );
         Ok(shapes)
     }
 }
@@ -108,32 +112,70 @@ impl<'a> Layer<'a> {
             Layout::Geometry(column) => Systems::new(host, &column.schema, column.srs_id)?,
             Layout::Columns(_) => Systems::new(host, &source.schema, None)?,
         };
-        Ok(Self { host, source, last_id: None, boxes: BoxReader::default(), systems, encoding: None, admitted: None })
+        Ok(Self {
+            host,
+            source,
+            last_id: None,
+            boxes: BoxReader::default(),
+            systems,
+            encoding: None,
+            admitted: None,
+        })
     }
 
     /// Visits the rows in the order of their ids.
-    pub fn read(&mut self, groups: &mut Groups, mut visit: impl FnMut(Row<'_, '_>) -> Result<()>) -> Result<()> {
+    pub fn read(
+        &mut self,
+        groups: &mut Groups,
+        mut visit: impl FnMut(Row<'_, '_>) -> Result<()>,
+    ) -> Result<()> {
         let Self { host, source, .. } = *self;
-        let names = [&source.id_column].into_iter().chain(&source.group_column).chain(source.layout.columns());
+        let names = [&source.id_column]
+            .into_iter()
+            .chain(&source.group_column)
+            .chain(source.layout.columns());
         let columns: Vec<_> = names.map(|name| quote(name)).collect();
         let table = format!("{}.{}", quote(&source.schema), quote(&source.table));
-        host.scan(&table, &columns, source.id_is_rowid, &mut |row| visit(self.open(&row, groups)?))
+        host.scan(&table, &columns, source.id_is_rowid, &mut |row| {
+            visit(self.open(&row, groups)?)
+        })
     }
 
     #[inline(always)]
     fn open<'r>(&mut self, row: &host::Row<'r>, groups: &mut Groups) -> Result<Row<'a, 'r>> {
-        let source @ Source { name, id_column, group_column, layout, .. } = self.source;
+        let source @ Source {
+            name,
+            id_column,
+            group_column,
+            layout,
+            ..
+        } = self.source;
         let ValueRef::Integer(id) = row.value(0)? else {
-            return Err(Error::new(format!("the ids of '{name}', in its column {id_column}, must be integers")));
+            return Err(Error::new(format!(
+                "the ids of '{name}', in its column {id_column}, must be integers"
+            )));
         };
         if self.last_id.replace(id) == Some(id) {
-            return Err(Error::new(format!("'{name}' has the id {id} twice in its column {id_column}")));
+            return Err(Error::new(format!(
+                "'{name}' has the id {id} twice in its column {id_column}"
+            )));
         }
         let fault = |fault: String| row_fault(name, id, &fault);
-        let (group, first) = if group_column.is_some() { (groups.number(row.value(1)?)?, 2) } else { (0, 1) };
+        let (group, first) = if group_column.is_some() {
+            (groups.number(row.value(1)?)?, 2)
+        } else {
+            (0, 1)
+        };
         let (content, hash) = match layout {
-            Layout::Columns(columns) => match self.boxes.read(columns, |at| row.value(first + at))?.map_err(fault)? {
-                Some(sides) => (Content::Box(sides), XxHash3_128::oneshot(sides.map(f64::to_le_bytes).as_flattened())),
+            Layout::Columns(columns) => match self
+                .boxes
+                .read(columns, |at| row.value(first + at))?
+                .map_err(fault)?
+            {
+                Some(sides) => (
+                    Content::Box(sides),
+                    XxHash3_128::oneshot(sides.map(f64::to_le_bytes).as_flattened()),
+                ),
                 None => (Content::Nothing, 0),
             },
             Layout::Geometry(column) => match row.value(first)? {
@@ -142,16 +184,30 @@ impl<'a> Layer<'a> {
                     if !self.admitted.is_some_and(|prefix| prefix.starts(blob)) {
                         self.admit(blob, column.holds)?.map_err(fault)?;
                     }
-                    (Content::Blob(blob, column.holds), XxHash3_128::oneshot(blob))
+                    (
+                        Content::Blob(blob, column.holds),
+                        XxHash3_128::oneshot(blob),
+                    )
                 }
                 other => {
                     let found = other.data_type();
-                    return Err(fault(format!("{} holds a value of type {found}, not a geometry blob", column.name)));
+                    return Err(fault(format!(
+                        "{} holds a value of type {found}, not a geometry blob",
+                        column.name
+                    )));
                 }
             },
         };
-        let mark = Mark { id, group, hash: [hash as u64, (hash >> 64) as u64] };
-        Ok(Row { mark, source, content })
+        let mark = Mark {
+            id,
+            group,
+            hash: [hash as u64, (hash >> 64) as u64],
+        };
+        Ok(Row {
+            mark,
+            source,
+            content,
+        })
     }
 
     #[cold]
@@ -162,7 +218,8 @@ impl<'a> Layer<'a> {
         };
         self.encoding.get_or_insert(geometry.encoding());
         let checked = self.systems.admit(&geometry)?;
-        self.admitted = Prefix::of(blob, &geometry).filter(|_| self.systems.accepts(geometry.srs_id()));
+        self.admitted =
+            Prefix::of(blob, &geometry).filter(|_| self.systems.accepts(geometry.srs_id()));
         Ok(checked)
     }
 
@@ -178,10 +235,19 @@ impl<'a> Layer<'a> {
             )));
         }
         // A host looks a system's number up in its main file.
-        let rank = |layer: &&Self| (layer.systems.defined().is_none(), !layer.systems.is_of_main());
+        let rank = |layer: &&Self| {
+            (
+                layer.systems.defined().is_none(),
+                !layer.systems.is_of_main(),
+            )
+        };
         let model = layers.iter().min_by_key(rank).expect("a call has a table");
         let is_registered = matches!(&model.source.layout, Layout::Geometry(column) if column.holds.is_registered());
-        Ok(Format::like(model.encoding, is_registered, model.systems.srs_id()))
+        Ok(Format::like(
+            model.encoding,
+            is_registered,
+            model.systems.srs_id(),
+        ))
     }
 }
 
@@ -194,12 +260,17 @@ impl Row<'_, '_> {
         let (sides, wkb) = match (self.content, self.source.wanted) {
             (Content::Nothing, _) => (None, Cow::default()),
             (Content::Box(sides), _) => (Some(sides), Cow::default()),
-            (Content::Blob(blob, holds), Wanted::Boxes) => {
-                (open(blob, holds)?.envelope().map_err(fault)?, Cow::default())
+            (Content::Blob(blob, holds), Wanted::Boxes) => (
+                open(blob, holds)?.envelope().map_err(fault)?,
+                Cow::default(),
+            ),
+            (Content::Blob(blob, holds), Wanted::Shapes) => {
+                open(blob, holds)?.shape().map_err(fault)?
             }
-            (Content::Blob(blob, holds), Wanted::Shapes) => open(blob, holds)?.shape().map_err(fault)?,
         };
-        let Some(sides) = sides.map(check_order).transpose().map_err(fault)? else { return Ok(false) };
+        let Some(sides) = sides.map(check_order).transpose().map_err(fault)? else {
+            return Ok(false);
+        };
         if let Some(column) = &self.source.group_column {
             if self.mark.group == Groups::MISSING {
                 return Err(fault(format!(

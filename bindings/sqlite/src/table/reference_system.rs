@@ -23,8 +23,15 @@ impl<'a> Systems<'a> {
     pub fn new(host: &'a Host, schema: &'a str, declared: Option<i32>) -> Result<Self> {
         // A temporary view has no metadata beside it.
         let schema = if schema == "temp" { "main" } else { schema };
-        let defined = declared.map_or(Ok(None), |srs_id| ReferenceSystem::look_up(host, schema, srs_id))?;
-        Ok(Self { host, schema, defined, accepted: declared.into_iter().collect() })
+        let defined = declared.map_or(Ok(None), |srs_id| {
+            ReferenceSystem::look_up(host, schema, srs_id)
+        })?;
+        Ok(Self {
+            host,
+            schema,
+            defined,
+            accepted: declared.into_iter().collect(),
+        })
     }
 
     /// Checks that a geometry is in the table's system, or in none.
@@ -34,10 +41,15 @@ impl<'a> Systems<'a> {
         if self.accepts(srs_id) || !matches!(geometry.envelope(), Ok(Some(_))) {
             return Ok(Ok(()));
         }
-        match (ReferenceSystem::look_up(self.host, self.schema, srs_id)?, &self.defined) {
+        match (
+            ReferenceSystem::look_up(self.host, self.schema, srs_id)?,
+            &self.defined,
+        ) {
             (Some(_), Some(own)) => {
                 let expected = own.srs_id;
-                return Ok(Err(format!("the geometry's reference system is {srs_id}, but the table's is {expected}")));
+                return Ok(Err(format!(
+                    "the geometry's reference system is {srs_id}, but the table's is {expected}"
+                )));
             }
             (found @ Some(_), None) => self.defined = found,
             (None, _) => {}
@@ -60,7 +72,11 @@ impl<'a> Systems<'a> {
 
     /// The id of the table's system, or its own way of saying that it has none.
     pub fn srs_id(&self) -> i32 {
-        self.defined.as_ref().map(|system| system.srs_id).or(self.accepted.first().copied()).unwrap_or(0)
+        self.defined
+            .as_ref()
+            .map(|system| system.srs_id)
+            .or(self.accepted.first().copied())
+            .unwrap_or(0)
     }
 }
 
@@ -77,8 +93,19 @@ const GDAL_UNDEFINED: i32 = 99999;
 /// Whether a definition is one of GDAL's stand-ins for none, such as `LOCAL_CS["Undefined SRS", ...]`. They are copied
 /// from file to file under any id, and pass through a Shapefile with their spaces changed.
 fn is_stand_in(definition: &str) -> bool {
-    let name = definition.split('"').nth(1).unwrap_or_default().to_ascii_lowercase().replace('_', " ");
-    ["undefined srs", "undefined cartesian srs", "undefined geographic srs"].iter().any(|words| name.contains(words))
+    let name = definition
+        .split('"')
+        .nth(1)
+        .unwrap_or_default()
+        .to_ascii_lowercase()
+        .replace('_', " ");
+    [
+        "undefined srs",
+        "undefined cartesian srs",
+        "undefined geographic srs",
+    ]
+    .iter()
+    .any(|words| name.contains(words))
 }
 
 impl ReferenceSystem {
@@ -88,22 +115,42 @@ impl ReferenceSystem {
             return Ok(None);
         }
         let system = Self::describe(host, schema, srs_id)?;
-        let is_undefined = system.definition.as_deref().map_or(srs_id == GDAL_UNDEFINED, is_stand_in);
+        let is_undefined = system
+            .definition
+            .as_deref()
+            .map_or(srs_id == GDAL_UNDEFINED, is_stand_in);
         Ok((!is_undefined).then_some(system))
     }
 
     fn describe(host: &Host, schema: &str, srs_id: i32) -> Result<Self> {
         for (table, fields @ [id, authority, number, definition]) in [
-            ("gpkg_spatial_ref_sys", ["srs_id", "organization", "organization_coordsys_id", "definition"]),
-            ("spatial_ref_sys", ["srid", "auth_name", "auth_srid", "srtext"]),
+            (
+                "gpkg_spatial_ref_sys",
+                [
+                    "srs_id",
+                    "organization",
+                    "organization_coordsys_id",
+                    "definition",
+                ],
+            ),
+            (
+                "spatial_ref_sys",
+                ["srid", "auth_name", "auth_srid", "srtext"],
+            ),
         ] {
             let columns = column_names(host, schema, table)?;
             if !fields.iter().all(|field| contains(&columns, field)) {
                 continue;
             }
             // A GeoPackage has a second column for the systems that only the later form of WKT can express.
-            let later = if contains(&columns, "definition_12_063") { "definition_12_063" } else { "NULL" };
-            let stated = |column| format!("CASE WHEN lower({column}) NOT IN ('', 'undefined') THEN {column} END");
+            let later = if contains(&columns, "definition_12_063") {
+                "definition_12_063"
+            } else {
+                "NULL"
+            };
+            let stated = |column| {
+                format!("CASE WHEN lower({column}) NOT IN ('', 'undefined') THEN {column} END")
+            };
             let sql = format!(
                 "SELECT nullif(upper({authority}), 'NONE') || ':' || {number}, ifnull({}, {}) \
                  FROM {}.{table} WHERE {id} = ?1",
@@ -111,12 +158,22 @@ impl ReferenceSystem {
                 stated(later),
                 quote(schema)
             );
-            let found = host.query_row(&sql, [srs_id], |row| Ok((row.get(0)?, row.get(1)?))).optional()?;
+            let found = host
+                .query_row(&sql, [srs_id], |row| Ok((row.get(0)?, row.get(1)?)))
+                .optional()?;
             if let Some((code, definition)) = found {
-                return Ok(Self { srs_id, code, definition });
+                return Ok(Self {
+                    srs_id,
+                    code,
+                    definition,
+                });
             }
         }
-        Ok(Self { srs_id, code: None, definition: None })
+        Ok(Self {
+            srs_id,
+            code: None,
+            definition: None,
+        })
     }
 
     pub fn matches(&self, other: &Self) -> bool {

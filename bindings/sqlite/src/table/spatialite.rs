@@ -43,7 +43,10 @@ pub fn read(blob: &[u8]) -> Checked<Blob<'_>> {
         }
         (None, POINT + 1000 * u32::from(axes - 1))
     } else {
-        let ([xmin, ymin], [xmax, ymax]) = (reader.two_f64().map_err(cut)?, reader.two_f64().map_err(cut)?);
+        let ([xmin, ymin], [xmax, ymax]) = (
+            reader.two_f64().map_err(cut)?,
+            reader.two_f64().map_err(cut)?,
+        );
         if reader.byte().map_err(cut)? != END_OF_ENVELOPE {
             return Err("its SpatiaLite header lacks the mark after the envelope".into());
         }
@@ -59,7 +62,13 @@ pub fn read(blob: &[u8]) -> Checked<Blob<'_>> {
         LINE..=COLLECTION => (reader.u32().map_err(cut)? > 0).then_some(stated).flatten(),
         _ => return Err(unknown(class)),
     };
-    Ok(Blob { srs_id, envelope, class, body, little_endian })
+    Ok(Blob {
+        srs_id,
+        envelope,
+        class,
+        body,
+        little_endian,
+    })
 }
 
 fn unknown(class: u32) -> String {
@@ -68,11 +77,27 @@ fn unknown(class: u32) -> String {
 
 impl Blob<'_> {
     pub fn wkb(&self) -> Checked<Vec<u8>> {
-        let mut body =
-            Body { reader: Reader::new(self.body).little_endian(self.little_endian), parts: Parts::default() };
-        let read = if self.class % 1000 <= POLYGON { body.single(self.class) } else { body.members() };
-        read.map_err(|error| if let Error::UnknownType(class) = error { unknown(class) } else { error.to_string() })?;
-        Ok(if self.class % 1000 == COLLECTION { wkb::write_collection(&body.parts) } else { wkb::write(&body.parts) })
+        let mut body = Body {
+            reader: Reader::new(self.body).little_endian(self.little_endian),
+            parts: Parts::default(),
+        };
+        let read = if self.class % 1000 <= POLYGON {
+            body.single(self.class)
+        } else {
+            body.members()
+        };
+        read.map_err(|error| {
+            if let Error::UnknownType(class) = error {
+                unknown(class)
+            } else {
+                error.to_string()
+            }
+        })?;
+        Ok(if self.class % 1000 == COLLECTION {
+            wkb::write_collection(&body.parts)
+        } else {
+            wkb::write(&body.parts)
+        })
     }
 }
 
@@ -96,18 +121,29 @@ impl Body<'_> {
             axes @ 0..=3 if class < 2 * COMPRESSED => (axes & 1 == 1, axes & 2 == 2),
             _ => return Err(Error::UnknownType(class)),
         };
-        let form = Form { is_compressed: class >= COMPRESSED, z: has_z.into(), m: has_m.into() };
+        let form = Form {
+            is_compressed: class >= COMPRESSED,
+            z: has_z.into(),
+            m: has_m.into(),
+        };
         match class % 1000 {
             POINT => {
                 let point = form.whole_point(&mut self.reader)?;
-                self.parts.points.extend((!point.iter().all(|value| value.is_nan())).then_some(point));
+                self.parts
+                    .points
+                    .extend((!point.iter().all(|value| value.is_nan())).then_some(point));
             }
-            LINE => self.parts.lines.extend(Some(form.path(&mut self.reader)?).filter(|line| !line.is_empty())),
+            LINE => self
+                .parts
+                .lines
+                .extend(Some(form.path(&mut self.reader)?).filter(|line| !line.is_empty())),
             POLYGON => {
                 let rings = (0..self.reader.u32()?).map(|_| form.path(&mut self.reader));
                 let mut rings = rings.collect::<Result<Vec<_>, _>>()?;
                 rings.retain(|ring| !ring.is_empty());
-                self.parts.polygons.extend((!rings.is_empty()).then_some(rings));
+                self.parts
+                    .polygons
+                    .extend((!rings.is_empty()).then_some(rings));
             }
             _ => return Err(Error::UnknownType(class)),
         }
@@ -136,7 +172,8 @@ impl Form {
         for position in 1..=count {
             let point = match path.last() {
                 Some(&[x, y]) if self.is_compressed && position < count => {
-                    let [dx, dy] = [reader.u32()?, reader.u32()?].map(|bits| f64::from(f32::from_bits(bits)));
+                    let [dx, dy] =
+                        [reader.u32()?, reader.u32()?].map(|bits| f64::from(f32::from_bits(bits)));
                     reader.skip(4 * self.z + 8 * self.m)?;
                     [x + dx, y + dy]
                 }
@@ -150,17 +187,35 @@ impl Form {
 
 /// `collection` is little-endian WKB of a multi-geometry or a collection.
 pub fn write(srs_id: i32, collection: &[u8]) -> Result<Vec<u8>, Error> {
-    let Parts { points, lines, polygons } = wkb::read(collection)?;
+    let Parts {
+        points,
+        lines,
+        polygons,
+    } = wkb::read(collection)?;
     let mut blob = vec![0, 1];
     blob.extend(srs_id.to_le_bytes());
-    blob.extend(wkb::envelope(collection)?.unwrap_or_default().into_iter().flat_map(f64::to_le_bytes));
+    blob.extend(
+        wkb::envelope(collection)?
+            .unwrap_or_default()
+            .into_iter()
+            .flat_map(f64::to_le_bytes),
+    );
     blob.push(END_OF_ENVELOPE);
     blob.extend(&collection[1..5]);
     blob.extend(((points.len() + lines.len() + polygons.len()) as u32).to_le_bytes());
 
-    let members = (points.into_iter().map(|point| Parts { points: vec![point], ..Parts::default() }))
-        .chain(lines.into_iter().map(|line| Parts { lines: vec![line], ..Parts::default() }))
-        .chain(polygons.into_iter().map(|polygon| Parts { polygons: vec![polygon], ..Parts::default() }));
+    let members = (points.into_iter().map(|point| Parts {
+        points: vec![point],
+        ..Parts::default()
+    }))
+    .chain(lines.into_iter().map(|line| Parts {
+        lines: vec![line],
+        ..Parts::default()
+    }))
+    .chain(polygons.into_iter().map(|polygon| Parts {
+        polygons: vec![polygon],
+        ..Parts::default()
+    }));
     for member in members {
         blob.push(MEMBER);
         blob.extend(&wkb::write(&member)[1..]);

@@ -31,10 +31,19 @@ impl Positions {
 
     /// Adds them as points, lines or polygons: dimension 0, 1 or 2.
     pub fn add_to(self, parts: &mut Parts, dimension: usize) {
-        let paths =
-            |polygons: Vec<Vec<Vec<Point>>>| self.waiting.lines.into_iter().chain(polygons.into_iter().flatten());
+        let paths = |polygons: Vec<Vec<Vec<Point>>>| {
+            self.waiting
+                .lines
+                .into_iter()
+                .chain(polygons.into_iter().flatten())
+        };
         match dimension {
-            0 => parts.points.extend(self.waiting.points.into_iter().chain(paths(self.polygons).flatten())),
+            0 => parts.points.extend(
+                self.waiting
+                    .points
+                    .into_iter()
+                    .chain(paths(self.polygons).flatten()),
+            ),
             1 => parts.lines.extend(paths(self.polygons)),
             _ => parts.polygons.extend(self.polygons),
         }
@@ -103,25 +112,37 @@ impl<'de> Visitor<'de> for Coordinates<'_, '_> {
     fn visit_str<E: Error>(self, text: &str) -> Result<Part, E> {
         match text.trim().parse::<f64>() {
             Ok(value) => Ok(Part::Number(Some(value))),
-            _ => self.reader.fault("a coordinate is text, not a number").map(|()| Part::Empty),
+            _ => self
+                .reader
+                .fault("a coordinate is text, not a number")
+                .map(|()| Part::Empty),
         }
     }
 
     fn visit_unit<E: Error>(self) -> Result<Part, E> {
         // Null is a fault as x or y only: a null height does no harm.
-        Ok(if self.nesting == 0 { Part::Empty } else { Part::Number(None) })
+        Ok(if self.nesting == 0 {
+            Part::Empty
+        } else {
+            Part::Number(None)
+        })
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Part, A::Error> {
         let (reader, nesting) = (self.reader, self.nesting + 1);
         if nesting > MAX_NESTING {
-            return Err(Error::custom(format!("the coordinates are nested more than {MAX_NESTING} levels deep")));
+            return Err(Error::custom(format!(
+                "the coordinates are nested more than {MAX_NESTING} levels deep"
+            )));
         }
         let (mut position, mut numbers) = ([None; 2], 0);
         let (mut depth, mut last_longitude) = (None, None);
         while let Some(part) = items.next_element_seed(Coordinates { reader, nesting })? {
             reader.row.positions.outer_count += usize::from(nesting == 1 && part.depth().is_some());
-            if part.depth().is_some_and(|found| *depth.get_or_insert(found) != found) {
+            if part
+                .depth()
+                .is_some_and(|found| *depth.get_or_insert(found) != found)
+            {
                 reader.fault("the coordinates are nested unevenly")?;
             }
             match part {
@@ -132,7 +153,9 @@ impl<'de> Visitor<'de> for Coordinates<'_, '_> {
                     numbers += 1;
                 }
                 Part::Position(x) => {
-                    reader.row.has_long_edge |= last_longitude.replace(x).is_some_and(|last| is_long_edge(last, x));
+                    reader.row.has_long_edge |= last_longitude
+                        .replace(x)
+                        .is_some_and(|last| is_long_edge(last, x));
                 }
                 Part::Nested(_) | Part::Empty => {}
             }
@@ -147,9 +170,15 @@ impl<'de> Visitor<'de> for Coordinates<'_, '_> {
                 Ok(Part::Position(x))
             }
             // That is how an empty point is written.
-            (Some(0), [Some(x), Some(y)]) if nesting == 1 && (x.is_nan() || y.is_nan()) => Ok(Part::Empty),
-            (Some(0), [Some(_), Some(_)]) => reader.fault("a coordinate is NaN or infinite").map(|()| Part::Empty),
-            (Some(0), _) => reader.fault("a position lacks its x or y").map(|()| Part::Empty),
+            (Some(0), [Some(x), Some(y)]) if nesting == 1 && (x.is_nan() || y.is_nan()) => {
+                Ok(Part::Empty)
+            }
+            (Some(0), [Some(_), Some(_)]) => reader
+                .fault("a coordinate is NaN or infinite")
+                .map(|()| Part::Empty),
+            (Some(0), _) => reader
+                .fault("a position lacks its x or y")
+                .map(|()| Part::Empty),
             (Some(levels), _) => {
                 reader.row.positions.end_array(levels);
                 Ok(Part::Nested(levels))

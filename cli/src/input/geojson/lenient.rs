@@ -24,12 +24,18 @@ impl Lenient {
         while !text.is_empty() {
             let plain = match self {
                 _ if self.is_after_backslash || !self.word.is_empty() => Some(0),
-                Self { is_in_string: true, .. } => memchr::memchr2(b'"', b'\\', text),
-                _ => text.iter().position(|&byte| matches!(byte, b'"' | RECORD_SEPARATOR) || starts_word(byte)),
+                Self {
+                    is_in_string: true, ..
+                } => memchr::memchr2(b'"', b'\\', text),
+                _ => text
+                    .iter()
+                    .position(|&byte| matches!(byte, b'"' | RECORD_SEPARATOR) || starts_word(byte)),
             };
             let (plain, rest) = text.split_at(plain.unwrap_or(text.len()));
             out.extend_from_slice(plain);
-            let Some((&byte, rest)) = rest.split_first() else { return };
+            let Some((&byte, rest)) = rest.split_first() else {
+                return;
+            };
             self.step(byte, out);
             text = rest;
         }
@@ -50,7 +56,10 @@ impl Lenient {
     }
 
     fn end_word(&mut self, out: &mut Vec<u8>) {
-        let quote = WORDS.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(&self.word)).then_some(b'"');
+        let quote = WORDS
+            .iter()
+            .any(|word| word.as_bytes().eq_ignore_ascii_case(&self.word))
+            .then_some(b'"');
         out.extend(quote);
         out.append(&mut self.word);
         out.extend(quote);

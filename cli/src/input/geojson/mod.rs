@@ -21,20 +21,29 @@ use object::Records;
 
 /// Whether a text starts as JSON does. A title such as "[draft]" above a table does not.
 pub fn is_json(head: &[u8]) -> bool {
-    let is_content =
-        |line: &&[u8]| !line.trim_ascii().is_empty() && !line.starts_with(b"//") && !line.starts_with(b"```");
+    let is_content = |line: &&[u8]| {
+        !line.trim_ascii().is_empty() && !line.starts_with(b"//") && !line.starts_with(b"```")
+    };
     let lines = head.split(|&byte| byte == b'\n').filter(is_content);
-    let mut bytes = lines.flatten().filter(|&&byte| !byte.is_ascii_whitespace() && byte != RECORD_SEPARATOR);
+    let mut bytes = lines
+        .flatten()
+        .filter(|&&byte| !byte.is_ascii_whitespace() && byte != RECORD_SEPARATOR);
     matches!(
         (bytes.next(), bytes.next()),
-        (Some(b'{'), Some(b'"' | b'\'' | b'}') | None) | (Some(b'['), Some(b'{' | b'[' | b']') | None)
+        (Some(b'{'), Some(b'"' | b'\'' | b'}') | None)
+            | (Some(b'['), Some(b'{' | b'[' | b']') | None)
     )
 }
 
 pub(super) fn read(reading: Reading, text: &mut impl BufRead) -> Result<Layer, String> {
     reading.source.refuse_columns("GeoJSON")?;
     let record_bytes = Cell::new(0);
-    let wanted = |(field, name)| Wanted { field, name, value: None, was_found: false };
+    let wanted = |(field, name)| Wanted {
+        field,
+        name,
+        value: None,
+        was_found: false,
+    };
     let mut reader = Reader {
         layer: reading.new_layer(2, "geojson"),
         reading,
@@ -44,12 +53,21 @@ pub(super) fn read(reading: Reading, text: &mut impl BufRead) -> Result<Layer, S
         property_names: Vec::new(),
         rounding: None,
     };
-    let metered =
-        Metered { text, record_bytes: &record_bytes, lenient: Lenient::default(), ready: Vec::new(), taken: 0 };
+    let metered = Metered {
+        text,
+        record_bytes: &record_bytes,
+        lenient: Lenient::default(),
+        ready: Vec::new(),
+        taken: 0,
+    };
     let mut json = serde_json::Deserializer::from_reader(BufReader::new(metered));
     // `end` peeks: it fails with a syntax error while there is another value to read.
     while let Err(more) = json.end() {
-        let result = if more.is_io() { Err(more) } else { Records(&mut reader).deserialize(&mut json) };
+        let result = if more.is_io() {
+            Err(more)
+        } else {
+            Records(&mut reader).deserialize(&mut json)
+        };
         result.map_err(|error| describe(&error, reader.layer.rows()))?;
     }
     reader.finish()
@@ -57,7 +75,9 @@ pub(super) fn read(reading: Reading, text: &mut impl BufRead) -> Result<Layer, S
 
 fn describe(error: &serde_json::Error, row: usize) -> String {
     let (line, column, text) = (error.line(), error.column(), error.to_string());
-    let cause = text.strip_suffix(&format!(" at line {line} column {column}")).unwrap_or(&text);
+    let cause = text
+        .strip_suffix(&format!(" at line {line} column {column}"))
+        .unwrap_or(&text);
     // The parser quotes a misplaced string in full.
     let cause: String = cause.chars().take(300).collect();
     match error.classify() {
@@ -65,8 +85,12 @@ fn describe(error: &serde_json::Error, row: usize) -> String {
         Category::Eof => format!("line {line}, column {column}: the file ends too early ({cause})"),
         Category::Syntax => {
             let cause = match cause.as_str() {
-                "expected value" => "a value should start here. JSON has no comments or code fences",
-                "invalid unicode code point" => "the text is not UTF-8. Name the file's encoding with --encoding",
+                "expected value" => {
+                    "a value should start here. JSON has no comments or code fences"
+                }
+                "invalid unicode code point" => {
+                    "the text is not UTF-8. Name the file's encoding with --encoding"
+                }
                 other => other,
             };
             format!("line {line}, column {column}: invalid JSON: {cause}")
@@ -121,15 +145,21 @@ impl Reader<'_> {
     /// A fault in the geometry of one row.
     fn fault<E: serde::de::Error>(&mut self, cause: &str) -> Result<(), E> {
         if !self.reading.dialect.skip_invalid {
-            return Err(E::custom(format!("{cause}. --skip-invalid skips such rows")));
+            return Err(E::custom(format!(
+                "{cause}. --skip-invalid skips such rows"
+            )));
         }
-        self.row.fault.get_or_insert_with(|| format!("row {}: {cause}", self.layer.rows()));
+        self.row
+            .fault
+            .get_or_insert_with(|| format!("row {}: {cause}", self.layer.rows()));
         Ok(())
     }
 
     fn start_row(&mut self) {
         self.row = Row::default();
-        self.wanted.iter_mut().for_each(|wanted| wanted.value = None);
+        self.wanted
+            .iter_mut()
+            .for_each(|wanted| wanted.value = None);
         self.record_bytes.set(0);
     }
 
@@ -144,9 +174,17 @@ impl Reader<'_> {
                     self.layer.crossings.add(|| format!("row {number}"));
                 }
                 if number == 0 && row.part_count > 1 {
-                    self.layer.first_members = if row.is_collection { Members::Geometries } else { Members::Parts };
+                    self.layer.first_members = if row.is_collection {
+                        Members::Geometries
+                    } else {
+                        Members::Parts
+                    };
                 }
-                let write = if row.is_collection { wkb::write_collection } else { wkb::write };
+                let write = if row.is_collection {
+                    wkb::write_collection
+                } else {
+                    wkb::write
+                };
                 let shape = self.reading.source.keeps_shapes.then(|| write(&row.parts));
                 self.layer.push(&bounds, &shape.unwrap_or_default())?;
             }
@@ -155,14 +193,22 @@ impl Reader<'_> {
             wanted.was_found |= wanted.value.is_some();
             self.layer.push_field(
                 wanted.field,
-                wanted.value.take().unwrap_or((NameMatch::Property, String::new())).1.as_bytes(),
+                wanted
+                    .value
+                    .take()
+                    .unwrap_or((NameMatch::Property, String::new()))
+                    .1
+                    .as_bytes(),
             )?;
         }
         Ok(())
     }
 
     fn finish(mut self) -> Result<Layer, String> {
-        if let Some(Wanted { field, name, .. }) = self.wanted.iter().find(|one| !one.was_found && self.layer.rows() > 0)
+        if let Some(Wanted { field, name, .. }) = self
+            .wanted
+            .iter()
+            .find(|one| !one.was_found && self.layer.rows() > 0)
         {
             let (values, names) = (field.plural(), list(&self.property_names, 12));
             return Err(format!(
@@ -170,7 +216,12 @@ impl Reader<'_> {
             ));
         }
         // The system may be stated after the features.
-        if self.layer.crs.as_ref().is_some_and(|crs| crs.is_geographic() == Some(false)) {
+        if self
+            .layer
+            .crs
+            .as_ref()
+            .is_some_and(|crs| crs.is_geographic() == Some(false))
+        {
             self.layer.crossings = Incidents::default();
         }
         self.layer.implies_degrees = true;
@@ -191,7 +242,10 @@ struct Metered<'a, R> {
 impl<R: BufRead> Read for Metered<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.record_bytes.get() > MAX_RECORD_BYTES {
-            return Err(io::Error::other(format!("the feature is longer than {} MiB", MAX_RECORD_BYTES >> 20)));
+            return Err(io::Error::other(format!(
+                "the feature is longer than {} MiB",
+                MAX_RECORD_BYTES >> 20
+            )));
         }
         while self.taken == self.ready.len() {
             self.ready.clear();

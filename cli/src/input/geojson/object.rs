@@ -45,7 +45,11 @@ enum Place {
 
 impl Place {
     fn below(self) -> Self {
-        Self::Geometry(if let Self::Geometry(level) = self { level + 1 } else { 1 })
+        Self::Geometry(if let Self::Geometry(level) = self {
+            level + 1
+        } else {
+            1
+        })
     }
 }
 
@@ -132,7 +136,11 @@ impl<'de> Visitor<'de> for Object<'_, '_> {
 
     /// A missing geometry, as pandas writes it.
     fn visit_str<E: Error>(self, text: &str) -> Result<(), E> {
-        if text == "NaN" { self.visit_unit() } else { Err(E::invalid_type(Unexpected::Str(text), &self)) }
+        if text == "NaN" {
+            self.visit_unit()
+        } else {
+            Err(E::invalid_type(Unexpected::Str(text), &self))
+        }
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<(), A::Error> {
@@ -141,7 +149,9 @@ impl<'de> Visitor<'de> for Object<'_, '_> {
         if is_row {
             reader.start_row();
         } else if place == Place::Geometry(MAX_NESTING + 1) {
-            return Err(Error::custom(format!("the geometry is nested more than {MAX_NESTING} levels deep")));
+            return Err(Error::custom(format!(
+                "the geometry is nested more than {MAX_NESTING} levels deep"
+            )));
         }
         let (mut key, mut kind, mut content, mut is_bare) = (Vec::new(), None, None, true);
         let mut is_esri = false;
@@ -166,18 +176,31 @@ impl<'de> Visitor<'de> for Object<'_, '_> {
                 }
                 b"coordinates" => {
                     found = Some(Content::Coordinates(
-                        members.next_value_seed(Coordinates { reader, nesting: 0 })?.depth(),
+                        members
+                            .next_value_seed(Coordinates { reader, nesting: 0 })?
+                            .depth(),
                     ));
                 }
-                b"bbox" => reader.row.has_wrapped_bbox |= is_wrapped(&members.next_value::<Box<RawValue>>()?),
-                b"properties" if is_row && !reader.wanted.is_empty() => members.next_value_seed(Properties(reader))?,
+                b"bbox" => {
+                    reader.row.has_wrapped_bbox |=
+                        is_wrapped(&members.next_value::<Box<RawValue>>()?)
+                }
+                b"properties" if is_row && !reader.wanted.is_empty() => {
+                    members.next_value_seed(Properties(reader))?
+                }
                 b"id" if is_row => {
-                    let quality = |name: &str| name.eq_ignore_ascii_case("id").then_some(NameMatch::FeatureId);
+                    let quality = |name: &str| {
+                        name.eq_ignore_ascii_case("id")
+                            .then_some(NameMatch::FeatureId)
+                    };
                     offer_value(reader, quality, &mut members)?;
                 }
                 b"crs" => {
-                    let json = serde_json::from_str(members.next_value::<Box<RawValue>>()?.get()).unwrap_or_default();
-                    Crs::from_json(&json).map_or(Ok(()), |crs| reader.layer.declare(crs)).map_err(Error::custom)?;
+                    let json = serde_json::from_str(members.next_value::<Box<RawValue>>()?.get())
+                        .unwrap_or_default();
+                    Crs::from_json(&json)
+                        .map_or(Ok(()), |crs| reader.layer.declare(crs))
+                        .map_err(Error::custom)?;
                 }
                 other => {
                     is_esri |= !is_row && matches!(other, b"rings" | b"paths" | b"points" | b"x");
@@ -185,7 +208,10 @@ impl<'de> Visitor<'de> for Object<'_, '_> {
                 }
             }
             if found.is_some() && std::mem::replace(&mut content, found).is_some() {
-                return Err(Error::custom(format!("{} gives the object a second geometry or list", excerpt(&key))));
+                return Err(Error::custom(format!(
+                    "{} gives the object a second geometry or list",
+                    excerpt(&key)
+                )));
             }
         }
         let kind = kind.as_deref().map(str::trim);
@@ -197,14 +223,19 @@ impl<'de> Visitor<'de> for Object<'_, '_> {
         let geometry = GEOMETRIES.iter().find(|(name, ..)| is(name));
         let positions = std::mem::take(&mut reader.row.positions);
         if let Some(&(name, _, dimension)) = geometry {
-            reader.row.part_count += if name.starts_with("Multi") { positions.outer_count } else { 1 };
+            reader.row.part_count += if name.starts_with("Multi") {
+                positions.outer_count
+            } else {
+                1
+            };
             positions.add_to(&mut reader.row.parts, dimension);
         }
         reader.row.is_collection |= content == Some(Content::Geometries);
         match (content, geometry.map(|&(_, depth, _)| depth)) {
             (Some(Content::Features), _) => return Ok(()),
             (Some(Content::Geometry | Content::Geometries), _) => {}
-            (Some(Content::Coordinates(found)), Some(depth)) if found.is_none_or(|found| found == depth) => {}
+            (Some(Content::Coordinates(found)), Some(depth))
+                if found.is_none_or(|found| found == depth) => {}
             (Some(Content::Coordinates(_)), Some(_)) => {
                 reader.fault("the coordinates do not have the nesting of their type")?
             }
@@ -212,9 +243,10 @@ impl<'de> Visitor<'de> for Object<'_, '_> {
             (None, None) if if is_row { is("Feature") } else { is_bare } => {}
             _ if is("Topology") => return Err(Error::custom(foreign::convert("TopoJSON"))),
             _ => match kind {
-                Some(kind) if !is_row => {
-                    reader.fault(&format!("{} is not a type of GeoJSON geometry", excerpt(kind)))?
-                }
+                Some(kind) if !is_row => reader.fault(&format!(
+                    "{} is not a type of GeoJSON geometry",
+                    excerpt(kind)
+                ))?,
                 Some(kind) => {
                     return Err(Error::custom(format!(
                         "an object of type {} has no features or geometry to read",
@@ -223,17 +255,24 @@ impl<'de> Visitor<'de> for Object<'_, '_> {
                 }
                 None if is_esri => return Err(Error::custom(foreign::convert("Esri JSON"))),
                 None => {
-                    return Err(Error::custom(foreign::unknown("JSON with an object that has no GeoJSON \"type\"")));
+                    return Err(Error::custom(foreign::unknown(
+                        "JSON with an object that has no GeoJSON \"type\"",
+                    )));
                 }
             },
         }
-        if is_row { reader.end_row().map_err(Error::custom) } else { Ok(()) }
+        if is_row {
+            reader.end_row().map_err(Error::custom)
+        } else {
+            Ok(())
+        }
     }
 }
 
 /// Whether a `bbox` has its west above its east, which is how GeoJSON marks a crossing of the antimeridian.
 fn is_wrapped(bbox: &RawValue) -> bool {
-    serde_json::from_str::<Vec<f64>>(bbox.get()).is_ok_and(|bbox| bbox.len() >= 4 && bbox[0] > bbox[bbox.len() / 2])
+    serde_json::from_str::<Vec<f64>>(bbox.get())
+        .is_ok_and(|bbox| bbox.len() >= 4 && bbox[0] > bbox[bbox.len() / 2])
 }
 
 impl<'de> Visitor<'de> for Properties<'_, '_> {
@@ -252,11 +291,15 @@ impl<'de> Visitor<'de> for Properties<'_, '_> {
         let (reader, mut key) = (self.0, Vec::new());
         while members.next_key_seed(Key(&mut key))?.is_some() {
             if reader.property_names.len() <= 12 && reader.layer.rows() == 0 {
-                reader.property_names.push(String::from_utf8_lossy(&key).into_owned());
+                reader
+                    .property_names
+                    .push(String::from_utf8_lossy(&key).into_owned());
             }
             let quality = |name: &str| match name.as_bytes() {
                 name if key == name => Some(NameMatch::Property),
-                name => key.eq_ignore_ascii_case(name).then_some(NameMatch::PropertyInOtherCase),
+                name => key
+                    .eq_ignore_ascii_case(name)
+                    .then_some(NameMatch::PropertyInOtherCase),
             };
             offer_value(reader, quality, &mut members)?;
         }
@@ -271,17 +314,28 @@ fn offer_value<'de, A: MapAccess<'de>>(
     quality: impl Fn(&str) -> Option<NameMatch>,
     members: &mut A,
 ) -> Result<(), A::Error> {
-    if reader.wanted.iter().all(|wanted| quality(wanted.name).is_none()) {
+    if reader
+        .wanted
+        .iter()
+        .all(|wanted| quality(wanted.name).is_none())
+    {
         return members.next_value::<IgnoredAny>().map(drop);
     }
     let value = match members.next_value::<Box<RawValue>>()?.get() {
         "null" => String::new(),
-        text if text.starts_with('"') => serde_json::from_str(text)
-            .map_err(|_| Error::custom(format!("the value {} has a broken \\u escape", excerpt(text))))?,
+        text if text.starts_with('"') => serde_json::from_str(text).map_err(|_| {
+            Error::custom(format!(
+                "the value {} has a broken \\u escape",
+                excerpt(text)
+            ))
+        })?,
         text => text.to_owned(),
     };
     for wanted in &mut reader.wanted {
-        let (offered, best) = (quality(wanted.name), wanted.value.as_ref().map(|(best, _)| *best));
+        let (offered, best) = (
+            quality(wanted.name),
+            wanted.value.as_ref().map(|(best, _)| *best),
+        );
         if let Some(offered) = offered.filter(|_| offered > best) {
             wanted.value = Some((offered, value.clone()));
         }

@@ -13,7 +13,11 @@ use crate::input::hex;
 
 pub fn damaged(cause: impl Display) -> String {
     let cause = cause.to_string();
-    let cause: String = cause.trim_start_matches("Parquet error: ").chars().take(200).collect();
+    let cause: String = cause
+        .trim_start_matches("Parquet error: ")
+        .chars()
+        .take(200)
+        .collect();
     format!("the Parquet file is damaged or cut short: {cause}")
 }
 
@@ -46,7 +50,11 @@ impl Cell {
             Self::Exact(whole, 0) => whole as f64,
             Self::Single(value) => value.into(),
             Self::Double(value) => value,
-            Self::Exact(..) | Self::Text(_) => std::str::from_utf8(&self.text()).ok()?.trim().parse().ok()?,
+            Self::Exact(..) | Self::Text(_) => std::str::from_utf8(&self.text())
+                .ok()?
+                .trim()
+                .parse()
+                .ok()?,
         };
         (!value.is_nan()).then_some(value)
     }
@@ -65,7 +73,10 @@ impl Cell {
             Self::Exact(whole, 0) => whole.to_string(),
             Self::Exact(digits, decimals) => {
                 let decimals = usize::from(*decimals);
-                let mut text = format!("{digits:0width$}", width = decimals + 1 + usize::from(*digits < 0));
+                let mut text = format!(
+                    "{digits:0width$}",
+                    width = decimals + 1 + usize::from(*digits < 0)
+                );
                 text.insert(text.len() - decimals, '.');
                 text
             }
@@ -115,7 +126,11 @@ impl Column {
     pub fn open(group: &dyn RowGroupReader, at: usize, file_bytes: u64) -> Result<Self, String> {
         let chunk = group.metadata().column(at);
         if let codec @ (Compression::BROTLI(_) | Compression::LZO) = chunk.compression() {
-            let name = if codec == Compression::LZO { "LZO" } else { "Brotli" };
+            let name = if codec == Compression::LZO {
+                "LZO"
+            } else {
+                "Brotli"
+            };
             return Err(format!(
                 "the Parquet file is compressed with {name}. Save it with Snappy, Zstandard, gzip or LZ4"
             ));
@@ -125,40 +140,71 @@ impl Column {
             return Err(damaged("a column runs past its end"));
         }
         let reader = group.get_column_reader(at).map_err(damaged)?;
-        Ok(Self { reader, leaf: chunk.column_descr_ptr(), cells: Vec::new(), repeats: Vec::new() })
+        Ok(Self {
+            reader,
+            leaf: chunk.column_descr_ptr(),
+            cells: Vec::new(),
+            repeats: Vec::new(),
+        })
     }
 
     /// Moves on to the next rows.
     pub fn advance(&mut self, rows: usize) -> Result<(), String> {
         use ConvertedType::{DECIMAL, ENUM, JSON, UINT_8, UINT_16, UINT_32, UINT_64, UTF8};
         let kind = self.leaf.converted_type();
-        let decimals = if kind == DECIMAL { u8::try_from(self.leaf.type_scale()).map_err(damaged)? } else { 0 };
+        let decimals = if kind == DECIMAL {
+            u8::try_from(self.leaf.type_scale()).map_err(damaged)?
+        } else {
+            0
+        };
         let is_unsigned = [UINT_8, UINT_16, UINT_32, UINT_64].contains(&kind);
         let exact = |signed: i64, unsigned: u64| {
-            Cell::Exact(if is_unsigned { unsigned.into() } else { signed.into() }, decimals)
+            Cell::Exact(
+                if is_unsigned {
+                    unsigned.into()
+                } else {
+                    signed.into()
+                },
+                decimals,
+            )
         };
         let bytes = |bytes: ByteArray| match (kind, bytes.data()) {
             (DECIMAL, digits @ [first, ..]) if digits.len() <= 16 => {
                 let sign = -i128::from(first >> 7);
-                Cell::Exact(digits.iter().fold(sign, |value, &byte| value << 8 | i128::from(byte)), decimals)
+                Cell::Exact(
+                    digits
+                        .iter()
+                        .fold(sign, |value, &byte| value << 8 | i128::from(byte)),
+                    decimals,
+                )
             }
             (UTF8 | ENUM | JSON, _) => Cell::Text(bytes),
             _ => Cell::Bytes(bytes),
         };
-        let batch = Batch { rows, present: self.leaf.max_def_level() };
+        let batch = Batch {
+            rows,
+            present: self.leaf.max_def_level(),
+        };
         (self.cells, self.repeats) = match &mut self.reader {
-            ColumnReader::BoolColumnReader(reader) => batch.read(reader, |value| Cell::Exact(value.into(), 0)),
-            ColumnReader::Int32ColumnReader(reader) => {
-                batch.read(reader, |value| exact(value.into(), value.cast_unsigned().into()))
+            ColumnReader::BoolColumnReader(reader) => {
+                batch.read(reader, |value| Cell::Exact(value.into(), 0))
             }
-            ColumnReader::Int64ColumnReader(reader) => batch.read(reader, |value| exact(value, value.cast_unsigned())),
+            ColumnReader::Int32ColumnReader(reader) => batch.read(reader, |value| {
+                exact(value.into(), value.cast_unsigned().into())
+            }),
+            ColumnReader::Int64ColumnReader(reader) => {
+                batch.read(reader, |value| exact(value, value.cast_unsigned()))
+            }
             ColumnReader::FloatColumnReader(reader) => batch.read(reader, Cell::Single),
             ColumnReader::DoubleColumnReader(reader) => batch.read(reader, Cell::Double),
             ColumnReader::ByteArrayColumnReader(reader) => batch.read(reader, bytes),
-            ColumnReader::FixedLenByteArrayColumnReader(reader) => batch.read(reader, |value| bytes(value.into())),
-            ColumnReader::Int96ColumnReader(_) => {
-                Err(format!("the column {} holds times as INT96. Save them as INT64", self.leaf.name()))
+            ColumnReader::FixedLenByteArrayColumnReader(reader) => {
+                batch.read(reader, |value| bytes(value.into()))
             }
+            ColumnReader::Int96ColumnReader(_) => Err(format!(
+                "the column {} holds times as INT96. Save them as INT64",
+                self.leaf.name()
+            )),
         }?;
         Ok(())
     }
@@ -178,8 +224,14 @@ impl Batch {
         cell: impl Fn(T::T) -> Cell,
     ) -> Result<(Vec<Cell>, Vec<i16>), String> {
         let (mut levels, mut repeats, mut values) = (Vec::new(), Vec::new(), Vec::new());
-        let (rows, ..) =
-            reader.read_records(self.rows, Some(&mut levels), Some(&mut repeats), &mut values).map_err(damaged)?;
+        let (rows, ..) = reader
+            .read_records(
+                self.rows,
+                Some(&mut levels),
+                Some(&mut repeats),
+                &mut values,
+            )
+            .map_err(damaged)?;
         if rows != self.rows {
             return Err(damaged("a column ends before its last row"));
         }
@@ -187,7 +239,18 @@ impl Batch {
         if self.present == 0 {
             return Ok((values.collect(), repeats));
         }
-        let cells = levels.iter().map(|&level| if level == self.present { values.next() } else { Some(Cell::Null) });
-        Ok((cells.collect::<Option<_>>().ok_or_else(|| damaged("a column lacks values"))?, repeats))
+        let cells = levels.iter().map(|&level| {
+            if level == self.present {
+                values.next()
+            } else {
+                Some(Cell::Null)
+            }
+        });
+        Ok((
+            cells
+                .collect::<Option<_>>()
+                .ok_or_else(|| damaged("a column lacks values"))?,
+            repeats,
+        ))
     }
 }

@@ -32,24 +32,46 @@ pub struct Geometry {
 }
 
 pub fn geometries(metadata: &FileMetaData) -> Result<Vec<Geometry>, String> {
-    let value_of = |key: &str| metadata.key_value_metadata()?.iter().find(|pair| pair.key == key)?.value.as_deref();
+    let value_of = |key: &str| {
+        metadata
+            .key_value_metadata()?
+            .iter()
+            .find(|pair| pair.key == key)?
+            .value
+            .as_deref()
+    };
     let schema = metadata.schema_descr();
     if let Some(text) = value_of("geo") {
         return described(schema, text);
     }
-    let typed = schema.columns().iter().enumerate().filter_map(|(column, leaf)| {
-        let (crs, is_spherical) = match leaf.logical_type_ref()? {
-            LogicalType::Geometry(kind) => (&kind.crs, false),
-            LogicalType::Geography(kind) => (&kind.crs, true),
-            _ => return None,
-        };
-        let crs = match crs.as_deref().filter(|text| !text.is_empty()) {
-            Some(text) => Crs::parse(text.strip_prefix("projjson:").and_then(value_of).unwrap_or(text)),
-            None => Some(Crs::wgs_84()),
-        };
-        let name = leaf.path().string();
-        Some(Geometry { name, column, coordinates: Ok(None), crs, is_primary: true, is_spherical })
-    });
+    let typed = schema
+        .columns()
+        .iter()
+        .enumerate()
+        .filter_map(|(column, leaf)| {
+            let (crs, is_spherical) = match leaf.logical_type_ref()? {
+                LogicalType::Geometry(kind) => (&kind.crs, false),
+                LogicalType::Geography(kind) => (&kind.crs, true),
+                _ => return None,
+            };
+            let crs = match crs.as_deref().filter(|text| !text.is_empty()) {
+                Some(text) => Crs::parse(
+                    text.strip_prefix("projjson:")
+                        .and_then(value_of)
+                        .unwrap_or(text),
+                ),
+                None => Some(Crs::wgs_84()),
+            };
+            let name = leaf.path().string();
+            Some(Geometry {
+                name,
+                column,
+                coordinates: Ok(None),
+                crs,
+                is_primary: true,
+                is_spherical,
+            })
+        });
     Ok(typed.collect())
 }
 
@@ -58,25 +80,49 @@ fn described(schema: &SchemaDescriptor, text: &str) -> Result<Vec<Geometry>, Str
     let geo: Value = serde_json::from_str(text).map_err(|error| fault(&error.to_string()))?;
     let leaf = |name: &str, last: &str| {
         let is_wanted = |path: &[String]| path[0] == name && path[path.len() - 1] == last;
-        schema.columns().iter().position(|leaf| is_wanted(leaf.path().parts()))
+        schema
+            .columns()
+            .iter()
+            .position(|leaf| is_wanted(leaf.path().parts()))
     };
     let mut geometries = Vec::new();
-    for (name, facts) in geo["columns"].as_object().ok_or_else(|| fault("it lists no columns"))? {
+    for (name, facts) in geo["columns"]
+        .as_object()
+        .ok_or_else(|| fault("it lists no columns"))?
+    {
         // A program that drops a column often leaves the metadata as it was.
-        let Some(first) = schema.columns().iter().position(|leaf| leaf.path().parts()[0] == *name) else { continue };
-        let encoding = facts["encoding"].as_str().unwrap_or("WKB").to_ascii_lowercase();
+        let Some(first) = schema
+            .columns()
+            .iter()
+            .position(|leaf| leaf.path().parts()[0] == *name)
+        else {
+            continue;
+        };
+        let encoding = facts["encoding"]
+            .as_str()
+            .unwrap_or("WKB")
+            .to_ascii_lowercase();
         let single = encoding.trim_start_matches("multi");
-        let dimension = (0..).zip(["point", "linestring", "polygon"]).find(|(_, kind)| *kind == single);
-        let nesting =
-            dimension.map(|(dimension, _)| Nesting { dimension, lists: dimension + i16::from(single != encoding) });
+        let dimension = (0..)
+            .zip(["point", "linestring", "polygon"])
+            .find(|(_, kind)| *kind == single);
+        let nesting = dimension.map(|(dimension, _)| Nesting {
+            dimension,
+            lists: dimension + i16::from(single != encoding),
+        });
         let (column, coordinates) = match (nesting, leaf(name, "x"), leaf(name, "y")) {
             _ if encoding == "wkb" => (first, Ok(None)),
-            (Some(nesting), Some(x), Some(y)) if schema.column(x).max_rep_level() == nesting.lists => {
+            (Some(nesting), Some(x), Some(y))
+                if schema.column(x).max_rep_level() == nesting.lists =>
+            {
                 (x, Ok(Some((y, nesting))))
             }
             _ => (
                 first,
-                Err(format!("the column {} is not in an encoding of GeoParquet 1.1. Save it as WKB", excerpt(name))),
+                Err(format!(
+                    "the column {} is not in an encoding of GeoParquet 1.1. Save it as WKB",
+                    excerpt(name)
+                )),
             ),
         };
         geometries.push(Geometry {
@@ -84,16 +130,25 @@ fn described(schema: &SchemaDescriptor, text: &str) -> Result<Vec<Geometry>, Str
             column,
             coordinates,
             // Left out, it is longitude and latitude. Null says that it is unknown.
-            crs: facts.get("crs").map_or_else(|| Some(Crs::wgs_84()), Crs::from_json),
+            crs: facts
+                .get("crs")
+                .map_or_else(|| Some(Crs::wgs_84()), Crs::from_json),
             is_primary: geo["primary_column"] == **name,
-            is_spherical: facts["edges"].as_str().is_some_and(|edges| edges != "planar"),
+            is_spherical: facts["edges"]
+                .as_str()
+                .is_some_and(|edges| edges != "planar"),
         });
     }
     Ok(geometries)
 }
 
 /// Adds the current rows of a geometry's two columns.
-pub fn push_rows(layer: &mut Layer, nesting: Nesting, x: &Column, y: &Column) -> Result<(), String> {
+pub fn push_rows(
+    layer: &mut Layer,
+    nesting: Nesting,
+    x: &Column,
+    y: &Column,
+) -> Result<(), String> {
     if x.cells.len() != y.cells.len() {
         return Err(damaged("its x and y differ in number"));
     }
@@ -106,17 +161,28 @@ pub fn push_rows(layer: &mut Layer, nesting: Nesting, x: &Column, y: &Column) ->
         // An empty point is written as NaN.
         let is_empty = matches!(cells.0, Cell::Null) || nesting.dimension == 0 && cells.0.is_null();
         if !is_empty {
-            add_vertex(&mut parts, nesting, shared, [cells.0, cells.1].map(|cell| cell.number().unwrap_or(f64::NAN)));
+            add_vertex(
+                &mut parts,
+                nesting,
+                shared,
+                [cells.0, cells.1].map(|cell| cell.number().unwrap_or(f64::NAN)),
+            );
             shared = nesting.lists;
         }
         if repeat(at + 1) > 0 {
             continue;
         }
         let parts = std::mem::take(&mut parts);
-        if plane::points(&parts).flatten().all(|value| value.is_finite()) {
+        if plane::points(&parts)
+            .flatten()
+            .all(|value| value.is_finite())
+        {
             layer.push_parts(&parts, Members::Parts)?;
         } else {
-            layer.push_invalid(format!("row {}: a coordinate is NaN or infinite", layer.rows()))?;
+            layer.push_invalid(format!(
+                "row {}: a coordinate is NaN or infinite",
+                layer.rows()
+            ))?;
         }
     }
     Ok(())

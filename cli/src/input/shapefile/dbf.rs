@@ -59,32 +59,65 @@ impl<R: Read + Seek> Table<R> {
         let cut_short = |_| "the .dbf is cut short in its header";
         let mut header = [0; BLOCK_BYTES];
         reader.read_exact(&mut header).map_err(cut_short)?;
-        let record_count = u32::from_le_bytes([header[4], header[5], header[6], header[7]]) as usize;
+        let record_count =
+            u32::from_le_bytes([header[4], header[5], header[6], header[7]]) as usize;
         let [header_bytes, record_bytes] =
             [8, 10].map(|at| usize::from(u16::from_le_bytes([header[at], header[at + 1]])));
-        let mut blocks = vec![0; header_bytes.checked_sub(BLOCK_BYTES).ok_or("the header of the .dbf is damaged")?];
+        let mut blocks = vec![
+            0;
+            header_bytes
+                .checked_sub(BLOCK_BYTES)
+                .ok_or("the header of the .dbf is damaged")?
+        ];
         reader.read_exact(&mut blocks).map_err(cut_short)?;
         let needed = header_bytes as u64 + record_count as u64 * record_bytes as u64;
         if needed > length {
-            return Err(format!("the .dbf is cut short: it has {length} of its {needed} bytes"));
+            return Err(format!(
+                "the .dbf is cut short: it has {length} of its {needed} bytes"
+            ));
         }
         // The first byte of a record says whether it is deleted.
         let (mut columns, mut start) = (Vec::new(), 1);
-        for block in blocks.as_chunks::<BLOCK_BYTES>().0.iter().take_while(|block| block[0] != END_OF_FIELDS) {
-            let (name, end) = (until_nul(&block[..11]).trim_ascii().to_vec(), start + usize::from(block[16]));
-            columns.push(Column { name, kind: block[11], place: start..end });
+        for block in blocks
+            .as_chunks::<BLOCK_BYTES>()
+            .0
+            .iter()
+            .take_while(|block| block[0] != END_OF_FIELDS)
+        {
+            let (name, end) = (
+                until_nul(&block[..11]).trim_ascii().to_vec(),
+                start + usize::from(block[16]),
+            );
+            columns.push(Column {
+                name,
+                kind: block[11],
+                place: start..end,
+            });
             start = end;
         }
         if start > record_bytes {
-            return Err("the header of the .dbf is damaged: its fields are longer than its records".into());
+            return Err(
+                "the header of the .dbf is damaged: its fields are longer than its records".into(),
+            );
         }
-        let code_page = LANGUAGE_DRIVERS.iter().find(|(driver, _)| *driver == header[29]).map(|(_, page)| *page);
-        Ok(Self { reader, record: vec![0; record_bytes], columns, record_count, code_page })
+        let code_page = LANGUAGE_DRIVERS
+            .iter()
+            .find(|(driver, _)| *driver == header[29])
+            .map(|(_, page)| *page);
+        Ok(Self {
+            reader,
+            record: vec![0; record_bytes],
+            columns,
+            record_count,
+            code_page,
+        })
     }
 
     /// Reads the next record, and says whether it is marked as deleted.
     pub fn advance(&mut self) -> Result<bool, String> {
-        self.reader.read_exact(&mut self.record).map_err(|error| format!("cannot read the .dbf: {error}"))?;
+        self.reader
+            .read_exact(&mut self.record)
+            .map_err(|error| format!("cannot read the .dbf: {error}"))?;
         Ok(self.record[0] == b'*')
     }
 
@@ -92,7 +125,11 @@ impl<R: Read + Seek> Table<R> {
     pub fn value(&self, column: usize) -> &[u8] {
         let Column { kind, place, .. } = &self.columns[column];
         let value = until_nul(&self.record[place.clone()]).trim_ascii();
-        if b"NF".contains(kind) { plain_number(value) } else { value }
+        if b"NF".contains(kind) {
+            plain_number(value)
+        } else {
+            value
+        }
     }
 }
 

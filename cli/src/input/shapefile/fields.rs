@@ -26,18 +26,46 @@ impl Fields {
     /// `code_page` is the text of the .cpg.
     pub fn new(reading: Reading, file: File, code_page: Option<&str>) -> Result<Self, String> {
         let table = Table::new(file)?;
-        let stated = || code_page.into_iter().chain(table.code_page).find_map(text::encoding_named);
-        let encoding = reading.dialect.encoding.or_else(stated);
-        let decode =
-            |name: &[u8]| encoding.unwrap_or_else(|| text::guess(name)).decode_without_bom_handling(name).0.into();
-        let names: Vec<String> = table.columns.iter().map(|column| decode(&column.name)).collect();
-        let column = |(field, position): (Field, usize)| match table.columns[position].is_text() {
-            true => Ok(Column { field, position, values: Vec::new() }),
-            false => Err(format!("the column {} holds neither text nor numbers", columns::name(&names, position))),
+        let stated = || {
+            code_page
+                .into_iter()
+                .chain(table.code_page)
+                .find_map(text::encoding_named)
         };
-        let columns =
-            columns::find_fields(reading.source, &names)?.into_iter().map(column).collect::<Result<_, _>>()?;
-        Ok(Self { table, records_read: 0, columns, encoding })
+        let encoding = reading.dialect.encoding.or_else(stated);
+        let decode = |name: &[u8]| {
+            encoding
+                .unwrap_or_else(|| text::guess(name))
+                .decode_without_bom_handling(name)
+                .0
+                .into()
+        };
+        let names: Vec<String> = table
+            .columns
+            .iter()
+            .map(|column| decode(&column.name))
+            .collect();
+        let column = |(field, position): (Field, usize)| match table.columns[position].is_text() {
+            true => Ok(Column {
+                field,
+                position,
+                values: Vec::new(),
+            }),
+            false => Err(format!(
+                "the column {} holds neither text nor numbers",
+                columns::name(&names, position)
+            )),
+        };
+        let columns = columns::find_fields(reading.source, &names)?
+            .into_iter()
+            .map(column)
+            .collect::<Result<_, _>>()?;
+        Ok(Self {
+            table,
+            records_read: 0,
+            columns,
+            encoding,
+        })
     }
 
     /// Reads the next record, and says whether it is marked as deleted. `finish` reports a table that is too short.
@@ -49,7 +77,10 @@ impl Fields {
         let is_deleted = self.table.advance()?;
         for column in &mut self.columns {
             let value = self.table.value(column.position);
-            column.values.try_reserve(value.len() + 1).map_err(|_| "the fields do not fit in memory")?;
+            column
+                .values
+                .try_reserve(value.len() + 1)
+                .map_err(|_| "the fields do not fit in memory")?;
             column.values.extend_from_slice(value);
             column.values.push(0);
         }
@@ -64,17 +95,33 @@ impl Fields {
                 "the .dbf has {records} records for {shapes} shapes, so it is damaged or another file's"
             ));
         }
-        let foreign = self.columns.iter().flat_map(|column| column.values.split_inclusive(|&byte| byte == 0));
-        let spaced =
-            foreign.filter(|value| !value.is_ascii()).flatten().map(|&byte| if byte == 0 { b' ' } else { byte });
+        let foreign = self
+            .columns
+            .iter()
+            .flat_map(|column| column.values.split_inclusive(|&byte| byte == 0));
+        let spaced = foreign
+            .filter(|value| !value.is_ascii())
+            .flatten()
+            .map(|&byte| if byte == 0 { b' ' } else { byte });
         let evidence: Vec<u8> = spaced.take(EVIDENCE_BYTES).collect();
         let encoding = self.encoding.unwrap_or_else(|| text::guess(&evidence));
         for column in &self.columns {
-            for (row, value) in column.values.split(|&byte| byte == 0).take(records).enumerate() {
+            for (row, value) in column
+                .values
+                .split(|&byte| byte == 0)
+                .take(records)
+                .enumerate()
+            {
                 let decoded = encoding.decode_without_bom_handling(whole_letters(value, encoding));
                 // Bytes that are not the UTF-8 they should be go on as they are, to be refused.
-                let value = if decoded.1 && encoding == UTF_8 { value } else { decoded.0.as_bytes() };
-                layer.push_field(column.field, value).map_err(|cause| format!("row {row}: {cause}"))?;
+                let value = if decoded.1 && encoding == UTF_8 {
+                    value
+                } else {
+                    decoded.0.as_bytes()
+                };
+                layer
+                    .push_field(column.field, value)
+                    .map_err(|cause| format!("row {row}: {cause}"))?;
             }
         }
         if !self.columns.is_empty() {
@@ -87,7 +134,9 @@ impl Fields {
 /// A field has a fixed width, at which some writers cut a text in the middle of a letter.
 fn whole_letters<'a>(value: &'a [u8], encoding: &Encoding) -> &'a [u8] {
     match std::str::from_utf8(value) {
-        Err(error) if encoding == UTF_8 && error.error_len().is_none() => &value[..error.valid_up_to()],
+        Err(error) if encoding == UTF_8 && error.error_len().is_none() => {
+            &value[..error.valid_up_to()]
+        }
         _ => value,
     }
 }

@@ -13,10 +13,17 @@ type Ring = Vec<Point>;
 pub fn assemble(rings: Vec<Ring>) -> Result<Vec<Vec<Ring>>, &'static str> {
     // The largest ring cannot be a hole, so it tells whether the writer has turned all of them the other way.
     let areas = rings.iter().map(|ring| signed_area(ring));
-    let is_clockwise = areas.max_by(|a, b| a.abs().total_cmp(&b.abs())).is_none_or(|largest| largest <= 0.0);
-    let (shells, holes): (Vec<Ring>, Vec<Ring>) =
-        rings.into_iter().partition(|ring| (signed_area(ring) <= 0.0) == is_clockwise);
-    let owners = if holes.is_empty() { Vec::new() } else { owners(&shells, &holes)? };
+    let is_clockwise = areas
+        .max_by(|a, b| a.abs().total_cmp(&b.abs()))
+        .is_none_or(|largest| largest <= 0.0);
+    let (shells, holes): (Vec<Ring>, Vec<Ring>) = rings
+        .into_iter()
+        .partition(|ring| (signed_area(ring) <= 0.0) == is_clockwise);
+    let owners = if holes.is_empty() {
+        Vec::new()
+    } else {
+        owners(&shells, &holes)?
+    };
     let mut polygons: Vec<Vec<Ring>> = shells.into_iter().map(|shell| vec![shell]).collect();
     for (hole, owner) in holes.into_iter().zip(owners) {
         match owner {
@@ -30,34 +37,55 @@ pub fn assemble(rings: Vec<Ring>) -> Result<Vec<Vec<Ring>>, &'static str> {
 /// The shell of each hole. A coast may have thousands of both, so only those whose boxes meet are compared.
 fn owners(shells: &[Ring], holes: &[Ring]) -> Result<Vec<Option<usize>>, &'static str> {
     let boxes = |rings: &[Ring]| -> Vec<f64> {
-        rings.iter().filter_map(|ring| ring.iter().fold(None, widen)).flatten().collect()
+        rings
+            .iter()
+            .filter_map(|ring| ring.iter().fold(None, widen))
+            .flatten()
+            .collect()
     };
     let area = |ring: &Ring| signed_area(ring).abs();
     let areas: Vec<f64> = shells.iter().map(area).collect();
     let mut owners: Vec<Option<usize>> = vec![None; holes.len()];
-    let join = boxpairs::join_between(&boxes(shells), &boxes(holes), 2, None, &Options::new().threads(1), |pairs| {
-        for pair in pairs {
-            let (shell, hole) = (pair.first as usize, pair.second as usize);
-            let is_better = owners[hole].is_none_or(|owner| areas[shell] < areas[owner]);
-            if is_better && area(&holes[hole]) <= areas[shell] && surrounds(&shells[shell], &holes[hole]) {
-                owners[hole] = Some(shell);
+    let join = boxpairs::join_between(
+        &boxes(shells),
+        &boxes(holes),
+        2,
+        None,
+        &Options::new().threads(1),
+        |pairs| {
+            for pair in pairs {
+                let (shell, hole) = (pair.first as usize, pair.second as usize);
+                let is_better = owners[hole].is_none_or(|owner| areas[shell] < areas[owner]);
+                if is_better
+                    && area(&holes[hole]) <= areas[shell]
+                    && surrounds(&shells[shell], &holes[hole])
+                {
+                    owners[hole] = Some(shell);
+                }
             }
-        }
-        ControlFlow::Continue(())
-    });
-    join.map(|_| owners).map_err(|_| "its rings do not fit in memory")
+            ControlFlow::Continue(())
+        },
+    );
+    join.map(|_| owners)
+        .map_err(|_| "its rings do not fit in memory")
 }
 
 /// A hole may touch its shell, and rounding may put that vertex just outside. So three points of its edges vote.
 fn surrounds(shell: &[Point], hole: &[Point]) -> bool {
     let edges = (hole.len() - 1).max(1);
-    let middle = |at: usize| [0, 1].map(|axis| f64::midpoint(hole[at][axis], hole[(at + 1) % hole.len()][axis]));
-    (0..3).filter(|third| contains(shell, middle(third * edges / 3))).count() >= 2
+    let middle = |at: usize| {
+        [0, 1].map(|axis| f64::midpoint(hole[at][axis], hole[(at + 1) % hole.len()][axis]))
+    };
+    (0..3)
+        .filter(|third| contains(shell, middle(third * edges / 3)))
+        .count()
+        >= 2
 }
 
 fn contains(ring: &[Point], [x, y]: Point) -> bool {
     let edges = ring.iter().zip(ring.iter().cycle().skip(1));
-    let crosses_ray =
-        |&(&[ax, ay], &[bx, by]): &(&Point, &Point)| (ay > y) != (by > y) && x < ax + (y - ay) / (by - ay) * (bx - ax);
+    let crosses_ray = |&(&[ax, ay], &[bx, by]): &(&Point, &Point)| {
+        (ay > y) != (by > y) && x < ax + (y - ay) / (by - ay) * (bx - ax)
+    };
     edges.filter(crosses_ray).count() % 2 == 1
 }

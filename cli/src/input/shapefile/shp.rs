@@ -16,8 +16,15 @@ pub struct Records<R> {
 
 impl<R: Read + Seek> Records<R> {
     pub fn new(shp: R, shx: Option<R>) -> Result<Self, String> {
-        let (shp, shx) = (Part::new(shp, "shp")?, shx.map(|file| Part::new(file, "shx")).transpose()?);
-        Ok(Self { shp, shx, content: Vec::new() })
+        let (shp, shx) = (
+            Part::new(shp, "shp")?,
+            shx.map(|file| Part::new(file, "shx")).transpose()?,
+        );
+        Ok(Self {
+            shp,
+            shx,
+            content: Vec::new(),
+        })
     }
 
     pub fn shape_type(&self) -> u32 {
@@ -60,7 +67,13 @@ struct Part<R> {
 impl<R: Read + Seek> Part<R> {
     fn new(mut file: R, ending: &'static str) -> Result<Self, String> {
         let length = length_of(&mut file)?;
-        let mut part = Self { reader: BufReader::new(file), ending, position: 0, end: length, shape_type: 0 };
+        let mut part = Self {
+            reader: BufReader::new(file),
+            ending,
+            position: 0,
+            end: length,
+            shape_type: 0,
+        };
         let mut header = [[0; 4]; HEADER_BYTES as usize / 4];
         part.fill(header.as_flattened_mut())?;
         (part.end, part.shape_type) = (to_bytes(header[6]), u32::from_le_bytes(header[8]));
@@ -68,13 +81,19 @@ impl<R: Read + Seek> Part<R> {
             return Err(format!("the header of the .{ending} is damaged"));
         }
         if part.end > length {
-            return Err(format!("the .{ending} is cut short: it has {length} of its {} bytes", part.end));
+            return Err(format!(
+                "the .{ending} is cut short: it has {length} of its {} bytes",
+                part.end
+            ));
         }
         Ok(part)
     }
 
     fn past_end(&self) -> String {
-        format!("the .{} is damaged or cut short: a record runs past its end", self.ending)
+        format!(
+            "the .{} is damaged or cut short: a record runs past its end",
+            self.ending
+        )
     }
 
     fn fill(&mut self, buffer: &mut [u8]) -> Result<(), String> {
@@ -82,7 +101,9 @@ impl<R: Read + Seek> Part<R> {
         if self.position > self.end {
             return Err(self.past_end());
         }
-        self.reader.read_exact(buffer).map_err(|error| self.failure(&error))
+        self.reader
+            .read_exact(buffer)
+            .map_err(|error| self.failure(&error))
     }
 
     fn failure(&self, error: &io::Error) -> String {
@@ -100,14 +121,19 @@ impl<R: Read + Seek> Part<R> {
         if offset < HEADER_BYTES {
             return Err("the .shx is damaged: it points into the header of the .shp".into());
         }
-        self.reader.seek_relative(offset as i64 - self.position as i64).map_err(|error| self.failure(&error))?;
+        self.reader
+            .seek_relative(offset as i64 - self.position as i64)
+            .map_err(|error| self.failure(&error))?;
         self.position = offset;
         let [_, length] = self.two_lengths()?;
         if self.position + length > self.end {
             return Err(self.past_end());
         }
         if length > MAX_RECORD_BYTES as u64 {
-            return Err(format!("the shape is longer than {} MiB", MAX_RECORD_BYTES >> 20));
+            return Err(format!(
+                "the shape is longer than {} MiB",
+                MAX_RECORD_BYTES >> 20
+            ));
         }
         content.resize(length as usize, 0);
         self.fill(content)
@@ -116,7 +142,9 @@ impl<R: Read + Seek> Part<R> {
 
 /// Leaves the file at its start.
 pub fn length_of(file: &mut impl Seek) -> Result<u64, String> {
-    file.seek(SeekFrom::End(0)).and_then(|length| file.rewind().map(|()| length)).map_err(|error| error.to_string())
+    file.seek(SeekFrom::End(0))
+        .and_then(|length| file.rewind().map(|()| length))
+        .map_err(|error| error.to_string())
 }
 
 /// Lengths are big-endian, and count words of two bytes.

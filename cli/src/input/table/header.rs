@@ -32,12 +32,24 @@ struct Row {
 
 impl Row {
     fn as_header(&self, columns: Columns) -> Header {
-        Header { delimiter: self.delimiter, lines: self.last_line, names: self.cells.clone(), columns, remark: None }
+        Header {
+            delimiter: self.delimiter,
+            lines: self.last_line,
+            names: self.cells.clone(),
+            columns,
+            remark: None,
+        }
     }
 
     fn as_data(&self, columns: Columns) -> Header {
         let names = vec![String::new(); self.cells.len()];
-        Header { delimiter: self.delimiter, lines: self.line - 1, names, columns, remark: None }
+        Header {
+            delimiter: self.delimiter,
+            lines: self.line - 1,
+            names,
+            columns,
+            remark: None,
+        }
     }
 
     fn cell(&self, column: usize) -> &str {
@@ -46,13 +58,22 @@ impl Row {
 
     fn holds_data(&self, column: usize) -> bool {
         let cell = self.cell(column);
-        is_shape(cell) || Numbers::new(None).parse(cell.as_bytes(), String::new).is_ok()
+        is_shape(cell)
+            || Numbers::new(None)
+                .parse(cell.as_bytes(), String::new)
+                .is_ok()
     }
 
     /// Whether the row's numbers are 0, 1, 2 and so on, which is what pandas calls columns that have no names.
     fn counts_columns(&self) -> bool {
-        let numbers: Vec<usize> = (0..self.cells.len()).filter(|&column| self.holds_data(column)).collect();
-        numbers.len() > 1 && numbers.iter().enumerate().all(|(at, &column)| self.cell(column).parse() == Ok(at))
+        let numbers: Vec<usize> = (0..self.cells.len())
+            .filter(|&column| self.holds_data(column))
+            .collect();
+        numbers.len() > 1
+            && numbers
+                .iter()
+                .enumerate()
+                .all(|(at, &column)| self.cell(column).parse() == Ok(at))
     }
 
     /// A first row of numbers, where the columns are known by their positions.
@@ -63,11 +84,22 @@ impl Row {
         }
         // That is how pandas heads its index.
         if ["", "Unnamed: 0"].contains(&self.cell(0)) {
-            let remark = Some(format!("line {line} was read as pandas' header, which numbers the columns"));
-            return Header { remark, names: vec![String::new(); self.cells.len()], ..self.as_header(columns) };
+            let remark = Some(format!(
+                "line {line} was read as pandas' header, which numbers the columns"
+            ));
+            return Header {
+                remark,
+                names: vec![String::new(); self.cells.len()],
+                ..self.as_header(columns)
+            };
         }
-        let remark = Some(format!("line {line} was read as a box, though it may be the numbers of the columns"));
-        Header { remark, ..self.as_data(columns) }
+        let remark = Some(format!(
+            "line {line} was read as a box, though it may be the numbers of the columns"
+        ));
+        Header {
+            remark,
+            ..self.as_data(columns)
+        }
     }
 }
 
@@ -79,16 +111,30 @@ fn is_shape(cell: &str) -> bool {
 type Rule<'a> = &'a dyn Fn(&[Row], usize) -> Result<Option<Header>, String>;
 
 pub fn find(reading: Reading, head: &[u8]) -> Result<Header, String> {
-    let Reading { source, dialect, .. } = reading;
-    let delimiters =
-        dialect.delimiter.or_else(|| declared_delimiter(head)).map_or(DELIMITERS.to_vec(), |one| vec![one]);
-    let (tables, errors): (Vec<_>, Vec<_>) =
-        delimiters.into_iter().map(|delimiter| first_rows(head, delimiter)).unzip();
-    let named = |row: &Row, found| Ok(Columns::found(found, &row.cells)?.map(|columns| row.as_header(columns)));
+    let Reading {
+        source, dialect, ..
+    } = reading;
+    let delimiters = dialect
+        .delimiter
+        .or_else(|| declared_delimiter(head))
+        .map_or(DELIMITERS.to_vec(), |one| vec![one]);
+    let (tables, errors): (Vec<_>, Vec<_>) = delimiters
+        .into_iter()
+        .map(|delimiter| first_rows(head, delimiter))
+        .unzip();
+    let named = |row: &Row, found| {
+        Ok(Columns::found(found, &row.cells)?.map(|columns| row.as_header(columns)))
+    };
     let ends: Rule = &|rows, at| named(&rows[at], boxpairs_columns::find_ends(&rows[at].cells));
-    let any: Rule = &|rows, at| named(&rows[at], boxpairs_columns::find(&rows[at].cells, dialect.anchor));
+    let any: Rule = &|rows, at| {
+        named(
+            &rows[at],
+            boxpairs_columns::find(&rows[at].cells, dialect.anchor),
+        )
+    };
     // Words such as "start" and "end" are found in titles too, so a row with numbers below it is tried first.
-    let any_above_numbers: Rule = &|rows, at| Ok(any(rows, at)?.filter(|header| fit(header, rows).0 > 0));
+    let any_above_numbers: Rule =
+        &|rows, at| Ok(any(rows, at)?.filter(|header| fit(header, rows).0 > 0));
     let geometry: [Rule; 4] = [
         &|rows, at| named_geometry(&rows[at], is_geometry_name),
         &|rows, at| unnamed_geometry(rows, at, wkt::is_wkt),
@@ -106,8 +152,11 @@ pub fn find(reading: Reading, head: &[u8]) -> Result<Header, String> {
     for rule in rules {
         let mut found = Vec::new();
         for rows in &tables {
-            let first = (0..rows.len())
-                .find_map(|at| rule(rows, at).map_err(|cause| format!("line {}: {cause}", rows[at].line)).transpose());
+            let first = (0..rows.len()).find_map(|at| {
+                rule(rows, at)
+                    .map_err(|cause| format!("line {}: {cause}", rows[at].line))
+                    .transpose()
+            });
             match first {
                 Some(Ok(header)) => found.push((fit(&header, rows), header)),
                 Some(Err(cause)) => _ = objection.get_or_insert(cause),
@@ -119,22 +168,32 @@ pub fn find(reading: Reading, head: &[u8]) -> Result<Header, String> {
             return Ok(header);
         }
     }
-    let too_wide = errors.into_iter().flatten().find(|error| error.ends_with(TOO_WIDE));
-    Err(too_wide.or(objection).unwrap_or_else(|| nothing_found(reading, head, &tables)))
+    let too_wide = errors
+        .into_iter()
+        .flatten()
+        .find(|error| error.ends_with(TOO_WIDE));
+    Err(too_wide
+        .or(objection)
+        .unwrap_or_else(|| nothing_found(reading, head, &tables)))
 }
 
 /// How well a delimiter suits: by the box cells it makes readable in the first row of data, then by the columns.
 fn fit(header: &Header, rows: &[Row]) -> (usize, usize) {
     let first = rows.iter().find(|row| row.line > header.lines);
-    let readable =
-        header.columns.positions().into_iter().filter(|&column| first.is_some_and(|row| row.holds_data(column)));
+    let readable = header
+        .columns
+        .positions()
+        .into_iter()
+        .filter(|&column| first.is_some_and(|row| row.holds_data(column)));
     (readable.count(), header.names.len())
 }
 
 /// Excel's "sep=;" line.
 fn declared_delimiter(head: &[u8]) -> Option<u8> {
     match head.strip_prefix(b"\"").unwrap_or(head) {
-        [b's', b'e', b'p', b'=', delimiter, b'\n' | b'"', ..] if !b"\"\n".contains(delimiter) => Some(*delimiter),
+        [b's', b'e', b'p', b'=', delimiter, b'\n' | b'"', ..] if !b"\"\n".contains(delimiter) => {
+            Some(*delimiter)
+        }
         _ => None,
     }
 }
@@ -151,8 +210,16 @@ fn first_rows(head: &[u8], delimiter: u8) -> (Vec<Row>, Option<String>) {
             return (rows, more.err());
         }
         if records.cells().any(|cell| !cell.is_empty()) {
-            let cells = records.cells().map(|cell| String::from_utf8_lossy(cell).trim().to_owned()).collect();
-            rows.push(Row { delimiter, line: records.line, last_line: records.lines_read, cells });
+            let cells = records
+                .cells()
+                .map(|cell| String::from_utf8_lossy(cell).trim().to_owned())
+                .collect();
+            rows.push(Row {
+                delimiter,
+                line: records.line,
+                last_line: records.lines_read,
+                cells,
+            });
         }
     }
     (rows, None)
@@ -161,16 +228,32 @@ fn first_rows(head: &[u8], delimiter: u8) -> (Vec<Row>, Option<String>) {
 /// The columns of `--columns`. Positions alone allow a table without a header.
 fn chosen(reading: Reading, row: &Row) -> Result<Option<Header>, String> {
     let wanted = reading.source.columns.as_deref().unwrap_or_default();
-    let Some(positions) = columns::find_all(&row.cells, wanted)? else { return Ok(None) };
-    let is_null_row = positions.iter().all(|&column| is_null(row.cell(column).as_bytes()));
-    let is_data = columns::are_positions(wanted) && (is_null_row || positions.iter().any(|&at| row.holds_data(at)));
+    let Some(positions) = columns::find_all(&row.cells, wanted)? else {
+        return Ok(None);
+    };
+    let is_null_row = positions
+        .iter()
+        .all(|&column| is_null(row.cell(column).as_bytes()));
+    let is_data = columns::are_positions(wanted)
+        && (is_null_row || positions.iter().any(|&at| row.holds_data(at)));
     let columns = Columns::chosen(reading, &row.cells, &positions)?;
-    Ok(Some(if is_data { row.as_numbers(columns) } else { row.as_header(columns) }))
+    Ok(Some(if is_data {
+        row.as_numbers(columns)
+    } else {
+        row.as_header(columns)
+    }))
 }
 
 fn only_column(row: &Row, test: impl Fn(&str) -> bool) -> Result<Option<usize>, String> {
-    match (0..row.cells.len()).filter(|&column| test(row.cell(column))).collect::<Vec<_>>()[..] {
-        [a, b, ..] => Err(format!("columns {} and {} may both be the geometry. Choose with --columns", a + 1, b + 1)),
+    match (0..row.cells.len())
+        .filter(|&column| test(row.cell(column)))
+        .collect::<Vec<_>>()[..]
+    {
+        [a, b, ..] => Err(format!(
+            "columns {} and {} may both be the geometry. Choose with --columns",
+            a + 1,
+            b + 1
+        )),
         ref found => Ok(found.first().copied()),
     }
 }
@@ -180,26 +263,47 @@ fn named_geometry(row: &Row, is_name: impl Fn(&str) -> bool) -> Result<Option<He
 }
 
 /// A column of any name that holds a geometry. Its header is the nearest row above with something in that column.
-fn unnamed_geometry(rows: &[Row], at: usize, is_geometry: impl Fn(&str) -> bool) -> Result<Option<Header>, String> {
-    let Some(column) = only_column(&rows[at], is_geometry)? else { return Ok(None) };
+fn unnamed_geometry(
+    rows: &[Row],
+    at: usize,
+    is_geometry: impl Fn(&str) -> bool,
+) -> Result<Option<Header>, String> {
+    let Some(column) = only_column(&rows[at], is_geometry)? else {
+        return Ok(None);
+    };
     // Inside an open bracket it is part of a collection, cut up by the wrong delimiter.
-    let count = |bracket| rows[at].cells[..column].iter().map(|cell| cell.matches(bracket).count()).sum::<usize>();
-    let has_lost_srid = column > 0 && rows[at].cell(column - 1).to_ascii_uppercase().contains("SRID=");
+    let count = |bracket| {
+        rows[at].cells[..column]
+            .iter()
+            .map(|cell| cell.matches(bracket).count())
+            .sum::<usize>()
+    };
+    let has_lost_srid = column > 0
+        && rows[at]
+            .cell(column - 1)
+            .to_ascii_uppercase()
+            .contains("SRID=");
     if count('(') > count(')') || has_lost_srid && rows[at].delimiter == b';' {
         return Ok(None);
     }
     let columns = Columns::Geometry(column);
-    Ok(match rows[..at].iter().rfind(|row| !is_null(row.cell(column).as_bytes())) {
-        Some(row) if row.holds_data(column) => None,
-        Some(row) if !is_broken_shape(row.cell(column)) => Some(row.as_header(columns)),
-        _ => Some(rows[0].as_data(columns)),
-    })
+    Ok(
+        match rows[..at]
+            .iter()
+            .rfind(|row| !is_null(row.cell(column).as_bytes()))
+        {
+            Some(row) if row.holds_data(column) => None,
+            Some(row) if !is_broken_shape(row.cell(column)) => Some(row.as_header(columns)),
+            _ => Some(rows[0].as_data(columns)),
+        },
+    )
 }
 
 /// A geometry that cannot be read must be reported, and not pass for the name of its column.
 fn is_broken_shape(cell: &str) -> bool {
     let inside = cell.split_once('(').map_or("", |(_, inside)| inside);
-    inside.contains(' ') && inside.contains(|letter: char| letter.is_ascii_digit()) || hex::is_meant(cell.as_bytes())
+    inside.contains(' ') && inside.contains(|letter: char| letter.is_ascii_digit())
+        || hex::is_meant(cell.as_bytes())
 }
 
 /// Windows need no header, as their order is that of `--window`.
@@ -214,20 +318,31 @@ fn bare(reading: Reading, rows: &[Row], at: usize) -> Result<Option<Header>, Str
 }
 
 fn nothing_found(reading: Reading, head: &[u8], tables: &[Vec<Row>]) -> String {
-    let Some(row) = tables.iter().flat_map(|rows| rows.iter().take(10)).rev().max_by_key(|row| row.cells.len()) else {
-        return Records::new(head, b',').advance().err().unwrap_or_else(|| "there is no header and no data".into());
+    let Some(row) = tables
+        .iter()
+        .flat_map(|rows| rows.iter().take(10))
+        .rev()
+        .max_by_key(|row| row.cells.len())
+    else {
+        return Records::new(head, b',')
+            .advance()
+            .err()
+            .unwrap_or_else(|| "there is no header and no data".into());
     };
     let mut seen = format!("Line {} has {}", row.line, list(&row.cells, 12));
     if tables.iter().any(|rows| rows.len() == ROWS_SEARCHED) {
         seen += &format!(". Only the first {ROWS_SEARCHED} rows are searched for a header");
     } else if head.len() >= 1 << 20 {
-        seen += ". Only the first MiB is searched for a header, and a table may have 65,536 columns";
+        seen +=
+            ". Only the first MiB is searched for a header, and a table may have 65,536 columns";
     }
     let option = reading.source.prefix;
     match &reading.source.columns {
         Some(wanted) => format!("no row has all of the columns {}. {seen}", wanted.join(",")),
         None if reading.source.bare_dims.is_some() => {
-            format!("no box columns (such as xmin,ymin,xmax,ymax), WKT or rows of bare numbers were found. {seen}")
+            format!(
+                "no box columns (such as xmin,ymin,xmax,ymax), WKT or rows of bare numbers were found. {seen}"
+            )
         }
         None => format!(
             "no box columns (such as xmin,ymin,xmax,ymax) and no WKT column were found. {seen}. Give the minima and \

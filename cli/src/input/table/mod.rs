@@ -21,12 +21,20 @@ pub(super) fn read(reading: Reading, text: &mut impl BufRead) -> Result<Layer, S
     let mut records = Records::new(text, header.delimiter);
     records.skip_lines(header.lines)?;
     let mut layer = header.columns.new_layer(reading, "csv", &header.names)?;
-    let delimiter = if header.delimiter == b'\t' { "tab".into() } else { char::from(header.delimiter).into() };
+    let delimiter = if header.delimiter == b'\t' {
+        "tab".into()
+    } else {
+        char::from(header.delimiter).into()
+    };
     layer.origin.insert(1, ("delimiter", delimiter));
     layer.remarks.extend(header.remark);
     let mut table = Table {
         positions: header.columns.positions(),
-        maker: if let Columns::Numbers(boxes) = &header.columns { Some(BoxMaker::new(boxes)) } else { None },
+        maker: if let Columns::Numbers(boxes) = &header.columns {
+            Some(BoxMaker::new(boxes))
+        } else {
+            None
+        },
         fields: columns::find_fields(reading.source, &header.names)?,
         values: vec![0.0; header.names.len()],
         sums: vec![0.0; header.names.len()],
@@ -37,7 +45,13 @@ pub(super) fn read(reading: Reading, text: &mut impl BufRead) -> Result<Layer, S
         rounding: None,
     };
     table.read()?;
-    table.layer.remarks.extend(table.numbers.finish(header.delimiter)?.into_iter().chain(table.rounding));
+    table.layer.remarks.extend(
+        table
+            .numbers
+            .finish(header.delimiter)?
+            .into_iter()
+            .chain(table.rounding),
+    );
     Ok(table.layer)
 }
 
@@ -70,8 +84,11 @@ struct Table<R> {
 
 impl<R: BufRead> Table<R> {
     fn read(&mut self) -> Result<(), String> {
-        let named_width =
-            self.names.iter().rposition(|name| !name.is_empty()).map_or(self.names.len(), |last| last + 1);
+        let named_width = self
+            .names
+            .iter()
+            .rposition(|name| !name.is_empty())
+            .map_or(self.names.len(), |last| last + 1);
         // With nothing but geometry in a table, a row of empty cells is how a null geometry looks.
         let has_only_geometry = (0..named_width).all(|column| self.positions.contains(&column));
         let mut empty_rows = 0;
@@ -86,14 +103,19 @@ impl<R: BufRead> Table<R> {
             }
             for _ in 0..std::mem::take(&mut empty_rows) {
                 self.layer.push_empty()?;
-                self.fields.iter().try_for_each(|&(field, _)| self.layer.push_field(field, b""))?;
+                self.fields
+                    .iter()
+                    .try_for_each(|&(field, _)| self.layer.push_field(field, b""))?;
             }
             if self.records.width() < named_width {
                 short_rows.add(|| format!("line {}", self.records.line));
             }
             let row = self.read_row()?;
             if matches!(row, Row::Numbers) && self.is_total() {
-                self.layer.remarks.push(format!("line {} holds totals and was left out", self.records.line));
+                self.layer.remarks.push(format!(
+                    "line {} holds totals and was left out",
+                    self.records.line
+                ));
                 continue;
             }
             if matches!(row, Row::Numbers | Row::Geometry)
@@ -103,41 +125,57 @@ impl<R: BufRead> Table<R> {
             }
             self.push(row)?;
         }
-        self.layer.remarks.extend(short_rows.note(|rows| format!("read {rows} with fewer cells than the header")));
         self.layer.remarks.extend(
-            marked_rows.note(|rows| {
-                format!("read {rows} starting with # or // as data. Delete any that is meant as a comment")
-            }),
+            short_rows.note(|rows| format!("read {rows} with fewer cells than the header")),
         );
+        self.layer.remarks.extend(marked_rows.note(|rows| {
+            format!(
+                "read {rows} starting with # or // as data. Delete any that is meant as a comment"
+            )
+        }));
         Ok(())
     }
 
     fn push(&mut self, row: Row) -> Result<(), String> {
-        let Self { names, records, layer, .. } = self;
+        let Self {
+            names,
+            records,
+            layer,
+            ..
+        } = self;
         let place = |column| place(names, records.line, column);
         match (row, &mut self.maker) {
             (Row::Empty, _) => layer.push_empty()?,
             (Row::Invalid(fault), _) => layer.push_invalid(fault)?,
-            (_, None) => wkt::push(layer, records.cell(self.positions[0]), || place(self.positions[0]))?,
+            (_, None) => wkt::push(layer, records.cell(self.positions[0]), || {
+                place(self.positions[0])
+            })?,
             (_, Some(maker)) => {
                 let bounds = &mut [0.0; 2 * MAX_DIMS][..2 * layer.dims];
                 match maker.make(&self.values, names, bounds) {
                     Ok(()) => layer.push_box(bounds)?,
-                    Err((column, fault)) => layer.push_invalid(format!("{}: {fault}", place(column)))?,
+                    Err((column, fault)) => {
+                        layer.push_invalid(format!("{}: {fault}", place(column)))?
+                    }
                 }
                 // A column may be named twice, and is added once.
-                self.positions.iter().for_each(|&column| self.sums[column] += std::mem::take(&mut self.values[column]));
+                self.positions.iter().for_each(|&column| {
+                    self.sums[column] += std::mem::take(&mut self.values[column])
+                });
             }
         }
         self.fields.iter().try_for_each(|&(field, column)| {
-            layer.push_field(field, records.cell(column)).map_err(|cause| format!("{}: {cause}", place(column)))
+            layer
+                .push_field(field, records.cell(column))
+                .map_err(|cause| format!("{}: {cause}", place(column)))
         })
     }
 
     /// A comment, the end of a Markdown fence, or the end-of-file byte of DOS.
     fn is_remark(&self) -> bool {
         let first = self.records.cell(0);
-        self.records.width() == 1 && (first.starts_with(b"#") || first == b"```" || first == b"\x1a")
+        self.records.width() == 1
+            && (first.starts_with(b"#") || first == b"```" || first == b"\x1a")
     }
 
     /// A spreadsheet's totals: so labelled, and the sum of the rows above.
@@ -146,22 +184,44 @@ impl<R: BufRead> Table<R> {
             let sum = self.sums[column];
             sum.is_finite() && (sum - self.values[column]).abs() <= 1e-4 * sum.abs()
         };
-        let is_label =
-            |cell| ["total", "totals", "sum", "grandtotal"].contains(&&*simplify(&String::from_utf8_lossy(cell)));
-        self.positions.iter().all(is_sum) && self.layer.rows() > 1 && self.records.cells().any(is_label)
+        let is_label = |cell| {
+            ["total", "totals", "sum", "grandtotal"]
+                .contains(&&*simplify(&String::from_utf8_lossy(cell)))
+        };
+        self.positions.iter().all(is_sum)
+            && self.layer.rows() > 1
+            && self.records.cells().any(is_label)
     }
 
     fn read_row(&mut self) -> Result<Row, String> {
         let (records, names, width) = (&self.records, &self.names, self.names.len());
         let place = |column| place(names, records.line, column);
-        let missing = self.positions.iter().copied().filter(|&column| column >= records.width()).min();
+        let missing = self
+            .positions
+            .iter()
+            .copied()
+            .filter(|&column| column >= records.width())
+            .min();
         let extra = (width..records.width()).find(|&column| !records.cell(column).is_empty());
         if let Some(column) = missing.or(extra) {
-            let (place, cells) = (place(column), counted(records.width() as u64, "cell", "cells"));
-            let hint = if extra.is_some() { ". A cell that holds the delimiter needs quotes" } else { "" };
-            return Ok(Row::Invalid(format!("{place}: the row has {cells} where the table has {width}{hint}")));
+            let (place, cells) = (
+                place(column),
+                counted(records.width() as u64, "cell", "cells"),
+            );
+            let hint = if extra.is_some() {
+                ". A cell that holds the delimiter needs quotes"
+            } else {
+                ""
+            };
+            return Ok(Row::Invalid(format!(
+                "{place}: the row has {cells} where the table has {width}{hint}"
+            )));
         }
-        if self.positions.iter().all(|&column| is_null(records.cell(column))) {
+        if self
+            .positions
+            .iter()
+            .all(|&column| is_null(records.cell(column)))
+        {
             return Ok(Row::Empty);
         }
         if self.maker.is_none() {
@@ -172,8 +232,16 @@ impl<R: BufRead> Table<R> {
             match self.numbers.parse(cell, place) {
                 Ok(value) if !value.is_nan() => self.values[column] = value,
                 Err(BadNumber::MixedMarks(cause)) => return Err(format!("{}: {cause}", place())),
-                _ if cell.is_empty() => return Ok(Row::Invalid(format!("{}: the number is missing", place()))),
-                _ => return Ok(Row::Invalid(format!("{}: {} is not a number", place(), excerpt(cell)))),
+                _ if cell.is_empty() => {
+                    return Ok(Row::Invalid(format!("{}: the number is missing", place())));
+                }
+                _ => {
+                    return Ok(Row::Invalid(format!(
+                        "{}: {} is not a number",
+                        place(),
+                        excerpt(cell)
+                    )));
+                }
             }
             if self.rounding.is_none()
                 && let Some(note) = rounding_note(cell, self.values[column])

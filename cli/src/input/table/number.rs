@@ -16,11 +16,19 @@ impl Mark {
     }
 
     fn other(self) -> Self {
-        if self == Self::Point { Self::Comma } else { Self::Point }
+        if self == Self::Point {
+            Self::Comma
+        } else {
+            Self::Point
+        }
     }
 
     fn name(self) -> &'static str {
-        if self == Self::Point { "point" } else { "comma" }
+        if self == Self::Point {
+            "point"
+        } else {
+            "comma"
+        }
     }
 }
 
@@ -50,7 +58,12 @@ const ADVICE: &str = "Say which mark is the decimal one with --decimal point or 
 
 impl Numbers {
     pub fn new(declared: Option<Mark>) -> Self {
-        Self { declared, witness: None, is_proven: false, is_plain: declared == Some(Mark::Point) }
+        Self {
+            declared,
+            witness: None,
+            is_proven: false,
+            is_plain: declared == Some(Mark::Point),
+        }
     }
 
     pub fn parse(&mut self, cell: &[u8], place: impl FnOnce() -> String) -> Result<f64, BadNumber> {
@@ -64,10 +77,23 @@ impl Numbers {
         let mark = self.declared.or_else(|| apparent_mark(text));
         let value = read_with(text, mark.unwrap_or(Mark::Point)).ok_or(BadNumber::Unreadable)?;
         if let (None, Some(mark)) = (self.declared, mark) {
-            let witness = self.witness.get_or_insert_with(|| Witness { mark, place: place(), text: excerpt(text) });
+            let witness = self.witness.get_or_insert_with(|| Witness {
+                mark,
+                place: place(),
+                text: excerpt(text),
+            });
             if witness.mark != mark {
-                let (text, Witness { place, text: earlier, .. }) = (excerpt(text), witness);
-                return Err(BadNumber::MixedMarks(format!("{text} is written unlike {earlier} at {place}. {ADVICE}")));
+                let (
+                    text,
+                    Witness {
+                        place,
+                        text: earlier,
+                        ..
+                    },
+                ) = (excerpt(text), witness);
+                return Err(BadNumber::MixedMarks(format!(
+                    "{text} is written unlike {earlier} at {place}. {ADVICE}"
+                )));
             }
             self.is_proven = self.is_proven || read_with(text, mark.other()).is_none();
             self.is_plain = self.is_proven && mark == Mark::Point;
@@ -78,10 +104,14 @@ impl Numbers {
     /// Judges a file in which every mark could also separate thousands. The delimiter then hints at the locale:
     /// semicolons go with decimal commas. Gives a note or an error where the hint is against the reading.
     pub fn finish(&self, delimiter: u8) -> Result<Option<String>, String> {
-        let Some(Witness { mark, place, text }) = self.witness.as_ref().filter(|_| !self.is_proven) else {
+        let Some(Witness { mark, place, text }) = self.witness.as_ref().filter(|_| !self.is_proven)
+        else {
             return Ok(None);
         };
-        let doubt = format!("{place}: the {} in {text} may mark decimals or thousands", mark.name());
+        let doubt = format!(
+            "{place}: the {} in {text} may mark decimals or thousands",
+            mark.name()
+        );
         match (mark, delimiter == b';') {
             (Mark::Comma, false) => Err(format!("{doubt}. {ADVICE}")),
             (Mark::Point, true) => Ok(Some(format!("{doubt}, and was read as decimals. {ADVICE}"))),
@@ -93,18 +123,35 @@ impl Numbers {
 /// The last mark in a number is the decimal one, unless it comes twice.
 fn apparent_mark(text: &str) -> Option<Mark> {
     let last = text.rfind(['.', ','])?;
-    let mark = if text.as_bytes()[last] == b'.' { Mark::Point } else { Mark::Comma };
-    Some(if text[..last].contains(mark.letter()) { mark.other() } else { mark })
+    let mark = if text.as_bytes()[last] == b'.' {
+        Mark::Point
+    } else {
+        Mark::Comma
+    };
+    Some(if text[..last].contains(mark.letter()) {
+        mark.other()
+    } else {
+        mark
+    })
 }
 
 /// The value, if `mark` is the decimal mark and any other separators stand between groups of three digits.
 fn read_with(text: &str, mark: Mark) -> Option<f64> {
     let unsigned = text.strip_prefix(['-', '\u{2212}']);
     let digits = unsigned.or_else(|| text.strip_prefix('+')).unwrap_or(text);
-    let (whole, fraction) = digits.split_once(mark.letter()).map_or((digits, None), |(a, b)| (a, Some(b)));
+    let (whole, fraction) = digits
+        .split_once(mark.letter())
+        .map_or((digits, None), |(a, b)| (a, Some(b)));
     let mut plain = String::with_capacity(text.len());
     plain.push(if unsigned.is_some() { '-' } else { '+' });
-    let mut groups = whole.split([mark.other().letter(), ' ', '\u{a0}', '\u{202f}', '\'', '\u{2019}']);
+    let mut groups = whole.split([
+        mark.other().letter(),
+        ' ',
+        '\u{a0}',
+        '\u{202f}',
+        '\'',
+        '\u{2019}',
+    ]);
     let first = groups.next()?;
     plain.push_str(first);
     for group in groups {
@@ -128,5 +175,7 @@ fn read_with(text: &str, mark: Mark) -> Option<f64> {
 
 /// The ways in which databases, R and pandas write a missing value.
 pub fn is_null(cell: &[u8]) -> bool {
-    ["", "null", "none", "na", "n/a", "nan", "\\n"].iter().any(|word| cell.eq_ignore_ascii_case(word.as_bytes()))
+    ["", "null", "none", "na", "n/a", "nan", "\\n"]
+        .iter()
+        .any(|word| cell.eq_ignore_ascii_case(word.as_bytes()))
 }

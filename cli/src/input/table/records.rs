@@ -29,12 +29,25 @@ impl<R: BufRead> Records<R> {
     pub fn new(reader: R, delimiter: u8) -> Self {
         let parser = ReaderBuilder::new().delimiter(delimiter).build();
         let (raw, cells, ends) = (Vec::new(), Vec::new(), vec![0; MAX_COLUMNS]);
-        Self { reader, parser, delimiter, raw, cells, ends, width: 0, has_quotes: false, line: 0, lines_read: 0 }
+        Self {
+            reader,
+            parser,
+            delimiter,
+            raw,
+            cells,
+            ends,
+            width: 0,
+            has_quotes: false,
+            line: 0,
+            lines_read: 0,
+        }
     }
 
     pub fn skip_lines(&mut self, count: u64) -> Result<(), String> {
         for _ in 0..count {
-            self.reader.skip_until(b'\n').map_err(|error| error.to_string())?;
+            self.reader
+                .skip_until(b'\n')
+                .map_err(|error| error.to_string())?;
         }
         self.lines_read += count;
         Ok(())
@@ -56,17 +69,24 @@ impl<R: BufRead> Records<R> {
         if !self.has_quotes {
             self.width = 0;
             for end in memchr::memchr2_iter(self.delimiter, b'\n', &self.raw) {
-                *self.ends.get_mut(self.width).ok_or_else(|| format!("line {}: {TOO_WIDE}", self.line))? = end;
+                *self
+                    .ends
+                    .get_mut(self.width)
+                    .ok_or_else(|| format!("line {}: {TOO_WIDE}", self.line))? = end;
                 self.width += 1;
             }
             return Ok(true);
         }
         self.read_quoted()?;
         if self.cells.len() < self.raw.len() {
-            self.cells.try_reserve(self.raw.len() - self.cells.len()).map_err(|error| error.to_string())?;
+            self.cells
+                .try_reserve(self.raw.len() - self.cells.len())
+                .map_err(|error| error.to_string())?;
             self.cells.resize(self.raw.len(), 0);
         }
-        let (result, _, _, width) = self.parser.read_record(&self.raw, &mut self.cells, &mut self.ends);
+        let (result, _, _, width) =
+            self.parser
+                .read_record(&self.raw, &mut self.cells, &mut self.ends);
         self.width = width;
         match result {
             ReadRecordResult::Record => Ok(true),
@@ -84,8 +104,14 @@ impl<R: BufRead> Records<R> {
         if column >= self.width {
             return b"";
         }
-        let (text, between) = if self.has_quotes { (&self.cells, 0) } else { (&self.raw, 1) };
-        let start = column.checked_sub(1).map_or(0, |before| self.ends[before] + between);
+        let (text, between) = if self.has_quotes {
+            (&self.cells, 0)
+        } else {
+            (&self.raw, 1)
+        };
+        let start = column
+            .checked_sub(1)
+            .map_or(0, |before| self.ends[before] + between);
         text[start..self.ends[column]].trim_ascii()
     }
 
@@ -101,10 +127,18 @@ impl<R: BufRead> Records<R> {
     /// Appends one line, always with its line end.
     fn read_line(&mut self) -> Result<bool, String> {
         let room = (MAX_RECORD_BYTES + 1).saturating_sub(self.raw.len()) as u64;
-        let count =
-            self.reader.by_ref().take(room).read_until(b'\n', &mut self.raw).map_err(|error| error.to_string())?;
+        let count = self
+            .reader
+            .by_ref()
+            .take(room)
+            .read_until(b'\n', &mut self.raw)
+            .map_err(|error| error.to_string())?;
         if self.raw.len() > MAX_RECORD_BYTES {
-            return Err(format!("line {}: the row is longer than {} MiB", self.line, MAX_RECORD_BYTES >> 20));
+            return Err(format!(
+                "line {}: the row is longer than {} MiB",
+                self.line,
+                MAX_RECORD_BYTES >> 20
+            ));
         }
         if count > 0 && self.raw.last() != Some(&b'\n') {
             self.raw.push(b'\n');
@@ -125,7 +159,8 @@ impl<R: BufRead> Records<R> {
                 at += padding;
                 end = self.closing_quote(at, column)?;
             }
-            end += memchr::memchr2(self.delimiter, b'\n', &self.raw[end..]).map_or(0, |length| length + 1);
+            end += memchr::memchr2(self.delimiter, b'\n', &self.raw[end..])
+                .map_or(0, |length| length + 1);
             self.raw.copy_within(at..end, kept);
             (at, kept, column) = (end, kept + end - at, column + 1);
             if at == self.raw.len() {
@@ -137,7 +172,9 @@ impl<R: BufRead> Records<R> {
 
     fn closing_quote(&mut self, opening: usize, column: usize) -> Result<usize, String> {
         let line = self.lines_read;
-        let unclosed = || format!("line {line}, column {column}: the quote that opens this cell is never closed");
+        let unclosed = || {
+            format!("line {line}, column {column}: the quote that opens this cell is never closed")
+        };
         let mut at = opening + 1;
         loop {
             match memchr::memchr(b'"', &self.raw[at..]) {
@@ -152,8 +189,14 @@ impl<R: BufRead> Records<R> {
             }
         }
         // Across lines, a quote with text right after it is another cell's opening quote.
-        let next = self.raw[at + 1..].iter().find(|&&byte| byte != b' ' || byte == self.delimiter);
+        let next = self.raw[at + 1..]
+            .iter()
+            .find(|&&byte| byte != b' ' || byte == self.delimiter);
         let ends_cell = next.is_some_and(|&byte| byte == self.delimiter || byte == b'\n');
-        if self.lines_read > line && !ends_cell { Err(unclosed()) } else { Ok(at) }
+        if self.lines_read > line && !ends_cell {
+            Err(unclosed())
+        } else {
+            Ok(at)
+        }
     }
 }

@@ -26,7 +26,10 @@ fn read_item(input: &mut Unstructured, dims: usize) -> Result<Item> {
     let mut sides = vec![0.0; 2 * dims];
     for axis in 0..dims {
         let [start, length]: [u8; 2] = input.arbitrary()?;
-        let (start, length) = (f64::from(start), f64::from(length & if flags >= 224 { 255 } else { 7 }));
+        let (start, length) = (
+            f64::from(start),
+            f64::from(length & if flags >= 224 { 255 } else { 7 }),
+        );
         (sides[axis], sides[dims + axis]) = (start / 10.0, (start + length) / 10.0);
     }
     Ok((sides, u32::from(flags % 3)))
@@ -34,8 +37,17 @@ fn read_item(input: &mut Unstructured, dims: usize) -> Result<Item> {
 
 fn check(input: &mut Unstructured) -> Result<()> {
     let dims = *input.choose(&[2, 2, 2, 1, 3, 8])?;
-    let rules = Rules::random(&mut Random(input.arbitrary::<u16>()?.into()), dims, input.arbitrary()?);
-    let strategy = *input.choose(&[Strategy::Auto, Strategy::Auto, Strategy::Guaranteed, Strategy::Paper])?;
+    let rules = Rules::random(
+        &mut Random(input.arbitrary::<u16>()?.into()),
+        dims,
+        input.arbitrary()?,
+    );
+    let strategy = *input.choose(&[
+        Strategy::Auto,
+        Strategy::Auto,
+        Strategy::Guaranteed,
+        Strategy::Paper,
+    ])?;
     let tuning = Tuning {
         light_cap: *input.choose(&[None, Some(0), Some(2)])?,
         buffer: *input.choose(&[None, Some(0), Some(1), Some(3)])?,
@@ -43,9 +55,20 @@ fn check(input: &mut Unstructured) -> Result<()> {
         ..Tuning::default()
     };
     // The grid grows as a power of the number of boxes.
-    let strategy = if rules.have_tests() || dims > 3 { Strategy::Auto } else { strategy };
-    let (options, window) = (Options::new().strategy(strategy).threads(1).tuning(tuning), read_item(input, dims)?.0);
-    let mut model = Model { dims, rules, sets: vec![Vec::new(); input.int_in_range(1..=2)?] };
+    let strategy = if rules.have_tests() || dims > 3 {
+        Strategy::Auto
+    } else {
+        strategy
+    };
+    let (options, window) = (
+        Options::new().strategy(strategy).threads(1).tuning(tuning),
+        read_item(input, dims)?.0,
+    );
+    let mut model = Model {
+        dims,
+        rules,
+        sets: vec![Vec::new(); input.int_in_range(1..=2)?],
+    };
     for at in 0..input.int_in_range(0..=120)? {
         let set = at % model.sets.len();
         model.sets[set].push(read_item(input, dims)?);
@@ -66,17 +89,37 @@ fn check(input: &mut Unstructured) -> Result<()> {
                 ids.push(id as u32);
             }
         }
-        let (boxes, groups) = columns(&ids.iter().map(|&id| all[id as usize].clone()).collect::<Vec<_>>());
-        let update = |options: &Options| index.update(SETS[set], &ids, &boxes, &removed, options).unwrap();
-        index = model.with_rules(options, [0, 1].map(|of| (of == set).then_some(&groups[..])), update).0;
+        let (boxes, groups) = columns(
+            &ids.iter()
+                .map(|&id| all[id as usize].clone())
+                .collect::<Vec<_>>(),
+        );
+        let update = |options: &Options| {
+            index
+                .update(SETS[set], &ids, &boxes, &removed, options)
+                .unwrap()
+        };
+        index = model
+            .with_rules(
+                options,
+                [0, 1].map(|of| (of == set).then_some(&groups[..])),
+                update,
+            )
+            .0;
         if input.is_empty() {
             break;
         }
     }
-    let (candidates, opened) = (model.candidates(), Index::from_bytes(&index.to_bytes().unwrap()).unwrap());
+    let (candidates, opened) = (
+        model.candidates(),
+        Index::from_bytes(&index.to_bytes().unwrap()).unwrap(),
+    );
     model.check_boxes(&index, &candidates, "");
     for window in [None, Some(&window[..])] {
-        assert_eq!(model.check_window(&index, &candidates, window, ""), opened.query(window).unwrap());
+        assert_eq!(
+            model.check_window(&index, &candidates, window, ""),
+            opened.query(window).unwrap()
+        );
     }
     Ok(())
 }

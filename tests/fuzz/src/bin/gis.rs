@@ -27,10 +27,16 @@ use std::io::Cursor;
 use serde_json::Value;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Some((choice, bytes)) = bytes.split_first() else { return };
+    let Some((choice, bytes)) = bytes.split_first() else {
+        return;
+    };
     match choice % 6 {
         0 => _ = shapes(bytes, None),
-        1 => _ = bytes.split_at_checked(116).map(|(shx, shp)| shapes(shp, Some(shx))),
+        1 => {
+            _ = bytes
+                .split_at_checked(116)
+                .map(|(shx, shp)| shapes(shp, Some(shx)))
+        }
         2 => _ = table(bytes),
         3 => system(&String::from_utf8_lossy(bytes)),
         4 => json(bytes),
@@ -43,9 +49,12 @@ fn shapes(shp: &[u8], shx: Option<&[u8]>) -> Result<(), String> {
     let mut records = shp::Records::new(Cursor::new(shp), shx.map(Cursor::new))?;
     let kind = records.shape_type();
     while records.has_more() {
-        let Some(content) = records.advance(false)? else { continue };
+        let Some(content) = records.advance(false)? else {
+            continue;
+        };
         let vertices = |wants_polygons| {
-            record::parse(content, kind, wants_polygons).map(|(parts, _)| plane::points(&parts).count())
+            record::parse(content, kind, wants_polygons)
+                .map(|(parts, _)| plane::points(&parts).count())
         };
         assert_eq!(vertices(true), vertices(false));
     }
@@ -55,14 +64,18 @@ fn shapes(shp: &[u8], shx: Option<&[u8]>) -> Result<(), String> {
 fn table(bytes: &[u8]) -> Result<(), String> {
     let mut table = dbf::Table::new(Cursor::new(bytes))?;
     for _ in 0..table.record_count {
-        table.advance().expect("the header was checked against the length");
+        table
+            .advance()
+            .expect("the header was checked against the length");
         assert!((0..table.columns.len()).all(|column| !table.value(column).contains(&0)));
     }
     Ok(())
 }
 
 fn system(text: &str) {
-    let Some(crs) = crs::Crs::parse(text) else { return };
+    let Some(crs) = crs::Crs::parse(text) else {
+        return;
+    };
     assert_eq!(crs.is_same(&crs), Some(true));
     assert!(crs.geojson_name().is_some() || crs.to_string() == "EPSG:4326");
 }
@@ -71,7 +84,9 @@ fn system(text: &str) {
 fn json(text: &[u8]) {
     let translate = |size: usize| {
         let (mut state, mut out) = (lenient::Lenient::default(), Vec::new());
-        text.chunks(size).chain([&[][..]]).for_each(|piece| state.translate(piece, &mut out));
+        text.chunks(size)
+            .chain([&[][..]])
+            .for_each(|piece| state.translate(piece, &mut out));
         out
     };
     let whole = translate(usize::MAX);

@@ -19,23 +19,58 @@ use boxpairs::internals::Tuning;
 fn main() -> Result<(), Box<dyn Error>> {
     let corpus = PathBuf::from(std::env::args_os().nth(1).ok_or("usage: seeds FOLDER")?);
     let [reader, engines, edits] = ["reader", "engines", "edits"].map(|target| corpus.join(target));
-    [&reader, &engines, &edits].into_iter().try_for_each(fs::create_dir_all)?;
+    [&reader, &engines, &edits]
+        .into_iter()
+        .try_for_each(fs::create_dir_all)?;
 
     // Low cut-offs put every engine into a small file.
-    let tuning = Tuning { light_cap: Some(3), scan_size: Some(2), ..Tuning::default() };
-    let sizes = [(1, 20), (2, 0), (2, 12), (2, 150), (3, 12), (3, 60), (4, 24), (8, 6)];
-    for (number, kind) in sizes.into_iter().flat_map(|(dims, count)| kinds::kinds(dims, count)).enumerate() {
-        let tuning = Tuning { first_credit: [None, Some(0), Some(15)][number % 3], ..tuning };
+    let tuning = Tuning {
+        light_cap: Some(3),
+        scan_size: Some(2),
+        ..Tuning::default()
+    };
+    let sizes = [
+        (1, 20),
+        (2, 0),
+        (2, 12),
+        (2, 150),
+        (3, 12),
+        (3, 60),
+        (4, 24),
+        (8, 6),
+    ];
+    for (number, kind) in sizes
+        .into_iter()
+        .flat_map(|(dims, count)| kinds::kinds(dims, count))
+        .enumerate()
+    {
+        let tuning = Tuning {
+            first_credit: [None, Some(0), Some(15)][number % 3],
+            ..tuning
+        };
         let index = kind.build(&kind.boxes(), &kind.options().tuning(tuning))?;
         fs::write(reader.join(format!("seed-{number}")), index.to_bytes()?)?;
     }
 
-    for (number, history) in
-        [(2, 130), (3, 70)].into_iter().flat_map(|(dims, count)| histories::histories(dims, count)).enumerate()
+    for (number, history) in [(2, 130), (3, 70)]
+        .into_iter()
+        .flat_map(|(dims, count)| histories::histories(dims, count))
+        .enumerate()
     {
-        let tuning = Tuning { buffer: Some(1), most_seeds: [None, Some(0)][number % 2], ..tuning };
-        for (version, index) in history.versions(&history.kind.options().tuning(tuning)).iter().enumerate() {
-            fs::write(reader.join(format!("history-{number}-{version}")), index.to_bytes()?)?;
+        let tuning = Tuning {
+            buffer: Some(1),
+            most_seeds: [None, Some(0)][number % 2],
+            ..tuning
+        };
+        for (version, index) in history
+            .versions(&history.kind.options().tuning(tuning))
+            .iter()
+            .enumerate()
+        {
+            fs::write(
+                reader.join(format!("history-{number}-{version}")),
+                index.to_bytes()?,
+            )?;
         }
     }
 
