@@ -15,11 +15,14 @@ mod paths;
 mod reader;
 mod shape;
 pub mod wkb;
+mod work;
 
+pub use boxpairs_memory::{Buf, Failure, Fallible};
 pub use compare::{Comparer, Rule};
 pub use error::Error;
 pub use reader::Reader;
 pub use shape::Shape;
+pub use work::{Caller, Work};
 
 /// Why a shape is invalid, in a form that C can be given too.
 pub type Flaw = &'static std::ffi::CStr;

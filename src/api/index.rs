@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use crate::base::{Buf, Failure, Image, Job, Sets};
+use crate::base::{Buf, Image, Job, Sets};
 use crate::boxes::{Input, Tally};
 use crate::engine::Version;
 use crate::file::{self, Size};
@@ -132,9 +132,7 @@ impl Index {
     ///
     /// Fails when memory is short.
     pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
-        let mut bytes = Buf::default()
-            .into_zeros(self.saved_bytes())
-            .map_err(Failure::unlimited)?;
+        let mut bytes = Buf::default().into_zeros(self.saved_bytes())?;
         self.write_to(&mut bytes);
         Ok(bytes.into_vec())
     }
@@ -150,7 +148,7 @@ impl Index {
     ///
     /// As for [`Index::open`].
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        Self::load(Image::copy(bytes).map_err(Failure::unlimited)?, false)
+        Self::load(Image::copy(bytes)?, false)
     }
 
     /// The number of dimensions.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::ControlFlow;
 
-use crate::base::{Buf, Cause, Context, Failure, Fallible};
+use crate::base::{Buf, Cause, Context, Fallible};
 use crate::boxes::{Visitor, Window};
 use crate::engine::Walk;
 use crate::{Error, Index, Pair, Set};
@@ -87,7 +87,7 @@ impl Index {
                 written,
                 more: !finished,
             })
-            .map_err(Failure::unlimited)
+            .map_err(Error::from)
     }
 
     /// Hands the pairs to `visitor` in slices, none of them empty, until it breaks. Says whether it did.
@@ -123,13 +123,13 @@ impl Index {
                 &self.window(window, None)?,
                 visitor,
             )
-            .map_err(Failure::unlimited)
+            .map_err(Error::from)
     }
 
     /// How many pairs there are, without listing them.
     pub fn count(&self, window: Option<&[f64]>) -> Result<u64, Error> {
         self.count_in(&Context::new(self.simd), &self.window(window, None)?)
-            .map_err(Failure::unlimited)
+            .map_err(Error::from)
     }
 
     pub(crate) fn count_in(&self, context: &Context, window: &Window) -> Fallible<u64> {
@@ -152,7 +152,7 @@ impl Index {
         self.version
             .search(&Context::new(self.simd), set, &window)
             .map(Buf::into_vec)
-            .map_err(Failure::unlimited)
+            .map_err(Error::from)
     }
 
     /// The ids of the boxes that pair with one box, in a repeatable order. With two sets, they are of the other set. A
@@ -165,7 +165,7 @@ impl Index {
         self.version
             .partners(&Context::new(self.simd), number, id)
             .map(Buf::into_vec)
-            .map_err(Failure::unlimited)
+            .map_err(Error::from)
     }
 }
 
@@ -201,7 +201,7 @@ impl Index {
         ask: impl FnOnce(&Context, &Window) -> Fallible,
     ) -> Result<u64, Error> {
         let context = Context::new(self.simd);
-        ask(&context, &self.window(window, None)?).map_err(Failure::unlimited)?;
+        ask(&context, &self.window(window, None)?)?;
         Ok(context.steps.get())
     }
 
@@ -245,15 +245,12 @@ impl Cursor {
     ///
     /// Fails when scratch memory cannot be had, and then every later call fails too.
     pub fn fill(&mut self, pairs: &mut [Pair]) -> Result<Filled, Error> {
-        let walk = self
-            .walk
-            .as_mut()
-            .ok_or_else(|| Failure::OutOfMemory.unlimited())?;
+        let walk = self.walk.as_mut().ok_or(Error::OutOfMemory)?;
         self.index
             .fill(&self.window, walk, pairs)
             .map_err(|failure| {
                 self.walk = None;
-                failure.unlimited()
+                failure.into()
             })
     }
 }

@@ -2,14 +2,14 @@
 
 use std::ops::ControlFlow;
 
-use crate::base::{Buf, Failure};
+use crate::base::Buf;
 use crate::{Error, Index, Set};
 
 fn zeros(len: usize) -> Result<Vec<u32>, Error> {
     Buf::default()
         .into_zeros(len)
         .map(Buf::into_vec)
-        .map_err(Failure::unlimited)
+        .map_err(Error::from)
 }
 
 /// The smallest member of a position's cluster. Each position points to a smaller one, or to itself.

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::{fmt, io};
 
-use super::{MAX_BOXES, Set};
+use super::{Failure, Fallible, MAX_BOXES, Set};
 use crate::simd::MAX_DIMS;
 
 /// Why a call failed. Its `Display` is a full message that names the cause.
@@ -240,30 +240,29 @@ impl Cause {
     }
 }
 
-/// Why work deep in an engine stopped: one byte, so that `?` is cheap in a hot loop.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Failure {
-    OutOfMemory,
-    OverLimit,
-    TableOverflow,
-    Cancelled,
-}
+/// Stands for the memory limit until the job, which knows it, puts it in.
+const LIMIT_UNKNOWN: u64 = u64::MAX;
 
-pub(crate) type Fallible<T = ()> = Result<T, Failure>;
-
-impl Failure {
-    pub fn into_error(self, limit: u64) -> Error {
-        match self {
-            Self::OutOfMemory => Error::OutOfMemory,
-            Self::OverLimit => Cause::OverLimit(limit).too_large(),
-            Self::TableOverflow => Cause::TableOverflow.too_large(),
-            Self::Cancelled => Error::Cancelled,
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::OutOfMemory => Self::OutOfMemory,
+            Failure::OverLimit => Cause::OverLimit(LIMIT_UNKNOWN).too_large(),
+            Failure::TableOverflow => Cause::TableOverflow.too_large(),
+            Failure::Cancelled => Self::Cancelled,
         }
     }
+}
 
-    /// The error of a call that has no memory limit.
-    pub fn unlimited(self) -> Error {
-        self.into_error(u64::MAX)
+impl Error {
+    /// Names the memory limit, if this error is about passing it.
+    pub(super) fn with_limit(self, limit: impl FnOnce() -> u64) -> Self {
+        match self {
+            Self::TooLarge(Detail(Cause::OverLimit(LIMIT_UNKNOWN))) => {
+                Cause::OverLimit(limit()).too_large()
+            }
+            other => other,
+        }
     }
 }
 

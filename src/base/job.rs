@@ -9,10 +9,10 @@ use std::sync::{Mutex, OnceLock};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use boxpairs_memory::{Buf, Ledger, share};
 use bytemuck::Zeroable;
 use triomphe::Arc;
 
-use super::buffer::{Buf, Ledger, share};
 use super::{Error, Failure, Fallible, Progress, Settings, Tuning};
 use crate::os::{address_space_has_room, lock, with_helpers};
 use crate::simd::Simd;
@@ -63,7 +63,7 @@ impl Job<'_> {
         body: impl FnOnce(Job) -> Result<R, Error>,
     ) -> Result<R, Error> {
         let shared = Shared {
-            ledger: share(Ledger::new(settings.memory_limit)).map_err(Failure::unlimited)?,
+            ledger: share(Ledger::new(settings.memory_limit))?,
             watched: settings.progress.is_some(),
             cancelled: AtomicBool::new(false),
             done: AtomicU32::new(0),
@@ -88,13 +88,14 @@ impl Job<'_> {
                 span: (0.0, 1.0),
             }
             .sized(size),
-        )?;
+        )
+        .map_err(|error| error.with_limit(|| shared.ledger.limit()))?;
         report(1.0)?;
         Ok(result)
     }
 
     pub fn error(&self, failure: Failure) -> Error {
-        failure.into_error(self.memory_limit())
+        Error::from(failure).with_limit(|| self.memory_limit())
     }
 
     pub fn tuning(&self) -> Tuning {
@@ -132,6 +133,13 @@ impl Job<'_> {
     #[cfg(feature = "shapes")]
     pub fn charge(&self, bytes: usize) -> Fallible {
         self.shared.ledger.charge(bytes as u64)
+    }
+
+    /// The handle that the geometry crate takes.
+    #[cfg(feature = "shapes")]
+    #[allow(dead_code)]
+    pub fn work(&self) -> boxpairs_geometry::Work<'_> {
+        boxpairs_geometry::Work::new(self)
     }
 
     pub fn buf<T>(&self) -> Buf<T> {
@@ -341,5 +349,16 @@ impl Job<'_> {
                 }
             },
         );
+    }
+}
+
+#[cfg(feature = "shapes")]
+impl boxpairs_geometry::Caller for Job<'_> {
+    fn ledger(&self) -> &Arc<Ledger> {
+        &self.shared.ledger
+    }
+
+    fn tick(&self) -> Fallible {
+        Job::tick(self)
     }
 }

@@ -2,7 +2,6 @@
 
 #[allow(unsafe_code)]
 mod array;
-mod buffer;
 mod error;
 mod id_lists;
 mod job;
@@ -13,9 +12,9 @@ mod work;
 
 pub(crate) use array::{Array, Image, Line};
 #[cfg(feature = "capi")]
-pub(crate) use buffer::default_memory_limit;
-pub(crate) use buffer::{Buf, share};
-pub(crate) use error::{Cause, Failure, Fallible, position};
+pub(crate) use boxpairs_memory::default_memory_limit;
+pub(crate) use boxpairs_memory::{Buf, Failure, Fallible, share};
+pub(crate) use error::{Cause, position};
 pub use error::{Detail, Error, Fault};
 pub(crate) use id_lists::IdLists;
 pub(crate) use job::Job;

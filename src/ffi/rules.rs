@@ -7,7 +7,7 @@ use super::pointers::{array, borrow_mut, guard_status};
 use super::query::{boxpairs_pair, set_of};
 use super::status::{BOXPAIRS_OK, boxpairs_status};
 use crate::api::rules::{check_least_overlap, checked_margin};
-use crate::base::{Buf, Failure};
+use crate::base::Buf;
 use crate::boxes::check_limits;
 use crate::{Candidates, Error, Grouping, MAX_DIMS, Measure, Options};
 
@@ -133,8 +133,7 @@ pub unsafe extern "C" fn boxpairs_options_set_groups(
             let (set, mut copy) = (set_of(set)? as usize, Buf::default());
             if !groups.is_null() {
                 check_limits(1, count as u128)?;
-                copy.extend_from_slice(array(groups, count, "groups")?)
-                    .map_err(Failure::unlimited)?;
+                copy.extend_from_slice(array(groups, count, "groups")?)?;
             }
             rules.groups[set] = (!groups.is_null()).then_some(copy);
             Ok(())

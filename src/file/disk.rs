@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use crate::base::{Buf, Error, Failure, Image};
+use crate::base::{Buf, Error, Image};
 use crate::os;
 
 fn io_error(action: &'static str, path: &Path, source: io::Error) -> Error {
@@ -45,7 +45,7 @@ pub(crate) fn replace_file(
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Error> {
     let mut pending = Buf::default();
-    pending.grow_to(1 << 16).map_err(Failure::unlimited)?;
+    pending.grow_to(1 << 16)?;
     let replace = || {
         refuse_irregular(path)?;
         // Replace what a symbolic link points to, and keep the link.

@@ -10,7 +10,7 @@ use std::io::{self, Write};
 pub(crate) use disk::{map_file, replace_file};
 pub(crate) use stored::{Reader, Stored, Writer, damaged, stored};
 
-use crate::base::{Cause, Error, Failure, Image, Line, share};
+use crate::base::{Cause, Error, Image, Line, share};
 use crate::simd::plain;
 
 const SIGNATURE: [u8; 8] = *b"\x89BPX\r\n\x1a\n";
@@ -167,7 +167,7 @@ fn check_header(bytes: &[u8]) -> Result<Header, Cause> {
 
 /// Puts a structure together over the image of a file. Unless `trusted`, every byte is checked first.
 pub(crate) fn read<T: Stored>(image: Image, trusted: bool) -> Result<T, Error> {
-    let image = share(image).map_err(Failure::unlimited)?;
+    let image = share(image)?;
     let bytes = image.bytes();
     let header = check_header(bytes).map_err(Cause::bad_file)?;
     if !trusted {

@@ -7,7 +7,7 @@ use std::io;
 use bytemuck::Pod;
 use triomphe::Arc;
 
-use crate::base::{Array, Buf, Cause, Error, Failure, IdLists, Image, Line, Sets};
+use crate::base::{Array, Buf, Cause, Error, IdLists, Image, Line, Sets};
 
 /// Takes the parts of a structure in order.
 pub(crate) trait Writer {
@@ -163,7 +163,7 @@ impl<T: Stored> Stored for Arc<T> {
     }
 
     fn load(reader: &mut Reader) -> Result<Self, Error> {
-        crate::base::share(T::load(reader)?).map_err(Failure::unlimited)
+        crate::base::share(T::load(reader)?).map_err(Error::from)
     }
 }
 
@@ -218,10 +218,10 @@ impl<T: Stored> Stored for Buf<T> {
         reader.depth += 1;
         let mut list = Buf::default();
         for _ in 0..len {
-            list.push(T::load(reader)?).map_err(Failure::unlimited)?;
+            list.push(T::load(reader)?)?;
         }
         reader.depth -= 1;
-        list.shrink().map_err(Failure::unlimited)?;
+        list.shrink()?;
         Ok(list)
     }
 }

@@ -3,7 +3,7 @@
 use boxpairs_geometry::{Comparer, Parts, Shape, wkb};
 
 use super::{ShapeIndex, task_size};
-use crate::base::{Cause, Failure, Job};
+use crate::base::{Cause, Job};
 use crate::{Error, Options, Pair, Set};
 
 /// About how many times longer a true overlap takes to build than neighbours take to tell apart.
@@ -108,7 +108,7 @@ fn defaults<T: Clone + Default>(count: usize) -> Result<Vec<T>, Error> {
     let mut items = Vec::new();
     items
         .try_reserve_exact(count)
-        .map_err(|_| Failure::OutOfMemory.unlimited())?;
+        .map_err(|_| Error::OutOfMemory)?;
     items.resize(count, T::default());
     Ok(items)
 }

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::base::{Array, Buf, Context, Error, Failure, Fallible, Job, Sets};
+use crate::base::{Array, Buf, Context, Error, Fallible, Job, Sets};
 use crate::boxes::{Boxes, Key, Keys, Slot, SlotFilter};
 use crate::engine::candidates::Finder;
 use crate::engine::frozen::Frozen;
@@ -315,7 +315,6 @@ impl Stored for Buffer {
     }
 
     fn load(reader: &mut Reader) -> Result<Self, Error> {
-        Self::new(Draft::load(reader)?, Array::load(reader)?, Buf::default())
-            .map_err(Failure::unlimited)
+        Self::new(Draft::load(reader)?, Array::load(reader)?, Buf::default()).map_err(Error::from)
     }
 }

@@ -1,73 +1,20 @@
-//! The one way that the library takes memory: it can fail without aborting, and it counts against the memory limit.
+//! A `Vec` whose growth can fail.
 
 use std::ops::{Deref, DerefMut};
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use bytemuck::Zeroable;
-use triomphe::Arc;
 
-use super::{Failure, Fallible};
-use crate::os::{machine_memory, prefer_huge_pages};
+use crate::system::prefer_huge_pages;
+use crate::{Arc, Failure, Fallible, Ledger};
 
-/// Charged from the start, for what lies outside any `Buf`: the ledger, thread handles, and the index's own header.
-const OVERHEAD: u64 = 8 << 10;
-/// Any process may hold this much. Asking the system for its limit takes longer than a whole small call.
-const WITHIN_ANY_DEFAULT: u64 = 1 << 20;
-
-/// Three quarters of the machine's memory, or of the container's limit if that is lower.
-pub(crate) fn default_memory_limit() -> u64 {
-    machine_memory() / 4 * 3
-}
-
-/// The bytes that one build or join holds, and the most that it may.
-pub(crate) struct Ledger {
-    /// Empty until the default is needed.
-    limit: OnceLock<u64>,
-    held: AtomicU64,
-}
-
-impl Ledger {
-    /// A limit of 0 is the default.
-    pub fn new(limit: u64) -> Self {
-        Self {
-            limit: if limit == 0 {
-                OnceLock::new()
-            } else {
-                limit.into()
-            },
-            held: AtomicU64::new(OVERHEAD),
-        }
-    }
-
-    pub fn limit(&self) -> u64 {
-        *self.limit.get_or_init(default_memory_limit)
-    }
-
-    fn allows(&self, bytes: u64) -> bool {
-        (bytes <= WITHIN_ANY_DEFAULT && self.limit.get().is_none()) || bytes <= self.limit()
-    }
-
-    pub fn charge(&self, bytes: u64) -> Fallible {
-        let add = |held: u64| held.checked_add(bytes).filter(|&sum| self.allows(sum));
-        self.held
-            .fetch_update(Relaxed, Relaxed, add)
-            .map(drop)
-            .map_err(|_| Failure::OverLimit)
-    }
-
-    pub fn held(&self) -> u64 {
-        self.held.load(Relaxed)
-    }
-}
-
-/// A growable array whose growth can fail. Its capacity stays charged to its ledger until it is dropped.
-pub(crate) struct Buf<T> {
+/// A growable array whose growth can fail. Its capacity is charged to its ledger until it is
+/// dropped.
+pub struct Buf<T> {
     items: Vec<T>,
     ledger: Option<Arc<Ledger>>,
 }
 
-/// Scratch for a query, which no limit covers.
+/// A buffer that no limit covers, such as the scratch of a query.
 impl<T> Default for Buf<T> {
     fn default() -> Self {
         Self {
@@ -77,6 +24,7 @@ impl<T> Default for Buf<T> {
     }
 }
 
+#[allow(missing_docs, reason = "most methods are those of `Vec`")]
 impl<T> Buf<T> {
     pub fn charged_to(ledger: &Arc<Ledger>) -> Self {
         Self {
@@ -94,9 +42,7 @@ impl<T> Buf<T> {
 
     fn refund(&self, items: usize) {
         if let Some(ledger) = &self.ledger {
-            ledger
-                .held
-                .fetch_sub((items * size_of::<T>()) as u64, Relaxed);
+            ledger.refund((items * size_of::<T>()) as u64);
         }
     }
 
@@ -196,7 +142,8 @@ impl<T> Buf<T> {
     pub fn shrink(&mut self) -> Fallible {
         let (len, capacity) = (self.items.len(), self.items.capacity());
         if len > 0 && len < capacity && align_of::<T>() > 16 {
-            // The allocator shrinks an over-aligned block by copying it, and `Vec` would abort if that failed.
+            // The allocator shrinks an over-aligned block by copying it, and `Vec` would abort
+            // if that failed.
             let mut exact = Self {
                 items: Vec::new(),
                 ledger: self.ledger.clone(),
@@ -211,12 +158,18 @@ impl<T> Buf<T> {
         Ok(())
     }
 
+    pub fn capacity(&self) -> usize {
+        self.items.capacity()
+    }
+
+    /// Takes the items out of the ledger's count.
     pub fn into_vec(mut self) -> Vec<T> {
         self.refund(self.items.capacity());
         std::mem::take(&mut self.items)
     }
 }
 
+#[allow(missing_docs, reason = "the methods are those of `Vec`")]
 impl<T: Copy> Buf<T> {
     #[inline]
     pub fn extend_from_slice(&mut self, items: &[T]) -> Fallible {
@@ -234,7 +187,8 @@ impl<T: Copy> Buf<T> {
 }
 
 impl<T: Zeroable> Buf<T> {
-    /// Fills an empty buffer with zeros. The system supplies the pages on first use, on whichever thread writes them.
+    /// Fills an empty buffer with zeros. The system supplies the pages on first use, on whichever
+    /// thread writes them.
     pub fn into_zeros(mut self, len: usize) -> Fallible<Self> {
         debug_assert_eq!(self.items.capacity(), 0);
         self.charge(len)?;
@@ -270,9 +224,4 @@ impl<T> DerefMut for Buf<T> {
     fn deref_mut(&mut self) -> &mut [T] {
         &mut self.items
     }
-}
-
-/// The standard library's `Arc` can only abort when memory is short.
-pub(crate) fn share<T>(value: T) -> Fallible<Arc<T>> {
-    Arc::try_new(value).map_err(|_| Failure::OutOfMemory)
 }
