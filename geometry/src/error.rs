@@ -7,6 +7,8 @@
 pub enum Error {
     #[error("it is cut short")]
     CutShort,
+    #[error("bytes are left over after its WKB (MySQL's own format needs ST_AsBinary)")]
+    LeftOver,
     #[error("its WKB byte order is {0}, not 0 or 1")]
     ByteOrder(u8),
     #[error("its WKB geometry type {0} is unknown")]

@@ -155,6 +155,12 @@ fn depth_and_counts_cost_nothing() {
 fn faults_are_named() {
     for (bytes, error) in [
         (vec![2; 30], Error::ByteOrder(2)),
+        ([PLAIN.point([1.0, 2.0]), vec![0]].concat(), Error::LeftOver),
+        // MySQL puts a reference system's number first.
+        (
+            [vec![0; 4], PLAIN.point([1.0, 2.0])].concat(),
+            Error::LeftOver,
+        ),
         (PLAIN.of(13, &[]), Error::UnknownType(13)),
         (PLAIN.of(4002, &[]), Error::UnknownType(4002)),
         (PLAIN.of(9, &[PLAIN.of(9, &[])]), Error::NotACurve(9)),

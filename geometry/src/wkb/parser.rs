@@ -96,6 +96,10 @@ impl<'a> Parser<'a> {
                 _ => return Err(Error::UnknownType(header.code)),
             }
         }
+        // Other formats can start like a short geometry: MySQL's reads as a point.
+        if !self.0.rest().is_empty() {
+            return Err(Error::LeftOver);
+        }
         Ok(())
     }
 
