@@ -46,7 +46,7 @@ bench-page: bench-page-build
 	$(if $(DATA),,$(error docs/performance.md describes the real sets: give their folder as DATA))
 	$(BENCH_RACE) --page docs/performance.md --rounds 3 $(BENCH_ARGS)
 
-# The tests in tests/ run with test-rust, without the peers.
+# The tests in tests/ run with test-rust under test-all, without the peers.
 RUST_TEST_PACKAGES += xz-utils
 
 lint-bench:

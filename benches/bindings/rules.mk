@@ -5,8 +5,8 @@ LINTS += lint-bindings-bench
 
 BINDINGS_OUT := $(CURDIR)/target/bindings-bench
 # Linking the very build that is installed leaves only the bindings to differ.
-BINDINGS_RUSTC = --edition 2024 --extern boxpairs=$(INSTALL_CARGO_DIR)/release/libboxpairs.rlib \
-	-L $(INSTALL_CARGO_DIR)/release/deps --out-dir '$(BINDINGS_OUT)' benches/bindings/race.rs
+BINDINGS_RUSTC = --edition 2024 --extern boxpairs=$(RELEASE)/libboxpairs.rlib \
+	-L $(RELEASE)/deps --out-dir '$(BINDINGS_OUT)' benches/bindings/race.rs
 BINDINGS_CHIP = $(if $(DATA),$(firstword $(wildcard $(DATA)/chip_met1.f64) $(BINDINGS_OUT)/chip_met1.f64))
 
 .PHONY: bench-bindings bench-bindings-build lint-bindings-bench
@@ -22,6 +22,6 @@ bench-bindings: bench-bindings-build
 	$(if $(wildcard $(DATA)/chip_met1.f64.xz),xz -dc '$(DATA)/chip_met1.f64.xz' >'$(BINDINGS_OUT)/chip_met1.f64')
 	$(INSTALL_TRIAL_ENV) taskset -c 0 '$(BINDINGS_OUT)/race' $(or $(SETS),$(BINDINGS_CHIP))
 
-lint-bindings-bench: all
+lint-bindings-bench: lib
 	rustfmt --edition 2024 --check benches/bindings/race.rs
 	clippy-driver -D warnings --emit=metadata $(BINDINGS_RUSTC)

@@ -71,7 +71,7 @@ place() {
     esac
 }
 
-place program "$built/$command" "$bindir/$command"
+[ -n "${BOXPAIRS_WITHOUT_COMMAND:-}" ] || place program "$built/$command" "$bindir/$command"
 place data include/boxpairs.h "$includedir/boxpairs.h"
 place data include/boxpairs.hpp "$includedir/boxpairs.hpp"
 place program "$built/$library" "$libdir/$shared"

@@ -1,5 +1,5 @@
 # The C tests are built and run by `cargo test`, from main.rs beside this file.
-RUST_TEST_PACKAGES += valgrind g++ binutils
+RUST_TEST_PACKAGES += g++ binutils $(if $(THOROUGH),valgrind)
 LINTS += lint-c-tests
 
 .PHONY: lint-c-tests

@@ -110,15 +110,11 @@ impl Program {
         self.in_folder(&self.path)
     }
 
-    /// Runs the program, then again under valgrind, and returns what it printed both times.
+    /// Runs the program and returns what it printed. With `BOXPAIRS_VALGRIND` set, as it is by
+    /// `make test-all`, the program must then print the same under valgrind.
     pub fn run_checked(&self, arguments: &[&str]) -> String {
         let printed = stdout_of(self.command().args(arguments));
-        if Command::new("valgrind").arg("--version").output().is_err() {
-            assert!(
-                std::env::var("CI").as_deref() != Ok("true"),
-                "valgrind is not installed"
-            );
-            eprintln!("skipped the run under valgrind, which is not installed");
+        if std::env::var_os("BOXPAIRS_VALGRIND").is_none() {
             return printed;
         }
         let mut valgrind = self.in_folder("valgrind");

@@ -3,8 +3,10 @@
 # Tests boxpairs.hpp and its page against an installed prefix.
 . tests/install/common.sh
 
+# The preprocessor takes out the comments, where naming a function is no use of it, and follows no #include.
+${CXX:-c++} -fpreprocessed -dD -E -P -w -x c++ include/boxpairs.hpp >"$scratch/code"
 for name in $(bindings/c/functions.sh); do
-    grep -qw "$name" include/boxpairs.hpp || fail "boxpairs.hpp does not use $name"
+    grep -qw "$name" "$scratch/code" || fail "boxpairs.hpp does not use $name"
 done
 
 use_prefix "$1"

@@ -1,6 +1,7 @@
 //! A save either replaces the file whole or changes nothing.
 
 use std::fs::{self, Permissions};
+use std::io::Write;
 use std::os::unix::fs::{FileTypeExt, PermissionsExt, symlink};
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -88,14 +89,12 @@ fn a_size_limit_leaves_the_old_file() {
 
 #[test]
 fn a_full_disk_leaves_the_old_file() {
-    if !Command::new("unshare")
-        .args(["-rm", "true"])
-        .output()
-        .is_ok_and(|output| output.status.success())
-    {
-        return eprintln!(
-            "skipped: this system allows no private mounts; the size limit's test covers failed writes"
-        );
+    let trial = Command::new("unshare").args(["-rm", "true"]).output();
+    if !trial.is_ok_and(|output| output.status.success()) {
+        let reason = "the test of a full disk needs private mounts, which this system refuses";
+        assert!(std::env::var_os("CI").is_none(), "{reason}");
+        // Not `eprintln!`, which the harness would swallow.
+        return writeln!(std::io::stderr(), "SKIPPED: {reason}").unwrap();
     }
     let set_up = "mount -t tmpfs -o size=64k small \"$CRAMPED_FOLDER\"";
     assert_fails_cleanly_in_child(

@@ -28,4 +28,4 @@ fuzz-reader fuzz-engines fuzz-edits fuzz-shapes fuzz-gis: fuzz-%: fuzz-seeds
 
 lint-fuzz:
 	$(CARGO) fmt --manifest-path tests/fuzz/Cargo.toml --check
-	$(CARGO) clippy $(FUZZ_CRATE) -- -D warnings
+	$(CARGO) clippy --package boxpairs-fuzz --locked -- -D warnings

@@ -1,21 +1,30 @@
-TESTS += test-install test-sources test-cmake test-go
+TESTS += test-go
+SLOW_TESTS += test-sources test-install test-cmake
 LINTS += lint-install lint-go
 
-# The prefix that the C++ and Go tests, lints and benchmarks build against.
-INSTALL_TRIAL := $(CURDIR)/target/install/prefix
+# The prefix that the C++ and Go tests, lints and benchmarks build against. It has no command, whose optimised build
+# takes several times as long as the library's.
+INSTALL_TRIAL := $(CURDIR)/target/trial/prefix
 INSTALL_TRIAL_ENV := PKG_CONFIG_PATH='$(INSTALL_TRIAL)/lib/pkgconfig' LD_LIBRARY_PATH='$(INSTALL_TRIAL)/lib'
+INSTALL_TOOLS := binutils cmake curl g++ git pkg-config
 
 .PHONY: install-trial test-install test-sources test-cmake test-go lint-install lint-go
 
-install-trial: all
-	$(NEED) binutils cmake curl g++ git pkg-config
-	@$(MAKE) -s install DESTDIR= PREFIX='$(INSTALL_TRIAL)' BINDIR='$(INSTALL_TRIAL)/bin' \
-		LIBDIR='$(INSTALL_TRIAL)/lib' INCLUDEDIR='$(INSTALL_TRIAL)/include' >/dev/null
+install-trial: lib
+	$(NEED) $(INSTALL_TOOLS)
+	@mkdir -p target/trial
+	bindings/c/seal.sh '$(RELEASE)/libboxpairs.a' target/trial
+	@BOXPAIRS_INSTALL_BUILT=target/trial BOXPAIRS_WITHOUT_COMMAND=1 BOXPAIRS_DESTDIR= \
+		BOXPAIRS_PREFIX='$(INSTALL_TRIAL)' BOXPAIRS_BINDIR='$(INSTALL_TRIAL)/bin' \
+		BOXPAIRS_LIBDIR='$(INSTALL_TRIAL)/lib' BOXPAIRS_INCLUDEDIR='$(INSTALL_TRIAL)/include' \
+		bindings/c/install.sh install >/dev/null
 
-test-install: install-trial
+test-install: all
+	$(NEED) $(INSTALL_TOOLS)
 	tests/install/layout.sh
 
-test-sources: install-trial
+test-sources: all
+	$(NEED) $(INSTALL_TOOLS)
 	tests/install/sources.sh
 
 test-cmake:
