@@ -1,6 +1,6 @@
 //! The `.bpx` file: a header, a directory of words, and the index's arrays as they lie in memory.
 //!
-//! `docs/format.md` describes the layout. Loading reads the directory alone, and the arrays are used in place.
+//! `docs/maintainers/format.md` describes the layout. Loading reads the directory alone, and the arrays are used in place.
 
 mod disk;
 mod stored;
