@@ -40,7 +40,7 @@
  */
 #define BOXPAIRS_VERSION_MAJOR 0
 
-#define BOXPAIRS_VERSION_MINOR 2
+#define BOXPAIRS_VERSION_MINOR 3
 
 #define BOXPAIRS_VERSION_PATCH 0
 
@@ -276,7 +276,7 @@ extern "C" {
 #endif // __cplusplus
 
 /**
- * The library's version, such as "0.2.0". The string is static.
+ * The library's version, such as "0.3.0". The string is static.
  */
 const char *boxpairs_version(void);
 

@@ -85,7 +85,7 @@ func nameOf[T ~uint32](value T, names ...string) string {
 	return fmt.Sprintf("%T(%d)", value, uint32(value))
 }
 
-// Version returns the version of the library that is linked, such as "0.2.0".
+// Version returns the version of the library that is linked, such as "0.3.0".
 func Version() string {
 	return C.GoString(C.boxpairs_version())
 }

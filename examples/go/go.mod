@@ -2,6 +2,6 @@ module overlaps
 
 go 1.24
 
-require boxpairs v0.2.0
+require boxpairs v0.3.0
 
 replace boxpairs => ../../bindings/go

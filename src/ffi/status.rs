@@ -8,7 +8,7 @@ use crate::Error;
 
 /// The version of this header. `boxpairs_version` gives that of the library.
 pub const BOXPAIRS_VERSION_MAJOR: u32 = 0;
-pub const BOXPAIRS_VERSION_MINOR: u32 = 2;
+pub const BOXPAIRS_VERSION_MINOR: u32 = 3;
 pub const BOXPAIRS_VERSION_PATCH: u32 = 0;
 
 /// The most dimensions that a box may have.
@@ -99,7 +99,7 @@ pub(super) fn status_of(error: &Error) -> boxpairs_status {
     }
 }
 
-/// The library's version, such as "0.2.0". The string is static.
+/// The library's version, such as "0.3.0". The string is static.
 #[unsafe(no_mangle)]
 pub extern "C" fn boxpairs_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
