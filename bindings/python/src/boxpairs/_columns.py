@@ -218,11 +218,18 @@ def find(names: tuple[str, ...], anchor: Anchor | None, *, ends_only: bool = Fal
     if found is None:
         return None
     # Leaving out what could have been an axis, or the boxes themselves, is a guess.
+    is_guess = found.is_guess or bool(left_out(names, found)) or any(map(_names.is_geometry_name, names))
+    return Found(found.axes, is_guess)
+
+
+def left_out(names: Header, found: Found) -> list[str]:
+    """The other columns that are named like the two ends of an axis, such as floor and ceiling."""
     taken = set(found.columns())
-    has_others = any(
-        set(one.lower) - taken and set(one.upper) - taken for one in _extremes(names) + _worded_ends(names)
-    )
-    return Found(found.axes, found.is_guess or has_others or any(map(_names.is_geometry_name, names)))
+    columns: set[int] = set()
+    for one in _extremes(names) + _worded_ends(names) + _ranges(map(_names.hinted_end, names)):
+        if set(one.lower) - taken and set(one.upper) - taken:
+            columns.update(one.lower, one.upper)
+    return [names[column] for column in sorted(columns - taken)]
 
 
 def chosen(names: Header, anchor: Anchor | None) -> Found:

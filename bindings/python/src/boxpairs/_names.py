@@ -23,6 +23,14 @@ _OTHER_ENDS = (
     (("lower",), ("upper",)),
 )
 _END_WORDS = (*_EXTREMES, *(word for ends in _OTHER_ENDS for words in ends for word in words))
+# Words that often mark a lower end, and words that often mark an upper one. They are too vague to make an axis, but
+# leaving out such a pair of columns is worth a warning.
+_HINTS = (
+    "floor base bottom bot ground below from since first earliest near front down in open "
+    "start begin lo low lower lowest min onset entry arrival checkin",
+    "ceiling ceil roof top above to until till thru through last latest far back up out close "
+    "end stop finish hi high upper highest max offset exit departure checkout",
+)
 # Words for a column that is unlikely to hold a minimum or a maximum.
 _NOT_ENDS = (
     *("id", "fid", "index", "unnamed", "label", "class", "category", "score", "conf", "confidence"),
@@ -139,6 +147,19 @@ def worded_end(name: str) -> End | None:
             words.remove(word)
             return End(_axis_named("".join(words) or lower[0]), word in upper)
     return None
+
+
+def hinted_end(name: str) -> End | None:
+    """An end by the looser signs of `_HINTS`, or a third axis numbered like a corner, such as t0."""
+    words = _words(name)
+    for hints, is_upper in zip(_HINTS, (False, True)):
+        for word in words:
+            if word in hints.split():
+                words.remove(word)
+                return End("".join(words), is_upper)
+    numbered = re.fullmatch("(t|time|depth|alt|altitude|elev|elevation)([012])", plain(name))
+    # Whether the ends are numbered 0 and 1 or 1 and 2, one of them is 1.
+    return End(numbered[1], numbered[2] == "1") if numbered else None
 
 
 def _axis_hints(names: Sequence[str]) -> list[str | None]:

@@ -22,6 +22,14 @@ const OTHER_ENDS: [[&[&str]; 2]; 4] = [
     [&["low"], &["high"]],
     [&["lower"], &["upper"]],
 ];
+/// Words that often mark a lower end, and words that often mark an upper one. They are too vague
+/// to make an axis, but leaving out such a pair of columns is worth a note.
+const HINTS: [&str; 2] = [
+    "floor base bottom bot ground below from since first earliest near front down in open \
+     start begin lo low lower lowest min onset entry arrival checkin",
+    "ceiling ceil roof top above to until till thru through last latest far back up out close \
+     end stop finish hi high upper highest max offset exit departure checkout",
+];
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub enum AxisName {
@@ -218,5 +226,26 @@ pub fn worded_end(name: &str) -> Option<End> {
     Some(End {
         axis: AxisName::of(if stem.is_empty() { fallback } else { &stem }),
         is_upper,
+    })
+}
+
+/// An end by the looser signs of `HINTS`, or a third axis numbered like a corner, such as `t0`.
+pub fn hinted_end(name: &str) -> Option<End> {
+    let mut words = words(name);
+    for (hints, is_upper) in HINTS.into_iter().zip([false, true]) {
+        let is_hint = |word: &String| hints.split(' ').any(|hint| hint == word);
+        if let Some(at) = words.iter().position(is_hint) {
+            words.remove(at);
+            let axis = AxisName::Other(words.concat());
+            return Some(End { axis, is_upper });
+        }
+    }
+    let name = plain(name);
+    let stem = name.strip_suffix(['0', '1', '2'])?;
+    let is_axis = ["t", "time", "depth", "alt", "altitude", "elev", "elevation"].contains(&stem);
+    // Whether the ends are numbered 0 and 1 or 1 and 2, one of them is 1.
+    is_axis.then(|| End {
+        axis: AxisName::Other(stem.into()),
+        is_upper: name.ends_with('1'),
     })
 }

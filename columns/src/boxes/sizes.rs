@@ -1,7 +1,7 @@
 //! Boxes given by a position and a size on each axis: rule 3.
 
-use crate::names::{self, AxisName, End, KNOWN_AXES};
-use crate::{Anchor, Axis, Boxes, Found, Span, Unclear};
+use super::names::{self, AxisName, End, KNOWN_AXES};
+use super::{Anchor, Axis, Boxes, Found, Span, Unclear};
 
 const SIZES: [[&str; 2]; 3] = [["width", "w"], ["height", "h"], ["depth", "d"]];
 const CENTRES: [&str; 4] = ["center", "centre", "mid", "c"];

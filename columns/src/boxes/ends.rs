@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::names::{self, AxisName, End};
-use crate::{Axis, Boxes, Found, MAX_AXES, Span, Unclear};
+use super::names::{self, AxisName, End};
+use super::{Axis, Boxes, Found, MAX_AXES, Span, Unclear};
 
 /// The columns that hold the lower end of an axis, and those that hold the upper.
 struct Range {
@@ -174,16 +174,22 @@ fn every_whole(mut ranges: Vec<Range>, names: &[String]) -> Found {
     }))
 }
 
-/// Whether some axis has both its ends outside the columns that are `taken`.
-pub fn has_others(names: &[String], taken: &[usize]) -> bool {
-    let is_left_out = |range: &Range| {
-        range
-            .sides
-            .iter()
-            .all(|side| side.iter().any(|column| !taken.contains(column)))
-    };
-    extremes(names)
-        .iter()
-        .chain(&worded_ends(names))
-        .any(is_left_out)
+/// The columns of every possible axis that has both its ends outside those that are `taken`.
+pub fn left_out(names: &[String], taken: &[usize]) -> Vec<usize> {
+    let mut candidates = extremes(names);
+    candidates.extend(worded_ends(names));
+    candidates.extend(ranges(names.iter().map(|name| names::hinted_end(name))));
+
+    let mut columns = Vec::new();
+    for mut range in candidates {
+        for side in &mut range.sides {
+            side.retain(|column| !taken.contains(column));
+        }
+        if range.is_whole() {
+            columns.extend(range.sides.concat());
+        }
+    }
+    columns.sort_unstable();
+    columns.dedup();
+    columns
 }
