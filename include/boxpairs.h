@@ -434,6 +434,54 @@ boxpairs_status boxpairs_compact(const boxpairs_index *index,
                                  boxpairs_error *error);
 
 /**
+ * Reports the pairs in the window that began and ended between two indexes. `ended` receives the
+ * pairs that only `before` has, and then `begun` receives those that only `after` has. Each list
+ * is sorted. Either visitor may be NULL. Returns STOPPED if a visitor returned non-zero.
+ *
+ * The two indexes must have the same dimensions and number of sets. If they are versions a few
+ * updates apart, in either direction, the call costs about as much as the pairs of the edited
+ * boxes. Otherwise it lists and compares all pairs in the window. For shapes, pass the handles
+ * that `boxpairs_shapes_index` gives. Since 0.3.0.
+ */
+boxpairs_status boxpairs_changes(const boxpairs_index *before,
+                                 const boxpairs_index *after,
+                                 const double *window,
+                                 boxpairs_visitor begun,
+                                 boxpairs_visitor ended,
+                                 void *context,
+                                 boxpairs_error *error);
+
+/**
+ * Makes a second handle on the same index, in O(1). The two are freed separately, in either order.
+ * Give one to a reader that may outlive the writer's handle. Since 0.3.0.
+ */
+boxpairs_status boxpairs_clone(const boxpairs_index *index, boxpairs_index **out);
+
+/**
+ * Returns the bytes that `index` holds and `other` does not, or 0 if either is NULL. To size an
+ * undo stack, add up each version's memory beyond the next one. Since 0.3.0.
+ */
+size_t boxpairs_memory_beyond(const boxpairs_index *index, const boxpairs_index *other);
+
+/**
+ * For an update of an index or of shapes: runs each large merge on a thread of its own, so that no
+ * update waits for one. A later update adopts the result. The default is false. The pairs are the
+ * same either way, but with background merges their order may depend on timing.
+ *
+ * - The thread calls no callback. It has the memory limit of the update that started it.
+ * - If the thread cannot start, or its merge fails, an update makes the merge itself.
+ * - Freeing the last version that needs a merge stops its thread and waits for it to end. Cursors
+ *   and second handles count as versions.
+ * - Before unloading the library, free every version. No thread is then left. On Windows, do not
+ *   free them in DllMain, where waiting for a thread deadlocks.
+ * - After `fork`, the child may query, update and free every version. It starts an unfinished
+ *   merge again, and never gets back the memory that the parent's thread was using.
+ *
+ * Since 0.3.0.
+ */
+boxpairs_status boxpairs_options_set_background_merge(boxpairs_options *options, bool background);
+
+/**
  * Writes the pairs whose overlap meets the window, or gives MORE after the first `capacity`. With a capacity of 0 it
  * answers "is there any pair?".
  */
@@ -717,6 +765,12 @@ boxpairs_status boxpairs_shapes_update(const boxpairs_shapes *shapes,
  * Since 0.2.0.
  */
 void boxpairs_shapes_free(boxpairs_shapes *shapes);
+
+/**
+ * Makes a second handle on the same shapes, in O(1). The two are freed separately, in either
+ * order. Since 0.3.0.
+ */
+boxpairs_status boxpairs_shapes_clone(const boxpairs_shapes *shapes, boxpairs_shapes **out);
 
 /**
  * Gives a handle on the index of the pairs, in O(1). Its boxes are the shapes' envelopes, and a pair is in a window

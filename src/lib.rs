@@ -56,6 +56,7 @@ pub use api::options::Options;
 pub use api::query::{Cursor, Filled};
 #[cfg(feature = "shapes")]
 pub use api::shapes::{Overlap, ShapeIndex, ShapeRule};
+pub use api::versions::Changes;
 pub use base::{Detail, Error, Fault, MAX_BOXES, Set};
 pub use boxes::{Boundary, Bounds};
 pub use engine::{Candidates, Grouping, Guarantee, Measure, Strategy};

@@ -10,3 +10,4 @@ pub(crate) mod rules;
 pub(crate) mod shapes;
 mod summaries;
 mod update;
+pub(crate) mod versions;

@@ -24,6 +24,7 @@ pub struct Options<'a> {
     pub(crate) boundary: Boundary,
     pub(crate) delta: Option<f64>,
     pub(crate) skip_invalid: bool,
+    pub(crate) background_merge: bool,
     pub(crate) rules: RuleOptions<'a>,
     pub(crate) settings: Settings<'a>,
 }
@@ -103,6 +104,19 @@ impl<'a> Options<'a> {
         }
     }
 
+    /// Makes an update run each large merge on a thread of its own, so that no update waits for
+    /// one. A later update adopts the result. The pairs are the same either way, but with background
+    /// merges their order may depend on timing.
+    ///
+    /// Dropping the last version that needs a merge stops its thread and waits for it to end. If the
+    /// thread cannot start, or its merge fails, an update makes the merge itself.
+    pub fn background_merge(self, background_merge: bool) -> Self {
+        Self {
+            background_merge,
+            ..self
+        }
+    }
+
     #[cfg(feature = "internals")]
     #[doc(hidden)]
     pub fn tuning(self, tuning: crate::base::Tuning) -> Self {
@@ -139,6 +153,7 @@ impl fmt::Debug for Options<'_> {
             .field("delta", &self.delta)
             .field("memory_limit", &self.settings.memory_limit)
             .field("skip_invalid", &self.skip_invalid)
+            .field("background_merge", &self.background_merge)
             .finish_non_exhaustive()
     }
 }

@@ -133,6 +133,12 @@ pub(crate) enum Cause {
     UpdateCannotTake(&'static str),
     #[error("there are {ids} ids for {boxes} boxes, but there must be one for each")]
     IdCount { ids: usize, boxes: usize },
+    #[error("the indexes cannot be compared: their numbers of {what} are {before} and {after}")]
+    NotComparable {
+        what: &'static str,
+        before: usize,
+        after: usize,
+    },
     #[error("id {id} is twice among the {list}")]
     IdTwice { id: u32, list: &'static str },
     #[error("id {id} would leave a gap: the next new id is {next}")]

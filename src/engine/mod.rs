@@ -21,7 +21,7 @@ mod traversal;
 mod version;
 
 pub(crate) use candidates::{Given, join};
-pub(crate) use levels::Edit;
+pub(crate) use levels::{Difference, Edit};
 pub use rules::{Candidates, Grouping, Measure};
 pub(crate) use rules::{Filter, Rules};
 pub use strategy::{Guarantee, Strategy};

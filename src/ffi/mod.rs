@@ -15,6 +15,8 @@ mod index;
 
 mod update;
 
+mod versions;
+
 mod query;
 
 mod summaries;

@@ -210,6 +210,21 @@ pub unsafe extern "C" fn boxpairs_shapes_free(shapes: *mut boxpairs_shapes) {
     unsafe { free_handle(shapes) }
 }
 
+/// Makes a second handle on the same shapes, in O(1). The two are freed separately, in either
+/// order. Since 0.3.0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn boxpairs_shapes_clone(
+    shapes: *const boxpairs_shapes,
+    out: *mut *mut boxpairs_shapes,
+) -> boxpairs_status {
+    // SAFETY: the calling rules.
+    guard_status(|| unsafe {
+        let out = output(out, "out", std::ptr::null_mut())?;
+        *out = into_handle(boxpairs_shapes(borrow(shapes, "shapes")?.0.clone()))?;
+        Ok(BOXPAIRS_OK)
+    })
+}
+
 /// Gives a handle on the index of the pairs, in O(1). Its boxes are the shapes' envelopes, and a pair is in a window
 /// when the box around its overlap meets the window. Free it with `boxpairs_free`, before or after the shapes.
 /// Since 0.2.0.

@@ -3,11 +3,13 @@
 //! `docs/maintainers/format.md` describes the layout. Loading reads the directory alone, and the arrays are used in place.
 
 mod disk;
+mod sharing;
 mod stored;
 
 use std::io::{self, Write};
 
 pub(crate) use disk::{map_file, replace_file};
+pub(crate) use sharing::memory_beyond;
 pub(crate) use stored::{Reader, Stored, Writer, damaged, stored};
 
 use crate::base::{Cause, Error, Image, Line, share};

@@ -15,6 +15,14 @@ pub(crate) trait Writer {
     fn array(&mut self, bytes: &[u8]) -> io::Result<()>;
     /// Told of heap memory that holds structs, not arrays.
     fn overhead(&mut self, _bytes: usize) {}
+    /// Asked before each shared part, with its address. If it returns false, the part is left out.
+    fn enters(&mut self, _address: usize) -> bool {
+        true
+    }
+    /// Whether to give it the parts that take memory but are in no file.
+    fn wants_unsaved_parts(&self) -> bool {
+        false
+    }
 }
 
 /// Gives the parts back in the same order, without reading the arrays.
@@ -158,6 +166,9 @@ impl Stored for IdLists {
 
 impl<T: Stored> Stored for Arc<T> {
     fn save(&self, writer: &mut dyn Writer) -> io::Result<()> {
+        if !writer.enters(self.as_ptr().addr()) {
+            return Ok(());
+        }
         writer.overhead(size_of::<T>());
         T::save(self, writer)
     }

@@ -57,6 +57,11 @@ fn edits_equal_brute_force_and_bad_ones_change_nothing() {
 }
 
 #[test]
+fn versions_are_compared_and_cloned() {
+    passes_with_valgrind("versions");
+}
+
+#[test]
 #[cfg(feature = "shapes")]
 fn shapes_pair_where_they_overlap_and_bad_ones_are_named() {
     passes_with_valgrind("shapes");

@@ -239,6 +239,14 @@ static void bad_questions(const boxpairs_shapes *shapes) {
     boxpairs_overlaps_free(out);
 }
 
+static boxpairs_shapes *second_handle_alone(boxpairs_shapes *shapes) {
+    boxpairs_shapes *second;
+    INVALID(boxpairs_shapes_clone(NULL, &second));
+    OK(boxpairs_shapes_clone(shapes, &second));
+    boxpairs_shapes_free(shapes);
+    return second;
+}
+
 int main(void) {
     /* Diamonds that overlap at all share at least half a unit. */
     pairs_equal_brute_force(false, NULL, 0.5);
@@ -252,6 +260,7 @@ int main(void) {
     OK(boxpairs_options_set_skip_invalid(options, true));
     OK(boxpairs_shapes_build(layer.wkb, layer.offsets, layer.count, false, NULL, options, &shapes, NULL));
     boxpairs_options_free(options);
+    shapes = second_handle_alone(shapes);
     bad_updates(shapes, &layer);
     bad_questions(shapes);
     flaws_are_listed(shapes);

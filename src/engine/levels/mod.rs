@@ -10,6 +10,7 @@
 
 mod bridge;
 mod changes;
+mod difference;
 mod edit;
 mod level;
 mod losses;
@@ -19,6 +20,7 @@ mod stack;
 mod update;
 mod walk;
 
+pub(crate) use difference::Difference;
 pub(crate) use edit::Edit;
 pub(super) use walk::LevelWalk;
 
