@@ -5,9 +5,10 @@ SQLITE_PYTHON ?= /usr/bin/python3
 SQLITE_PYTEST := $(SQLITE_PYTHON) -B -m pytest -q -rs -p no:cacheprovider
 
 TESTS += test-sqlite
+SLOW_TESTS += test-sqlite-new
 LINTS += lint-sqlite
 
-.PHONY: sqlite test-sqlite test-gdal test-gis lint-sqlite
+.PHONY: sqlite test-sqlite test-sqlite-new test-gdal test-gis lint-sqlite
 
 sqlite:
 	$(CARGO) build $(SQLITE_CARGO)
@@ -17,6 +18,18 @@ test-sqlite: sqlite
 	$(NEED) sqlite3 libsqlite3-mod-spatialite python3-pytest
 	$(CARGO) test $(SQLITE_CARGO)
 	$(SQLITE_PYTEST) bindings/sqlite/tests --ignore bindings/sqlite/tests/test_gdal.py
+
+# The same tests on a recent SQLite, whose planner differs. The crate libsqlite3-sys carries its source.
+NEW_SQLITE := target/sqlite/new/libsqlite3.so
+$(NEW_SQLITE): Cargo.lock
+	mkdir -p $(@D)
+	crate=$$($(CARGO) metadata --format-version 1 --all-features | grep -o '/[^"#]*/libsqlite3-sys-[0-9.]*/' | head -1) && \
+	$(CC) -shared -fPIC -DSQLITE_ENABLE_RTREE -DSQLITE_ENABLE_COLUMN_METADATA -DSQLITE_ENABLE_MATH_FUNCTIONS \
+		-DSQLITE_ENABLE_FTS5 -DSQLITE_USE_URI -o $@ "$$crate/sqlite3/sqlite3.c" -lm
+
+test-sqlite-new: sqlite $(NEW_SQLITE)
+	$(NEED) sqlite3 libsqlite3-mod-spatialite python3-pytest
+	LD_PRELOAD=$(CURDIR)/$(NEW_SQLITE) $(SQLITE_PYTEST) bindings/sqlite/tests --ignore bindings/sqlite/tests/test_gdal.py
 
 test-gdal: sqlite
 	$(NEED) sqlite3 gdal-bin python3-gdal python3-pytest qgis-common

@@ -15,6 +15,6 @@ pub use boxes::{
     Anchor, Axis, Boxes, Found, Match, Span, Unclear, chosen, find, find_ends, is_geometry_name,
     match_axes, simplify,
 };
-pub use crs::{Crs, fits_degrees};
+pub use crs::{Crs, crosses_antimeridian, fits_degrees};
 pub use groups::{Groups, ZeroFraction};
 pub use numbers::{exact, rounding_note};

@@ -25,12 +25,9 @@ pub fn coordinate(value: ValueRef<'_>) -> Result<Option<f64>, String> {
 }
 
 fn exact(integer: i128) -> Result<Option<f64>, String> {
-    let real = integer as f64;
-    if real as i128 == integer {
-        Ok(Some(real))
-    } else {
-        Err(format!("is {integer}, which a double cannot hold exactly"))
-    }
+    let real = boxpairs_columns::exact(integer);
+    real.map(Some)
+        .ok_or_else(|| format!("is {integer}, which a double cannot hold exactly"))
 }
 
 /// Checks that neither minimum of `[xmin, ymin, xmax, ymax]` is above its maximum or NaN.

@@ -27,6 +27,13 @@ def shell(path, script, *options, cwd=None):
     return subprocess.run(command, input=script, capture_output=True, text=True, cwd=cwd)
 
 
+def log_of(db, sql):
+    """What a statement writes to SQLite's log, which only the shell shows. The database must be a file."""
+    result = shell(db.execute("PRAGMA database_list").fetchone()[2], f".log stdout\n{sql};")
+    assert result.stderr == ""
+    return "\n".join(line for line in result.stdout.splitlines() if line.startswith("(28)"))
+
+
 def from_environment(variable):
     if not os.environ.get(variable):
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{variable} is not set")

@@ -34,6 +34,10 @@ def db(db):
         ("('t') WHERE (id_a, id_b) IN (VALUES (1, 2), (3, 2), (1, 4))", [(1, 2)]),
         ("('t') WHERE boundary IS 'open'", BOTH),
         ("('u') WHERE boundary IS 'OPEN'", []),
+        ("('t') WHERE boundary IS 'OPEN'", BOTH),
+        ("('t', -9, -9, 9, 9, 'OPEN') WHERE id_a = 2 OR id_b = 2", [(1, 2)]),
+        ("('t') WHERE boundary = 'Half-Open' AND (id_a = 1 OR id_b = 4)", BOTH),
+        ("('t') WHERE boundary <> 'OPEN'", BOTH),
         ("('u') WHERE boundary IN ('open', 'closed')", [(5, 6)]),
         ("('u') WHERE boundary = 'open' OR boundary IS 'closed'", [(5, 6)]),
         ("('u', 'open') WHERE boundary = 'closed'", []),
@@ -75,6 +79,7 @@ def test_conditions_give_the_rows(db, rest, rows):
         ("('t') WHERE window_ymax BETWEEN 0 AND 9", "window_ymax"),
         ("('t') WHERE window_xmin IS NOT NULL", "window_xmin"),
         ("('t') WHERE boundary <> 'closed'", "boundary"),
+        ("('t') WHERE boundary <> 'CLOSED'", "boundary"),
         ("('t') WHERE boundary <> 'closed' AND (id_a = 1 OR id_b = 4)", "boundary"),
         ("('t') WHERE boundary <> 'open' AND upper(boundary) = 'HALF-OPEN'", "boundary"),
         ("('t') WHERE boundary LIKE 'o%'", "boundary"),
@@ -105,6 +110,20 @@ def test_an_argument_that_was_left_out_can_be_shown(db):
     sql = "SELECT id_a, table_a, window_xmin, window_ymax, boundary FROM boxpairs('t') WHERE id_a = 1 OR id_b = 2"
     assert db.execute(sql).fetchall() == [(1, "t", None, None, "closed")]
     assert db.execute("SELECT boundary FROM boxpairs('t') WHERE id_a = 1").fetchall() == [("closed",)]
+
+
+@pytest.mark.parametrize("earlier", ["EXPLAIN QUERY PLAN {}", "{} LIMIT 0", "EXPLAIN {}"])
+@pytest.mark.parametrize("condition", ["boundary = 'open'", "boundary <> 'open'"])
+def test_a_statement_that_did_not_run_leaves_no_trace(db, earlier, condition):
+    select = "SELECT id_a, id_b, boundary FROM boxpairs('u') WHERE "
+    db.execute(earlier.format(select + condition)).fetchall()
+    assert db.execute(select + "id_a = 5 OR id_b = 5").fetchall() == [(5, 6, "closed")]
+
+
+def test_an_anchor_has_no_case(db):
+    db.execute("CREATE TABLE s AS SELECT 0 x, 0 y, 2 w, 2 h UNION ALL SELECT 1, 1, 2, 2")
+    sql = "SELECT id_a, id_b FROM boxpairs('s') WHERE box_anchor IS 'CORNER' AND (id_a = 1 OR id_b = 1)"
+    assert db.execute(sql).fetchall() == [(1, 2)]
 
 
 def test_an_outer_column_is_not_hidden_by_an_argument(db):

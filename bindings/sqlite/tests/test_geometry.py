@@ -5,7 +5,7 @@ import random
 import sqlite3
 
 import pytest
-from support import add_boxes, add_features, between, envelopes, gpkg, pairs, wkb
+from support import add_boxes, add_features, between, envelopes, gpkg, log_of, pairs, wkb
 
 RING = [(1.1, 2.2), (3.3, 2.2), (3.3, 4.4), (1.1, 2.2)]
 BOX = (1.1, 2.2, 3.3, 4.4)
@@ -157,6 +157,31 @@ def test_plain_wkb_that_no_metadata_lists(db, order):
     db.execute("CREATE TABLE t (geom, outline)")
     db.execute("INSERT INTO t VALUES (?, ?)", [wkb(3, [RING], order), wkb(1001, (7, 8, 9), order)])
     assert (envelopes(db, "t"), envelopes(db, "t.outline")) == ({1: BOX}, {1: (7, 8, 7, 8)})
+
+
+@pytest.mark.parametrize("function", ["boxpairs", "boxpairs_shapes"])
+def test_the_format_of_mysql_is_refused(db, function):
+    db.execute("CREATE TABLE t AS SELECT ? AS geom", [bytes(4) + POLYGON])
+    with pytest.raises(sqlite3.OperationalError, match="row 1 of 't': .*left over"):
+        pairs(db, "t", function=function)
+
+
+@pytest.mark.parametrize("function", ["boxpairs", "boxpairs_shapes"])
+@pytest.mark.parametrize(
+    ("west", "east", "srs_id", "crosses"), [(179, -179, 4326, True), (180, -180, 4326, False), (179, -179, 3857, False)]
+)
+def test_crossing_the_antimeridian_gets_a_note(file_db, function, west, east, srs_id, crosses):
+    ring = [(west, 0), (east, 0), (east, 1), (west, 1), (west, 0)]
+    add_features(file_db, "t", [gpkg(body, srs_id=srs_id) for body in (POLYGON, wkb(3, [ring]))], srs_id)
+    log = log_of(file_db, f"SELECT count(*) FROM {function}('t')")
+    assert ("row 2 of 't' seems to cross the antimeridian" in log) == crosses
+
+
+@pytest.mark.parametrize("call", ["boxpairs('t') WHERE box_margin = 100", "boxpairs_shapes('t') WHERE min_area = 1"])
+@pytest.mark.parametrize(("x", "srs_id", "is_noted"), [(7, 4326, True), (7, 3857, False), (5e5, 4326, False)])
+def test_a_size_in_degrees_gets_a_note(file_db, call, x, srs_id, is_noted):
+    add_features(file_db, "t", [gpkg(wkb(1, (x, 50)), srs_id=srs_id)], srs_id)
+    assert ("'t' is in degrees, so" in log_of(file_db, f"SELECT count(*) FROM {call}")) == is_noted
 
 
 @pytest.fixture

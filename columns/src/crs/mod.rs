@@ -43,6 +43,15 @@ pub fn fits_degrees([west, south, east, north]: [f64; 4]) -> bool {
     west >= -360.0 && east <= 360.0 && south >= -91.0 && north <= 91.0
 }
 
+/// Whether a line or ring in degrees has an edge that would be shorter across the antimeridian.
+/// An edge from -180 to 180 is the rim of a map, as under Antarctica.
+pub fn crosses_antimeridian(path: &[[f64; 2]]) -> bool {
+    path.windows(2).any(|edge| {
+        let [from, to] = [edge[0][0], edge[1][0]];
+        (from - to).abs() > 180.0 && (from.abs() < 179.9 || to.abs() < 179.9)
+    })
+}
+
 /// A coordinate reference system. It is displayed as its code, or else as its name.
 #[derive(Clone, Default)]
 pub struct Crs {

@@ -33,7 +33,8 @@ impl Arguments {
         mut values: impl Iterator<Item = ValueRef<'a>>,
     ) -> Result<Option<Self>> {
         let mut given = [const { None }; COLUMN_COUNT];
-        let (mut look_up, mut is_possible) = (None, true);
+        let mut look_up = None;
+        let mut is_possible = true;
         for (input, value) in plan.inputs.iter().zip(&mut values) {
             if !input.column.is_argument() {
                 look_up = row_id(value).map(|id| (input.column, id));
@@ -74,7 +75,7 @@ impl Arguments {
         };
         let key = Key {
             tables,
-            reading: read.reading(wanted),
+            reading: read.reading(wanted)?,
             rules: read.rules(wanted)?,
         };
         let window = read.window()?;
@@ -148,7 +149,7 @@ pub fn not_given(column: Column) -> Error {
 fn holds(host: &Host, left: ValueRef<'_>, operator: &str, right: ValueRef<'_>) -> Result<bool> {
     let sides = [left, right].map(ToSqlOutput::Borrowed);
     Ok(host.query_row(
-        &format!("SELECT ifnull(?1 {operator} ?2, 0)"),
+        &format!("SELECT ifnull(?1 COLLATE NOCASE {operator} ?2, 0)"),
         sides,
         |row| row.get(0),
     )?)
@@ -197,7 +198,8 @@ fn anchor(word: &str) -> Option<Anchor> {
 
 /// Checks an argument's value, and makes it a number or text. `None` if it says that the argument is left out.
 fn normalise(signature: &Signature, input: &Input, value: ValueRef<'_>) -> Result<Option<Value>> {
-    let (column, name) = (input.column, input.column.name());
+    let column = input.column;
+    let name = column.name();
     let text = if let ValueRef::Text(bytes) = value {
         Some(String::from_utf8_lossy(bytes))
     } else {
@@ -295,15 +297,23 @@ impl Given<'_> {
         }
     }
 
-    fn reading(&self, wanted: Wanted) -> Reading {
-        let group_column = self
-            .text(Column::SameGroup)
-            .or_else(|| self.text(Column::DifferentGroup));
-        Reading {
-            wanted,
-            group_column,
-            anchor: self.text(Column::Anchor).and_then(|word| anchor(&word)),
+    fn flag(&self, column: Column) -> Result<bool> {
+        match self.number(column) {
+            None | Some(0.0) => Ok(false),
+            Some(1.0) => Ok(true),
+            Some(_) => Err(Error::new(format!("{} must be 0 or 1", column.name()))),
         }
+    }
+
+    fn reading(&self, wanted: Wanted) -> Result<Reading> {
+        Ok(Reading {
+            wanted,
+            group_column: self
+                .text(Column::SameGroup)
+                .or(self.text(Column::DifferentGroup)),
+            anchor: self.text(Column::Anchor).and_then(|word| anchor(&word)),
+            same_crs: self.flag(Column::SameCrs)?,
+        })
     }
 
     fn rules(&self, wanted: Wanted) -> Result<Rules> {

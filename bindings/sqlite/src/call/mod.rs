@@ -19,11 +19,11 @@ use crate::error::{Error, Result, guard};
 use crate::host::{Host, c_string};
 use crate::index::Cache;
 use arguments::{Arguments, not_given};
-use plan::{BoundarySeen, Plan};
+use plan::Plan;
 use rows::{InvalidRows, PairRows, Rows, get_or_try};
 pub use signature::FUNCTIONS;
 use signature::{Column, Signature, WINDOW, Yields};
-use statement::{Pinned, RowNumbers};
+use statement::{Compilation, Pinned, RowNumbers};
 
 /// What one function's cursors have in common, on one connection.
 struct Shared {
@@ -41,8 +41,7 @@ pub struct Function {
     shared: Rc<Shared>,
     last_pinned: Weak<Pinned>,
     row_numbers: Weak<RowNumbers>,
-    /// By any plan since a statement last ran.
-    boundary_seen: BoundarySeen,
+    compilation: RefCell<Compilation>,
 }
 
 // SAFETY: the struct is `repr(C)` and starts with `sqlite3_vtab`.
@@ -62,12 +61,11 @@ unsafe impl VTab<'_> for Function {
             let signature = *signature.expect("each function is registered with its signature");
             // SAFETY: SQLite disconnects a virtual table before it closes the connection.
             let host = unsafe { Host::new(db.handle()) }?;
-            let (plans, cache) = Default::default();
             let shared = Rc::new(Shared {
                 signature,
                 columns: signature.columns(),
-                plans,
-                cache,
+                plans: RefCell::default(),
+                cache: Cache::default(),
                 host,
             });
             let function = Self {
@@ -75,7 +73,7 @@ unsafe impl VTab<'_> for Function {
                 shared,
                 last_pinned: Weak::new(),
                 row_numbers: Weak::new(),
-                boundary_seen: BoundarySeen::default(),
+                compilation: RefCell::default(),
             };
             Ok((c_string(&signature.schema())?.into(), function))
         })
@@ -83,7 +81,9 @@ unsafe impl VTab<'_> for Function {
 
     fn best_index(&self, info: &mut IndexInfo) -> rusqlite::Result<bool> {
         guard(|| {
-            let Some(plan) = Plan::choose(&self.shared.columns, info, &self.boundary_seen) else {
+            let mut compilation = self.compilation.borrow_mut();
+            let seen = compilation.seen(&self.shared.host, info.col_used())?;
+            let Some(plan) = Plan::choose(&self.shared.columns, info, seen) else {
                 return Ok(false);
             };
             let mut plans = self.shared.plans.borrow_mut();
@@ -102,18 +102,15 @@ unsafe impl VTab<'_> for Function {
     /// A correlated subquery, and each branch of an `OR`, opens its next cursor before closing the last.
     fn open(&mut self) -> rusqlite::Result<Cursor> {
         guard(|| {
-            self.boundary_seen = BoundarySeen::default();
             // While only one statement runs, a cursor that is still open must be that statement's own.
             let pinned = self
                 .last_pinned
                 .upgrade()
                 .filter(|_| self.shared.host.running_statements() == 1);
-            let (pinned, row_numbers) = (
-                pinned.unwrap_or_default(),
-                self.row_numbers.upgrade().unwrap_or_default(),
-            );
-            (self.last_pinned, self.row_numbers) =
-                (Rc::downgrade(&pinned), Rc::downgrade(&row_numbers));
+            let pinned = pinned.unwrap_or_default();
+            let row_numbers = self.row_numbers.upgrade().unwrap_or_default();
+            self.last_pinned = Rc::downgrade(&pinned);
+            self.row_numbers = Rc::downgrade(&row_numbers);
             Ok(Cursor {
                 base: Default::default(),
                 shared: Rc::clone(&self.shared),
@@ -141,7 +138,7 @@ struct Call {
     rows: Box<dyn Rows>,
     first_row_number: OnceCell<u64>,
     /// A bit for each `Column` that SQLite has asked for.
-    asked: Cell<u32>,
+    asked: Cell<u64>,
 }
 
 impl Call {
@@ -153,7 +150,11 @@ impl Call {
         let used = || self.plan.used.iter().copied();
         let lacking =
             || used().filter(|&column| column.is_argument() && !self.arguments.has(column));
-        let Some(tested) = lacking().find(|&column| was_asked(column)) else {
+        // A branch of an `OR` asks for the rowid of each row that has passed its comparisons.
+        let has_passed =
+            |column| self.plan.compares(column) && self.first_row_number.get().is_some();
+        let Some(tested) = lacking().find(|&column| was_asked(column) && !has_passed(column))
+        else {
             return Ok(());
         };
         let visible = || used().filter(|column| !column.is_argument());
@@ -235,7 +236,8 @@ unsafe impl VTabCursor for Cursor {
 
     fn column(&self, context: &mut Context, position: c_int) -> rusqlite::Result<()> {
         guard(|| {
-            let (call, column) = (self.call()?, self.shared.columns[position as usize]);
+            let call = self.call()?;
+            let column = self.shared.columns[position as usize];
             call.asked.set(call.asked.get() | 1 << column as u32);
             let value = if column.is_argument() {
                 call.arguments.value(column)

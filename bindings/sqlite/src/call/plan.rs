@@ -4,8 +4,6 @@
 //! function does not take. But a call has only the rows of its own arguments. So a condition on an argument that the
 //! call did not get would drop rows without a word: it must either become an argument or be reported.
 
-use std::cell::Cell;
-
 use rusqlite::vtab::IndexConstraintOp::{self, *};
 use rusqlite::vtab::IndexInfo;
 
@@ -44,10 +42,10 @@ fn spelling(operator: &IndexConstraintOp) -> Option<&'static str> {
 
 /// What earlier plans for a statement saw of the boundary. The branches of an `OR` are planned after the whole call, and
 /// SQLite withholds from them any `<>` around them, and any condition that holds a subquery.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct BoundarySeen {
-    given: Cell<bool>,
-    compared: Cell<bool>,
+    given: bool,
+    compared: bool,
 }
 
 #[derive(Default, PartialEq)]
@@ -66,11 +64,20 @@ pub struct Plan {
 
 impl Plan {
     /// `None` if an argument comes from a table that this join order has not reached yet.
-    pub fn choose(columns: &[Column], info: &mut IndexInfo, seen: &BoundarySeen) -> Option<Self> {
+    pub fn choose(
+        columns: &[Column],
+        info: &mut IndexInfo,
+        seen: &mut BoundarySeen,
+    ) -> Option<Self> {
         let mut plan = Self::default();
-        let (mut positions, mut awaited, mut harmless, mut conditions) =
-            (Vec::new(), Vec::new(), Vec::new(), 0);
+        // Where the inputs and the comparisons are among the conditions.
+        let mut positions = Vec::new();
         let mut compared = Vec::new();
+        // Arguments whose value comes from a table that is not reached yet.
+        let mut awaited = Vec::new();
+        // Arguments in a condition that leaving them out meets.
+        let mut harmless = Vec::new();
+        let mut conditions = 0;
         for (position, condition) in info.constraints().enumerate() {
             let operator = condition.operator();
             let Ok(column) = usize::try_from(condition.column()).map(|at| columns[at]) else {
@@ -126,15 +133,11 @@ impl Plan {
         plan.needed
             .extend(plan.used.iter().filter(|column| column.is_rule()));
         let lacks_boundary = !plan.takes(Column::Boundary) && plan.used.contains(&Column::Boundary);
-        let compares_boundary = plan
-            .comparisons
-            .iter()
-            .any(|comparison| comparison.column == Column::Boundary);
-        plan.may_have_lost_the_boundary = lacks_boundary && seen.given.get();
-        let lost_a_comparison = lacks_boundary && !compares_boundary && seen.compared.get();
-        seen.given
-            .set(seen.given.get() || plan.takes(Column::Boundary));
-        seen.compared.set(seen.compared.get() || compares_boundary);
+        let compares_boundary = plan.compares(Column::Boundary);
+        plan.may_have_lost_the_boundary = lacks_boundary && seen.given;
+        let lost_a_comparison = lacks_boundary && !compares_boundary && seen.compared;
+        seen.given |= plan.takes(Column::Boundary);
+        seen.compared |= compares_boundary;
 
         for ((order, position), input) in (1..).zip(positions).zip(&plan.inputs) {
             let mut usage = info.constraint_usage(position);
@@ -152,6 +155,10 @@ impl Plan {
 
     pub fn takes(&self, column: Column) -> bool {
         self.inputs.iter().any(|input| input.column == column)
+    }
+
+    pub fn compares(&self, column: Column) -> bool {
+        self.comparisons.iter().any(|one| one.column == column)
     }
 
     fn looks_up(&self) -> bool {

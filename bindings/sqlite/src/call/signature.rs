@@ -15,32 +15,20 @@ pub struct Signature {
 }
 
 pub const FUNCTIONS: [Signature; 5] = [
-    Signature {
-        name: "boxpairs",
-        yields: Yields::BoxPairs,
-        tables: 1,
-    },
-    Signature {
-        name: "boxpairs_between",
-        yields: Yields::BoxPairs,
-        tables: 2,
-    },
-    Signature {
-        name: "boxpairs_shapes",
-        yields: Yields::ShapePairs,
-        tables: 1,
-    },
-    Signature {
-        name: "boxpairs_shapes_between",
-        yields: Yields::ShapePairs,
-        tables: 2,
-    },
-    Signature {
-        name: "boxpairs_invalid",
-        yields: Yields::InvalidRows,
-        tables: 1,
-    },
+    function("boxpairs", Yields::BoxPairs, 1),
+    function("boxpairs_between", Yields::BoxPairs, 2),
+    function("boxpairs_shapes", Yields::ShapePairs, 1),
+    function("boxpairs_shapes_between", Yields::ShapePairs, 2),
+    function("boxpairs_invalid", Yields::InvalidRows, 1),
 ];
+
+const fn function(name: &'static str, yields: Yields, tables: usize) -> Signature {
+    Signature {
+        name,
+        yields,
+        tables,
+    }
+}
 
 /// The visible columns, and from `TableA` on the arguments.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -71,12 +59,24 @@ pub enum Column {
     MinOfSmaller,
     MinArea,
     Anchor,
+    SameCrs,
 }
 
 use Column::*;
 
-pub const COLUMN_COUNT: usize = Anchor as usize + 1;
+pub const COLUMN_COUNT: usize = SameCrs as usize + 1;
 pub const WINDOW: [Column; 4] = [WindowXmin, WindowYmin, WindowXmax, WindowYmax];
+const BOX_RULES: [Column; 8] = [
+    Margin,
+    MarginX,
+    MarginY,
+    SameGroup,
+    DifferentGroup,
+    MinIou,
+    MinOfSmaller,
+    Anchor,
+];
+const SHAPE_RULES: [Column; 3] = [MinArea, SameGroup, DifferentGroup];
 
 impl Column {
     /// An argument's name hides a like-named column of an outer query, so none is as plain a word as `margin`.
@@ -108,6 +108,7 @@ impl Column {
             MinOfSmaller => "min_of_smaller",
             MinArea => "min_area",
             Anchor => "box_anchor",
+            SameCrs => "same_crs",
         }
     }
 
@@ -119,7 +120,9 @@ impl Column {
             Geom => "GEOMETRY",
             Reason => "TEXT",
             TableA | TableB | SameGroup | DifferentGroup => "TEXT HIDDEN",
-            Boundary | Anchor => "HIDDEN COLLATE NOCASE",
+            // SQLite stores the collation after the type. It then cuts HIDDEN out of the type, and
+            // takes the bytes that this leaves behind for the collation. So the type ends in one.
+            Boundary | Anchor => "HIDDEN NOCASE COLLATE NOCASE",
             _ => "HIDDEN",
         }
     }
@@ -135,49 +138,22 @@ impl Column {
 }
 
 impl Signature {
+    /// In the order of the declaration, which is also that of the arguments in brackets.
     pub fn columns(&self) -> Vec<Column> {
         let tables = &[TableA, TableB][..self.tables];
-        match self.yields {
-            Yields::BoxPairs => {
-                let rules = [
-                    Margin,
-                    MarginX,
-                    MarginY,
-                    SameGroup,
-                    DifferentGroup,
-                    MinIou,
-                    MinOfSmaller,
-                    Anchor,
-                ];
-                [
-                    &[IdA, IdB, Xmin, Ymin, Xmax, Ymax],
-                    tables,
-                    &WINDOW,
-                    &[Boundary],
-                    &rules,
-                ]
-                .concat()
-            }
-            Yields::ShapePairs => [
-                &[IdA, IdB, Area, Geom],
-                tables,
-                &WINDOW,
-                &[Boundary, MinArea, SameGroup, DifferentGroup],
-            ]
-            .concat(),
-            Yields::InvalidRows => [&[Id, Reason], tables].concat(),
-        }
+        let (results, rules): (&[Column], &[Column]) = match self.yields {
+            Yields::InvalidRows => return [&[Id, Reason], tables].concat(),
+            Yields::BoxPairs => (&[IdA, IdB, Xmin, Ymin, Xmax, Ymax], &BOX_RULES),
+            Yields::ShapePairs => (&[IdA, IdB, Area, Geom], &SHAPE_RULES),
+        };
+        let mut columns = [results, tables, &WINDOW, &[Boundary], rules].concat();
+        columns.extend((self.tables == 2).then_some(SameCrs));
+        columns
     }
 
     pub fn schema(&self) -> String {
-        let declare = |column: Column| format!("{} {}", column.name(), column.declared_type());
-        format!(
-            "CREATE TABLE x({})",
-            self.columns()
-                .into_iter()
-                .map(declare)
-                .collect::<Vec<_>>()
-                .join(", ")
-        )
+        let declare = |column: &Column| format!("{} {}", column.name(), column.declared_type());
+        let columns: Vec<String> = self.columns().iter().map(declare).collect();
+        format!("CREATE TABLE x({})", columns.join(", "))
     }
 }

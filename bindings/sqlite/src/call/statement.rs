@@ -1,11 +1,38 @@
-//! What lasts from one call to the next within a statement.
+//! What lasts from one plan or call to the next within a statement.
 
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use super::plan::BoundarySeen;
 use crate::error::Result;
+use crate::host::{Host, Statement};
 use crate::index::{CAPACITY, Key, Snapshot};
+
+/// What the plans for the statement that SQLite is compiling have seen.
+///
+/// SQLite does not say when a compilation starts or ends, and its statement may never run. So the
+/// first plan makes a marker, and a compilation that is newer than the marker is another one.
+#[derive(Default)]
+pub struct Compilation {
+    marker: Option<Statement>,
+    /// For each set of columns in use, which is all that tells two calls in one statement apart.
+    seen: HashMap<u64, BoundarySeen>,
+}
+
+impl Compilation {
+    pub fn seen(&mut self, host: &Host, columns_used: u64) -> Result<&mut BoundarySeen> {
+        if self
+            .marker
+            .as_ref()
+            .is_none_or(|marker| host.is_compiling_since(marker))
+        {
+            self.marker = Some(host.statement("SELECT 1")?);
+            self.seen.clear();
+        }
+        Ok(self.seen.entry(columns_used).or_default())
+    }
+}
 
 /// The indexes that a statement last used. It keeps to them from row to row, which spares a join or a correlated
 /// subquery from reading a view, or a table that is being written, again for each row.

@@ -48,21 +48,31 @@ impl Host {
 
     /// How many statements have started and not finished. Open blob handles, which have no SQL, are left out.
     pub fn running_statements(&self) -> usize {
-        let mut running = 0;
+        // SAFETY: the statements are live.
+        let is_running = |&statement: &*mut ffi::sqlite3_stmt| unsafe {
+            ffi::sqlite3_stmt_busy(statement) != 0 && !ffi::sqlite3_sql(statement).is_null()
+        };
+        self.statements().filter(is_running).count()
+    }
+
+    /// Whether SQLite is compiling a statement that it began after `marker` was made.
+    pub fn is_compiling_since(&self, marker: &Statement) -> bool {
+        // SAFETY: the statements are live. One gets its SQL when it has been compiled.
+        let is_compiling = |statement| unsafe {
+            ffi::sqlite3_stmt_busy(statement) == 0 && ffi::sqlite3_sql(statement).is_null()
+        };
+        let mut newer = self.statements().take_while(|&other| other != marker.0);
+        newer.any(is_compiling)
+    }
+
+    /// The connection's statements, newest first.
+    fn statements(&self) -> impl Iterator<Item = *mut ffi::sqlite3_stmt> {
         let mut statement = ptr::null_mut();
-        // SAFETY: SQLite holds the connection's mutex during a callback, so its list of statements stands still.
-        unsafe {
-            loop {
-                statement = ffi::sqlite3_next_stmt(self.db, statement);
-                if statement.is_null() {
-                    return running;
-                }
-                running += usize::from(
-                    ffi::sqlite3_stmt_busy(statement) != 0
-                        && !ffi::sqlite3_sql(statement).is_null(),
-                );
-            }
-        }
+        std::iter::from_fn(move || {
+            // SAFETY: SQLite holds the connection's mutex during a callback, so the list is still.
+            statement = unsafe { ffi::sqlite3_next_stmt(self.db, statement) };
+            (!statement.is_null()).then_some(statement)
+        })
     }
 
     pub fn statement(&self, sql: &str) -> Result<Statement> {
@@ -96,8 +106,16 @@ impl Host {
         })
     }
 
-    /// Writes to SQLite's log, which is the only way to tell the user of something that is not an error.
-    pub fn note(&self, code: c_int, message: &str) {
+    /// Writes to SQLite's log, which is the only way to tell the user of what is not an error.
+    pub fn warn(&self, message: &str) {
+        self.log(ffi::SQLITE_WARNING, message);
+    }
+
+    pub fn note(&self, message: &str) {
+        self.log(ffi::SQLITE_NOTICE, message);
+    }
+
+    fn log(&self, code: c_int, message: &str) {
         if let Ok(message) = c_string(message) {
             // SAFETY: the format takes one string, and both end in a NUL.
             unsafe { ffi::sqlite3_log(code, c"boxpairs: %s".as_ptr(), message.as_ptr()) };

@@ -98,22 +98,24 @@ impl Entry {
         if self
             .snapshot
             .as_ref()
-            .is_some_and(|old| old.is_mostly_waste(self.groups.count()))
+            .is_some_and(|old| old.is_mostly_waste(self.groups.labels.count() as usize))
         {
             (self.snapshot, self.groups) = Default::default();
         }
         let sources = Source::find_all(host, &self.key.tables, &self.key.reading)?;
         let watch = Watch::start(host, &sources)?;
 
-        let (mut layers, mut changes, blank) = (Vec::new(), Vec::new(), Ledger::default());
+        let blank = Ledger::default();
+        let mut layers = Vec::new();
+        let mut changes = Vec::new();
         for (at, source) in sources.iter().enumerate() {
             let mut layer = Layer::new(host, source)?;
             let ledger = self.snapshot.as_ref().map_or(&blank, |old| old.ledger(at));
             changes.push(Changes::read(&mut layer, ledger, &mut self.groups)?);
             layers.push(layer);
         }
-        let format = Layer::common_format(&layers)?;
-        drop(layers);
+        self.review(host, &layers, &changes)?;
+        let format = Layer::common_format(&layers);
 
         let snapshot = Snapshot::advance(
             &mut self.snapshot,
@@ -125,5 +127,27 @@ impl Entry {
         )?;
         self.watch = watch;
         Ok(snapshot)
+    }
+
+    /// Checks the layers against each other and against the rules, and warns about new rows.
+    fn review(&self, host: &Host, layers: &[Layer<'_>], changes: &[Changes]) -> Result<()> {
+        if let ([first, second], false) = (layers, self.key.reading.same_crs) {
+            first.check_same_crs(second)?;
+        }
+        if self.snapshot.is_some() && changes.iter().all(Changes::is_empty) {
+            return Ok(());
+        }
+        for (layer, Changes { contents, .. }) in layers.iter().zip(changes) {
+            layer.warn(contents);
+            if layer.is_in_degrees(contents)
+                && let Some(note) = self.key.rules.note_on_degrees()
+            {
+                host.warn(&format!("'{}' is in degrees, so {note}", layer.name()));
+            }
+        }
+        if let Some(note) = self.groups.labels.note() {
+            host.warn(&note);
+        }
+        Ok(())
     }
 }

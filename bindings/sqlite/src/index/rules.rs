@@ -50,6 +50,17 @@ impl Rules {
         }
     }
 
+    /// What a user who thinks in metres should know, if the coordinates are degrees.
+    pub fn note_on_degrees(&self) -> Option<&'static str> {
+        if self.margin != [0.0; 2] {
+            Some("the margin is in degrees too")
+        } else if self.min_area > Some(0.0) {
+            Some("min_area is in square degrees")
+        } else {
+            None
+        }
+    }
+
     pub fn for_boxes<'a>(&'a self, options: Options<'a>) -> Options<'a> {
         let options = self.meeting(options);
         self.min_overlap.map_or(options, |(measure, least)| {

@@ -3,7 +3,6 @@
 use std::rc::Rc;
 
 use boxpairs::{Index, Options, Pair, Set, ShapeIndex};
-use rusqlite::ffi::{SQLITE_NOTICE, SQLITE_WARNING};
 
 use super::engine::{Engine, SETS};
 use super::ledger::{Changes, Ledger, push};
@@ -56,43 +55,38 @@ impl Snapshot {
                 .collect::<Result<_>>()?,
         };
         for ((ledger, changes), source) in ledgers.iter_mut().zip(tables).zip(sources) {
-            let (name, added, removed) = (&source.name, changes.slots.len(), changes.removed.len());
+            let verb = if is_update { "updated" } else { "built" };
+            let moved = format!(
+                "{} rows in, {} out",
+                changes.slots.len(),
+                changes.removed.len()
+            );
             ledger.apply(changes)?;
-            let (verb, skipped) = (
-                if is_update { "updated" } else { "built" },
-                ledger.skipped_count(),
-            );
-            let counts = format!("{added} rows in, {removed} out, {skipped} without a box");
-            host.note(
-                SQLITE_NOTICE,
-                &format!("{verb} the index of '{name}': {counts}"),
-            );
+            host.note(&format!(
+                "{verb} the index of '{}': {moved}, {} without a box",
+                source.name,
+                ledger.skipped_count()
+            ));
         }
         let snapshot = Self {
             engine,
             ledgers,
             format,
         };
-        snapshot.warn(host, sources, is_update);
+        snapshot.warn_of_repairs(host, sources);
         Ok(Rc::clone(kept.insert(Rc::new(snapshot))))
     }
 
-    fn warn(&self, host: &Host, sources: &[Source], is_update: bool) {
-        for (set, Source { name, layout, .. }) in SETS.into_iter().zip(sources) {
-            if let Some(columns) = layout.guess().filter(|_| !is_update) {
-                host.note(
-                    SQLITE_WARNING,
-                    &format!("the boxes of '{name}' are {columns}; choose others with a view"),
-                );
-            }
-            if let Engine::Shapes(shapes) = &self.engine
-                && let count @ 1.. = shapes.invalid(set).count()
-            {
-                let advice = format!("boxpairs_invalid('{name}') lists them");
-                host.note(
-                    SQLITE_WARNING,
-                    &format!("invalid shapes of '{name}' that were repaired: {count}; {advice}"),
-                );
+    fn warn_of_repairs(&self, host: &Host, sources: &[Source]) {
+        let Engine::Shapes(shapes) = &self.engine else {
+            return;
+        };
+        for (set, Source { name, .. }) in SETS.into_iter().zip(sources) {
+            if let count @ 1.. = shapes.invalid(set).count() {
+                host.warn(&format!(
+                    "invalid shapes of '{name}' that were repaired: {count}; \
+                     boxpairs_invalid('{name}') lists them"
+                ));
             }
         }
     }
@@ -122,10 +116,8 @@ impl Snapshot {
     /// `id_a` and `id_b`.
     #[inline]
     pub fn row_ids(&self, Pair { first, second }: Pair) -> (i64, i64) {
-        let (a, b) = (
-            self.ledgers[0].ids[first as usize],
-            self.ledgers[self.ledgers.len() - 1].ids[second as usize],
-        );
+        let a = self.ledgers[0].ids[first as usize];
+        let b = self.ledgers[self.ledgers.len() - 1].ids[second as usize];
         // After an update, slots are not in the order of their rows.
         if self.ledgers.len() == 1 {
             (a.min(b), a.max(b))

@@ -5,8 +5,8 @@ use std::fmt::Display;
 
 use boxpairs_geometry::{Envelope, geopackage, wkb};
 
-use super::{Checked, spatialite};
-use crate::error::{Error, Result};
+use super::spatialite;
+use crate::error::{Checked, Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Encoding {

@@ -1,25 +1,30 @@
-//! The values of a column of groups, as the numbers that the library takes.
+//! Spells SQL values as the labels of groups.
 
-use std::collections::HashMap;
 use std::io::Write;
 
+use boxpairs_columns::ZeroFraction;
 use rusqlite::types::ValueRef;
 
 use crate::error::Result;
 
-#[derive(Default)]
 pub struct Groups {
-    numbers: HashMap<Vec<u8>, u32>,
+    pub labels: boxpairs_columns::Groups,
+    /// Room for one value's spelling.
     spelling: Vec<u8>,
+}
+
+impl Default for Groups {
+    fn default() -> Self {
+        Self {
+            labels: boxpairs_columns::Groups::new(ZeroFraction::Significant),
+            spelling: Vec::new(),
+        }
+    }
 }
 
 impl Groups {
     /// The number of NULL, and of the empty text that the shell's `.import` makes of a missing field.
     pub const MISSING: u32 = u32::MAX;
-
-    pub fn count(&self) -> usize {
-        self.numbers.len()
-    }
 
     /// Values are compared by their spelling, so that an imported '7' is the 7 or 7.0 of another table.
     pub fn number(&mut self, value: ValueRef<'_>) -> Result<u32> {
@@ -43,13 +48,6 @@ impl Groups {
                 .and(self.spelling.write_all(blob)),
         }
         .expect("a vector takes any bytes");
-        if let Some(&number) = self.numbers.get(&self.spelling) {
-            return Ok(number);
-        }
-        let number = self.numbers.len() as u32;
-        self.numbers.try_reserve(1)?;
-        self.numbers
-            .insert(std::mem::take(&mut self.spelling), number);
-        Ok(number)
+        Ok(self.labels.number(&self.spelling)?)
     }
 }

@@ -1,23 +1,14 @@
-//! Which columns of a table hold its boxes or shapes, and the box that a row of plain numbers stands for.
+//! Which columns of a table hold its boxes or shapes.
 
-use boxpairs_columns::{Anchor, Axis, Match, Span, Unclear, match_axes};
-use rusqlite::types::ValueRef;
+use boxpairs_columns::{Match, match_axes};
 
+use super::box_columns::{BoxColumns, named_columns, plain_columns, rtree_columns};
 use super::catalog::{Kind, Table, column_names, contains};
 use super::geometry::Holds;
-use super::{Checked, Reading, Wanted};
-use crate::error::{Error, Result};
+use super::reading::{Reading, Wanted};
+use crate::error::{Checked, Error, Result};
 use crate::host::{Host, quote};
-use crate::number::coordinate;
 
-/// The names of xmin, ymin, xmax and ymax that are taken whatever other columns there are.
-const PLAIN_NAMES: [[&str; 4]; 5] = [
-    ["xmin", "ymin", "xmax", "ymax"],
-    ["minx", "miny", "maxx", "maxy"],
-    ["min_x", "min_y", "max_x", "max_y"],
-    ["x_min", "y_min", "x_max", "y_max"],
-    ["west", "south", "east", "north"],
-];
 /// Names of a geometry column that no metadata table lists.
 const GEOMETRY_NAMES: [&str; 3] = ["geom", "geometry", "the_geom"];
 
@@ -32,15 +23,6 @@ pub struct GeometryColumn {
     pub schema: String,
     pub srs_id: Option<i32>,
     pub holds: Holds,
-}
-
-pub struct BoxColumns {
-    /// All the table's columns, which the spans name by position.
-    header: Vec<String>,
-    /// The positions that are read, in the order of the `SELECT`.
-    read: Vec<usize>,
-    axes: [Axis; 2],
-    is_guess: bool,
 }
 
 impl Layout {
@@ -104,47 +86,37 @@ impl Layout {
     }
 
     /// The columns to read.
-    pub fn columns(&self) -> Vec<&String> {
+    pub fn columns(&self) -> Vec<&str> {
         match self {
             Self::Geometry(column) => vec![&column.name],
-            Self::Columns(BoxColumns { header, read, .. }) => {
-                read.iter().map(|&position| &header[position]).collect()
-            }
+            Self::Columns(columns) => columns.names(),
         }
-    }
-
-    /// The columns taken, if others could have been.
-    pub fn guess(&self) -> Option<String> {
-        let names = || {
-            self.columns()
-                .into_iter()
-                .map(String::as_str)
-                .collect::<Vec<_>>()
-                .join(", ")
-        };
-        matches!(self, Self::Columns(BoxColumns { is_guess: true, .. })).then(names)
     }
 
     fn axis_names(&self) -> Vec<String> {
         match self {
             Self::Geometry(_) => vec![String::new(); 2],
-            Self::Columns(columns) => columns.axes.iter().map(|axis| axis.name.clone()).collect(),
+            Self::Columns(columns) => columns
+                .boxes
+                .axes
+                .iter()
+                .map(|axis| axis.name.clone())
+                .collect(),
         }
     }
 }
 
 /// Puts the second table's axes in the order of the first's. Fails with the name of an axis that cannot be placed.
 pub fn align_axes(first: &Layout, second: &mut Layout) -> Checked<()> {
-    match (
-        match_axes(&first.axis_names(), &second.axis_names()),
-        second,
-    ) {
-        (Match::Conflict(axis), _) => return Err(axis),
-        (Match::ByName(order), Layout::Columns(columns)) if order == [1, 0] => {
-            columns.axes.reverse()
-        }
-        (Match::ByPosition { is_guess: true }, Layout::Columns(columns)) => columns.is_guess = true,
-        _ => {}
+    let matched = match_axes(&first.axis_names(), &second.axis_names());
+    let Layout::Columns(BoxColumns { boxes, .. }) = second else {
+        return Ok(());
+    };
+    match matched {
+        Match::Conflict(axis) => return Err(axis),
+        Match::ByName(order) if order == [1, 0] => boxes.axes.reverse(),
+        Match::ByName(_) => {}
+        Match::ByPosition { is_guess } => boxes.is_guess |= is_guess,
     }
     Ok(())
 }
@@ -204,20 +176,21 @@ fn registered_as(
 
 /// What the GeoPackage's or SpatiaLite's metadata says of a table.
 fn registered(host: &Host, schema: &str, name: &str) -> Result<Vec<GeometryColumn>> {
-    for (metadata, table, column, srs_id) in [
-        (
+    const METADATA: [[&str; 4]; 2] = [
+        [
             "gpkg_geometry_columns",
             "table_name",
             "column_name",
             "srs_id",
-        ),
-        (
+        ],
+        [
             "geometry_columns",
             "f_table_name",
             "f_geometry_column",
             "srid",
-        ),
-    ] {
+        ],
+    ];
+    for [metadata, table, column, srs_id] in METADATA {
         let fields = column_names(host, schema, metadata)?;
         if ![table, column, srs_id]
             .iter()
@@ -254,145 +227,4 @@ fn registered(host: &Host, schema: &str, name: &str) -> Result<Vec<GeometryColum
         }
     }
     Ok(Vec::new())
-}
-
-impl BoxColumns {
-    fn new(table: &Table<'_>, axes: [Axis; 2], is_guess: bool) -> Self {
-        let read = boxpairs_columns::Boxes {
-            axes: axes.to_vec(),
-            is_guess,
-        }
-        .columns();
-        Self {
-            header: table.columns.clone(),
-            read,
-            axes,
-            is_guess,
-        }
-    }
-}
-
-fn ends(name: &str, min: usize, max: usize) -> Axis {
-    Axis {
-        name: name.into(),
-        span: Span::Ends { min, max },
-    }
-}
-
-/// An R*Tree's columns go by position: the id, a minimum and a maximum for each axis, then auxiliary ones.
-fn rtree_columns(table: &Table<'_>) -> Result<BoxColumns> {
-    let auxiliary = column_names(table.host, &table.schema, &format!("{}_rowid", table.name))?
-        .len()
-        .saturating_sub(2);
-    match table.columns.len().saturating_sub(auxiliary) / 2 {
-        2 => Ok(BoxColumns::new(
-            table,
-            [ends("", 1, 2), ends("", 3, 4)],
-            false,
-        )),
-        axes => Err(Error::new(format!(
-            "the R*Tree '{}' must have 2 axes, not {axes}",
-            table.name
-        ))),
-    }
-}
-
-fn plain_columns(table: &Table<'_>) -> Option<BoxColumns> {
-    PLAIN_NAMES.iter().find_map(|names| {
-        let [xmin, ymin, xmax, ymax] = names.map(|name| table.position(name));
-        let axes = [ends("x", xmin?, xmax?), ends("y", ymin?, ymax?)];
-        let by_the_rules = boxpairs_columns::find(&table.columns, None);
-        let is_sure =
-            matches!(by_the_rules, Ok(Some(boxes)) if !boxes.is_guess && boxes.axes.len() == 2);
-        Some(BoxColumns::new(table, axes, !is_sure))
-    })
-}
-
-/// By the rules of docs/columns.md.
-fn named_columns(table: &Table<'_>, anchor: Option<Anchor>) -> Result<Option<BoxColumns>> {
-    let refuse = |cause: String, way_out: &str| {
-        Error::new(format!("in '{}', {cause}. {way_out}", table.name))
-    };
-    let found = boxpairs_columns::find(&table.columns, anchor).map_err(|unclear| {
-        let way_out = match unclear {
-            Unclear::Anchor(_) => "Say which, with WHERE box_anchor = 'corner' or 'centre'",
-            _ => "Choose the columns with a view that names them xmin, ymin, xmax, ymax",
-        };
-        refuse(
-            unclear.cause(|position| format!("column {}", table.columns[position])),
-            way_out,
-        )
-    })?;
-    let Some(boxes) = found else { return Ok(None) };
-    let axes = match &boxes.axes[..] {
-        [first, second] => [first.clone(), second.clone()],
-        [x, y, ..] if x.name == "x" && y.name == "y" => [x.clone(), y.clone()],
-        axes => {
-            let names = axes
-                .iter()
-                .map(|axis| axis.name.as_str())
-                .collect::<Vec<_>>()
-                .join(", ");
-            let way_out = "Give them as xmin, ymin, xmax, ymax in a view, with 0 and 1 for an axis that is lacking";
-            return Err(refuse(
-                format!("the boxes must have 2 axes, not {} ({names})", axes.len()),
-                way_out,
-            ));
-        }
-    };
-    Ok(Some(BoxColumns::new(
-        table,
-        axes,
-        boxes.is_guess || boxes.axes.len() > 2,
-    )))
-}
-
-/// Makes boxes of one table's rows.
-#[derive(Default)]
-pub struct BoxReader {
-    /// By position in the header.
-    numbers: Vec<f64>,
-    /// Whether `top` is below `bottom`, as in a picture. The first box with a height decides.
-    is_downward: Option<bool>,
-}
-
-impl BoxReader {
-    /// `value` gives the columns of `Layout::columns`. `None` for a row in which all are missing.
-    pub fn read<'a>(
-        &mut self,
-        columns: &BoxColumns,
-        value: impl Fn(usize) -> Result<ValueRef<'a>>,
-    ) -> Result<Checked<Option<[f64; 4]>>> {
-        let BoxColumns {
-            header, read, axes, ..
-        } = columns;
-        self.numbers.resize(header.len(), 0.0);
-        let (mut missing, mut present) = (None, false);
-        for (at, &position) in read.iter().enumerate() {
-            match coordinate(value(at)?) {
-                Ok(Some(number)) => (self.numbers[position], present) = (number, true),
-                Ok(None) => missing = missing.or(Some(position)),
-                Err(fault) => return Ok(Err(format!("{} {fault}", header[position]))),
-            }
-        }
-        if let Some(position) = missing {
-            let fault = || {
-                format!(
-                    "{} is NULL or empty, though the box has other sides",
-                    header[position]
-                )
-            };
-            return Ok(if present { Err(fault()) } else { Ok(None) });
-        }
-        let [[xmin, xmax], [ymin, ymax]] = axes.each_ref().map(|Axis { span, .. }| {
-            let [first, second] = span.ends(|position| self.numbers[position]);
-            let may_turn = matches!(span, Span::EitherWay { .. }) && first != second;
-            if may_turn && *self.is_downward.get_or_insert(second < first) {
-                [second, first]
-            } else {
-                [first, second]
-            }
-        });
-        Ok(Ok(Some([xmin, ymin, xmax, ymax])))
-    }
 }

@@ -1,20 +1,41 @@
-//! Reference systems, compared by what they are: an `srs_id` means something only within its own file.
+//! Looks up what an `srs_id` stands for. It means something only within its own file.
 
-use std::fmt;
-
+use boxpairs_columns::Crs;
 use rusqlite::OptionalExtension;
 
-use super::Checked;
 use super::catalog::{column_names, contains};
 use super::geometry::Geometry;
-use crate::error::Result;
+use crate::error::{Checked, Result};
 use crate::host::{Host, quote};
+
+/// The id that GDAL gives to a layer without a system. Another writer may use it for a real one.
+const GDAL_UNDEFINED: i32 = 99999;
+/// GeoPackage's and SpatiaLite's table of systems, with the columns for a system's id, authority,
+/// code and definition.
+const TABLES: [(&str, [&str; 4]); 2] = [
+    (
+        "gpkg_spatial_ref_sys",
+        [
+            "srs_id",
+            "organization",
+            "organization_coordsys_id",
+            "definition",
+        ],
+    ),
+    (
+        "spatial_ref_sys",
+        ["srid", "auth_name", "auth_srid", "srtext"],
+    ),
+];
+/// A GeoPackage's column for the systems that only WKT 2 can express.
+const WKT_2: &str = "definition_12_063";
 
 /// Settles the reference system of a table, from its metadata or else from its first geometry that has one.
 pub struct Systems<'a> {
     host: &'a Host,
     schema: &'a str,
-    defined: Option<ReferenceSystem>,
+    /// The system, with its id.
+    defined: Option<(i32, Crs)>,
     /// The ids met so far that need no further look: the table's own, and those that stand for no system.
     accepted: Vec<i32>,
 }
@@ -23,9 +44,7 @@ impl<'a> Systems<'a> {
     pub fn new(host: &'a Host, schema: &'a str, declared: Option<i32>) -> Result<Self> {
         // A temporary view has no metadata beside it.
         let schema = if schema == "temp" { "main" } else { schema };
-        let defined = declared.map_or(Ok(None), |srs_id| {
-            ReferenceSystem::look_up(host, schema, srs_id)
-        })?;
+        let defined = declared.map_or(Ok(None), |srs_id| look_up(host, schema, srs_id))?;
         Ok(Self {
             host,
             schema,
@@ -41,12 +60,8 @@ impl<'a> Systems<'a> {
         if self.accepts(srs_id) || !matches!(geometry.envelope(), Ok(Some(_))) {
             return Ok(Ok(()));
         }
-        match (
-            ReferenceSystem::look_up(self.host, self.schema, srs_id)?,
-            &self.defined,
-        ) {
-            (Some(_), Some(own)) => {
-                let expected = own.srs_id;
+        match (look_up(self.host, self.schema, srs_id)?, &self.defined) {
+            (Some(_), Some((expected, _))) => {
                 return Ok(Err(format!(
                     "the geometry's reference system is {srs_id}, but the table's is {expected}"
                 )));
@@ -62,8 +77,8 @@ impl<'a> Systems<'a> {
         self.accepted.contains(&srs_id)
     }
 
-    pub fn defined(&self) -> Option<&ReferenceSystem> {
-        self.defined.as_ref()
+    pub fn crs(&self) -> Option<&Crs> {
+        self.defined.as_ref().map(|(_, crs)| crs)
     }
 
     pub fn is_of_main(&self) -> bool {
@@ -72,123 +87,51 @@ impl<'a> Systems<'a> {
 
     /// The id of the table's system, or its own way of saying that it has none.
     pub fn srs_id(&self) -> i32 {
-        self.defined
-            .as_ref()
-            .map(|system| system.srs_id)
-            .or(self.accepted.first().copied())
-            .unwrap_or(0)
+        let defined = self.defined.as_ref().map(|&(srs_id, _)| srs_id);
+        defined.or(self.accepted.first().copied()).unwrap_or(0)
     }
 }
 
-pub struct ReferenceSystem {
-    srs_id: i32,
-    /// Such as `EPSG:4326`.
-    code: Option<String>,
-    definition: Option<String>,
-}
-
-/// The id that GDAL gives to a layer without a system. Another writer may use it for a real one.
-const GDAL_UNDEFINED: i32 = 99999;
-
-/// Whether a definition is one of GDAL's stand-ins for none, such as `LOCAL_CS["Undefined SRS", ...]`. They are copied
-/// from file to file under any id, and pass through a Shapefile with their spaces changed.
-fn is_stand_in(definition: &str) -> bool {
-    let name = definition
-        .split('"')
-        .nth(1)
-        .unwrap_or_default()
-        .to_ascii_lowercase()
-        .replace('_', " ");
-    [
-        "undefined srs",
-        "undefined cartesian srs",
-        "undefined geographic srs",
-    ]
-    .iter()
-    .any(|words| name.contains(words))
-}
-
-impl ReferenceSystem {
-    /// `None` for coordinates in no known system, for which GeoPackage and SpatiaLite both keep 0 and -1.
-    fn look_up(host: &Host, schema: &str, srs_id: i32) -> Result<Option<Self>> {
-        if srs_id <= 0 {
-            return Ok(None);
+/// `None` for coordinates in no known system, for which GeoPackage and SpatiaLite keep 0 and -1.
+fn look_up(host: &Host, schema: &str, srs_id: i32) -> Result<Option<(i32, Crs)>> {
+    if srs_id <= 0 {
+        return Ok(None);
+    }
+    let crs = match listed(host, schema, srs_id)? {
+        Some([authority, code, wkt_1, wkt_2]) => {
+            Crs::from_row(&authority, &code, &[&wkt_1, &wkt_2])
         }
-        let system = Self::describe(host, schema, srs_id)?;
-        let is_undefined = system
-            .definition
-            .as_deref()
-            .map_or(srs_id == GDAL_UNDEFINED, is_stand_in);
-        Ok((!is_undefined).then_some(system))
-    }
-
-    fn describe(host: &Host, schema: &str, srs_id: i32) -> Result<Self> {
-        for (table, fields @ [id, authority, number, definition]) in [
-            (
-                "gpkg_spatial_ref_sys",
-                [
-                    "srs_id",
-                    "organization",
-                    "organization_coordsys_id",
-                    "definition",
-                ],
-            ),
-            (
-                "spatial_ref_sys",
-                ["srid", "auth_name", "auth_srid", "srtext"],
-            ),
-        ] {
-            let columns = column_names(host, schema, table)?;
-            if !fields.iter().all(|field| contains(&columns, field)) {
-                continue;
-            }
-            // A GeoPackage has a second column for the systems that only the later form of WKT can express.
-            let later = if contains(&columns, "definition_12_063") {
-                "definition_12_063"
-            } else {
-                "NULL"
-            };
-            let stated = |column| {
-                format!("CASE WHEN lower({column}) NOT IN ('', 'undefined') THEN {column} END")
-            };
-            let sql = format!(
-                "SELECT nullif(upper({authority}), 'NONE') || ':' || {number}, ifnull({}, {}) \
-                 FROM {}.{table} WHERE {id} = ?1",
-                stated(definition),
-                stated(later),
-                quote(schema)
-            );
-            let found = host
-                .query_row(&sql, [srs_id], |row| Ok((row.get(0)?, row.get(1)?)))
-                .optional()?;
-            if let Some((code, definition)) = found {
-                return Ok(Self {
-                    srs_id,
-                    code,
-                    definition,
-                });
-            }
-        }
-        Ok(Self {
-            srs_id,
-            code: None,
-            definition: None,
-        })
-    }
-
-    pub fn matches(&self, other: &Self) -> bool {
-        let same = |a: &Option<String>, b: &Option<String>| Some(a.as_ref()? == b.as_ref()?);
-        same(&self.code, &other.code)
-            .or(same(&self.definition, &other.definition))
-            .unwrap_or(self.srs_id == other.srs_id)
-    }
+        // Extended WKB states an EPSG code, and needs no table.
+        None => Crs::from_srid(srs_id.into()),
+    };
+    let is_defined = |crs: &Crs| srs_id != GDAL_UNDEFINED || !crs.definition().is_empty();
+    Ok(crs.filter(is_defined).map(|crs| (srs_id, crs)))
 }
 
-impl fmt::Display for ReferenceSystem {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.code {
-            Some(code) => out.write_str(code),
-            None => write!(out, "its file's srs_id {}", self.srs_id),
+/// The authority, the code and the two definitions that the database has for an id.
+fn listed(host: &Host, schema: &str, srs_id: i32) -> Result<Option<[String; 4]>> {
+    for (table, fields @ [id, authority, code, wkt_1]) in TABLES {
+        let columns = column_names(host, schema, table)?;
+        if !fields.iter().all(|field| contains(&columns, field)) {
+            continue;
+        }
+        let wkt_2 = if contains(&columns, WKT_2) {
+            WKT_2
+        } else {
+            "NULL"
+        };
+        let texts =
+            [authority, code, wkt_1, wkt_2].map(|field| format!("ifnull({field}, '') || ''"));
+        let sql = format!(
+            "SELECT {} FROM {}.{table} WHERE {id} = ?1",
+            texts.join(", "),
+            quote(schema)
+        );
+        let read =
+            |row: &rusqlite::Row<'_>| Ok([row.get(0)?, row.get(1)?, row.get(2)?, row.get(3)?]);
+        if let Some(found) = host.query_row(&sql, [srs_id], read).optional()? {
+            return Ok(Some(found));
         }
     }
+    Ok(None)
 }

@@ -6,7 +6,7 @@
 
 use boxpairs_geometry::{Envelope, Error, Parts, Point, Reader, wkb};
 
-use super::Checked;
+use crate::error::Checked;
 
 const END_OF_ENVELOPE: u8 = 0x7C;
 const MEMBER: u8 = 0x69;
