@@ -1,31 +1,47 @@
 /*
- * boxpairs: index axis-parallel boxes once, then report every pair whose overlap meets a query window.
+ * boxpairs: index axis-parallel boxes or shapes, then find the pairs that overlap in a window.
  *
  * Generated from src/ffi by `make header`. MIT licence.
  *
  * Boxes and windows
- * - A box is 2 * dims doubles: all minima, then all maxima. A window is the same, and NULL means everywhere. Infinite
- *   coordinates are fine. A box's id is its position in the input, which is copied.
- * - A NaN, or a minimum above its maximum, is INVALID_BOX in a box (unless skipping is set) and INVALID_WINDOW in a
- *   window.
+ * - A box is 2 * dims doubles: all its minima, then all its maxima. Coordinates may be infinite.
+ * - A box's id is its position in the input. The library copies the input.
+ * - A window has the same form as a box. A NULL window means everywhere.
+ * - A box or window is invalid if it has a NaN, or a minimum above its maximum.
  *
  * Pairs
- * - Each pair comes once, with first < second. With two sets, first is an id in set a and second one in set b.
- * - Their order is unspecified but repeatable, whatever the thread count or CPU, and after saving and opening.
- * - Results are exact: no coordinate is rounded.
+ * - Each pair is reported once. With one set, first < second. With two sets, first is an id in
+ *   set a and second is an id in set b.
+ * - The order of the pairs is unspecified but repeatable. It does not depend on the number of
+ *   threads or on the CPU, and saving and opening an index keeps it. Only background merges can
+ *   make it vary.
+ * - Results for boxes are exact: no coordinate is rounded.
  *
- * Calls
- * - No call aborts, unwinds, prints or keeps a global, and no thread outlives the call that started it.
- * - Any number of threads may use one index at once, and a callback may query it too. A cursor, and options while
- *   they are being set, belong to one thread at a time.
- * - Callbacks run on the calling thread. They must return normally: no exception and no longjmp.
- * - `options` and `error` may be NULL, and so may an array of no items. NULL for any other pointer, a pointer that is
- *   not aligned for its type, and an unknown option value are INVALID_ARGUMENT. A function that returns a fact gives 0
- *   for a NULL index or an unknown set. Freeing NULL does nothing.
- * - On failure `*out` is NULL and a count is 0. On success `*error` has no box and an empty message.
- * - A buffer may be overwritten past the pairs written, up to its capacity. It must not overlap another argument.
+ * Arguments
+ * - `options` and `error` may be NULL, and so may an empty array. Any other NULL pointer, a
+ *   misaligned pointer and an unknown constant are INVALID_ARGUMENT. Freeing NULL does nothing.
+ * - A function that returns a fact, not a status, returns 0 for a NULL handle or an unknown set.
+ * - A call may overwrite a whole output buffer, beyond the results that it reports. The buffer
+ *   must not overlap another argument.
  *
- * Releases only ever add to this interface. Everything here is since 0.1.0 unless it says otherwise.
+ * Errors
+ * - A negative status is a failure. The comments below leave out the BOXPAIRS_ERROR_ prefix.
+ * - On failure, `*out` is NULL, a count is 0, and `*error` gives the cause. On success, `*error`
+ *   has an empty message.
+ * - Setters and queries take no `error`. To learn why one failed, call `boxpairs_options_refusal`
+ *   or `boxpairs_check_query`.
+ *
+ * Threads and the host
+ * - No call aborts, unwinds, prints or keeps global state. No thread outlives the call that
+ *   started it, unless you turn on background merges.
+ * - Any number of threads may use one index at once. Only one thread at a time may use a cursor,
+ *   or options while they are being set.
+ * - Callbacks run on the calling thread, and may call the library. They must return normally,
+ *   without an exception or a longjmp.
+ * - Results do not depend on the thread's floating-point rounding mode, flush-to-zero or traps.
+ *   Callbacks run with the settings that the call found, and the call returns with them.
+ *
+ * Releases only add to this interface. Everything is since 0.1.0 unless its comment says otherwise.
  */
 
 #ifndef BOXPAIRS_H
@@ -36,7 +52,7 @@
 #include <stdint.h>
 
 /**
- * The version of this header. `boxpairs_version` gives that of the library.
+ * The version of this header. `boxpairs_version` gives the version of the library.
  */
 #define BOXPAIRS_VERSION_MAJOR 0
 
@@ -45,66 +61,19 @@
 #define BOXPAIRS_VERSION_PATCH 0
 
 /**
- * The most dimensions that a box may have.
+ * The same version as one number: major * 1000000 + minor * 1000 + patch. Since 0.3.0.
+ */
+#define BOXPAIRS_VERSION_NUMBER 3000
+
+/**
+ * The maximum number of dimensions.
  */
 #define BOXPAIRS_MAX_DIMS 8
 
 /**
- * The most boxes that a build or a join takes, both sets together.
+ * The maximum number of boxes in a build or a join, both sets together.
  */
 #define BOXPAIRS_MAX_BOXES 500000000
-
-/**
- * The default: store the pairs of boxes that meet few others, and keep a structure for the rest. Fastest on real data.
- */
-#define BOXPAIRS_STRATEGY_AUTO 0
-
-/**
- * The paper's bounds on every input, and on ordinary windows the speed of AUTO, whose table stands in front.
- */
-#define BOXPAIRS_STRATEGY_GUARANTEED 1
-
-/**
- * The paper's structures alone. All strategies give the same pairs. Since 0.2.0.
- */
-#define BOXPAIRS_STRATEGY_PAPER 2
-
-/**
- * The default: touching counts.
- */
-#define BOXPAIRS_BOUNDARY_CLOSED 0
-
-/**
- * The interiors must overlap, and that open overlap must meet the window, which is itself always closed. A box with a
- * zero extent pairs with nothing.
- */
-#define BOXPAIRS_BOUNDARY_OPEN 1
-
-/**
- * A box holds its minima and not its maxima, and a zero extent is that one coordinate. So tiles do not pair, and a
- * point pairs with exactly one of them. The window is closed. Since 0.2.0.
- */
-#define BOXPAIRS_BOUNDARY_HALF_OPEN 2
-
-/**
- * The default: the groups of a pair's two boxes must differ. Since 0.2.0.
- */
-#define BOXPAIRS_GROUPS_DIFFERENT 0
-
-/**
- * They must be the same. Boxes of different groups are then never compared. Since 0.2.0.
- */
-#define BOXPAIRS_GROUPS_SAME 1
-
-/**
- * The volume of the overlap over that of the union. Since 0.2.0.
- */
-#define BOXPAIRS_OVERLAP_IOU 0
-
-/**
- * The volume of the overlap over that of the smaller box. Since 0.2.0.
- */
-#define BOXPAIRS_OVERLAP_OF_SMALLER 1
 
 /**
  * The only set of an index, or the first of two.
@@ -117,38 +86,101 @@
 #define BOXPAIRS_SET_B 1
 
 /**
- * Worst-case query times, for n boxes in d dimensions, m of them in the window, and k pairs. This one is O(log n + k).
+ * The default strategy, and the fastest on real data. It stores the pairs of boxes that meet few
+ * others in a table, and keeps a search structure for the rest. All strategies give the same
+ * pairs.
+ */
+#define BOXPAIRS_STRATEGY_AUTO 0
+
+/**
+ * Keeps the worst-case bounds of the paper's structures on every input. AUTO's table stands in
+ * front of them, so ordinary windows are as fast as under AUTO.
+ */
+#define BOXPAIRS_STRATEGY_GUARANTEED 1
+
+/**
+ * Uses the paper's structures alone. Since 0.2.0.
+ */
+#define BOXPAIRS_STRATEGY_PAPER 2
+
+/**
+ * The default boundary: boxes that only touch are a pair.
+ */
+#define BOXPAIRS_BOUNDARY_CLOSED 0
+
+/**
+ * The interiors of two boxes must overlap, and that open overlap must meet the window. A box with
+ * a side of length zero pairs with nothing. The window itself is closed under every boundary.
+ */
+#define BOXPAIRS_BOUNDARY_OPEN 1
+
+/**
+ * A box includes its minima and excludes its maxima, but a side of length zero includes its one
+ * coordinate. So adjacent tiles do not pair, and a point pairs with exactly one tile. Since 0.2.0.
+ */
+#define BOXPAIRS_BOUNDARY_HALF_OPEN 2
+
+/**
+ * The default grouping: the two boxes of a pair must be in different groups. Since 0.2.0.
+ */
+#define BOXPAIRS_GROUPS_DIFFERENT 0
+
+/**
+ * The two boxes of a pair must be in the same group. Boxes in different groups are never even
+ * compared. Since 0.2.0.
+ */
+#define BOXPAIRS_GROUPS_SAME 1
+
+/**
+ * Intersection over union: the overlap's volume divided by the union's. Since 0.2.0.
+ */
+#define BOXPAIRS_OVERLAP_IOU 0
+
+/**
+ * The overlap's volume divided by the smaller box's. Since 0.2.0.
+ */
+#define BOXPAIRS_OVERLAP_OF_SMALLER 1
+
+/**
+ * The BOXPAIRS_GUARANTEE_* values name an index's worst-case query time. There are n boxes in d
+ * dimensions, m of them meet the window, and k pairs are reported.
+ *
+ * O(log n + k).
  */
 #define BOXPAIRS_GUARANTEE_LOGARITHMIC 0
 
 /**
- * O((1 + k) log n): the planar structure between two sets.
+ * O((1 + k) log n), for the planar structure between two sets.
  */
 #define BOXPAIRS_GUARANTEE_LOGARITHMIC_PER_PAIR 1
 
 /**
- * O((n^(1 - delta) + k) log^d n): the grid.
+ * O((n^(1 - delta) + k) log^d n), for the grid.
  */
 #define BOXPAIRS_GUARANTEE_GRID 2
 
 /**
- * O(n^(1 - 1/d) + k log n), apart from overlaps that all but touch the window: the pair table.
+ * O(n^(1 - 1/d) + k log n), for the pair table. Overlaps that miss the window by a very small
+ * distance may add to that.
  */
 #define BOXPAIRS_GUARANTEE_TABLE 3
 
 /**
- * Dense boxes are searched for and swept, so the time grows with m even when k is 0.
+ * Boxes in dense regions are found and joined during the query, so the time grows with m even when
+ * k is 0.
  */
 #define BOXPAIRS_GUARANTEE_SWEEP 4
 
 /**
- * An updated index: the bound that it was built with for each of O(log n) levels, a box search for each recently added
- * heavy box in the window, and the window's pairs that were lost since their level was built. Since 0.2.0.
+ * An updated index, which has O(log n) levels. A query pays the bound of the original build on
+ * each level. It also pays one box search for each recently added box in the window that has many
+ * partners, and one step for each pair in the window that has ended since its level was built.
+ * Since 0.2.0.
  */
 #define BOXPAIRS_GUARANTEE_LEVELS 5
 
 /**
- * A query in progress.
+ * A query whose pairs are read one buffer at a time.
  */
 typedef struct boxpairs_cursor boxpairs_cursor;
 
@@ -158,7 +190,30 @@ typedef struct boxpairs_cursor boxpairs_cursor;
 typedef struct boxpairs_index boxpairs_index;
 
 /**
- * Settings for a build, a join, an update or a call with many windows. They are only read, and only during the call.
+ * Options for the calls that do long work. A call only reads them, and only until it returns.
+ *
+ * This table shows which options each call reads (x) and which it refuses with INVALID_ARGUMENT
+ * (!). A call ignores the rest. In particular, an update always keeps the rules of its index.
+ *
+ * | option            | build | join | update | shapes_build | shapes_update | others |
+ * | ----------------- | ----- | ---- | ------ | ------------ | ------------- | ------ |
+ * | threads, progress | x     | x    | x      | x            | x             | x      |
+ * | memory_limit      | x     | x    | x      | x            | x             | x      |
+ * | skip_invalid      | x     | x    | x      | x            | x             |        |
+ * | background_merge  |       |      | x      |              | x             |        |
+ * | groups            | x     | x    | (1)    | x            | (1)           |        |
+ * | filter            | x     | x    | (1)    | !            |               |        |
+ * | grouping          | x     | x    |        | x            |               |        |
+ * | boundary, margin  | x     | x    |        | !            |               |        |
+ * | min_overlap       | x     | x    |        | !            |               |        |
+ * | strategy          | x     |      |        | !            |               |        |
+ * | delta             | x     |      |        |              |               |        |
+ *
+ * The `_between` calls read what their one-set forms read.
+ *
+ * (1) An update that gives boxes or shapes needs the option if the index was built with it, and
+ * refuses it otherwise. Its groups are those of the given ids alone, so set them again before you
+ * reuse the options of a build.
  */
 typedef struct boxpairs_options boxpairs_options;
 
@@ -181,17 +236,18 @@ typedef struct boxpairs_overlaps boxpairs_overlaps;
 typedef struct boxpairs_shapes boxpairs_shapes;
 
 /**
- * How a call ended. Every failure is negative.
+ * The outcome of a call. Every failure is negative.
  */
 typedef int32_t boxpairs_status;
 
 /**
- * Is told the rough fraction done, from 0 to 1: at the start, about every 20 ms, and at the end. Non-zero cancels.
+ * A progress callback. It receives an estimate of the fraction done, from 0 to 1. It is called at
+ * the start, about every 20 ms, and at the end. Return non-zero to cancel the call.
  */
 typedef int (*boxpairs_progress)(double fraction, void *context);
 
 /**
- * Two boxes whose overlap meets the window.
+ * The ids of two boxes that overlap.
  */
 typedef struct {
     uint32_t first;
@@ -199,37 +255,49 @@ typedef struct {
 } boxpairs_pair;
 
 /**
- * Is given batches of the pairs that pass the other rules, each pair once, with `keep` all true, and clears it for
- * those to leave out. Non-zero cancels. `places` holds each pair's overlap as 2 * dims doubles, which the filter may
- * shrink: a kept pair is reported where it would be without the filter and its place, taken as closed, meets the
- * window. A kept place that is no box, or misses the overlap, is INVALID_ARGUMENT. With a margin, `places` is NULL.
- * Since 0.2.0.
+ * A filter callback. It receives `count` candidate pairs, which have passed the other rules, and
+ * sees each pair once. Every `keep[i]` starts as true: set it to false to drop pair i. Return
+ * non-zero to cancel the call.
+ *
+ * `places` holds the overlap of each pair, as 2 * dims doubles, or is NULL if there is a margin.
+ * The filter may shrink a place. A window then reports that pair only if it also meets the place,
+ * taken as a closed box. If a kept pair's place is not a valid box, or does not meet the overlap,
+ * the call fails with INVALID_ARGUMENT. Since 0.2.0.
  */
-typedef int (*boxpairs_filter)(const boxpairs_pair *pairs, size_t count, bool *keep, double *places, void *context);
+typedef int (*boxpairs_filter)(const boxpairs_pair *pairs,
+                               size_t count,
+                               bool *keep,
+                               double *places,
+                               void *context);
 
 /**
- * The particulars of a failure.
+ * The cause of a failure.
  */
 typedef struct {
     /**
-     * The id of the box at fault, or UINT64_MAX if none is. With two sets, the message says which holds it.
+     * The id of the invalid box or shape, or UINT64_MAX if the failure has another cause. With
+     * two sets, the message names the set.
      */
     uint64_t box;
     /**
-     * What went wrong, in UTF-8 and ended by a NUL.
+     * What went wrong, as a NUL-terminated UTF-8 string.
      */
     char message[248];
 } boxpairs_error;
 
 /**
- * Is given one or more pairs, which are valid until it returns. Non-zero stops the call.
+ * A callback that receives a batch of one or more pairs. The array is valid only until the
+ * callback returns. Return 0 to continue, or non-zero to stop the call.
  */
 typedef int (*boxpairs_visitor)(const boxpairs_pair *pairs, size_t count, void *context);
 
+/**
+ * Success.
+ */
 #define BOXPAIRS_OK 0
 
 /**
- * The buffer is full and pairs remain.
+ * The buffer is full, and there are more results.
  */
 #define BOXPAIRS_MORE 1
 
@@ -238,36 +306,48 @@ typedef int (*boxpairs_visitor)(const boxpairs_pair *pairs, size_t count, void *
  */
 #define BOXPAIRS_STOPPED 2
 
+/**
+ * An argument or an option is NULL, misaligned or out of range, or two options conflict.
+ */
 #define BOXPAIRS_ERROR_INVALID_ARGUMENT -1
 
+/**
+ * A box has a NaN or a minimum above its maximum, or a shape's WKB cannot be read.
+ */
 #define BOXPAIRS_ERROR_INVALID_BOX -2
 
+/**
+ * A window has a NaN or a minimum above its maximum.
+ */
 #define BOXPAIRS_ERROR_INVALID_WINDOW -3
 
 /**
- * Past a stated limit, or the memory limit.
+ * The input exceeds a stated limit, or the work would exceed the memory limit.
  */
 #define BOXPAIRS_ERROR_TOO_LARGE -4
 
 /**
- * The system refused memory. Any call that takes an index can end so, since a query may need O(n) scratch.
+ * An allocation failed. A query can fail this way too, since it may need O(n) scratch memory.
  */
 #define BOXPAIRS_ERROR_OUT_OF_MEMORY -5
 
+/**
+ * A file could not be read or written.
+ */
 #define BOXPAIRS_ERROR_IO -6
 
 /**
- * Truncated, damaged, not an index, or from a newer format.
+ * The file is truncated, damaged, not an index, or in a newer format.
  */
 #define BOXPAIRS_ERROR_BAD_FILE -7
 
 /**
- * The progress callback or the filter stopped the call.
+ * The progress callback or the filter cancelled the call.
  */
 #define BOXPAIRS_ERROR_CANCELLED -8
 
 /**
- * A bug in the library.
+ * An internal check failed, which is a bug in the library.
  */
 #define BOXPAIRS_ERROR_INTERNAL -9
 
@@ -276,79 +356,118 @@ extern "C" {
 #endif // __cplusplus
 
 /**
- * The library's version, such as "0.3.0". The string is static.
+ * Returns the library's version as a static string, such as "0.3.0".
  */
 const char *boxpairs_version(void);
 
 /**
- * The bytes that a memory limit of 0 stands for. A host that cannot survive a failed allocation can hold the size of
- * an answer against it. Since 0.2.0.
+ * Returns the library's version as a number. The library has everything that this header declares
+ * if the number is at least BOXPAIRS_VERSION_NUMBER and `boxpairs_has_shapes` is true.
+ * Since 0.3.0.
+ */
+uint32_t boxpairs_version_number(void);
+
+/**
+ * Returns true if the library was built with the `shapes` feature, as the installed library is.
+ * Without it, the functions for shapes, overlaps, gaps and mending are missing. Since 0.3.0.
+ */
+bool boxpairs_has_shapes(void);
+
+/**
+ * Returns the memory limit, in bytes, that applies when none is set. A host that cannot survive a
+ * failed allocation can compare the size of a result with it first. Since 0.2.0.
  */
 uint64_t boxpairs_default_memory_limit(void);
 
 /**
- * What a status means. The string is static, and never NULL.
+ * Returns a static description of a status. It is never NULL.
  */
 const char *boxpairs_status_message(boxpairs_status status);
 
 /**
- * Options with every default, or NULL if memory is short.
+ * Creates options with default values. Returns NULL if there is not enough memory.
  */
 boxpairs_options *boxpairs_options_new(void);
 
+/**
+ * Frees options. Indexes that were built with them are not affected.
+ */
 void boxpairs_options_free(boxpairs_options *options);
 
 /**
- * Sets a BOXPAIRS_STRATEGY_* value.
+ * Returns why a `boxpairs_options_set_*` call on these options last failed, or "" if none has.
+ * A setter that fails leaves the options as they were. The string is never NULL, and is valid
+ * until the options are set again or freed. Since 0.3.0.
+ */
+const char *boxpairs_options_refusal(const boxpairs_options *options);
+
+/**
+ * Sets the strategy to a BOXPAIRS_STRATEGY_* value.
  */
 boxpairs_status boxpairs_options_set_strategy(boxpairs_options *options, uint32_t strategy);
 
 /**
- * Sets a BOXPAIRS_BOUNDARY_* value.
- */
-boxpairs_status boxpairs_options_set_boundary(boxpairs_options *options, uint32_t boundary);
-
-/**
- * Sets the most threads to use, the calling one included. The default, 0, is one for each core. A thread that cannot
- * start leaves its work to the others.
+ * Sets the maximum number of threads, including the calling thread. The default, 0, means one for
+ * each core. If a thread cannot be started, the others do its work.
  */
 boxpairs_status boxpairs_options_set_threads(boxpairs_options *options, uint32_t threads);
 
 /**
- * Sets the trade-off of GUARANTEED and PAPER above two dimensions: memory grows as n^(1 + delta (dims - 2)) and query
- * time as n^(1 - delta). It must be at least 1 / dims, the default, and below 1; one dimension counts as two. A value
- * that no dims allows is refused here, and any other that is out of range by the build.
+ * Sets how GUARANTEED and PAPER trade memory for query time in more than two dimensions. Memory
+ * grows as n^(1 + delta (dims - 2)), and query time as n^(1 - delta).
+ *
+ * Delta must be at least 1 / dims, which is the default, and less than 1. One dimension counts as
+ * two. This call refuses a value that suits no number of dimensions, and a build refuses one that
+ * does not suit its own.
  */
 boxpairs_status boxpairs_options_set_delta(boxpairs_options *options, double delta);
 
 /**
- * Sets the most bytes that a build, join or update may hold at its peak, aside from the caller's input and the index
- * being updated. The default, 0, is three quarters of the machine's memory, or of the container's limit if that is
- * lower. Before it gives TOO_LARGE, AUTO without groups, a least overlap or a filter falls back to a smaller and
- * slower index, whose guarantee is SWEEP.
+ * Limits the peak memory of a call, in bytes. The caller's input and an existing index do not
+ * count. The default, 0, means three quarters of the machine's memory, or of the container's limit
+ * if that is lower.
+ *
+ * A call that would exceed the limit fails with TOO_LARGE. Before it fails, an AUTO build tries a
+ * smaller and slower index, whose guarantee is SWEEP. It cannot do so with groups, a minimum
+ * overlap or a filter.
  */
 boxpairs_status boxpairs_options_set_memory_limit(boxpairs_options *options, uint64_t bytes);
 
 /**
- * Leaves out boxes with a NaN or a minimum above its maximum, where the default is to fail. The other ids stay.
+ * Sets whether to skip invalid boxes, which have a NaN or a minimum above their maximum. By
+ * default such a box fails the call. A skipped box keeps its id and pairs with nothing.
  */
 boxpairs_status boxpairs_options_set_skip_invalid(boxpairs_options *options, bool skip);
 
 /**
- * Sets the progress callback, or with NULL clears it.
+ * Sets the progress callback. NULL removes it.
  */
-boxpairs_status boxpairs_options_set_progress(boxpairs_options *options, boxpairs_progress progress, void *context);
+boxpairs_status boxpairs_options_set_progress(boxpairs_options *options,
+                                              boxpairs_progress progress,
+                                              void *context);
 
 /**
- * Sets one finite value of 0 or more for each axis, or with NULL clears them. The margin is added without rounding to
- * every maximum, the window's too. The boundary then applies as usual: CLOSED means a gap of at most the margin, and
- * OPEN less than it. It cannot be combined with a least overlap. Since 0.2.0.
+ * Sets the boundary to a BOXPAIRS_BOUNDARY_* value.
  */
-boxpairs_status boxpairs_options_set_margin(boxpairs_options *options, const double *margin, uint32_t dims);
+boxpairs_status boxpairs_options_set_boundary(boxpairs_options *options, uint32_t boundary);
 
 /**
- * Sets one number for each box that the call is given for a BOXPAIRS_SET_*, or with NULL clears them. They are copied.
- * A pair's two must compare as the grouping says. Needs AUTO. Since 0.2.0.
+ * Sets a margin, so that boxes also pair when they are near each other. `margin` holds one finite,
+ * non-negative distance for each axis. NULL removes the margin.
+ *
+ * Under the CLOSED boundary, two boxes pair if they are at most the margin apart on every axis.
+ * Under OPEN they must be less than the margin apart. To be precise, the margin is added without
+ * rounding to the maxima of every box and of the window, and the boundary then applies as usual.
+ * A margin cannot be combined with a minimum overlap. Since 0.2.0.
+ */
+boxpairs_status boxpairs_options_set_margin(boxpairs_options *options,
+                                            const double *margin,
+                                            uint32_t dims);
+
+/**
+ * Sets the groups of a BOXPAIRS_SET_*: one number for each box that the build, join or update is
+ * given. The numbers are copied, and NULL removes them. The grouping says whether the two boxes of
+ * a pair must be in different groups or in the same one. Needs the AUTO strategy. Since 0.2.0.
  */
 boxpairs_status boxpairs_options_set_groups(boxpairs_options *options,
                                             uint32_t set,
@@ -356,25 +475,31 @@ boxpairs_status boxpairs_options_set_groups(boxpairs_options *options,
                                             size_t count);
 
 /**
- * Sets a BOXPAIRS_GROUPS_* value. Since 0.2.0.
+ * Sets the grouping to a BOXPAIRS_GROUPS_* value. Since 0.2.0.
  */
 boxpairs_status boxpairs_options_set_grouping(boxpairs_options *options, uint32_t grouping);
 
 /**
- * Keeps a pair only if its overlap has a volume above 0, and a BOXPAIRS_OVERLAP_* measure of at least `least`. That
- * must be above 0 and at most 1. Volumes are products of extents, in doubles, in the order of the axes. Needs AUTO.
- * Since 0.2.0.
+ * Sets a minimum overlap. A pair is kept only if its overlap has a positive volume and its
+ * BOXPAIRS_OVERLAP_* measure is at least `least`, which must be above 0 and at most 1. A volume is
+ * the product of the side lengths, computed in doubles in the order of the axes. Needs the AUTO
+ * strategy. Since 0.2.0.
  */
-boxpairs_status boxpairs_options_set_min_overlap(boxpairs_options *options, uint32_t measure, double least);
+boxpairs_status boxpairs_options_set_min_overlap(boxpairs_options *options,
+                                                 uint32_t measure,
+                                                 double least);
 
 /**
- * Sets the filter, or with NULL clears it. It is asked as a box enters the index, and never by a query. Needs AUTO.
- * Since 0.2.0.
+ * Sets the filter callback. NULL removes it. The filter is called when a box enters the index, and
+ * never by a query. Needs the AUTO strategy. Since 0.2.0.
  */
-boxpairs_status boxpairs_options_set_filter(boxpairs_options *options, boxpairs_filter filter, void *context);
+boxpairs_status boxpairs_options_set_filter(boxpairs_options *options,
+                                            boxpairs_filter filter,
+                                            void *context);
 
 /**
- * Indexes the pairs within one set of `count` boxes. No boxes is a valid index.
+ * Builds an index of the overlapping pairs among `count` boxes. `count` may be 0. Free the index
+ * with `boxpairs_free`.
  */
 boxpairs_status boxpairs_build(const double *boxes,
                                size_t count,
@@ -384,7 +509,8 @@ boxpairs_status boxpairs_build(const double *boxes,
                                boxpairs_error *error);
 
 /**
- * Indexes the pairs with one box from each set. Pairs within a set cost neither time nor memory.
+ * Builds an index of the pairs that have one box in set a and one in set b. Overlaps within a set
+ * cost neither time nor memory.
  */
 boxpairs_status boxpairs_build_between(const double *a,
                                        size_t a_count,
@@ -396,22 +522,24 @@ boxpairs_status boxpairs_build_between(const double *a,
                                        boxpairs_error *error);
 
 /**
- * Frees an index that no call is using. Its cursors keep working.
+ * Frees an index. No call may be using it. Its cursors and its other versions keep working.
  */
 void boxpairs_free(boxpairs_index *index);
 
 /**
- * Makes a new index, in which first `removed` are taken out of a BOXPAIRS_SET_*, and then box ids[i] becomes the ith
- * of `boxes`. It shares nearly everything with `index`, which is unchanged, as are its cursors. That may be updated
- * again, and the two are freed in either order. Most edits take microseconds; now and then one merges earlier edits,
- * and at worst takes as long as a build.
+ * Makes a new version of an index, with edits to one BOXPAIRS_SET_*. First the ids in `removed`
+ * are removed. Then each ids[i] is given box i of `boxes`, which moves or adds a box.
  *
- * Ids never shift. New ones go on from `boxpairs_box_count` without a gap. A removed id counts as skipped and may be
- * used again. A gap, an id twice in one list, and removing an id that has no box are INVALID_ARGUMENT.
+ * `index` and its cursors are unchanged, and it may be updated again. The two versions share
+ * nearly all their memory, and can be freed in either order. Most updates take microseconds. Now
+ * and then an update merges earlier edits, which at worst takes as long as a build.
  *
- * The rules are the index's. Of the options, these apply: threads, progress, the memory limit, skipping, the groups of
- * `ids`, and the filter. Unless `count` is 0, groups and a filter must be given if the index was built with them, and
- * only then. The filter is asked only about the pairs of `ids`, also where a box is the same as before. Since 0.2.0.
+ * Ids never shift. New ids must continue from `boxpairs_box_count` without skipping a number. A
+ * removed id counts as skipped, and may be used again. These are INVALID_ARGUMENT: a new id that
+ * skips a number, an id that is twice in one list, and removing an id that has no box.
+ *
+ * The new version keeps the rules of `index`; see `boxpairs_options`. A filter is called for all
+ * the pairs of `ids`, even those of a box that has not moved, and for no others. Since 0.2.0.
  */
 boxpairs_status boxpairs_update(const boxpairs_index *index,
                                 uint32_t set,
@@ -425,8 +553,9 @@ boxpairs_status boxpairs_update(const boxpairs_index *index,
                                 boxpairs_error *error);
 
 /**
- * Makes an index of the same boxes and pairs with all edits merged, as fast and as small as a fresh one. It takes about
- * as long as a build, but asks no filter. Of the options, threads, progress and the memory limit apply. Since 0.2.0.
+ * Makes a version of an index with all its edits merged. It has the same boxes and pairs, and is
+ * as fast and as small as a newly built index. This takes about as long as a build, but does not
+ * call the filter. Since 0.2.0.
  */
 boxpairs_status boxpairs_compact(const boxpairs_index *index,
                                  const boxpairs_options *options,
@@ -482,8 +611,9 @@ size_t boxpairs_memory_beyond(const boxpairs_index *index, const boxpairs_index 
 boxpairs_status boxpairs_options_set_background_merge(boxpairs_options *options, bool background);
 
 /**
- * Writes the pairs whose overlap meets the window, or gives MORE after the first `capacity`. With a capacity of 0 it
- * answers "is there any pair?".
+ * Writes the pairs whose overlap meets the window, and sets `*written` to their number. If there
+ * are more than `capacity`, it writes that many and returns MORE. So a capacity of 0 tests whether
+ * there is any pair.
  */
 boxpairs_status boxpairs_query(const boxpairs_index *index,
                                const double *window,
@@ -492,7 +622,8 @@ boxpairs_status boxpairs_query(const boxpairs_index *index,
                                size_t *written);
 
 /**
- * Hands the pairs to a visitor, long runs of them without a copy. Gives STOPPED if the visitor returned non-zero.
+ * Passes the pairs whose overlap meets the window to a visitor, in batches. Long runs of stored
+ * pairs are not copied. Returns STOPPED if the visitor returned non-zero.
  */
 boxpairs_status boxpairs_visit(const boxpairs_index *index,
                                const double *window,
@@ -500,27 +631,39 @@ boxpairs_status boxpairs_visit(const boxpairs_index *index,
                                void *context);
 
 /**
- * Counts the pairs without listing them.
+ * Counts the pairs whose overlap meets the window. Counting does not list the pairs, so it stays
+ * fast when many boxes overlap.
  */
 boxpairs_status boxpairs_count(const boxpairs_index *index, const double *window, uint64_t *count);
 
 /**
- * Starts a query whose pairs can be taken a buffer at a time. The cursor copies the window and keeps its index alive,
- * so the two can be freed in either order.
+ * Starts a query whose pairs are read with `boxpairs_cursor_next`. The cursor copies the window
+ * and keeps the index's data alive, so the cursor and the index can be freed in either order.
  */
-boxpairs_status boxpairs_cursor_new(const boxpairs_index *index, const double *window, boxpairs_cursor **out);
+boxpairs_status boxpairs_cursor_new(const boxpairs_index *index,
+                                    const double *window,
+                                    boxpairs_cursor **out);
 
 /**
- * Writes the next pairs. Gives MORE while pairs remain, OK with the last of them, and after that OK with none. After
- * OUT_OF_MEMORY the cursor can only be freed.
+ * Writes a cursor's next pairs. Returns MORE while pairs remain, and OK with the last of them.
+ * Further calls return OK and write nothing. After OUT_OF_MEMORY, the cursor can only be freed.
  */
-boxpairs_status boxpairs_cursor_next(boxpairs_cursor *cursor, boxpairs_pair *pairs, size_t capacity, size_t *written);
+boxpairs_status boxpairs_cursor_next(boxpairs_cursor *cursor,
+                                     boxpairs_pair *pairs,
+                                     size_t capacity,
+                                     size_t *written);
 
+/**
+ * Frees a cursor, whether or not it has been read to its end.
+ */
 void boxpairs_cursor_free(boxpairs_cursor *cursor);
 
 /**
- * Finds the boxes of a set that meet the window; with the OPEN boundary, those whose interior does. Sets `*total` to
- * their number and writes the first `capacity` ids, giving MORE if that is not all.
+ * Finds the boxes of a BOXPAIRS_SET_* that meet the window. Sets `*total` to their number, and
+ * writes the first `capacity` of their ids. Returns MORE if they did not all fit.
+ *
+ * The index's boundary and margin apply. Under OPEN, a box's interior must meet the window. With a
+ * margin, a box may lie that far from the window.
  */
 boxpairs_status boxpairs_query_boxes(const boxpairs_index *index,
                                      uint32_t set,
@@ -530,8 +673,11 @@ boxpairs_status boxpairs_query_boxes(const boxpairs_index *index,
                                      size_t *total);
 
 /**
- * Finds the boxes that pair with one box, under the index's rules. With two sets, they are of the other set. A box that
- * was skipped or removed has none. Results as for `boxpairs_query_boxes`. Since 0.2.0.
+ * Finds the boxes that pair with box `id` of a BOXPAIRS_SET_*, under the index's rules. With two
+ * sets, they are in the other set. The results are written as by `boxpairs_query_boxes`.
+ *
+ * A skipped or removed box has no partners. An id at or above this index's `boxpairs_box_count` is
+ * INVALID_ARGUMENT, even if a later version has that box. Since 0.2.0.
  */
 boxpairs_status boxpairs_partners(const boxpairs_index *index,
                                   uint32_t set,
@@ -541,8 +687,23 @@ boxpairs_status boxpairs_partners(const boxpairs_index *index,
                                   size_t *total);
 
 /**
- * Writes for each box of a BOXPAIRS_SET_*, by id, how many of the window's pairs it is in. A capacity below the set's
- * box count is INVALID_ARGUMENT. It takes time for each pair, but O(n) memory however many there are. Since 0.2.0.
+ * Explains why a query was refused. Queries take no `boxpairs_error`, so after one fails, pass its
+ * index, set, id and window here to get the message. For arguments that the query does not have,
+ * pass BOXPAIRS_SET_A and NULL.
+ *
+ * Returns OK if those four are valid. An INVALID_ARGUMENT then came from the query's outputs: a
+ * NULL or misaligned pointer, or a capacity below the minimum that the query states. Since 0.3.0.
+ */
+boxpairs_status boxpairs_check_query(const boxpairs_index *index,
+                                     uint32_t set,
+                                     const uint32_t *id,
+                                     const double *window,
+                                     boxpairs_error *error);
+
+/**
+ * Counts, for each box of a BOXPAIRS_SET_*, how many of the window's pairs it belongs to, and
+ * writes that to counts[id]. A capacity below `boxpairs_box_count` is INVALID_ARGUMENT. The time
+ * grows with the number of pairs, but the memory stays O(n). Since 0.2.0.
  */
 boxpairs_status boxpairs_pair_counts(const boxpairs_index *index,
                                      uint32_t set,
@@ -551,16 +712,24 @@ boxpairs_status boxpairs_pair_counts(const boxpairs_index *index,
                                      size_t capacity);
 
 /**
- * Writes the clusters that the window's pairs join the boxes into: a label for each box of set a, and after them for
- * each of set b. A label is the first position in that list of a box of its cluster, so a box in no pair has its own.
- * The capacity and the cost are as for `boxpairs_pair_counts`. Since 0.2.0.
+ * Groups the boxes into clusters: the connected components that the window's pairs form. Writes
+ * one label for each box of set a, followed by one for each box of set b. A cluster's label is the
+ * position in that array of its first box, so a box in no pair has its own position.
+ *
+ * A capacity below the two sets' total box count is INVALID_ARGUMENT. The time grows with the
+ * number of pairs, but the memory stays O(n). Since 0.2.0.
  */
-boxpairs_status boxpairs_clusters(const boxpairs_index *index, const double *window, uint32_t *labels, size_t capacity);
+boxpairs_status boxpairs_clusters(const boxpairs_index *index,
+                                  const double *window,
+                                  uint32_t *labels,
+                                  size_t capacity);
 
 /**
- * Counts the pairs of each of `count` windows. Of the options, the threads and the progress callback apply; threads
- * start from 32 windows on. An invalid window is named in the message, and then nothing is searched. After a failure
- * the counts are undefined.
+ * Counts the pairs in each of `count` windows, which lie one after another in `windows`. With 32
+ * windows or more, the work is spread over threads.
+ *
+ * If a window is invalid, nothing is searched and the error message names that window. After any
+ * failure, the counts are undefined.
  */
 boxpairs_status boxpairs_count_many(const boxpairs_index *index,
                                     const double *windows,
@@ -570,9 +739,11 @@ boxpairs_status boxpairs_count_many(const boxpairs_index *index,
                                     boxpairs_error *error);
 
 /**
- * As `boxpairs_count_many`, but writes the pairs: window i has those from offsets[i] to before offsets[i + 1].
- * `offsets` has count + 1 entries and is filled even when the pairs do not fit. The status is then MORE, offsets[count]
- * is the capacity needed, and only the leading windows that fit whole are written.
+ * Like `boxpairs_count_many`, but writes the pairs. `offsets` needs count + 1 entries. The pairs
+ * of window i run from pairs[offsets[i]] up to, but not including, pairs[offsets[i + 1]].
+ *
+ * If the pairs do not all fit, the call returns MORE and writes only the first windows that fit
+ * whole. It still fills `offsets`, so offsets[count] is the capacity needed.
  */
 boxpairs_status boxpairs_query_many(const boxpairs_index *index,
                                     const double *windows,
@@ -584,9 +755,9 @@ boxpairs_status boxpairs_query_many(const boxpairs_index *index,
                                     boxpairs_error *error);
 
 /**
- * Hands a visitor every pair whose overlap meets the window, and keeps no index. This is faster than building one for
- * a single query, and takes O(n) memory however many pairs there are. The rules apply; the strategy and delta play
- * no part.
+ * Passes every pair whose overlap meets the window to a visitor, without building an index. For a
+ * single query this is faster than a build, and it takes O(n) memory however many pairs there are.
+ * Returns STOPPED if the visitor returned non-zero.
  */
 boxpairs_status boxpairs_join(const double *boxes,
                               size_t count,
@@ -598,7 +769,7 @@ boxpairs_status boxpairs_join(const double *boxes,
                               boxpairs_error *error);
 
 /**
- * As `boxpairs_join`, for the pairs with one box from each set.
+ * Like `boxpairs_join`, for the pairs that have one box in set a and one in set b.
  */
 boxpairs_status boxpairs_join_between(const double *a,
                                       size_t a_count,
@@ -612,26 +783,34 @@ boxpairs_status boxpairs_join_between(const double *a,
                                       boxpairs_error *error);
 
 /**
- * Saves an index, by writing and syncing a temporary file beside `path` and renaming it. A failure leaves the old file
- * whole, and indexes opened from the old file keep working. The same input gives the same bytes, and every later
- * release opens them.
+ * Saves an index to a file. On Windows, paths are UTF-8.
+ *
+ * The call writes and syncs a temporary file beside `path`, and then renames it. So a failure
+ * leaves the old file intact, and indexes that were opened from the old file keep working. The
+ * same input gives the same bytes, and every later release can open them.
  */
 boxpairs_status boxpairs_save(const boxpairs_index *index, const char *path, boxpairs_error *error);
 
 /**
- * Maps a saved index and checks all of it. While the index is in use the file may be replaced, as `boxpairs_save`
- * does, or deleted, but not written to or truncated. A file forged to pass the check may give wrong pairs, with ids
- * out of range, but no crash.
+ * Opens a saved index by mapping the file, and verifies all of it.
+ *
+ * While the index is in use, the file may be deleted, or replaced as `boxpairs_save` does. It must
+ * not be written to or truncated. A file that was forged to pass verification may give wrong
+ * pairs, even with ids that are out of range, but it cannot crash the library.
  */
 boxpairs_status boxpairs_open(const char *path, boxpairs_index **out, boxpairs_error *error);
 
 /**
- * As `boxpairs_open`, but reads only the file's directory. Damage elsewhere gives wrong pairs.
+ * Like `boxpairs_open`, but verifies only the file's directory, and so does not read the whole
+ * file. Damage elsewhere in the file gives wrong pairs.
  */
-boxpairs_status boxpairs_open_trusted(const char *path, boxpairs_index **out, boxpairs_error *error);
+boxpairs_status boxpairs_open_trusted(const char *path,
+                                      boxpairs_index **out,
+                                      boxpairs_error *error);
 
 /**
- * Writes the `boxpairs_saved_bytes` bytes that `boxpairs_save` would. A smaller capacity is INVALID_ARGUMENT.
+ * Writes to a buffer what `boxpairs_save` would write to a file. A capacity below
+ * `boxpairs_saved_bytes` is INVALID_ARGUMENT.
  */
 boxpairs_status boxpairs_save_to_memory(const boxpairs_index *index,
                                         void *buffer,
@@ -639,76 +818,84 @@ boxpairs_status boxpairs_save_to_memory(const boxpairs_index *index,
                                         boxpairs_error *error);
 
 /**
- * Copies and checks a saved index, which may lie at any alignment.
+ * Opens a saved index from memory. The bytes are copied and verified, and need no alignment.
  */
-boxpairs_status boxpairs_open_from_memory(const void *bytes, size_t size, boxpairs_index **out, boxpairs_error *error);
+boxpairs_status boxpairs_open_from_memory(const void *bytes,
+                                          size_t size,
+                                          boxpairs_index **out,
+                                          boxpairs_error *error);
 
 /**
- * The number of dimensions.
+ * Returns the number of dimensions.
  */
 uint32_t boxpairs_dims(const boxpairs_index *index);
 
 /**
- * 1, or 2 for an index between two sets.
+ * Returns the number of sets, which is 1 or 2.
  */
 uint32_t boxpairs_set_count(const boxpairs_index *index);
 
 /**
- * How many boxes a BOXPAIRS_SET_* was given, skipped ones included.
+ * Returns the number of ids in a BOXPAIRS_SET_*, including those of skipped and removed boxes.
  */
 size_t boxpairs_box_count(const boxpairs_index *index, uint32_t set);
 
 /**
- * How many of a set's boxes were skipped as invalid, or have been removed.
+ * Returns the number of boxes in a BOXPAIRS_SET_* that were skipped as invalid or were removed.
  */
 size_t boxpairs_skipped_count(const boxpairs_index *index, uint32_t set);
 
 /**
- * The BOXPAIRS_STRATEGY_* that it was built with.
+ * Returns the BOXPAIRS_STRATEGY_* that the index was built with.
  */
 uint32_t boxpairs_strategy(const boxpairs_index *index);
 
 /**
- * The BOXPAIRS_BOUNDARY_* that it was built with.
+ * Returns the BOXPAIRS_BOUNDARY_* that the index was built with.
  */
 uint32_t boxpairs_boundary(const boxpairs_index *index);
 
 /**
- * Writes the margin that it was built with, one value for each axis, or zeros if there is none. Since 0.2.0.
+ * Writes the index's margin, one value for each axis. Writes zeros if it has none. Since 0.2.0.
  */
 boxpairs_status boxpairs_margin(const boxpairs_index *index, double *margin);
 
 /**
- * The delta that it was built with.
+ * Returns the delta that the index was built with.
  */
 double boxpairs_delta(const boxpairs_index *index);
 
 /**
- * The BOXPAIRS_GUARANTEE_* that it holds. Later releases may add values.
+ * Returns the index's BOXPAIRS_GUARANTEE_*. Later releases may add values.
  */
 uint32_t boxpairs_guarantee(const boxpairs_index *index);
 
 /**
- * The bytes that it takes, on the heap or mapped, those that it shares with other versions included.
+ * Returns the bytes that the index occupies, on the heap or in a mapped file. That includes the
+ * memory that it shares with other versions.
  */
 size_t boxpairs_memory_bytes(const boxpairs_index *index);
 
 /**
- * The size of its saved form.
+ * Returns the size of the file that `boxpairs_save` would write.
  */
 size_t boxpairs_saved_bytes(const boxpairs_index *index);
 
 /**
- * Writes the smallest box around all valid boxes, or all NaN if there is none. After an update has moved or removed a
- * box that reached it, this looks at every box.
+ * Writes the bounding box of all valid boxes, as 2 * dims doubles. Writes NaNs if there is no
+ * valid box. If an update has moved or removed a box that touched the bounding box, this call
+ * takes O(n) time.
  */
 boxpairs_status boxpairs_extent(const boxpairs_index *index, double *bounds);
 
 /**
- * Writes a box as it was given, but with 0.0 for -0.0. A skipped box is INVALID_BOX, and one that does not exist is
- * INVALID_ARGUMENT.
+ * Writes box `id` of a BOXPAIRS_SET_* as it was given, except that -0.0 becomes 0.0. Returns
+ * INVALID_BOX if the box was skipped or removed, and INVALID_ARGUMENT if there is no such id.
  */
-boxpairs_status boxpairs_get_box(const boxpairs_index *index, uint32_t set, uint32_t id, double *bounds);
+boxpairs_status boxpairs_get_box(const boxpairs_index *index,
+                                 uint32_t set,
+                                 uint32_t id,
+                                 double *bounds);
 
 /**
  * Indexes the pairs among `count` shapes whose interiors meet, or with `touching` that meet at all. Shape i is the WKB
@@ -777,7 +964,8 @@ boxpairs_status boxpairs_shapes_clone(const boxpairs_shapes *shapes, boxpairs_sh
  * when the box around its overlap meets the window. Free it with `boxpairs_free`, before or after the shapes.
  * Since 0.2.0.
  */
-boxpairs_status boxpairs_shapes_index(const boxpairs_shapes *shapes, boxpairs_index **out);
+boxpairs_status boxpairs_shapes_index(const boxpairs_shapes *shapes,
+                                      boxpairs_index **out);
 
 /**
  * Sets areas[i] to the area that the shapes of pairs[i] share. This builds no polygons, and is far quicker than
@@ -841,7 +1029,9 @@ boxpairs_status boxpairs_shapes_invalid(const boxpairs_shapes *shapes,
 /**
  * Why a shape is invalid, such as "a ring crosses itself", or NULL if it is not. The string is static. Since 0.2.0.
  */
-const char *boxpairs_shapes_reason(const boxpairs_shapes *shapes, uint32_t set, uint32_t id);
+const char *boxpairs_shapes_reason(const boxpairs_shapes *shapes,
+                                   uint32_t set,
+                                   uint32_t id);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -5,14 +5,14 @@ use std::path::Path;
 
 use libc::{c_char, c_void};
 
-use super::index::{boxpairs_index, make_index};
+use super::index::{boxpairs_index, index_of, make_index};
 use super::pointers::{array, borrow, buffer as writable, guard};
 use super::status::{BOXPAIRS_OK, boxpairs_error, boxpairs_status};
 use crate::base::Cause;
 use crate::{Error, Index};
 
 /// A path as the system has it: any bytes on Unix, and UTF-8 elsewhere.
-unsafe fn path_of<'a>(path: *const c_char) -> Result<&'a Path, Error> {
+pub(super) unsafe fn path_of<'a>(path: *const c_char) -> Result<&'a Path, Error> {
     // SAFETY: the caller passes a string that ends in a NUL.
     let path = unsafe { borrow(path, "path").map(|_| CStr::from_ptr(path)) }?;
     #[cfg(unix)]
@@ -26,9 +26,11 @@ unsafe fn path_of<'a>(path: *const c_char) -> Result<&'a Path, Error> {
         .map_err(|_| Cause::PathEncoding.invalid());
 }
 
-/// Saves an index, by writing and syncing a temporary file beside `path` and renaming it. A failure leaves the old file
-/// whole, and indexes opened from the old file keep working. The same input gives the same bytes, and every later
-/// release opens them.
+/// Saves an index to a file. On Windows, paths are UTF-8.
+///
+/// The call writes and syncs a temporary file beside `path`, and then renames it. So a failure
+/// leaves the old file intact, and indexes that were opened from the old file keep working. The
+/// same input gives the same bytes, and every later release can open them.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_save(
     index: *const boxpairs_index,
@@ -37,18 +39,18 @@ pub unsafe extern "C" fn boxpairs_save(
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
     unsafe {
-        guard(error, || {
-            borrow(index, "index")?
-                .0
-                .save(path_of(path)?)
-                .map(|()| BOXPAIRS_OK)
+        guard(error, |_| {
+            index_of(index)?.save(path_of(path)?)?;
+            Ok(BOXPAIRS_OK)
         })
     }
 }
 
-/// Maps a saved index and checks all of it. While the index is in use the file may be replaced, as `boxpairs_save`
-/// does, or deleted, but not written to or truncated. A file forged to pass the check may give wrong pairs, with ids
-/// out of range, but no crash.
+/// Opens a saved index by mapping the file, and verifies all of it.
+///
+/// While the index is in use, the file may be deleted, or replaced as `boxpairs_save` does. It must
+/// not be written to or truncated. A file that was forged to pass verification may give wrong
+/// pairs, even with ids that are out of range, but it cannot crash the library.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_open(
     path: *const c_char,
@@ -56,10 +58,11 @@ pub unsafe extern "C" fn boxpairs_open(
     error: *mut boxpairs_error,
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
-    unsafe { make_index(out, error, || Index::open(path_of(path)?)) }
+    unsafe { make_index(out, error, |_| Index::open(path_of(path)?)) }
 }
 
-/// As `boxpairs_open`, but reads only the file's directory. Damage elsewhere gives wrong pairs.
+/// Like `boxpairs_open`, but verifies only the file's directory, and so does not read the whole
+/// file. Damage elsewhere in the file gives wrong pairs.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_open_trusted(
     path: *const c_char,
@@ -67,10 +70,11 @@ pub unsafe extern "C" fn boxpairs_open_trusted(
     error: *mut boxpairs_error,
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
-    unsafe { make_index(out, error, || Index::open_trusted(path_of(path)?)) }
+    unsafe { make_index(out, error, |_| Index::open_trusted(path_of(path)?)) }
 }
 
-/// Writes the `boxpairs_saved_bytes` bytes that `boxpairs_save` would. A smaller capacity is INVALID_ARGUMENT.
+/// Writes to a buffer what `boxpairs_save` would write to a file. A capacity below
+/// `boxpairs_saved_bytes` is INVALID_ARGUMENT.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_save_to_memory(
     index: *const boxpairs_index,
@@ -80,23 +84,20 @@ pub unsafe extern "C" fn boxpairs_save_to_memory(
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
     unsafe {
-        guard(error, || {
-            let (index, buffer) = (
-                &borrow(index, "index")?.0,
-                writable(buffer.cast(), capacity, "buffer")?,
-            );
+        guard(error, |_| {
+            let index = index_of(index)?;
+            let buffer = writable(buffer.cast(), capacity, "buffer")?;
             let needed = index.saved_bytes();
-            index.write_to(
-                buffer
-                    .get_mut(..needed)
-                    .ok_or_else(|| Cause::ShortBuffer { capacity, needed }.invalid())?,
-            );
+            if capacity < needed {
+                return Err(Cause::ShortBuffer { capacity, needed }.invalid());
+            }
+            index.write_to(&mut buffer[..needed]);
             Ok(BOXPAIRS_OK)
         })
     }
 }
 
-/// Copies and checks a saved index, which may lie at any alignment.
+/// Opens a saved index from memory. The bytes are copied and verified, and need no alignment.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_open_from_memory(
     bytes: *const c_void,
@@ -106,7 +107,7 @@ pub unsafe extern "C" fn boxpairs_open_from_memory(
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
     unsafe {
-        make_index(out, error, || {
+        make_index(out, error, |_| {
             Index::from_bytes(array(bytes.cast(), size, "bytes")?)
         })
     }

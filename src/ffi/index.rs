@@ -1,9 +1,9 @@
 //! Building and freeing an index.
 
 use super::options::{boxpairs_options, with_options};
-use super::pointers::{free_handle, guard, input, into_handle, output};
-use super::status::{BOXPAIRS_OK, boxpairs_error, boxpairs_status};
-use crate::base::Sets;
+use super::pointers::{self, RawBoxes, borrow, free_handle, input, make};
+use super::status::{boxpairs_error, boxpairs_status};
+use crate::os::Host;
 use crate::{Error, Index};
 
 /// An immutable index of one set of boxes, or of two.
@@ -13,32 +13,50 @@ pub struct boxpairs_index(pub(super) Index);
 pub(super) unsafe fn make_index(
     out: *mut *mut boxpairs_index,
     error: *mut boxpairs_error,
-    make: impl FnOnce() -> Result<Index, Error>,
+    body: impl FnOnce(Host) -> Result<Index, Error>,
 ) -> boxpairs_status {
     // SAFETY: the caller passes writable outputs.
+    unsafe { make(out, error, |host| body(host).map(boxpairs_index)) }
+}
+
+#[inline(always)]
+pub(super) unsafe fn index_of<'a>(index: *const boxpairs_index) -> Result<&'a Index, Error> {
+    // SAFETY: the caller passes a live index.
+    Ok(&unsafe { borrow(index, "index") }?.0)
+}
+
+#[inline(always)]
+pub(super) unsafe fn index_and_window<'a>(
+    index: *const boxpairs_index,
+    window: *const f64,
+) -> Result<(&'a Index, Option<&'a [f64]>), Error> {
+    // SAFETY: the caller passes a live index, and a window of its dimensions.
     unsafe {
-        guard(error, || {
-            let out = output(out, "out", std::ptr::null_mut())?;
-            *out = into_handle(boxpairs_index(make()?))?;
-            Ok(BOXPAIRS_OK)
-        })
+        let index = index_of(index)?;
+        Ok((index, pointers::window(window, index.dims())?))
     }
 }
 
 unsafe fn build(
-    sets: Sets<(*const f64, usize)>,
+    a: RawBoxes,
+    b: Option<RawBoxes>,
     dims: u32,
     options: *const boxpairs_options,
-) -> Result<Index, Error> {
-    // SAFETY: the caller passes boxes and options as the calling rules ask.
+    out: *mut *mut boxpairs_index,
+    error: *mut boxpairs_error,
+) -> boxpairs_status {
+    // SAFETY: the caller follows the calling rules.
     unsafe {
-        with_options(options, |options| {
-            Index::build_sets(input(sets, dims)?, dims as usize, options)
+        make_index(out, error, |host| {
+            with_options(host, options, |options| {
+                Index::build_sets(input(a, b, dims)?, dims as usize, options)
+            })
         })
     }
 }
 
-/// Indexes the pairs within one set of `count` boxes. No boxes is a valid index.
+/// Builds an index of the overlapping pairs among `count` boxes. `count` may be 0. Free the index
+/// with `boxpairs_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_build(
     boxes: *const f64,
@@ -49,21 +67,11 @@ pub unsafe extern "C" fn boxpairs_build(
     error: *mut boxpairs_error,
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
-    unsafe {
-        make_index(out, error, || {
-            build(
-                Sets {
-                    a: (boxes, count),
-                    b: None,
-                },
-                dims,
-                options,
-            )
-        })
-    }
+    unsafe { build((boxes, count), None, dims, options, out, error) }
 }
 
-/// Indexes the pairs with one box from each set. Pairs within a set cost neither time nor memory.
+/// Builds an index of the pairs that have one box in set a and one in set b. Overlaps within a set
+/// cost neither time nor memory.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_build_between(
     a: *const f64,
@@ -76,21 +84,10 @@ pub unsafe extern "C" fn boxpairs_build_between(
     error: *mut boxpairs_error,
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
-    unsafe {
-        make_index(out, error, || {
-            build(
-                Sets {
-                    a: (a, a_count),
-                    b: Some((b, b_count)),
-                },
-                dims,
-                options,
-            )
-        })
-    }
+    unsafe { build((a, a_count), Some((b, b_count)), dims, options, out, error) }
 }
 
-/// Frees an index that no call is using. Its cursors keep working.
+/// Frees an index. No call may be using it. Its cursors and its other versions keep working.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_free(index: *mut boxpairs_index) {
     // SAFETY: the calling rules.

@@ -2,27 +2,28 @@
 
 use libc::c_void;
 
+use super::callbacks::{Callback, boxpairs_visitor};
 use super::options::{boxpairs_options, with_options};
-use super::pointers::{self, guard, input};
-use super::query::{boxpairs_visitor, with_visitor};
+use super::pointers::{self, RawBoxes, guard, input};
 use super::status::{boxpairs_error, boxpairs_status};
 use crate::api::join::join_sets;
-use crate::base::Sets;
 
 unsafe fn join(
-    sets: Sets<(*const f64, usize)>,
+    a: RawBoxes,
+    b: Option<RawBoxes>,
     dims: u32,
     window: *const f64,
     options: *const boxpairs_options,
-    (visitor, context): (boxpairs_visitor, *mut c_void),
+    visitor: Callback<boxpairs_visitor>,
     error: *mut boxpairs_error,
 ) -> boxpairs_status {
-    // SAFETY: the caller passes every argument as the calling rules ask.
+    // SAFETY: the caller follows the calling rules.
     unsafe {
-        guard(error, || {
-            let (sets, window) = (input(sets, dims)?, pointers::window(window, dims as usize)?);
-            with_options(options, |options| {
-                with_visitor(visitor, context, |visitor| {
+        guard(error, |host| {
+            let sets = input(a, b, dims)?;
+            let window = pointers::window(window, dims as usize)?;
+            with_options(host, options, |options| {
+                visitor.lend(host, |visitor| {
                     join_sets(sets, dims as usize, window, options, visitor)
                 })
             })
@@ -30,9 +31,9 @@ unsafe fn join(
     }
 }
 
-/// Hands a visitor every pair whose overlap meets the window, and keeps no index. This is faster than building one for
-/// a single query, and takes O(n) memory however many pairs there are. The rules apply; the strategy and delta play
-/// no part.
+/// Passes every pair whose overlap meets the window to a visitor, without building an index. For a
+/// single query this is faster than a build, and it takes O(n) memory however many pairs there are.
+/// Returns STOPPED if the visitor returned non-zero.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_join(
     boxes: *const f64,
@@ -44,23 +45,12 @@ pub unsafe extern "C" fn boxpairs_join(
     context: *mut c_void,
     error: *mut boxpairs_error,
 ) -> boxpairs_status {
+    let visitor = Callback::new(visitor, context);
     // SAFETY: the calling rules.
-    unsafe {
-        join(
-            Sets {
-                a: (boxes, count),
-                b: None,
-            },
-            dims,
-            window,
-            options,
-            (visitor, context),
-            error,
-        )
-    }
+    unsafe { join((boxes, count), None, dims, window, options, visitor, error) }
 }
 
-/// As `boxpairs_join`, for the pairs with one box from each set.
+/// Like `boxpairs_join`, for the pairs that have one box in set a and one in set b.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_join_between(
     a: *const f64,
@@ -74,18 +64,9 @@ pub unsafe extern "C" fn boxpairs_join_between(
     context: *mut c_void,
     error: *mut boxpairs_error,
 ) -> boxpairs_status {
+    let a = (a, a_count);
+    let b = (b, b_count);
+    let visitor = Callback::new(visitor, context);
     // SAFETY: the calling rules.
-    unsafe {
-        join(
-            Sets {
-                a: (a, a_count),
-                b: Some((b, b_count)),
-            },
-            dims,
-            window,
-            options,
-            (visitor, context),
-            error,
-        )
-    }
+    unsafe { join(a, Some(b), dims, window, options, visitor, error) }
 }

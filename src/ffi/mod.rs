@@ -1,13 +1,24 @@
-//! The C interface. Its doc comments become `include/boxpairs.h`, whose preamble in `cbindgen.toml` states the calling
-//! rules once. Those rules are the safety contract of every function here.
+//! The C interface.
+//!
+//! The doc comments here become `include/boxpairs.h`. Its preamble, in `cbindgen.toml`, states the
+//! *calling rules* once. Those rules are the safety contract of every exported function.
 
-// The modules stand apart, so that rustfmt keeps them in the order that the header is to be read in.
 #![allow(non_camel_case_types, clippy::missing_safety_doc)]
 
+// The header follows the order of these modules. The blank lines keep rustfmt from sorting them.
+
 #[allow(dead_code, reason = "some constants are for the header alone")]
+mod library;
+
 mod status;
 
+mod pair;
+
+mod callbacks;
+
 mod options;
+
+mod settings;
 
 mod rules;
 

@@ -1,66 +1,85 @@
-//! Where C's pointers become references, and where a panic stops.
+//! The border with C: pointers become references here, and panics stop here.
 
 use std::alloc::{Layout, alloc};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::status::{BOXPAIRS_ERROR_INTERNAL, boxpairs_error, boxpairs_status, status_of};
+use super::status::{
+    BOXPAIRS_ERROR_INTERNAL, BOXPAIRS_OK, boxpairs_error, boxpairs_status, status_of,
+};
 use crate::Error;
 use crate::base::{Cause, Sets};
 use crate::boxes::check_limits;
+use crate::os::Host;
 
-/// Runs the body of a call, and reports how it ended through the status and `error`, which may be null.
+/// Runs the body of a call in the default floating-point mode. Reports how it ended through the
+/// status, and through `error` unless that is null.
 #[inline(always)]
 pub(super) unsafe fn guard(
     error: *mut boxpairs_error,
-    body: impl FnOnce() -> Result<boxpairs_status, Error>,
+    body: impl FnOnce(Host) -> Result<boxpairs_status, Error>,
 ) -> boxpairs_status {
-    let outcome = catch_unwind(AssertUnwindSafe(body));
+    let host = Host::enter();
+    let outcome = catch_unwind(AssertUnwindSafe(|| body(host)));
     if !error.is_null() {
         let report = match &outcome {
-            Ok(Ok(_)) => boxpairs_error::new(None, &""),
-            Ok(Err(failure @ Error::InvalidBox { id, .. })) => {
-                boxpairs_error::new(Some(*id), failure)
+            Ok(Ok(_)) => boxpairs_error::NONE,
+            Ok(Err(failure)) => boxpairs_error::of(failure),
+            Err(_) => {
+                boxpairs_error::saying(&"an internal check failed, which is a bug in boxpairs")
             }
-            #[cfg(feature = "shapes")]
-            Ok(Err(failure @ Error::InvalidShape { id, .. })) => {
-                boxpairs_error::new(Some(*id), failure)
-            }
-            Ok(Err(failure)) => boxpairs_error::new(None, failure),
-            Err(_) => boxpairs_error::new(
-                None,
-                &"an internal check failed, which is a bug in boxpairs",
-            ),
         };
         // SAFETY: the caller passes a writable error.
         unsafe { error.write_unaligned(report) };
     }
-    outcome.map_or(BOXPAIRS_ERROR_INTERNAL, |result| {
-        result.unwrap_or_else(|failure| status_of(&failure))
-    })
+    host.leave();
+    match outcome {
+        Ok(Ok(status)) => status,
+        Ok(Err(failure)) => status_of(&failure),
+        Err(_) => BOXPAIRS_ERROR_INTERNAL,
+    }
 }
 
-/// `guard`, for a call without an `error`.
+/// `guard`, for a call with neither an `error` nor a callback.
 #[inline(always)]
 pub(super) fn guard_status(
     body: impl FnOnce() -> Result<boxpairs_status, Error>,
 ) -> boxpairs_status {
     // SAFETY: null is allowed.
-    unsafe { guard(std::ptr::null_mut(), body) }
+    unsafe { guard(std::ptr::null_mut(), |_| body()) }
 }
 
-#[inline(always)]
-fn check<T>(pointer: *const T, name: &'static str) -> Result<(), Error> {
-    match pointer {
-        _ if pointer.is_null() => Err(Cause::Null(name).invalid()),
-        _ if !pointer.is_aligned() => Err(Cause::Misaligned(name).invalid()),
-        _ => Ok(()),
+/// `guard`, for a call that makes a handle and stores it in `out`.
+pub(super) unsafe fn make<T>(
+    out: *mut *mut T,
+    error: *mut boxpairs_error,
+    body: impl FnOnce(Host) -> Result<T, Error>,
+) -> boxpairs_status {
+    // SAFETY: the caller passes writable outputs.
+    unsafe {
+        guard(error, |host| {
+            let out = output(out, "out", std::ptr::null_mut())?;
+            *out = into_handle(body(host)?)?;
+            Ok(BOXPAIRS_OK)
+        })
     }
 }
 
 #[inline(always)]
+fn check<T>(pointer: *const T, name: &'static str) -> Result<(), Error> {
+    if pointer.is_null() {
+        return Err(Cause::Null(name).invalid());
+    }
+    if !pointer.is_aligned() {
+        return Err(Cause::Misaligned(name).invalid());
+    }
+    Ok(())
+}
+
+#[inline(always)]
 pub(super) unsafe fn borrow<'a, T>(pointer: *const T, name: &'static str) -> Result<&'a T, Error> {
-    // SAFETY: the caller passes a live object, and it is checked to be aligned and not null.
-    check(pointer, name).map(|()| unsafe { &*pointer })
+    check(pointer, name)?;
+    // SAFETY: the caller passes a live object, and the pointer is aligned and not null.
+    Ok(unsafe { &*pointer })
 }
 
 #[inline(always)]
@@ -68,8 +87,9 @@ pub(super) unsafe fn borrow_mut<'a, T>(
     pointer: *mut T,
     name: &'static str,
 ) -> Result<&'a mut T, Error> {
-    // SAFETY: as above, and no other thread uses the object.
-    check(pointer, name).map(|()| unsafe { &mut *pointer })
+    check(pointer, name)?;
+    // SAFETY: as in `borrow`, and no other thread uses the object.
+    Ok(unsafe { &mut *pointer })
 }
 
 /// Sets an output to the value that it has on failure. Do this before anything else can fail.
@@ -77,90 +97,86 @@ pub(super) unsafe fn borrow_mut<'a, T>(
 pub(super) unsafe fn output<'a, T>(
     pointer: *mut T,
     name: &'static str,
-    failed: T,
+    on_failure: T,
 ) -> Result<&'a mut T, Error> {
     check(pointer, name)?;
     // SAFETY: the caller passes a writable place, which is initialised before it is borrowed.
     unsafe {
-        pointer.write(failed);
+        pointer.write(on_failure);
         Ok(&mut *pointer)
     }
 }
 
-/// Checks an array, and says whether it has any item.
+/// Checks an array that has at least one item.
 #[inline(always)]
-fn check_array<T>(pointer: *const T, len: usize, name: &'static str) -> Result<bool, Error> {
-    match len {
-        0 => Ok(false),
-        _ if len > isize::MAX as usize / size_of::<T>() => Err(Cause::Impossible(name).invalid()),
-        _ => check(pointer, name).map(|()| true),
+fn check_array<T>(pointer: *const T, len: usize, name: &'static str) -> Result<(), Error> {
+    if len > isize::MAX as usize / size_of::<T>() {
+        return Err(Cause::Impossible(name).invalid());
     }
+    check(pointer, name)
 }
 
+/// An array that the call reads. An empty one may be null.
 #[inline(always)]
 pub(super) unsafe fn array<'a, T>(
     pointer: *const T,
     len: usize,
     name: &'static str,
 ) -> Result<&'a [T], Error> {
+    if len == 0 {
+        return Ok(&[]);
+    }
+    check_array(pointer, len, name)?;
     // SAFETY: the caller passes `len` readable items.
-    Ok(if check_array(pointer, len, name)? {
-        unsafe { std::slice::from_raw_parts(pointer, len) }
-    } else {
-        &[]
-    })
+    Ok(unsafe { std::slice::from_raw_parts(pointer, len) })
 }
 
+/// An array that the call writes. An empty one may be null.
 #[inline(always)]
 pub(super) unsafe fn buffer<'a, T>(
     pointer: *mut T,
     len: usize,
     name: &'static str,
 ) -> Result<&'a mut [T], Error> {
-    // SAFETY: the caller passes `len` writable items of plain data, which are written before they are read.
-    Ok(if check_array(pointer, len, name)? {
-        unsafe { std::slice::from_raw_parts_mut(pointer, len) }
-    } else {
-        &mut []
-    })
+    if len == 0 {
+        return Ok(&mut []);
+    }
+    check_array(pointer, len, name)?;
+    // SAFETY: the caller passes `len` writable items of plain data, which are written before they
+    // are read.
+    Ok(unsafe { std::slice::from_raw_parts_mut(pointer, len) })
 }
 
+/// A window, or `None` for the null pointer that means everywhere.
 #[inline(always)]
 pub(super) unsafe fn window<'a>(
     pointer: *const f64,
     dims: usize,
 ) -> Result<Option<&'a [f64]>, Error> {
-    // SAFETY: a window is `2 * dims` doubles.
     if pointer.is_null() {
-        Ok(None)
-    } else {
-        unsafe { array(pointer, 2 * dims, "window") }.map(Some)
+        return Ok(None);
     }
+    // SAFETY: a window is `2 * dims` doubles.
+    unsafe { array(pointer, 2 * dims, "window") }.map(Some)
 }
 
-/// The boxes of one set or two, each given as a pointer and a count. What is past the limits is refused unread.
+/// One set of boxes as C gives it: a pointer, and the number of boxes.
+pub(super) type RawBoxes = (*const f64, usize);
+
+/// The boxes of one set, or of two. Input that exceeds the limits is refused before it is read.
 pub(super) unsafe fn input<'a>(
-    sets: Sets<(*const f64, usize)>,
+    a: RawBoxes,
+    b: Option<RawBoxes>,
     dims: u32,
 ) -> Result<Sets<&'a [f64]>, Error> {
-    check_limits(
-        dims as usize,
-        sets.iter().map(|&(_, count)| count as u128).sum(),
-    )?;
+    let sets = Sets { a, b };
+    let dims = dims as usize;
+    check_limits(dims, sets.iter().map(|&(_, count)| count as u128).sum())?;
+    let names: &[_] = if b.is_some() { &["a", "b"] } else { &["boxes"] };
     Sets::try_from_fn(sets.count(), |set| {
-        let name = if sets.count() == 1 {
-            "boxes"
-        } else {
-            ["a", "b"][set]
-        };
+        let (boxes, count) = sets[set];
         // SAFETY: the caller passes `count` boxes.
-        unsafe {
-            array(
-                sets[set].0,
-                sets[set].1.saturating_mul(2 * dims as usize),
-                name,
-            )
-        }
+        unsafe { array(boxes, count.saturating_mul(2 * dims), names[set]) }
     })
 }
 
@@ -179,7 +195,8 @@ pub(super) fn into_handle<T>(value: T) -> Result<*mut T, Error> {
 
 pub(super) unsafe fn free_handle<T>(handle: *mut T) {
     if !handle.is_null() {
-        // SAFETY: the handle came from `into_handle`, which allocates as `Box` does, and is freed once.
+        // SAFETY: the handle came from `into_handle`, which allocates as `Box` does. The caller
+        // frees it once.
         drop(unsafe { Box::from_raw(handle) });
     }
 }

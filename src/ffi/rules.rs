@@ -1,99 +1,72 @@
 //! The options that say what counts as a pair.
 
-use libc::{c_int, c_void};
+use libc::c_void;
 
-use super::options::{boxpairs_options, flow_of, set};
-use super::pointers::{array, borrow_mut, guard_status};
-use super::query::{boxpairs_pair, set_of};
-use super::status::{BOXPAIRS_OK, boxpairs_status};
+use super::callbacks::{Callback, boxpairs_filter};
+use super::options::{self, Margin, boxpairs_options, set_plain};
+use super::pair::set_of;
+use super::pointers::array;
+use super::status::boxpairs_status;
 use crate::api::rules::{check_least_overlap, checked_margin};
-use crate::base::Buf;
+use crate::base::{Buf, Cause};
 use crate::boxes::check_limits;
-use crate::{Candidates, Error, Grouping, MAX_DIMS, Measure, Options};
+use crate::{Boundary, Error, Grouping, Measure};
 
-/// The default: the groups of a pair's two boxes must differ. Since 0.2.0.
+/// The default boundary: boxes that only touch are a pair.
+pub const BOXPAIRS_BOUNDARY_CLOSED: u32 = 0;
+/// The interiors of two boxes must overlap, and that open overlap must meet the window. A box with
+/// a side of length zero pairs with nothing. The window itself is closed under every boundary.
+pub const BOXPAIRS_BOUNDARY_OPEN: u32 = 1;
+/// A box includes its minima and excludes its maxima, but a side of length zero includes its one
+/// coordinate. So adjacent tiles do not pair, and a point pairs with exactly one tile. Since 0.2.0.
+pub const BOXPAIRS_BOUNDARY_HALF_OPEN: u32 = 2;
+
+/// The default grouping: the two boxes of a pair must be in different groups. Since 0.2.0.
 pub const BOXPAIRS_GROUPS_DIFFERENT: u32 = 0;
-/// They must be the same. Boxes of different groups are then never compared. Since 0.2.0.
+/// The two boxes of a pair must be in the same group. Boxes in different groups are never even
+/// compared. Since 0.2.0.
 pub const BOXPAIRS_GROUPS_SAME: u32 = 1;
 
-/// The volume of the overlap over that of the union. Since 0.2.0.
+/// Intersection over union: the overlap's volume divided by the union's. Since 0.2.0.
 pub const BOXPAIRS_OVERLAP_IOU: u32 = 0;
-/// The volume of the overlap over that of the smaller box. Since 0.2.0.
+/// The overlap's volume divided by the smaller box's. Since 0.2.0.
 pub const BOXPAIRS_OVERLAP_OF_SMALLER: u32 = 1;
 
-/// Is given batches of the pairs that pass the other rules, each pair once, with `keep` all true, and clears it for
-/// those to leave out. Non-zero cancels. `places` holds each pair's overlap as 2 * dims doubles, which the filter may
-/// shrink: a kept pair is reported where it would be without the filter and its place, taken as closed, meets the
-/// window. A kept place that is no box, or misses the overlap, is INVALID_ARGUMENT. With a margin, `places` is NULL.
-/// Since 0.2.0.
-pub type boxpairs_filter = Option<
-    unsafe extern "C" fn(
-        pairs: *const boxpairs_pair,
-        count: usize,
-        keep: *mut bool,
-        places: *mut f64,
-        context: *mut c_void,
-    ) -> c_int,
->;
-
-/// The rules that `Options` only borrows.
-#[derive(Default)]
-pub(super) struct OwnedRules {
-    /// The values, and how many they are.
-    margin: Option<([f64; MAX_DIMS], usize)>,
-    groups: [Option<Buf<u32>>; 2],
-    filter: boxpairs_filter,
-    /// The context, as a number: it is only handed back, and on the calling thread.
-    context: usize,
-}
-
-impl OwnedRules {
-    /// Calls `body` with these rules added to the options.
-    pub unsafe fn lend<R>(&self, options: Options, body: impl FnOnce(&Options) -> R) -> R {
-        let context = self.context;
-        let ask = self.filter.map(|filter| {
-            move |Candidates {
-                      pairs,
-                      keep,
-                      places,
-                  }: Candidates| {
-                let places = places.map_or(std::ptr::null_mut(), <[f64]>::as_mut_ptr);
-                let (keep, context) = (
-                    keep.as_mut_ptr(),
-                    std::ptr::with_exposed_provenance_mut(context),
-                );
-                // SAFETY: the caller vouches for the filter and its context, and the two pair types are laid out alike.
-                let returned =
-                    unsafe { filter(pairs.as_ptr().cast(), pairs.len(), keep, places, context) };
-                // SAFETY: there is a byte for each pair. Another language may have written any that is not 0 for true.
-                let bytes =
-                    unsafe { std::slice::from_raw_parts_mut(keep.cast::<u8>(), pairs.len()) };
-                bytes
-                    .iter_mut()
-                    .for_each(|byte| *byte = u8::from(*byte != 0));
-                flow_of(returned)
-            }
-        });
-        let mut options: Options = options;
-        options.rules.margin = self.margin.as_ref().map(|(values, dims)| &values[..*dims]);
-        options.rules.groups = self.groups.each_ref().map(|groups| groups.as_deref());
-        body(&ask.as_ref().map_or(options, |ask| options.filter(ask)))
+/// Sets the boundary to a BOXPAIRS_BOUNDARY_* value.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn boxpairs_options_set_boundary(
+    options: *mut boxpairs_options,
+    boundary: u32,
+) -> boxpairs_status {
+    // SAFETY: the calling rules.
+    unsafe {
+        set_plain(options, |plain| match boundary {
+            BOXPAIRS_BOUNDARY_CLOSED => Ok(plain.boundary(Boundary::Closed)),
+            BOXPAIRS_BOUNDARY_OPEN => Ok(plain.boundary(Boundary::Open)),
+            BOXPAIRS_BOUNDARY_HALF_OPEN => Ok(plain.half_open()),
+            _ => Err(Cause::Unknown("boundary").invalid()),
+        })
     }
 }
 
-unsafe fn change(
-    options: *mut boxpairs_options,
-    change: impl FnOnce(&mut OwnedRules) -> Result<(), Error>,
-) -> boxpairs_status {
-    // SAFETY: the caller passes live options.
-    guard_status(|| {
-        change(&mut unsafe { borrow_mut(options, "options") }?.rules).map(|()| BOXPAIRS_OK)
-    })
+unsafe fn read_margin(margin: *const f64, dims: usize) -> Result<Option<Margin>, Error> {
+    if margin.is_null() {
+        return Ok(None);
+    }
+    check_limits(dims, 0)?;
+    // SAFETY: the caller passes one value for each axis.
+    let given = unsafe { array(margin, dims, "margin") }?;
+    let values = checked_margin(given, dims)?;
+    Ok(Some(Margin { values, dims }))
 }
 
-/// Sets one finite value of 0 or more for each axis, or with NULL clears them. The margin is added without rounding to
-/// every maximum, the window's too. The boundary then applies as usual: CLOSED means a gap of at most the margin, and
-/// OPEN less than it. It cannot be combined with a least overlap. Since 0.2.0.
+/// Sets a margin, so that boxes also pair when they are near each other. `margin` holds one finite,
+/// non-negative distance for each axis. NULL removes the margin.
+///
+/// Under the CLOSED boundary, two boxes pair if they are at most the margin apart on every axis.
+/// Under OPEN they must be less than the margin apart. To be precise, the margin is added without
+/// rounding to the maxima of every box and of the window, and the boundary then applies as usual.
+/// A margin cannot be combined with a minimum overlap. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_options_set_margin(
     options: *mut boxpairs_options,
@@ -102,24 +75,28 @@ pub unsafe extern "C" fn boxpairs_options_set_margin(
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
     unsafe {
-        change(options, |rules| {
-            let dims = dims as usize;
-            let read = || {
-                check_limits(dims, 0)
-                    .and_then(|()| checked_margin(array(margin, dims, "margin")?, dims))
-            };
-            rules.margin = if margin.is_null() {
-                None
-            } else {
-                Some((read()?, dims))
-            };
+        options::set(options, |options| {
+            options.margin = read_margin(margin, dims as usize)?;
             Ok(())
         })
     }
 }
 
-/// Sets one number for each box that the call is given for a BOXPAIRS_SET_*, or with NULL clears them. They are copied.
-/// A pair's two must compare as the grouping says. Needs AUTO. Since 0.2.0.
+unsafe fn copy_groups(groups: *const u32, count: usize) -> Result<Option<Buf<u32>>, Error> {
+    if groups.is_null() {
+        return Ok(None);
+    }
+    check_limits(1, count as u128)?;
+    // SAFETY: the caller passes `count` groups.
+    let given = unsafe { array(groups, count, "groups") }?;
+    let mut copy = Buf::default();
+    copy.extend_from_slice(given)?;
+    Ok(Some(copy))
+}
+
+/// Sets the groups of a BOXPAIRS_SET_*: one number for each box that the build, join or update is
+/// given. The numbers are copied, and NULL removes them. The grouping says whether the two boxes of
+/// a pair must be in different groups or in the same one. Needs the AUTO strategy. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_options_set_groups(
     options: *mut boxpairs_options,
@@ -129,59 +106,55 @@ pub unsafe extern "C" fn boxpairs_options_set_groups(
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
     unsafe {
-        change(options, |rules| {
-            let (set, mut copy) = (set_of(set)? as usize, Buf::default());
-            if !groups.is_null() {
-                check_limits(1, count as u128)?;
-                copy.extend_from_slice(array(groups, count, "groups")?)?;
-            }
-            rules.groups[set] = (!groups.is_null()).then_some(copy);
+        options::set(options, |options| {
+            let set = set_of(set)?;
+            options.groups[set as usize] = copy_groups(groups, count)?;
             Ok(())
         })
     }
 }
 
-/// Sets a BOXPAIRS_GROUPS_* value. Since 0.2.0.
+/// Sets the grouping to a BOXPAIRS_GROUPS_* value. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_options_set_grouping(
     options: *mut boxpairs_options,
     grouping: u32,
 ) -> boxpairs_status {
-    let grouping = match grouping {
-        BOXPAIRS_GROUPS_DIFFERENT => Some(Grouping::Different),
-        BOXPAIRS_GROUPS_SAME => Some(Grouping::Same),
-        _ => None,
-    };
     // SAFETY: the calling rules.
-    unsafe { set(options, |options| Some(options.grouping(grouping?))) }
+    unsafe {
+        set_plain(options, |plain| match grouping {
+            BOXPAIRS_GROUPS_DIFFERENT => Ok(plain.grouping(Grouping::Different)),
+            BOXPAIRS_GROUPS_SAME => Ok(plain.grouping(Grouping::Same)),
+            _ => Err(Cause::Unknown("grouping").invalid()),
+        })
+    }
 }
 
-/// Keeps a pair only if its overlap has a volume above 0, and a BOXPAIRS_OVERLAP_* measure of at least `least`. That
-/// must be above 0 and at most 1. Volumes are products of extents, in doubles, in the order of the axes. Needs AUTO.
-/// Since 0.2.0.
+/// Sets a minimum overlap. A pair is kept only if its overlap has a positive volume and its
+/// BOXPAIRS_OVERLAP_* measure is at least `least`, which must be above 0 and at most 1. A volume is
+/// the product of the side lengths, computed in doubles in the order of the axes. Needs the AUTO
+/// strategy. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_options_set_min_overlap(
     options: *mut boxpairs_options,
     measure: u32,
     least: f64,
 ) -> boxpairs_status {
-    let measure = match measure {
-        BOXPAIRS_OVERLAP_IOU => Some(Measure::Iou),
-        BOXPAIRS_OVERLAP_OF_SMALLER => Some(Measure::OfSmaller),
-        _ => None,
-    };
     // SAFETY: the calling rules.
     unsafe {
-        set(options, |options| {
-            check_least_overlap(least)
-                .ok()
-                .and(Some(options.min_overlap(measure?, least)))
+        set_plain(options, |plain| {
+            check_least_overlap(least)?;
+            match measure {
+                BOXPAIRS_OVERLAP_IOU => Ok(plain.min_overlap(Measure::Iou, least)),
+                BOXPAIRS_OVERLAP_OF_SMALLER => Ok(plain.min_overlap(Measure::OfSmaller, least)),
+                _ => Err(Cause::Unknown("measure").invalid()),
+            }
         })
     }
 }
 
-/// Sets the filter, or with NULL clears it. It is asked as a box enters the index, and never by a query. Needs AUTO.
-/// Since 0.2.0.
+/// Sets the filter callback. NULL removes it. The filter is called when a box enters the index, and
+/// never by a query. Needs the AUTO strategy. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_options_set_filter(
     options: *mut boxpairs_options,
@@ -190,8 +163,8 @@ pub unsafe extern "C" fn boxpairs_options_set_filter(
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
     unsafe {
-        change(options, |rules| {
-            (rules.filter, rules.context) = (filter, context.expose_provenance());
+        options::set(options, |options| {
+            options.filter = Callback::new(filter, context);
             Ok(())
         })
     }

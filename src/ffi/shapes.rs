@@ -3,16 +3,15 @@
 use libc::c_char;
 
 use super::index::{boxpairs_index, make_index};
-use super::options::{boxpairs_options, with_options};
-use super::pointers::{
-    array, borrow, buffer, free_handle, guard, guard_status, into_handle, output,
-};
-use super::query::{boxpairs_pair, set_of, status_for};
-use super::status::{BOXPAIRS_OK, boxpairs_error, boxpairs_status};
+use super::options::{boxpairs_options, shape_rule_of, with_options};
+use super::pair::{boxpairs_pair, set_of};
+use super::pointers::{array, borrow, buffer, free_handle, guard, guard_status, make, output};
+use super::status::{BOXPAIRS_OK, boxpairs_error, boxpairs_status, status_for};
 use crate::api::shapes::Wkb;
 use crate::base::{Cause, Sets};
 use crate::boxes::check_limits;
-use crate::{Error, ShapeIndex, ShapeRule};
+use crate::os::Host;
+use crate::{Error, ShapeIndex};
 
 /// Shapes in the plane, with an index of the pairs that truly overlap. It is immutable.
 ///
@@ -23,7 +22,7 @@ use crate::{Error, ShapeIndex, ShapeRule};
 /// - Should their polygon overlay panic, Rust prints a message to standard error. The call goes on and returns.
 /// - Progress is not reported within the work on one shape or one pair.
 /// - The pairs of valid shapes are exact, but the points where edges cross are rounded, in an overlap and in a repair.
-pub struct boxpairs_shapes(ShapeIndex);
+pub struct boxpairs_shapes(pub(super) ShapeIndex);
 
 /// The overlaps of some pairs of shapes. Since 0.2.0.
 pub struct boxpairs_overlaps {
@@ -73,36 +72,21 @@ unsafe fn packed<'a>(
     })
 }
 
-/// The whole of a call that makes a handle.
-unsafe fn make<T>(
-    out: *mut *mut T,
-    error: *mut boxpairs_error,
-    make: impl FnOnce() -> Result<T, Error>,
-) -> boxpairs_status {
-    // SAFETY: the caller passes writable outputs.
-    unsafe {
-        guard(error, || {
-            let out = output(out, "out", std::ptr::null_mut())?;
-            *out = into_handle(make()?)?;
-            Ok(BOXPAIRS_OK)
-        })
-    }
-}
-
 unsafe fn build(
+    host: Host,
     sets: Sets<&dyn Wkb>,
     (touching, min_area): (bool, *const f64),
     options: *const boxpairs_options,
 ) -> Result<boxpairs_shapes, Error> {
-    let rule = ShapeRule::new().touching(touching);
     // SAFETY: the caller passes a number or null, and live options or null.
     unsafe {
+        let rule = shape_rule_of(options)?.touching(touching);
         let rule = if min_area.is_null() {
             rule
         } else {
             rule.min_area(*borrow(min_area, "min_area")?)
         };
-        with_options(options, |options| {
+        with_options(host, options, |options| {
             ShapeIndex::build_sets(sets, rule, options)
         })
         .map(boxpairs_shapes)
@@ -131,9 +115,10 @@ pub unsafe extern "C" fn boxpairs_shapes_build(
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
     unsafe {
-        make(out, error, || {
+        make(out, error, |host| {
             let values = packed((wkb, offsets, count), ["wkb", "offsets"])?;
             build(
+                host,
                 Sets {
                     a: &values,
                     b: None,
@@ -162,10 +147,15 @@ pub unsafe extern "C" fn boxpairs_shapes_build_between(
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
     unsafe {
-        make(out, error, || {
+        make(out, error, |host| {
             let a = packed((a, a_offsets, a_count), ["a", "a_offsets"])?;
             let b = packed((b, b_offsets, b_count), ["b", "b_offsets"])?;
-            build(Sets { a: &a, b: Some(&b) }, (touching, min_area), options)
+            build(
+                host,
+                Sets { a: &a, b: Some(&b) },
+                (touching, min_area),
+                options,
+            )
         })
     }
 }
@@ -188,14 +178,14 @@ pub unsafe extern "C" fn boxpairs_shapes_update(
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
     unsafe {
-        make(out, error, || {
+        make(out, error, |host| {
             let (shapes, set) = (&borrow(shapes, "shapes")?.0, set_of(set)?);
             let values = packed((wkb, offsets, count), ["wkb", "offsets"])?;
             let (ids, removed) = (
                 array(ids, count, "ids")?,
                 array(removed, removed_count, "removed")?,
             );
-            with_options(options, |options| {
+            with_options(host, options, |options| {
                 shapes.update_from(set, ids, &values, removed, options)
             })
             .map(boxpairs_shapes)
@@ -218,11 +208,11 @@ pub unsafe extern "C" fn boxpairs_shapes_clone(
     out: *mut *mut boxpairs_shapes,
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
-    guard_status(|| unsafe {
-        let out = output(out, "out", std::ptr::null_mut())?;
-        *out = into_handle(boxpairs_shapes(borrow(shapes, "shapes")?.0.clone()))?;
-        Ok(BOXPAIRS_OK)
-    })
+    unsafe {
+        make(out, std::ptr::null_mut(), |_| {
+            Ok(boxpairs_shapes(borrow(shapes, "shapes")?.0.clone()))
+        })
+    }
 }
 
 /// Gives a handle on the index of the pairs, in O(1). Its boxes are the shapes' envelopes, and a pair is in a window
@@ -235,7 +225,7 @@ pub unsafe extern "C" fn boxpairs_shapes_index(
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
     unsafe {
-        make_index(out, std::ptr::null_mut(), || {
+        make_index(out, std::ptr::null_mut(), |_| {
             Ok(borrow(shapes, "shapes")?.0.index().clone())
         })
     }
@@ -254,14 +244,16 @@ pub unsafe extern "C" fn boxpairs_shapes_areas(
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
     unsafe {
-        guard(error, || {
+        guard(error, |host| {
             let (shapes, pairs) = (
                 &borrow(shapes, "shapes")?.0,
                 array(pairs.cast(), count, "pairs")?,
             );
             let areas = buffer(areas, count, "areas")?;
-            with_options(options, |options| shapes.areas_into(pairs, options, areas))
-                .map(|()| BOXPAIRS_OK)
+            with_options(host, options, |options| {
+                shapes.areas_into(pairs, options, areas)
+            })
+            .map(|()| BOXPAIRS_OK)
         })
     }
 }
@@ -280,7 +272,7 @@ pub unsafe extern "C" fn boxpairs_shapes_overlaps(
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
     unsafe {
-        make(out, error, || {
+        make(out, error, |host| {
             let (shapes, pairs) = (
                 &borrow(shapes, "shapes")?.0,
                 array(pairs.cast(), count, "pairs")?,
@@ -290,7 +282,7 @@ pub unsafe extern "C" fn boxpairs_shapes_overlaps(
                 offsets: vec![0],
                 areas: Vec::new(),
             };
-            for overlap in with_options(options, |options| shapes.overlaps(pairs, options))? {
+            for overlap in with_options(host, options, |options| shapes.overlaps(pairs, options))? {
                 all.wkb.extend(overlap.wkb);
                 all.offsets.push(all.wkb.len());
                 all.areas.push(overlap.area);

@@ -1,4 +1,4 @@
-//! Statuses, errors, limits and the version.
+//! Statuses and errors.
 
 use std::fmt::{self, Write};
 
@@ -6,82 +6,91 @@ use libc::c_char;
 
 use crate::Error;
 
-/// The version of this header. `boxpairs_version` gives that of the library.
-pub const BOXPAIRS_VERSION_MAJOR: u32 = 0;
-pub const BOXPAIRS_VERSION_MINOR: u32 = 3;
-pub const BOXPAIRS_VERSION_PATCH: u32 = 0;
-
-/// The most dimensions that a box may have.
-pub const BOXPAIRS_MAX_DIMS: u32 = 8;
-/// The most boxes that a build or a join takes, both sets together.
-pub const BOXPAIRS_MAX_BOXES: u32 = 500000000;
-
-const _: () = assert!(
-    BOXPAIRS_MAX_DIMS as usize == crate::MAX_DIMS
-        && BOXPAIRS_MAX_BOXES as usize == crate::MAX_BOXES
-);
-
-/// How a call ended. Every failure is negative.
+/// The outcome of a call. Every failure is negative.
 pub type boxpairs_status = i32;
 
+/// Success.
 pub const BOXPAIRS_OK: boxpairs_status = 0;
-/// The buffer is full and pairs remain.
+/// The buffer is full, and there are more results.
 pub const BOXPAIRS_MORE: boxpairs_status = 1;
 /// The visitor stopped the call.
 pub const BOXPAIRS_STOPPED: boxpairs_status = 2;
+/// An argument or an option is NULL, misaligned or out of range, or two options conflict.
 pub const BOXPAIRS_ERROR_INVALID_ARGUMENT: boxpairs_status = -1;
+/// A box has a NaN or a minimum above its maximum, or a shape's WKB cannot be read.
 pub const BOXPAIRS_ERROR_INVALID_BOX: boxpairs_status = -2;
+/// A window has a NaN or a minimum above its maximum.
 pub const BOXPAIRS_ERROR_INVALID_WINDOW: boxpairs_status = -3;
-/// Past a stated limit, or the memory limit.
+/// The input exceeds a stated limit, or the work would exceed the memory limit.
 pub const BOXPAIRS_ERROR_TOO_LARGE: boxpairs_status = -4;
-/// The system refused memory. Any call that takes an index can end so, since a query may need O(n) scratch.
+/// An allocation failed. A query can fail this way too, since it may need O(n) scratch memory.
 pub const BOXPAIRS_ERROR_OUT_OF_MEMORY: boxpairs_status = -5;
+/// A file could not be read or written.
 pub const BOXPAIRS_ERROR_IO: boxpairs_status = -6;
-/// Truncated, damaged, not an index, or from a newer format.
+/// The file is truncated, damaged, not an index, or in a newer format.
 pub const BOXPAIRS_ERROR_BAD_FILE: boxpairs_status = -7;
-/// The progress callback or the filter stopped the call.
+/// The progress callback or the filter cancelled the call.
 pub const BOXPAIRS_ERROR_CANCELLED: boxpairs_status = -8;
-/// A bug in the library.
+/// An internal check failed, which is a bug in the library.
 pub const BOXPAIRS_ERROR_INTERNAL: boxpairs_status = -9;
 
-/// The particulars of a failure.
+/// The cause of a failure.
 #[repr(C)]
 pub struct boxpairs_error {
-    /// The id of the box at fault, or UINT64_MAX if none is. With two sets, the message says which holds it.
+    /// The id of the invalid box or shape, or UINT64_MAX if the failure has another cause. With
+    /// two sets, the message names the set.
     pub r#box: u64,
-    /// What went wrong, in UTF-8 and ended by a NUL.
+    /// What went wrong, as a NUL-terminated UTF-8 string.
     pub message: [c_char; 248],
 }
 
-/// Writes as many whole characters as fit before the final NUL.
+impl boxpairs_error {
+    /// What a successful call reports.
+    pub(super) const NONE: Self = Self {
+        r#box: u64::MAX,
+        message: [0; 248],
+    };
+
+    pub(super) fn saying(message: &dyn fmt::Display) -> Self {
+        let mut error = Self::NONE;
+        let before_nul = error.message.len() - 1;
+        // A message that does not fit is cut short.
+        let _ = write!(Message(&mut error.message[..before_nul]), "{message}");
+        error
+    }
+
+    pub(super) fn of(failure: &Error) -> Self {
+        let mut error = Self::saying(failure);
+        match *failure {
+            Error::InvalidBox { id, .. } => error.r#box = id.into(),
+            #[cfg(feature = "shapes")]
+            Error::InvalidShape { id, .. } => error.r#box = id.into(),
+            _ => {}
+        }
+        error
+    }
+}
+
+/// The unwritten part of a message. It takes as many whole characters as fit.
 struct Message<'a>(&'a mut [c_char]);
 
 impl Write for Message<'_> {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         for character in text.chars() {
-            let place = self
-                .0
-                .split_off_mut(..character.len_utf8())
-                .ok_or(fmt::Error)?;
-            place
-                .iter_mut()
-                .zip(character.encode_utf8(&mut [0; 4]).bytes())
-                .for_each(|(out, byte)| *out = byte as c_char);
+            let mut encoded = [0; 4];
+            let encoded = character.encode_utf8(&mut encoded);
+            let place = self.0.split_off_mut(..encoded.len()).ok_or(fmt::Error)?;
+            for (out, byte) in place.iter_mut().zip(encoded.bytes()) {
+                *out = byte as c_char;
+            }
         }
         Ok(())
     }
 }
 
-impl boxpairs_error {
-    pub(super) fn new(id: Option<u32>, message: &dyn fmt::Display) -> Self {
-        let mut error = Self {
-            r#box: id.map_or(u64::MAX, u64::from),
-            message: [0; 248],
-        };
-        // A message that does not fit is cut short.
-        let _ = write!(Message(&mut error.message[..247]), "{message}");
-        error
-    }
+/// The status of a call that has filled a buffer, given whether more results remain.
+pub(super) fn status_for(more: bool) -> boxpairs_status {
+    if more { BOXPAIRS_MORE } else { BOXPAIRS_OK }
 }
 
 pub(super) fn status_of(error: &Error) -> boxpairs_status {
@@ -99,20 +108,7 @@ pub(super) fn status_of(error: &Error) -> boxpairs_status {
     }
 }
 
-/// The library's version, such as "0.3.0". The string is static.
-#[unsafe(no_mangle)]
-pub extern "C" fn boxpairs_version() -> *const c_char {
-    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
-}
-
-/// The bytes that a memory limit of 0 stands for. A host that cannot survive a failed allocation can hold the size of
-/// an answer against it. Since 0.2.0.
-#[unsafe(no_mangle)]
-pub extern "C" fn boxpairs_default_memory_limit() -> u64 {
-    crate::base::default_memory_limit()
-}
-
-/// What a status means. The string is static, and never NULL.
+/// Returns a static description of a status. It is never NULL.
 #[unsafe(no_mangle)]
 pub extern "C" fn boxpairs_status_message(status: boxpairs_status) -> *const c_char {
     let message = match status {

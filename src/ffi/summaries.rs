@@ -1,8 +1,8 @@
 //! What a window's pairs say about each box.
 
-use super::index::boxpairs_index;
+use super::index::{boxpairs_index, index_and_window};
+use super::pair::set_of;
 use super::pointers::{buffer, guard_status};
-use super::query::{index_and_window, set_of};
 use super::status::{BOXPAIRS_OK, boxpairs_status};
 use crate::base::Cause;
 use crate::{Error, Set};
@@ -20,8 +20,9 @@ unsafe fn for_boxes<'a>(
     unsafe { buffer(numbers, boxes, "the buffer") }
 }
 
-/// Writes for each box of a BOXPAIRS_SET_*, by id, how many of the window's pairs it is in. A capacity below the set's
-/// box count is INVALID_ARGUMENT. It takes time for each pair, but O(n) memory however many there are. Since 0.2.0.
+/// Counts, for each box of a BOXPAIRS_SET_*, how many of the window's pairs it belongs to, and
+/// writes that to counts[id]. A capacity below `boxpairs_box_count` is INVALID_ARGUMENT. The time
+/// grows with the number of pairs, but the memory stays O(n). Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_pair_counts(
     index: *const boxpairs_index,
@@ -32,20 +33,20 @@ pub unsafe extern "C" fn boxpairs_pair_counts(
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
     guard_status(|| unsafe {
-        let ((index, window), set) = (index_and_window(index, window)?, set_of(set)?);
-        index
-            .pair_counts_into(
-                set,
-                window,
-                for_boxes(counts, capacity, index.box_count(set))?,
-            )
-            .map(|()| BOXPAIRS_OK)
+        let (index, window) = index_and_window(index, window)?;
+        let set = set_of(set)?;
+        let counts = for_boxes(counts, capacity, index.box_count(set))?;
+        index.pair_counts_into(set, window, counts)?;
+        Ok(BOXPAIRS_OK)
     })
 }
 
-/// Writes the clusters that the window's pairs join the boxes into: a label for each box of set a, and after them for
-/// each of set b. A label is the first position in that list of a box of its cluster, so a box in no pair has its own.
-/// The capacity and the cost are as for `boxpairs_pair_counts`. Since 0.2.0.
+/// Groups the boxes into clusters: the connected components that the window's pairs form. Writes
+/// one label for each box of set a, followed by one for each box of set b. A cluster's label is the
+/// position in that array of its first box, so a box in no pair has its own position.
+///
+/// A capacity below the two sets' total box count is INVALID_ARGUMENT. The time grows with the
+/// number of pairs, but the memory stays O(n). Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_clusters(
     index: *const boxpairs_index,
@@ -57,8 +58,7 @@ pub unsafe extern "C" fn boxpairs_clusters(
     guard_status(|| unsafe {
         let (index, window) = index_and_window(index, window)?;
         let boxes = index.box_count(Set::A) + index.box_count(Set::B);
-        index
-            .clusters_into(window, for_boxes(labels, capacity, boxes)?)
-            .map(|()| BOXPAIRS_OK)
+        index.clusters_into(window, for_boxes(labels, capacity, boxes)?)?;
+        Ok(BOXPAIRS_OK)
     })
 }

@@ -1,23 +1,24 @@
 //! Edits.
 
-use super::index::{boxpairs_index, make_index};
+use super::index::{boxpairs_index, index_of, make_index};
 use super::options::{boxpairs_options, with_options};
-use super::pointers::{array, borrow, input};
-use super::query::set_of;
+use super::pair::set_of;
+use super::pointers::{array, input};
 use super::status::{boxpairs_error, boxpairs_status};
-use crate::base::Sets;
 
-/// Makes a new index, in which first `removed` are taken out of a BOXPAIRS_SET_*, and then box ids[i] becomes the ith
-/// of `boxes`. It shares nearly everything with `index`, which is unchanged, as are its cursors. That may be updated
-/// again, and the two are freed in either order. Most edits take microseconds; now and then one merges earlier edits,
-/// and at worst takes as long as a build.
+/// Makes a new version of an index, with edits to one BOXPAIRS_SET_*. First the ids in `removed`
+/// are removed. Then each ids[i] is given box i of `boxes`, which moves or adds a box.
 ///
-/// Ids never shift. New ones go on from `boxpairs_box_count` without a gap. A removed id counts as skipped and may be
-/// used again. A gap, an id twice in one list, and removing an id that has no box are INVALID_ARGUMENT.
+/// `index` and its cursors are unchanged, and it may be updated again. The two versions share
+/// nearly all their memory, and can be freed in either order. Most updates take microseconds. Now
+/// and then an update merges earlier edits, which at worst takes as long as a build.
 ///
-/// The rules are the index's. Of the options, these apply: threads, progress, the memory limit, skipping, the groups of
-/// `ids`, and the filter. Unless `count` is 0, groups and a filter must be given if the index was built with them, and
-/// only then. The filter is asked only about the pairs of `ids`, also where a box is the same as before. Since 0.2.0.
+/// Ids never shift. New ids must continue from `boxpairs_box_count` without skipping a number. A
+/// removed id counts as skipped, and may be used again. These are INVALID_ARGUMENT: a new id that
+/// skips a number, an id that is twice in one list, and removing an id that has no box.
+///
+/// The new version keeps the rules of `index`; see `boxpairs_options`. A filter is called for all
+/// the pairs of `ids`, even those of a box that has not moved, and for no others. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_update(
     index: *const boxpairs_index,
@@ -33,29 +34,22 @@ pub unsafe extern "C" fn boxpairs_update(
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
     unsafe {
-        make_index(out, error, || {
-            let (index, set) = (&borrow(index, "index")?.0, set_of(set)?);
-            let boxes = input(
-                Sets {
-                    a: (boxes, count),
-                    b: None,
-                },
-                index.dims() as u32,
-            )?
-            .a;
-            let (ids, removed) = (
-                array(ids, count, "ids")?,
-                array(removed, removed_count, "removed")?,
-            );
-            with_options(options, |options| {
+        make_index(out, error, |host| {
+            let index = index_of(index)?;
+            let set = set_of(set)?;
+            let boxes = input((boxes, count), None, index.dims() as u32)?.a;
+            let ids = array(ids, count, "ids")?;
+            let removed = array(removed, removed_count, "removed")?;
+            with_options(host, options, |options| {
                 index.update(set, ids, boxes, removed, options)
             })
         })
     }
 }
 
-/// Makes an index of the same boxes and pairs with all edits merged, as fast and as small as a fresh one. It takes about
-/// as long as a build, but asks no filter. Of the options, threads, progress and the memory limit apply. Since 0.2.0.
+/// Makes a version of an index with all its edits merged. It has the same boxes and pairs, and is
+/// as fast and as small as a newly built index. This takes about as long as a build, but does not
+/// call the filter. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_compact(
     index: *const boxpairs_index,
@@ -65,10 +59,8 @@ pub unsafe extern "C" fn boxpairs_compact(
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
     unsafe {
-        make_index(out, error, || {
-            with_options(options, |options| {
-                borrow(index, "index")?.0.compact(options)
-            })
+        make_index(out, error, |host| {
+            with_options(host, options, |options| index_of(index)?.compact(options))
         })
     }
 }

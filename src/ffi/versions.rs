@@ -2,10 +2,10 @@
 
 use libc::c_void;
 
-use super::index::{boxpairs_index, make_index};
-use super::options::{boxpairs_options, flow_of, set};
+use super::callbacks::{Callback, boxpairs_visitor};
+use super::index::{boxpairs_index, index_and_window, index_of, make_index};
+use super::options::{boxpairs_options, set_plain};
 use super::pointers::{borrow, guard};
-use super::query::{boxpairs_visitor, index_and_window};
 use super::status::{BOXPAIRS_OK, BOXPAIRS_STOPPED, boxpairs_error, boxpairs_status};
 
 /// Reports the pairs in the window that began and ended between two indexes. `ended` receives the
@@ -26,18 +26,18 @@ pub unsafe extern "C" fn boxpairs_changes(
     context: *mut c_void,
     error: *mut boxpairs_error,
 ) -> boxpairs_status {
-    // SAFETY: the calling rules. The two pair types are laid out alike.
+    // SAFETY: the calling rules.
     unsafe {
-        guard(error, || {
+        guard(error, |host| {
             let after = &borrow(after, "after")?.0;
             // The window has the length that the caller meant only if the dimensions agree.
             borrow(before, "before")?.0.check_comparable(after)?;
             let (before, window) = index_and_window(before, window)?;
             let changes = before.changes(after, window)?;
             for (visitor, pairs) in [(ended, &changes.ended), (begun, &changes.begun)] {
-                if let Some(visitor) = visitor
+                if let Some(mut visitor) = Callback::new(visitor, context).closure(host)
                     && !pairs.is_empty()
-                    && flow_of(visitor(pairs.as_ptr().cast(), pairs.len(), context)).is_break()
+                    && visitor(pairs).is_break()
                 {
                     return Ok(BOXPAIRS_STOPPED);
                 }
@@ -55,11 +55,7 @@ pub unsafe extern "C" fn boxpairs_clone(
     out: *mut *mut boxpairs_index,
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
-    unsafe {
-        make_index(out, std::ptr::null_mut(), || {
-            Ok(borrow(index, "index")?.0.clone())
-        })
-    }
+    unsafe { make_index(out, std::ptr::null_mut(), |_| index_of(index).cloned()) }
 }
 
 /// Returns the bytes that `index` holds and `other` does not, or 0 if either is NULL. To size an
@@ -96,9 +92,5 @@ pub unsafe extern "C" fn boxpairs_options_set_background_merge(
     background: bool,
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
-    unsafe {
-        set(options, |options| {
-            Some(options.background_merge(background))
-        })
-    }
+    unsafe { set_plain(options, |plain| Ok(plain.background_merge(background))) }
 }

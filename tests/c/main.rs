@@ -47,6 +47,11 @@ fn bad_arguments_get_their_status() {
 }
 
 #[test]
+fn refusals_can_be_traced_to_their_cause() {
+    passes_with_valgrind("explanations");
+}
+
+#[test]
 fn rules_hold_and_bad_ones_are_refused() {
     passes_with_valgrind("rules");
 }

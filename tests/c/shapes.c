@@ -248,6 +248,7 @@ static boxpairs_shapes *second_handle_alone(boxpairs_shapes *shapes) {
 }
 
 int main(void) {
+    CHECK(boxpairs_has_shapes());
     /* Diamonds that overlap at all share at least half a unit. */
     pairs_equal_brute_force(false, NULL, 0.5);
     pairs_equal_brute_force(true, NULL, 0);
