@@ -150,11 +150,7 @@ impl Call {
         let used = || self.plan.used.iter().copied();
         let lacking =
             || used().filter(|&column| column.is_argument() && !self.arguments.has(column));
-        // A branch of an `OR` asks for the rowid of each row that has passed its comparisons.
-        let has_passed =
-            |column| self.plan.compares(column) && self.first_row_number.get().is_some();
-        let Some(tested) = lacking().find(|&column| was_asked(column) && !has_passed(column))
-        else {
+        let Some(tested) = lacking().find(|&column| was_asked(column)) else {
             return Ok(());
         };
         let visible = || used().filter(|column| !column.is_argument());

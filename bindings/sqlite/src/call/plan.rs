@@ -45,7 +45,8 @@ fn spelling(operator: &IndexConstraintOp) -> Option<&'static str> {
 #[derive(Clone, Copy, Default)]
 pub struct BoundarySeen {
     given: bool,
-    compared: bool,
+    /// How many conditions the whole call had, if one of them was a comparison of the boundary.
+    compared_among: Option<i32>,
 }
 
 #[derive(Default, PartialEq)]
@@ -135,9 +136,13 @@ impl Plan {
         let lacks_boundary = !plan.takes(Column::Boundary) && plan.used.contains(&Column::Boundary);
         let compares_boundary = plan.compares(Column::Boundary);
         plan.may_have_lost_the_boundary = lacks_boundary && seen.given;
-        let lost_a_comparison = lacks_boundary && !compares_boundary && seen.compared;
+        // Newer versions price a branch with the comparisons around it, but then run it without.
+        let is_branch = |whole| whole != conditions || !compares_boundary;
+        let lost_a_comparison = lacks_boundary && seen.compared_among.is_some_and(is_branch);
         seen.given |= plan.takes(Column::Boundary);
-        seen.compared |= compares_boundary;
+        if compares_boundary {
+            seen.compared_among.get_or_insert(conditions);
+        }
 
         for ((order, position), input) in (1..).zip(positions).zip(&plan.inputs) {
             let mut usage = info.constraint_usage(position);
@@ -157,7 +162,7 @@ impl Plan {
         self.inputs.iter().any(|input| input.column == column)
     }
 
-    pub fn compares(&self, column: Column) -> bool {
+    fn compares(&self, column: Column) -> bool {
         self.comparisons.iter().any(|one| one.column == column)
     }
 
