@@ -238,3 +238,8 @@ def test_the_columns_that_a_dask_user_chooses():
         assert_same_pairs(brute_force(np.array(read_by_dask(FRAME, columns=list(FRAME)))), [[0, 1], [0, 2], [1, 2]])
     with pytest.warns(boxpairs.InputWarning, match="xmin, ymin, xmax, ymax were taken"):
         assert read_by_dask(FRAME.assign(left=0)) == BOXES
+
+
+def test_the_warning_names_the_columns_that_were_left_out():
+    with pytest.warns(boxpairs.InputWarning, match="without floor, ceiling"):
+        boxpairs.Index({"west": [0], "east": [2], "south": [0], "north": [2], "floor": [0], "ceiling": [3]})

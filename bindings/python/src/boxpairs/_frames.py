@@ -60,7 +60,9 @@ def settle(found: Found, columns: Columns, what: str) -> Found:
 
 
 def tell(found: Found, names: Sequence[str], what: str, way_out: str = _WAY_OUT) -> None:
-    warn(f"the columns {', '.join(names[at] for at in found.columns())} were taken for {what}; {way_out}")
+    taken = ", ".join(names[at] for at in found.columns())
+    others = ", ".join(_columns.left_out(names, found))
+    warn(f"the columns {taken} were taken for {what}{others and f', without {others}'}; {way_out}")
 
 
 def is_turned(found: Found, count: int) -> bool:

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._crs import check_same_crs as check_same_crs
+from ._crs import crs_of, first_crossing, is_in_degrees, parsed
 from ._errors import warn
-from ._numbers import DOUBLE, is_missing
+from ._numbers import DOUBLE, decoded, is_missing
 from ._tables import items_of
 
 
@@ -33,29 +35,16 @@ def holds_geometries(column: Any) -> bool:
     return is_geometry(next(present, None))
 
 
-def crs_of(column: Any) -> Any:
-    """The reference system of a GeoSeries, or None."""
-    return getattr(getattr(column, "array", column), "crs", None)
-
-
-def check_same_crs(first: Any, first_name: str, second: Any, second_name: str) -> None:
-    # GeoPandas has x first whatever order a system declares.
-    if first is not None and second is not None and not first.equals(second, ignore_axis_order=True):
-        raise ValueError(
-            f"{first_name} is in {first.name} but {second_name} is in {second.name}; convert one with to_crs"
-        )
-
-
 def check_unit(crs: Any, name: str, unit: str) -> None:
     """For a length or an area, which most people would give in metres."""
-    if getattr(crs, "is_geographic", False):
-        warn(f"the geometries are in {crs.name}, so {name} is in {unit}; for metres, convert them with to_crs")
+    if is_in_degrees(crs, None):
+        warn(f"the geometries are in {parsed(crs).name}, so {name} is in {unit}")
 
 
 def to_objects(column: Any) -> NDArray[np.object_]:
     """A column's items in an array, which is the caller's own if it was one."""
     if hasattr(column, "__array__") and not np.ma.isMaskedArray(column):
-        return np.asarray(column, object)
+        return np.asarray(decoded(column), object)
     items = items_of(column) or list(column)
     objects = np.empty(len(items), object)
     # One at a time, since NumPy would take apart a geometry of shapely 1 that has parts.
@@ -70,7 +59,7 @@ def bounds_of(column: Any, what: str) -> NDArray[np.float64]:
 
     objects = to_objects(column)
     if hasattr(shapely, "bounds") and shapely.is_valid_input(objects).all():
-        return np.asarray(shapely.bounds(objects), DOUBLE)
+        return _with_every_ring(objects, np.asarray(shapely.bounds(objects), DOUBLE))
     bounds = np.full((len(objects), 4), np.nan)
     for row, item in enumerate(objects):
         if is_geometry(item):
@@ -78,3 +67,26 @@ def bounds_of(column: Any, what: str) -> NDArray[np.float64]:
         elif np.ndim(item) or not is_missing(item):
             raise TypeError(f"{what} holds geometries, but row {row} is a {type(item).__name__}")
     return bounds
+
+
+def _with_every_ring(objects: NDArray[np.object_], bounds: NDArray[np.float64]) -> NDArray[np.float64]:
+    """GEOS measures only a polygon's first ring, but an invalid polygon may have another outside it."""
+    import shapely
+
+    kinds = shapely.get_type_id(objects)
+    has_parts = (kinds == shapely.GeometryType.MULTIPOLYGON) | (kinds == shapely.GeometryType.GEOMETRYCOLLECTION)
+    rows = np.flatnonzero((has_parts | (shapely.get_num_interior_rings(objects) > 0)) & ~np.isnan(bounds[:, 0]))
+    if len(rows):
+        points, owners = shapely.get_coordinates(objects[rows], return_index=True)
+        starts = np.searchsorted(owners, np.arange(len(rows)))
+        bounds[rows] = np.hstack([np.fmin.reduceat(points, starts), np.fmax.reduceat(points, starts)])
+    return bounds
+
+
+def crossing_row(column: Any, bounds: NDArray[np.float64]) -> int | None:
+    """The first row of a GeoSeries in degrees that seems to cross the antimeridian."""
+    wide = np.flatnonzero(bounds[:, 2] > bounds[:, 0] + 180) if crs_of(column) else ()
+    if not len(wide) or not is_in_degrees(crs_of(column), bounds):
+        return None
+    position = first_crossing(to_objects(column)[wide])
+    return None if position is None else int(wide[position])

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import numbers
+import re
 import threading
+import unicodedata
 from collections.abc import Mapping, Set
 from typing import Any, Hashable, Sequence
 
@@ -11,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._errors import warn
-from ._numbers import decoded, is_missing
+from ._kinds import kind_of
+from ._numbers import TIME_TYPES, decoded, is_missing, to_numpy_time
 from ._tables import columns_of
 
 _LARGEST = 2**32 - 1
@@ -32,17 +35,39 @@ def _to_labels(groups: Any, what: str) -> NDArray[Any] | list[Hashable]:
         raise TypeError(f"{what} must hold a label for each box, such as frame['net'], not be {groups!r:.40}")
     columns = columns_of(groups)
     if columns is not None:
-        return list(zip(*(_to_list(column) for _, column in columns)))
+        return _in_one_spelling(list(zip(*(_to_list(column) for _, column in columns))))
     if hasattr(groups, "__array__") and not np.ma.is_masked(groups):
         array = np.asarray(decoded(groups))
         if array.ndim == 1 and array.dtype.kind in "iub":
             return array
-    return [tuple(label) if isinstance(label, list) else label for label in _to_list(groups)]
+    return _in_one_spelling([tuple(label) if isinstance(label, list) else label for label in _to_list(groups)])
 
 
 def _to_list(values: Any) -> list[Any]:
+    if isinstance(values, np.ndarray) and values.dtype.kind in "mM":
+        # tolist would make integers of nanoseconds.
+        return list(values) if values.ndim == 1 else list(map(tuple, values))
     lister = next((name for name in ("to_pylist", "to_list", "tolist") if hasattr(values, name)), None)
     return getattr(values, lister)() if lister else list(values)
+
+
+def _canonical(label: Any) -> Any:
+    """One value for all spellings of a label: of an accented letter in Unicode, or of a time in any unit."""
+    if isinstance(label, str):
+        return label if label.isascii() else unicodedata.normalize("NFC", label)
+    if isinstance(label, tuple):
+        return tuple(map(_canonical, label))
+    if isinstance(label, TIME_TYPES) and not is_missing(label):
+        time = to_numpy_time(label)
+        seconds = time.astype(f"{time.dtype.kind}8[s]")
+        return kind_of([label]), int(seconds.astype(np.int64)), int((time - seconds).astype("m8[ns]").astype(np.int64))
+    return label
+
+
+def _in_one_spelling(labels: list[Hashable]) -> list[Hashable]:
+    spellings = ((label, _canonical(label)) for label in set(labels))
+    changed = {label: canonical for label, canonical in spellings if canonical is not label}
+    return [changed.get(label, label) for label in labels] if changed else labels
 
 
 def _check_present(labels: list[Hashable], what: str) -> None:
@@ -68,7 +93,9 @@ def _as_text(label: Any) -> Any:
         return tuple(map(_as_text, label))
     if isinstance(label, bytes):
         return label.decode(errors="replace")
-    return str(int(label)) if _is_plain(label) else label
+    if isinstance(label, (numbers.Integral, np.bool_)) or (isinstance(label, float) and label.is_integer()):
+        return str(int(label))
+    return re.sub(r"^(-?[0-9]+)\.0*$", r"\1", label) if isinstance(label, str) and "." in label else label
 
 
 class Numbering:
@@ -79,9 +106,10 @@ class Numbering:
     """
 
     def __init__(self, known: dict[Hashable, int] | None) -> None:
-        self._known = known
+        # An older pickle has its labels as they were spelled.
+        self._known = known and {_canonical(label): number for label, number in known.items()}
         self._taken = set((known or {}).values())
-        # To notice 1 beside "1", as when a column of chromosomes was read from two files.
+        # To notice 1 beside "1" or "1.0", as when a column of chromosomes was read from two files.
         self._by_text = {_as_text(label): label for label in known or ()}
         self._free = _LARGEST
         self._lock = threading.Lock()
@@ -118,7 +146,9 @@ class Numbering:
                 self._known[label] = self._take(label)
             twins = [(self._by_text.setdefault(_as_text(label), label), label) for label in new]
         for first, second in [twin for twin in twins if twin[0] is not twin[1]][:1]:
-            warn(f"the labels {first!r} and {second!r} are two groups; if they are one, give all labels one type")
+            warn(
+                f"the labels {first!r} and {second!r} are two groups; if they are one, give them one type and spelling"
+            )
         return np.fromiter(map(self._known.__getitem__, listed), np.uint32, len(listed))
 
     def _take(self, label: Any) -> int:

@@ -46,6 +46,7 @@ class Index(Queries):
             and gives a boolean for each to keep. It may give `(keep, places)`, with a box inside each pair's overlap
             that a window must then meet.
         anchor: Whether columns x and y beside a width and a height are a "corner" or a "centre".
+        same_crs: Take all geometries to be in one reference system, even if they state different ones.
         strategy: "auto" is fastest on real data, "guaranteed" holds its bounds on every input, and "paper" is the
             structures behind those bounds alone.
         skip_invalid: Leave out a box with a NaN, as an empty geometry has, or a minimum above its maximum.
@@ -71,6 +72,7 @@ class Index(Queries):
         measure: Measure = "iou",
         filter: Filter | None = None,
         anchor: Anchor | None = None,
+        same_crs: bool = False,
         strategy: Strategy = "auto",
         skip_invalid: bool = False,
         threads: int = 0,
@@ -86,7 +88,7 @@ class Index(Queries):
             delta=delta,
             memory_limit=memory_limit,
         )
-        sets, layout = to_sets(boxes, other, anchor, margin)
+        sets, layout = to_sets(boxes, other, anchor, margin, same_crs)
         call, handle = LongCall(options, progress), IndexHandle()
         rules = Rules(margin, groups, other_groups, grouping, min_overlap, measure, filter)
         numbering = rules.apply(call, (boxes, other), sets, layout)
@@ -191,11 +193,11 @@ class Index(Queries):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # An array, unlike bytes, can travel outside the pickle without another copy.
-        state = self._layout._replace(crs=None)._asdict(), self._numbering and self._numbering.known()
+        state = self._layout.state(), self._numbering and self._numbering.known()
         return type(self).from_bytes, (self._saved(),), state
 
     def __setstate__(self, state: tuple[dict[str, Any], dict[Any, int] | None]) -> None:
-        """What the saved form lacks: the names of the axes and the labels of the groups."""
+        """What the saved form lacks: the names of the axes, the reference system and the labels of the groups."""
         self._layout, self._numbering = Layout(**state[0]), Numbering(state[1])
 
     def __repr__(self) -> str:

@@ -11,14 +11,15 @@ from numpy.typing import NDArray
 
 from . import _frames, _kinds
 from ._columns import Anchor
+from ._crs import check_same_crs, crs_of, is_in_degrees, tell_of_crossing
 from ._errors import InvalidWindowError, warn
-from ._geometries import active_geometry, bounds_of, check_same_crs, crs_of, holds_geometries, is_geometry
+from ._geometries import active_geometry, bounds_of, crossing_row, holds_geometries, is_geometry
 from ._kinds import NOT_NUMBERS, NUMBERS, Kind
 from ._library import MAX_DIMS
 from ._names import is_geometry_name
 from ._numbers import DOUBLE, to_doubles
 from ._options import choice
-from ._tables import Columns, columns_of, columns_of_rows, items_of, name_of, record_of
+from ._tables import Columns, columns_of, columns_of_rows, imported, items_of, name_of, record_of
 
 # An array, a list, a table, or geometries. Most of these have no type that could be named without importing it.
 Boxes = Any
@@ -48,10 +49,25 @@ class Layout(NamedTuple):
     is_turned: bool = False
     # The columns of a table that was read by position.
     columns: tuple[str, ...] = ()
+    # Whether the system is in degrees, and the coordinates can be.
+    in_degrees: bool = False
+    # Whether the caller said that all input is in one system, whatever it states.
+    same_crs: bool = False
+
+    def check_crs(self, name: str, other: Any, other_name: str) -> None:
+        if not self.same_crs:
+            check_same_crs(self.crs, name, other, other_name)
+
+    def state(self) -> dict[str, Any]:
+        """Its fields for a pickle, which then needs no pyproj to be read."""
+        crs = self.crs.to_wkt() if hasattr(self.crs, "to_wkt") else self.crs
+        return self._replace(crs=crs)._asdict()
 
     def with_boxes(self, given: Layout) -> Layout:
         """After an update. An index that was built from an empty list takes the space of its first boxes."""
-        return self if self.dims else given._replace(anchor=given.anchor or self.anchor, summed=self.summed)
+        if self.dims:
+            return self
+        return given._replace(anchor=given.anchor or self.anchor, summed=self.summed, same_crs=self.same_crs)
 
 
 _PLAIN_LAYOUTS = [Layout(dims, kinds=(NUMBERS,) * dims, is_unnamed=True) for dims in range(MAX_DIMS + 1)]
@@ -65,7 +81,11 @@ def _bad_shape(shape: tuple[int, ...], what: str, advice: str = "") -> ValueErro
 
 
 def _read_geometries(column: Any, what: str) -> tuple[NDArray[np.float64], Layout]:
-    return bounds_of(column, what), Layout(2, kinds=(NUMBERS, NUMBERS), crs=crs_of(column))
+    bounds, crs = bounds_of(column, what), crs_of(column)
+    row = crossing_row(column, bounds)
+    if row is not None:
+        tell_of_crossing(row, what)
+    return bounds, Layout(2, kinds=(NUMBERS, NUMBERS), crs=crs, in_degrees=is_in_degrees(crs, bounds))
 
 
 def _read_table(columns: Columns, what: str, like: Layout, needs_names: bool) -> tuple[NDArray[np.float64], Layout]:
@@ -101,6 +121,7 @@ def _read(values: Boxes, what: str, like: Layout) -> tuple[NDArray[np.float64], 
     if type(values) in (tuple, list) and not values:
         return np.empty(0), Layout()
     if type(values) is not np.ndarray or values.dtype.kind in "OV":
+        values = imported(values)
         geometry = active_geometry(values)
         if geometry is not None:
             _frames.check_no_box_columns(values, what)
@@ -194,7 +215,7 @@ def to_boxes(values: Boxes, what: str, like: Layout, like_name: str = _INDEX) ->
         return boxes.reshape(0, 2 * (like.dims or 2)), layout
     if layout.dims != like.dims:
         return boxes, layout
-    check_same_crs(like.crs, like_name, layout.crs, what)
+    like.check_crs(like_name, layout.crs, what)
     order = axis_order(like.axes, like_name, layout.axes, what)
     if order is not None:
         boxes = boxes.take(order + [len(order) + at for at in order], axis=1)
@@ -221,23 +242,24 @@ def check_anchor_used(anchor: Anchor | None, *layouts: Layout) -> None:
 
 
 def to_sets(
-    boxes: Boxes, other: Boxes | None, anchor: Anchor | None, margin: Any
+    boxes: Boxes, other: Boxes | None, anchor: Anchor | None, margin: Any, same_crs: bool
 ) -> tuple[list[NDArray[np.float64]], Layout]:
     """One set of boxes, or two of the same dimensions. An empty list takes those of the other set."""
     check_anchor(anchor)
     summed = margin is not None and bool(to_doubles(margin, "margin").any())
     a, first = to_boxes(boxes, "the set of boxes" if other is None else "set a", Layout(anchor=anchor, summed=summed))
-    like = first._replace(anchor=anchor, summed=summed)
+    like = first._replace(anchor=anchor, summed=summed, same_crs=same_crs)
     if other is None:
         check_anchor_used(anchor, first)
         return [a], like
     b, second = to_boxes(other, "set b", like, "set a")
     check_anchor_used(anchor, first, second)
     if first.dims is None:
-        return [a.reshape(0, b.shape[1]), b], second._replace(anchor=anchor, summed=summed)
+        return [a.reshape(0, b.shape[1]), b], second._replace(anchor=anchor, summed=summed, same_crs=same_crs)
     if a.shape[1] != b.shape[1]:
         raise ValueError(f"set a has {a.shape[1] // 2} dimensions, but set b has {b.shape[1] // 2}")
-    return [a, b], like._replace(axes=first.axes or second.axes, crs=second.crs if first.crs is None else first.crs)
+    stated = second if first.crs is None else first
+    return [a, b], like._replace(axes=first.axes or second.axes, crs=stated.crs, in_degrees=stated.in_degrees)
 
 
 def set_arguments(sets: list[NDArray[np.float64]]) -> list[Any]:

@@ -29,6 +29,7 @@ class _Options(TypedDict, total=False):
     measure: Measure
     filter: Filter | None
     anchor: Anchor | None
+    same_crs: bool
     skip_invalid: bool
     threads: int
     memory_limit: int | None
@@ -65,13 +66,14 @@ def _join(
     measure: Measure = "iou",
     filter: Filter | None = None,
     anchor: Anchor | None = None,
+    same_crs: bool = False,
     skip_invalid: bool = False,
     threads: int = 0,
     memory_limit: int | None = None,
     progress: Progress | None = None,
 ) -> NDArray[np.uint32]:
     options = new_options(boundary=boundary, skip_invalid=skip_invalid, threads=threads, memory_limit=memory_limit)
-    sets, layout = to_sets(a, b, anchor, margin)
+    sets, layout = to_sets(a, b, anchor, margin, same_crs)
     packed = to_window(window, sets[0].shape[1] // 2, layout)
     call, answer = LongCall(options, progress), Collector(memory_limit)
     Rules(margin, groups, other_groups, grouping, min_overlap, measure, filter).apply(call, (a, b), sets, layout)

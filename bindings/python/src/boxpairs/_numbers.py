@@ -20,7 +20,7 @@ _WHOLE = 2.0**53
 # Up to here, no two counts of nanoseconds have the same nearest double in microseconds.
 _DISTINCT_NANOSECONDS = 2**52
 _MICROSECONDS_IN = {"W": 604_800e6, "D": 86_400e6, "h": 3600e6, "m": 60e6, "s": 1e6, "ms": 1e3, "us": 1.0}
-_TIMES = (datetime.date, datetime.timedelta, np.datetime64, np.timedelta64)
+TIME_TYPES = (datetime.date, datetime.timedelta, np.datetime64, np.timedelta64)
 
 
 def inexact(value: object, what: str, advice: str = "shift or round the coordinates") -> ValueError:
@@ -58,7 +58,7 @@ def _from_times(times: NDArray[Any], what: str, summed: bool) -> NDArray[np.floa
     return np.ascontiguousarray(np.where(missing, np.nan, doubles)).reshape(times.shape)
 
 
-def _to_numpy_time(value: Any) -> Any:
+def to_numpy_time(value: Any) -> Any:
     if hasattr(value, "asm8"):
         # One of pandas, which may have nanoseconds.
         return value.asm8
@@ -72,8 +72,8 @@ def _to_numpy_time(value: Any) -> Any:
 def _double(value: Any, what: str, summed: bool) -> float:
     if value is None or value is np.ma.masked or type(value).__name__ in ("NAType", "NaTType"):
         return math.nan
-    if isinstance(value, _TIMES):
-        return float(_from_times(np.array([_to_numpy_time(value)]), what, summed)[0])
+    if isinstance(value, TIME_TYPES):
+        return float(_from_times(np.array([to_numpy_time(value)]), what, summed)[0])
     if not isinstance(value, numbers.Number) or isinstance(value, (complex, np.complexfloating)):
         raise TypeError(f"{what} must hold real numbers, not {type(value).__name__}")
     # NumPy would compare its own integers as doubles, where Python is exact.

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._answers import copy_of
-from ._geometries import check_unit
+from ._errors import warn
 from ._groups import Numbering, check_same_rows
 from ._input import Layout
 from ._kinds import check_margin
@@ -29,6 +29,7 @@ Filter = Callable[["NDArray[np.uint32]"], Union[ArrayLike, Tuple[ArrayLike, Arra
 # In the order of their numbers in C.
 GROUPINGS: tuple[Grouping, ...] = ("different", "same")
 MEASURES: tuple[Measure, ...] = ("iou", "of_smaller")
+MARGIN_IN_DEGREES = "the coordinates are in degrees, so the margin is in degrees too; for metres, use to_crs first"
 
 
 class Owner(NamedTuple):
@@ -71,8 +72,8 @@ def _set_margin(options: OptionsHandle, margin: ArrayLike | None, dims: int, lay
     if lib.boxpairs_options_set_margin(options, values.ctypes, dims):
         raise ValueError(f"margin is {margin}, but must be finite and at least 0")
     check_margin(layout.kinds, margin, values.tolist())
-    if values.any():
-        check_unit(layout.crs, "the margin", "degrees")
+    if values.any() and layout.in_degrees:
+        warn(MARGIN_IN_DEGREES)
 
 
 def _set_min_overlap(options: OptionsHandle, least: float | None, measure: Measure) -> None:

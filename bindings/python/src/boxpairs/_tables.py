@@ -48,6 +48,16 @@ def _flatten(columns: Iterable[tuple[object, Any]], prefix: str = "") -> Iterato
             yield from _flatten(parts, f"{prefix}{name_of(label)}.")
 
 
+def imported(values: Any) -> Any:
+    """A table or an array of pyarrow for an object that can only export one, such as `GeoDataFrame.to_arrow()`."""
+    is_stream = hasattr(values, "__arrow_c_stream__")
+    if hasattr(values, "__len__") or not (is_stream or hasattr(values, "__arrow_c_array__")):
+        return values
+    import pyarrow
+
+    return pyarrow.table(values) if is_stream else pyarrow.array(values)
+
+
 def columns_of(values: Any) -> Columns | None:
     """The columns of a table that is stored by column."""
     columns: Iterable[tuple[object, Any]] | None

@@ -8,10 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._geometries import active_geometry, crs_of, holds_geometries, is_geometry, to_objects
+from . import _arrow
+from ._crs import crs_of, parsed
+from ._geometries import active_geometry, holds_geometries, is_geometry, to_objects
 from ._names import is_geometry_name
 from ._numbers import is_missing
-from ._tables import columns_of
+from ._tables import columns_of, imported
 
 # Geometries or WKB, in a list, an array, a column, or a table with one column of them.
 Shapes = Any
@@ -83,8 +85,14 @@ def _to_values(column: Any, what: str) -> list[bytes]:
 
 
 def pack(shapes: Shapes, what: str) -> Packed:
-    column = _column_of(shapes, what)
+    shapes = imported(shapes)
+    declared = _arrow.geometry_columns(shapes)
+    if len(declared) == 1:
+        column, crs = _arrow.to_wkb(shapes, declared[0]), parsed(declared[0].crs)
+    else:
+        column = _column_of(shapes, what)
+        crs = crs_of(column)
     values = _to_values(column, what)
     offsets = np.zeros(len(values) + 1, np.uintp)
     np.cumsum(np.fromiter(map(len, values), np.uintp, len(values)), out=offsets[1:])
-    return Packed(b"".join(values), offsets, crs_of(column))
+    return Packed(b"".join(values), offsets, crs)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from .. import _columns, _frames, _kinds
 from .._columns import Anchor, Found
-from .._geometries import active_geometry, check_same_crs
+from .._geometries import active_geometry
 from .._input import Layout, axis_order, check_anchor_used
 from .._library import MAX_DIMS
 from .._tables import name_of
@@ -108,31 +108,38 @@ def _match(first: Layout, source: Source, second: Layout) -> Source:
     """The second set, with its axes in the order of the first's."""
     if first.dims != second.dims:
         raise ValueError(f"set a has {first.dims} dimensions, but set b has {second.dims}")
-    check_same_crs(first.crs, "set a", second.crs, "set b")
+    first.check_crs("set a", second.crs, "set b")
     order = axis_order(first.axes, "set a", second.axes, "set b") or range(len(source.axes))
     _kinds.check_axes(first.kinds, "set a", [second.kinds[at] for at in order], "set b")
     return replace(source, axes=tuple(source.axes[at] for at in order))
+
+
+def _label_type(column: dd.Series) -> Any:
+    if not isinstance(column.dtype, pd.CategoricalDtype):
+        return column.dtype
+    # Until it has read the categories, Dask declares them to be text.
+    known = column if column.cat.known else column.partitions[0].compute()
+    return known.dtype.categories.dtype
 
 
 def _check_labels_compare(first: Wanted, second: Wanted) -> None:
     """A number never equals text. A tile would warn of that, but on a worker, where nobody reads it."""
     if first.groups is None or second.groups is None:
         return
-    types = [one.frame[one.groups].dtype for one in (first, second)]
-    values = [one.categories.dtype if isinstance(one, pd.CategoricalDtype) else one for one in types]
+    values = [_label_type(one.frame[one.groups]) for one in (first, second)]
     if any(map(pd.api.types.is_numeric_dtype, values)) and any(isinstance(one, pd.StringDtype) for one in values):
         raise TypeError(f"the groups of set a are {values[0]} but those of set b are {values[1]}; give both one type")
 
 
 def describe(
-    sets: Sequence[Wanted], anchor: Anchor | None, skip_invalid: bool
+    sets: Sequence[Wanted], anchor: Anchor | None, skip_invalid: bool, same_crs: bool = False
 ) -> tuple[list[tuple[Source, list[Any]]], Layout]:
     """How to read each set, with its partitions cut to the columns needed; and the space that they share."""
     names = ["the frame"] if len(sets) == 1 else ["set a", "set b"]
     sources, layouts = zip(*(_describe(one, name, anchor, skip_invalid) for one, name in zip(sets, names)))
     check_anchor_used(anchor, *layouts)
     if len(sets) == 2:
-        sources = sources[0], _match(layouts[0], sources[1], layouts[1])
+        sources = sources[0], _match(layouts[0]._replace(same_crs=same_crs), sources[1], layouts[1])
         _check_labels_compare(*sets)
     inputs = []
     for source, (frame, *_) in zip(sources, sets):

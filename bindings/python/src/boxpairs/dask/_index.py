@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._columns import Anchor
-from .._geometries import check_unit
+from .._crs import is_in_degrees, tell_of_crossing
+from .._errors import warn
 from .._index import Index as LocalIndex
 from .._input import Layout, Window, check_anchor, check_window, to_window
 from .._kinds import check_margin
 from .._options import SETS, Boundary, Set, Strategy, set_number, whole
-from .._rules import Grouping, Measure
+from .._rules import MARGIN_IN_DEGREES, Grouping, Measure
 from .._system import PathLike
 from . import _build, _store
 from ._describe import Wanted, describe
@@ -53,7 +54,7 @@ class Index:
         groups: The column of each box's group: integers, text, times or categories.
         other_ids, other_columns, other_groups: The same for the second set, if they differ.
         tiles: The most tiles to make. The default gives each up to a million boxes, and each worker several.
-        boundary, margin, grouping, min_overlap, measure, anchor, skip_invalid: As for `boxpairs.Index`.
+        boundary, margin, grouping, min_overlap, measure, anchor, same_crs, skip_invalid: As for `boxpairs.Index`.
         strategy, delta, memory_limit: Likewise, for each tile.
     """
 
@@ -75,6 +76,7 @@ class Index:
         min_overlap: float | None = None,
         measure: Measure = "iou",
         anchor: Anchor | None = None,
+        same_crs: bool = False,
         strategy: Strategy = "auto",
         skip_invalid: bool = False,
         delta: float | None = None,
@@ -88,7 +90,7 @@ class Index:
             wanted.append(Wanted._make(first if own is _AS_FIRST else own for first, own in second))
         elif other_groups is not _AS_FIRST and other_groups is not None:
             raise ValueError("other_groups is given, but there is no second set")
-        described, layout = describe(wanted, anchor, skip_invalid)
+        described, layout = describe(wanted, anchor, skip_invalid, same_crs)
         dims = described[0][0].dims
         options: dict[str, Any] = {
             "boundary": boundary,
@@ -106,12 +108,17 @@ class Index:
         checked = LocalIndex(*[np.empty((0, 2 * dims))] * len(wanted), margin=margin, **{**options, **no_groups})
         check_margin(layout.kinds, margin, checked.margin.tolist())
         growth = tuple(checked.margin) if checked.margin.any() else None
-        if growth:
-            check_unit(layout.crs, "the margin", "degrees")
         inputs = [(replace(source, margin=growth, boundary=checked.boundary), parts) for source, parts in described]
 
         by_set = _build.survey(inputs, tiles)
         surveys = [found for one_set in by_set for found in one_set]
+        extents = np.array([found.extent for found in surveys if found.valid]).reshape(-1, 2 * dims)
+        if growth and dims == 2 and is_in_degrees(layout.crs, extents):
+            warn(MARGIN_IN_DEGREES)
+        for (source, _), one_set in zip(inputs, by_set):
+            crossings = [found.crossing_id for found in one_set if found.crossing_id is not None]
+            if crossings:
+                tell_of_crossing(crossings[0], source.name)
         tiling = _build.plan(surveys, tiles)
         facts = Facts(
             boundary=checked.boundary,

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .._columns import Axis
 from .._errors import InvalidBoxError
 from .._frames import read_boxes
-from .._geometries import bounds_of
+from .._geometries import bounds_of, crossing_row
 from .._input import fault_of
 from .._numbers import to_doubles
 from .._options import Boundary
@@ -44,6 +44,8 @@ class Survey(NamedTuple):
     extent: NDArray[np.float64]
     lowest_id: int | None
     fingerprint: int
+    # The id of a geometry that seems to cross the antimeridian.
+    crossing_id: int | None
 
 
 @dataclass(frozen=True)
@@ -110,7 +112,13 @@ class Source:
         highs = [column.max(initial=-np.inf) for column in boxes.T[self.dims :]]
         lowest_id = int(ids.min()) if len(ids) else None
         extent = np.array(lows + highs)
-        return Survey(len(ids), len(part) - len(ids), self._grown(sample), extent, lowest_id, rows.fingerprint())
+        crossing_id = None if self.axes or highs[0] <= lows[0] + 180 else self._crossing_id(part)
+        skipped = len(part) - len(ids)
+        return Survey(len(ids), skipped, self._grown(sample), extent, lowest_id, rows.fingerprint(), crossing_id)
+
+    def _crossing_id(self, part: pd.DataFrame) -> int | None:
+        row = crossing_row(part.geometry, part.geometry.bounds.to_numpy())
+        return None if row is None else int((part.index if self.ids is None else part[self.ids]).to_numpy()[row])
 
     def read_again(self, part: pd.DataFrame, position: int, surveyed: int) -> Rows:
         """The valid rows, with the margin added, of a partition whose survey found the fingerprint `surveyed`."""
