@@ -123,3 +123,13 @@ def test_case_sensitive_like_hides_nothing(db):
                         CREATE VIRTUAL TABLE t /* any spelling */ USING "RTree" (k, a, b, c, d);
                         INSERT INTO t VALUES (7, 1, 3, 2, 4)""")
     assert envelopes(db, "T") == {7: (1, 2, 3, 4)}
+
+
+def test_a_stored_view_needs_a_trusted_schema(db):
+    add_boxes(db, "t", {1: (0, 0, 2, 2), 2: (1, 1, 3, 3)})
+    db.execute("CREATE VIEW v AS SELECT id_a, id_b FROM boxpairs('t')")
+    db.execute("PRAGMA trusted_schema = OFF")
+    with pytest.raises(sqlite3.OperationalError, match="unsafe use of virtual table"):
+        db.execute("SELECT * FROM v")
+    db.execute("PRAGMA trusted_schema = ON")
+    assert db.execute("SELECT * FROM v").fetchall() == [(1, 2)]

@@ -28,32 +28,32 @@ BRIEF_EDITS = 64
 class Index(Queries):
     """An immutable index of the overlaps within one set of boxes, or between two. Threads may share it.
 
-    A window is one more box, or None for everywhere. Pairs come as a (k, 2) array of uint32 ids: each pair once, the
-    lower id first, or with two sets an id in `boxes` and then one in `other`. Their order is repeatable.
+    A window is a box, or None for everywhere. Pairs are returned as a (k, 2) array of uint32 ids, in a repeatable
+    order. Each pair comes once, with the lower id first. With two sets it has an id in `boxes` and then one in `other`.
 
     Args:
-        boxes: An (n, 2 * dims) array or list, whose rows hold all their minima and then all their maxima; a table,
-            whose columns are read by name if they have names such as xmin; or geometries, for their bounds.
-        other: A second set. The pairs then have one box from each.
+        boxes: An (n, 2 * dims) array or list, whose rows hold all minima and then all maxima; a table with columns
+            such as xmin; or geometries, whose bounding boxes are used.
+        other: A second set. Each pair then has one box from each set.
         boundary: With "closed", touching counts. With "open", the interiors must overlap. With "half_open", a box
-            holds its minima and not its maxima, so tiles do not pair and a point pairs with exactly one.
-        margin: Boxes also pair across a gap of at most this, or with "open" less. One number, or one for each axis.
+            contains its minima but not its maxima, so tiles do not pair and a point pairs with exactly one tile.
+        margin: Boxes also pair across a gap of up to this size. One number, or one for each axis.
         groups, other_groups: A label for each box of `boxes`, and of `other`: numbers, text, or rows of a table.
         grouping: Whether a pair's two labels must be "different" or the "same".
-        min_overlap: The least share of volume that a pair has in common, above 0 and at most 1.
-        measure: What that is a share of: with "iou" the union, and with "of_smaller" the smaller box.
-        filter: Is given (k, 2) arrays of the pairs that pass the other rules, each pair once, on the calling thread,
-            and gives a boolean for each to keep. It may give `(keep, places)`, with a box inside each pair's overlap
-            that a window must then meet.
+        min_overlap: The minimum volume of a pair's intersection, as a share above 0 and at most 1.
+        measure: Whether that is a share of the union ("iou") or of the smaller box ("of_smaller").
+        filter: A function that receives (k, 2) arrays of candidate pairs, on the calling thread, and returns a boolean
+            for each: true to keep it. It may return `(keep, places)`, with a box inside each pair's overlap that a
+            window must then meet.
         anchor: Whether columns x and y beside a width and a height are a "corner" or a "centre".
-        same_crs: Take all geometries to be in one reference system, even if they state different ones.
-        strategy: "auto" is fastest on real data, "guaranteed" holds its bounds on every input, and "paper" is the
-            structures behind those bounds alone.
-        skip_invalid: Leave out a box with a NaN, as an empty geometry has, or a minimum above its maximum.
-        threads: The most threads to build with. 0 is one for each core.
-        delta: The trade of memory for speed that "guaranteed" makes above two dimensions, from 1 / dims to below 1.
-        memory_limit: The most bytes that the build may hold. None is three quarters of the machine's memory.
-        progress: Is told the fraction done, on the calling thread. It cancels by returning true, or by raising.
+        same_crs: Treat all geometries as being in one reference system, even if they state different ones.
+        strategy: "auto" is fastest on real data. "guaranteed" keeps the worst-case bounds on every input, and "paper"
+            uses only the data structures that give those bounds.
+        skip_invalid: Skip boxes that have a NaN or a minimum above the maximum. Empty geometries have NaNs.
+        threads: The maximum number of threads for the build. 0 means one for each core.
+        delta: How far "guaranteed" trades memory for speed above two dimensions, from 1 / dims to below 1.
+        memory_limit: The maximum number of bytes for the build. None means three quarters of the machine's memory.
+        progress: A function that receives the fraction done, on the calling thread. It cancels by returning true.
     """
 
     __slots__ = ("_numbering",)
@@ -122,11 +122,11 @@ class Index(Queries):
         memory_limit: int | None = None,
         progress: Progress | None = None,
     ) -> Index:
-        """A new index, which shares nearly all of this one: first `removed` go, then box `ids[i]` becomes `boxes[i]`.
+        """Returns a new index without the ids in `removed`, and then with box `ids[i]` set to `boxes[i]`.
 
-        This index stays as it is. Ids never shift: new ones go on from `box_count` without a gap, which is what `ids`
-        of None means, and a removed one may be used again. The rules stay too, but an index built with groups needs
-        `groups` for these boxes, and one built with a filter needs a `filter`, which is asked only about their pairs.
+        This index does not change, and shares most of its memory with the new one. Ids never shift. New ids must follow
+        on from `box_count()`, and `ids=None` appends the boxes. A removed id can be reused. The rules are kept, so if
+        the index has groups or a filter, pass `groups` or `filter` for the new boxes.
         """
         number, handle = set_number(set, self.set_count), IndexHandle()
         check_anchor(anchor)
@@ -156,7 +156,7 @@ class Index(Queries):
         return self._of(handle, self._layout, self._numbering)
 
     def save(self, path: PathLike) -> None:
-        """Writes a .bpx file, which replaces an old one only once it is whole."""
+        """Writes a .bpx file. An existing file is replaced only once the new one is complete."""
         failure = Failure()
         check(lib.boxpairs_save(self._handle, to_path(path), byref(failure)), failure, os.fspath(path))
 
@@ -167,11 +167,11 @@ class Index(Queries):
 
     @classmethod
     def open_trusted(cls, path: PathLike) -> Index:
-        """As `open`, but at once, because it checks only the file's directory. Damage elsewhere gives wrong pairs."""
+        """Like `open`, but instant, because it checks only the file's directory. A damaged file gives wrong pairs."""
         return cls._load(lib.boxpairs_open_trusted, to_path(path), path=os.fspath(path))
 
     def to_bytes(self) -> bytes:
-        """What `save` would write."""
+        """The bytes that `save` would write."""
         return self._saved().tobytes()
 
     @classmethod
@@ -205,7 +205,7 @@ class Index(Queries):
 
     @property
     def axes(self) -> tuple[str, ...]:
-        """The names of the axes in the order of a window, if the boxes came in named columns. A file keeps none."""
+        """The names of the axes in the order of a window, if the boxes had named columns. A file loses them."""
         return self._layout.axes
 
     @property

@@ -37,10 +37,10 @@ class _Options(TypedDict, total=False):
 
 
 def join(boxes: Boxes, window: Window = None, **options: Unpack[_Options]) -> NDArray[np.uint32]:
-    """The pairs of `Index(boxes).query(window)`, in another order, and sooner because no index is kept.
+    """The pairs of `Index(boxes).query(window)`, in another order. It is faster because no index is kept.
 
-    The options are those of `Index` but `strategy` and `delta`. The memory limit applies to the work and to the answer,
-    each by itself.
+    The options are those of `Index` except `strategy` and `delta`. The memory limit applies separately to the work and
+    to the result.
     """
     return _join(boxes, None, window, **options)
 

@@ -126,7 +126,7 @@ class Queries:
         return cursor
 
     def count(self, window: Window = None) -> int:
-        """How many pairs `query` would give, without holding them."""
+        """How many pairs `query` would return. They are not listed, so this needs no memory."""
         return self._count(to_window(window, self._dims, self._layout))
 
     def _count(self, window: bytes | None) -> int:
@@ -137,12 +137,12 @@ class Queries:
         return count.value
 
     def batches(self, window: Window = None, size: int = 65536) -> Iterator[NDArray[np.uint32]]:
-        """The pairs of `query` in new arrays of `size` rows, each found when asked for. The last may be shorter."""
+        """Iterates over the pairs of `query`, in new arrays of `size` rows. The last may be shorter."""
         size = whole("size", size, least=1)
         return _batches(self._cursor(to_window(window, self._dims, self._layout)), size)
 
     def query_boxes(self, window: Window = None, set: Set = "a") -> NDArray[np.uint32]:
-        """The ids of a set's boxes that meet the window; with the open boundary, of those whose interior does."""
+        """The ids of a set's boxes that meet the window. With the open boundary, their interiors must meet it."""
         packed, number = to_window(window, self._dims, self._layout), set_number(set, self.set_count)
         find = lib.boxpairs_query_boxes
         return collect_ids(lambda *room: _check_query(find(self._handle, number, packed, *room), packed))
@@ -190,21 +190,21 @@ class Queries:
         return pairs, offsets
 
     def partners(self, id: int, set: Set = "a") -> NDArray[np.uint32]:
-        """The ids of the boxes that pair with one, which with two sets are in the other set."""
+        """The ids of the boxes that pair with box `id`. With two sets, they are ids in the other set."""
         box = self._box_id(id, set)
         return collect_ids(lambda *room: check(lib.boxpairs_partners(self._handle, *box, *room)))
 
     def pair_counts(self, window: Window = None, set: Set = "a") -> NDArray[np.uint32]:
-        """For each box of a set, how many of the window's pairs it is in. No pair is held."""
+        """For each box of a set, how many of the window's pairs it is in. The pairs are not stored."""
         packed, number = to_window(window, self._dims, self._layout), set_number(set, self.set_count)
         counts = np.empty(self.box_count(set), np.uint32)
         _check_query(lib.boxpairs_pair_counts(self._handle, number, packed, counts.ctypes, len(counts)), packed)
         return counts
 
     def clusters(self, window: Window = None) -> NDArray[np.uint32]:
-        """For each box, the lowest id among those that the window's pairs link it to, itself included.
+        """For each box, the lowest id in its cluster: the boxes that the window's pairs connect it to.
 
-        With two sets, the boxes of set b follow those of set a, and are numbered on from them. No pair is held.
+        With two sets, the boxes of set b are numbered after those of set a. The pairs are not stored.
         """
         packed = to_window(window, self._dims, self._layout)
         labels = np.empty(sum(map(self.box_count, SETS[: self.set_count])), np.uint32)
@@ -280,10 +280,10 @@ class Queries:
 
     @property
     def guarantee(self) -> str:
-        """The bound that queries hold: "logarithmic", "logarithmic_per_pair", "grid", "table", "sweep" or "levels"."""
+        """The time bound of a query: "logarithmic", "logarithmic_per_pair", "grid", "table", "sweep" or "levels"."""
         return GUARANTEES[int(lib.boxpairs_guarantee(self._handle))]
 
     @property
     def memory_bytes(self) -> int:
-        """The bytes that it takes, on the heap or mapped."""
+        """The size of the index in bytes, on the heap or mapped."""
         return int(lib.boxpairs_memory_bytes(self._handle))
