@@ -3,13 +3,13 @@
 use std::ops::ControlFlow;
 
 use boxpairs::{Index, Options, Pair, Set, ShapeIndex};
-use boxpairs_geometry::{Envelope, Parts, wkb};
+use boxpairs_geometry::Envelope;
 
 use crate::args::Args;
 use crate::console::Console;
 use crate::failure::Failure;
 use crate::input::{Crs, Layer};
-use crate::output::Cell;
+use crate::output::{Cell, Geometry};
 use crate::plane;
 
 pub enum Data {
@@ -25,6 +25,10 @@ pub struct Layers {
 }
 
 impl Layers {
+    pub fn each(&self) -> impl Iterator<Item = &Layer> {
+        std::iter::once(&*self.a).chain(self.b.as_deref())
+    }
+
     /// With all the rules.
     pub fn options<'a>(&'a self, args: &'a Args) -> Options<'a> {
         let mut options = args.rules.apply(args.options(), self.a.dims);
@@ -113,14 +117,12 @@ impl Data {
     }
 
     /// A row's shape under `--shapes`, and otherwise its box on the first two axes.
-    pub fn outline(&self, set: Set, id: u32) -> Parts {
-        match self.layer(set).and_then(|layer| layer.shape(id as usize)) {
-            Some(shape) => wkb::read(shape).unwrap_or_default(),
-            None => self
-                .with_box(set, id, footprint)
-                .map(plane::rectangle)
-                .unwrap_or_default(),
+    pub fn outline(&self, set: Set, id: u32) -> Geometry {
+        if let Some(shape) = self.layer(set).and_then(|layer| layer.shape(id as usize)) {
+            return Geometry::from_wkb(shape);
         }
+        let rectangle = self.with_box(set, id, footprint).map(plane::rectangle);
+        rectangle.unwrap_or_default().into()
     }
 
     /// The overlap of a pair's boxes on the first two axes. Where a margin bridges a gap, it spans the gap.

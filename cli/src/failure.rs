@@ -39,3 +39,16 @@ impl From<io::Error> for Failure {
         }
     }
 }
+
+/// Only for writing, as above.
+impl From<rusqlite::Error> for Failure {
+    fn from(error: rusqlite::Error) -> Self {
+        Self::Run(format!("cannot write the GeoPackage: {error}"))
+    }
+}
+
+impl From<boxpairs_geometry::Error> for Failure {
+    fn from(error: boxpairs_geometry::Error) -> Self {
+        Self::Run(format!("cannot write a geometry: {error}"))
+    }
+}

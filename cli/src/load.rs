@@ -1,12 +1,13 @@
 //! Reads the files of a command, and notes what in them may surprise under its rules.
 
-use boxpairs::{Grouping, Set, ShapeIndex};
+use boxpairs::Grouping;
 
 use crate::args::Args;
+use crate::compare;
 use crate::console::{Console, counted};
 use crate::data::{Data, Layers};
 use crate::failure::Failure;
-use crate::input::{self, Incidents, Input, Layer, Source};
+use crate::input::{self, Input, Layer, Source};
 use crate::matching;
 use crate::plane::Members;
 
@@ -34,8 +35,9 @@ pub fn data(args: &Args, wants_boxes: bool, console: &Console) -> Result<Data, F
         mind_flat_boxes(args, source, layer, console);
     }
     if args.rules.shapes {
-        layers.shapes = Some(compare_shapes(args, &layers, console)?);
+        layers.shapes = Some(compare::shapes(args, &layers, console)?);
     }
+    compare::mind_degrees(args, &layers, console);
     Ok(Data::Layers(layers))
 }
 
@@ -92,56 +94,6 @@ pub fn windows(
     }
     Ok(windows)
 }
-
-fn compare_shapes(args: &Args, layers: &Layers, console: &Console) -> Result<ShapeIndex, Failure> {
-    let progress = console.progress("comparing");
-    let report = |fraction| progress.fraction(fraction);
-    let (rule, options) = (
-        args.rules.shape_rule(),
-        layers.options(args).progress(&report),
-    );
-    let shapes = match &layers.b {
-        None => ShapeIndex::build(&layers.a.shapes(), rule, &options)?,
-        Some(b) => ShapeIndex::build_between(&layers.a.shapes(), &b.shapes(), rule, &options)?,
-    };
-    drop(progress);
-    for (source, set) in args.sources().zip([Set::A, Set::B]) {
-        let mut invalid = Incidents::default();
-        let mut rows = Vec::new();
-        for (row, reason) in shapes.invalid(set) {
-            invalid.add(|| format!("row {row}: {reason}"));
-            rows.extend((rows.len() <= MAX_ROWS_NAMED).then(|| row.to_string()));
-        }
-        rows.iter_mut()
-            .skip(MAX_ROWS_NAMED)
-            .for_each(|row| *row = "...".into());
-        let all = if rows.len() > 1 {
-            format!(". The rows are {}", rows.join(", "))
-        } else {
-            String::new()
-        };
-        if let Some(note) =
-            invalid.note(|rows| format!("compared {rows} with an invalid shape after repair"))
-        {
-            console.note(&format!("{}: {note}{all}", source.name()));
-        }
-    }
-    let is_in_degrees = |layer: &Layer| {
-        layer
-            .crs
-            .as_ref()
-            .is_some_and(|crs| crs.is_geographic() == Some(true))
-    };
-    if args.uses_areas()
-        && (is_in_degrees(&layers.a) || layers.b.as_deref().is_some_and(is_in_degrees))
-    {
-        console.note("the coordinates are in degrees, so areas are in square degrees");
-    }
-    Ok(shapes)
-}
-
-/// Of invalid shapes, in one note.
-const MAX_ROWS_NAMED: usize = 20;
 
 /// A file of one geometry may have been meant as a file of its members. It has no pair if it `is_alone`.
 fn mind_lone_geometry(source: &Source, layer: &Layer, is_alone: bool, console: &Console) {

@@ -2,6 +2,7 @@
 
 mod args;
 mod build;
+mod compare;
 mod console;
 mod data;
 mod failure;

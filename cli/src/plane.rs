@@ -31,6 +31,11 @@ pub fn widen(envelope: Option<Envelope>, &[x, y]: &Point) -> Option<Envelope> {
     Some([left.min(x), bottom.min(y), right.max(x), top.max(y)])
 }
 
+/// The box around an extent so far and one more box.
+pub fn join(extent: Option<Envelope>, [left, bottom, right, top]: Envelope) -> Option<Envelope> {
+    [[left, bottom], [right, top]].iter().fold(extent, widen)
+}
+
 /// None if it is empty.
 pub fn envelope(parts: &Parts) -> Option<Envelope> {
     points(parts).fold(None, widen)
@@ -71,6 +76,16 @@ pub fn signed_area(ring: &[Point]) -> f64 {
         .map(|edge| (edge[0][0] - x) * (edge[1][1] - y) - (edge[1][0] - x) * (edge[0][1] - y))
         .sum::<f64>()
         / 2.0
+}
+
+/// Makes a polygon's shell run counter-clockwise or clockwise, and its holes the other way.
+pub fn orient(rings: &mut [Vec<Point>], counter_clockwise: bool) {
+    for (at, ring) in rings.iter_mut().enumerate() {
+        let is_shell = at == 0;
+        if (signed_area(ring) < 0.0) == (is_shell == counter_clockwise) {
+            ring.reverse();
+        }
+    }
 }
 
 /// Whether an edge is shorter across the antimeridian. One from -180 to 180 is the rim of a map, as under Antarctica.

@@ -121,3 +121,23 @@ fn advice_keeps_the_coordinates_and_names_gdal_only_for_its_formats() {
         );
     }
 }
+
+#[test]
+fn an_invalid_shape_is_named_as_the_output_names_it() {
+    let folder = Folder::with_cantons();
+    for (option, name) in [
+        ("", "(row 20:"),
+        ("--id fid", "(fid 21:"),
+        ("--id name", "(name \"Ticino\":"),
+    ] {
+        let outcome = folder.run(&format!("query cantons.gpkg --shapes --count {option}"));
+        outcome.noting(name).text();
+    }
+}
+
+#[test]
+fn a_margin_in_degrees_gets_a_note() {
+    let points = "wkt\nSRID=4326;POINT(1 2)\nSRID=4326;POINT(50 2)";
+    let outcome = pipe("query - --margin 100 --count", points);
+    assert_eq!(outcome.noting("so --margin is too").text(), "1");
+}

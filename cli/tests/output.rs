@@ -48,6 +48,99 @@ fn text_stays_text() {
 }
 
 #[test]
+fn no_piece_of_a_later_cell_is_a_formula_where_semicolons_delimit() {
+    for (name, cell) in [
+        ("a;=1+1;b", "a;'=1+1;b"),
+        ("a\n=1+1\nb", "a\n'=1+1\nb"),
+        ("a;\"@b\t+c", "a;'\"@b\t'+c"),
+        ("a;-1;b", "a;-1;b"),
+    ] {
+        let quoted = name.replace('"', "\"\"");
+        let table = format!("name,xmin,ymin,xmax,ymax\nz,0,0,1,1\n\"{quoted}\",0,0,1,1\n");
+        let outcome = pipe("query - --id name", table);
+        let mut commas = csv::Reader::from_reader(outcome.text().as_bytes());
+        assert_eq!(commas.records().next().unwrap().unwrap(), vec!["z", cell]);
+        let mut semicolons = csv::ReaderBuilder::new()
+            .delimiter(b';')
+            .flexible(true)
+            .from_reader(outcome.text().as_bytes());
+        for record in semicolons.records().map(Result::unwrap) {
+            assert!(record.iter().all(|cell| !cell.starts_with(['=', '@'])));
+        }
+    }
+}
+
+#[test]
+fn geojson_of_malformed_shapes_is_well_formed() {
+    let shapes = "POLYGON ((0 0, 1 0, 1 1))\nLINESTRING (5 5)\n\
+                  GEOMETRYCOLLECTION (POLYGON ((0 0, 2 0, 2 2, 0 0)), POLYGON ((0 0, 1 0, 1 1, 0 0)))";
+    let found = features(&pipe("query - --shapes --per-box -f geojson -q", shapes));
+    let triangle = |side: f64| {
+        let ring = [[0.0, 0.0], [side, 0.0], [side, side], [0.0, 0.0]];
+        json!({"type": "Polygon", "coordinates": [ring]})
+    };
+    assert_eq!(found[0]["geometry"], triangle(1.0));
+    assert_eq!(
+        found[1]["geometry"],
+        json!({"type": "Point", "coordinates": [5.0, 5.0]})
+    );
+    assert_eq!(
+        found[2]["geometry"],
+        json!({"type": "GeometryCollection", "geometries": [triangle(2.0), triangle(1.0)]})
+    );
+}
+
+#[test]
+fn the_features_of_two_files_have_unique_ids() {
+    let outcome = Folder::new().run("query small.csv --with small.csv --clusters -f geojson");
+    let ids: Vec<_> = features(&outcome)
+        .iter()
+        .map(|feature| feature["id"].as_u64())
+        .collect();
+    assert_eq!(ids, (0..8).map(Some).collect::<Vec<_>>());
+}
+
+#[test]
+fn a_geopackage_holds_the_pairs_and_their_reference_system() {
+    let folder = Folder::with_town();
+    let line = "query town.gpkg --layer lots --shapes --id fid -q -o pairs.gpkg";
+    assert_eq!(folder.run(line).text(), "");
+    assert_eq!(
+        folder.select(
+            "pairs.gpkg",
+            "SELECT first, second, area FROM pairs ORDER BY 1"
+        ),
+        ["1|4|4.0", "5|6|4.0"]
+    );
+    assert_eq!(
+        folder.select("pairs.gpkg", "SELECT DISTINCT typeof(first) FROM pairs"),
+        ["integer"]
+    );
+    let bounds = "SELECT min_x, min_y, max_x, max_y FROM gpkg_contents";
+    assert_eq!(
+        folder.select("pairs.gpkg", bounds),
+        ["500008.0|5000002.0|500014.0|5000010.0"]
+    );
+    let indexed = "SELECT id FROM rtree_pairs_geom WHERE minx < 500011";
+    assert_eq!(folder.select("pairs.gpkg", indexed).len(), 1);
+    assert_eq!(folder.run("info pairs.gpkg").fact("crs"), "EPSG:32632");
+
+    let piped = folder.shell("boxpairs query small.csv --per-box -f gpkg | boxpairs query - -c");
+    assert_eq!(piped.text(), "2");
+}
+
+#[test]
+fn a_geopackage_that_is_open_elsewhere_is_not_replaced() {
+    let folder = Folder::new();
+    folder.write("pairs.gpkg", "old");
+    folder.write("pairs.gpkg-wal", "unsaved edits");
+    folder
+        .run("query small.csv -o pairs.gpkg")
+        .fails(1, "another program");
+    assert_eq!(folder.read("pairs.gpkg"), "old");
+}
+
+#[test]
 fn messages_spell_out_control_characters() {
     pipe("query -", format!("{SMALL}e,\x1b[2J,0,1,1")).fails(1, "\"\\u{1b}[2J\" is not a number");
 }
@@ -117,7 +210,6 @@ fn the_name_of_the_output_sets_its_format() {
 fn a_name_that_promises_another_format_is_refused() {
     let folder = Folder::new();
     for name in [
-        "x.gpkg",
         "x.SHP",
         "x.parquet",
         "x.xlsx",

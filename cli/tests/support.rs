@@ -46,6 +46,14 @@ impl Folder {
         folder
     }
 
+    /// Also with the faulty layer of the manual, cantons.gpkg.
+    pub fn with_cantons() -> Self {
+        let folder = Self::new();
+        let layer = repository().join("examples/data/cantons.gpkg");
+        fs::copy(layer, folder.path("cantons.gpkg")).unwrap();
+        folder
+    }
+
     /// Also with the files of cli/tests/files, and the GeoPackage and the Shapefiles among them unpacked.
     pub fn with_town() -> Self {
         let folder = Self::new();
@@ -87,6 +95,27 @@ impl Folder {
 
     pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// The rows of an SQL query on a database in the folder, with `|` between the values.
+    #[track_caller]
+    pub fn select(&self, name: &str, sql: &str) -> Vec<String> {
+        use rusqlite::types::Value;
+        let text = |value| match value {
+            Value::Null => "NULL".into(),
+            Value::Integer(number) => number.to_string(),
+            Value::Real(number) => format!("{number:?}"),
+            Value::Text(text) => text,
+            Value::Blob(bytes) => format!("{bytes:?}"),
+        };
+        let database = rusqlite::Connection::open(self.path(name)).unwrap();
+        let mut query = database.prepare(sql).unwrap();
+        let width = query.column_count();
+        let rows = query.query_map([], |row| {
+            let values: Vec<String> = (0..width).map(|at| text(row.get_unwrap(at))).collect();
+            Ok(values.join("|"))
+        });
+        rows.unwrap().map(Result::unwrap).collect()
     }
 
     pub fn command(&self, line: &str) -> Command {

@@ -21,10 +21,11 @@ const ANCHORS: [(&str, Anchor); 3] = [
     ("centre", Anchor::Centre),
     ("center", Anchor::Centre),
 ];
-const FORMATS: [(&str, Format); 3] = [
+const FORMATS: [(&str, Format); 4] = [
     ("csv", Format::Csv),
     ("tsv", Format::Tsv),
     ("geojson", Format::GeoJson),
+    ("gpkg", Format::GeoPackage),
 ];
 pub const STRATEGIES: [(&str, Strategy); 3] = [
     ("auto", Strategy::Auto),
@@ -138,9 +139,9 @@ impl Args {
                 )));
             }
         }
-        if self.answer == Answer::Count && self.format == Some(Format::GeoJson) {
+        if self.answer == Answer::Count && self.format.is_some_and(Format::has_geometry) {
             return Err(Failure::usage(
-                "--count and --format geojson cannot be used together",
+                "--count and --format geojson or gpkg cannot be used together",
             ));
         }
         let inputs: Vec<&Path> = self

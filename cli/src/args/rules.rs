@@ -60,6 +60,11 @@ impl Rules {
         })
     }
 
+    pub fn has_margin(&self) -> bool {
+        let margin = self.margin(MAX_DIMS).unwrap_or_default();
+        margin.iter().any(|&distance| distance > 0.0)
+    }
+
     pub fn check_dims(&self, dims: usize) -> Result<(), Failure> {
         match self.margin(dims).map(<[f64]>::len) {
             Some(given) if given != dims => Err(Failure::usage(format!(

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::failure::Failure;
 
 /// Endings that other programs would take at their word.
-const NOT_WRITTEN: &str = "7z arrow avro bz2 db dbf dxf feather fgb gdb geojsonl geojsons geoparquet gml gpkg gpx gz h5 \
+const NOT_WRITTEN: &str = "7z arrow avro bz2 db dbf dxf feather fgb gdb geojsonl geojsons geoparquet gml gpx gz h5 \
                            jsonl kml kmz ndjson npy npz ods parquet pkl shp shx sqlite topojson xls xlsx xml xz zip zst";
 const PICTURES: &str = "bmp eps gif jpeg jpg pdf png svgz tif tiff webp";
 
@@ -14,6 +14,7 @@ pub enum Format {
     Csv,
     Tsv,
     GeoJson,
+    GeoPackage,
 }
 
 impl Format {
@@ -21,19 +22,23 @@ impl Format {
         let Some(path) = path else {
             return Ok(Self::Csv);
         };
-        let way_out =
-            "Write CSV, TSV or GeoJSON, and convert or compress that. --format overrides the name";
+        let way_out = "Write CSV, TSV, GeoJSON or a GeoPackage, and convert or compress that";
         refuse(path, &[NOT_WRITTEN, PICTURES, "svg"], way_out)?;
         Ok(match ending(path).as_str() {
             "geojson" | "json" => Self::GeoJson,
+            "gpkg" => Self::GeoPackage,
             "tsv" | "tab" => Self::Tsv,
             _ => Self::Csv,
         })
     }
+
+    pub fn has_geometry(self) -> bool {
+        matches!(self, Self::GeoJson | Self::GeoPackage)
+    }
 }
 
 pub fn check_plot_name(path: &Path) -> Result<(), Failure> {
-    refuse(path, &[NOT_WRITTEN, PICTURES], "A plot is SVG")
+    refuse(path, &[NOT_WRITTEN, PICTURES, "gpkg"], "A plot is SVG")
 }
 
 pub fn check_index_name(path: &Path) -> Result<(), Failure> {

@@ -1,52 +1,66 @@
 //! Geometries as GeoJSON.
 
 use std::io::{self, Write};
+use std::ops::ControlFlow;
 
-use boxpairs_geometry::Parts;
+use boxpairs::Options;
+use boxpairs_geometry::Polygon;
+use serde::Serialize;
 
+use super::Geometry;
 use crate::plane;
 
-/// The simplest type that holds the parts. It is null if there are none, or if they are infinite, as JSON cannot be.
-pub fn write_geometry(out: &mut impl Write, mut parts: Parts) -> io::Result<()> {
-    if plane::part_count(&parts) == 0
-        || !plane::points(&parts)
-            .flatten()
-            .all(|value| value.is_finite())
-    {
+/// Writes the simplest type that holds the geometry. An empty one is null, and so is an infinite
+/// one, which JSON cannot hold.
+pub fn write_geometry(out: &mut impl Write, geometry: Geometry) -> io::Result<()> {
+    let Some(geometry) = geometry.well_formed() else {
         return out.write_all(b"null");
-    }
-    // RFC 7946 has shells run counter-clockwise, and holes the other way.
-    for (at, ring) in parts
-        .polygons
-        .iter_mut()
-        .flat_map(|rings| rings.iter_mut().enumerate())
-    {
-        if (plane::signed_area(ring) < 0.0) == (at == 0) {
-            ring.reverse();
+    };
+    let Geometry {
+        parts,
+        is_collection,
+    } = geometry;
+    let mut members = Vec::new();
+    if is_collection && may_meet(&parts.polygons) {
+        for polygon in &parts.polygons {
+            members.push(object("Polygon", polygon)?);
         }
+    } else {
+        members.extend(joined("Polygon", &parts.polygons)?);
     }
-    let kinds = [
-        member("Polygon", &parts.polygons)?,
-        member("LineString", &parts.lines)?,
-        member("Point", &parts.points)?,
-    ];
-    match &kinds.into_iter().flatten().collect::<Vec<_>>()[..] {
-        [only] => out.write_all(only.as_bytes()),
-        several => write!(
+    members.extend(joined("LineString", &parts.lines)?);
+    members.extend(joined("Point", &parts.points)?);
+    match &members[..] {
+        [only] if !is_collection => out.write_all(only.as_bytes()),
+        _ => write!(
             out,
             r#"{{"type":"GeometryCollection","geometries":[{}]}}"#,
-            several.join(",")
+            members.join(",")
         ),
     }
 }
 
-fn member<T: serde::Serialize>(kind: &str, parts: &[T]) -> io::Result<Option<String>> {
-    let (multi, coordinates) = match parts {
-        [] => return Ok(None),
-        [only] => ("", serde_json::to_string(only)?),
-        several => ("Multi", serde_json::to_string(several)?),
-    };
-    Ok(Some(format!(
-        r#"{{"type":"{multi}{kind}","coordinates":{coordinates}}}"#
-    )))
+/// Whether the boxes of two polygons meet. Such polygons could make an invalid MultiPolygon.
+fn may_meet(polygons: &[Polygon]) -> bool {
+    let envelope = |rings: &Polygon| rings.iter().flatten().fold(None, plane::widen);
+    let boxes: Vec<f64> = polygons.iter().filter_map(envelope).flatten().collect();
+    let stop = |_: &_| ControlFlow::Break(());
+    let search = boxpairs::join(&boxes, 2, None, &Options::new(), stop);
+    !search.is_ok_and(|flow| flow.is_continue())
+}
+
+/// The parts of one kind as one object, if there are any.
+fn joined<T: Serialize>(kind: &str, parts: &[T]) -> io::Result<Option<String>> {
+    match parts {
+        [] => Ok(None),
+        [only] => object(kind, only).map(Some),
+        several => object(&format!("Multi{kind}"), several).map(Some),
+    }
+}
+
+fn object(kind: &str, coordinates: impl Serialize) -> io::Result<String> {
+    let coordinates = serde_json::to_string(&coordinates)?;
+    Ok(format!(
+        r#"{{"type":"{kind}","coordinates":{coordinates}}}"#
+    ))
 }

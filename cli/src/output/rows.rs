@@ -1,13 +1,21 @@
-//! Rows of results, as CSV, TSV or the features of GeoJSON.
+//! Rows of results, as CSV, as TSV, or as the features of GeoJSON or of a GeoPackage.
 
 use std::io::{self, Write};
 
-use boxpairs_geometry::Parts;
+use rusqlite::types::ValueRef;
 use serde_json::json;
 
 use super::geojson::write_geometry;
-use super::{Format, Sink};
+use super::geopackage::{GeoPackage, LayerWriter, Schema};
+use super::text::write_text;
+use super::{Format, Geometry, Sink};
+use crate::failure::Failure;
 use crate::input::Crs;
+
+/// The SQL types that columns of results have in a GeoPackage.
+pub const INTEGER: &str = "INTEGER";
+pub const REAL: &str = "REAL";
+pub const TEXT: &str = "TEXT";
 
 #[derive(Clone, Copy)]
 pub enum Cell<'a> {
@@ -21,112 +29,169 @@ impl<'a> Cell<'a> {
     pub fn name(row: u32, label: Option<&'a str>) -> Self {
         label.map_or(Self::Whole(row.into()), Self::Text)
     }
+
+    pub fn to_sql(self) -> ValueRef<'a> {
+        match self {
+            Self::Whole(number) => ValueRef::Integer(number.cast_signed()),
+            Self::Real(number) => ValueRef::Real(number),
+            Self::Text(text) => ValueRef::Text(text.as_bytes()),
+        }
+    }
 }
 
+/// The SQL type for a column of ids. It is an integer if that changes no id, so that the column
+/// can be joined to the feature ids of the input.
+pub fn id_type<'a>(mut labels: impl Iterator<Item = &'a str>) -> &'static str {
+    let is_integer = |label: &str| label.parse().is_ok_and(|id: i64| id.to_string() == label);
+    if labels.all(is_integer) {
+        INTEGER
+    } else {
+        TEXT
+    }
+}
+
+/// A table of results that is being written. It is complete once `end` has been called.
 pub struct Rows<'a> {
     sink: &'a mut Sink,
-    format: Format,
-    columns: Vec<&'static str>,
-    is_first: bool,
+    encoding: Encoding,
+}
+
+enum Encoding {
+    Delimited(u8),
+    GeoJson(Features),
+    GeoPackage(Box<(GeoPackage, LayerWriter)>),
 }
 
 impl<'a> Rows<'a> {
     pub fn begin(
         sink: &'a mut Sink,
         format: Format,
-        columns: Vec<&'static str>,
+        schema: &Schema,
         crs: Option<&Crs>,
-    ) -> io::Result<Self> {
-        match format {
-            Format::Csv => writeln!(sink, "{}", columns.join(","))?,
-            Format::Tsv => writeln!(sink, "{}", columns.join("\t"))?,
-            Format::GeoJson => {
-                sink.write_all(br#"{"type":"FeatureCollection","#)?;
-                if let Some(name) = crs.and_then(Crs::geojson_name) {
-                    write!(
-                        sink,
-                        r#""crs":{{"type":"name","properties":{{"name":{}}}}},"#,
-                        json!(name)
-                    )?;
-                }
-                sink.write_all(br#""features":["#)?;
+    ) -> Result<Self, Failure> {
+        let names: Vec<String> = schema
+            .columns
+            .iter()
+            .map(|column| column.0.into())
+            .collect();
+        let encoding = match format {
+            Format::Csv => {
+                writeln!(sink, "{}", names.join(","))?;
+                Encoding::Delimited(b',')
             }
-        }
-        Ok(Self {
-            sink,
-            format,
-            columns,
-            is_first: true,
-        })
+            Format::Tsv => {
+                writeln!(sink, "{}", names.join("\t"))?;
+                Encoding::Delimited(b'\t')
+            }
+            Format::GeoJson => Encoding::GeoJson(Features::begin(sink, names, crs)?),
+            Format::GeoPackage => {
+                let package = GeoPackage::new(sink, crs)?;
+                let layer = LayerWriter::create(&package, schema)?;
+                Encoding::GeoPackage(Box::new((package, layer)))
+            }
+        };
+        Ok(Self { sink, encoding })
     }
 
-    /// Only GeoJSON asks for the geometry.
+    /// Gives each feature of GeoJSON an `id` member. GDAL would otherwise take a column of integers
+    /// called `id` for the feature ids, and refuse the file if a value occurs twice.
+    pub fn number_features(&mut self) {
+        if let Encoding::GeoJson(features) = &mut self.encoding {
+            features.are_numbered = true;
+        }
+    }
+
+    /// CSV and TSV do not ask for the geometry.
     #[inline]
-    pub fn write(&mut self, cells: &[Cell], geometry: impl FnOnce() -> Parts) -> io::Result<()> {
-        let delimiter = match self.format {
-            Format::Csv => b',',
-            Format::Tsv => b'\t',
-            Format::GeoJson => return self.write_feature(cells, geometry()),
-        };
-        for (at, &cell) in cells.iter().enumerate() {
-            match cell {
-                Cell::Whole(number) => self
-                    .sink
-                    .write_all(itoa::Buffer::new().format(number).as_bytes())?,
-                Cell::Real(number) => write!(self.sink, "{number:?}")?,
-                Cell::Text(text) => write_text(self.sink, text, delimiter)?,
+    pub fn write(
+        &mut self,
+        cells: &[Cell],
+        geometry: impl FnOnce() -> Geometry,
+    ) -> Result<(), Failure> {
+        match &mut self.encoding {
+            Encoding::Delimited(delimiter) => write_line(self.sink, cells, *delimiter)?,
+            Encoding::GeoJson(features) => features.write(self.sink, cells, geometry())?,
+            Encoding::GeoPackage(writers) => {
+                let (package, layer) = &mut **writers;
+                let shape = geometry().well_formed().map(|shape| shape.to_wkb());
+                let values = cells.iter().map(|cell| cell.to_sql());
+                layer.add(package, None, &shape.unwrap_or_default(), values)?;
             }
-            self.sink.write_all(&[if at + 1 < cells.len() {
-                delimiter
-            } else {
-                b'\n'
-            }])?;
         }
         Ok(())
     }
 
-    pub fn end(self) -> io::Result<()> {
-        if self.format == Format::GeoJson {
-            self.sink.write_all(b"\n]}\n")
-        } else {
-            Ok(())
+    pub fn end(self) -> Result<(), Failure> {
+        match self.encoding {
+            Encoding::Delimited(_) => Ok(()),
+            Encoding::GeoJson(_) => Ok(self.sink.write_all(b"\n]}\n")?),
+            Encoding::GeoPackage(writers) => {
+                let (package, layer) = *writers;
+                layer.finish(&package)?;
+                package.finish(self.sink)
+            }
         }
     }
+}
 
-    fn write_feature(&mut self, cells: &[Cell], geometry: Parts) -> io::Result<()> {
-        let sink = &mut *self.sink;
-        sink.write_all(if std::mem::take(&mut self.is_first) {
-            b"\n"
-        } else {
-            b",\n"
-        })?;
-        sink.write_all(br#"{"type":"Feature","properties":{"#)?;
-        for (at, (name, cell)) in self.columns.iter().zip(cells).enumerate() {
+#[inline]
+fn write_line(sink: &mut Sink, cells: &[Cell], delimiter: u8) -> io::Result<()> {
+    for (at, &cell) in cells.iter().enumerate() {
+        match cell {
+            Cell::Whole(number) => sink.write_all(itoa::Buffer::new().format(number).as_bytes())?,
+            Cell::Real(number) => write!(sink, "{number:?}")?,
+            Cell::Text(text) => write_text(sink, text, delimiter, at == 0)?,
+        }
+        let is_last = at + 1 == cells.len();
+        sink.write_all(&[if is_last { b'\n' } else { delimiter }])?;
+    }
+    Ok(())
+}
+
+/// The features of a GeoJSON collection.
+struct Features {
+    properties: Vec<String>,
+    written: u64,
+    are_numbered: bool,
+}
+
+impl Features {
+    fn begin(sink: &mut Sink, properties: Vec<String>, crs: Option<&Crs>) -> io::Result<Self> {
+        sink.write_all(br#"{"type":"FeatureCollection","#)?;
+        if let Some(name) = crs.and_then(Crs::geojson_name) {
+            let name = json!(name);
+            write!(
+                sink,
+                r#""crs":{{"type":"name","properties":{{"name":{name}}}}},"#
+            )?;
+        }
+        sink.write_all(br#""features":["#)?;
+        Ok(Self {
+            properties,
+            written: 0,
+            are_numbered: false,
+        })
+    }
+
+    fn write(&mut self, sink: &mut Sink, cells: &[Cell], geometry: Geometry) -> io::Result<()> {
+        let comma = |is_first: bool| if is_first { "" } else { "," };
+        writeln!(sink, "{}", comma(self.written == 0))?;
+        sink.write_all(br#"{"type":"Feature","#)?;
+        if self.are_numbered {
+            write!(sink, r#""id":{},"#, self.written)?;
+        }
+        self.written += 1;
+        sink.write_all(br#""properties":{"#)?;
+        for (at, (name, cell)) in self.properties.iter().zip(cells).enumerate() {
             let value = match *cell {
                 Cell::Whole(number) => json!(number),
                 Cell::Real(number) => json!(number),
                 Cell::Text(text) => json!(text),
             };
-            write!(sink, r#"{}"{name}":{value}"#, if at > 0 { "," } else { "" })?;
+            write!(sink, r#"{}"{name}":{value}"#, comma(at == 0))?;
         }
         sink.write_all(br#"},"geometry":"#)?;
         write_geometry(sink, geometry)?;
         sink.write_all(b"}")
     }
-}
-
-fn write_text(sink: &mut Sink, text: &str, delimiter: u8) -> io::Result<()> {
-    let guard = if is_formula(text) { "'" } else { "" };
-    // Spreadsheets in other locales split CSV at semicolons and tabs.
-    if text.contains(['\t', '"', '\r', '\n']) || delimiter == b',' && text.contains([',', ';']) {
-        write!(sink, "\"{guard}{}\"", text.replace('"', "\"\""))
-    } else {
-        sink.write_all(guard.as_bytes())?;
-        sink.write_all(text.as_bytes())
-    }
-}
-
-/// Whether a spreadsheet would evaluate the text. A signed number evaluates to itself, so it stays as it is.
-fn is_formula(text: &str) -> bool {
-    text.trim_start().starts_with(['=', '+', '-', '@']) && !text.parse().is_ok_and(f64::is_finite)
 }

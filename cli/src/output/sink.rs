@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempPath;
+use tempfile::{NamedTempFile, TempPath};
 
 use crate::failure::Failure;
 use crate::input::is_standard_stream;
@@ -91,6 +91,40 @@ impl Sink {
 
     pub fn is_terminal(&self) -> bool {
         self.is_terminal
+    }
+
+    /// Refuses the places where a database would do harm.
+    pub fn check_for_database(&self) -> Result<(), Failure> {
+        if self.is_terminal {
+            let cause = "a GeoPackage is binary and will not be written to a terminal";
+            return Err(Failure::usage(cause));
+        }
+        let Some((_, target)) = &self.replacement else {
+            return Ok(());
+        };
+        // SQLite would apply the old file's log to the new file, and so damage it.
+        for suffix in ["-wal", "-journal"] {
+            let mut log = target.clone().into_os_string();
+            log.push(suffix);
+            if fs::metadata(&log).is_ok_and(|log| log.len() > 0) {
+                return Err(Failure::Run(format!(
+                    "cannot write {}: another program seems to have it open, since {} exists",
+                    target.display(),
+                    log.display()
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// An empty file that removes itself. It is on the output's disk, which has room for a result.
+    pub fn scratch_file(&self) -> io::Result<TempPath> {
+        let beside = self
+            .replacement
+            .as_ref()
+            .and_then(|(draft, _)| draft.parent());
+        let folder = beside.map_or_else(std::env::temp_dir, Path::to_owned);
+        Ok(NamedTempFile::with_prefix_in(".boxpairs-", folder)?.into_temp_path())
     }
 
     pub fn finish(mut self) -> Result<(), Failure> {

@@ -129,7 +129,7 @@ impl Plot<'_> {
                 )?;
                 continue;
             }
-            let parts = self.data.outline(layer.set, row);
+            let parts = self.data.outline(layer.set, row).parts;
             let Outline { rings, lines } = Outline::new(&parts, &self.view);
             let dots = if parts.points.len() == plane::part_count(&parts) {
                 r#" stroke-width="4""#

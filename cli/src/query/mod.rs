@@ -16,7 +16,7 @@ use crate::failure::Failure;
 use crate::input::{Layer, Source};
 use crate::load;
 use crate::matching::is_in_degrees;
-use crate::output::{self, Cell, Format, Rows, Sink};
+use crate::output::{self, Cell, Format, INTEGER, Rows, Schema, Sink};
 use crate::plot::Plot;
 use tally::Tally;
 
@@ -51,6 +51,9 @@ pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
         args,
         data: &data,
         format,
+        window_type: windows.as_deref().map_or(INTEGER, |windows| {
+            output::id_type((0..windows.rows()).map_while(|row| windows.label(row)))
+        }),
         bar,
     };
 
@@ -87,11 +90,11 @@ pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
 fn choose_format(args: &Args) -> Result<Format, Failure> {
     let path = args.output.as_deref();
     let format = args.format.map_or_else(|| Format::of(path), Ok)?;
-    if args.answer == Answer::Count && format == Format::GeoJson {
+    if args.answer == Answer::Count && format.has_geometry() {
         // A number alone is JSON.
         let is_json =
             args.windows.is_none() && path.is_some_and(|path| output::ending(path) == "json");
-        let refusal = "counts have no geometry: --count writes CSV or TSV, and the name of -o promises GeoJSON";
+        let refusal = "counts have no geometry: --count writes CSV or TSV, and the name of -o promises a layer";
         return if is_json {
             Ok(Format::Csv)
         } else {
@@ -113,9 +116,9 @@ fn check_dims(args: &Args, data: &Data, format: Format) -> Result<(), Failure> {
             "the boxes are {dims}-dimensional: --window needs {needed} numbers, not {given}"
         )));
     }
-    if dims < 2 && (args.plot.is_some() || format == Format::GeoJson) {
+    if dims < 2 && (args.plot.is_some() || format.has_geometry()) {
         return Err(Failure::usage(
-            "--plot and GeoJSON output need two axes, and the boxes have one",
+            "--plot, GeoJSON and GeoPackage output need two axes, and the boxes have one",
         ));
     }
     Ok(())
@@ -134,6 +137,8 @@ struct Query<'a> {
     args: &'a Args,
     data: &'a Data,
     format: Format,
+    /// The SQL type of the windows' names.
+    window_type: &'static str,
     bar: &'a Console,
 }
 
@@ -179,7 +184,9 @@ impl Query<'_> {
         let report = |fraction| progress.fraction(fraction);
         let counts = index.count_many(&flat, &self.args.options().progress(&report))?;
         drop(progress);
-        let mut rows = Rows::begin(sink, self.format, vec!["window", "count"], None)?;
+        let columns = vec![("window", self.window_type), ("count", INTEGER)];
+        let schema = Schema::flat("counts", "GEOMETRY", columns);
+        let mut rows = Rows::begin(sink, self.format, &schema, None)?;
         for ((name, _), &count) in windows(layer).zip(&counts) {
             rows.write(
                 &[name, Cell::Whole(count.min(self.limit()))],
@@ -207,6 +214,12 @@ impl Query<'_> {
         }
         rows.end()?;
         Ok(cut_windows)
+    }
+
+    /// The SQL type of a column that holds the ids of these sets.
+    fn id_type(&self, sets: &[Set]) -> &'static str {
+        let labels = |&set: &Set| (0..).map_while(move |id| self.data.label(set, id));
+        output::id_type(sets.iter().flat_map(labels))
     }
 
     fn limit(&self) -> u64 {

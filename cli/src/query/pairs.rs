@@ -1,29 +1,28 @@
 //! Pairs as rows.
 
-use std::io;
-
 use boxpairs::{Pair, Set};
-use boxpairs_geometry::{Parts, wkb};
 
 use super::Query;
 use crate::failure::Failure;
-use crate::output::{Cell, Format, Rows, Sink};
+use crate::output::{Cell, Geometry, REAL, Rows, Schema, Sink};
 use crate::plane;
 
 impl Query<'_> {
     /// Which of a window's name, the two ids and the area a row has.
     fn cells(&self) -> std::ops::Range<usize> {
-        let has_area = self.args.area || self.args.rules.shapes && self.format == Format::GeoJson;
+        let has_area = self.args.area || self.args.rules.shapes && self.format.has_geometry();
         usize::from(self.args.windows.is_none())..3 + usize::from(has_area)
     }
 
-    pub(super) fn begin_pairs<'s>(&self, sink: &'s mut Sink) -> io::Result<Rows<'s>> {
-        Rows::begin(
-            sink,
-            self.format,
-            ["window", "first", "second", "area"][self.cells()].to_vec(),
-            self.data.crs(),
-        )
+    pub(super) fn begin_pairs<'s>(&self, sink: &'s mut Sink) -> Result<Rows<'s>, Failure> {
+        let columns = [
+            ("window", self.window_type),
+            ("first", self.id_type(&[Set::A])),
+            ("second", self.id_type(&[self.data.second_set()])),
+            ("area", REAL),
+        ];
+        let schema = Schema::flat("pairs", "GEOMETRY", columns[self.cells()].to_vec());
+        Rows::begin(sink, self.format, &schema, self.data.crs())
     }
 
     /// `window` is written only if there is a file of windows.
@@ -33,7 +32,9 @@ impl Query<'_> {
         window: Cell,
         pairs: &[Pair],
     ) -> Result<(), Failure> {
-        let (data, second_set, used) = (self.data, self.data.second_set(), self.cells());
+        let data = self.data;
+        let second_set = data.second_set();
+        let used = self.cells();
         let cells = |pair: Pair, area| {
             [
                 window,
@@ -43,25 +44,24 @@ impl Query<'_> {
             ]
         };
         match data.shapes() {
-            Some(shapes) if self.format == Format::GeoJson => {
-                for (&pair, overlap) in pairs
-                    .iter()
-                    .zip(shapes.overlaps(pairs, &self.args.options())?)
-                {
-                    rows.write(&cells(pair, overlap.area)[used.clone()], || {
-                        wkb::read(&overlap.wkb).unwrap_or_default()
-                    })?;
+            Some(shapes) if self.format.has_geometry() => {
+                let overlaps = shapes.overlaps(pairs, &self.args.options())?;
+                for (&pair, overlap) in pairs.iter().zip(overlaps) {
+                    let shape = || Geometry::from_wkb(&overlap.wkb);
+                    rows.write(&cells(pair, overlap.area)[used.clone()], shape)?;
                 }
             }
             Some(shapes) if self.args.area => {
-                for (&pair, area) in pairs.iter().zip(shapes.areas(pairs, &self.args.options())?) {
-                    rows.write(&cells(pair, area)[used.clone()], Parts::default)?;
+                let areas = shapes.areas(pairs, &self.args.options())?;
+                for (&pair, area) in pairs.iter().zip(areas) {
+                    rows.write(&cells(pair, area)[used.clone()], Geometry::default)?;
                 }
             }
             _ => {
                 for &pair in pairs {
-                    let overlap = || data.overlap(pair).map(plane::rectangle).unwrap_or_default();
-                    rows.write(&cells(pair, 0.0)[used.clone()], overlap)?;
+                    let rectangle = || data.overlap(pair).map(plane::rectangle);
+                    let shape = || rectangle().unwrap_or_default().into();
+                    rows.write(&cells(pair, 0.0)[used.clone()], shape)?;
                 }
             }
         }

@@ -3,7 +3,7 @@
 use super::Query;
 use crate::args::Answer;
 use crate::failure::Failure;
-use crate::output::{Cell, Rows, Sink};
+use crate::output::{Cell, INTEGER, Rows, Schema, Sink, TEXT};
 
 impl Query<'_> {
     pub(super) fn each_box(&self, sink: &mut Sink) -> Result<(), Failure> {
@@ -20,12 +20,16 @@ impl Query<'_> {
         };
         // One set needs no name.
         let unused = 2 - data.sets().len();
-        let mut rows = Rows::begin(
-            sink,
-            self.format,
-            ["set", "id", column][unused..].to_vec(),
-            data.crs(),
-        )?;
+        let columns = [
+            ("set", TEXT),
+            ("id", self.id_type(data.sets())),
+            (column, INTEGER),
+        ];
+        let schema = Schema::flat("features", "GEOMETRY", columns[unused..].to_vec());
+        let mut rows = Rows::begin(sink, self.format, &schema, data.crs())?;
+        if data.sets().len() == 2 {
+            rows.number_features();
+        }
         let sets = data.sets().iter().zip(["first", "second"]);
         let boxes = sets
             .flat_map(|(&set, title)| (0..data.rows(set) as u32).map(move |id| (set, title, id)));
@@ -37,6 +41,6 @@ impl Query<'_> {
             ];
             rows.write(&cells[unused..], || data.outline(set, id))?;
         }
-        Ok(rows.end()?)
+        rows.end()
     }
 }

@@ -1,0 +1,86 @@
+//! The geometry of a row of results, in a form that GeoJSON and GeoPackage allow.
+
+use boxpairs_geometry::{Parts, Point, wkb};
+
+use crate::plane;
+
+/// The WKB types whose polygons may overlap or share edges: a collection, a polyhedral surface
+/// and a TIN.
+const COLLECTIONS: [u32; 3] = [7, 15, 16];
+
+#[derive(Default)]
+pub struct Geometry {
+    pub parts: Parts,
+    /// Whether it must stay a collection, since its polygons would make an invalid MultiPolygon.
+    pub is_collection: bool,
+}
+
+impl From<Parts> for Geometry {
+    fn from(parts: Parts) -> Self {
+        Self {
+            parts,
+            is_collection: false,
+        }
+    }
+}
+
+impl Geometry {
+    /// WKB that cannot be read gives an empty geometry.
+    pub fn from_wkb(shape: &[u8]) -> Self {
+        Self {
+            parts: wkb::read(shape).unwrap_or_default(),
+            is_collection: wkb_type(shape).is_some_and(|kind| COLLECTIONS.contains(&kind)),
+        }
+    }
+
+    /// Closes rings, and makes a line or a point of a path with too few vertices. Shells come to
+    /// run counter-clockwise, as RFC 7946 asks. Returns None for an empty or infinite geometry.
+    pub fn well_formed(self) -> Option<Self> {
+        let mut values = plane::points(&self.parts).flatten().peekable();
+        values.peek()?;
+        if !values.all(|value| value.is_finite()) {
+            return None;
+        }
+        drop(values);
+        let mut parts = self.parts;
+        for mut rings in std::mem::take(&mut parts.polygons) {
+            rings.iter_mut().for_each(close);
+            if rings[0].len() < 4 {
+                parts.lines.push(rings.swap_remove(0));
+                continue;
+            }
+            rings.retain(|ring| ring.len() >= 4);
+            plane::orient(&mut rings, true);
+            parts.polygons.push(rings);
+        }
+        let dots = parts.lines.extract_if(.., |line| line.len() < 2);
+        parts.points.extend(dots.flatten());
+        Some(Self { parts, ..self })
+    }
+
+    pub fn to_wkb(&self) -> Vec<u8> {
+        if self.is_collection {
+            wkb::write_collection(&self.parts)
+        } else {
+            wkb::write(&self.parts)
+        }
+    }
+}
+
+fn close(ring: &mut Vec<Point>) {
+    if ring.first() != ring.last() {
+        ring.push(ring[0]);
+    }
+}
+
+/// The type of ISO or extended WKB, without its axes and flags.
+pub fn wkb_type(shape: &[u8]) -> Option<u32> {
+    let (&order, rest) = shape.split_first()?;
+    let bytes = *rest.first_chunk()?;
+    let code = if order == 0 {
+        u32::from_be_bytes(bytes)
+    } else {
+        u32::from_le_bytes(bytes)
+    };
+    Some((code & 0xffff) % 1000)
+}
