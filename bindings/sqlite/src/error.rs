@@ -9,7 +9,8 @@ pub type Result<T> = std::result::Result<T, Error>;
 /// A value, or what is wrong with the row that should hold it.
 pub type Checked<T> = std::result::Result<T, String>;
 
-/// A message with SQLite's result code, so that a host can still tell a busy file or an interrupt from bad input.
+/// A message with SQLite's result code, so that a host can still tell a busy file or an interrupt
+/// from bad input.
 #[derive(Debug)]
 pub struct Error {
     code: c_int,

@@ -1,7 +1,7 @@
 //! A loadable SQLite extension with the table-valued functions of docs/sqlite.md.
 //!
-//! A query goes down through three folders: `call` (SQLite's callbacks, the arguments and the rows), `index` (keeps an
-//! index true to its tables) and `table` (finds and reads one table).
+//! A query goes down through three folders: `call` (SQLite's callbacks, the arguments and the
+//! rows), `index` (keeps an index true to its tables) and `table` (finds and reads one table).
 
 mod call;
 mod error;

@@ -2,9 +2,11 @@
 
 use rusqlite::types::ValueRef;
 
-/// The exact value, `None` for a missing one, or what is wrong with it, worded to follow the value's name.
+/// The exact value, `None` for a missing one, or what is wrong with it, worded to follow the
+/// value's name.
 ///
-/// Text is read too, since the shell's `.import` makes text of every CSV field, and empty text of a missing one.
+/// Text is read too, since the shell's `.import` makes text of every CSV field, and empty text of a
+/// missing one.
 pub fn coordinate(value: ValueRef<'_>) -> Result<Option<f64>, String> {
     match value {
         ValueRef::Null => Ok(None),

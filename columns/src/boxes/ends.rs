@@ -90,7 +90,8 @@ pub fn known(names: &[String]) -> Found {
     Ok(Some(boxes))
 }
 
-/// Extends axes that are given as two corners to all corners. Returns whether a further corner was left out.
+/// Extends axes that are given as two corners to all corners. Returns whether a further corner was
+/// left out.
 fn take_all_corners(axes: &mut [Axis], names: &[String]) -> Result<bool, Unclear> {
     let corner_of = |column: usize| names::corner(&names::plain(&names[column]));
     let lower_corner = |axis: &Axis| corner_of(axis.span.columns()[0]);
@@ -158,7 +159,8 @@ fn every_whole(mut ranges: Vec<Range>, names: &[String]) -> Found {
             .collect::<Vec<_>>()
     };
     if let (&[x], &[y]) = (&on(0)[..], &on(1)[..]) {
-        (ranges[x].axis, ranges[y].axis) = (AxisName::Known(0), AxisName::Known(1));
+        ranges[x].axis = AxisName::Known(0);
+        ranges[y].axis = AxisName::Known(1);
         ranges.sort_by_key(|range| {
             if let AxisName::Known(axis @ 0..2) = range.axis {
                 axis

@@ -1,4 +1,5 @@
-//! Finds the box columns of a table by their names. The comments number the rules as the manual does.
+//! Finds the box columns of a table by their names. The comments number the rules as the manual
+//! does.
 
 mod ends;
 mod names;
@@ -23,7 +24,8 @@ pub enum Span {
         min: usize,
         max: usize,
     },
-    /// Maps count upward and pictures downward, so the first box with a height decides which is the minimum.
+    /// Maps count upward and pictures downward, so the first box with a height decides which is the
+    /// minimum.
     EitherWay {
         bottom: usize,
         top: usize,
@@ -51,7 +53,8 @@ impl Span {
         }
     }
 
-    /// The minimum and the maximum, from the numbers of a row. For `EitherWay`, the bottom and the top.
+    /// The minimum and the maximum, from the numbers of a row. For `EitherWay`, the bottom and the
+    /// top.
     #[inline]
     pub fn ends(&self, value: impl Fn(usize) -> f64) -> [f64; 2] {
         match *self {
@@ -94,7 +97,8 @@ impl Span {
 
 #[derive(Clone, Debug)]
 pub struct Axis {
-    /// "x", "y", "z", "t", a number, or what the names of its ends share. Empty if the user chose the columns.
+    /// "x", "y", "z", "t", a number, or what the names of its ends share. Empty if the user chose
+    /// the columns.
     pub name: String,
     pub span: Span,
 }
@@ -107,7 +111,8 @@ pub struct Boxes {
 }
 
 impl Boxes {
-    /// The columns in the order in which a user would list them: each axis's first, then each one's second, and so on.
+    /// The columns in the order in which a user would list them: each axis's first, then each one's
+    /// second, and so on.
     pub fn columns(&self) -> Vec<usize> {
         let lists: Vec<Vec<usize>> = self.axes.iter().map(|axis| axis.span.columns()).collect();
         let longest = lists.iter().map(Vec::len).max().unwrap_or(0);
@@ -184,7 +189,8 @@ fn mind_the_rest(mut boxes: Boxes, names: &[String]) -> Boxes {
     boxes
 }
 
-/// The boxes in an even number of columns that the user chose. It is a guess if their names suggest another order.
+/// The boxes in an even number of columns that the user chose. It is a guess if their names suggest
+/// another order.
 pub fn chosen(
     names: &[String],
     columns: &[usize],
@@ -209,7 +215,8 @@ pub fn chosen(
             span: span(pair)?,
         })
     });
-    let is_mixed = |(a, b): (usize, usize)| matches!((&meanings[a], &meanings[b]), (Some(a), Some(b)) if a.axis != b.axis);
+    let axis_of = |column: usize| meanings[column].as_ref().map(|end| &end.axis);
+    let is_mixed = |(a, b)| Option::zip(axis_of(a), axis_of(b)).is_some_and(|(a, b)| a != b);
     Ok(Boxes {
         axes: axes.collect::<Result<_, _>>()?,
         is_guess: firsts.len() > 1 && pairs().any(is_mixed),

@@ -1,6 +1,7 @@
 //! What one name means.
 
-/// The axes that are taken without being asked for, in the order of a window. The first name is the usual one.
+/// The axes that are taken without being asked for, in the order of a window. The first name is the
+/// usual one.
 pub const KNOWN_AXES: [&[&str]; 4] = [
     &["x", "lon", "long", "lng", "longitude", "easting"],
     &["y", "lat", "latitude", "northing"],

@@ -15,8 +15,8 @@ use crate::table::{Reading, Wanted};
 const BOUNDARIES: &str = "the boundary must be 'closed' or 'open', or for boxes 'half-open'";
 
 pub struct Arguments {
-    /// Each argument that was given, at its column's number. After an `OR`, SQLite compares the columns with the values
-    /// again, so each is kept in a form that it finds equal.
+    /// Each argument that was given, at its column's number. After an `OR`, SQLite compares the
+    /// columns with the values again, so each is kept in a form that it finds equal.
     given: [Option<Value>; COLUMN_COUNT],
     pub key: Key,
     pub window: Option<[f64; 4]>,
@@ -55,7 +55,8 @@ impl Arguments {
                 }
             }
         }
-        // Without a window, the boundary comes straight after the tables, in the place of the window's first side.
+        // Without a window, the boundary comes straight after the tables, in the place of the
+        // window's first side.
         if let Some(early) = given[Column::WindowXmin as usize].as_ref().and_then(edges) {
             let named = given[Column::Boundary as usize]
                 .get_or_insert_with(|| Value::Text(early.name().into()));
@@ -139,9 +140,9 @@ impl Arguments {
 pub fn not_given(column: Column) -> Error {
     let name = column.name();
     Error::new(format!(
-        "the statement tests the argument {name}, but does not give it to this call. Put it in the brackets or write \
-         {name} = value, with any table that the value comes from earlier in the FROM clause. Under an OR, \
-         give it in each branch"
+        "the statement tests the argument {name}, but does not give it to this call. Put it in \
+         the brackets or write {name} = value, with any table that the value comes from earlier \
+         in the FROM clause. Under an OR, give it in each branch"
     ))
 }
 
@@ -196,7 +197,8 @@ fn anchor(word: &str) -> Option<Anchor> {
     }
 }
 
-/// Checks an argument's value, and makes it a number or text. `None` if it says that the argument is left out.
+/// Checks an argument's value, and makes it a number or text. `None` if it says that the argument
+/// is left out.
 fn normalise(signature: &Signature, input: &Input, value: ValueRef<'_>) -> Result<Option<Value>> {
     let column = input.column;
     let name = column.name();
@@ -271,8 +273,8 @@ impl Given<'_> {
                     })
             }
             _ => Err(Error::new(
-                "a window needs all four of window_xmin, window_ymin, window_xmax, window_ymax. Rules go by name, in \
-                 the WHERE clause",
+                "a window needs all four of window_xmin, window_ymin, window_xmax, window_ymax. \
+                 Rules go by name, in the WHERE clause",
             )),
         }
     }

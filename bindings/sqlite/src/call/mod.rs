@@ -99,10 +99,12 @@ unsafe impl VTab<'_> for Function {
         })
     }
 
-    /// A correlated subquery, and each branch of an `OR`, opens its next cursor before closing the last.
+    /// A correlated subquery, and each branch of an `OR`, opens its next cursor before closing the
+    /// last.
     fn open(&mut self) -> rusqlite::Result<Cursor> {
         guard(|| {
-            // While only one statement runs, a cursor that is still open must be that statement's own.
+            // While only one statement runs, a cursor that is still open must be that statement's
+            // own.
             let pinned = self
                 .last_pinned
                 .upgrade()
@@ -142,9 +144,10 @@ struct Call {
 }
 
 impl Call {
-    /// SQLite hides from the plan a condition such as `lower(boundary) = 'open'`, and an argument that comes from a
-    /// table too late in a join. Their mark is that it asked for an argument that the call was not given, and then went
-    /// no further in any row: not to the visible columns, or not to the rest of the window.
+    /// SQLite hides from the plan a condition such as `lower(boundary) = 'open'`, and an argument
+    /// that comes from a table too late in a join. Their mark is that it asked for an argument that
+    /// the call was not given, and then went no further in any row: not to the visible columns, or
+    /// not to the rest of the window.
     fn check_no_row_was_lost(&self) -> Result<()> {
         let was_asked = |column: Column| self.asked.get() >> column as u32 & 1 == 1;
         let used = || self.plan.used.iter().copied();

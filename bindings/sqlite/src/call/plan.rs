@@ -1,15 +1,18 @@
-//! Chooses which of a statement's conditions become arguments, and prices the choice for SQLite's planner.
+//! Chooses which of a statement's conditions become arguments, and prices the choice for SQLite's
+//! planner.
 //!
-//! SQLite takes a function for a table that holds the rows of every possible call, and tests any condition that the
-//! function does not take. But a call has only the rows of its own arguments. So a condition on an argument that the
-//! call did not get would drop rows without a word: it must either become an argument or be reported.
+//! SQLite takes a function for a table that holds the rows of every possible call, and tests any
+//! condition that the function does not take. But a call has only the rows of its own arguments. So
+//! a condition on an argument that the call did not get would drop rows without a word: it must
+//! either become an argument or be reported.
 
 use rusqlite::vtab::IndexConstraintOp::{self, *};
 use rusqlite::vtab::IndexInfo;
 
 use super::signature::{Column, WINDOW};
 
-/// The cost of listing a call's pairs. It is high so that the call is the outer loop of a join, and is made once.
+/// The cost of listing a call's pairs. It is high so that the call is the outer loop of a join, and
+/// is made once.
 const SCAN: f64 = 1e9;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -19,7 +22,8 @@ pub struct Input {
     pub is_nullable: bool,
 }
 
-/// A condition such as `boundary <> 'open'`. It gives no value, so the argument must be given or its default must pass.
+/// A condition such as `boundary <> 'open'`. It gives no value, so the argument must be given or
+/// its default must pass.
 #[derive(PartialEq)]
 pub struct Comparison {
     pub column: Column,
@@ -40,8 +44,9 @@ fn spelling(operator: &IndexConstraintOp) -> Option<&'static str> {
     })
 }
 
-/// What earlier plans for a statement saw of the boundary. The branches of an `OR` are planned after the whole call, and
-/// SQLite withholds from them any `<>` around them, and any condition that holds a subquery.
+/// What earlier plans for a statement saw of the boundary. The branches of an `OR` are planned
+/// after the whole call, and SQLite withholds from them any `<>` around them, and any condition
+/// that holds a subquery.
 #[derive(Clone, Copy, Default)]
 pub struct BoundarySeen {
     given: bool,
@@ -55,9 +60,11 @@ pub struct Plan {
     pub inputs: Vec<Input>,
     /// Their right sides follow those values.
     pub comparisons: Vec<Comparison>,
-    /// The arguments that the call must have: those in any other condition, and the rules in `used`.
+    /// The arguments that the call must have: those in any other condition, and the rules in
+    /// `used`.
     pub needed: Vec<Column>,
-    /// The columns that the statement mentions, but for arguments in a condition that leaving them out meets.
+    /// The columns that the statement mentions, but for arguments in a condition that leaving them
+    /// out meets.
     pub used: Vec<Column>,
     /// Whether it lacks a boundary that an earlier plan for the statement had.
     pub may_have_lost_the_boundary: bool,
@@ -102,7 +109,8 @@ impl Plan {
                     }
                 }
                 _ if !column.is_argument() => {}
-                // The boundary has a default, and every other argument that is left out reads as NULL.
+                // The boundary has a default, and every other argument that is left out reads as
+                // NULL.
                 SQLITE_INDEX_CONSTRAINT_ISNOTNULL if column == Column::Boundary => {
                     harmless.push(column)
                 }
@@ -170,9 +178,10 @@ impl Plan {
         self.takes(Column::IdA) || self.takes(Column::IdB)
     }
 
-    /// For an `OR`, SQLite weighs one call against a call for each branch. Older versions price a branch without the
-    /// conditions around it, and so without the table's name, though the call that they then make has them all. The
-    /// prices are ordered so that the branches win whenever they hold arguments or look-ups, and lose no comparison.
+    /// For an `OR`, SQLite weighs one call against a call for each branch. Older versions price a
+    /// branch without the conditions around it, and so without the table's name, though the call
+    /// that they then make has them all. The prices are ordered so that the branches win whenever
+    /// they hold arguments or look-ups, and lose no comparison.
     fn cost(&self, conditions: i32, lost_a_comparison: bool) -> f64 {
         let lacking = || {
             self.used
@@ -181,11 +190,13 @@ impl Plan {
         };
         let whole = if self.looks_up() { SCAN / 16.0 } else { SCAN };
         match (self.takes(Column::TableA), lacking().next_back()) {
-            // Only the whole call can tell whether the default passes the comparison, so it must beat mere look-ups.
+            // Only the whole call can tell whether the default passes the comparison, so it must
+            // beat mere look-ups.
             _ if lost_a_comparison && self.looks_up() => 1e150,
             (true, None) => whole,
             (true, Some(last)) => {
-                // A branch that is priced with the conditions around it has more conditions than they.
+                // A branch that is priced with the conditions around it has more conditions than
+                // they.
                 let for_few_conditions = 100_f64.powi((24 - conditions).max(0));
                 // Rows lost for want of a window are always noticed, so that is the lesser lack.
                 whole * for_few_conditions * if WINDOW.contains(last) { 1e8 } else { 1e60 }
@@ -193,7 +204,8 @@ impl Plan {
             // `id_a = x OR id_b = x` must cost less than a scan.
             (false, _) if self.looks_up() => SCAN / 3.0,
             (false, _) if !self.inputs.is_empty() => SCAN * 1e3,
-            // Refusing the plan would only say "no query solution", so the missing name is left for the call to report.
+            // Refusing the plan would only say "no query solution", so the missing name is left for
+            // the call to report.
             (false, _) => 1e200,
         }
     }

@@ -12,7 +12,8 @@ use crate::error::Result;
 use crate::host::Host;
 use crate::index::Snapshot;
 
-/// Pairs fetched at a time: enough to spread the cost of a fetch, few enough that `LIMIT 1` stays cheap.
+/// Pairs fetched at a time: enough to spread the cost of a fetch, few enough that `LIMIT 1` stays
+/// cheap.
 const BATCH: usize = 256;
 
 pub trait Rows {
@@ -54,22 +55,23 @@ impl PairRows {
                 Rest::Listed(pairs.into_iter())
             }
         };
-        let (batch, row_ids, areas, geometries) = Default::default();
         let mut rows = Self {
             snapshot,
             rest,
-            batch,
-            row_ids,
+            batch: Vec::new(),
+            row_ids: Vec::new(),
             position: 0,
-            areas,
-            geometries,
+            areas: OnceCell::new(),
+            geometries: OnceCell::new(),
         };
         rows.fetch()?;
         Ok(rows)
     }
 
     fn fetch(&mut self) -> Result<()> {
-        (self.position, self.areas, self.geometries) = Default::default();
+        self.position = 0;
+        self.areas.take();
+        self.geometries.take();
         self.batch.clear();
         match &mut self.rest {
             Rest::Listed(pairs) => self.batch.extend(pairs.take(BATCH)),
@@ -85,7 +87,8 @@ impl PairRows {
         Ok(())
     }
 
-    /// The box that two boxes share. On an axis where only a margin joins them, it is the gap between them.
+    /// The box that two boxes share. On an axis where only a margin joins them, it is the gap
+    /// between them.
     fn overlap(&self, pair: Pair, axis: usize) -> [f64; 2] {
         let stored = |set, id| {
             self.snapshot
@@ -93,11 +96,10 @@ impl PairRows {
                 .get_box(set, id)
                 .expect("a pair's boxes are in its index")
         };
-        let (a, b) = (
-            stored(Set::A, pair.first),
-            stored(self.snapshot.last_set(), pair.second),
-        );
-        let (low, high) = (a[axis].max(b[axis]), a[axis + 2].min(b[axis + 2]));
+        let a = stored(Set::A, pair.first);
+        let b = stored(self.snapshot.last_set(), pair.second);
+        let low = a[axis].max(b[axis]);
+        let high = a[axis + 2].min(b[axis + 2]);
         [low.min(high), low.max(high)]
     }
 }

@@ -1,4 +1,5 @@
-//! The functions and their columns. To SQLite a function is a table, and an argument is a hidden column of it.
+//! The functions and their columns. To SQLite a function is a table, and an argument is a hidden
+//! column of it.
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Yields {
@@ -79,7 +80,8 @@ const BOX_RULES: [Column; 8] = [
 const SHAPE_RULES: [Column; 3] = [MinArea, SameGroup, DifferentGroup];
 
 impl Column {
-    /// An argument's name hides a like-named column of an outer query, so none is as plain a word as `margin`.
+    /// An argument's name hides a like-named column of an outer query, so none is as plain a word
+    /// as `margin`.
     pub fn name(self) -> &'static str {
         match self {
             IdA => "id_a",
@@ -112,7 +114,8 @@ impl Column {
         }
     }
 
-    /// SQLite may compare an argument's column with the value given, and must then find the two equal.
+    /// SQLite may compare an argument's column with the value given, and must then find the two
+    /// equal.
     fn declared_type(self) -> &'static str {
         match self {
             IdA | IdB | Id => "INTEGER",

@@ -34,8 +34,8 @@ impl Compilation {
     }
 }
 
-/// The indexes that a statement last used. It keeps to them from row to row, which spares a join or a correlated
-/// subquery from reading a view, or a table that is being written, again for each row.
+/// The indexes that a statement last used. It keeps to them from row to row, which spares a join or
+/// a correlated subquery from reading a view, or a table that is being written, again for each row.
 #[derive(Default)]
 pub struct Pinned(RefCell<Vec<(Key, Rc<Snapshot>)>>);
 
@@ -58,8 +58,9 @@ impl Pinned {
     }
 }
 
-/// SQLite tells rows apart by their rowids, to join the branches of an `OR` and in a `RIGHT JOIN`. So a row must have
-/// the same one however it is reached, and calls with different arguments must share none: each gets a range.
+/// SQLite tells rows apart by their rowids, to join the branches of an `OR` and in a `RIGHT JOIN`.
+/// So a row must have the same one however it is reached, and calls with different arguments must
+/// share none: each gets a range.
 #[derive(Default)]
 pub struct RowNumbers {
     ranges: RefCell<HashMap<(String, u64), u64>>,

@@ -28,25 +28,28 @@ impl Host {
         })
     }
 
-    /// A number that changes with each commit to `schema` by any connection, or `None` while the content can change
-    /// without it. It is only current inside a read transaction.
+    /// A number that changes with each commit to `schema` by any connection, or `None` while the
+    /// content can change without it. It is only current inside a read transaction.
     pub fn committed_version(&self, schema: &CStr) -> Option<u32> {
         let mut version = 0_u32;
         let mut vfs: *mut ffi::sqlite3_vfs = ptr::null_mut();
-        // SAFETY: the connection is open, each opcode gets the type it writes, and a VFS has a name.
+        // SAFETY: the connection is open, each opcode gets the type it writes, and a VFS has a
+        // name.
         let reliable = unsafe {
-            let control =
-                |opcode, out| ffi::sqlite3_file_control(self.db, schema.as_ptr(), opcode, out);
+            let control = |opcode, out| {
+                ffi::sqlite3_file_control(self.db, schema.as_ptr(), opcode, out) == ffi::SQLITE_OK
+            };
             ffi::sqlite3_txn_state(self.db, schema.as_ptr()) != ffi::SQLITE_TXN_WRITE
-                && control(ffi::SQLITE_FCNTL_DATA_VERSION, (&raw mut version).cast()) == ffi::SQLITE_OK
-                && control(ffi::SQLITE_FCNTL_VFS_POINTER, (&raw mut vfs).cast()) == ffi::SQLITE_OK
+                && control(ffi::SQLITE_FCNTL_DATA_VERSION, (&raw mut version).cast())
+                && control(ffi::SQLITE_FCNTL_VFS_POINTER, (&raw mut vfs).cast())
                 // sqlite3_deserialize swaps in another database and starts the count again.
                 && vfs.as_ref().is_some_and(|vfs| CStr::from_ptr(vfs.zName) != c"memdb")
         };
         reliable.then_some(version)
     }
 
-    /// How many statements have started and not finished. Open blob handles, which have no SQL, are left out.
+    /// How many statements have started and not finished. Open blob handles, which have no SQL, are
+    /// left out.
     pub fn running_statements(&self) -> usize {
         // SAFETY: the statements are live.
         let is_running = |&statement: &*mut ffi::sqlite3_stmt| unsafe {
@@ -134,7 +137,8 @@ impl Deref for Host {
 /// A prepared statement. Unlike rusqlite's it can outlive a call.
 pub struct Statement(*mut ffi::sqlite3_stmt);
 
-// SAFETY: a progress callback must be `Sync` but runs only on the calling thread; nothing else shares a statement.
+// SAFETY: a progress callback must be `Sync` but runs only on the calling thread; nothing else
+// shares a statement.
 unsafe impl Sync for Statement {}
 
 /// Where the values of a column of results are stored.
@@ -157,7 +161,8 @@ impl Statement {
         }
     }
 
-    /// Whether SQLite had to compile the statement again, as it does after a schema change or a `DETACH`.
+    /// Whether SQLite had to compile the statement again, as it does after a schema change or a
+    /// `DETACH`.
     pub fn was_recompiled(&self) -> bool {
         // SAFETY: the statement is live until drop.
         unsafe { ffi::sqlite3_stmt_status(self.0, ffi::SQLITE_STMTSTATUS_REPREPARE, 0) != 0 }
@@ -166,7 +171,8 @@ impl Statement {
     /// `None` for an expression, or if this SQLite was built without the means to tell.
     pub fn origin(&self, column: usize) -> Option<Origin> {
         let column = column as c_int;
-        // SAFETY: the statement is live, the option says that the three functions exist, and each gives NULL or a string.
+        // SAFETY: the statement is live, the option says that the three functions exist, and each
+        // gives NULL or a string.
         unsafe {
             (ffi::sqlite3_compileoption_used(c"ENABLE_COLUMN_METADATA".as_ptr()) != 0)
                 .then_some(())?;

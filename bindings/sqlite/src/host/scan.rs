@@ -1,7 +1,7 @@
 //! Goes through the rows of a table as fast as SQLite can.
 //!
-//! Stepping out of a statement and back in costs more than finding the row does. So where it can, a scan has SQLite call
-//! a function with each row, from a statement that returns none.
+//! Stepping out of a statement and back in costs more than finding the row does. So where it can, a
+//! scan has SQLite call a function with each row, from a statement that returns none.
 
 use std::ffi::{CStr, c_int};
 use std::{ptr, slice};
@@ -24,8 +24,10 @@ struct Visitor<'a> {
 
 impl Host {
     pub fn register_scan(&self) {
-        let (name, flags) = (FUNCTION.as_ptr(), ffi::SQLITE_UTF8 | ffi::SQLITE_DIRECTONLY);
-        // SAFETY: the connection is open. If this fails, an earlier load's function stays, or scans do without one.
+        let name = FUNCTION.as_ptr();
+        let flags = ffi::SQLITE_UTF8 | ffi::SQLITE_DIRECTONLY;
+        // SAFETY: the connection is open. If this fails, an earlier load's function stays, or scans
+        // do without one.
         unsafe {
             ffi::sqlite3_create_function_v2(
                 self.db,
@@ -55,10 +57,12 @@ impl Host {
             .map(|column| format!("t.{column}"))
             .collect::<Vec<_>>()
             .join(", ");
-        let (function, rowid) = (FUNCTION.to_string_lossy(), &columns[0]);
+        let function = FUNCTION.to_string_lossy();
+        let rowid = &columns[0];
         let calls =
             format!("SELECT t.{rowid} FROM {table} t NOT INDEXED WHERE {function}(?1, {list})");
-        // Only a table that is stored in that order meets the condition in it. And a host may forbid the function.
+        // Only a table that is stored in that order meets the condition in it. And a host may
+        // forbid the function.
         if first_is_rowid
             && let Ok(select) = self.statement(&format!("SELECT * FROM ({calls}) t ORDER BY 1"))
         {
@@ -105,7 +109,8 @@ unsafe extern "C" fn call(
     count: c_int,
     values: *mut *mut ffi::sqlite3_value,
 ) {
-    // SAFETY: SQLite passes `count` values, and a pointer of this type is the visitor of a scan that is waiting.
+    // SAFETY: SQLite passes `count` values, and a pointer of this type is the visitor of a scan
+    // that is waiting.
     unsafe {
         // Checking the pointer's type compares strings, so it is done for the first row alone.
         let mut pointer = ffi::sqlite3_get_auxdata(context, 0);
@@ -132,8 +137,8 @@ impl<'a> Row<'a> {
     #[inline(always)]
     pub fn value(&self, column: usize) -> Result<ValueRef<'a>> {
         let value = self.0[column];
-        // SAFETY: SQLite holds the connection's mutex during a callback, which protects the value. Its bytes last as
-        // long as the row, since it is only ever read as its own type.
+        // SAFETY: SQLite holds the connection's mutex during a callback, which protects the value.
+        // Its bytes last as long as the row, since it is only ever read as its own type.
         unsafe {
             let bytes = |start: *const u8| match ffi::sqlite3_value_bytes(value) as usize {
                 0 => Ok(&[][..]),

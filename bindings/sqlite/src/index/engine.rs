@@ -39,10 +39,8 @@ impl Engine {
                 options = options.groups(set, &table.contents.groups);
             }
         }
-        let (a, b) = (
-            &tables[0].contents,
-            tables.get(1).map(|table| &table.contents),
-        );
+        let a = &tables[0].contents;
+        let b = tables.get(1).map(|table| &table.contents);
         let built = match (sources[0].wanted, b) {
             (Wanted::Boxes, None) => {
                 Index::build(a.boxes(), 2, &rules.for_boxes(options)).map(Self::Boxes)

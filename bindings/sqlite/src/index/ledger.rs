@@ -1,7 +1,8 @@
 //! What an index was last told of a table's rows, and which rows differ from that.
 //!
-//! A row is remembered by a 128-bit hash of its box or geometry, so an unchanged geometry is neither parsed nor kept
-//! twice. The library numbers boxes without gaps; here that number is the row's *slot*, and a freed slot is used again.
+//! A row is remembered by a 128-bit hash of its box or geometry, so an unchanged geometry is
+//! neither parsed nor kept twice. The library numbers boxes without gaps; here that number is the
+//! row's *slot*, and a freed slot is used again.
 
 use crate::error::Result;
 use crate::table::{Contents, Groups, Layer, Mark};
@@ -183,7 +184,8 @@ impl Ledger {
                 .zip(fresh)
                 .for_each(|(position, record)| self.records[position] = record);
         } else {
-            let (mut gone, mut positions) = (gone.into_iter().peekable(), 0..);
+            let mut gone = gone.into_iter().peekable();
+            let mut positions = 0..;
             self.records.retain(|_| {
                 positions
                     .next()

@@ -17,7 +17,8 @@ impl Snapshot {
         window: Option<&[f64]>,
         key: &Key,
     ) -> Result<Vec<Pair>> {
-        let (index, last) = (self.index(), self.last_set());
+        let index = self.index();
+        let last = self.last_set();
         let (set, other) = if is_id_a {
             (Set::A, last)
         } else {
@@ -69,7 +70,8 @@ impl Snapshot {
             reading.wanted,
         ) {
             (None, _) => pairs.extend(partners.into_iter().map(pair_with)),
-            // A small index of the box and its partners makes margins and boundaries mean what they do in a search.
+            // A small index of the box and its partners makes margins and boundaries mean what they
+            // do in a search.
             (Some(window), Wanted::Boxes) => {
                 let boxes = boxes_of(index, other, &partners)?;
                 let met = Index::build_between(&own, &boxes, 2, &rules.meeting(Options::new()))?
@@ -79,7 +81,8 @@ impl Snapshot {
                         .map(|pair| pair_with(partners[pair.second as usize])),
                 );
             }
-            // Only the index knows where two shapes overlap, but it is somewhere in the shape's own box.
+            // Only the index knows where two shapes overlap, but it is somewhere in the shape's own
+            // box.
             (Some(window), Wanted::Shapes) => {
                 let part = [
                     own[0].max(window[0]),

@@ -1,7 +1,7 @@
 //! The indexes that one connection keeps, and how each is brought up to date with its tables.
 //!
-//! `watch` tells whether a table can have changed. If so it is read again, its `ledger` picks out the rows that differ,
-//! and only those go to the library, as an update of the `snapshot`.
+//! `watch` tells whether a table can have changed. If so it is read again, its `ledger` picks out
+//! the rows that differ, and only those go to the library, as an update of the `snapshot`.
 
 mod engine;
 mod ledger;
@@ -43,7 +43,8 @@ struct Entry {
 
 #[derive(Default)]
 pub struct Cache {
-    /// Most recently used last. Never borrowed while SQL runs, since a view can call back into this cache.
+    /// Most recently used last. Never borrowed while SQL runs, since a view can call back into this
+    /// cache.
     entries: RefCell<Vec<Entry>>,
     depth: Cell<usize>,
 }
@@ -100,7 +101,8 @@ impl Entry {
             .as_ref()
             .is_some_and(|old| old.is_mostly_waste(self.groups.labels.count() as usize))
         {
-            (self.snapshot, self.groups) = Default::default();
+            self.snapshot = None;
+            self.groups = Groups::default();
         }
         let sources = Source::find_all(host, &self.key.tables, &self.key.reading)?;
         let watch = Watch::start(host, &sources)?;
@@ -131,7 +133,9 @@ impl Entry {
 
     /// Checks the layers against each other and against the rules, and warns about new rows.
     fn review(&self, host: &Host, layers: &[Layer<'_>], changes: &[Changes]) -> Result<()> {
-        if let ([first, second], false) = (layers, self.key.reading.same_crs) {
+        if let [first, second] = layers
+            && !self.key.reading.same_crs
+        {
             first.check_same_crs(second)?;
         }
         if self.snapshot.is_some() && changes.iter().all(Changes::is_empty) {

@@ -1,4 +1,5 @@
-//! An index of one or two tables as they were at one time, with the row that each of its boxes stands for.
+//! An index of one or two tables as they were at one time, with the row that each of its boxes
+//! stands for.
 
 use std::rc::Rc;
 

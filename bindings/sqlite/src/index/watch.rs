@@ -1,8 +1,9 @@
 //! Tells whether a table can have changed since it was read.
 //!
-//! SQLite's update, commit and rollback hooks have one slot each, which belongs to the host, so this asks instead.
-//! Commits show in a database's version. Changes of schema and swapped attachments make SQLite recompile a statement.
-//! Uncommitted writes and their rollbacks show nowhere, so nothing read during a write transaction is vouched for.
+//! SQLite's update, commit and rollback hooks have one slot each, which belongs to the host, so
+//! this asks instead. Commits show in a database's version. Changes of schema and swapped
+//! attachments make SQLite recompile a statement. Uncommitted writes and their rollbacks show
+//! nowhere, so nothing read during a write transaction is vouched for.
 
 use std::ffi::CString;
 

@@ -65,7 +65,8 @@ fn ends(name: &str, min: usize, max: usize) -> Axis {
     }
 }
 
-/// An R*Tree's columns go by position: the id, a minimum and a maximum for each axis, then auxiliary ones.
+/// An R*Tree's columns go by position: the id, a minimum and a maximum for each axis, then
+/// auxiliary ones.
 pub fn rtree_columns(table: &Table<'_>) -> Result<BoxColumns> {
     let auxiliary = column_names(table.host, &table.schema, &format!("{}_rowid", table.name))?
         .len()
@@ -119,7 +120,8 @@ pub fn named_columns(table: &Table<'_>, anchor: Option<Anchor>) -> Result<Option
                 .map(|axis| axis.name.as_str())
                 .collect::<Vec<_>>()
                 .join(", ");
-            let way_out = "Give them as xmin, ymin, xmax, ymax in a view, with 0 and 1 for an axis that is lacking";
+            let way_out = "Give them as xmin, ymin, xmax, ymax in a view, with 0 and 1 for an \
+                           axis that is lacking";
             return Err(refuse(
                 format!("the boxes must have 2 axes, not {} ({names})", axes.len()),
                 way_out,
@@ -163,7 +165,9 @@ impl BoxReader {
             let value = value(at)?;
             match coordinate(value) {
                 Ok(Some(number)) => {
-                    if let (ValueRef::Text(text), None) = (value, &self.rounding) {
+                    if let ValueRef::Text(text) = value
+                        && self.rounding.is_none()
+                    {
                         self.rounding = rounding_note(text, number);
                     }
                     self.numbers[position] = number;

@@ -38,7 +38,8 @@ impl<'a> Table<'a> {
         let kind = match (is_view, is_virtual) {
             (true, _) => Kind::View,
             (_, false) => Kind::Ordinary,
-            // An R*Tree is known by its table of nodes, however it was declared. Geopoly has one too.
+            // An R*Tree is known by its table of nodes, however it was declared. Geopoly has one
+            // too.
             _ if column_names(host, schema, &format!("{name}_node"))? == ["nodeno", "data"]
                 && columns.first().is_some_and(|first| first != "_shape") =>
             {
@@ -60,7 +61,8 @@ impl<'a> Table<'a> {
         format!("{}.{}", quote(&self.schema), quote(&self.name))
     }
 
-    /// A CSV header's spaces stay in the names that the shell's `.import` gives, so they need not be typed.
+    /// A CSV header's spaces stay in the names that the shell's `.import` gives, so they need not
+    /// be typed.
     pub fn position(&self, name: &str) -> Option<usize> {
         let find = |trim: fn(&str) -> &str| {
             self.columns

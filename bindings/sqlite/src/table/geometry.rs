@@ -20,7 +20,8 @@ pub enum Encoding {
 pub enum Holds {
     /// It is registered as GeoPackage or SpatiaLite geometry, which starts with a header.
     Headed,
-    /// It is registered as plain WKB, which GDAL's SQLite driver writes unless it is asked for SpatiaLite.
+    /// It is registered as plain WKB, which GDAL's SQLite driver writes unless it is asked for
+    /// SpatiaLite.
     Wkb,
     /// It is a view's column that shows a registered one.
     Inherited,
@@ -137,7 +138,8 @@ pub struct Format {
 }
 
 impl Format {
-    /// Like a table's own blobs. For GDAL's plain WKB it is SpatiaLite's, in which GDAL finds the reference system.
+    /// Like a table's own blobs. For GDAL's plain WKB it is SpatiaLite's, in which GDAL finds the
+    /// reference system.
     pub fn like(encoding: Option<Encoding>, is_registered: bool, srs_id: i32) -> Self {
         let encoding = match encoding.unwrap_or(Encoding::Wkb) {
             Encoding::Wkb if is_registered => Encoding::SpatiaLite,
@@ -158,7 +160,8 @@ impl Format {
     }
 }
 
-/// GDAL gives a layer the type of its first row, so overlaps of one part and of several must have the same.
+/// GDAL gives a layer the type of its first row, so overlaps of one part and of several must have
+/// the same.
 fn as_multi(bytes: Vec<u8>) -> Vec<u8> {
     match bytes[..] {
         [1, single @ 1..=3, 0, 0, 0, ..] => {

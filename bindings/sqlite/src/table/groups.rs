@@ -23,10 +23,12 @@ impl Default for Groups {
 }
 
 impl Groups {
-    /// The number of NULL, and of the empty text that the shell's `.import` makes of a missing field.
+    /// The number of NULL, and of the empty text that the shell's `.import` makes of a missing
+    /// field.
     pub const MISSING: u32 = u32::MAX;
 
-    /// Values are compared by their spelling, so that an imported '7' is the 7 or 7.0 of another table.
+    /// Values are compared by their spelling, so that an imported '7' is the 7 or 7.0 of another
+    /// table.
     pub fn number(&mut self, value: ValueRef<'_>) -> Result<u32> {
         /// No text starts with this byte.
         const BLOB: u8 = 0xFF;

@@ -106,7 +106,8 @@ impl Layout {
     }
 }
 
-/// Puts the second table's axes in the order of the first's. Fails with the name of an axis that cannot be placed.
+/// Puts the second table's axes in the order of the first's. Fails with the name of an axis that
+/// cannot be placed.
 pub fn align_axes(first: &Layout, second: &mut Layout) -> Checked<()> {
     let matched = match_axes(&first.axis_names(), &second.axis_names());
     let Layout::Columns(BoxColumns { boxes, .. }) = second else {
@@ -145,7 +146,8 @@ fn geometry_at(table: &Table<'_>, position: usize) -> Result<GeometryColumn> {
     Ok(inherited(table, position)?.unwrap_or_else(unlisted))
 }
 
-/// A view's column that shows a registered geometry has that one's reference system, which plain WKB does not carry.
+/// A view's column that shows a registered geometry has that one's reference system, which plain
+/// WKB does not carry.
 fn inherited(table: &Table<'_>, position: usize) -> Result<Option<GeometryColumn>> {
     let name = &table.columns[position];
     let select = table
@@ -204,7 +206,8 @@ fn registered(host: &Host, schema: &str, name: &str) -> Result<Vec<GeometryColum
             "0"
         };
         let sql = format!(
-            "SELECT {column}, {srs_id}, {is_wkb} FROM {}.{metadata} WHERE {table} = ?1 COLLATE NOCASE",
+            "SELECT {column}, {srs_id}, {is_wkb} FROM {}.{metadata} \
+             WHERE {table} = ?1 COLLATE NOCASE",
             quote(schema)
         );
         let found = (host.prepare(&sql)?)

@@ -30,13 +30,15 @@ const TABLES: [(&str, [&str; 4]); 2] = [
 /// A GeoPackage's column for the systems that only WKT 2 can express.
 const WKT_2: &str = "definition_12_063";
 
-/// Settles the reference system of a table, from its metadata or else from its first geometry that has one.
+/// Settles the reference system of a table, from its metadata or else from its first geometry that
+/// has one.
 pub struct Systems<'a> {
     host: &'a Host,
     schema: &'a str,
     /// The system, with its id.
     defined: Option<(i32, Crs)>,
-    /// The ids met so far that need no further look: the table's own, and those that stand for no system.
+    /// The ids met so far that need no further look: the table's own, and those that stand for no
+    /// system.
     accepted: Vec<i32>,
 }
 

@@ -111,7 +111,8 @@ impl Row<'_, '_> {
         if let Some(column) = &self.source.group_column {
             if self.mark.group == Groups::MISSING {
                 return Err(fault(format!(
-                    "its group, {column}, is NULL or empty; give it a value or leave the row out, with a view"
+                    "its group, {column}, is NULL or empty; give it a value or leave the \
+                     row out, with a view"
                 )));
             }
             append(&mut contents.groups, &[self.mark.group])?;

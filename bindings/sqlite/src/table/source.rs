@@ -33,8 +33,8 @@ impl Source {
         if let [first, second] = &mut sources[..] {
             align_axes(&first.layout, &mut second.layout).map_err(|axis| {
                 Error::new(format!(
-                    "'{}' and '{}' have the axis {axis} in different places, and their other axes differ; name the \
-                     columns xmin, ymin, xmax, ymax in a view",
+                    "'{}' and '{}' have the axis {axis} in different places, and their other axes \
+                     differ; name the columns xmin, ymin, xmax, ymax in a view",
                     first.name, second.name
                 ))
             })?;

@@ -1,8 +1,9 @@
 //! SpatiaLite's geometry blobs.
 //!
-//! A blob is a zero, its byte order, an `srs_id`, an envelope, a mark, a class, a body and a last mark. Classes and
-//! bodies are those of WKB, but a collection's members start with a mark in place of a byte order, and lines and rings
-//! may be compressed. A "tiny point" has no envelope, and one byte for its class.
+//! A blob is a zero, its byte order, an `srs_id`, an envelope, a mark, a class, a body and a last
+//! mark. Classes and bodies are those of WKB, but a collection's members start with a mark in place
+//! of a byte order, and lines and rings may be compressed. A "tiny point" has no envelope, and one
+//! byte for its class.
 
 use boxpairs_geometry::{Envelope, Error, Parts, Point, Reader, wkb};
 
@@ -32,7 +33,8 @@ pub fn read(blob: &[u8]) -> Checked<Blob<'_>> {
     let &[0, order @ (0 | 1 | 0x80 | 0x81), ref rest @ .., END] = blob else {
         return Err("it is neither a GeoPackage nor a whole SpatiaLite geometry".into());
     };
-    let (is_tiny, little_endian) = (order >= 0x80, order & 1 == 1);
+    let is_tiny = order >= 0x80;
+    let little_endian = order & 1 == 1;
     let mut reader = Reader::new(rest).little_endian(little_endian);
     let cut = |error: Error| error.to_string();
     let srs_id = reader.u32().map_err(cut)?.cast_signed();
@@ -43,17 +45,16 @@ pub fn read(blob: &[u8]) -> Checked<Blob<'_>> {
         }
         (None, POINT + 1000 * u32::from(axes - 1))
     } else {
-        let ([xmin, ymin], [xmax, ymax]) = (
-            reader.two_f64().map_err(cut)?,
-            reader.two_f64().map_err(cut)?,
-        );
+        let [xmin, ymin] = reader.two_f64().map_err(cut)?;
+        let [xmax, ymax] = reader.two_f64().map_err(cut)?;
         if reader.byte().map_err(cut)? != END_OF_ENVELOPE {
             return Err("its SpatiaLite header lacks the mark after the envelope".into());
         }
         (Some([xmin, ymin, xmax, ymax]), reader.u32().map_err(cut)?)
     };
     let body = reader.rest();
-    // The stated envelope of an empty geometry is arbitrary. Every class but the point starts with a count of its parts.
+    // The stated envelope of an empty geometry is arbitrary. Every class but the point starts with
+    // a count of its parts.
     let envelope = match class % 1000 {
         POINT => match reader.two_f64().map_err(cut)? {
             [x, y] if x.is_nan() && y.is_nan() => None,
@@ -166,9 +167,11 @@ impl Form {
         Ok(point)
     }
 
-    /// Between its ends, a compressed path has steps from the point before, as floats; but m stays a double.
+    /// Between its ends, a compressed path has steps from the point before, as floats; but m stays
+    /// a double.
     fn path(self, reader: &mut Reader<'_>) -> Result<Vec<Point>, Error> {
-        let (count, mut path) = (reader.u32()?, Vec::<Point>::new());
+        let count = reader.u32()?;
+        let mut path = Vec::<Point>::new();
         for position in 1..=count {
             let point = match path.last() {
                 Some(&[x, y]) if self.is_compressed && position < count => {
