@@ -1,13 +1,21 @@
-//! The places where paths cross or touch.
+//! The places where the paths of two shapes cross or touch.
+//!
+//! The two trees are joined, and edges whose boxes meet are compared exactly. Neighbouring areas
+//! mostly share runs of identical vertices. Nothing changes along such a run, and since both shapes
+//! are valid nothing else comes near it. So the first contact found on a run marks all of it, and
+//! the join steps over its edges.
 
-use std::ops::ControlFlow::{self, Continue};
+use std::ops::Range;
 
 use crate::exact::{Corner, Edge};
-use crate::paths::{EdgeId, LEAF_EDGES, Node, Paths};
-use crate::{Envelope, Point, envelope};
+use crate::paths::{EdgeId, Node, Paths, positions};
+use crate::{Buf, Fallible, Point, Work, envelope};
 
-/// Two edges that meet. An edge holds its start and not its end, so each time that one path comes to the other makes
-/// one contact. Edges that run together make one at each vertex of the shared stretch.
+/// Pairs of leaves between two ticks.
+const TICK_EVERY: usize = 256;
+
+/// Two edges that meet. An edge holds its start and not its end, so each time that one path comes
+/// to the other makes one contact. Edges that run together make one at each vertex of the stretch.
 #[derive(Clone, Copy)]
 pub struct Contact {
     pub edges: [EdgeId; 2],
@@ -19,12 +27,8 @@ impl Contact {
     /// The two paths around the vertex.
     #[inline]
     pub fn corners(&self, paths: [&Paths; 2]) -> Option<[Corner; 2]> {
-        self.vertex.map(|at| {
-            [
-                paths[0].corner(self.edges[0], at),
-                paths[1].corner(self.edges[1], at),
-            ]
-        })
+        let at = self.vertex?;
+        Some([0, 1].map(|which| paths[which].corner(self.edges[which], at)))
     }
 
     pub fn both_edges(&self, paths: [&Paths; 2]) -> [Edge; 2] {
@@ -32,100 +36,246 @@ impl Contact {
     }
 }
 
-/// Visits the contacts of `a` with `b`.
-pub fn between<B>(
-    a: &Paths,
-    b: &Paths,
-    mut visit: impl FnMut(Contact) -> ControlFlow<B>,
-) -> ControlFlow<B> {
-    a.join(b, &mut |ours, theirs| {
-        of_leaves((a, ours), (b, theirs), false, &mut visit)
-    })
+/// The contacts of one pair of shapes, and the scratch that finds them.
+pub struct Contacts<'w> {
+    work: Work<'w>,
+    pub found: Buf<Contact>,
+    /// For each of the two shapes, the edges that start inside a shared run.
+    shared: [Marks; 2],
+    /// The pairs of leaves compared so far, for all pairs of shapes.
+    steps: usize,
 }
 
-/// Visits the contacts of the paths with themselves and each other. An edge and the next make none, unless the path
-/// doubles back there.
-pub fn within<B>(
-    paths: &Paths,
-    mut visit: impl FnMut(Contact) -> ControlFlow<B>,
-) -> ControlFlow<B> {
-    paths.join_itself(&mut |ours, theirs| {
-        of_leaves(
-            (paths, ours),
-            (paths, theirs),
-            ours.edges() == theirs.edges(),
-            &mut visit,
-        )
-    })
+/// One join of two trees.
+#[derive(Clone, Copy)]
+struct Join<'a> {
+    a: &'a Paths<'a>,
+    b: &'a Paths<'a>,
+    skips_shared_runs: bool,
 }
 
-/// A bit for each of a leaf's edges whose box meets `window`. Branches here would be guessed wrong half the time.
-#[inline(always)]
-fn meeting(boxes: impl Iterator<Item = Envelope>, window: Envelope) -> u32 {
-    boxes.enumerate().fold(0, |bits, (at, bounds)| {
-        bits | u32::from(envelope::meet(bounds, window)) << at
-    })
-}
-
-#[inline(always)]
-fn positions(mut bits: u32) -> impl Iterator<Item = u32> {
-    std::iter::from_fn(move || {
-        let lowest = (bits != 0).then(|| bits.trailing_zeros());
-        bits &= bits.wrapping_sub(1);
-        lowest
-    })
-}
-
-/// With `later_only`, the two are one leaf, and each edge is compared with those after it.
-#[inline(always)]
-fn of_leaves<B>(
-    (a, ours): (&Paths, &Node),
-    (b, theirs): (&Paths, &Node),
-    later_only: bool,
-    visit: &mut impl FnMut(Contact) -> ControlFlow<B>,
-) -> ControlFlow<B> {
-    let near = meeting(a.edges(ours).map(|(_, edge)| edge.bounds()), theirs.bounds);
-    if near == 0 {
-        return Continue(());
-    }
-    let mut boxes = [envelope::NOTHING; LEAF_EDGES];
-    boxes
-        .iter_mut()
-        .zip(b.edges(theirs))
-        .for_each(|(bounds, (_, edge))| *bounds = edge.bounds());
-    let boxes = &boxes[..theirs.edges().len()];
-    for at in positions(near) {
-        let id = ours.edges().start + at;
-        let (edge, wanted) = (a.edge(id), if later_only { !1 << at } else { !0 });
-        for other in positions(meeting(boxes.iter().copied(), edge.bounds()) & wanted) {
-            let other_id = theirs.edges().start + other;
-            of_edges(edge, b.edge(other_id), &mut |vertex| {
-                visit(Contact {
-                    edges: [id, other_id],
-                    vertex,
-                })
-            })?;
+impl<'w> Contacts<'w> {
+    pub fn new(work: Work<'w>) -> Self {
+        Self {
+            work,
+            found: work.buf(),
+            shared: [Marks::new(work), Marks::new(work)],
+            steps: 0,
         }
     }
-    Continue(())
+
+    /// Finds every contact.
+    pub fn find_all(&mut self, a: &Paths, b: &Paths) -> Fallible {
+        self.find(Join {
+            a,
+            b,
+            skips_shared_runs: false,
+        })
+    }
+
+    /// Finds the contacts of two areas. Of those inside a run of vertices that they share, with the
+    /// areas on opposite sides, it may find only one.
+    #[inline]
+    pub fn find_between_areas(&mut self, a: &Paths, b: &Paths) -> Fallible {
+        self.find(Join {
+            a,
+            b,
+            skips_shared_runs: true,
+        })
+    }
+
+    #[inline]
+    fn find(&mut self, join: Join) -> Fallible {
+        self.found.clear();
+        self.shared.iter_mut().for_each(Marks::clear);
+        match (join.a.root(), join.b.root()) {
+            (Some(ours), Some(theirs)) => self.between_nodes(&join, ours, theirs),
+            _ => Ok(()),
+        }
+    }
+
+    #[inline(always)]
+    fn between_nodes(&mut self, join: &Join, ours: Node, theirs: Node) -> Fallible {
+        if envelope::meet(join.a.bounds_of(ours), join.b.bounds_of(theirs)) {
+            self.between_meeting_nodes(join, ours, theirs)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn between_meeting_nodes(&mut self, join: &Join, ours: Node, theirs: Node) -> Fallible {
+        if ours.is_leaf() && theirs.is_leaf() {
+            return self.between_leaves(join, ours, theirs);
+        }
+        if self.shared[0].cover(ours) || self.shared[1].cover(theirs) {
+            return Ok(());
+        }
+        let is_larger =
+            || envelope::reach(join.a.bounds_of(ours)) >= envelope::reach(join.b.bounds_of(theirs));
+        if theirs.is_leaf() || (!ours.is_leaf() && is_larger()) {
+            let [first, second] = join.a.halves(ours);
+            self.between_nodes(join, first, theirs)?;
+            self.between_nodes(join, second, theirs)
+        } else {
+            let [first, second] = join.b.halves(theirs);
+            self.between_nodes(join, ours, first)?;
+            self.between_nodes(join, ours, second)
+        }
+    }
+
+    #[inline(always)]
+    fn between_leaves(&mut self, join: &Join, ours: Node, theirs: Node) -> Fallible {
+        self.steps += 1;
+        if self.steps.is_multiple_of(TICK_EVERY) {
+            self.work.tick()?;
+        }
+        let Join { a, b, .. } = *join;
+        let mut our_edges = self.shared[0].unmarked(ours);
+        let mut their_edges = self.shared[1].unmarked(theirs);
+        if our_edges == 0 || their_edges == 0 {
+            return Ok(());
+        }
+        our_edges &= a.edges_meeting(ours, b.bounds_of(theirs));
+        if our_edges == 0 {
+            return Ok(());
+        }
+        their_edges &= b.edges_meeting(theirs, a.bounds_of(ours));
+
+        while our_edges != 0 && their_edges != 0 {
+            let id = ours.edges().start + our_edges.trailing_zeros();
+            our_edges &= our_edges - 1;
+            let edge = a.edge(id);
+            let bounds = edge.bounds();
+            for at in positions(their_edges) {
+                let other_id = theirs.edges().start + at;
+                let other = b.edge(other_id);
+                if !envelope::meet(bounds, other.bounds()) {
+                    continue;
+                }
+                self.between_edges([id, other_id], edge, other)?;
+                if edge.from == other.from && self.mark_shared_run(join, id, other_id)? {
+                    our_edges &= self.shared[0].unmarked(ours);
+                    their_edges &= self.shared[1].unmarked(theirs);
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn between_edges(&mut self, edges: [EdgeId; 2], edge: Edge, other: Edge) -> Fallible {
+        let mut found = |vertex| self.found.push(Contact { edges, vertex });
+        if edge.from == other.from {
+            return found(Some(edge.from));
+        }
+        if other.passes(edge.from) {
+            found(Some(edge.from))?;
+        }
+        if edge.passes(other.from) {
+            found(Some(other.from))?;
+        } else if edge.crosses(other) {
+            found(None)?;
+        }
+        Ok(())
+    }
+
+    /// If the common start of two edges is inside a shared run, marks that run and returns true.
+    #[inline]
+    fn mark_shared_run(&mut self, join: &Join, ours: EdgeId, theirs: EdgeId) -> Fallible<bool> {
+        let Join { a, b, .. } = *join;
+        // Where rings of one shape touch, a third edge comes to the run, so it ends there.
+        let is_inside = |ours: EdgeId, theirs: EdgeId| {
+            a.vertex(ours + 1) == b.vertex(theirs - 1)
+                && a.vertex(ours - 1) == b.vertex(theirs + 1)
+                && a.pinch(ours).is_none()
+                && b.pinch(theirs).is_none()
+        };
+        if !join.skips_shared_runs || !is_inside(ours, theirs) {
+            return Ok(false);
+        }
+        let our_ring = a.edges_of(a.path_of(ours));
+        let their_ring = b.edges_of(b.path_of(theirs));
+        let most_ahead = (our_ring.end - 1 - ours).min(theirs - their_ring.start);
+        let most_behind = (ours - our_ring.start).min(their_ring.end - 1 - theirs);
+        let ahead = (1..=most_ahead).take_while(|by| is_inside(ours + by, theirs - by));
+        let behind = (1..=most_behind).take_while(|by| is_inside(ours - by, theirs + by));
+        let ahead = ahead.count() as u32;
+        let behind = behind.count() as u32;
+        self.shared[0].mark(ours - behind..ours + ahead + 1)?;
+        self.shared[1].mark(theirs - ahead..theirs + behind + 1)?;
+        Ok(true)
+    }
 }
 
+/// A set of edges, which is emptied in time that depends on what was put in.
+struct Marks {
+    /// A bit for each edge, as far as the last that was ever marked.
+    words: Buf<u64>,
+    /// The words that are not 0.
+    used: Buf<u32>,
+}
+
+impl Marks {
+    fn new(work: Work) -> Self {
+        Self {
+            words: work.buf(),
+            used: work.buf(),
+        }
+    }
+
+    #[inline]
+    fn clear(&mut self) {
+        while let Some(word) = self.used.pop() {
+            self.words[word as usize] = 0;
+        }
+    }
+
+    #[inline]
+    fn mark(&mut self, edges: Range<EdgeId>) -> Fallible {
+        let last_word = (edges.end - 1) / 64;
+        if last_word as usize >= self.words.len() {
+            self.words.resize(last_word as usize + 1, 0)?;
+        }
+        for word in edges.start / 64..=last_word {
+            if self.words[word as usize] == 0 {
+                self.used.push(word)?;
+            }
+            self.words[word as usize] |= bits_in_word(&edges, word);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn word(&self, word: u32) -> u64 {
+        self.words.get(word as usize).copied().unwrap_or(0)
+    }
+
+    /// Whether all edges of a node are marked.
+    #[inline(always)]
+    fn cover(&self, node: Node) -> bool {
+        if self.used.is_empty() || node.is_group() {
+            return false;
+        }
+        let edges = node.edges();
+        (edges.start / 64..=(edges.end - 1) / 64)
+            .all(|word| bits_in_word(&edges, word) & !self.word(word) == 0)
+    }
+
+    /// A bit for each edge of a leaf that is not marked.
+    #[inline(always)]
+    fn unmarked(&self, leaf: Node) -> u32 {
+        let edges = leaf.edges();
+        let word = edges.start / 64;
+        let two_words = u128::from(self.word(word)) | u128::from(self.word(word + 1)) << 64;
+        !(two_words >> (edges.start % 64)) as u32 & ((1 << edges.len()) - 1)
+    }
+}
+
+/// The bits of `edges` in one of the words that they reach.
 #[inline(always)]
-fn of_edges<B>(
-    edge: Edge,
-    other: Edge,
-    found: &mut impl FnMut(Option<Point>) -> ControlFlow<B>,
-) -> ControlFlow<B> {
-    if edge.from == other.from {
-        return found(Some(edge.from));
-    }
-    if other.passes(edge.from) {
-        found(Some(edge.from))?;
-    }
-    if edge.passes(other.from) {
-        found(Some(other.from))?;
-    } else if edge.crosses(other) {
-        found(None)?;
-    }
-    Continue(())
+fn bits_in_word(edges: &Range<EdgeId>, word: u32) -> u64 {
+    let before = edges.start.saturating_sub(64 * word);
+    let after = (64 * word + 64).saturating_sub(edges.end);
+    (u64::MAX << before) & (u64::MAX >> after)
 }

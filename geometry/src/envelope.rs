@@ -1,4 +1,5 @@
-//! Closed boxes in the plane. No coordinate here is NaN, so a plain comparison serves for `min` and `max`.
+//! Closed boxes in the plane. No coordinate here is NaN, so a plain comparison serves for
+//! `min` and `max`.
 
 use crate::{Envelope, Point};
 
@@ -35,6 +36,7 @@ pub fn union(a: Envelope, b: Envelope) -> Envelope {
     ]
 }
 
+#[inline]
 pub fn of_points(points: &[Point]) -> Envelope {
     points
         .iter()
@@ -62,6 +64,12 @@ pub fn holds(outer: Envelope, inner: Envelope) -> bool {
         & (outer[1] <= inner[1])
         & (inner[2] <= outer[2])
         & (inner[3] <= outer[3])
+}
+
+/// The width plus the height.
+#[inline(always)]
+pub fn reach(bounds: Envelope) -> f64 {
+    (bounds[2] - bounds[0]) + (bounds[3] - bounds[1])
 }
 
 pub fn grown(bounds: Envelope, by: f64) -> Envelope {

@@ -19,6 +19,8 @@ pub enum Error {
     Nan,
     #[error("a coordinate is infinite or beyond 1e150")]
     Huge,
+    #[error("a latitude is beyond 90 degrees, so x and y are not longitude and latitude")]
+    Latitude,
     #[error("it has more than 2^30 points")]
     TooManyPoints,
     #[error("it is not a GeoPackage geometry")]

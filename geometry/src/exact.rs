@@ -4,6 +4,15 @@ use std::cmp::Ordering::{self, Equal, Greater, Less};
 
 use crate::{Envelope, Point, envelope};
 
+/// The orientation test is exact while no product of two coordinates overflows or underflows.
+pub const LARGEST: f64 = 1e150;
+pub const SMALLEST: f64 = 1e-135;
+
+/// Whether all these coordinates are numbers that the orientation test can take.
+pub fn are_in_range(coordinates: &[f64]) -> bool {
+    coordinates.iter().all(|value| value.abs() <= LARGEST)
+}
+
 /// `Greater` if `c` is left of the line from `a` to `b`.
 #[inline]
 pub fn turn(a: Point, b: Point, c: Point) -> Ordering {
@@ -27,7 +36,8 @@ pub fn same_ray(at: Point, p: Point, q: Point) -> bool {
     p != at && agree(0) && agree(1) && turn(at, p, q) == Equal
 }
 
-#[derive(Clone, Copy, PartialEq)]
+/// A straight segment with a direction.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Edge {
     pub from: Point,
     pub to: Point,
@@ -39,10 +49,31 @@ impl Edge {
         envelope::union(envelope::of_point(self.from), envelope::of_point(self.to))
     }
 
+    #[inline(always)]
+    pub fn reversed(self) -> Self {
+        Self {
+            from: self.to,
+            to: self.from,
+        }
+    }
+
+    #[inline(always)]
+    pub fn rises(self) -> bool {
+        self.from[1] < self.to[1]
+    }
+
+    /// Its middle, rounded the same way in both directions.
+    #[inline]
+    pub fn middle(self) -> Point {
+        [0, 1].map(|axis| (self.from[axis] + self.to[axis]) / 2.0)
+    }
+
+    #[inline]
     pub fn step(self) -> Point {
         [self.to[0] - self.from[0], self.to[1] - self.from[1]]
     }
 
+    #[inline]
     pub fn length(self) -> f64 {
         let [x, y] = self.step();
         (x * x + y * y).sqrt()
@@ -62,6 +93,13 @@ impl Edge {
             && point != self.from
             && point != self.to
             && turn(self.from, self.to, point) == Equal
+    }
+
+    /// Whether all of `other` lies strictly on one side of this edge's line.
+    #[inline(always)]
+    pub fn is_clear_of(self, other: Self) -> bool {
+        let side = turn(self.from, self.to, other.from);
+        side != Equal && turn(self.from, self.to, other.to) == side
     }
 
     /// Whether the two have one point in common, which is an end of neither.

@@ -1,8 +1,11 @@
 //! Reads shapes in the plane and compares them exactly. It knows nothing of the index.
 //!
-//! Everything rests on *contacts*: the places where the edges of two shapes cross or touch, found with exact
-//! orientation tests. A shape's contacts with itself say whether it is valid. Its contacts with another say whether
-//! their interiors meet, and where. Only the polygons of an overlap or a repair need an overlay, which is `i_overlay`'s.
+//! Everything rests on *contacts*: the places where the edges of two shapes cross or touch, found
+//! with exact orientation tests. They say whether the shapes' interiors meet, and where. Only the
+//! polygons of an overlap or a repair need an overlay.
+//!
+//! A [`Shape`] is a view of a flat record that the caller keeps. All other memory is scratch, which
+//! the caller lends as [`Work`] and which can fail.
 
 mod area;
 mod compare;
@@ -10,22 +13,28 @@ mod contact;
 mod envelope;
 mod error;
 mod exact;
+mod flaw;
 pub mod geopackage;
+mod measure;
+mod path_list;
 mod paths;
+mod points;
 mod reader;
 mod shape;
 pub mod wkb;
+mod words;
 mod work;
 
 pub use boxpairs_memory::{Buf, Failure, Fallible};
-pub use compare::{Comparer, Rule};
+pub use compare::{Comparer, Measures, Rule, Whole};
 pub use error::Error;
+pub use flaw::{Flaw, Reason};
+pub use measure::{Extent, Ruler, rounding_width};
+pub use path_list::{PathList, Role};
 pub use reader::Reader;
-pub use shape::Shape;
+pub use shape::{ReadError, Shape, ShapeReader};
 pub use work::{Caller, Work};
 
-/// Why a shape is invalid, in a form that C can be given too.
-pub type Flaw = &'static std::ffi::CStr;
 /// `[x, y]`.
 pub type Point = [f64; 2];
 /// `[xmin, ymin, xmax, ymax]`.

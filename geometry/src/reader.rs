@@ -65,8 +65,9 @@ impl<'a> Reader<'a> {
         &mut self,
         count: usize,
         extra: usize,
-    ) -> Result<impl Iterator<Item = Point> + use<'a>, Error> {
-        let (bytes, little_endian) = (self.rest, self.little_endian);
+    ) -> Result<impl ExactSizeIterator<Item = Point> + Clone + use<'a>, Error> {
+        let bytes = self.rest;
+        let little_endian = self.little_endian;
         self.skip(count.saturating_mul(16 + extra))?;
         let number = move |bytes| {
             if little_endian {
@@ -75,9 +76,8 @@ impl<'a> Reader<'a> {
                 f64::from_be_bytes(bytes)
             }
         };
-        Ok(bytes
+        Ok(bytes[..count * (16 + extra)]
             .chunks_exact(16 + extra)
-            .take(count)
             .map(move |point| {
                 let numbers = point.as_chunks().0;
                 [number(numbers[0]), number(numbers[1])]

@@ -1,9 +1,13 @@
 //! What a caller lends to a computation: memory that is counted, and a way to stop it.
 
+use std::cmp::Ordering;
+
 use boxpairs_memory::{Arc, Buf, Fallible, Ledger};
 
 /// Items between two ticks, in a loop whose steps are cheap.
 const TICK_EVERY: usize = 1024;
+/// Sorting this many items takes a few milliseconds.
+const SORTED_AT_ONCE: usize = 1 << 16;
 
 /// The call on whose behalf the work is done.
 pub trait Caller {
@@ -63,6 +67,23 @@ impl<'a> Work<'a> {
             buf.push(item)?;
         }
         Ok(buf)
+    }
+
+    /// An unstable sort that can be cancelled.
+    #[inline]
+    pub fn sort_by<T>(
+        self,
+        items: &mut [T],
+        order: impl Fn(&T, &T) -> Ordering + Copy,
+    ) -> Fallible {
+        if items.len() <= SORTED_AT_ONCE {
+            items.sort_unstable_by(order);
+            return Ok(());
+        }
+        self.tick()?;
+        let (low, _, high) = items.select_nth_unstable_by(items.len() / 2, order);
+        self.sort_by(low, order)?;
+        self.sort_by(high, order)
     }
 
     /// Fails once the call is cancelled. It may read the clock, so call it every few hundred steps.

@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::base::{Buf, Image, Job, Sets};
 use crate::boxes::{Input, Tally};
 use crate::engine::Version;
-use crate::file::{self, Size};
+use crate::file::{self, Reader, Size, Stored, Writer};
 use crate::simd::Simd;
 use crate::{Boundary, Bounds, Error, Guarantee, Options, Set, Strategy};
 
@@ -82,11 +82,11 @@ impl Index {
         })
     }
 
-    fn load(image: Image, trusted: bool) -> Result<Self, Error> {
-        Ok(Self {
-            version: file::read(image, trusted)?,
+    pub(crate) fn of_saved(version: Version) -> Self {
+        Self {
+            version,
             simd: Simd::detect(false),
-        })
+        }
     }
 
     /// Saves the index, by writing and syncing a temporary file beside `path` and renaming it. A failure leaves the old
@@ -96,7 +96,7 @@ impl Index {
     ///
     /// Fails if the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        file::replace_file(path.as_ref(), |output| file::write(&self.version, output))
+        file::replace_file(path.as_ref(), |output| file::write(self, output))
     }
 
     /// Maps a saved index and checks all of it. While the index is in use the file may be replaced, as
@@ -106,7 +106,7 @@ impl Index {
     ///
     /// Fails if the file cannot be read, or is truncated, damaged, not an index, or from a newer format.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::load(file::map_file(path.as_ref())?, false)
+        file::read(file::map_file(path.as_ref())?, false)
     }
 
     /// As [`Index::open`], but reads only the file's directory. Damage elsewhere gives wrong pairs, though no crash.
@@ -115,7 +115,7 @@ impl Index {
     ///
     /// As for [`Index::open`], as far as the header and the directory show.
     pub fn open_trusted(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::load(file::map_file(path.as_ref())?, true)
+        file::read(file::map_file(path.as_ref())?, true)
     }
 
     /// The bytes that [`Index::save`] would write.
@@ -139,7 +139,7 @@ impl Index {
 
     /// Writes the saved form to a buffer of `saved_bytes` or more.
     pub(crate) fn write_to(&self, mut buffer: &mut [u8]) {
-        file::write(&self.version, &mut buffer).expect("a buffer of the saved size");
+        file::write(self, &mut buffer).expect("a buffer of the saved size");
     }
 
     /// Copies and checks a saved index.
@@ -148,7 +148,7 @@ impl Index {
     ///
     /// As for [`Index::open`].
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        Self::load(Image::copy(bytes)?, false)
+        file::read(Image::copy(bytes)?, false)
     }
 
     /// The number of dimensions.
@@ -233,7 +233,7 @@ impl Index {
 
     /// The size of its saved form.
     pub fn saved_bytes(&self) -> usize {
-        Size::of(&self.version).file()
+        Size::of(self).file()
     }
 
     /// The smallest box around all valid boxes, if there is one. After an update has moved or removed a box that reached
@@ -247,6 +247,23 @@ impl Index {
         ((id as usize) < self.box_count(set))
             .then(|| self.version.entry(set as usize, id))?
             .map(|entry| entry.bounds())
+    }
+}
+
+/// The version, and then whether shapes follow. An `Index` saves none, and passes over any.
+impl Stored for Index {
+    fn save(&self, writer: &mut dyn Writer) -> std::io::Result<()> {
+        self.version.save(writer)?;
+        false.save(writer)
+    }
+
+    fn load(reader: &mut Reader) -> Result<Self, Error> {
+        let index = Self::of_saved(Version::load(reader)?);
+        let has_shapes: bool = reader.since(3)?;
+        if has_shapes {
+            reader.skip_rest();
+        }
+        Ok(index)
     }
 }
 

@@ -157,6 +157,12 @@ pub(crate) enum Cause {
     #[error("the least area is {0}, but must be finite and 0 or more")]
     MinArea(f64),
     #[cfg(feature = "shapes")]
+    #[error("the minimum width is {0}, but must be finite and 0 or more")]
+    MinWidth(f64),
+    #[cfg(feature = "shapes")]
+    #[error("the file holds an index without shapes; open it as an ordinary index")]
+    NoShapes,
+    #[cfg(feature = "shapes")]
     #[error("{0} can be used only with boxes, not with shapes")]
     OnlyBoxes(&'static str),
     #[cfg(feature = "shapes")]

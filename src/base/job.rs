@@ -137,7 +137,6 @@ impl Job<'_> {
 
     /// The handle that the geometry crate takes.
     #[cfg(feature = "shapes")]
-    #[allow(dead_code)]
     pub fn work(&self) -> boxpairs_geometry::Work<'_> {
         boxpairs_geometry::Work::new(self)
     }

@@ -155,7 +155,7 @@ fn sift<'a>(
         boxes.offset(),
     );
     let lacks_an_axis = rules.need_same_group() && boxes.dims == MAX_DIMS;
-    let flow = each(job, boxes, rules, window, &mut |pairs| {
+    let found: Visitor = &mut |pairs| {
         if sieve.needs_only_ids() {
             outcome = sieve.offer_ids(pairs);
             return if outcome.is_ok() {
@@ -179,7 +179,12 @@ fn sift<'a>(
             }
         }
         ControlFlow::Continue(())
-    })?;
+    };
+    let by_filter = match filter {
+        Some(Filter::Library(own)) if !rules.need_same_group() => own.each_candidate(job, found),
+        _ => None,
+    };
+    let flow = by_filter.unwrap_or_else(|| each(job, boxes, rules, window, found))?;
     outcome.map(|()| flow.is_continue().then_some(sieve))
 }
 

@@ -22,6 +22,8 @@ mod version;
 
 pub(crate) use candidates::{Given, join};
 pub(crate) use levels::{Difference, Edit};
+#[cfg(feature = "shapes")]
+pub(crate) use rules::LibraryFilter;
 pub use rules::{Candidates, Grouping, Measure};
 pub(crate) use rules::{Filter, Rules};
 pub use strategy::{Guarantee, Strategy};

@@ -7,7 +7,7 @@ use std::io;
 use std::ops::ControlFlow;
 
 use crate::base::{Error, Failure, Fallible, Job};
-use crate::boxes::{BoxList, Entry, Sides, value_of};
+use crate::boxes::{BoxList, Entry, Sides, Visitor, value_of};
 use crate::file::{Reader, Stored, Writer, damaged};
 use crate::simd::Pair;
 
@@ -48,13 +48,22 @@ pub struct Candidates<'a> {
 #[derive(Clone, Copy)]
 pub(crate) enum Filter<'a> {
     Caller(&'a (dyn Fn(Candidates) -> ControlFlow<()> + Sync)),
-    /// One of the library's own, which may use the job's threads. It has closed boxes and no margin. It is given blank
-    /// places, and sets that of each pair it keeps to a box within their overlap.
     #[cfg_attr(
         not(feature = "shapes"),
         expect(dead_code, reason = "only shapes have one")
     )]
-    Library(&'a (dyn Fn(Job, Candidates) -> Fallible + Sync)),
+    Library(&'a dyn LibraryFilter),
+}
+
+/// A filter of the library's own, which may use the job's threads. Its index has closed boxes and
+/// no margin.
+pub(crate) trait LibraryFilter: Sync {
+    /// It is given blank places, and sets that of each pair it keeps to a box within their overlap.
+    fn judge(&self, job: Job, candidates: Candidates) -> Fallible;
+
+    /// Hands `visitor` the candidates of a build, each once, if it knows a better way to find them
+    /// than by the index's boxes. They must be among the pairs of those boxes.
+    fn each_candidate(&self, job: Job, visitor: Visitor) -> Option<Result<ControlFlow<()>, Error>>;
 }
 
 impl Filter<'_> {
@@ -64,7 +73,7 @@ impl Filter<'_> {
                 ControlFlow::Break(()) => Err(Failure::Cancelled),
                 ControlFlow::Continue(()) => job.tick(),
             },
-            Self::Library(filter) => filter(job, candidates),
+            Self::Library(filter) => filter.judge(job, candidates),
         }
     }
 }

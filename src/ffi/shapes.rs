@@ -375,5 +375,5 @@ pub unsafe extern "C" fn boxpairs_shapes_reason(
     let flaw = shapes.and_then(|shapes| Ok(shapes.0.flaw(set_of(set)?, id)));
     flaw.ok()
         .flatten()
-        .map_or(std::ptr::null(), |flaw| flaw.as_ptr())
+        .map_or(std::ptr::null(), |flaw| flaw.reason.text().as_ptr())
 }

@@ -10,13 +10,15 @@ use std::io::{self, Write};
 
 pub(crate) use disk::{map_file, replace_file};
 pub(crate) use sharing::memory_beyond;
+#[cfg(feature = "shapes")]
+pub(crate) use sharing::memory_of;
 pub(crate) use stored::{Reader, Stored, Writer, damaged, stored};
 
 use crate::base::{Cause, Error, Image, Line, share};
 use crate::simd::plain;
 
 const SIGNATURE: [u8; 8] = *b"\x89BPX\r\n\x1a\n";
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 const LINE: usize = size_of::<Line>();
 /// The checksum covers everything after its own field.
 const CHECKED_FROM: usize = 16;
@@ -71,6 +73,11 @@ impl Writer for Size {
         Ok(())
     }
 
+    fn array_of_pieces(&mut self, len: usize, _: stored::Pieces) -> io::Result<()> {
+        self.padded_arrays += len.next_multiple_of(LINE);
+        Ok(())
+    }
+
     fn overhead(&mut self, bytes: usize) {
         self.memory += bytes;
     }
@@ -91,6 +98,14 @@ impl Section<'_> {
 }
 
 impl Writer for Section<'_> {
+    fn array_of_pieces(&mut self, len: usize, pieces: stored::Pieces) -> io::Result<()> {
+        if self.arrays {
+            pieces(self.output)?;
+            self.pad(len)?;
+        }
+        Ok(())
+    }
+
     fn word(&mut self, word: u64) -> io::Result<()> {
         if self.arrays {
             Ok(())

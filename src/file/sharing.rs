@@ -77,3 +77,36 @@ pub(crate) fn memory_beyond<T: Stored>(structure: &T, other: &T) -> usize {
     let _ = structure.save(&mut unshared);
     unshared.bytes
 }
+
+/// Adds up memory as it comes.
+#[cfg(feature = "shapes")]
+struct Total(usize);
+
+#[cfg(feature = "shapes")]
+impl Writer for Total {
+    fn word(&mut self, _: u64) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn array(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.0 += bytes.len();
+        Ok(())
+    }
+
+    fn overhead(&mut self, bytes: usize) {
+        self.0 += bytes;
+    }
+
+    fn wants_unsaved_parts(&self) -> bool {
+        true
+    }
+}
+
+/// The bytes of a structure, with the parts that are in no file.
+#[cfg(feature = "shapes")]
+pub(crate) fn memory_of(structure: &impl Stored) -> usize {
+    let mut total = Total(size_of_val(structure));
+    // Adding up cannot fail.
+    let _ = structure.save(&mut total);
+    total.0
+}

@@ -9,10 +9,18 @@ use triomphe::Arc;
 
 use crate::base::{Array, Buf, Cause, Error, IdLists, Image, Line, Sets};
 
+/// Calls its argument with each piece of an array, in order.
+pub(crate) type Pieces<'a> = &'a dyn Fn(&mut dyn FnMut(&[u8]) -> io::Result<()>) -> io::Result<()>;
+
 /// Takes the parts of a structure in order.
 pub(crate) trait Writer {
     fn word(&mut self, word: u64) -> io::Result<()>;
     fn array(&mut self, bytes: &[u8]) -> io::Result<()>;
+    /// Takes an array of `len` bytes that is not in one piece in memory.
+    fn array_of_pieces(&mut self, len: usize, _pieces: Pieces) -> io::Result<()> {
+        self.overhead(len);
+        Ok(())
+    }
     /// Told of heap memory that holds structs, not arrays.
     fn overhead(&mut self, _bytes: usize) {}
     /// Asked before each shared part, with its address. If it returns false, the part is left out.
@@ -37,6 +45,12 @@ pub(crate) struct Reader<'a> {
 }
 
 impl Reader<'_> {
+    /// Passes over all the parts that are left.
+    pub fn skip_rest(&mut self) {
+        self.words = [].iter();
+        self.offset = self.image.bytes().len();
+    }
+
     /// Reads a part that a format version added. Older files have its default.
     pub fn since<T: Stored + Default>(&mut self, version: u32) -> Result<T, Error> {
         if self.version >= version {

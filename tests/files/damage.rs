@@ -71,7 +71,7 @@ fn every_flipped_byte_is_refused() {
                 let version = u32::from_le_bytes(bytes[8..12].try_into().unwrap());
                 let expected = match at {
                     0..8 => "not a boxpairs",
-                    _ if version > 2 => "newer",
+                    _ if version > 3 => "newer",
                     // A header that states a greater length is just what a truncated file has.
                     16..24 if bytes[at] > bytes[at] ^ mask => "truncated",
                     _ => "damaged",

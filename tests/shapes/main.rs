@@ -3,9 +3,7 @@
 
 use std::ops::ControlFlow;
 
-use boxpairs::{
-    Boundary, Error, Index, Measure, Options, Pair, Set, ShapeIndex, ShapeRule, Strategy,
-};
+use boxpairs::{Boundary, Error, Index, Options, Pair, Set, ShapeIndex, ShapeRule, Strategy};
 use boxpairs_geometry::{Parts, Point, wkb};
 
 fn triangle([a, b, c]: [Point; 3]) -> Vec<u8> {
@@ -34,7 +32,6 @@ fn the_rules_of_boxes_are_refused_by_name() {
         (plain.boundary(Boundary::Open), "a boundary"),
         (plain.half_open(), "a boundary"),
         (plain.margin(&[0.0; 2]), "a margin"),
-        (plain.min_overlap(Measure::Iou, 0.5), "a least overlap"),
         (plain.filter(&|_| ControlFlow::Continue(())), "a filter"),
         (
             plain.strategy(Strategy::Paper),

@@ -1,71 +1,124 @@
-//! From polygons as they come to the rings that comparing needs. These cross nowhere and have the area on their left,
-//! and the wedge at each corner is all area.
-//!
-//! In this module a ring is held without its closing point.
+//! From polygons as they come to the rings that comparing needs, which cross nowhere and have the
+//! area on their left.
 
+mod nesting;
 pub mod overlay;
-mod relink;
+mod sequence;
+mod sweep;
+mod touches;
 mod validity;
 
 use std::cmp::Ordering::Greater;
+use std::ops::Range;
 
 use crate::exact::{by_position, turn};
-use crate::paths::Paths;
-use crate::{Flaw, Point, Polygon};
+use crate::flaw::Reason;
+use crate::paths::{self, Paths};
+use crate::{Buf, Fallible, Flaw, PathList, Point, Role, Work};
+use touches::Touches;
+use validity::Stop;
 
-/// The area of `polygons`, and why they needed repair if they did. Those of a collection may overlap.
-pub fn of(polygons: &mut [Polygon], is_collection: bool) -> (Paths, Option<Flaw>) {
-    let mut unclosed = None;
-    for ring in polygons.iter_mut().flatten().filter(|ring| ring.len() > 1) {
-        if ring.first() == ring.last() {
-            ring.pop();
-        } else {
-            unclosed = Some(c"a ring is not closed");
-        }
-    }
-    let flaw = match checked(polygons) {
-        Ok(area) => return (area, unclosed),
-        Err(_) if is_collection => polygons
-            .chunks_mut(1)
-            .find_map(|alone| checked(alone).err()),
-        Err(flaw) => Some(flaw),
+/// Appends the area of some polygons to `out` as `Paths`, after repair if they need it. Returns
+/// their flaw. Each of `members` is the first ring of a polygon or multipolygon of a collection,
+/// which may overlap the others.
+pub(crate) fn write(
+    work: Work,
+    rings: &mut PathList,
+    members: &[usize],
+    out: &mut Buf<u64>,
+) -> Fallible<Option<Flaw>> {
+    let Some(together) = write_if_valid(work, rings, out)? else {
+        return Ok(None);
     };
-    // Should the overlay fail, the rings as they are still say where the shape is.
-    let area = overlay::repair(polygons).unwrap_or_else(|| rings_of(polygons));
-    (area, unclosed.or(flaw))
+    let flaw = if members.len() > 1 {
+        flaw_of_a_member(work, rings, members)?
+    } else {
+        Some(together)
+    };
+    let mut repaired = overlay::repair(work, rings)?;
+    if write_if_valid(work, &mut repaired, out)?.is_some() {
+        // Rounding has left the repair a flaw. Its rings still say where the shape is.
+        let mut whole_rings = PathList::new(work);
+        for (role, ring) in repaired.iter().filter(|(_, ring)| ring.len() >= 3) {
+            whole_rings.push_path(role, ring)?;
+        }
+        paths::write(work, &whole_rings, out)?;
+    }
+    Ok(flaw)
 }
 
-/// The area of polygons that are valid together. Turns their rings so that it is on the left.
-fn checked(polygons: &mut [Polygon]) -> Result<Paths, Flaw> {
-    for polygon in polygons.iter_mut() {
-        for (position, ring) in polygon.iter_mut().enumerate() {
-            if turns_left(ring) != (position == 0) {
-                ring.reverse();
-            }
+/// Whether polygons are valid together. Turns their rings so that the area is on the left.
+pub fn is_valid(work: Work, rings: &mut PathList) -> Fallible<bool> {
+    Ok(write_if_valid(work, rings, &mut work.buf())?.is_none())
+}
+
+fn flaw_of_a_member(work: Work, rings: &PathList, members: &[usize]) -> Fallible<Option<Flaw>> {
+    let mut member = PathList::new(work);
+    let mut scratch = work.buf();
+    let ends = members[1..].iter().copied().chain([rings.len()]);
+    for (number, (&start, end)) in members.iter().zip(ends).enumerate() {
+        work.tick_at(number)?;
+        copy_rings(rings, start..end, &mut member)?;
+        scratch.clear();
+        if let Some(flaw) = write_if_valid(work, &mut member, &mut scratch)? {
+            return Ok(Some(flaw));
         }
     }
-    let rings = rings_of(polygons);
-    let touches = validity::check(polygons, &rings)?;
-    Ok(if touches.is_empty() {
-        rings
-    } else {
-        relink::at(&touches, &rings)
-    })
+    Ok(None)
 }
 
-fn rings_of(polygons: &[Polygon]) -> Paths {
-    Paths::new(polygons.iter().flatten().map(Vec::as_slice), true)
+fn copy_rings(rings: &PathList, mut range: Range<usize>, copy: &mut PathList) -> Fallible {
+    copy.clear();
+    range.try_for_each(|ring| copy.push_path(rings.role(ring), rings.path(ring)))
+}
+
+/// Turns the rings so that the area is on their left. Then either appends them to `out`, or returns
+/// their flaw.
+fn write_if_valid(work: Work, rings: &mut PathList, out: &mut Buf<u64>) -> Fallible<Option<Flaw>> {
+    for ring in 0..rings.len() {
+        if turns_left(rings.path(ring)) != (rings.role(ring) == Role::Shell) {
+            rings.path_mut(ring).reverse();
+        }
+    }
+    if let Some((_, ring)) = rings.iter().find(|(_, ring)| ring.len() < 3) {
+        return Ok(Some(Reason::TooFewPoints.at(ring[0])));
+    }
+    let start = out.len();
+    match write_checked(work, rings, out) {
+        Ok(()) => Ok(None),
+        Err(Stop::Failed(failure)) => Err(failure),
+        Err(Stop::Flawed(flaw)) => {
+            out.truncate(start);
+            Ok(Some(flaw))
+        }
+    }
+}
+
+fn write_checked(work: Work, rings: &PathList, out: &mut Buf<u64>) -> Result<(), Stop> {
+    let start = out.len();
+    paths::write(work, rings, out)?;
+    let paths = Paths::just_written(&out[start..]);
+    let Some(Touches { cuts, pinches }) = validity::check(work, paths)? else {
+        return Ok(());
+    };
+    if cuts.is_empty() {
+        return Ok(paths::add_pinches(&pinches, start, out)?);
+    }
+    // With a vertex at every touch, the second check finds nothing more to cut.
+    let cut_rings = touches::cut(work, paths, &cuts)?;
+    out.truncate(start);
+    write_checked(work, &cut_rings, out)
 }
 
 /// A simple ring turns the same way as its first corner in the order of position, which is convex.
 fn turns_left(ring: &[Point]) -> bool {
-    let first = (0..ring.len())
-        .min_by(|&a, &b| by_position(&ring[a], &ring[b]))
-        .unwrap_or(0);
+    let mut first = 0;
+    for (at, point) in ring.iter().enumerate() {
+        if point[0] <= ring[first][0] && by_position(point, &ring[first]).is_lt() {
+            first = at;
+        }
+    }
     let before = first.checked_sub(1).unwrap_or(ring.len() - 1);
-    turn(
-        ring[before],
-        ring[first],
-        *ring.get(first + 1).unwrap_or(&ring[0]),
-    ) == Greater
+    let after = ring.get(first + 1).unwrap_or(&ring[0]);
+    turn(ring[before], ring[first], *after) == Greater
 }

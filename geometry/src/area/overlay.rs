@@ -4,7 +4,6 @@
 //! as they were. If rounding the new ones makes the result invalid, the second is on one whose points are all doubles.
 
 use std::collections::BTreeMap;
-use std::ops::ControlFlow::Break;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use i_overlay::core::fill_rule::FillRule;
@@ -13,9 +12,10 @@ use i_overlay::core::overlay_rule::OverlayRule;
 use i_overlay::core::solver::Solver;
 use i_overlay::i_float::int::point::IntPoint;
 
-use super::checked;
-use crate::paths::Paths;
-use crate::{Envelope, Point, Polygon, contact, envelope};
+use super::is_valid;
+use crate::contact::Contacts;
+use crate::paths::{self, Paths};
+use crate::{Envelope, Fallible, PathList, Point, Polygon, Role, Work, envelope};
 
 /// The bits of the largest coordinate on each grid.
 const FINE: i32 = 60;
@@ -26,18 +26,22 @@ const MOAT: f64 = 1e-9;
 type Contour = Vec<IntPoint<i64>>;
 
 /// The polygons common to two areas, all of which lie in `place`. The work depends on the edges near that place.
-pub fn intersection(a: &Paths, b: &Paths, place: Envelope) -> Option<Vec<Polygon>> {
+pub fn intersection(work: Work, a: Paths, b: Paths, place: Envelope) -> Fallible<PathList> {
     let bounds = envelope::union(a.bounds(), b.bounds());
     let moat = MOAT * envelope::magnitude(bounds);
     let (near, window) = (
         envelope::grown(place, moat),
         envelope::grown(place, 2.0 * moat),
     );
-    let (polygons, _) = on_a_grid(bounds, |grid| {
-        let [a, b] = [a, b].map(|area| {
+    let mut short = [PathList::new(work), PathList::new(work)];
+    a.shortened(window, &mut short[0])?;
+    b.shortened(window, &mut short[1])?;
+    on_a_grid(work, bounds, |grid| {
+        let [a, b] = short.each_ref().map(|rings| {
             Vec::from_iter(
-                area.paths_near(window)
-                    .map(|ring| grid.contour(area.shortened(ring, window))),
+                rings
+                    .iter()
+                    .map(|(_, ring)| grid.contour(ring.iter().copied())),
             )
         });
         // Shortened rings may share more, but only outside the window.
@@ -45,19 +49,20 @@ pub fn intersection(a: &Paths, b: &Paths, place: Envelope) -> Option<Vec<Polygon
         shared
             .retain(|polygon| envelope::holds(near, envelope::of_point(grid.point(polygon[0][0]))));
         shared
-    })?;
-    Some(polygons)
+    })
 }
 
 /// The union of the polygons, each taken as what its shell winds around less what its holes do. A hole that is clear of
 /// its shell is taken for a polygon.
-pub fn repair(polygons: &[Polygon]) -> Option<Paths> {
-    let bounds = polygons
-        .iter()
-        .flatten()
-        .map(|ring| envelope::of_points(ring))
-        .fold(envelope::NOTHING, envelope::union);
-    let (_, area) = on_a_grid(bounds, |grid| {
+pub fn repair(work: Work, rings: &PathList) -> Fallible<PathList> {
+    let mut polygons: Vec<Polygon> = Vec::new();
+    for (role, ring) in rings.iter() {
+        match polygons.last_mut() {
+            Some(polygon) if role == Role::Hole => polygon.push(ring.to_vec()),
+            _ => polygons.push(vec![ring.to_vec()]),
+        }
+    }
+    on_a_grid(work, envelope::of_points(rings.points()), |grid| {
         let mut filled = |ring: &[Point]| {
             overlay(
                 &[grid.contour(ring.iter().copied())],
@@ -68,11 +73,10 @@ pub fn repair(polygons: &[Polygon]) -> Option<Paths> {
             .concat()
         };
         let mut pieces = Vec::new();
-        for polygon in polygons {
-            let (shell, mut holes) = (alone(&polygon[0]), Vec::new());
+        for polygon in &polygons {
+            let mut holes = Vec::new();
             for hole in &polygon[1..] {
-                let touches = contact::between(&shell, &alone(hole), |_| Break(())).is_break();
-                (if touches || shell.encloses(hole[0]) {
+                (if meets(&polygon[0], hole) == Ok(true) {
                     &mut holes
                 } else {
                     &mut pieces
@@ -90,12 +94,22 @@ pub fn repair(polygons: &[Polygon]) -> Option<Paths> {
             );
         }
         overlay(&pieces, &[], OverlayRule::Subject, FillRule::NonZero)
-    })?;
-    Some(area)
+    })
 }
 
-fn alone(ring: &[Point]) -> Paths {
-    Paths::new([ring].into_iter(), true)
+/// Whether a hole touches its shell or is inside it.
+fn meets(shell: &[Point], hole: &[Point]) -> Fallible<bool> {
+    let work = Work::unlimited();
+    let mut words = [work.buf(), work.buf()];
+    for (ring, out) in [shell, hole].into_iter().zip(&mut words) {
+        let mut list = PathList::new(work);
+        list.push_path(Role::Shell, ring)?;
+        paths::write(work, &list, out)?;
+    }
+    let [shell, hole] = words.each_ref().map(|words| Paths::just_written(words));
+    let mut contacts = Contacts::new(work);
+    contacts.find_all(&shell, &hole)?;
+    Ok(!contacts.found.is_empty() || shell.encloses(hole.vertex(1)))
 }
 
 fn overlay(
@@ -122,21 +136,28 @@ fn overlay(
     overlay.overlay(rule, fill)
 }
 
-/// The first valid result of `work`. `None` if on both grids the overlay panics or gives invalid polygons.
+/// The first valid result of `make`. It is empty if there is none on either grid.
 fn on_a_grid(
+    work: Work,
     bounds: Envelope,
-    work: impl Fn(&mut Grid) -> Vec<Vec<Contour>>,
-) -> Option<(Vec<Polygon>, Paths)> {
-    [FINE, COARSE].into_iter().find_map(|bits| {
+    make: impl Fn(&mut Grid) -> Vec<Vec<Contour>>,
+) -> Fallible<PathList> {
+    for bits in [FINE, COARSE] {
         let mut grid = Grid::new(bounds, bits);
-        let result = catch_unwind(AssertUnwindSafe(|| work(&mut grid))).ok()?;
-        let mut polygons: Vec<_> = result
-            .iter()
-            .filter_map(|polygon| grid.polygon(polygon))
-            .collect();
-        let area = checked(&mut polygons).ok()?;
-        Some((polygons, area))
-    })
+        let Ok(result) = catch_unwind(AssertUnwindSafe(|| make(&mut grid))) else {
+            continue;
+        };
+        let mut rings = PathList::new(work);
+        for polygon in result.iter().filter_map(|polygon| grid.polygon(polygon)) {
+            for (at, ring) in polygon.iter().enumerate() {
+                rings.push_path(if at == 0 { Role::Shell } else { Role::Hole }, ring)?;
+            }
+        }
+        if is_valid(work, &mut rings)? {
+            return Ok(rings);
+        }
+    }
+    Ok(PathList::new(work))
 }
 
 struct Grid {

@@ -1,167 +1,204 @@
 //! Whether polygons are valid by the rules of OGC's Simple Features.
+//!
+//! Nearly all real polygons have rings that touch nothing, which a join of their tree with itself
+//! shows quickly. The join gives up if two rings touch, or if many edges' boxes lie over one
+//! another. A sweep then decides, in O(n log n) for any input.
 
-use std::collections::BTreeMap;
-use std::ops::ControlFlow::{Break, Continue};
+use std::cmp::Ordering::Equal;
 
-use crate::contact::{self, Contact};
-use crate::exact::{Side, by_position};
-use crate::paths::{EdgeId, Paths};
-use crate::{Flaw, Point, Polygon, envelope};
+use super::touches::Touches;
+use super::{nesting, sweep};
+use crate::exact::{Edge, turn};
+use crate::flaw::Reason;
+use crate::paths::{EdgeId, LEAF_EDGES, Node, Paths, meeting, positions};
+use crate::{Failure, Flaw, Point, Work, envelope};
 
-#[derive(Clone, Copy)]
-struct Ring {
-    first_edge: EdgeId,
-    /// The number of its polygon's shell, which may be its own.
-    shell: usize,
+/// The join gives up after this many steps for each edge. A step is a pair of nodes or of edges.
+const STEPS_PER_EDGE: usize = 8;
+/// Small shapes get this many steps more, since the sweep is dear to start.
+const FREE_STEPS: usize = 256;
+
+/// Why a check ended early.
+pub enum Stop {
+    Flawed(Flaw),
+    Failed(Failure),
 }
 
-/// Rings are numbered in the order that they were given.
-struct Rings<'a> {
-    paths: &'a Paths,
-    list: Vec<Ring>,
-    /// For two rings that touch, whether the second goes around the first.
-    enclosed: BTreeMap<[usize; 2], bool>,
+impl From<Failure> for Stop {
+    fn from(failure: Failure) -> Self {
+        Self::Failed(failure)
+    }
 }
 
-/// Gives the points where one ring touches another. `paths` holds the rings of `polygons`, with the area on their left.
-pub fn check(polygons: &[Polygon], paths: &Paths) -> Result<Vec<Contact>, Flaw> {
-    if polygons.iter().flatten().any(|ring| ring.len() < 3) {
-        return Err(c"a ring has too few points");
+impl From<Flaw> for Stop {
+    fn from(flaw: Flaw) -> Self {
+        Self::Flawed(flaw)
     }
-    let mut touches = Vec::new();
-    if polygons.iter().flatten().nth(1).is_none() {
-        return contact::within(paths, |contact| Break(flaw_of_one_ring(contact)))
-            .break_value()
-            .map_or(Ok(touches), Err);
-    }
+}
 
-    let mut starts: Vec<_> = paths
-        .paths_near(paths.bounds())
-        .map(|ring| ring.edges().start)
-        .collect();
-    starts.sort_unstable();
-    let mut rings = Rings {
-        paths,
-        list: Vec::with_capacity(starts.len()),
-        enclosed: BTreeMap::new(),
+/// Checks rings of three points or more, which have the area on their left if they are simple.
+/// Returns the places where they touch, unless there is plainly none.
+pub fn check(work: Work, rings: Paths) -> Result<Option<Touches>, Stop> {
+    let Some(root) = rings.root() else {
+        return Ok(None);
     };
-    for polygon in polygons {
-        let shell = rings.list.len();
-        rings.list.extend(
-            starts[shell..][..polygon.len()]
-                .iter()
-                .map(|&first_edge| Ring { first_edge, shell }),
-        );
+    let mut join = SelfJoin {
+        work,
+        rings,
+        steps_left: FREE_STEPS + STEPS_PER_EDGE * rings.edge_count(),
+    };
+    match join.within(root) {
+        Ok(()) if rings.path_count() == 1 => Ok(None),
+        Ok(()) => nesting::check_apart(work, rings).map(|()| None),
+        Err(Interrupted::NeedsSweep) => sweep::check(work, rings).map(Some),
+        Err(Interrupted::Stopped(stop)) => Err(stop),
     }
-    let outcome = contact::within(paths, |contact| {
-        touches.push(contact);
-        rings.note(contact).map_or_else(Break, Continue)
-    });
-    outcome.break_value().map_or(Ok(()), Err)?;
-    (0..rings.list.len()).try_for_each(|ring| rings.check_nesting(ring))?;
-    rings.check_connected(&touches)?;
-    Ok(touches)
 }
 
-fn flaw_of_one_ring(contact: Contact) -> Flaw {
-    if contact.vertex.is_some() {
-        c"a ring touches itself"
+/// The flaw of two edges that cross.
+pub fn crossing_flaw(rings: Paths, one: EdgeId, other: EdgeId) -> Flaw {
+    let (place, _) = rings.edge(one).crossing(rings.edge(other));
+    if rings.path_of(one) == rings.path_of(other) {
+        Reason::RingCrossesItself.at(place)
     } else {
-        c"a ring crosses itself"
+        Reason::RingsCross.at(place)
     }
 }
 
-impl Rings<'_> {
-    fn owner(&self, edge: EdgeId) -> usize {
-        self.list.partition_point(|ring| ring.first_edge <= edge) - 1
+enum Interrupted {
+    NeedsSweep,
+    Stopped(Stop),
+}
+
+impl<T: Into<Stop>> From<T> for Interrupted {
+    fn from(stop: T) -> Self {
+        Self::Stopped(stop.into())
+    }
+}
+
+/// Shows that no two edges meet, other than each edge and the next at their common vertex.
+struct SelfJoin<'a> {
+    work: Work<'a>,
+    rings: Paths<'a>,
+    steps_left: usize,
+}
+
+impl SelfJoin<'_> {
+    #[inline(always)]
+    fn step(&mut self) -> Result<(), Interrupted> {
+        self.steps_left = self
+            .steps_left
+            .checked_sub(1)
+            .ok_or(Interrupted::NeedsSweep)?;
+        Ok(self.work.tick_at(self.steps_left)?)
     }
 
-    fn is_shell(&self, ring: usize) -> bool {
-        self.list[ring].shell == ring
-    }
-
-    /// The only contact allowed is one where two rings touch at a point and each stays on its side of the other.
-    fn note(&mut self, contact: Contact) -> Result<(), Flaw> {
-        const CROSS: Flaw = c"two rings cross";
-
-        let rings = contact.edges.map(|edge| self.owner(edge));
-        if rings[0] == rings[1] {
-            return Err(flaw_of_one_ring(contact));
+    fn within(&mut self, node: Node) -> Result<(), Interrupted> {
+        if node.is_leaf() {
+            return self.within_leaf(node);
         }
-        let corners = contact.corners([self.paths; 2]).ok_or(CROSS)?;
-        for (one, other) in [(0, 1), (1, 0)] {
-            let on_left = match corners[other].sides(corners[one]) {
-                [Side::Inside, Side::Inside] => true,
-                [Side::Outside, Side::Outside] => false,
-                [Side::Inside | Side::Outside, Side::Inside | Side::Outside] => return Err(CROSS),
-                _ => return Err(c"two rings share an edge"),
-            };
-            self.enclosed.insert(
-                [rings[one], rings[other]],
-                on_left == self.is_shell(rings[other]),
-            );
+        let [first, second] = self.rings.halves(node);
+        self.within(first)?;
+        self.within(second)?;
+        self.between(first, second)
+    }
+
+    fn between(&mut self, one: Node, other: Node) -> Result<(), Interrupted> {
+        let boxes = [one, other].map(|node| self.rings.bounds_of(node));
+        if !envelope::meet(boxes[0], boxes[1]) {
+            return Ok(());
+        }
+        self.step()?;
+        if one.is_leaf() && other.is_leaf() {
+            return self.between_leaves(one, other);
+        }
+        let splits_one = other.is_leaf()
+            || (!one.is_leaf() && envelope::reach(boxes[0]) >= envelope::reach(boxes[1]));
+        let (split, whole) = if splits_one {
+            (one, other)
+        } else {
+            (other, one)
+        };
+        let [first, second] = self.rings.halves(split);
+        self.between(first, whole)?;
+        self.between(second, whole)
+    }
+
+    fn within_leaf(&mut self, leaf: Node) -> Result<(), Interrupted> {
+        let edges = leaf.edges();
+        let mut boxes = [envelope::NOTHING; LEAF_EDGES];
+        for (at, (id, edge)) in self.rings.edges(edges.clone()).enumerate() {
+            let bounds = edge.bounds();
+            boxes[at] = bounds;
+            // The edge before it is left out. If a ring of four edges or more doubles back, two
+            // edges that are not neighbours meet too.
+            let earlier = boxes[..at.saturating_sub(1)].iter().copied();
+            for other in positions(meeting(earlier, bounds)) {
+                self.compare(edges.start + other, id)?;
+            }
+        }
+        if let &[a, b, c, end] = self.rings.vertices(edges)
+            && a == end
+            && turn(a, b, c) == Equal
+        {
+            return Err(Reason::RingTouchesItself.at(a).into());
         }
         Ok(())
     }
 
-    /// Around a hole, its own polygon has the shell alone. Around any ring, other polygons have no area.
-    fn check_nesting(&self, ring: usize) -> Result<(), Flaw> {
-        let Ring { first_edge, shell } = self.list[ring];
-        let vertex = self.paths.edge(first_edge).from;
-        let (mut in_shell, mut other_parts) = (ring == shell, 0);
-        for path in self.paths.paths_near(envelope::of_point(vertex)) {
-            let other = self.owner(path.edges().start);
-            let touching = self.enclosed.get(&[ring, other]).copied();
-            if other == ring || !touching.unwrap_or_else(|| self.paths.ring_encloses(path, vertex))
-            {
-                continue;
-            }
-            match (self.list[other].shell == shell, self.is_shell(other)) {
-                (true, true) => in_shell = true,
-                (true, false) => return Err(c"a ring lies inside a hole of its own polygon"),
-                (false, is_shell) => other_parts += if is_shell { 1 } else { -1 },
-            }
+    fn between_leaves(&mut self, one: Node, other: Node) -> Result<(), Interrupted> {
+        let rings = self.rings;
+        let near_other = rings.edges_meeting(one, rings.bounds_of(other));
+        if near_other == 0 {
+            return Ok(());
         }
-        match (in_shell, other_parts) {
-            (false, _) => Err(c"a hole lies outside its shell"),
-            (true, 0) => Ok(()),
-            (true, _) => Err(c"one polygon lies inside another"),
-        }
-    }
-
-    /// A polygon's interior is in pieces if its rings and the points where they touch form a cycle.
-    fn check_connected(&self, touches: &[Contact]) -> Result<(), Flaw> {
-        let mut meetings: Vec<(Point, usize)> = Vec::new();
-        for touch in touches {
-            meetings.extend(
-                touch
-                    .vertex
-                    .into_iter()
-                    .flat_map(|at| touch.edges.map(|edge| (at, self.owner(edge)))),
-            );
-        }
-        meetings.sort_unstable_by(|a, b| by_position(&a.0, &b.0).then(a.1.cmp(&b.1)));
-        meetings.dedup();
-
-        let mut parents: Vec<_> = (0..self.list.len()).collect();
-        for step in meetings.windows(2) {
-            let [(here, one), (there, other)] = [step[0], step[1]];
-            if here == there && self.list[one].shell == self.list[other].shell {
-                let [one, other] = [one, other].map(|ring| root(&mut parents, ring));
-                if one == other {
-                    return Err(c"holes cut the interior apart");
+        let near_one = rings.edges_meeting(other, rings.bounds_of(one));
+        for id in positions(near_other).map(|at| one.edges().start + at) {
+            let bounds = rings.edge(id).bounds();
+            for other_id in positions(near_one).map(|at| other.edges().start + at) {
+                if envelope::meet(bounds, rings.edge(other_id).bounds()) {
+                    self.compare(id.min(other_id), id.max(other_id))?;
                 }
-                parents[other] = one;
             }
         }
         Ok(())
     }
+
+    /// Compares two edges whose boxes meet.
+    #[inline]
+    fn compare(&mut self, earlier: EdgeId, later: EdgeId) -> Result<(), Interrupted> {
+        let rings = self.rings;
+        let one = rings.edge(earlier);
+        let other = rings.edge(later);
+        let closes_ring =
+            || other.to == one.from && rings.edges_of(rings.path_of(later)) == (earlier..later + 1);
+        if earlier + 1 == later || closes_ring() {
+            return Ok(());
+        }
+        self.step()?;
+        if one.is_clear_of(other) || other.is_clear_of(one) {
+            return Ok(());
+        }
+        match common_vertex(one, other) {
+            Some(_) if rings.path_of(earlier) != rings.path_of(later) => {
+                Err(Interrupted::NeedsSweep)
+            }
+            Some(vertex) => Err(Reason::RingTouchesItself.at(vertex).into()),
+            None if one.crosses(other) => Err(crossing_flaw(rings, earlier, later).into()),
+            None => Ok(()),
+        }
+    }
 }
 
-fn root(parents: &mut [usize], mut ring: usize) -> usize {
-    while parents[ring] != ring {
-        parents[ring] = parents[parents[ring]];
-        ring = parents[ring];
-    }
-    ring
+/// An end of one edge that lies on the other.
+fn common_vertex(one: Edge, other: Edge) -> Option<Point> {
+    let ends = [
+        (one.from, other),
+        (one.to, other),
+        (other.from, one),
+        (other.to, one),
+    ];
+    ends.into_iter()
+        .find(|&(end, edge)| end == edge.from || end == edge.to || edge.passes(end))
+        .map(|(end, _)| end)
 }

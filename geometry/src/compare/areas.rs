@@ -1,86 +1,123 @@
-//! Two areas. Nearly all that are compared are neighbours that only touch, and their contacts prove it.
+//! Two areas. Nearly all that are compared are neighbours that only touch, and their contacts prove
+//! it.
 //!
-//! The outline of an overlap is made of stretches of the two shapes' rings. Such a stretch either starts at a contact,
-//! where the rings cross or their wedges overlap, or is a whole ring that touches nothing. So the interiors meet if and
-//! only if there is such a contact, or such a ring lies inside the other area.
+//! The outline of an overlap is made of stretches of the two shapes' rings. Such a stretch either
+//! starts at a contact, where the rings cross or their wedges overlap, or is a whole ring that
+//! touches nothing. So the interiors meet if and only if there is such a contact, or such a ring
+//! lies inside the other area.
 
 use super::Comparer;
 use super::walk::{Passage, walk};
 use crate::contact::Contact;
-use crate::envelope;
 use crate::exact::Side;
 use crate::paths::Paths;
+use crate::{Fallible, envelope};
 
-impl Comparer {
+impl Comparer<'_> {
     /// Finds the outline of the overlap, and if `with_touches` the rest of what the areas share.
-    pub(super) fn compare_areas(&mut self, a: &Paths, b: &Paths, with_touches: bool) {
+    #[inline]
+    pub(super) fn compare_areas(&mut self, a: &Paths, b: &Paths, with_touches: bool) -> Fallible {
         let areas = [a, b];
-        self.find_contacts(a, b);
-        self.overlap.interiors = self.contacts.iter().any(|contact| clashes(contact, areas))
-            || (0..2).any(|which| has_loose_ring_inside(areas, which, &mut self.contacts));
-        if !(self.overlap.interiors || with_touches) {
-            return;
+        self.contacts.find_between_areas(a, b)?;
+        let contacts = &mut self.contacts.found;
+        self.overlap.interiors = contacts.iter().any(|contact| clashes(contact, areas))
+            || has_loose_ring_inside(areas, 0, contacts)
+            || has_loose_ring_inside(areas, 1, contacts);
+        if self.overlap.interiors || with_touches {
+            self.walk_areas(a, b, with_touches)?;
         }
+        Ok(())
+    }
 
+    fn walk_areas(&mut self, a: &Paths, b: &Paths, with_touches: bool) -> Fallible {
         let Self {
+            work,
             contacts,
             passages,
             overlap,
+            sources,
             rest,
         } = self;
+        let areas = [a, b];
         passages.clear();
-        for contact in contacts.iter() {
+        for (step, contact) in contacts.found.iter().enumerate() {
+            work.tick_at(step)?;
             let at = match contact.vertex {
                 Some(at) if !(overlap.interiors && clashes(contact, areas)) => {
-                    rest.points.extend(with_touches.then_some(at));
+                    rest.points.extend(with_touches.then_some(at))?;
                     at
                 }
-                _ => overlap.add(contact, areas),
+                _ => overlap.add(contact, areas)?,
             };
-            passages.push(Passage::of(contact, at, areas, 0));
+            passages.push(Passage::of(contact, at, areas, 0))?;
         }
         // The two walks must cut at the same rounded points, or the outline would not close.
         let count = passages.len();
-        for (position, contact) in contacts.iter().enumerate().filter(|_| overlap.interiors) {
-            passages.push(Passage::of(contact, passages[position].at, areas, 1));
+        if overlap.interiors {
+            for (position, contact) in contacts.found.iter().enumerate() {
+                work.tick_at(position)?;
+                let at = passages[position].at;
+                passages.push(Passage::of(contact, at, areas, 1))?;
+            }
         }
         let (of_a, of_b) = passages.split_at_mut(count);
-        walk(a, b, of_a, |edge, side| match side {
-            Side::Inside | Side::With => overlap.edges.push(edge),
+        walk(*work, a, b, of_a, |id, edge, side| match side {
+            Side::Inside | Side::With => {
+                sources.push((0, id))?;
+                overlap.edges.push(edge)
+            }
             _ => rest.edges.extend(with_touches.then_some(edge)),
-        });
-        if overlap.interiors {
-            walk(b, a, of_b, |edge, side| {
-                overlap.edges.extend((side == Side::Inside).then_some(edge))
-            });
+        })?;
+        if !overlap.interiors {
+            return Ok(());
         }
+        walk(*work, b, a, of_b, |id, edge, side| match side {
+            Side::Inside => {
+                sources.push((1, id))?;
+                overlap.edges.push(edge)
+            }
+            _ => Ok(()),
+        })
     }
 }
 
 /// Whether the areas overlap right beside a contact. Two wedges do if one starts within the other.
 #[inline]
 fn clashes(contact: &Contact, areas: [&Paths; 2]) -> bool {
-    contact.corners(areas).is_none_or(|[a, b]| {
-        matches!(b.side(a.out), Side::Inside | Side::With) || a.side(b.out) == Side::Inside
-    })
+    let Some(at) = contact.vertex else {
+        return true;
+    };
+    let a = areas[0].wedge(contact.edges[0], at);
+    let b = areas[1].wedge(contact.edges[1], at);
+    matches!(b.side(a.out), Side::Inside | Side::With) || a.side(b.out) == Side::Inside
 }
 
 /// Whether a ring of `areas[which]` with no contact lies inside the other area.
+#[inline]
 fn has_loose_ring_inside(areas: [&Paths; 2], which: usize, contacts: &mut [Contact]) -> bool {
-    let (rings, other) = (areas[which], areas[1 - which]);
-    let within = |bounds| envelope::holds(other.bounds(), bounds);
-    let mut candidates = rings
-        .paths_near(other.bounds())
-        .filter(|ring| within(ring.bounds))
-        .peekable();
-    if candidates.peek().is_some() {
-        contacts.sort_unstable_by_key(|contact| contact.edges[which]);
+    let rings = areas[which];
+    let other = areas[1 - which];
+    if rings.path_count() == 1 && !contacts.is_empty() {
+        return false;
     }
-    candidates.any(|ring| {
+    let mut are_sorted = false;
+    let search = rings.each_path_near(other.bounds(), &mut |ring| {
+        if !envelope::holds(other.bounds(), rings.bounds_of(ring)) {
+            return Ok(());
+        }
+        if !std::mem::replace(&mut are_sorted, true) {
+            contacts.sort_unstable_by_key(|contact| contact.edges[which]);
+        }
         let edges = ring.edges();
-        let next =
-            contacts.get(contacts.partition_point(|contact| contact.edges[which] < edges.start));
-        next.is_none_or(|contact| contact.edges[which] >= edges.end)
-            && other.encloses(rings.edge(edges.start).from)
-    })
+        let next = contacts.partition_point(|contact| contact.edges[which] < edges.start);
+        let is_loose = contacts
+            .get(next)
+            .is_none_or(|next| next.edges[which] >= edges.end);
+        if is_loose && other.encloses(rings.vertex(edges.start)) {
+            Err(())
+        } else {
+            Ok(())
+        }
+    });
+    search.is_err()
 }

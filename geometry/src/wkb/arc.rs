@@ -1,5 +1,7 @@
 //! Circular arcs, which can bulge past the three points that define them.
 
+use std::ops::Range;
+
 use crate::Point;
 
 /// An arc that turns through less than this many degrees keeps its three points alone. Its centre may be too far off
@@ -73,35 +75,39 @@ impl Arc {
             .map(move |point| self.absolute(point))
     }
 
-    /// Adds the vertices after the first: the given points, and those at whole degrees from the x axis. So arcs of one
-    /// circle agree wherever they start, and the circle's extremes are kept.
-    pub fn flatten(&self, path: &mut Vec<Point>) {
-        let begin = path.len();
+    /// The vertices after the first: the given points, and those at whole degrees from the x axis.
+    /// So arcs of one circle agree wherever they start, and the circle's extremes are kept.
+    pub fn flattened(self) -> impl Iterator<Item = Point> {
         let angles = self.points.map(|point| {
             let [x, y] = from(self.centre, from(self.points[0], point));
             y.atan2(x).to_degrees()
         });
-        for half in 0..2 {
-            let (first, sweep) = (
-                angles[half],
-                (angles[half + 1] - angles[half]).rem_euclid(360.0),
-            );
-            // Rounding can make a sweep of nothing look like a whole turn.
-            if (NEARLY_STRAIGHT / 2.0..360.0 - 1e-9).contains(&sweep) {
-                for degree in
-                    (first + TOO_CLOSE).ceil() as i32..=(first + sweep - TOO_CLOSE).floor() as i32
-                {
-                    let (sin, cos) = f64::from(degree.rem_euclid(360)).to_radians().sin_cos();
-                    path.push(self.absolute(self.towards([cos, sin])));
-                }
-            }
-            if half == 0 {
-                path.push(self.points[1]);
-            }
-        }
-        if self.backwards {
-            path[begin..].reverse();
-        }
-        path.push(self.points[if self.backwards { 0 } else { 2 }]);
+        let half = move |half: usize| {
+            whole_degrees(angles[half], angles[half + 1]).map(move |degree| {
+                let (sin, cos) = f64::from(degree.rem_euclid(360)).to_radians().sin_cos();
+                self.absolute(self.towards([cos, sin]))
+            })
+        };
+        let mut between = half(0).chain([self.points[1]]).chain(half(1));
+        let in_order = std::iter::from_fn(move || match self.backwards {
+            true => between.next_back(),
+            false => between.next(),
+        });
+        in_order.chain([self.points[if self.backwards { 0 } else { 2 }]])
     }
+
+    /// The greatest distance from the circle of a chord between two of the vertices.
+    pub fn bulge(&self, chord_length: f64) -> f64 {
+        chord_length * (chord_length / self.radius) / 8.0
+    }
+}
+
+/// The whole degrees that get a vertex, turning left from one angle to another.
+fn whole_degrees(first: f64, last: f64) -> Range<i32> {
+    let sweep = (last - first).rem_euclid(360.0);
+    // Rounding can make a sweep of nothing look like a whole turn.
+    if !(NEARLY_STRAIGHT / 2.0..360.0 - 1e-9).contains(&sweep) {
+        return 0..0;
+    }
+    (first + TOO_CLOSE).ceil() as i32..(first + sweep - TOO_CLOSE).floor() as i32 + 1
 }

@@ -4,11 +4,12 @@ mod arc;
 mod parser;
 mod writer;
 
-pub use writer::{write, write_collection};
+pub use writer::{write, write_collection, write_into};
 
 use crate::{Envelope, Error, Parts, Point, envelope};
-use arc::Arc;
-use parser::{Parser, Role, Sink};
+pub(crate) use arc::Arc;
+use parser::Parser;
+pub(crate) use parser::{PathKind, Sink};
 
 const POINT: u32 = 1;
 const LINE_STRING: u32 = 2;
@@ -45,27 +46,29 @@ pub fn srid(bytes: &[u8]) -> Option<i32> {
     Parser::new(bytes).header().ok()?.srid
 }
 
-/// Whether the geometry is of a type whose polygons may share edges or overlap.
-pub(crate) fn is_collection(bytes: &[u8]) -> bool {
-    Parser::new(bytes)
-        .header()
-        .is_ok_and(|header| matches!(header.kind, COLLECTION | POLYHEDRAL_SURFACE | TIN))
+/// Hands a geometry's paths to `sink`.
+pub(crate) fn parse(bytes: &[u8], sink: &mut impl Sink) -> Result<(), Error> {
+    Parser::new(bytes).geometry(sink)
 }
 
 struct Bounds(Envelope);
 
+impl Bounds {
+    #[inline]
+    fn cover(&mut self, points: impl Iterator<Item = Point>) {
+        self.0 = points.map(envelope::of_point).fold(self.0, envelope::union);
+    }
+}
+
 impl Sink for Bounds {
     #[inline]
-    fn vertex(&mut self, point: Point) {
-        self.0 = envelope::union(self.0, envelope::of_point(point));
+    fn vertices(&mut self, points: impl ExactSizeIterator<Item = Point>) {
+        self.cover(points);
     }
 
     fn arc(&mut self, points: [Point; 3]) {
         let extremes = Arc::through(points).into_iter().flat_map(Arc::extremes);
-        points
-            .into_iter()
-            .chain(extremes)
-            .for_each(|point| self.vertex(point));
+        self.cover(points.into_iter().chain(extremes));
     }
 }
 
@@ -78,30 +81,26 @@ struct Builder {
 }
 
 impl Sink for Builder {
-    fn expect(&mut self, vertices: usize) {
-        self.path.reserve(vertices);
-    }
-
     #[inline]
-    fn vertex(&mut self, point: Point) {
-        self.path.push(point);
+    fn vertices(&mut self, points: impl ExactSizeIterator<Item = Point>) {
+        self.path.extend(points);
     }
 
     fn arc(&mut self, points: [Point; 3]) {
         match Arc::through(points) {
-            Some(arc) => arc.flatten(&mut self.path),
+            Some(arc) => self.path.extend(arc.flattened()),
             None => self.path.extend(&points[1..]),
         }
     }
 
-    fn end(&mut self, role: Role) {
-        self.in_polygon &= role == Role::Hole;
+    fn end(&mut self, kind: PathKind) {
+        self.in_polygon &= kind == PathKind::Hole;
         if self.path.is_empty() {
             return;
         }
-        match (role, self.parts.polygons.last_mut()) {
-            (Role::Point, _) => self.parts.points.append(&mut self.path),
-            (Role::Line, _) => self.parts.lines.push(std::mem::take(&mut self.path)),
+        match (kind, self.parts.polygons.last_mut()) {
+            (PathKind::Point, _) => self.parts.points.append(&mut self.path),
+            (PathKind::Line, _) => self.parts.lines.push(std::mem::take(&mut self.path)),
             (_, Some(polygon)) if self.in_polygon => polygon.push(std::mem::take(&mut self.path)),
             _ => {
                 self.parts

@@ -5,21 +5,21 @@ use crate::Reader;
 
 /// What a run of vertices turned out to be.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Role {
+pub enum PathKind {
     Point,
     Line,
     Shell,
     Hole,
 }
 
-/// Takes a geometry's paths, each as its vertices and then its role.
+/// Takes a geometry's paths, each as its vertices and then its kind.
 pub trait Sink {
-    /// About so many vertices follow.
-    fn expect(&mut self, _vertices: usize) {}
-    fn vertex(&mut self, point: Point);
+    /// A polygon or multipolygon starts that is no part of another. It may overlap the others.
+    fn begin_member(&mut self) {}
+    fn vertices(&mut self, points: impl ExactSizeIterator<Item = Point>);
     /// An arc from the last vertex, which is `points[0]`.
     fn arc(&mut self, points: [Point; 3]);
-    fn end(&mut self, _role: Role) {}
+    fn end(&mut self, _kind: PathKind) {}
 }
 
 #[derive(Clone, Copy)]
@@ -69,29 +69,36 @@ impl<'a> Parser<'a> {
     pub fn geometry(&mut self, sink: &mut impl Sink) -> Result<(), Error> {
         // A container is only a count followed by whole geometries, so a tally does the job of recursion at any depth.
         let mut pending = 1_u64;
+        let mut left_in_multipolygon = 0;
         while pending > 0 {
             pending -= 1;
             let header = self.header()?;
+            if left_in_multipolygon > 0 {
+                left_in_multipolygon -= 1;
+            } else if is_areal(header.kind) {
+                sink.begin_member();
+            }
             match header.kind {
                 POINT => {
                     // Two NaNs are WKB's way to write an empty point.
-                    for point in self
-                        .0
-                        .points(1, header.extra)?
-                        .filter(|[x, y]| !(x.is_nan() && y.is_nan()))
-                    {
-                        sink.vertex(checked(point)?);
+                    let points = self.0.points(1, header.extra)?;
+                    if !points.clone().all(|[x, y]| x.is_nan() && y.is_nan()) {
+                        sink.vertices(checked(points)?);
                     }
-                    sink.end(Role::Point);
+                    sink.end(PathKind::Point);
                 }
                 LINE_STRING | CIRCULAR_STRING | COMPOUND_CURVE => {
                     self.curve(header, sink)?;
-                    sink.end(Role::Line);
+                    sink.end(PathKind::Line);
                 }
                 POLYGON | TRIANGLE | CURVE_POLYGON => self.polygon(header, sink)?,
                 MULTI_POINT | MULTI_LINE_STRING | MULTI_POLYGON | COLLECTION | MULTI_CURVE
                 | MULTI_SURFACE | POLYHEDRAL_SURFACE | TIN => {
-                    pending = pending.saturating_add(self.0.u32()?.into())
+                    let count = self.0.u32()?;
+                    pending = pending.saturating_add(count.into());
+                    if is_areal(header.kind) {
+                        left_in_multipolygon = count;
+                    }
                 }
                 _ => return Err(Error::UnknownType(header.code)),
             }
@@ -114,7 +121,11 @@ impl<'a> Parser<'a> {
                 }
             };
             self.curve(curve, sink)?;
-            sink.end(if ring == 0 { Role::Shell } else { Role::Hole });
+            sink.end(if ring == 0 {
+                PathKind::Shell
+            } else {
+                PathKind::Hole
+            });
         }
         Ok(())
     }
@@ -135,30 +146,39 @@ impl<'a> Parser<'a> {
             return Err(Error::NotACurve(header.code));
         }
         let count = self.0.u32()? as usize;
-        let mut points = self.0.points(count, header.extra)?.map(checked);
-        sink.expect(count);
+        let mut points = checked(self.0.points(count, header.extra)?)?;
         if header.kind == LINE_STRING {
-            return points.try_for_each(|point| point.map(|point| sink.vertex(point)));
+            sink.vertices(points);
+            return Ok(());
         }
-        let Some(mut start) = points.next().transpose()? else {
+        let Some(mut start) = points.next() else {
             return Ok(());
         };
-        sink.vertex(start);
-        while let Some(middle) = points.next().transpose()? {
-            match points.next().transpose()? {
+        sink.vertices([start].into_iter());
+        while let Some(middle) = points.next() {
+            match points.next() {
                 Some(end) => sink.arc([std::mem::replace(&mut start, end), middle, end]),
-                None => sink.vertex(middle),
+                None => sink.vertices([middle].into_iter()),
             }
         }
         Ok(())
     }
 }
 
+/// Whether a type is one polygon, or polygons that must not overlap.
+fn is_areal(kind: u32) -> bool {
+    matches!(
+        kind,
+        POLYGON | TRIANGLE | CURVE_POLYGON | MULTI_POLYGON | MULTI_SURFACE
+    )
+}
+
 #[inline]
-fn checked([x, y]: Point) -> Result<Point, Error> {
-    if x.is_nan() || y.is_nan() {
+fn checked<I: Iterator<Item = Point> + Clone>(points: I) -> Result<I, Error> {
+    let has_nan = |found, [x, y]: Point| found | x.is_nan() | y.is_nan();
+    if points.clone().fold(false, has_nan) {
         Err(Error::Nan)
     } else {
-        Ok([x, y])
+        Ok(points)
     }
 }

@@ -1,36 +1,34 @@
 //! An index of the shapes that truly overlap.
 //!
-//! It is an ordinary index of the shapes' envelopes, whose filter compares the shapes. So it stores only true overlaps,
-//! each at the box around what the two shapes share, and an update compares only the shapes that changed.
+//! It is an ordinary index of the shapes' envelopes, whose filter compares the shapes. So it stores
+//! only true overlaps, each at the box around what the two shapes share, and an update compares
+//! only the shapes that changed.
 
+mod filter;
 mod layer;
 mod overlaps;
+mod parts;
+mod records;
 mod rule;
+mod saving;
 mod trie;
 
 use std::fmt;
 
-use boxpairs_geometry::{Comparer, Flaw, Rule, Shape};
+use boxpairs_geometry::{Flaw, Ruler};
 
-use crate::base::{Cause, Fallible, Job, Sets};
+use crate::base::{Cause, Job, Sets};
 use crate::boxes::{Input, check_limits};
-use crate::engine::{Edit, Filter};
-use crate::{Boundary, Candidates, Error, Index, Options, Pair, Set, Strategy};
-use layer::Layer;
-pub use overlaps::Overlap;
+use crate::engine::Edit;
+use crate::{Boundary, Error, Index, Options, Set};
+use filter::{BYTES_AS_A_BOX, Shapes};
+use layer::{Layer, Source};
+pub use overlaps::{Measures, Overlap};
 pub use rule::ShapeRule;
+use rule::refuse_rules_of_boxes;
 
-/// A job's size counts boxes. Reading or comparing this many bytes of shapes takes about as long as indexing one.
-const BYTES_AS_A_BOX: usize = 64;
-/// So many pairs of even the smallest shapes are worth threads.
-const ENOUGH_PAIRS: usize = 1024;
 /// The share of a call's time that goes into reading and checking the shapes.
 const READING: f32 = 0.35;
-
-/// The items in one task: few where each may be a whole country, and more where the queue's lock would show.
-fn task_size(count: usize) -> usize {
-    (count / 128).clamp(1, 1024)
-}
 
 /// WKB values, however the caller holds them.
 pub(crate) trait Wkb: Sync {
@@ -55,17 +53,20 @@ impl<T: AsRef<[u8]> + Sync> Wkb for &[T] {
     }
 }
 
-/// An immutable index of the shapes that truly overlap, within one set or between two. It needs the `shapes` feature.
+/// An immutable index of the shapes that truly overlap, within one set or between two. It needs the
+/// `shapes` feature. Clones share their memory.
 ///
-/// A shape is WKB, ISO or extended, in the plane. No bytes stand for a null shape. Null and empty shapes keep their ids
-/// and pair with nothing. An invalid shape is repaired, compared and [listed](ShapeIndex::invalid).
+/// A shape is WKB, ISO or extended. An empty byte string means a null shape. Null and empty shapes
+/// keep their ids and pair with nothing. An invalid shape is repaired, compared and
+/// [listed](ShapeIndex::invalid).
 ///
 /// ```
 /// use boxpairs::{Options, Pair, ShapeIndex, ShapeRule};
 ///
 /// fn triangle(corners: [[f64; 2]; 3]) -> Vec<u8> {
-///     let mut wkb = vec![1, 3, 0, 0, 0, 1, 0, 0, 0, 4, 0, 0, 0]; // a polygon of one ring of four points
-///     wkb.extend(corners.iter().chain(&corners[..1]).flatten().flat_map(|value| value.to_le_bytes()));
+///     let mut wkb = vec![1, 3, 0, 0, 0, 1, 0, 0, 0, 4, 0, 0, 0]; // one ring of four points
+///     let ring = corners.iter().chain(&corners[..1]);
+///     wkb.extend(ring.flatten().flat_map(|value| value.to_le_bytes()));
 ///     wkb
 /// }
 ///
@@ -84,93 +85,21 @@ impl<T: AsRef<[u8]> + Sync> Wkb for &[T] {
 /// assert_eq!(shapes.areas(&pairs, &options)?, [4.0]);
 /// # Ok::<(), boxpairs::Error>(())
 /// ```
-///
-/// Unlike an [`Index`], it may abort if the system refuses memory.
 #[derive(Clone)]
 pub struct ShapeIndex {
     index: Index,
     shapes: Shapes,
 }
 
-#[derive(Clone)]
-struct Shapes {
-    layers: Sets<Layer>,
-    rule: Rule,
-}
-
-impl Shapes {
-    /// The shapes of a pair, if both ids have one.
-    #[inline]
-    fn of(&self, pair: Pair) -> Option<[&Shape; 2]> {
-        Some([
-            self.layers[0].shape(pair.first)?,
-            self.layers[1].shape(pair.second)?,
-        ])
-    }
-
-    /// The size of a job that compares the pairs, as far as it takes to tell whether that needs threads.
-    fn weight(&self, pairs: &[Pair]) -> usize {
-        let shapes = pairs.iter().filter_map(|&pair| self.of(pair)).flatten();
-        if pairs.len() >= ENOUGH_PAIRS {
-            usize::MAX
-        } else {
-            shapes
-                .map(|shape| shape.memory_bytes() / BYTES_AS_A_BOX)
-                .sum()
-        }
-    }
-
-    /// Calls `body` with the options for the index of the envelopes, where an id with no shape is a box to skip.
-    fn as_filter<R>(&self, options: &Options, body: impl FnOnce(&Options) -> R) -> R {
-        let judge = |job: Job, candidates: Candidates| self.judge(job, candidates);
-        let mut options = options.skip_invalid(true);
-        options.rules.filter = Some(Filter::Library(&judge));
-        body(&options)
-    }
-
-    /// The index's filter: keeps the pairs that the rule counts, each at the box around its overlap.
-    fn judge(
-        &self,
-        job: Job,
-        Candidates {
-            pairs,
-            keep,
-            places,
-        }: Candidates,
-    ) -> Fallible {
-        let (places, size) = (
-            places.expect("shapes have no margin").as_chunks_mut().0,
-            task_size(pairs.len()),
-        );
-        let tasks = pairs
-            .chunks(size)
-            .zip(keep.chunks_mut(size))
-            .zip(places.chunks_mut(size));
-        job.sized(self.weight(pairs))
-            .each(tasks, |((pairs, keep), places), _| {
-                let mut comparer = Comparer::default();
-                for ((&pair, keep), place) in pairs.iter().zip(keep).zip(places) {
-                    match self
-                        .of(pair)
-                        .and_then(|[a, b]| comparer.place(a, b, self.rule))
-                    {
-                        Some(found) => *place = found,
-                        None => *keep = false,
-                    }
-                }
-                Ok(())
-            })
-    }
-}
-
 impl ShapeIndex {
-    /// Indexes the pairs within one set. Of the options, threads, progress, the memory limit and groups apply. With
-    /// [`Options::skip_invalid`], WKB that cannot be read is left out and listed as invalid.
+    /// Indexes the pairs within one set. Of the options, threads, progress, the memory limit,
+    /// groups and [`Options::min_overlap`] apply, the last by area. With [`Options::skip_invalid`],
+    /// WKB that cannot be read is left out and listed as invalid.
     ///
     /// # Errors
     ///
-    /// Fails on WKB that cannot be read, on a rule or an option that is out of range or only for boxes, when the memory
-    /// limit is passed, and when cancelled.
+    /// Fails on WKB that cannot be read, on a rule or an option that is out of range or only for
+    /// boxes, when memory is short, and when cancelled.
     pub fn build(
         shapes: &[impl AsRef<[u8]> + Sync],
         rule: ShapeRule,
@@ -205,48 +134,54 @@ impl ShapeIndex {
         rule: ShapeRule,
         options: &Options,
     ) -> Result<Self, Error> {
-        let rule = rule.checked()?;
+        let rule = rule.checked(options)?;
         refuse_rules_of_boxes(options)?;
         check_limits(2, input.iter().map(|values| values.count() as u128).sum())?;
-        let weight = input
-            .iter()
-            .map(|values| values.weight())
-            .fold(0, usize::saturating_add);
-        Job::run(&options.settings, weight, |job| {
-            let share = READING / input.count() as f32;
-            let (mut shapes, mut boxes) = (
-                Shapes {
-                    layers: input.map(|_| Layer::new()),
+        let weights = input.iter().map(|values| values.weight());
+        Job::run(
+            &options.settings,
+            weights.fold(0, usize::saturating_add),
+            |job| {
+                let read = |set: usize| {
+                    let share = READING / input.count() as f32;
+                    let source = Source {
+                        values: input[set],
+                        ids: None,
+                        set: named(set, input.count()),
+                        ruler: rule.ruler,
+                        skip_unreadable: options.skip_invalid,
+                    };
+                    Layer::build(
+                        job.stage(share * set as f32, share * (set + 1) as f32),
+                        source,
+                    )
+                };
+                let (a, summary_a) = read(0)?;
+                let (b, summary_b) = input.b.map(|_| read(1)).transpose()?.unzip();
+                let summaries = Sets {
+                    a: summary_a,
+                    b: summary_b,
+                };
+                let shapes = Shapes {
                     rule,
-                },
-                Vec::new(),
-            );
-            for (set, layer) in shapes.layers.iter_mut().enumerate() {
-                let job = job.stage(share * set as f32, share * (set + 1) as f32);
-                boxes.push(layer.put(
-                    job,
-                    (named(set, input.count()), |at| at as u32),
-                    input[set],
-                    options.skip_invalid,
-                )?);
-            }
-            let boxes = Sets {
-                a: boxes[0].as_flattened(),
-                b: boxes.get(1).map(|b| b.as_flattened()),
-            };
-            let (job, boxes) = (
-                job.stage(READING, 1.0),
-                Input::new(boxes, 2, Boundary::Closed, true)?,
-            );
-            let index =
-                shapes.as_filter(options, |options| Index::builder(&boxes, options)?(job))?;
-            Ok(Self { index, shapes })
-        })
+                    layers: Sets { a, b },
+                };
+
+                let job = job.stage(READING, 1.0);
+                let covers = parts::covers(job, &shapes.layers, &summaries)?;
+                let envelopes = summaries.map(|summary| summary.boxes.as_flattened());
+                let envelopes = Input::new(envelopes, 2, Boundary::Closed, true)?;
+                let index = shapes.as_filter(options, covers.as_ref(), |options| {
+                    Index::builder(&envelopes, options)?(job)
+                })?;
+                Ok(Self { index, shapes })
+            },
+        )
     }
 
-    /// As [`Index::update`]: a new index, in which first `removed` are taken out of a set, and then shape `ids[i]` becomes
-    /// `shapes[i]`. Only the pairs of `ids` are compared, and the two indexes share all the other shapes. A null or empty
-    /// shape can be removed like any other.
+    /// As [`Index::update`]: a new index, in which first `removed` are taken out of a set, and then
+    /// shape `ids[i]` becomes `shapes[i]`. Only the pairs of `ids` are compared, and the two
+    /// indexes share all other shapes. A null or empty shape can be removed like any other.
     ///
     /// # Errors
     ///
@@ -270,51 +205,59 @@ impl ShapeIndex {
         removed: &[u32],
         options: &Options,
     ) -> Result<Self, Error> {
-        let (number, set_count) = (self.index.set_number(set)?, self.index.set_count());
+        let number = self.index.set_number(set)?;
         if ids.len() != values.count() {
-            return Err(Cause::ShapeCount {
+            let cause = Cause::ShapeCount {
                 ids: ids.len(),
                 shapes: values.count(),
-            }
-            .invalid());
+            };
+            return Err(cause.invalid());
         }
         refuse_rules_of_boxes(options)?;
+        let source = Source {
+            values,
+            ids: Some(ids),
+            set: named(number, self.index.set_count()),
+            ruler: self.shapes.rule.ruler,
+            skip_unreadable: options.skip_invalid,
+        };
         Job::run(&options.settings, usize::MAX, |job| {
             let mut shapes = self.shapes.clone();
-            let layer = shapes
-                .layers
-                .iter_mut()
-                .nth(number)
-                .expect("the set is checked");
-            // An id with no shape has no box to remove. The index judges every other id, and refuses one that is not there.
-            let removed = job.collect(removed.iter().copied().filter(|&id| !layer.remove(id)));
-            let removed = removed.map_err(|failure| job.error(failure))?;
-            let reading = job.stage(0.0, READING).sized(values.weight());
-            let boxes = layer.put(
-                reading,
-                (named(number, set_count), |at| ids[at]),
-                values,
-                options.skip_invalid,
-            )?;
-            let (job, edit) = (
-                job.stage(READING, 1.0),
-                Edit {
-                    set: number,
-                    ids,
-                    boxes: boxes.as_flattened(),
-                    removed: &removed,
-                },
-            );
-            let index =
-                shapes.as_filter(options, |options| self.index.updater(edit, options)?(job))?;
+            let layer = shapes.layers.iter_mut().nth(number);
+            let layer = layer.expect("the set is checked");
+            // An id with no shape has no box to remove. The box index gets every other id, and
+            // refuses one that it does not have.
+            let mut removed_boxes = job.buf();
+            for (step, &id) in removed.iter().enumerate() {
+                job.tick_at(step)?;
+                if !layer.lacks_shape(id) {
+                    removed_boxes.push(id)?;
+                }
+                layer.remove(job, id)?;
+            }
+            let summary = layer.replace(job.stage(0.0, READING).sized(values.weight()), source)?;
+            let edit = Edit {
+                set: number,
+                ids,
+                boxes: summary.boxes.as_flattened(),
+                removed: &removed_boxes,
+            };
+            let index = shapes.as_filter(options, None, |options| {
+                self.index.updater(edit, options)?(job.stage(READING, 1.0))
+            })?;
             Ok(Self { index, shapes })
         })
     }
 
-    /// The index to query. Its boxes are the shapes' envelopes, and a pair is in a window when the box around its overlap
-    /// meets the window. That box may be a little large, and is never small.
+    /// The index to query. Its boxes are the shapes' envelopes. A pair is in a window when the box
+    /// around its overlap meets the window. That box may be a little too large, but never too small.
     pub fn index(&self) -> &Index {
         &self.index
+    }
+
+    /// Whether it was built [geographic](ShapeRule::geographic), and so measures in metres.
+    pub fn is_geographic(&self) -> bool {
+        self.shapes.rule.ruler == Ruler::Ellipsoid
     }
 
     fn layer(&self, set: Set) -> Option<&Layer> {
@@ -323,15 +266,14 @@ impl ShapeIndex {
 
     /// How many of a set's shapes are null or empty.
     pub fn empty_count(&self, set: Set) -> usize {
-        self.layer(set).map_or(0, |layer| layer.empty_count)
+        self.layer(set).map_or(0, Layer::empty_count)
     }
 
-    /// The shapes of a set that were repaired or could not be read, in order, each with its [reason](ShapeIndex::reason).
+    /// The shapes of a set that were repaired or could not be read, in order, each with its
+    /// [reason](ShapeIndex::reason).
     pub fn invalid(&self, set: Set) -> impl Iterator<Item = (u32, &'static str)> {
-        self.layer(set)
-            .into_iter()
-            .flat_map(|layer| layer.flaws.iter())
-            .map(|(id, &flaw)| (id, text(flaw)))
+        let flaws = self.layer(set).into_iter().flat_map(Layer::flaws);
+        flaws.map(|(id, flaw)| (id, text(flaw)))
     }
 
     /// Why a shape is invalid, such as "a ring crosses itself", if it is.
@@ -339,8 +281,14 @@ impl ShapeIndex {
         self.flaw(set, id).map(text)
     }
 
+    /// The x and y of the flaw that [`ShapeIndex::reason`] names, such as the point where a ring
+    /// crosses itself. `None` for a shape that is valid or unreadable.
+    pub fn flaw_place(&self, set: Set, id: u32) -> Option<[f64; 2]> {
+        self.flaw(set, id)?.place
+    }
+
     pub(crate) fn flaw(&self, set: Set, id: u32) -> Option<Flaw> {
-        self.layer(set)?.flaws.get(id).copied()
+        self.layer(set)?.flaw(id)
     }
 }
 
@@ -355,32 +303,12 @@ impl fmt::Debug for ShapeIndex {
 }
 
 fn text(flaw: Flaw) -> &'static str {
-    flaw.to_str().expect("a flaw is ASCII")
+    flaw.reason.text().to_str().expect("a reason is ASCII")
 }
 
 /// A set as an error names it: only if there are two.
 fn named(set: usize, set_count: usize) -> Option<Set> {
     (set_count > 1).then(|| [Set::A, Set::B][set])
-}
-
-fn refuse_rules_of_boxes(options: &Options) -> Result<(), Error> {
-    let given = [
-        (
-            options.boundary != Boundary::Closed || options.rules.half_open,
-            "a boundary",
-        ),
-        (options.rules.margin.is_some(), "a margin"),
-        (options.rules.min_overlap.is_some(), "a least overlap"),
-        (options.rules.filter.is_some(), "a filter"),
-        (
-            options.strategy != Strategy::Auto,
-            "a strategy other than auto",
-        ),
-    ];
-    given
-        .into_iter()
-        .find(|&(given, _)| given)
-        .map_or(Ok(()), |(_, what)| Err(Cause::OnlyBoxes(what).invalid()))
 }
 
 #[cfg(doctest)]

@@ -1,121 +1,129 @@
-//! A map from ids whose copies share their memory. A copy costs O(1), and a change to it copies one path of a wide tree.
+//! A map from ids whose copies share their memory. A copy costs O(1), and a change to a copy makes
+//! new nodes along one path of a wide tree.
 
-use std::sync::Arc;
+use std::io;
 
-const BITS: u32 = 6;
+use triomphe::Arc;
+
+use crate::base::{Buf, Fallible, share};
+use crate::file::Writer;
+
+/// The bits of an id that each level of the tree takes.
+const BITS: u32 = 4;
 const WIDTH: usize = 1 << BITS;
 
-#[derive(Clone)]
-enum Node<T> {
+#[derive(Clone, Default)]
+enum Node {
+    #[default]
     Empty,
-    Leaf(Arc<[Option<T>; WIDTH]>),
-    Branch(Arc<[Node<T>; WIDTH]>),
+    Value(Arc<Buf<u64>>),
+    Branch(Arc<[Node; WIDTH]>),
 }
 
-#[derive(Clone)]
-pub(super) struct Trie<T> {
-    root: Node<T>,
-    /// How many of an id's bits the levels below the root take.
-    shift: u32,
+/// Maps ids to arrays of words.
+#[derive(Clone, Default)]
+pub(super) struct Trie {
+    root: Node,
+    /// The tree has room for the ids of this many bits.
+    bits: u32,
 }
 
-fn digit(id: u32, shift: u32) -> usize {
-    (id >> shift) as usize % WIDTH
+/// The child that leads to `id`, in a branch whose children each span `bits` bits.
+fn digit(id: u32, bits: u32) -> usize {
+    (id >> bits) as usize % WIDTH
 }
 
-impl<T: Clone> Trie<T> {
-    pub fn new() -> Self {
-        Self {
-            root: Node::Empty,
-            shift: 0,
-        }
-    }
-
-    fn reaches(&self, id: u32) -> bool {
-        ((id >> self.shift) as usize) < WIDTH
+impl Trie {
+    fn has_room_for(&self, id: u32) -> bool {
+        u64::from(id) >> self.bits == 0
     }
 
     #[inline]
-    pub fn get(&self, id: u32) -> Option<&T> {
-        let (mut node, mut shift) = (self.reaches(id).then_some(&self.root)?, self.shift);
+    pub fn get(&self, id: u32) -> Option<&[u64]> {
+        let mut node = &self.root;
+        let mut bits = self.bits;
         loop {
             match node {
                 Node::Empty => return None,
-                Node::Leaf(values) => return values[digit(id, 0)].as_ref(),
+                Node::Value(words) => return self.has_room_for(id).then_some(words),
                 Node::Branch(children) => {
-                    (node, shift) = (&children[digit(id, shift)], shift - BITS)
+                    bits -= BITS;
+                    node = &children[digit(id, bits)];
                 }
             }
         }
     }
 
-    /// Sets or removes a value, and gives the one before.
-    #[inline]
-    pub fn replace(&mut self, id: u32, value: Option<T>) -> Option<T> {
-        if value.is_none() {
-            self.get(id)?;
+    /// Sets the value of `id`. On failure the map is as it was.
+    pub fn insert(&mut self, id: u32, value: Buf<u64>) -> Fallible {
+        while !self.has_room_for(id) {
+            if !matches!(self.root, Node::Empty) {
+                let mut children: [Node; WIDTH] = Default::default();
+                children[0] = self.root.clone();
+                self.root = Node::Branch(share(children)?);
+            }
+            self.bits += BITS;
         }
-        std::mem::replace(&mut self.leaf_mut(id)[digit(id, 0)], value)
+        let mut node = &mut self.root;
+        for bits in (0..self.bits).step_by(BITS as usize).rev() {
+            node = &mut node.own_children()?[digit(id, bits)];
+        }
+        *node = Node::Value(share(value)?);
+        Ok(())
     }
 
-    /// Hands `edit` each item with the place of its id. Ids that follow each other share one descent.
-    pub fn edit_each<U>(
-        &mut self,
-        items: impl Iterator<Item = (u32, U)>,
-        mut edit: impl FnMut(&mut Option<T>, u32, U),
-    ) {
-        let mut items = items.peekable();
-        while let Some(&(first, _)) = items.peek() {
-            let leaf = self.leaf_mut(first);
-            while let Some((id, item)) = items.next_if(|(id, _)| id >> BITS == first >> BITS) {
-                edit(&mut leaf[digit(id, 0)], id, item);
-            }
+    /// The first id from `from` on that has a value.
+    pub fn next_id(&self, from: u32) -> Option<u32> {
+        self.root
+            .next_id(0, self.bits, from.into())
+            .map(|id| id as u32)
+    }
+
+    /// Tells a writer that measures memory of every node and value.
+    pub fn measure(&self, writer: &mut dyn Writer) -> io::Result<()> {
+        self.root.measure(writer)
+    }
+}
+
+impl Node {
+    /// The children of a branch, which is made or copied so that no other map has it.
+    fn own_children(&mut self) -> Fallible<&mut [Node; WIDTH]> {
+        match self {
+            Self::Branch(children) if children.is_unique() => {}
+            Self::Branch(children) => *children = share((**children).clone())?,
+            _ => *self = Self::Branch(share(Default::default())?),
+        }
+        let Self::Branch(children) = self else {
+            unreachable!("the node was just made a branch");
+        };
+        Ok(Arc::get_mut(children).expect("the branch was just made unique"))
+    }
+
+    /// As `Trie::next_id`, in a node that spans `bits` bits of ids from `first` on.
+    fn next_id(&self, first: u64, bits: u32, from: u64) -> Option<u64> {
+        if from >= first + (1 << bits) {
+            return None;
+        }
+        match self {
+            Self::Empty => None,
+            Self::Value(_) => Some(first),
+            Self::Branch(children) => (0..).zip(children.iter()).find_map(|(digit, child)| {
+                child.next_id(first + (digit << (bits - BITS)), bits - BITS, from)
+            }),
         }
     }
 
-    /// The leaf that holds `id`, made or copied so that no other trie has it.
-    fn leaf_mut(&mut self, id: u32) -> &mut [Option<T>; WIDTH] {
-        while !self.reaches(id) {
-            let mut children = [const { Node::Empty }; WIDTH];
-            std::mem::swap(&mut children[0], &mut self.root);
-            (self.root, self.shift) = (Node::Branch(Arc::new(children)), self.shift + BITS);
-        }
-        let (mut node, mut shift) = (&mut self.root, self.shift);
-        loop {
-            match node {
-                Node::Empty if shift == 0 => *node = Node::Leaf(Arc::new([const { None }; WIDTH])),
-                Node::Empty => *node = Node::Branch(Arc::new([const { Node::Empty }; WIDTH])),
-                Node::Leaf(values) => return Arc::make_mut(values),
-                Node::Branch(children) => {
-                    (node, shift) = (&mut Arc::make_mut(children)[digit(id, shift)], shift - BITS)
-                }
+    fn measure(&self, writer: &mut dyn Writer) -> io::Result<()> {
+        match self {
+            Self::Value(words) if writer.enters(words.as_ptr().addr()) => {
+                writer.overhead(size_of::<Buf<u64>>());
+                writer.array(bytemuck::cast_slice(words))
             }
-        }
-    }
-
-    /// The ids in order, with their values.
-    pub fn iter(&self) -> impl Iterator<Item = (u32, &T)> {
-        let mut pending = vec![(&self.root, 0)];
-        let leaves = std::iter::from_fn(move || {
-            loop {
-                match pending.pop()? {
-                    (Node::Empty, _) => {}
-                    (Node::Leaf(values), prefix) => return Some((values, prefix)),
-                    (Node::Branch(children), prefix) => {
-                        pending.extend(
-                            (0..WIDTH)
-                                .rev()
-                                .map(|digit| (&children[digit], prefix << BITS | digit as u32)),
-                        );
-                    }
-                }
+            Self::Branch(children) if writer.enters(children.as_ptr().addr()) => {
+                writer.overhead(size_of::<[Node; WIDTH]>());
+                children.iter().try_for_each(|child| child.measure(writer))
             }
-        });
-        leaves.flat_map(|(values, prefix)| {
-            values
-                .iter()
-                .zip(0..)
-                .filter_map(move |(value, digit)| Some((prefix << BITS | digit, value.as_ref()?)))
-        })
+            _ => Ok(()),
+        }
     }
 }
