@@ -22,10 +22,8 @@ impl Host {
     /// `db` must stay open for as long as the `Host` and its `Statement`s live.
     pub unsafe fn new(db: *mut ffi::sqlite3) -> Result<Self> {
         // SAFETY: `db` is open, and a connection made this way does not close it.
-        Ok(Self {
-            db,
-            connection: unsafe { Connection::from_handle(db) }?,
-        })
+        let connection = unsafe { Connection::from_handle(db) }?;
+        Ok(Self { db, connection })
     }
 
     /// A number that changes with each commit to `schema` by any connection, or `None` while the
@@ -197,11 +195,8 @@ impl Drop for Statement {
 /// `text` must be NULL or end in a NUL.
 unsafe fn owned(text: *const c_char) -> Option<String> {
     // SAFETY: the caller's promise.
-    (!text.is_null()).then(|| {
-        unsafe { CStr::from_ptr(text) }
-            .to_string_lossy()
-            .into_owned()
-    })
+    let text = (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) })?;
+    Some(text.to_string_lossy().into_owned())
 }
 
 /// # Safety

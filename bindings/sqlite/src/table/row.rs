@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use boxpairs_columns::{crosses_antimeridian, fits_degrees};
-use boxpairs_geometry::wkb;
+use boxpairs_geometry::{Envelope, wkb};
 
 use super::geometry::{Geometry, Holds};
 use super::groups::Groups;
@@ -72,7 +72,7 @@ fn append<T: Copy>(list: &mut Vec<T>, items: &[T]) -> Result<()> {
 
 impl<'r> Content<'r> {
     /// The box, and the WKB if shapes are wanted.
-    fn read(self, wanted: Wanted) -> Checked<(Option<[f64; 4]>, Cow<'r, [u8]>)> {
+    fn read(self, wanted: Wanted) -> Checked<(Option<Envelope>, Cow<'r, [u8]>)> {
         let sides = match (self, wanted) {
             (Self::Nothing, _) => None,
             (Self::Box(sides), _) => Some(sides),
