@@ -61,6 +61,11 @@ impl Ledger {
         self.held.fetch_sub(bytes, Relaxed);
     }
 
+    /// Whether this much more could be charged now.
+    pub fn has_room_for(&self, bytes: u64) -> bool {
+        self.allows(self.held().saturating_add(bytes))
+    }
+
     fn allows(&self, bytes: u64) -> bool {
         (bytes <= WITHIN_ANY_DEFAULT && self.limit.get().is_none()) || bytes <= self.limit()
     }

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use crate::base::Buf;
+use crate::base::{Buf, Context};
 use crate::{Error, Index, Set};
 
 fn zeros(len: usize) -> Result<Vec<u32>, Error> {
@@ -51,6 +51,14 @@ impl Index {
             set as usize + 1 == self.set_count(),
         );
         counts.fill(0);
+        let context = Context::new(self.simd);
+        let keys = self.window(window, None)?;
+        if self
+            .version
+            .count_by_box(&context, &keys, set as usize, counts)?
+        {
+            return Ok(());
+        }
         let mut add = |id: u32| {
             counts
                 .get_mut(id as usize)

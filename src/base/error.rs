@@ -204,8 +204,10 @@ pub(crate) enum Cause {
     #[error("the work needs more than the memory limit of {}; raise the limit or split the input", Bytes(*.0))]
     OverLimit(u64),
     #[error(
-        "the guaranteed structure would take about {}, over the memory limit of {}; {}use the auto strategy or raise \
-         the limit", Bytes(*.needed), Bytes(*.limit), if *.lower_delta { "lower delta, " } else { "" }
+        "the guaranteed structure would take about {}, over the memory limit of {}; the default \
+         strategy, auto, gives the same pairs in memory proportional to the boxes, so use that, \
+         {}or raise the limit",
+        Bytes(*.needed), Bytes(*.limit), if *.lower_delta { "lower delta, " } else { "" }
     )]
     GridTooLarge {
         needed: u64,

@@ -125,6 +125,10 @@ impl Job<'_> {
         self.shared.ledger.limit()
     }
 
+    pub fn has_room_for(&self, bytes: u64) -> bool {
+        self.shared.ledger.has_room_for(bytes)
+    }
+
     pub fn memory_held(&self) -> u64 {
         self.shared.ledger.held()
     }

@@ -33,4 +33,6 @@ pub struct Tuning {
     pub most_seeds: Option<usize>,
     /// Join by trees even where stripes would do.
     pub join_by_trees: bool,
+    /// Take the bit-parallel method for every one-shot join that has room for it.
+    pub bitwise: bool,
 }

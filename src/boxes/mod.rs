@@ -4,6 +4,7 @@ mod bounds;
 mod input;
 mod keys;
 mod list;
+mod pair_buffer;
 mod run;
 mod sides;
 mod slot;
@@ -17,6 +18,7 @@ pub(crate) use keys::{
     sortable, value_of,
 };
 pub(crate) use list::BoxList;
+pub(crate) use pair_buffer::PairBuffer;
 pub(crate) use run::{Among, Count, Fill, Run, Runs, Sink, Visit, Visitor};
 pub(crate) use sides::Sides;
 pub(crate) use slot::{Slot, SlotFilter};

@@ -2,6 +2,7 @@
 
 use std::ops::{ControlFlow, Range};
 
+use super::PairBuffer;
 use crate::base::{Buf, Fallible};
 use crate::simd::{Kernel, LANES, Pair, bits};
 
@@ -135,7 +136,7 @@ pub(crate) struct Seed {
 /// The runs that one step of an engine found. A step stops soon after `ENOUGH` items, so this holds O(n) of them.
 #[derive(Default)]
 pub(crate) struct Runs {
-    pub pairs: Buf<Pair>,
+    pub pairs: PairBuffer,
     pub seeds: Buf<Seed>,
     pub partners: Buf<u32>,
     taken: usize,

@@ -1,55 +1,65 @@
-//! The default engine: a table of the pairs that have a light box, and a dense part over the heavy boxes alone. The two
-//! share no pair.
+//! The default engine: a table of the pairs that have a light box, and a dense part over the heavy
+//! boxes alone. The two share no pair.
+
+use triomphe::Arc;
 
 use super::few::Few;
 use super::hybrid::{Hybrid, is_crowded};
 use super::paper::{count_planar, planar_guarantee, plane, step_planar};
+use super::traversal::each_stored;
 use super::{Counting, Guarantee, Method, Probe, Query, Steps, Strategy, if_it_fits};
-use crate::base::{Buf, Context, Fallible, Job, Sets};
+use crate::base::{Buf, Context, Fallible, Job, Sets, share};
 use crate::boxes::{Boxes, Members, Runs};
 use crate::file::stored;
 use crate::paper::planar::Planar;
 use crate::simd::Pair;
-use crate::sweep::Sweep;
+use crate::sweep::WindowJoin;
 use crate::table::{PairTable, Split, TableQuery, split_off_light, trees_and_first_round};
 use crate::tree::{BoxTrees, Scale};
 
-/// Rough shares of the time, for progress: the trees of the whole build; finding light pairs, of what follows; and the
-/// ranks and trees of the heavy boxes, of the dense part.
-const TREES_SHARE: f32 = 0.4;
-const LIGHT_SHARE: f32 = 0.3;
-const RANKS_SHARE: f32 = 0.05;
-const HEAVY_TREES_SHARE: f32 = 0.15;
+/// Rough fractions of the time, for progress. The trees take this much of the whole build.
+const TREES_TIME: f32 = 0.4;
+/// Finding the light pairs takes this much of what follows.
+const LIGHT_TIME: f32 = 0.3;
+/// This much of the dense part's time has gone once its boxes are ranked, and once they are packed.
+const RANKED: f32 = 0.05;
+const PACKED: f32 = 0.15;
 /// A heavy box takes about as long to build as this many stored pairs.
 const PAIRS_PER_HEAVY_BOX: usize = 30;
 
 stored! {
-    #[expect(clippy::large_enum_variant, reason = "there is one for each index")]
+    /// What finds the pairs of two heavy boxes.
     pub(super) enum Dense {
-        Planar(Planar) = 0,
-        /// Trees over the heavy boxes. Without them, every box is heavy.
-        Swept(Option<BoxTrees>) = 2,
+        /// In the plane, where most heavy boxes meet a crowd of others.
+        Planar(Arc<Planar>) = 0,
+        /// Trees over the heavy boxes, which a query joins. Without them, every box is heavy.
+        Swept(Option<Arc<BoxTrees>>) = 2,
+        /// In the plane otherwise.
         Hybrid(Hybrid) = 3,
     }
 }
 
 stored! {
     pub(super) struct Auto {
-        /// Trees over every box. The table shares their scale.
-        trees: BoxTrees,
-        table: Option<PairTable>,
+        /// Trees over every box. The table uses their scale.
+        trees: Arc<BoxTrees>,
+        /// None if no pair has a light box.
+        table: Option<Arc<PairTable>>,
+        /// None if the heavy boxes are too few for a pair.
         pub dense: Option<Dense>,
         few: Few,
     }
 }
 
 impl Auto {
+    #[inline(never)]
     pub fn build(job: Job, boxes: &Boxes, members: Sets<Buf<u32>>) -> Fallible<Self> {
         let (trees, first) =
-            trees_and_first_round(job.stage(0.0, TREES_SHARE), boxes.keys(), members.members())?;
+            trees_and_first_round(job.stage(0.0, TREES_TIME), boxes.keys(), members.members())?;
+        let trees = share(trees)?;
         drop(members);
         // Density is never a reason to refuse: the trees alone can answer any query.
-        let parts = if_it_fits(split(job.stage(TREES_SHARE, 1.0), boxes, &trees, first))?;
+        let parts = if_it_fits(split(job.stage(TREES_TIME, 1.0), boxes, &trees, first))?;
         let (table, dense) = parts.unwrap_or((None, Some(Dense::Swept(None))));
         let few = if_it_fits(Few::choose(job, boxes, &trees))?.unwrap_or_default();
         Ok(Self {
@@ -59,33 +69,69 @@ impl Auto {
             few,
         })
     }
+
+    /// For each box of a set, tells `add` its internal id and parts of its number of pairs. It may
+    /// also name boxes of the other set. If this would be no faster than listing the pairs, it does
+    /// nothing and gives false.
+    pub fn count_by_box(
+        &self,
+        query: Query,
+        set: usize,
+        add: &mut dyn FnMut(u32, u32),
+    ) -> Fallible<bool> {
+        let Some(Dense::Swept(Some(heavy))) = &self.dense else {
+            return Ok(false);
+        };
+        let joined = query.joining(heavy);
+        if !WindowJoin::new(joined, query.window)?.count_by_box(joined, set, add)? {
+            return Ok(false);
+        }
+        if let Some(table) = self.table(query) {
+            each_stored(table, |pairs| {
+                for pair in pairs {
+                    add(pair.first, 1);
+                    add(pair.second.wrapping_add(joined.offset), 1);
+                }
+            });
+        }
+        Ok(true)
+    }
 }
 
+/// Builds the table and the dense part. `first` is the first round of the split, if it is done.
 fn split(
     job: Job,
     boxes: &Boxes,
     trees: &BoxTrees,
     first: Option<Split>,
-) -> Fallible<(Option<PairTable>, Option<Dense>)> {
-    let light_share = if first.is_some() { 0.0 } else { LIGHT_SHARE };
-    let (pairs, heavy) = split_off_light(job.stage(0.0, light_share), boxes.keys(), trees, first)?;
-    let (job, heavy) = (job.stage(light_share, 1.0), heavy.members());
-    let table_share =
-        pairs.len() as f32 / (pairs.len() + PAIRS_PER_HEAVY_BOX * heavy.total()).max(1) as f32;
+) -> Fallible<(Option<Arc<PairTable>>, Option<Dense>)> {
+    let light_time = if first.is_some() { 0.0 } else { LIGHT_TIME };
+    let Split { pairs, heavy } =
+        split_off_light(job.stage(0.0, light_time), boxes.keys(), trees, first)?;
+    let heavy = heavy.members();
+
+    let job = job.stage(light_time, 1.0);
+    let work = pairs.len() + PAIRS_PER_HEAVY_BOX * heavy.total();
+    let table_time = pairs.len() as f32 / work.max(1) as f32;
     let table = (!pairs.is_empty())
-        .then(|| PairTable::build(job.stage(0.0, table_share), boxes, &trees.scale, pairs));
-    let (table, job) = (
-        table.transpose()?,
-        job.stage(table_share, 1.0).sized(heavy.total()),
-    );
-    Ok((
-        table,
-        (!heavy.hold_no_pair())
-            .then(|| dense(job, boxes, heavy))
-            .transpose()?,
-    ))
+        .then(|| {
+            share(PairTable::build(
+                job.stage(0.0, table_time),
+                boxes,
+                &trees.scale,
+                pairs,
+            )?)
+        })
+        .transpose()?;
+
+    let job = job.stage(table_time, 1.0).sized(heavy.total());
+    let dense = (!heavy.hold_no_pair())
+        .then(|| dense(job, boxes, heavy))
+        .transpose()?;
+    Ok((table, dense))
 }
 
+#[inline(never)]
 fn dense(job: Job, boxes: &Boxes, heavy: Members) -> Fallible<Dense> {
     let keys = boxes.keys();
     // A test that sets the credit wants the hybrid.
@@ -94,20 +140,18 @@ fn dense(job: Job, boxes: &Boxes, heavy: Members) -> Fallible<Dense> {
     if crowded && let Some(planar) = if_it_fits(plane(job, boxes, heavy))? {
         return Ok(Dense::Planar(planar));
     }
-    let scale = Scale::exact(job.stage(0.0, RANKS_SHARE), keys, heavy)?;
-    let trees = BoxTrees::build(
-        job.stage(RANKS_SHARE, HEAVY_TREES_SHARE),
+    let scale = Scale::exact(job.stage(0.0, RANKED), keys, heavy)?;
+    let trees = share(BoxTrees::build(
+        job.stage(RANKED, PACKED),
         keys,
         scale,
         heavy,
-    )?;
-    // Above two dimensions the grid is slower than the sweep at every size at which it fits in memory.
+    )?)?;
+    // Above two dimensions the grid is slower than a join at every size at which it fits in memory.
     if boxes.dims <= 2 && !crowded {
         let parts = Hybrid::leaves(job, boxes, &trees).and_then(|leaves| {
-            Ok((
-                leaves,
-                plane(job.stage(HEAVY_TREES_SHARE, 1.0), boxes, heavy)?,
-            ))
+            let planar = plane(job.stage(PACKED, 1.0), boxes, heavy)?;
+            Ok((leaves, planar))
         });
         if let Some((leaves, planar)) = if_it_fits(parts)? {
             return Ok(Dense::Hybrid(Hybrid::new(job, trees, leaves, planar)));
@@ -173,35 +217,27 @@ impl Method for Auto {
             Some(Dense::Planar(planar)) => step_planar(planar, query, &mut steps.planar, runs),
             Some(Dense::Hybrid(hybrid)) => hybrid.step(query, steps, runs),
             Some(Dense::Swept(heavy)) => {
-                let trees = heavy.as_ref().unwrap_or(&self.trees);
-                let sweep = steps.sweep.get_or_insert_with(|| query.sweep(trees));
-                sweep.list(
-                    query.context,
-                    query.boxes,
-                    trees,
-                    &mut runs.pairs,
-                    Runs::ENOUGH,
-                )
+                let joined = query.joining(heavy.as_ref().unwrap_or(&self.trees));
+                let join = match &mut steps.join {
+                    Some(join) => join,
+                    none => none.insert(WindowJoin::new(joined, query.window)?),
+                };
+                join.list(joined, &mut runs.pairs, Runs::ENOUGH)
             }
         }
     }
 
     fn count(&self, query: Query, counting: Counting, in_table: u64) -> Fallible<u64> {
-        let dense = match &self.dense {
-            Some(Dense::Planar(planar)) => count_planar(planar, query, counting),
-            Some(Dense::Hybrid(hybrid)) => hybrid.count(query, counting),
-            Some(Dense::Swept(heavy)) if counting.takes_all() => {
-                let trees = heavy.as_ref().unwrap_or(&self.trees);
-                query.sweep(trees).count(query.context, query.boxes, trees)
+        let of_heavy_boxes = match &self.dense {
+            None => 0,
+            Some(Dense::Planar(planar)) => count_planar(planar, query, counting)?,
+            Some(Dense::Hybrid(hybrid)) => hybrid.count(query, counting)?,
+            Some(Dense::Swept(heavy)) => {
+                let joined = query.joining(heavy.as_ref().unwrap_or(&self.trees));
+                let mut join = WindowJoin::new(joined, query.window)?;
+                join.count(joined, counting.among, counting.most)?
             }
-            _ => counting.by_steps(self, query),
         };
-        Ok(in_table + dense?)
-    }
-}
-
-impl Query<'_> {
-    pub(super) fn sweep(&self, trees: &BoxTrees) -> Sweep {
-        Sweep::new(trees, self.boxes.dims, Some(self.window), 0..usize::MAX)
+        Ok(in_table + of_heavy_boxes)
     }
 }

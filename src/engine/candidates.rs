@@ -1,7 +1,8 @@
-//! Finds the *candidates* for the tests: the pairs of boxes that meet.
+//! Finds the *candidates* for the predicates: the pairs of boxes that meet.
 //!
-//! Where groups must be the same, the group becomes one more axis, so that boxes of different groups lie apart and are
-//! never compared. In eight dimensions it takes the last axis's place, and that axis is checked afterwards.
+//! Where groups must be the same, the group becomes one more axis, so that boxes of different
+//! groups lie apart and are never compared. In eight dimensions it takes the last axis's place, and
+//! that axis is checked afterwards.
 
 use std::ops::ControlFlow;
 
@@ -20,6 +21,7 @@ use crate::tree::{BoxTrees, Scale};
 /// The caller's side of the rules.
 #[derive(Clone, Copy)]
 pub(crate) struct Given<'a> {
+    /// For each set, the group of each box, or nothing if the rules have no groups.
     pub groups: [&'a [u32]; 2],
     pub filter: Option<Filter<'a>>,
     pub skip_invalid: bool,
@@ -28,17 +30,16 @@ pub(crate) struct Given<'a> {
 impl Given<'_> {
     /// The error for a box that is not valid, unless such boxes are skipped.
     pub fn refuse(&self, values: &[f64], sets: usize, set: usize, id: u32) -> Result<(), Error> {
-        let ((axis, fault), set) = (diagnose(values), (sets > 1).then(|| [Set::A, Set::B][set]));
         if self.skip_invalid {
-            Ok(())
-        } else {
-            Err(Error::InvalidBox {
-                set,
-                id,
-                axis,
-                fault,
-            })
+            return Ok(());
         }
+        let (axis, fault) = diagnose(values);
+        Err(Error::InvalidBox {
+            set: (sets > 1).then(|| [Set::A, Set::B][set]),
+            id,
+            axis,
+            fault,
+        })
     }
 }
 
@@ -52,37 +53,31 @@ pub(super) fn read(
     if rules.grouping.is_none() && !rules.sides.hide_maxima() {
         return Boxes::copy(job, input, &Window::everywhere(input.dims));
     }
-    let failed = |failure| job.error(failure);
-    let mut list = rules
-        .box_list(job, input.dims, input.total())
-        .map_err(failed)?;
+    let mut list = rules.box_list(job, input.dims, input.total())?;
     for set in input.counts.numbers() {
         for id in 0..input.counts[set] {
             let values = input.values(set as u32 * input.offset() + id as u32);
             let group = given.groups[set].get(id).copied().unwrap_or(0);
-            if !job
-                .tick_at(id)
-                .and_then(|()| list.read(values, group))
-                .map_err(failed)?
-            {
+            job.tick_at(id)?;
+            if !list.read(values, group)? {
                 given.refuse(values, input.counts.count(), set, id as u32)?;
             }
         }
     }
-    list.finish(input.counts.b.map(|_| input.counts.a))
-        .and_then(|boxes| boxes.surveyed(job))
-        .map_err(failed)
+    let boxes = list.finish(input.counts.b.map(|_| input.counts.a))?;
+    Ok(boxes.surveyed(job)?)
 }
 
 fn dims_with_group(dims: usize) -> usize {
     MAX_DIMS.min(dims + 1)
 }
 
-/// A box or window with its group as the first axis. The group has an extent there, so that its boxes do not tie.
-/// A window without a group spans all.
+/// A box or window with its group as the first axis. The group has an extent there, so that its
+/// boxes do not tie. A window without a group spans all.
 #[inline]
 fn with_group(keys: &[Key], dims: usize, group: Option<u32>) -> Window {
-    let (wide, mut out) = (dims_with_group(dims), [0; 2 * MAX_DIMS]);
+    let wide = dims_with_group(dims);
+    let mut out = [0; 2 * MAX_DIMS];
     (out[0], out[wide]) = group.map_or((-INFINITY, INFINITY), |at| {
         (key_of(at.into()), key_of(f64::from(at) + 0.5))
     });
@@ -105,41 +100,31 @@ fn each(
     } else {
         boxes.dims
     };
-    // Every key is a double's, so the join takes the closed boxes that the keys stand for, and skips the others.
-    let closed = || {
-        let mut values = job.filled(boxes.keys().count() * 2 * dims, f64::NAN)?;
-        for (id, values) in values.chunks_exact_mut(2 * dims).enumerate() {
-            job.tick_at(id)?;
-            let entry = boxes.entry(id as u32);
-            if entry.can_pair() && meet(entry.keys, &window.0, boxes.dims) {
-                let keys = if same_group {
-                    with_group(entry.keys, boxes.dims, Some(entry.group))
-                } else {
-                    entry.window()
-                };
-                values
-                    .iter_mut()
-                    .zip(keys.0)
-                    .for_each(|(value, key)| *value = value_of(key));
+    // Every key is a double's, so the join takes the closed boxes that the keys stand for, and
+    // skips the others.
+    let mut values = job.filled(boxes.keys().count() * 2 * dims, f64::NAN)?;
+    for (id, values) in values.chunks_exact_mut(2 * dims).enumerate() {
+        job.tick_at(id)?;
+        let entry = boxes.entry(id as u32);
+        if entry.can_pair() && meet(entry.keys, &window.0, boxes.dims) {
+            let keys = if same_group {
+                with_group(entry.keys, boxes.dims, Some(entry.group))
+            } else {
+                entry.window()
+            };
+            for (value, key) in values.iter_mut().zip(keys.0) {
+                *value = value_of(key);
             }
         }
-        Ok(values)
-    };
-    let values = closed().map_err(|failure| job.error(failure))?;
+    }
     let (a, b) = values.split_at(boxes.tallies.a.count * 2 * dims);
-    let input = Input::new(
-        Sets {
-            a,
-            b: boxes.tallies.b.map(|_| b),
-        },
-        dims,
-        Boundary::Closed,
-        true,
-    )?;
+    let b = boxes.tallies.b.map(|_| b);
+    let input = Input::new(Sets { a, b }, dims, Boundary::Closed, true)?;
     sweep::join(job, &input, &Window::everywhere(dims), found)
 }
 
-/// Streams the candidates in a window through a sieve, and calls `after` between batches, until that breaks.
+/// Streams the candidates in a window through a sieve, and calls `after` between batches, until
+/// that breaks.
 fn sift<'a>(
     job: Job<'a>,
     (boxes, rules): (&Boxes, &'a Rules),
@@ -149,11 +134,9 @@ fn sift<'a>(
 ) -> Result<Option<Sieve<'a>>, Error> {
     /// How many candidates ahead the boxes are fetched.
     const AHEAD: usize = 16;
-    let (mut sieve, mut outcome, offset) = (
-        Sieve::new(job.stage(0.0, 0.0), rules, filter, boxes.dims),
-        Ok(()),
-        boxes.offset(),
-    );
+    let mut sieve = Sieve::new(job.stage(0.0, 0.0), rules, filter, boxes.dims);
+    let mut outcome = Ok(());
+    let offset = boxes.offset();
     let lacks_an_axis = rules.need_same_group() && boxes.dims == MAX_DIMS;
     let found: Visitor = &mut |pairs| {
         if sieve.needs_only_ids() {
@@ -169,7 +152,8 @@ fn sift<'a>(
                 boxes.keys().prefetch(ahead.first);
                 boxes.keys().prefetch(ahead.second + offset);
             }
-            let (one, other) = (boxes.entry(pair.first), boxes.entry(pair.second + offset));
+            let one = boxes.entry(pair.first);
+            let other = boxes.entry(pair.second + offset);
             if !lacks_an_axis || meet(one.keys, other.keys, boxes.dims) {
                 if let Err(error) = sieve.offer(pair, one, other) {
                     outcome = Err(error);
@@ -188,20 +172,16 @@ fn sift<'a>(
     outcome.map(|()| flow.is_continue().then_some(sieve))
 }
 
-/// All the pairs that pass the tests.
+/// All the pairs that pass the predicates.
 pub(super) fn list(
     job: Job,
     boxes: &Boxes,
     rules: &Rules,
     filter: Option<Filter>,
 ) -> Result<PairList, Error> {
-    let sieve = sift(
-        job,
-        (boxes, rules),
-        filter,
-        &Window::everywhere(boxes.dims),
-        |_| ControlFlow::Continue(()),
-    )?;
+    let everywhere = &Window::everywhere(boxes.dims);
+    let go_on = |_: &mut Sieve| ControlFlow::Continue(());
+    let sieve = sift(job, (boxes, rules), filter, everywhere, go_on)?;
     sieve.ok_or(Error::Cancelled)?.finish()
 }
 
@@ -213,7 +193,7 @@ pub(crate) fn join(
     window: &Window,
     visitor: Visitor,
 ) -> Result<ControlFlow<()>, Error> {
-    /// The share of the time that reading takes.
+    /// The fraction of the time that reading takes.
     const READING: f32 = 0.15;
     if rules.are_plain() {
         return sweep::join(job, input, window, visitor);
@@ -272,11 +252,9 @@ stored! {
 
 impl Finder {
     pub fn build(job: Job, boxes: &Boxes, members: Members, rules: &Rules) -> Fallible<Self> {
-        let (job, dims, count) = (
-            job.sized(members.total()),
-            dims_with_group(boxes.dims),
-            boxes.keys().count(),
-        );
+        let job = job.sized(members.total());
+        let dims = dims_with_group(boxes.dims);
+        let count = boxes.keys().count();
         let with_groups = || {
             let mut keys = job.with_capacity(count * 2 * dims)?;
             for (id, entry) in (0..count).map(|id| (id, boxes.entry(id as u32))) {
@@ -314,21 +292,15 @@ impl Finder {
                 probe.most,
             );
         };
-        let (keys, window) = (
-            Keys {
-                all,
-                dims: dims_with_group(boxes.dims),
-            },
-            &probe.window.0,
-        );
-        self.trees.search(
-            context,
-            keys,
-            probe.set,
-            &with_group(window, boxes.dims, probe.group),
-            found,
-            usize::MAX,
-        )?;
+        let keys = Keys {
+            all,
+            dims: dims_with_group(boxes.dims),
+        };
+        let window = &probe.window.0;
+        let grouped = &with_group(window, boxes.dims, probe.group);
+        self.trees
+            .search(context, keys, probe.set, grouped, found, usize::MAX)?;
+        // The group has taken the place of the last axis.
         if boxes.dims == MAX_DIMS {
             found.retain(|&id| boxes.keys().meets(id, window));
         }

@@ -1,7 +1,7 @@
 //! Small windows on boxes that lie many deep.
 //!
-//! There the overlaps cover each other too, so even a point passes through many leaves of the table. It is faster to find
-//! the window's few boxes and to compare every two.
+//! There the overlaps cover each other too, so even a point passes through many leaves of the
+//! table. It is faster to find the window's few boxes and to compare every two.
 
 use std::io;
 
@@ -20,23 +20,28 @@ const LEAST_DEPTH: usize = 4;
 /// The table overtakes at a window of about this many times the depth.
 const BOXES_PER_DEPTH: usize = 6;
 
-/// The most boxes of a window that is answered so. With 0 none is.
+/// Which windows are answered by comparing every two of their boxes.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Few(usize);
+pub(super) struct Few {
+    /// The most boxes of such a window. With 0 there is none.
+    most: usize,
+}
 
 impl Few {
     pub fn choose(job: Job, boxes: &Boxes, trees: &BoxTrees) -> Fallible<Self> {
         // A test that sets the cap wants the table and the sweep.
         if job.tuning().light_cap.is_some() {
-            return Ok(Self(0));
+            return Ok(Self::default());
         }
-        let (keys, context) = (boxes.keys(), Context::new(job.simd()));
+        let keys = boxes.keys();
+        let context = Context::new(job.simd());
         let total: usize = trees.sets.iter().map(|set| set.tree.count).sum();
         let sample = trees
             .sets
             .iter()
             .flat_map(|set| set.ids().iter().step_by(total.div_ceil(SAMPLE).max(1)));
-        let (mut depths, mut found) = (job.buf(), job.buf());
+        let mut depths = job.buf();
+        let mut found = job.buf();
         for sides in sample.map(|&id| keys.of(id)) {
             let middle =
                 |at: usize| sides[at % keys.dims].midpoint(sides[keys.dims + at % keys.dims]);
@@ -52,9 +57,8 @@ impl Few {
         let depth = depths
             .get(depths.len() / 2)
             .filter(|depth| (LEAST_DEPTH..=HANDFUL).contains(depth));
-        Ok(Self(
-            depth.map_or(0, |depth| HANDFUL.min(BOXES_PER_DEPTH * depth)),
-        ))
+        let most = depth.map_or(0, |depth| HANDFUL.min(BOXES_PER_DEPTH * depth));
+        Ok(Self { most })
     }
 
     /// The whole answer, if the window has few boxes.
@@ -65,26 +69,25 @@ impl Few {
             boxes,
             window,
         } = query;
-        if self.0 == 0 {
-            Ok(None)
-        } else {
-            context.simd.run(SmallWindow {
-                context,
-                boxes,
-                trees,
-                window,
-                most: self.0,
-            })
+        if self.most == 0 {
+            return Ok(None);
         }
+        context.simd.run(SmallWindow {
+            context,
+            boxes,
+            trees,
+            window,
+            most: self.most,
+        })
     }
 }
 
 impl Stored for Few {
     fn save(&self, writer: &mut dyn Writer) -> io::Result<()> {
-        self.0.save(writer)
+        self.most.save(writer)
     }
 
     fn load(reader: &mut Reader) -> Result<Self, Error> {
-        reader.since(2).map(Self)
+        reader.since(2).map(|most| Self { most })
     }
 }

@@ -1,4 +1,5 @@
-//! A set of boxes that does not change, under one engine. A build makes one, and so does a merge of all levels.
+//! A set of boxes that does not change, under one engine. A build makes one, and so does a merge of
+//! all levels.
 
 use std::io;
 
@@ -12,12 +13,14 @@ use crate::base::{Error, Job};
 use crate::boxes::{Boxes, Input};
 use crate::file::{Reader, Stored, Writer, damaged};
 
-/// Rough shares of a build's time, for progress: reading the input, and with tests then finding the pairs.
-const READING_SHARE: f32 = 0.04;
-const TESTING_SHARE: f32 = 0.7;
+/// Rough fractions of a build's time, for progress: reading the input, and if the rules have
+/// predicates then finding the pairs.
+const READING_TIME: f32 = 0.04;
+const LISTING_TIME: f32 = 0.7;
 
 pub(crate) struct Frozen {
     pub boxes: Boxes,
+    /// The grid's δ, which later merges use again.
     pub delta: f64,
     pub(super) engine: Engine,
     pub rules: Rules,
@@ -32,19 +35,19 @@ impl Frozen {
         delta: f64,
     ) -> Result<Self, Error> {
         let (boxes, members) =
-            candidates::read(job.stage(0.0, READING_SHARE), input, &rules, given)?;
-        let job = job.stage(READING_SHARE, 1.0);
+            candidates::read(job.stage(0.0, READING_TIME), input, &rules, given)?;
+        let job = job.stage(READING_TIME, 1.0);
         let engine = if rules.have_tests() {
             let pairs =
-                candidates::list(job.stage(0.0, TESTING_SHARE), &boxes, &rules, given.filter)?;
+                candidates::list(job.stage(0.0, LISTING_TIME), &boxes, &rules, given.filter)?;
             let listed = Listed::build(
-                job.stage(TESTING_SHARE, 1.0),
+                job.stage(LISTING_TIME, 1.0),
                 &boxes,
                 members.members(),
                 &rules,
                 pairs,
             );
-            Engine::Listed(listed.map_err(|failure| job.error(failure))?)
+            Engine::Listed(listed?)
         } else {
             Engine::build(job, &boxes, members, strategy, delta)?
         };
@@ -79,7 +82,8 @@ impl Frozen {
     }
 }
 
-/// Version 1 has no tag: an engine with trees is `Auto`, and one without is the paper's structure, as `Guaranteed`.
+/// Version 1 has no tag: an engine with trees is `Auto`, and one without is the paper's structure,
+/// as `Guaranteed`.
 fn load_first_engine(reader: &mut Reader) -> Result<Engine, Error> {
     if bool::load(reader)? {
         return Auto::load(reader).map(Engine::Auto);
@@ -101,7 +105,8 @@ impl Stored for Frozen {
     }
 
     fn load(reader: &mut Reader) -> Result<Self, Error> {
-        let (boxes, delta) = (Boxes::load(reader)?, f64::load(reader)?);
+        let boxes = Boxes::load(reader)?;
+        let delta = f64::load(reader)?;
         let engine = if reader.version == 1 {
             load_first_engine(reader)?
         } else {

@@ -1,9 +1,12 @@
-//! The heavy boxes of a planar index: swept while that pays, with the planar structure to hold the bound.
+//! The heavy boxes of a planar index: swept while that pays, with the planar structure to hold the
+//! bound.
 //!
-//! A sweep finds a pair in a few nanoseconds, several times faster than the planar structure, but may work long and find
-//! none. So a query sweeps on *credit*: an allowance of steps that each pair adds to.
-//! If the credit runs out, the planar structure answers the
-//! query, and the pairs that the sweep has already given are left out. Either way the work is O(log n + k).
+//! A sweep finds a pair in a few nanoseconds, several times faster than the planar structure, but
+//! may work long and find none. So a query sweeps on *credit*: an allowance of steps that each pair
+//! adds to. If the credit runs out, the planar structure answers the query, and the pairs that the
+//! sweep has already given are left out. Either way the work is O(log n + k).
+
+use triomphe::Arc;
 
 use super::paper::{count_planar, step_planar};
 use super::{Counting, Query, Steps};
@@ -12,11 +15,13 @@ use crate::boxes::{Boxes, Keys, Members, Runs};
 use crate::file::stored;
 use crate::paper::planar::Planar;
 use crate::simd::LANES;
+use crate::sweep::WindowJoin;
 use crate::tree::BoxTrees;
 
 /// About the fixed cost of a planar query.
 const FIRST_CREDIT: u32 = 1500;
-/// Counting is cheap in the planar structure once pairs are many, so there a sweep earns only this for each box.
+/// Counting is cheap in the planar structure once pairs are many, so there a sweep earns only this
+/// for each box.
 const COUNTING_CREDIT_PER_BOX: usize = 32;
 
 /// With this many partners a box, the planar structure's long runs are faster than any sweep.
@@ -37,11 +42,8 @@ pub(super) fn is_crowded(job: Job, keys: Keys, heavy: Members) -> Fallible<bool>
                 .step_by(stride)
                 .filter(|&&other| keys.meets(other, keys.of(id)))
                 .count();
-            votes += if met.saturating_sub(1) * stride >= CROWD {
-                1
-            } else {
-                -1
-            };
+            let is_in_crowd = met.saturating_sub(1) * stride >= CROWD;
+            votes += if is_in_crowd { 1 } else { -1 };
         }
     }
     Ok(votes > 0)
@@ -49,11 +51,13 @@ pub(super) fn is_crowded(job: Job, keys: Keys, heavy: Members) -> Fallible<bool>
 
 stored! {
     pub(super) struct Hybrid {
-        trees: BoxTrees,
+        /// Over the heavy boxes, as is the planar structure.
+        trees: Arc<BoxTrees>,
         /// By id, the leaf of its tree that holds each heavy box.
         leaves: Array<u32>,
+        /// The credit with which a sweep starts.
         first_credit: u32,
-        pub planar: Planar,
+        pub planar: Arc<Planar>,
     }
 }
 
@@ -72,7 +76,7 @@ impl Hybrid {
         Array::new(leaves)
     }
 
-    pub fn new(job: Job, trees: BoxTrees, leaves: Array<u32>, planar: Planar) -> Self {
+    pub fn new(job: Job, trees: Arc<BoxTrees>, leaves: Array<u32>, planar: Arc<Planar>) -> Self {
         Self {
             trees,
             leaves,
@@ -87,10 +91,10 @@ impl Hybrid {
             let earnable = sets
                 .map(|set| set.tree.count.saturating_mul(COUNTING_CREDIT_PER_BOX))
                 .sum();
-            let mut sweep = query
-                .sweep(&self.trees)
-                .on_credit(self.first_credit, earnable);
-            let count = sweep.count(query.context, query.boxes, &self.trees)?;
+            let joined = query.joining(&self.trees);
+            let mut sweep =
+                WindowJoin::on_credit(joined, query.window, self.first_credit, earnable)?;
+            let count = sweep.count(joined, None, u64::MAX)?;
             if !sweep.gave_up() {
                 return Ok(count);
             }
@@ -100,19 +104,21 @@ impl Hybrid {
 
     /// Adds some runs, and says whether there may be more.
     pub fn step(&self, query: Query, steps: &mut Steps, runs: &mut Runs) -> Fallible<bool> {
-        let sweep = steps.sweep.get_or_insert_with(|| {
-            query
-                .sweep(&self.trees)
-                .on_credit(self.first_credit, usize::MAX)
-        });
+        let joined = query.joining(&self.trees);
+        let sweep = match &mut steps.join {
+            Some(sweep) => sweep,
+            none => {
+                let credit = self.first_credit;
+                none.insert(WindowJoin::on_credit(
+                    joined,
+                    query.window,
+                    credit,
+                    usize::MAX,
+                )?)
+            }
+        };
         if !sweep.gave_up() {
-            let more = sweep.list(
-                query.context,
-                query.boxes,
-                &self.trees,
-                &mut runs.pairs,
-                Runs::ENOUGH,
-            )?;
+            let more = sweep.list(joined, &mut runs.pairs, Runs::ENOUGH)?;
             return Ok(more || sweep.gave_up());
         }
         let mut planar =
@@ -120,15 +126,15 @@ impl Hybrid {
         let Some(last_given) = sweep.last_given() else {
             return planar(runs);
         };
-        // The sweep takes pairs of leaves in order: set A's leaf first, or within one set the earlier.
+        // The sweep takes pairs of leaves in order: set A's leaf first, or within one set the
+        // earlier.
         let is_new = |one: u32, other: u32| {
-            let [low, high] =
-                [one.min(other), one.max(other)].map(|id| self.leaves.at(id as usize) as usize);
-            (if query.boxes.set_count() > 1 {
-                [low, high]
-            } else {
-                [low.min(high), low.max(high)]
-            }) > last_given
+            let ids = [one.min(other), one.max(other)];
+            let mut leaves = ids.map(|id| self.leaves.at(id as usize) as usize);
+            if query.boxes.set_count() == 1 && leaves[0] > leaves[1] {
+                leaves.reverse();
+            }
+            leaves > last_given
         };
         steps.remainder.step(query.context, runs, planar, is_new)
     }

@@ -1,10 +1,13 @@
-//! The engine of an index with tests: every pair that passed them is stored, so no query sees one that did not.
+//! The engine of an index with predicates: every pair that passed them is stored, so no query sees
+//! one that did not.
+
+use triomphe::Arc;
 
 use super::candidates::{Finder, Probe};
 use super::rules::Rules;
 use super::sieve::{PairList, overlap};
 use super::{Guarantee, Method, Query, Strategy};
-use crate::base::{Array, Buf, Context, Fallible, Job, sort_by_key};
+use crate::base::{Array, Buf, Context, Fallible, Job, share, sort_by_key};
 use crate::boxes::{Boxes, INFINITY, Key, Keys, Members, Slot};
 use crate::file::stored;
 use crate::simd::Pair;
@@ -18,7 +21,8 @@ stored! {
         table: PairTable,
         /// The pairs' places in the table's order, or nothing if each is the overlap of its boxes.
         pub places: Array<Key>,
-        /// With tests, each pair both ways round, in order of the first slot: a search could not tell the partners.
+        /// With predicates, each pair both ways round, in order of the first slot: a search could
+        /// not tell the partners.
         by_box: Array<[Slot; 2]>,
     }
 }
@@ -32,7 +36,8 @@ impl StoredPairs {
         rules: &Rules,
         sets: usize,
     ) -> Fallible<Self> {
-        let (job, by_box) = (job.sized(pairs.len()), by_box(job, pairs, rules, sets)?);
+        let by_box = by_box(job, pairs, rules, sets)?;
+        let job = job.sized(pairs.len());
         // Only a forged file holds keys that no double has.
         let sound = |&at: &u32| {
             places
@@ -94,12 +99,14 @@ fn by_box(job: Job, pairs: &[Pair], rules: &Rules, sets: usize) -> Fallible<Arra
 
 stored! {
     pub(super) struct Listed {
-        finder: Finder,
-        pub pairs: StoredPairs,
+        /// Answers the searches for boxes.
+        finder: Arc<Finder>,
+        pub pairs: Arc<StoredPairs>,
     }
 }
 
 impl Listed {
+    #[inline(never)]
     pub fn build(
         job: Job,
         boxes: &Boxes,
@@ -108,8 +115,10 @@ impl Listed {
         list: PairList,
     ) -> Fallible<Self> {
         let PairList { mut pairs, places } = list;
-        let (keys, offset, sets) = (boxes.keys(), boxes.offset(), boxes.set_count());
-        let table_share = pairs.len() as f32 / (pairs.len() + members.total()).max(1) as f32;
+        let keys = boxes.keys();
+        let offset = boxes.offset();
+        let sets = boxes.set_count();
+        let table_time = pairs.len() as f32 / (pairs.len() + members.total()).max(1) as f32;
         let is_overlap = |(pair, place): (&Pair, &[Key])| {
             overlap(
                 keys.of(pair.first),
@@ -117,17 +126,13 @@ impl Listed {
             )
             .eq(place.iter().copied())
         };
-        let table_job = job.stage(0.0, table_share);
-        let pairs = if pairs
-            .iter()
-            .zip(places.chunks_exact(2 * boxes.dims))
-            .all(is_overlap)
-        {
+        let table_job = job.stage(0.0, table_time);
+        let mut placed = pairs.iter().zip(places.chunks_exact(2 * boxes.dims));
+        // Places that the boxes tell need not be stored.
+        let pairs = if placed.all(is_overlap) {
             drop(places);
-            let (by_box, scale) = (
-                by_box(job, &pairs, rules, sets)?,
-                Scale::fit(job, keys, members)?,
-            );
+            let by_box = by_box(job, &pairs, rules, sets)?;
+            let scale = Scale::fit(job, keys, members)?;
             pairs.iter_mut().for_each(|pair| pair.second += offset);
             let table = PairTable::build(table_job, boxes, &scale, pairs)?;
             StoredPairs {
@@ -137,20 +142,20 @@ impl Listed {
                 by_box,
             }
         } else {
-            StoredPairs::placed(
-                table_job,
-                &pairs,
-                Keys {
-                    all: &places,
-                    dims: boxes.dims,
-                },
-                rules,
-                sets,
-            )?
+            let places = Keys {
+                all: &places,
+                dims: boxes.dims,
+            };
+            StoredPairs::placed(table_job, &pairs, places, rules, sets)?
         };
         Ok(Self {
-            finder: Finder::build(job.stage(table_share, 1.0), boxes, members, rules)?,
-            pairs,
+            finder: share(Finder::build(
+                job.stage(table_time, 1.0),
+                boxes,
+                members,
+                rules,
+            )?)?,
+            pairs: share(pairs)?,
         })
     }
 }

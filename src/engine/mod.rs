@@ -1,10 +1,12 @@
 //! Which parts an index has, and the one traversal through them.
 //!
-//! An index is a [`Version`]: a [`Frozen`] set of boxes under one [`Engine`], and the [`levels`] of its edits. An engine
-//! answers a window in two stages, of which it may lack either: it hands over runs that lie ready in a pair table, and
-//! then it derives the rest step by step. A new engine is a file that implements [`Method`], and a line in `engines!`.
+//! An index is a [`Version`]: a [`Frozen`] set of boxes under one [`Engine`], and the [`levels`] of
+//! its edits. An engine answers a window in two stages, of which it may lack either: it hands over
+//! runs that lie ready in a pair table, and then it derives the rest step by step. A new engine is
+//! a file that implements [`Method`], and a line in `engines!`.
 
 mod auto;
+mod box_counts;
 mod candidates;
 mod few;
 mod frozen;
@@ -39,8 +41,9 @@ use crate::base::{Buf, Context, Error, Failure, Fallible, Job, Sets};
 use crate::boxes::{Boxes, Runs, Window};
 use crate::file::stored;
 use crate::simd::Pair;
+use crate::sweep::Joined;
 use crate::table::{PairTable, TableQuery};
-use crate::tree::Scale;
+use crate::tree::{BoxTrees, Scale};
 
 /// One window, asked of the boxes that an engine was built over.
 #[derive(Clone, Copy)]
@@ -51,6 +54,16 @@ struct Query<'a> {
 }
 
 impl<'a> Query<'a> {
+    /// The input of a join of the boxes in some trees.
+    fn joining(self, trees: &'a BoxTrees) -> Joined<'a> {
+        Joined {
+            context: self.context,
+            keys: self.boxes.keys(),
+            offset: self.boxes.offset(),
+            trees,
+        }
+    }
+
     #[inline(always)]
     fn of_table(self, scale: &'a Scale, table: &'a PairTable) -> TableQuery<'a> {
         let Self {
@@ -113,11 +126,11 @@ trait Method {
     }
 }
 
-/// Declares the engines with their tags in a file, and `each!`, which calls the one that an index has.
+/// Declares the engines with their tags in a file, and `each!`, which calls the one that an index
+/// has.
 macro_rules! engines {
     ($($name:ident = $tag:literal,)*) => {
         stored! {
-            #[allow(clippy::large_enum_variant, reason = "there are few for each index")]
             enum Engine { $($name($name) = $tag,)* }
         }
 
@@ -135,6 +148,10 @@ engines! {
     Paper = 2,
     Listed = 3,
 }
+
+// Builds and loads pass an engine up through many calls, each of which has a copy on its stack. So
+// an engine keeps its large parts on the heap.
+const _: () = assert!(size_of::<Engine>() < 200);
 
 impl Method for Engine {
     fn strategy(&self) -> Strategy {
@@ -193,9 +210,7 @@ impl Engine {
         delta: f64,
     ) -> Result<Self, Error> {
         match strategy {
-            Strategy::Auto => Auto::build(job, boxes, members)
-                .map(Self::Auto)
-                .map_err(|failure| job.error(failure)),
+            Strategy::Auto => Ok(Self::Auto(Auto::build(job, boxes, members)?)),
             Strategy::Guaranteed => {
                 Guaranteed::build(job, boxes, members.members(), delta).map(Self::Guaranteed)
             }

@@ -1,7 +1,9 @@
 //! The paper's structures alone, over every box.
 
+use triomphe::Arc;
+
 use super::{Counting, Guarantee, Method, Probe, Query, Steps, Strategy};
-use crate::base::{Buf, Context, Error, Fallible, Job};
+use crate::base::{Buf, Context, Error, Fallible, Job, share};
 use crate::boxes::{Boxes, Members, Runs};
 use crate::file::stored;
 use crate::paper::grid::{Grid, GridQuery};
@@ -9,26 +11,36 @@ use crate::paper::planar::{Planar, PlanarQuery, Purpose};
 use crate::table::TableQuery;
 
 stored! {
-    #[expect(clippy::large_enum_variant, reason = "there is one for each index")]
     pub(super) enum Paper {
-        Planar(Planar) = 0,
-        Grid(Grid) = 1,
+        Planar(Arc<Planar>) = 0,
+        Grid(Arc<Grid>) = 1,
     }
 }
 
 impl Paper {
+    #[inline(never)]
     pub fn build(job: Job, boxes: &Boxes, members: Members, delta: f64) -> Result<Self, Error> {
         match boxes.dims {
-            ..=2 => plane(job, boxes, members)
-                .map(Self::Planar)
-                .map_err(|failure| job.error(failure)),
-            _ => Grid::build(job, boxes.keys(), members, delta).map(Self::Grid),
+            ..=2 => Ok(Self::Planar(plane(job, boxes, members)?)),
+            _ => Ok(Self::Grid(share(Grid::build(
+                job,
+                boxes.keys(),
+                members,
+                delta,
+            )?)?)),
         }
     }
 }
 
-pub(super) fn plane(job: Job, boxes: &Boxes, members: Members) -> Fallible<Planar> {
-    Planar::build(job, boxes.keys(), members, [0, 1], Purpose::Pairs)
+#[inline(never)]
+pub(super) fn plane(job: Job, boxes: &Boxes, members: Members) -> Fallible<Arc<Planar>> {
+    share(Planar::build(
+        job,
+        boxes.keys(),
+        members,
+        [0, 1],
+        Purpose::Pairs,
+    )?)
 }
 
 pub(super) fn planar_guarantee(sets: usize) -> Guarantee {
@@ -41,15 +53,13 @@ pub(super) fn planar_guarantee(sets: usize) -> Guarantee {
 
 pub(super) fn step_planar(
     planar: &Planar,
-    Query {
-        context, window, ..
-    }: Query,
+    query: Query,
     state: &mut Option<PlanarQuery>,
     runs: &mut Runs,
 ) -> Fallible<bool> {
-    state
-        .get_or_insert_with(|| PlanarQuery::new(context, planar, window, Purpose::Pairs))
-        .step(context, planar, runs)
+    let start = || PlanarQuery::new(query.context, planar, query.window, Purpose::Pairs);
+    let state = state.get_or_insert_with(start);
+    state.step(query.context, planar, runs)
 }
 
 pub(super) fn count_planar(planar: &Planar, query: Query, counting: Counting) -> Fallible<u64> {

@@ -1,12 +1,16 @@
-//! Finishing a query that a faster method gave up on: a slower one starts afresh, and the pairs already given are left out.
+//! Finishing a query that a faster method gave up on: a slower one starts afresh, and the pairs
+//! already given are left out.
 
 use crate::base::{Buf, Context, Fallible};
 use crate::boxes::Runs;
 use crate::simd::Pair;
 
+/// The progress of the slower method.
 #[derive(Default)]
 pub(super) struct Remainder {
+    /// The runs of its last step that are still to be filtered.
     unfiltered: Runs,
+    /// Whether that was the last of its steps.
     finished: bool,
 }
 
@@ -28,10 +32,8 @@ impl Remainder {
                 self.finished = !source(&mut self.unfiltered)?;
                 continue;
             };
-            let (partners, start) = (
-                self.unfiltered.partners.get(seed.partners).unwrap_or(&[]),
-                runs.partners.len(),
-            );
+            let partners = self.unfiltered.partners.get(seed.partners).unwrap_or(&[]);
+            let start = runs.partners.len();
             context.count(partners.len());
             runs.partners.push_all(
                 partners
@@ -48,7 +50,9 @@ impl Remainder {
 /// A hash set of pairs, at most half full. A cell holds a pair's bits inverted, so that 0 is free.
 #[derive(Default)]
 pub(super) struct PairSet {
+    /// Their number is a power of two.
     cells: Buf<u64>,
+    /// How many more pairs it takes. Only a forged file offers more.
     room: usize,
 }
 
@@ -66,9 +70,10 @@ impl PairSet {
 
     /// The pair's bits, and the cell that holds them or else the free one where they belong.
     fn find(&self, pair: Pair) -> (u64, usize) {
-        let (bits, mask) = (!bytemuck::cast::<Pair, u64>(pair), self.cells.len() - 1);
-        let mut at = ((bits ^ bits >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15)
-            >> (64 - mask.count_ones())) as usize;
+        let bits = !bytemuck::cast::<Pair, u64>(pair);
+        let mask = self.cells.len() - 1;
+        let hash = (bits ^ bits >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let mut at = (hash >> (64 - mask.count_ones())) as usize;
         while self.cells[at] != 0 && self.cells[at] != bits {
             at = (at + 1) & mask;
         }
@@ -78,7 +83,8 @@ impl PairSet {
     pub fn extend(&mut self, pairs: &[Pair]) {
         for &pair in pairs.iter().take(self.room) {
             let (bits, at) = self.find(pair);
-            (self.cells[at], self.room) = (bits, self.room - 1);
+            self.cells[at] = bits;
+            self.room -= 1;
         }
     }
 

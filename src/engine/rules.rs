@@ -1,7 +1,8 @@
 //! Rules: what counts as a pair.
 //!
-//! The boundary and the margin only move a box's [`Sides`]. The others are *tests*, which each pair of boxes that meet
-//! must pass. Tests run when a box enters the index, and only the pairs that pass are stored.
+//! The boundary and the margin only move a box's [`Sides`]. The others are *predicates*, which each
+//! pair of boxes that meet must pass. Predicates run when a box enters the index, and only the
+//! pairs that pass are stored.
 
 use std::io;
 use std::ops::ControlFlow;
@@ -32,7 +33,8 @@ pub enum Measure {
     OfSmaller,
 }
 
-/// A batch of pairs that have passed the other rules, for a [filter](crate::Options::filter) to judge.
+/// A batch of pairs that have passed the other rules, for a [filter](crate::Options::filter) to
+/// judge.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Candidates<'a> {
@@ -40,8 +42,9 @@ pub struct Candidates<'a> {
     pub pairs: &'a [Pair],
     /// Whether to keep each. It starts all true.
     pub keep: &'a mut [bool],
-    /// Each pair's overlap, as `2 * dims` numbers, which the filter may shrink. A kept pair is then reported only where
-    /// its place, taken as closed, meets the window too. With a margin there are no places.
+    /// Each pair's overlap, as `2 * dims` numbers, which the filter may shrink. A kept pair is then
+    /// reported only where its place, taken as closed, meets the window too. With a margin there
+    /// are no places.
     pub places: Option<&'a mut [f64]>,
 }
 
@@ -82,6 +85,7 @@ impl Filter<'_> {
 pub(crate) struct Rules {
     pub sides: Sides,
     pub grouping: Option<Grouping>,
+    /// The least that the overlap of a pair must be, by some measure.
     pub min_overlap: Option<(Measure, f64)>,
     /// Whether there is a filter. The index does not keep the filter itself.
     pub filtered: bool,
@@ -105,7 +109,7 @@ impl Rules {
         BoxList::new(job, dims, &self.sides, self.grouping.is_some(), capacity)
     }
 
-    /// Whether two boxes that meet pass every test but the filter.
+    /// Whether two boxes that meet pass every predicate but the filter.
     #[inline]
     pub fn admit(&self, one: Entry, other: Entry) -> bool {
         self.grouping
@@ -116,8 +120,13 @@ impl Rules {
     }
 }
 
+/// Whether the overlap of two boxes, as they were given, is at least `least` by a measure.
 fn overlap_reaches(one: Entry, other: Entry, measure: Measure, least: f64) -> bool {
-    let (dims, mut a, mut b, mut common) = (one.keys.len() / 2, 1.0, 1.0, 1.0);
+    let dims = one.keys.len() / 2;
+    // The volumes of the two boxes and of their overlap.
+    let mut a = 1.0;
+    let mut b = 1.0;
+    let mut common = 1.0;
     for axis in 0..dims {
         let [lows, highs] = [axis, dims + axis].map(|at| [one.given(at), other.given(at)]);
         let extent = |low, high| value_of(high) - value_of(low);

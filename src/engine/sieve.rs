@@ -1,4 +1,4 @@
-//! Puts pairs of boxes that meet through the tests, and keeps those that pass.
+//! Puts pairs of boxes that meet through the predicates, and keeps those that pass.
 
 use super::rules::{Candidates, Filter, Rules};
 use crate::base::{Buf, Cause, Error, Fallible, Job};
@@ -10,8 +10,8 @@ const BATCH: usize = 8192;
 /// The library's own filter starts threads for each batch, and needs more pairs to pay for that.
 const BATCH_FOR_THREADS: usize = 4 * BATCH;
 
-/// Pairs as the caller sees them. A pair's *place* is the box that a window must meet for the pair to be reported: the
-/// overlap of its boxes, or what a filter left of that.
+/// Pairs as the caller sees them. A pair's *place* is the box that a window must meet for the pair
+/// to be reported: the overlap of its boxes, or what a filter left of that.
 pub(super) struct PairList {
     pub pairs: Buf<Pair>,
     /// The keys of each pair's place, or nothing if all are overlaps.
@@ -47,14 +47,18 @@ pub(super) struct Sieve<'a> {
     rules: &'a Rules,
     filter: Option<Filter<'a>>,
     dims: usize,
+    /// Whether the filter is given the pairs' places.
     filter_has_places: bool,
+    /// Whether the list gets them.
     keeps_places: bool,
-    /// The first `passed` pairs have passed every test, and the rest wait for the filter.
+    /// The first `passed` pairs have passed every predicate, and the rest wait for the filter.
     list: PairList,
     passed: usize,
-    /// For each waiting pair, the overlap of its boxes as they were given; and the filter's copy of that.
+    /// For each waiting pair, the overlap of its boxes as they were given.
     overlaps: Buf<Key>,
+    /// The filter's copy of those overlaps, which it may shrink.
     places: Buf<f64>,
+    /// The filter's verdict on each waiting pair.
     keep: Buf<bool>,
 }
 
@@ -62,20 +66,18 @@ impl<'a> Sieve<'a> {
     /// It keeps the pairs' places if the filter can shrink them.
     pub fn new(job: Job<'a>, rules: &'a Rules, filter: Option<Filter<'a>>, dims: usize) -> Self {
         let filter_has_places = filter.is_some() && rules.sides.margin.is_none();
-        let (list, overlaps, places, keep) = (PairList::new(job), job.buf(), job.buf(), job.buf());
-        let keeps_places = filter_has_places;
         Self {
             job,
             rules,
             filter,
             dims,
             filter_has_places,
-            keeps_places,
-            list,
+            keeps_places: filter_has_places,
+            list: PairList::new(job),
             passed: 0,
-            overlaps,
-            places,
-            keep,
+            overlaps: job.buf(),
+            places: job.buf(),
+            keep: job.buf(),
         }
     }
 
@@ -86,7 +88,8 @@ impl<'a> Sieve<'a> {
         }
     }
 
-    /// Then no overlap is worked out for a waiting pair, which would be work on one thread for nothing.
+    /// Then no overlap is worked out for a waiting pair, which would be work on one thread for
+    /// nothing.
     #[inline]
     fn filter_sets_places(&self) -> bool {
         matches!(self.filter, Some(Filter::Library(_)))
@@ -97,8 +100,7 @@ impl<'a> Sieve<'a> {
         if !self.rules.admit(one, other) {
             return Ok(());
         }
-        self.add(pair, one, other)
-            .map_err(|failure| self.job.error(failure))?;
+        self.add(pair, one, other)?;
         if self.list.pairs.len() - self.passed >= BATCH {
             self.ask_filter()
         } else {
@@ -114,10 +116,7 @@ impl<'a> Sieve<'a> {
     }
 
     pub fn offer_ids(&mut self, pairs: &[Pair]) -> Result<(), Error> {
-        self.list
-            .pairs
-            .extend_from_slice(pairs)
-            .map_err(|failure| self.job.error(failure))?;
+        self.list.pairs.extend_from_slice(pairs)?;
         if self.list.pairs.len() - self.passed >= BATCH_FOR_THREADS {
             self.ask_filter()
         } else {
@@ -135,8 +134,10 @@ impl<'a> Sieve<'a> {
             self.list.places.extend(overlap(one.keys, other.keys))?;
         }
         if self.filter_has_places {
-            let side =
-                |at| if at < dims { Key::max } else { Key::min }(one.given(at), other.given(at));
+            let side = |at| {
+                let inner = if at < dims { Key::max } else { Key::min };
+                inner(one.given(at), other.given(at))
+            };
             self.overlaps.extend((0..2 * dims).map(side))?;
         }
         self.list.pairs.push(pair)
@@ -144,75 +145,69 @@ impl<'a> Sieve<'a> {
 
     /// Settles the waiting pairs.
     pub fn ask_filter(&mut self) -> Result<(), Error> {
-        let (first, waiting, width) = (
-            self.passed,
-            self.list.pairs.len() - self.passed,
-            2 * self.dims,
-        );
+        let first = self.passed;
+        let waiting = self.list.pairs.len() - first;
+        let width = 2 * self.dims;
         let Some(filter) = self.filter.filter(|_| waiting > 0) else {
             self.passed += waiting;
             return Ok(());
         };
-        let filter_sets_places = self.filter_sets_places();
         self.keep.clear();
+        self.keep.resize(waiting, true)?;
         self.places.clear();
-        let asked = self.keep.resize(waiting, true).and_then(|()| {
-            self.places
-                .extend(self.overlaps.iter().map(|&key| value_of(key)))?;
-            if filter_sets_places {
-                self.places.resize(waiting * width, 0.0)?;
+        let overlaps = self.overlaps.iter().map(|&key| value_of(key));
+        self.places.extend(overlaps)?;
+        if self.filter_sets_places() {
+            self.places.resize(waiting * width, 0.0)?;
+        }
+        let candidates = Candidates {
+            pairs: &self.list.pairs[first..],
+            keep: &mut self.keep,
+            places: self.filter_has_places.then_some(&mut self.places[..]),
+        };
+        filter.ask(self.job, candidates)?;
+        for at in 0..waiting {
+            if self.keep[at] {
+                self.pass(first, at)?;
             }
-            let places = self.filter_has_places.then_some(&mut self.places[..]);
-            filter.ask(
-                self.job,
-                Candidates {
-                    pairs: &self.list.pairs[first..],
-                    keep: &mut self.keep,
-                    places,
-                },
-            )
-        });
-        asked.map_err(|failure| self.job.error(failure))?;
-        for at in (0..waiting).filter(|&at| self.keep[at]) {
-            let PairList { pairs, places } = &mut self.list;
-            let pair = pairs[first + at];
-            pairs[self.passed] = pair;
-            if filter_sets_places {
-                let keys = self.places[at * width..][..width]
-                    .iter()
-                    .map(|&side| key_of(side));
-                places
-                    .extend(keys)
-                    .map_err(|failure| self.job.error(failure))?;
-            } else if self.keeps_places {
-                places.copy_within(
-                    (first + at) * width..(first + at + 1) * width,
-                    self.passed * width,
-                );
-            }
-            if self.filter_has_places && !filter_sets_places {
-                let (given, shrunk) = (
-                    &self.overlaps[at * width..][..width],
-                    &self.places[at * width..][..width],
-                );
-                if !shrink(
-                    &mut places[self.passed * width..][..width],
-                    given,
-                    shrunk,
-                    self.rules.sides.open,
-                ) {
-                    return Err(Cause::BadPlace {
-                        first: pair.first,
-                        second: pair.second,
-                    }
-                    .invalid());
-                }
-            }
-            self.passed += 1;
         }
         self.list.pairs.truncate(self.passed);
         self.list.places.truncate(self.passed * width);
         self.overlaps.clear();
+        Ok(())
+    }
+
+    /// Moves the pair that the filter saw at position `at`, and its place, to the end of those that
+    /// have passed. The filter's first pair is at `first` in the list.
+    #[inline]
+    fn pass(&mut self, first: usize, at: usize) -> Result<(), Error> {
+        let width = 2 * self.dims;
+        let place_of = |position: usize| position * width..(position + 1) * width;
+        let pair = self.list.pairs[first + at];
+        let new = self.passed;
+        self.list.pairs[new] = pair;
+        self.passed += 1;
+        if self.filter_sets_places() {
+            let keys = self.places[place_of(at)].iter().map(|&side| key_of(side));
+            return Ok(self.list.places.extend(keys)?);
+        }
+        let kept = &mut self.list.places;
+        if self.keeps_places {
+            kept.copy_within(place_of(first + at), new * width);
+        }
+        if self.filter_has_places {
+            let given = &self.overlaps[place_of(at)];
+            let shrunk = &self.places[place_of(at)];
+            if !shrink(
+                &mut kept[place_of(new)],
+                given,
+                shrunk,
+                self.rules.sides.open,
+            ) {
+                let Pair { first, second } = pair;
+                return Err(Cause::BadPlace { first, second }.invalid());
+            }
+        }
         Ok(())
     }
 
@@ -229,13 +224,16 @@ impl<'a> Sieve<'a> {
     }
 }
 
-/// Cuts an overlap's keys down to a filter's place, and says whether that is a box which meets the `given` overlap.
+/// Cuts an overlap's keys down to a filter's place, and says whether that is a box which meets the
+/// `given` overlap.
 ///
-/// A half-open overlap whose place is its far side ends one key below its start, and meets the windows that hold both.
+/// A half-open overlap whose place is its far side ends one key below its start, and meets the
+/// windows that hold both.
 fn shrink(keys: &mut [Key], given: &[Key], place: &[f64], open: bool) -> bool {
     let dims = keys.len() / 2;
     (0..dims).all(|axis| {
-        let (low, high) = (key_of(place[axis]), key_of(place[dims + axis]));
+        let low = key_of(place[axis]);
+        let high = key_of(place[dims + axis]);
         // An open window's maximum is one key less, but the place is closed.
         keys[axis] = keys[axis].max(low - Key::from(open));
         keys[dims + axis] = keys[dims + axis].min(high);

@@ -6,16 +6,19 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Strategy {
-    /// Store the pairs of boxes that meet few others, and keep a structure for the rest. Fastest on real data.
+    /// Store the pairs of boxes that meet few others, and keep a structure for the rest. Fastest on
+    /// real data.
     #[default]
     Auto,
-    /// The paper's bounds on every input, and on ordinary windows the speed of `Auto`, whose table stands in front.
+    /// The paper's bounds on every input, and on ordinary windows the speed of `Auto`, whose table
+    /// stands in front.
     Guaranteed,
     /// The paper's structures alone.
     Paper,
 }
 
-/// The worst-case query time that an index holds, for n boxes in d dimensions, m of them in the window, and k pairs.
+/// The worst-case query time that an index holds, for n boxes in d dimensions, m of them in the
+/// window, and k pairs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Guarantee {
@@ -27,10 +30,12 @@ pub enum Guarantee {
     Grid,
     /// O(n^(1-1/d) + k log n), apart from overlaps that all but touch the window: the pair table.
     Table,
-    /// Dense boxes are searched for and swept, so the time grows with m even when k is 0.
+    /// The dense boxes in the window are found and joined, so the time grows with m even when k is
+    /// 0.
     Sweep,
-    /// An updated index: the bound that it was built with for each of O(log n) levels, a box search for each recently
-    /// added heavy box in the window, and the window's pairs that were lost since their level was built.
+    /// An updated index: the bound that it was built with for each of O(log n) levels, a box search
+    /// for each recently added heavy box in the window, and the window's pairs that were lost since
+    /// their level was built.
     Levels,
 }
 

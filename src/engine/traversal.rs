@@ -1,4 +1,5 @@
-//! The one way through an engine: its table's runs, then those that it derives. It can pause before any run.
+//! The one way through an engine: its table's runs, then those that it derives. It can pause before
+//! any run.
 
 use super::remainder::{PairSet, Remainder};
 use super::{Engine, Method, Query};
@@ -7,31 +8,38 @@ use crate::boxes::{Among, Count, Fill, Runs, Sink};
 use crate::paper::grid::GridQuery;
 use crate::paper::planar::PlanarQuery;
 use crate::simd::{Kernel, Pair, Task, with_dims};
-use crate::sweep::Sweep;
+use crate::sweep::WindowJoin;
 use crate::table::{TableQuery, TableSearch};
 
 /// Every call on one traversal must be given the same engine and window.
 pub(super) struct Traversal {
+    /// The first stage.
     table: TableSearch,
+    /// The second stage, once it has started.
     derived: Option<Derived>,
 }
 
-/// How far an engine's second stage has come. An engine starts the parts that it uses, when it first needs them.
+/// How far an engine's second stage has come. An engine starts the parts that it uses, when it
+/// first needs them.
 #[derive(Default)]
 pub(super) struct Steps {
     pub planar: Option<PlanarQuery>,
     pub grid: Option<GridQuery>,
-    pub sweep: Option<Sweep>,
+    pub join: Option<WindowJoin>,
+    /// The work of a method that took over when a faster one gave up.
     pub remainder: Remainder,
-    /// How many pairs the first stage gave, and those pairs.
+    /// How many pairs the first stage gave.
     pub table_gave: usize,
+    /// Those pairs, if the first stage gave up and they must be left out of the second.
     pub given: PairSet,
 }
 
 #[derive(Default)]
 struct Derived {
     steps: Steps,
+    /// What the last step found.
     runs: Runs,
+    /// Whether that was the last of all steps.
     finished: bool,
 }
 
@@ -44,7 +52,8 @@ impl Traversal {
         }
     }
 
-    /// Offers a table's remaining runs, and says whether the sink took all that the search will give.
+    /// Offers a table's remaining runs, and says whether the sink took all that the search will
+    /// give.
     #[inline(always)]
     pub fn offer_table(&mut self, table: TableQuery, sink: &mut impl Sink) -> bool {
         table.context.simd.run(OfferTable {
@@ -62,7 +71,8 @@ impl Traversal {
                 && let Some(pairs) = engine.shortcut(query)?
             {
                 let derived = self.derived.get_or_insert_default();
-                (derived.runs.pairs, derived.finished) = (pairs, true);
+                derived.runs.pairs = pairs.into();
+                derived.finished = true;
                 return self.offer_derived(engine, query, sink);
             }
             let table = engine.table(query);
@@ -106,14 +116,12 @@ impl Traversal {
 
 /// Hands `take` a table's pairs in batches, and says whether the search came to its end.
 pub(super) fn each_stored(table: TableQuery, mut take: impl FnMut(&mut [Pair])) -> bool {
-    let (mut traversal, mut fill) = (
-        Traversal::new(),
-        Fill {
-            out: &mut [Pair::default(); 256],
-            written: 0,
-            skip: 0,
-        },
-    );
+    let mut traversal = Traversal::new();
+    let mut fill = Fill {
+        out: &mut [Pair::default(); 256],
+        written: 0,
+        skip: 0,
+    };
     loop {
         let finished = traversal.offer_table(table, &mut fill);
         take(&mut fill.out[..std::mem::take(&mut fill.written)]);
@@ -138,10 +146,6 @@ impl Counting<'_> {
         most: u64::MAX,
     };
 
-    pub fn takes_all(&self) -> bool {
-        self.among.is_none() && self.most == u64::MAX
-    }
-
     #[inline(always)]
     pub fn pairs(self, engine: &Engine, query: Query) -> Fallible<u64> {
         let mut count = Count(0);
@@ -161,14 +165,10 @@ impl Counting<'_> {
 
     /// Counts an engine's second stage by adding up its runs.
     pub fn by_steps(self, engine: &impl Method, query: Query) -> Fallible<u64> {
-        let (
-            Derived {
-                mut steps,
-                mut runs,
-                mut finished,
-            },
-            mut count,
-        ) = (Derived::default(), 0);
+        let mut steps = Steps::default();
+        let mut runs = Runs::default();
+        let mut finished = false;
+        let mut count = 0;
         while !finished && count < self.most {
             finished = !engine.step(query, &mut steps, &mut runs)?;
             count += runs.drain_count(self.among);
@@ -188,7 +188,9 @@ impl<S: Sink> Task for OfferTable<'_, S> {
 
     #[inline(always)]
     fn run<K: Kernel>(self, kernel: K) -> bool {
-        with_dims!(dims = self.table.boxes.dims => self.search.offer(kernel, self.table, dims, self.sink))
+        with_dims!(dims = self.table.boxes.dims => {
+            self.search.offer(kernel, self.table, dims, self.sink)
+        })
     }
 }
 

@@ -187,6 +187,8 @@ impl<T: Stored> Stored for Arc<T> {
         T::save(self, writer)
     }
 
+    /// Not inlined, so that the value is on the stack only while it is loaded.
+    #[inline(never)]
     fn load(reader: &mut Reader) -> Result<Self, Error> {
         crate::base::share(T::load(reader)?).map_err(Error::from)
     }

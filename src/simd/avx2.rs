@@ -4,12 +4,15 @@ use std::arch::x86_64::*;
 
 use bytemuck::{cast, cast_slice, cast_slice_mut, pod_read_unaligned};
 
-use super::{BUNDLE, Bundle, Frames, GUEST, Hits, Kernel, LANES, Pair, Row, Shape, Steps, Task};
+use super::{
+    BUNDLE, Bitmap, Bundle, CONTINUED, Frames, Hits, Kernel, LANES, Pair, Row, Shape, Steps, Task,
+};
 
 /// Proof that the CPU has AVX2, BMI1, BMI2 and POPCNT: only `detect` makes one.
 #[derive(Clone, Copy)]
 pub(crate) struct Avx2(());
 
+/// The places of eight lanes, in their own order.
 const STRAIGHT: [u8; 8] = [0, 1, 2, 3, 4, 5, 6, 7];
 /// Unpacking works within each half of a vector, and so undoes this order.
 const CROSSED: [u8; 8] = [0, 1, 4, 5, 2, 3, 6, 7];
@@ -20,11 +23,13 @@ static PICK_8_CROSSED: [[u8; 8]; 256] = pick_table(1, CROSSED);
 /// The same for four pairs, each of which is two lanes.
 static PICK_4: [[u8; 8]; 16] = pick_table(2, STRAIGHT);
 
+/// A table of permutations, for items that are `width` lanes wide and go to `places` in turn.
 const fn pick_table<const MASKS: usize>(width: usize, places: [u8; 8]) -> [[u8; 8]; MASKS] {
     let mut table = [[0; 8]; MASKS];
     let mut mask = 0;
     while mask < MASKS {
-        let (mut lane, mut taken) = (0, 0);
+        let mut lane = 0;
+        let mut taken = 0;
         while lane < 8 {
             if mask >> (lane / width) & 1 == 1 {
                 table[mask][places[taken] as usize] = lane as u8;
@@ -73,7 +78,7 @@ impl Avx2 {
 
     /// The pairs of `seed` with eight ids, which come in the order `CROSSED`.
     #[inline(always)]
-    fn star_of_8(self, seed: u32, ids: __m256i, offset: u32) -> [Pair; 8] {
+    fn pairs_of_8(self, seed: u32, ids: __m256i, offset: u32) -> [Pair; 8] {
         // SAFETY: `self` proves AVX2.
         unsafe {
             let seed = _mm256_set1_epi32(seed as i32);
@@ -121,12 +126,10 @@ impl Kernel for Avx2 {
         unsafe {
             let mut gap = [_mm256_set1_epi32(i32::MIN); 2];
             for axis in 0..dims {
-                let (lows, highs): ([__m256i; 2], [__m256i; 2]) =
-                    (cast(node[axis]), cast(node[dims + axis]));
-                let (low, high) = (
-                    _mm256_set1_epi32(shape[axis]),
-                    _mm256_set1_epi32(shape[dims + axis]),
-                );
+                let lows: [__m256i; 2] = cast(node[axis]);
+                let highs: [__m256i; 2] = cast(node[dims + axis]);
+                let low = _mm256_set1_epi32(shape[axis]);
+                let high = _mm256_set1_epi32(shape[dims + axis]);
                 for half in 0..2 {
                     let apart = _mm256_max_epi32(
                         _mm256_add_epi32(lows[half], high),
@@ -153,7 +156,8 @@ impl Kernel for Avx2 {
         unsafe {
             let mut inside = [_mm256_set1_epi32(-1); 2];
             for (&row, &bound) in node.iter().zip(shape) {
-                let (values, bound): ([__m256i; 2], _) = (cast(row), _mm256_set1_epi32(bound));
+                let values: [__m256i; 2] = cast(row);
+                let bound = _mm256_set1_epi32(bound);
                 for half in 0..2 {
                     inside[half] =
                         _mm256_and_si256(inside[half], _mm256_cmpgt_epi32(values[half], bound));
@@ -165,13 +169,14 @@ impl Kernel for Avx2 {
 
     #[inline(always)]
     fn frames(self, node: &[Row], shape: &Shape) -> Frames {
-        let (dims, mut frames) = (node.len() / 2, Frames::default());
+        let dims = node.len() / 2;
+        let mut frames = Frames::default();
         // SAFETY: `self` proves AVX2.
         unsafe {
             let zero = _mm256_setzero_si256();
             for axis in 0..dims {
-                let (lows, highs): ([__m256i; 2], [__m256i; 2]) =
-                    (cast(node[axis]), cast(node[dims + axis]));
+                let lows: [__m256i; 2] = cast(node[axis]);
+                let highs: [__m256i; 2] = cast(node[dims + axis]);
                 let mut shifts = [zero; 2];
                 for half in 0..2 {
                     // The length in bits of a number this small is the exponent of its exact `f32`.
@@ -224,13 +229,14 @@ impl Kernel for Avx2 {
 
     #[inline(always)]
     fn copy(self, pairs: &[Pair], out: &mut [Pair]) {
-        let ((leaves, rest), (out_leaves, out_rest)) =
-            (pairs.as_chunks::<LANES>(), out.as_chunks_mut::<LANES>());
+        let (leaves, rest) = pairs.as_chunks::<LANES>();
+        let (out_leaves, out_rest) = out.as_chunks_mut::<LANES>();
         for (leaf, out) in leaves.iter().zip(out_leaves) {
             // SAFETY: `self` proves AVX2, a leaf is four vectors, and a prefetch reads nothing.
             unsafe {
                 for quarter in 0..4 {
-                    // With a plain load the compiler makes this a call of `memcpy`, which is slower on short slices.
+                    // With a plain load the compiler makes this a call of `memcpy`, which is slower
+                    // on short slices.
                     let vector = _mm256_lddqu_si256(leaf.as_ptr().cast::<__m256i>().add(quarter));
                     _mm256_storeu_si256(out.as_mut_ptr().cast::<__m256i>().add(quarter), vector);
                 }
@@ -264,7 +270,7 @@ impl Kernel for Avx2 {
         offset: u32,
         out: &mut [Pair; BUNDLE],
     ) {
-        *out = self.star_of_8(
+        *out = self.pairs_of_8(
             seed,
             self.permute(cast(*ids), PICK_8_CROSSED[usize::from(chosen)]),
             offset,
@@ -281,9 +287,11 @@ impl Kernel for Avx2 {
         let Some(last) = bitmap.len().checked_sub(1) else {
             return 0;
         };
-        let (quarters, mut lanes): ([__m256i; 4], _) = (cast(*pairs), 0);
+        let quarters: [__m256i; 4] = cast(*pairs);
+        let mut lanes = 0;
         for (quarter, &ids) in quarters.iter().enumerate() {
-            // SAFETY: `self` proves AVX2, and no word read is past the last: their numbers are below 2^27, and cut to it.
+            // SAFETY: `self` proves AVX2, and no word read is past the last: their numbers are
+            // below 2^27, and cut to it.
             lanes |= unsafe {
                 let doubled = _mm256_sllv_epi32(ids, _mm256_set1_epi32(two_sets.into()));
                 let bits = _mm256_or_si256(doubled, _mm256_set1_epi64x(i64::from(two_sets) << 32));
@@ -308,11 +316,11 @@ impl Kernel for Avx2 {
             .iter()
             .zip(cast_slice_mut::<_, [Pair; 8]>(&mut out[..whole]))
         {
-            *out = self.star_of_8(seed, self.permute(cast(ids), CROSSED), offset);
+            *out = self.pairs_of_8(seed, self.permute(cast(ids), CROSSED), offset);
         }
         match (partners.last_chunk::<8>(), out.last_chunk_mut::<8>()) {
             (Some(&ids), Some(out)) => {
-                *out = self.star_of_8(seed, self.permute(cast(ids), CROSSED), offset)
+                *out = self.pairs_of_8(seed, self.permute(cast(ids), CROSSED), offset)
             }
             _ => partners
                 .iter()
@@ -332,10 +340,8 @@ impl Kernel for Avx2 {
         (seed, offset): (u32, u32),
         out: &mut [Pair; BUNDLE],
     ) -> usize {
-        let (dims, ids) = (
-            columns.len() / 2,
-            pod_read_unaligned(cast_slice(&ids[row..row + BUNDLE])),
-        );
+        let dims = columns.len() / 2;
+        let ids = pod_read_unaligned(cast_slice(&ids[row..row + BUNDLE]));
         // SAFETY: `self` proves AVX2.
         unsafe {
             let mut apart = [_mm256_setzero_si256(); 2];
@@ -344,12 +350,11 @@ impl Kernel for Avx2 {
                     pod_read_unaligned(cast_slice(&columns[axis][row..row + BUNDLE]));
                 let highs: [__m256i; 2] =
                     pod_read_unaligned(cast_slice(&columns[dims + axis][row..row + BUNDLE]));
-                let (low, high) = (
-                    _mm256_set1_epi64x(sides[axis]),
-                    _mm256_set1_epi64x(sides[dims + axis]),
-                );
+                let low = _mm256_set1_epi64x(sides[axis]);
+                let high = _mm256_set1_epi64x(sides[dims + axis]);
                 for half in 0..2 {
-                    // Sums, because the compiler would narrow each operand of an `or` on its own, at twice the cost.
+                    // Sums, because the compiler would narrow each operand of an `or` on its own,
+                    // at twice the cost.
                     let beside = _mm256_add_epi32(
                         _mm256_cmpgt_epi64(lows[half], high),
                         _mm256_cmpgt_epi64(low, highs[half]),
@@ -361,17 +366,18 @@ impl Kernel for Avx2 {
                 _mm256_permute4x64_epi64::<0b11_01_10_00>(cast(
                     _mm256_shuffle_ps::<0b11_01_11_01>(cast(apart[0]), cast(apart[1])),
                 ));
-            let guests = _mm256_and_si256(ids, _mm256_set1_epi32(seed as i32));
-            let chosen = !_mm256_movemask_ps(cast(_mm256_or_si256(apart, guests))) as u8;
-            let ids = _mm256_and_si256(ids, _mm256_set1_epi32(!GUEST as i32));
-            self.pick_partners(seed & !GUEST, &cast(ids), chosen, offset, out);
+            let both_continued = _mm256_and_si256(ids, _mm256_set1_epi32(seed as i32));
+            let chosen = !_mm256_movemask_ps(cast(_mm256_or_si256(apart, both_continued))) as u8;
+            let ids = _mm256_and_si256(ids, _mm256_set1_epi32(!CONTINUED as i32));
+            self.pick_partners(seed & !CONTINUED, &cast(ids), chosen, offset, out);
             chosen.count_ones() as usize
         }
     }
 
     #[inline(always)]
     fn least(self, one: [i64; 4], other: [i64; 4]) -> [i64; 4] {
-        let (one, other) = (cast(one), cast(other));
+        let one = cast(one);
+        let other = cast(other);
         // SAFETY: `self` proves AVX2.
         unsafe {
             cast(_mm256_blendv_epi8(
@@ -402,11 +408,10 @@ impl Kernel for Avx2 {
     fn stabbed(self, bundle: &Bundle, time: u32, low: u32, high: u32) -> u8 {
         // SAFETY: `self` proves AVX2.
         unsafe {
-            let (time, key) = (_mm256_set1_epi32(time as i32), cast(bundle.key));
-            let (low, high) = (
-                _mm256_set1_epi32(low as i32),
-                _mm256_set1_epi32(high as i32),
-            );
+            let time = _mm256_set1_epi32(time as i32);
+            let key = cast(bundle.key);
+            let low = _mm256_set1_epi32(low as i32);
+            let high = _mm256_set1_epi32(high as i32);
             let early = _mm256_or_si256(
                 _mm256_cmpgt_epi32(cast(bundle.from), time),
                 _mm256_cmpgt_epi32(low, key),
@@ -416,6 +421,44 @@ impl Kernel for Avx2 {
                 _mm256_cmpgt_epi32(high, key),
             );
             _mm256_movemask_ps(cast(_mm256_andnot_si256(early, within))) as u8
+        }
+    }
+
+    #[inline(always)]
+    fn count_at_most(self, values: &[i32; BUNDLE], limit: i32) -> usize {
+        // SAFETY: `self` proves AVX2.
+        let above = unsafe {
+            let above = _mm256_cmpgt_epi32(cast(*values), _mm256_set1_epi32(limit));
+            _mm256_movemask_ps(cast(above))
+        };
+        BUNDLE - above.count_ones() as usize
+    }
+
+    #[inline(always)]
+    fn intersection(self, one: &Bitmap, other: &Bitmap) -> Bitmap {
+        let [a, b]: [__m256i; 2] = cast(*one);
+        let [c, d]: [__m256i; 2] = cast(*other);
+        // SAFETY: `self` proves AVX2.
+        cast(unsafe { [_mm256_and_si256(a, c), _mm256_and_si256(b, d)] })
+    }
+
+    #[inline(always)]
+    fn union(self, one: &Bitmap, other: &Bitmap) -> Bitmap {
+        let [a, b]: [__m256i; 2] = cast(*one);
+        let [c, d]: [__m256i; 2] = cast(*other);
+        // SAFETY: `self` proves AVX2.
+        cast(unsafe { [_mm256_or_si256(a, c), _mm256_or_si256(b, d)] })
+    }
+
+    #[inline(always)]
+    fn occupied_bytes(self, bitmap: &Bitmap) -> u64 {
+        let [low, high]: [__m256i; 2] = cast(*bitmap);
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let zero = _mm256_setzero_si256();
+            let low = _mm256_movemask_epi8(_mm256_cmpeq_epi8(low, zero)) as u32;
+            let high = _mm256_movemask_epi8(_mm256_cmpeq_epi8(high, zero)) as u32;
+            !(u64::from(high) << 32 | u64::from(low))
         }
     }
 }

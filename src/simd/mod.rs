@@ -1,4 +1,5 @@
-//! The vector kernels. Algorithms are written once over [`Kernel`]; [`Simd::run`] compiles and picks a copy for each.
+//! The vector kernels. Algorithms are written once over [`Kernel`]; [`Simd::run`] compiles and
+//! picks a copy for each.
 //!
 //! Every kernel gives exactly what its portable twin gives, so results do not depend on the CPU.
 
@@ -12,15 +13,17 @@ mod values;
 pub(crate) use values::plain;
 pub use values::{MAX_DIMS, Pair};
 
-/// The children of a tree node. Each has a *lane*: its place in the node's vectors, and its bit in a mask.
+/// The children of a tree node. Each has a *lane*: its place in the node's vectors, and its bit in
+/// a mask.
 pub(crate) const LANES: usize = 16;
-/// The segments of a [`Bundle`].
+/// The 32-bit values in a vector, and so the segments of a [`Bundle`].
 pub(crate) const BUNDLE: usize = 8;
-/// A mark on an id. Two ids that both have it are no pair.
-pub(crate) const GUEST: u32 = 1 << 31;
+/// A mark on the id of a box in any stripe but its first. Two ids that both have it are no pair.
+pub(crate) const CONTINUED: u32 = 1 << 31;
 
 plain! {
-    /// One coordinate of the 16 boxes of a tree node. A node is a row for each low, then one for each negated high.
+    /// One coordinate of the 16 boxes of a tree node. A node is a row for each low, then one for
+    /// each negated high.
     #[repr(align(64))]
     pub(crate) struct Row {
         pub lanes: [i32; LANES],
@@ -31,13 +34,63 @@ plain! {
 pub(crate) type Shape = [i32; 2 * MAX_DIMS];
 
 plain! {
-    /// Eight segments of a hive graph's block, a column for each field. All but `item` are below 2^31.
+    /// Eight segments of a hive graph's block, a column for each field. All but `item` are below
+    /// 2^31.
     pub(crate) struct Bundle {
         pub key: [u32; BUNDLE],
         pub from: [u32; BUNDLE],
         pub until: [u32; BUNDLE],
         pub item: [u32; BUNDLE],
         pub extra: [u32; BUNDLE],
+    }
+}
+
+plain! {
+    /// A set of up to 512 boxes, with a bit for each. It fills one cache line.
+    #[repr(align(64))]
+    pub(crate) struct Bitmap {
+        pub words: [u64; 8],
+    }
+}
+
+impl Bitmap {
+    pub const BITS: usize = 512;
+    pub const EMPTY: Self = Self { words: [0; 8] };
+    pub const FULL: Self = Self {
+        words: [u64::MAX; 8],
+    };
+
+    /// The bits from 0 up to `end`, which is left out.
+    #[inline(always)]
+    pub fn below(end: usize) -> Self {
+        let mut bitmap = Self::EMPTY;
+        for (at, word) in bitmap.words.iter_mut().enumerate() {
+            let ones = end.saturating_sub(64 * at) as u32;
+            *word = !u64::MAX.unbounded_shl(ones);
+        }
+        bitmap
+    }
+
+    #[inline(always)]
+    pub fn all_but(bit: usize) -> Self {
+        let mut bitmap = Self::FULL;
+        bitmap.words[bit % Self::BITS / 64] &= !(1 << (bit % 64));
+        bitmap
+    }
+
+    #[inline(always)]
+    pub fn insert(&mut self, bit: usize) {
+        self.words[bit % Self::BITS / 64] |= 1 << (bit % 64);
+    }
+
+    #[inline(always)]
+    pub fn count(&self) -> u32 {
+        self.words.iter().map(|word| word.count_ones()).sum()
+    }
+
+    #[inline(always)]
+    pub fn bytes(&self) -> &[u8; 64] {
+        bytemuck::cast_ref(self)
     }
 }
 
@@ -60,10 +113,12 @@ impl Hits {
     }
 }
 
-/// A window as each narrow leaf of one node sees it: by row and lane, the most that an entry's value may be.
+/// A window as each narrow leaf of one node sees it: by row and lane, the most that an entry's
+/// value may be.
 ///
-/// A narrow leaf has one row for each axis, of 16-bit lows and then 16-bit negated highs. Each is the entry's code less
-/// the least such code in the leaf, which the parent holds, shifted right by `frame_shift`. Padding is `i16::MAX`.
+/// A narrow leaf has one row for each axis, of 16-bit lows and then 16-bit negated highs. Each is
+/// the entry's code less the least such code in the leaf, which the parent holds, shifted right by
+/// `frame_shift`. Padding is `i16::MAX`.
 pub(crate) type Frames = [[i16; LANES]; 2 * MAX_DIMS];
 
 /// The shift that brings a leaf's extent on an axis below 2^14.
@@ -72,8 +127,8 @@ pub(crate) fn frame_shift(low: i32, negated_high: i32) -> u32 {
     u32::BITS - (low.wrapping_add(negated_high).wrapping_neg() as u32 >> 14).leading_zeros()
 }
 
-/// Equal steps on both axes of the plane. A value's code is `(value / 2 - origin) * factor + first`, rounded towards
-/// zero and kept from 1 to `last`.
+/// Equal steps on both axes of the plane. A value's code is `(value / 2 - origin) * factor +
+/// first`, rounded towards zero and kept from 1 to `last`.
 pub(crate) struct Steps {
     pub origins: [f64; 2],
     pub factors: [f64; 2],
@@ -85,14 +140,16 @@ pub(crate) trait Kernel: Copy {
     /// The shape of a planar box with these keys.
     fn encode(self, keys: [i64; 4], steps: &Steps) -> [i32; 4];
 
+    /// The lanes that meet the shape.
     fn hits(self, node: &[Row], shape: &Shape) -> Hits;
 
     /// The lanes that lie strictly inside the shape.
     fn inside(self, node: &[Row], shape: &Shape) -> u16;
 
+    /// The shape as each narrow leaf under a node sees it.
     fn frames(self, node: &[Row], shape: &Shape) -> Frames;
 
-    /// As `meeting`, for the narrow leaf under one lane of a node.
+    /// As `hits`, for the narrow leaf under one lane of a node.
     fn narrow_hits(self, leaf: &[Row], frames: &Frames, lane: usize) -> Hits;
 
     /// Copies pairs. The slices are equally long.
@@ -114,15 +171,16 @@ pub(crate) trait Kernel: Copy {
     /// The same for plain ids.
     fn pick_ids(self, ids: &[u32; BUNDLE], chosen: u8, out: &mut [u32; BUNDLE]);
 
-    /// The pairs with an id whose bit is set. With two sets each id has two bits, set A's first. An id beyond the bitmap
-    /// reads its last word.
+    /// The pairs with an id whose bit is set. With two sets each id has two bits, set A's first. An
+    /// id beyond the bitmap reads its last word.
     fn marked(self, pairs: &[Pair; LANES], bitmap: &[u32], two_sets: bool) -> u16;
 
     /// Writes the pair of `seed` with each partner. The slices are equally long.
     fn pair_with(self, seed: u32, partners: &[u32], offset: u32, out: &mut [Pair]);
 
-    /// Writes the pairs of a seed, which comes with the offset, with those of the eight boxes from `row` on that meet its
-    /// `sides`, and says how many they are. There is a column for each low, then for each high.
+    /// Writes the pairs of a seed, which comes with the offset, with those of the eight boxes from
+    /// `row` on that meet its `sides`, and says how many they are. There is a column for each low,
+    /// then for each high.
     fn pair_with_rows(
         self,
         columns: &[&[i64]],
@@ -133,15 +191,28 @@ pub(crate) trait Kernel: Copy {
         out: &mut [Pair; BUNDLE],
     ) -> usize;
 
+    /// The lesser value in each place.
     fn least(self, one: [i64; 4], other: [i64; 4]) -> [i64; 4];
 
+    /// Turns rows into columns.
     fn transpose(self, square: [[i64; 4]; 4]) -> [[i64; 4]; 4];
 
     /// The segments with `from <= time < until` and `low <= key < high`.
     fn stabbed(self, bundle: &Bundle, time: u32, low: u32, high: u32) -> u8;
+
+    /// How many of the values are at most `limit`.
+    fn count_at_most(self, values: &[i32; BUNDLE], limit: i32) -> usize;
+
+    fn intersection(self, one: &Bitmap, other: &Bitmap) -> Bitmap;
+
+    fn union(self, one: &Bitmap, other: &Bitmap) -> Bitmap;
+
+    /// A bit for each byte of the bitmap, which is set unless the byte is zero.
+    fn occupied_bytes(self, bitmap: &Bitmap) -> u64;
 }
 
-/// Work to compile for each kernel. Mark `run`, and all that it calls with the kernel, `#[inline(always)]`.
+/// Work to compile for each kernel. Mark `run`, and all that it calls with the kernel,
+/// `#[inline(always)]`.
 pub(crate) trait Task {
     type Output;
 
@@ -175,7 +246,8 @@ impl Simd {
     }
 }
 
-/// Evaluates `$body` with `$dims` a constant in two and three dimensions, so that loops over axes unroll.
+/// Evaluates `$body` with `$dims` a constant in two and three dimensions, so that loops over axes
+/// unroll.
 macro_rules! with_dims {
     ($dims:ident = $value:expr => $body:expr) => {
         match $value {

@@ -1,8 +1,9 @@
-//! The kernels as plain loops, which the compiler turns into SSE2 or NEON. They define what the others must give.
+//! The kernels as plain loops, which the compiler turns into SSE2 or NEON. They define what the
+//! others must give.
 
 use super::{
-    BUNDLE, Bundle, Frames, GUEST, Hits, Kernel, LANES, Pair, Row, Shape, Steps, Task, bits,
-    frame_shift,
+    BUNDLE, Bitmap, Bundle, CONTINUED, Frames, Hits, Kernel, LANES, Pair, Row, Shape, Steps, Task,
+    bits, frame_shift,
 };
 
 #[derive(Clone, Copy)]
@@ -22,11 +23,12 @@ impl Kernel for Portable {
     #[inline(always)]
     fn encode(self, keys: [i64; 4], steps: &Steps) -> [i32; 4] {
         std::array::from_fn(|at| {
-            let value = f64::from_bits(if keys[at] < 0 {
+            let bits = if keys[at] < 0 {
                 i64::MIN.wrapping_sub(keys[at])
             } else {
                 keys[at]
-            } as u64);
+            };
+            let value = f64::from_bits(bits as u64);
             let code = (value * 0.5 - steps.origins[at % 2]) * steps.factors[at % 2]
                 + f64::from(steps.first);
             (code as i32).clamp(1, steps.last) * if at < 2 { 1 } else { -1 }
@@ -64,7 +66,8 @@ impl Kernel for Portable {
 
     #[inline(always)]
     fn frames(self, node: &[Row], shape: &Shape) -> Frames {
-        let (dims, mut frames) = (node.len() / 2, Frames::default());
+        let dims = node.len() / 2;
+        let mut frames = Frames::default();
         for axis in 0..dims {
             for (lane, (low, high)) in node[axis]
                 .lanes
@@ -90,7 +93,8 @@ impl Kernel for Portable {
         let mut gap = [i16::MIN; LANES];
         for (axis, &row) in leaf.iter().enumerate() {
             let [lows, highs]: [[i16; LANES]; 2] = bytemuck::cast(row);
-            let (low, high) = (frames[axis][lane], frames[leaf.len() + axis][lane]);
+            let low = frames[axis][lane];
+            let high = frames[leaf.len() + axis][lane];
             for (at, gap) in gap.iter_mut().enumerate() {
                 *gap = lows[at]
                     .saturating_sub(low)
@@ -139,9 +143,10 @@ impl Kernel for Portable {
 
     #[inline(always)]
     fn marked(self, pairs: &[Pair; LANES], bitmap: &[u32], two_sets: bool) -> u16 {
-        let (Some(last), two) = (bitmap.len().checked_sub(1), u32::from(two_sets)) else {
+        let Some(last) = bitmap.len().checked_sub(1) else {
             return 0;
         };
+        let two = u32::from(two_sets);
         let mark = |bit: u32| bitmap[last.min(bit as usize / 32)] >> (bit % 32);
         let marks = pairs
             .iter()
@@ -167,20 +172,20 @@ impl Kernel for Portable {
         (seed, offset): (u32, u32),
         out: &mut [Pair; BUNDLE],
     ) -> usize {
-        let (dims, ids) = (columns.len() / 2, &ids[row..row + BUNDLE]);
-        let mut passed: [bool; BUNDLE] = std::array::from_fn(|lane| ids[lane] & seed & GUEST == 0);
+        let dims = columns.len() / 2;
+        let ids = &ids[row..row + BUNDLE];
+        let mut passed: [bool; BUNDLE] =
+            std::array::from_fn(|lane| ids[lane] & seed & CONTINUED == 0);
         for axis in 0..dims {
-            let (lows, highs) = (
-                &columns[axis][row..row + BUNDLE],
-                &columns[dims + axis][row..row + BUNDLE],
-            );
+            let lows = &columns[axis][row..row + BUNDLE];
+            let highs = &columns[dims + axis][row..row + BUNDLE];
             for (passed, (&low, &high)) in passed.iter_mut().zip(lows.iter().zip(highs)) {
                 *passed &= (low <= sides[dims + axis]) & (sides[axis] <= high);
             }
         }
         let mut count = 0;
         for (&id, passed) in ids.iter().zip(passed) {
-            out[count % BUNDLE] = Pair::of(seed & !GUEST, id & !GUEST, offset);
+            out[count % BUNDLE] = Pair::of(seed & !CONTINUED, id & !CONTINUED, offset);
             count += usize::from(passed);
         }
         count
@@ -200,8 +205,42 @@ impl Kernel for Portable {
     fn stabbed(self, bundle: &Bundle, time: u32, low: u32, high: u32) -> u8 {
         let below = |one: u32, other: u32| (one as i32) < other as i32;
         mask_of(BUNDLE, |lane| {
-            let (key, from, until) = (bundle.key[lane], bundle.from[lane], bundle.until[lane]);
+            let key = bundle.key[lane];
+            let from = bundle.from[lane];
+            let until = bundle.until[lane];
             !below(time, from) & below(time, until) & !below(key, low) & below(key, high)
         }) as u8
+    }
+
+    #[inline(always)]
+    fn count_at_most(self, values: &[i32; BUNDLE], limit: i32) -> usize {
+        let at_most = values.iter().map(|&value| u32::from(value <= limit));
+        at_most.sum::<u32>() as usize
+    }
+
+    #[inline(always)]
+    fn intersection(self, one: &Bitmap, other: &Bitmap) -> Bitmap {
+        let words = std::array::from_fn(|at| one.words[at] & other.words[at]);
+        Bitmap { words }
+    }
+
+    #[inline(always)]
+    fn union(self, one: &Bitmap, other: &Bitmap) -> Bitmap {
+        let words = std::array::from_fn(|at| one.words[at] | other.words[at]);
+        Bitmap { words }
+    }
+
+    #[inline(always)]
+    fn occupied_bytes(self, bitmap: &Bitmap) -> u64 {
+        const LOW_BITS: u64 = 0x7F7F_7F7F_7F7F_7F7F;
+        /// Multiplying by this moves the top bit of byte i to bit 56 + i.
+        const COLLECTOR: u64 = 0x0002_0408_1020_4081;
+        let mut occupied = 0;
+        for (at, &word) in bitmap.words.iter().enumerate() {
+            // The sum carries into the top bit of each byte that has one of its other bits set.
+            let top_bits = (((word & LOW_BITS) + LOW_BITS) | word) & !LOW_BITS;
+            occupied |= (top_bits.wrapping_mul(COLLECTOR) >> 56) << (8 * at);
+        }
+        occupied
     }
 }

@@ -16,7 +16,8 @@ pub struct Pair {
 }
 
 impl Pair {
-    /// The pair of two internal ids. Set B's ids follow set A's, so the larger is B's, `offset` too high.
+    /// The pair of two internal ids. Set B's ids follow set A's, so the larger is B's, `offset` too
+    /// high.
     #[inline(always)]
     pub(crate) fn of(one: u32, other: u32, offset: u32) -> Self {
         Self {
@@ -42,7 +43,8 @@ macro_rules! plain {
             assert!(size_of::<$name>() == 0 $(+ size_of_plain::<$type>())*, "padding");
             // SAFETY: every field is plain data, as checked above.
             unsafe impl bytemuck::Zeroable for $name {}
-            // SAFETY: the struct is `repr(C)`, its fields are plain data, and their sizes add up to its own.
+            // SAFETY: the struct is `repr(C)`, its fields are plain data, and their sizes add up to
+            // its own.
             unsafe impl bytemuck::Pod for $name {}
         };
     };

@@ -1,7 +1,7 @@
 //! Finds the stripe of a coordinate in a step or two, however the stripes' borders are clustered.
 //!
-//! Equal cells are laid over the borders, and each border is moved to the start of its cell. A cell that holds many
-//! borders, as a town does on a map of the world, is given finer cells of its own.
+//! Equal cells are laid over the borders, and each border is moved to the start of its cell. A cell
+//! that holds many borders, as a town does on a map of the world, is given finer cells of its own.
 
 use crate::base::{Buf, Fallible, Job};
 
@@ -9,7 +9,8 @@ use crate::base::{Buf, Fallible, Job};
 const CELLS_PER_BORDER: usize = 16;
 /// Up to this many borders in one cell become one.
 const MOST_MERGED: usize = 2;
-/// Each level is at least 48 times finer than the last. Only data over hundreds of powers of ten wants more.
+/// Each level is at least 48 times finer than the last. Only data over hundreds of powers of ten
+/// wants more.
 const MAX_DEPTH: usize = 12;
 /// Marks a cell that holds the number of a finer ruler, and not of a stripe.
 const FINER: u32 = 1 << 31;
@@ -17,13 +18,17 @@ const FINER: u32 = 1 << 31;
 /// Equal steps, numbered from 0, with all that lies beyond them in the first or the last.
 #[derive(Clone, Copy)]
 pub(super) struct Ruler {
+    /// The value in the middle of step 1.
     origin: f64,
+    /// The steps in one unit.
     factor: f64,
+    /// The number of the last step, plus `ROUNDER`.
     last: f64,
 }
 
 impl Ruler {
-    /// Adding this leaves a small number, rounded, in the low bits. A cast would also check the range.
+    /// Adding this leaves a small number, rounded, in the low bits. A cast would also check the
+    /// range.
     const ROUNDER: f64 = (1u64 << 52) as f64;
 
     /// Puts `least` in step 1 and `most` in step `last`.
@@ -54,10 +59,13 @@ impl Ruler {
 /// A *cut* divides one axis into stripes.
 pub(super) struct Cut {
     pub axis: usize,
+    /// How many stripes there are.
     pub stripes: usize,
+    /// The ruler over the whole axis, whose cells come first.
     coarsest: Ruler,
     /// Every finer ruler, with the position of its first cell.
     finer: Buf<(Ruler, usize)>,
+    /// For each step of each ruler, its stripe, or `FINER` and the number of a finer ruler.
     cells: Buf<u32>,
 }
 
@@ -83,17 +91,20 @@ impl Cut {
         Ok(cut)
     }
 
+    /// Adds the cells and the stripes of some borders. Gives their ruler, and the position of its
+    /// first cell.
     fn lay_cells(&mut self, borders: &[f64], depth: usize) -> Fallible<(Ruler, usize)> {
-        let (first, last) = (self.cells.len(), CELLS_PER_BORDER * borders.len());
+        let first = self.cells.len();
+        let last = CELLS_PER_BORDER * borders.len();
         let ruler = Ruler::new(borders[0], borders[borders.len() - 1], last);
         self.cells.resize(first + last + 1, 0)?;
         let mut next = first;
-        for sharing in borders.chunk_by(|&one, &other| ruler.step(one) == ruler.step(other)) {
-            let cell = first + ruler.step(sharing[0]) as usize;
+        for in_cell in borders.chunk_by(|&one, &other| ruler.step(one) == ruler.step(other)) {
+            let cell = first + ruler.step(in_cell[0]) as usize;
             self.cells[next..cell].fill(self.stripes as u32 - 1);
             next = cell;
-            if sharing.len() > MOST_MERGED && depth < MAX_DEPTH {
-                let finer = self.lay_cells(sharing, depth + 1)?;
+            if in_cell.len() > MOST_MERGED && depth < MAX_DEPTH {
+                let finer = self.lay_cells(in_cell, depth + 1)?;
                 self.cells[cell] = FINER | self.finer.len() as u32;
                 self.finer.push(finer)?;
                 next += 1;
@@ -115,14 +126,15 @@ impl Cut {
     /// The same for many values, a level at a time.
     #[inline(always)]
     pub fn stripes_of(&self, values: impl Iterator<Item = f64> + Clone, stripes: &mut [u32]) {
-        let (coarsest, cells, finer) = (self.coarsest, &self.cells[..], &self.finer[..]);
-        stripes
-            .iter_mut()
-            .zip(values.clone())
-            .for_each(|(step, value)| *step = coarsest.step(value));
-        stripes
-            .iter_mut()
-            .for_each(|step| *step = cells[*step as usize]);
+        let coarsest = self.coarsest;
+        let cells = &self.cells[..];
+        let finer = &self.finer[..];
+        for (step, value) in stripes.iter_mut().zip(values.clone()) {
+            *step = coarsest.step(value);
+        }
+        for step in stripes.iter_mut() {
+            *step = cells[*step as usize];
+        }
         if finer.is_empty() {
             return;
         }

@@ -1,4 +1,5 @@
-//! The join of a handful of boxes: every two are compared, since any plan would take longer than that.
+//! The join of a handful of boxes: every two are compared, since any plan would take longer than
+//! that.
 //!
 //! The boxes are a small input, or the few of an index that meet a window.
 
@@ -23,7 +24,9 @@ struct Columns<'a> {
     dims: usize,
     /// The length of a column.
     stride: usize,
+    /// By row.
     ids: [u32; HANDFUL + BUNDLE],
+    /// The number of boxes.
     rows: usize,
     /// With two sets, the rows of set A.
     of_a: Option<usize>,
@@ -54,18 +57,23 @@ impl<'a> Columns<'a> {
         self.rows += usize::from(can_pair(keys) & meet(keys, &window.0, self.dims));
     }
 
+    /// Compares every two boxes, eight at a step. `offset` is as for [`Pair::of`].
     #[inline(always)]
     fn join<K: Kernel>(&mut self, kernel: K, offset: u32, visitor: Visitor) -> ControlFlow<()> {
-        let (dims, stride, rows) = (self.dims, self.stride, self.rows);
+        let dims = self.dims;
+        let stride = self.stride;
+        let rows = self.rows;
         self.keys[rows..rows + BUNDLE].fill(Key::MAX);
-        let (ids, mut sides): (_, [&[Key]; 2 * MAX_DIMS]) =
-            (&self.ids[..stride], [&[]; 2 * MAX_DIMS]);
+        let ids = &self.ids[..stride];
+        let mut sides: [&[Key]; 2 * MAX_DIMS] = [&[]; 2 * MAX_DIMS];
         (0..2 * dims).for_each(|side| sides[side] = &self.keys[side * stride..][..stride]);
-        let (mut batch, mut batched) = ([Pair::default(); BATCH], 0);
+        let mut batch = [Pair::default(); BATCH];
+        let mut batched = 0;
         for own in 0..self.of_a.unwrap_or(rows) {
             let mut keys = [0; 2 * MAX_DIMS];
             (0..2 * dims).for_each(|side| keys[side] = sides[side][own]);
-            let (seed, mut row) = ((ids[own], offset), self.of_a.unwrap_or(own + 1));
+            let seed = (ids[own], offset);
+            let mut row = self.of_a.unwrap_or(own + 1);
             while row < rows {
                 match batch[batched..].first_chunk_mut() {
                     Some(out) => {
@@ -100,32 +108,35 @@ impl Task for SmallInput<'_, '_> {
 
     #[inline(always)]
     fn run<K: Kernel>(self, kernel: K) -> Self::Output {
-        let Self {
-            input,
-            window,
-            mut room,
-            visitor,
-        } = self;
-        room.resize(Columns::keys_for(input.total(), input.dims), 0)?;
-        with_dims!(dims = input.dims => {
-            let mut columns = Columns::new(&mut room, input.total(), dims);
-            for set in input.counts.numbers() {
-                columns.of_a = (set > 0).then_some(columns.rows);
-                for (id, values) in (set as u32 * input.offset()..).zip(input.set(set).chunks_exact(2 * dims)) {
-                    let keys = &mut [0; 2 * MAX_DIMS][..2 * dims];
-                    if convert(values, dims, input.open, keys) {
-                        columns.offer(id, keys, window);
-                    } else if !input.skip_invalid {
-                        return Ok(None);
-                    }
-                }
-            }
-            Ok(Some(columns.join(kernel, input.offset(), visitor)))
-        })
+        with_dims!(dims = self.input.dims => self.join(kernel, dims))
     }
 }
 
-/// Lists the pairs in a window if at most `most` boxes meet it, in a number of steps that depends on `most` alone.
+impl SmallInput<'_, '_> {
+    #[inline(always)]
+    fn join<K: Kernel>(mut self, kernel: K, dims: usize) -> Fallible<Option<ControlFlow<()>>> {
+        let input = self.input;
+        self.room
+            .resize(Columns::keys_for(input.total(), dims), 0)?;
+        let mut columns = Columns::new(&mut self.room, input.total(), dims);
+        for set in input.counts.numbers() {
+            columns.of_a = (set > 0).then_some(columns.rows);
+            let first_id = set as u32 * input.offset();
+            for (id, values) in (first_id..).zip(input.set(set).chunks_exact(2 * dims)) {
+                let keys = &mut [0; 2 * MAX_DIMS][..2 * dims];
+                if convert(values, dims, input.open, keys) {
+                    columns.offer(id, keys, self.window);
+                } else if !input.skip_invalid {
+                    return Ok(None);
+                }
+            }
+        }
+        Ok(Some(columns.join(kernel, input.offset(), self.visitor)))
+    }
+}
+
+/// Lists the pairs in a window if at most `most` boxes meet it, in a number of steps that depends
+/// on `most` alone.
 pub(crate) struct SmallWindow<'a> {
     pub context: &'a Context,
     pub boxes: &'a Boxes,
@@ -144,7 +155,8 @@ impl Task for SmallWindow<'_> {
 }
 
 impl SmallWindow<'_> {
-    /// Writes the ids of the boxes whose codes meet the window, and says where each set's end, unless they are too many.
+    /// Writes the ids of the boxes whose codes meet the window, and says where each set's end,
+    /// unless they are too many.
     #[inline(always)]
     fn find<K: Kernel>(
         &self,
@@ -152,11 +164,11 @@ impl SmallWindow<'_> {
         dims: usize,
         ids: &mut [u32; HANDFUL + LANES],
     ) -> Option<[usize; 2]> {
-        let (shape, most) = (
-            self.trees.scale.window_with(kernel, self.window, dims),
-            self.most.min(HANDFUL),
-        );
-        let (looks, mut ends, mut found) = (Cell::new(0), [0; 2], 0);
+        let shape = self.trees.scale.window_with(kernel, self.window, dims);
+        let most = self.most.min(HANDFUL);
+        let looks = Cell::new(0);
+        let mut ends = [0; 2];
+        let mut found = 0;
         let admit = |_: &_| {
             self.context.count(1);
             looks.set(looks.get() + 1);
@@ -167,17 +179,14 @@ impl SmallWindow<'_> {
             while let Some((leaf, _)) = descent.next(kernel, &boxes.tree, dims, &shape, admit) {
                 prefetch(boxes.leaf_ids(leaf));
                 let lanes = kernel.hits(boxes.tree.node(0, leaf, dims), &shape).maybe;
-                for (half, chosen) in boxes
-                    .leaf_ids(leaf)
-                    .as_chunks()
-                    .0
-                    .iter()
-                    .zip(lanes.to_le_bytes())
-                {
+                let (halves, _) = boxes.leaf_ids(leaf).as_chunks();
+                for (half, chosen) in halves.iter().zip(lanes.to_le_bytes()) {
                     kernel.pick_ids(half, chosen, ids[found..].first_chunk_mut()?);
                     found += chosen.count_ones() as usize;
                 }
-                (found <= most).then_some(())?;
+                if found > most {
+                    return None;
+                }
             }
             ends[set..].fill(found);
         }
@@ -191,16 +200,13 @@ impl SmallWindow<'_> {
             return Ok(None);
         };
         ids[..found].iter().for_each(|&id| keys.prefetch(id));
-        let (mut room, mut pairs) = (Buf::default(), Buf::default());
+        let mut room = Buf::default();
+        let mut pairs = Buf::default();
         room.resize(Columns::keys_for(found, keys.dims), 0)?;
         pairs.reserve(found * found / 2)?;
         let mut columns = Columns::new(&mut room, found, keys.dims);
-        for (set, ids) in self
-            .trees
-            .sets
-            .numbers()
-            .zip([&ids[..of_a], &ids[of_a..found]])
-        {
+        let by_set = [&ids[..of_a], &ids[of_a..found]];
+        for (set, ids) in self.trees.sets.numbers().zip(by_set) {
             columns.of_a = (set > 0).then_some(columns.rows);
             for &id in ids {
                 columns.offer(id, keys.of(id), self.window);
@@ -212,13 +218,9 @@ impl SmallWindow<'_> {
                 .extend_from_slice(batch)
                 .map_or(ControlFlow::Break(()), ControlFlow::Continue)
         };
-        let kept = columns
-            .join(kernel, self.boxes.offset(), keep)
-            .is_continue();
-        if kept {
-            Ok(Some(pairs))
-        } else {
-            Err(Failure::OutOfMemory)
+        match columns.join(kernel, self.boxes.offset(), keep) {
+            ControlFlow::Continue(()) => Ok(Some(pairs)),
+            ControlFlow::Break(()) => Err(Failure::OutOfMemory),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Finds the partners of the sixteen boxes of one leaf together.
 //!
-//! A subtree is entered only if one of those boxes meets its bounds, so each box costs no more than its own search.
+//! A subtree is entered only if one of those boxes meets its bounds, so each box costs no more than
+//! its own search.
 
 use crate::boxes::{Keys, Window};
 use crate::simd::{Kernel, LANES, MAX_DIMS, Shape, bits};
@@ -10,12 +11,16 @@ use crate::tree::{BoxTree, Descent, lane_shape};
 #[derive(Clone, Copy)]
 pub(crate) struct TreePair<'a> {
     pub keys: Keys<'a>,
+    /// The tree whose leaves are taken in turn.
     pub near: &'a BoxTree,
+    /// The tree that is searched for their partners. It may be the same.
     pub far: &'a BoxTree,
     /// Within one tree, whether to find each pair from its earlier entry alone.
     pub once: bool,
-    /// Whether the far leaf may give the seeds, where fewer of its lanes than of the near leaf's can have partners.
+    /// Whether the far leaf may give the seeds, where fewer of its lanes than of the near leaf's
+    /// can have partners.
     pub either_way: bool,
+    /// If given, with its codes, only the boxes that meet it take part.
     pub window: Option<(&'a Window, &'a Shape)>,
 }
 
@@ -24,7 +29,9 @@ pub(crate) struct LeafSearch {
     pub leaf: usize,
     /// The lanes that still want partners.
     pub active: u16,
+    /// The leaf's bounds, cut down to the window.
     bounds: Shape,
+    /// The walk through the far tree.
     descent: Descent,
 }
 
@@ -49,25 +56,15 @@ impl LeafSearch {
     #[inline(always)]
     pub fn new<K: Kernel>(kernel: K, trees: &TreePair, leaf: usize) -> Self {
         let dims = trees.keys.dims;
-        let entries = trees
-            .near
-            .tree
-            .count
-            .saturating_sub(leaf * LANES)
-            .min(LANES);
-        let active =
-            !(u32::MAX << entries) as u16 & trees.lanes_in_window(kernel, trees.near, leaf);
+        let entries = trees.near.tree.count.saturating_sub(leaf * LANES);
+        let present = !(u32::MAX << entries.min(LANES)) as u16;
+        let active = present & trees.lanes_in_window(kernel, trees.near, leaf);
         let mut bounds = lane_shape(trees.near.tree.node(1, leaf / LANES, dims), leaf % LANES);
         if let Some((_, window)) = trees.window {
             (0..2 * dims).for_each(|at| bounds[at] = bounds[at].max(window[at]));
         }
-        let descent = Descent::new(
-            kernel,
-            &trees.far.tree,
-            dims,
-            &bounds,
-            if trees.once { leaf } else { 0 },
-        );
+        let first_far = if trees.once { leaf } else { 0 };
+        let descent = Descent::new(kernel, &trees.far.tree, dims, &bounds, first_far);
         Self {
             leaf,
             active,
@@ -76,8 +73,9 @@ impl LeafSearch {
         }
     }
 
-    /// Takes the next leaf of the far tree, if there is one, and calls `found` with a lane of one leaf, its id, the other
-    /// leaf's ids, and exactly those of its lanes that are partners. A subtree is passed by unless `admit` says yes.
+    /// Takes the next leaf of the far tree, if there is one, and calls `found` with a lane of one
+    /// leaf, its id, the other leaf's ids, and exactly those of its lanes that are partners. A
+    /// subtree is passed by unless `admit` says yes.
     #[inline(always)]
     pub fn step<K: Kernel>(
         &mut self,
@@ -86,7 +84,8 @@ impl LeafSearch {
         admit: impl Fn() -> bool,
         mut found: impl FnMut(usize, u32, &[u32; LANES], u16),
     ) -> Option<usize> {
-        let (keys, active) = (trees.keys, self.active);
+        let keys = trees.keys;
+        let active = self.active;
         let near = trees.near.tree.node(0, self.leaf, keys.dims);
         let next = self.descent.next(
             kernel,
@@ -103,17 +102,18 @@ impl LeafSearch {
             },
         );
         let (leaf, lanes) = next?;
-        let (seeds, ids) = (trees.near.leaf_ids(self.leaf), trees.far.leaf_ids(leaf));
+        let seeds = trees.near.leaf_ids(self.leaf);
+        let ids = trees.far.leaf_ids(leaf);
         let far = trees.far.tree.node(0, leaf, keys.dims);
         let eligible = trees.lanes_in_window(kernel, trees.far, leaf);
-        let own_lanes = match (
-            leaf == self.leaf && std::ptr::eq(trees.near, trees.far),
-            trees.once,
-        ) {
+        // The far lanes that the last lane must not pair with. A shift gives those of any other.
+        let is_own_leaf = leaf == self.leaf && std::ptr::eq(trees.near, trees.far);
+        let own_lanes: u16 = match (is_own_leaf, trees.once) {
             (false, _) => 0,
-            (true, false) => 0x8000u16,
+            (true, false) => 0x8000,
             (true, true) => 0xFFFF,
         };
+        // The codes, ids and eligible lanes of the leaf that gives the seeds, and of the other.
         let mut sides = [(near, seeds, lanes), (far, ids, eligible)];
         if trees.either_way && own_lanes == 0 {
             sides[1].2 &= kernel.hits(far, &self.bounds).maybe;
@@ -122,9 +122,10 @@ impl LeafSearch {
             }
         }
         let [(near, seeds, lanes), (far, ids, eligible)] = sides;
-        let (near, far) = (&near[..2 * keys.dims], &far[..2 * keys.dims]);
-        for lane in bits(lanes) {
-            let (lane, hits) = (lane % LANES, kernel.hits(far, &lane_shape(near, lane)));
+        let near = &near[..2 * keys.dims];
+        let far = &far[..2 * keys.dims];
+        for lane in bits(lanes).map(|lane| lane % LANES) {
+            let hits = kernel.hits(far, &lane_shape(near, lane));
             let eligible = eligible & !(own_lanes >> (LANES - 1 - lane));
             let partners =
                 hits.settled(eligible, |tied| keys.meets(ids[tied], keys.of(seeds[lane])));

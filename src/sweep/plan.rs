@@ -1,7 +1,8 @@
 //! Chooses a join's stripes from a sample: which axis to cut and where, and which to sweep along.
 //!
-//! A sweep compares each box with all in its stripe that start before it ends. Thinner stripes mean fewer comparisons,
-//! but more boxes that cross a border and are copied. The sample prices a few choices by sweeping them in miniature.
+//! A sweep compares each box with all in its stripe that start before it ends. Thinner stripes mean
+//! fewer comparisons, but more boxes that cross a border and are copied. The sample prices a few
+//! choices by sweeping them in miniature.
 
 use super::cut::Cut;
 use super::source::Source;
@@ -11,15 +12,17 @@ use crate::simd::BUNDLE;
 
 /// Up to this many boxes, planning costs more than the worst single stripe does.
 const UNPLANNED: usize = 600;
-/// Rough nanoseconds to sort one box into one stripe, and to compare a box with a bundle of others on one axis.
+/// Rough nanoseconds to sort one box into one stripe, and to compare a box with a bundle of others
+/// on one axis.
 const COPY_COST: f64 = 24.0;
 const COMPARE_COST: f64 = 2.5;
-/// A stripe of more boxes than this leaves the cache, and each of them then costs twice as much to sort.
+/// A stripe of more boxes than this leaves the cache, and each of them then costs twice as much to
+/// sort.
 const CACHED_STRIPE: f64 = 32_768.0;
 /// So near the least that a box can cost that no other choice is worth trying.
 const GOOD_ENOUGH: f64 = 1.6 * COPY_COST;
-/// The choices of stripes, from thick to thin. A stripe starts at least the first figure times √n boxes, and at least
-/// the second for each box that crosses its end.
+/// The choices of stripes, from thick to thin. A stripe starts at least the first figure times √n
+/// boxes, and at least the second for each box that crosses its end.
 const THICKNESSES: [(f64, f64); 3] = [(2.0, 3.0), (0.5, 1.5), (0.125, 0.5)];
 /// Small inputs count as having this √n, since a stripe has a fixed cost too.
 const MIN_ROOT: f64 = 100.0;
@@ -42,8 +45,8 @@ pub(super) struct Rival {
 }
 
 impl Plan {
-    /// The best stripes, unless the rival would be faster.
-    pub fn choose(job: Job, source: &Source, rival: Rival) -> Fallible<Option<Self>> {
+    /// The best stripes, unless one of the rivals would be faster.
+    pub fn choose(job: Job, source: &Source, rivals: &[Rival]) -> Fallible<Option<Self>> {
         let total = source.total() as f64;
         if source.total() <= UNPLANNED {
             return Ok(Some(Self {
@@ -57,41 +60,44 @@ impl Plan {
             axes.push(Sides::of(job, sample.keys(), axis)?)?;
         }
         axes.sort_unstable_by_key(|sides| (sides.overlaps, sides.axis));
-        let (clearest, next) = (&axes[0], axes.get(1).unwrap_or(&axes[0]));
-        let (mut best, mut least) = (None, f64::INFINITY);
+        let clearest = &axes[0];
+        let next = axes.get(1).unwrap_or(&axes[0]);
+        let mut best = None;
+        let mut least = f64::INFINITY;
         for (load, per_crossing) in THICKNESSES {
             // The last choice is for boxes in a row, which only one axis tells apart.
             for (across, along) in [(next, clearest), (clearest, next), (clearest, clearest)] {
                 if least > GOOD_ENOUGH * total {
                     job.tick()?;
-                    let cut = across.cut(
-                        job,
-                        load * total.sqrt().max(MIN_ROOT) / sample.ratio,
-                        per_crossing,
-                    )?;
+                    let sampled_load = load * total.sqrt().max(MIN_ROOT) / sample.ratio;
+                    let cut = across.cut(job, sampled_load, per_crossing)?;
                     let cost = sample.cost(job, &cut, along)?;
                     if cost < least {
-                        (best, least) = (
-                            Some(Self {
-                                cut,
-                                along: along.axis,
-                            }),
-                            cost,
-                        );
+                        let along = along.axis;
+                        best = Some(Self { cut, along });
+                        least = cost;
                     }
                 }
             }
         }
-        let excess = least - rival.per_box * total;
-        Ok(best.filter(|_| {
-            excess <= 0.0 || (rival.per_pair > 0.0 && excess <= rival.per_pair * sample.pairs())
-        }))
+        let mut pairs = None;
+        let is_faster = |rival: &Rival| {
+            let left_for_pairs = least - rival.per_box * total;
+            // Estimating the pairs takes time, and most inputs do without.
+            left_for_pairs > 0.0
+                && (rival.per_pair == 0.0
+                    || left_for_pairs
+                        > rival.per_pair * *pairs.get_or_insert_with(|| sample.pairs()))
+        };
+        let is_beaten = rivals.iter().any(is_faster);
+        Ok(best.filter(|_| !is_beaten))
     }
 }
 
 /// The sample has this many times √n boxes, which is enough to see each compared with a few others.
 const SAMPLE_ROOTS: usize = 4;
 
+/// Some of the boxes, spread evenly over the input.
 struct Sample {
     keys: Buf<Key>,
     dims: usize,
@@ -103,11 +109,12 @@ struct Sample {
 
 impl Sample {
     fn draw(job: Job, source: &Source) -> Fallible<Self> {
-        let (stride, dims) = (source.total().isqrt() / SAMPLE_ROOTS, source.dims);
+        let stride = source.total().isqrt() / SAMPLE_ROOTS;
+        let dims = source.dims;
         let mut keys = job.zeros(2 * dims * (source.total() / stride + 2))?;
         let mut drawn = [0; 2];
         for (at, (set, positions)) in source.runs(stride).enumerate() {
-            // A place within each run that follows no pattern which the input might share.
+            // A place within each run that follows no pattern which the input might have too.
             let place =
                 ((at as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 40) as usize % positions.len();
             let sheet = source.sets[set];
@@ -138,10 +145,11 @@ impl Sample {
 
     /// A box's set, and the set of its partners.
     fn sets_of(&self, at: u32) -> [usize; 2] {
-        self.of_a.map_or(
-            [0, 0],
-            |of_a| if (at as usize) < of_a { [0, 1] } else { [1, 0] },
-        )
+        match self.of_a {
+            None => [0, 0],
+            Some(of_a) if (at as usize) < of_a => [0, 1],
+            Some(_) => [1, 0],
+        }
     }
 
     /// The time that all the boxes would take in these stripes.
@@ -152,12 +160,15 @@ impl Sample {
         }))?;
         // By stripe and set, the boxes that have started and not ended.
         let mut open = job.zeros::<[u32; 2]>(cut.stripes)?;
-        let (mut loads, mut ended, mut compared) = (job.zeros::<u32>(cut.stripes)?, 0, 0);
+        let mut loads = job.zeros::<u32>(cut.stripes)?;
+        let mut ended = 0;
+        let mut compared = 0;
         for &(low, at) in along.lows.iter() {
             while let Some(&(_, at)) = along.highs.get(ended).filter(|high| high.0 < low) {
-                open[stripes[at as usize].clone()]
-                    .iter_mut()
-                    .for_each(|open| open[self.sets_of(at)[0]] -= 1);
+                let [own, _] = self.sets_of(at);
+                for open in &mut open[stripes[at as usize].clone()] {
+                    open[own] -= 1;
+                }
                 ended += 1;
             }
             let [own, opposite] = self.sets_of(at);
@@ -234,8 +245,11 @@ impl Sides {
         })
     }
 
+    /// Stripes in each of which at least `load` boxes of the sample start, and at least
+    /// `per_crossing` for each that crosses its end.
     fn cut(&self, job: Job, load: f64, per_crossing: f64) -> Fallible<Cut> {
-        let (mut borders, mut first) = (job.buf(), 0);
+        let mut borders = job.buf();
+        let mut first = 0;
         for (at, crossing) in self.crossings().enumerate().skip(1) {
             if (at - first) as f64 >= load.max(per_crossing * crossing as f64)
                 && self.lows[at - 1].0 < self.lows[at].0

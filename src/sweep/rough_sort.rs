@@ -1,6 +1,8 @@
-//! Puts keys nearly in order, which is all that a sweep needs: it takes eight boxes at a step anyway.
+//! Puts keys nearly in order, which is all that a sweep needs: it takes eight boxes at a step
+//! anyway.
 //!
-//! One counting pass spreads the keys over about as many buckets. A bucket that is still crowded is spread again.
+//! One counting pass spreads the keys over about as many buckets. A bucket that is still crowded is
+//! spread again.
 
 use std::ops::Range;
 
@@ -13,10 +15,15 @@ const CROWDED: u32 = 16;
 
 /// Its buffers serve one sort after another.
 pub(super) struct RoughSort {
+    /// The result: positions of keys.
     order: Buf<u32>,
+    /// A copy of the run of `order` that is being spread again.
     spare: Buf<u32>,
+    /// The bucket of each item that is being spread.
     buckets: Buf<u32>,
+    /// For each bucket, where its next item goes.
     places: Buf<u32>,
+    /// The runs of `order` that are still to be spread again.
     crowded: Buf<Range<usize>>,
 }
 
@@ -34,38 +41,37 @@ impl RoughSort {
     /// The positions of the keys, in rough order.
     #[inline(always)]
     pub fn order(&mut self, keys: &[Key]) -> Fallible<&[u32]> {
-        let (len, (least, most)) = (keys.len(), range_of(keys.iter().copied()));
+        let len = keys.len();
+        let (least, most) = range_of(keys.iter().copied());
         let ruler = Ruler::new(value_of(least), value_of(most), len + 2);
         self.order.resize(len, 0)?;
         self.buckets.clear();
         self.buckets
             .extend(keys.iter().map(|&key| ruler.step(value_of(key))))?;
         self.spread(0..len, len + 3, |at| at as u32)?;
-        // Steps of equal keys, unlike steps of equal values, always make headway: past infinities too.
+        // Steps of equal keys, unlike steps of equal values, always make headway: past infinities
+        // too.
         while let Some(run) = self.crowded.pop() {
             let keys = self.order[run.clone()].iter().map(|&at| keys[at as usize]);
             let (least, most) = range_of(keys.clone());
             if least < most {
-                let shift = most
-                    .abs_diff(least)
-                    .ilog2()
-                    .saturating_sub(run.len().ilog2());
+                let range = most.abs_diff(least);
+                let shift = range.ilog2().saturating_sub(run.len().ilog2());
                 self.buckets.clear();
                 self.buckets
                     .extend(keys.map(|key| (key.wrapping_sub(least) as u64 >> shift) as u32))?;
                 self.spare.clear();
                 self.spare.extend_from_slice(&self.order[run.clone()])?;
                 let spare = std::mem::take(&mut self.spare);
-                self.spread(run, (most.abs_diff(least) >> shift) as usize + 1, |at| {
-                    spare[at]
-                })?;
+                self.spread(run, (range >> shift) as usize + 1, |at| spare[at])?;
                 self.spare = spare;
             }
         }
         Ok(&self.order)
     }
 
-    /// Fills a run of the order with the items, by their `buckets`, and notes the buckets that are crowded.
+    /// Fills a run of the order with the items, by their `buckets`, and notes the buckets that are
+    /// crowded.
     #[inline(always)]
     fn spread(
         &mut self,
@@ -75,10 +81,11 @@ impl RoughSort {
     ) -> Fallible {
         self.places.clear();
         self.places.resize(buckets, 0)?;
-        let (places, order) = (&mut self.places[..], &mut self.order[..]);
-        self.buckets
-            .iter()
-            .for_each(|&bucket| places[bucket as usize] += 1);
+        let places = &mut self.places[..];
+        let order = &mut self.order[..];
+        for &bucket in self.buckets.iter() {
+            places[bucket as usize] += 1;
+        }
         let mut start = run.start as u32;
         for place in places.iter_mut() {
             let count = std::mem::replace(place, start);

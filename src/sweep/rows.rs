@@ -7,7 +7,7 @@ use super::source::Source;
 use super::stripes::Stripes;
 use crate::base::{Buf, Fallible, Job};
 use crate::boxes::Key;
-use crate::simd::{BUNDLE, GUEST, Kernel, Task, prefetch, with_dims};
+use crate::simd::{BUNDLE, CONTINUED, Kernel, Task, prefetch, with_dims};
 
 /// The rows after each set, which meet nothing: a bundle, and the row that tells a scan to stop.
 const PADDING: usize = BUNDLE + 1;
@@ -16,8 +16,10 @@ const AHEAD: usize = 32;
 
 /// The boxes of one stripe, set by set, in rough order of their lows along the sweep.
 pub(super) struct Rows {
-    /// A column for each low, then for each high, and then the *floor*: no later row of the set starts below it.
+    /// A column for each low, then for each high, and then the *floor*: no later row of the set
+    /// starts below it.
     pub columns: Buf<Key>,
+    /// By row.
     pub ids: Buf<u32>,
     /// For each box in order, its own row and the first that may be its partner.
     pub turns: Buf<[u32; 2]>,
@@ -50,7 +52,8 @@ pub(super) struct Scratch {
 
 impl Scratch {
     pub fn new(job: Job) -> Self {
-        let (sort, rows) = (RoughSort::new(job), Rows::new(job));
+        let sort = RoughSort::new(job);
+        let rows = Rows::new(job);
         Self {
             ids: job.buf(),
             keys: job.buf(),
@@ -95,31 +98,29 @@ impl Load<'_> {
         let Scratch {
             ids, keys, lows, ..
         } = self.scratch;
-        let (mut counts, along, width) = ([0; 2], self.stripes.along % dims, 2 * dims);
+        let mut counts = [0; 2];
+        let along = self.stripes.along % dims;
+        let width = 2 * dims;
         ids.clear();
         for (set, part) in self.stripes.parts(self.stripe) {
             ids.extend_from_slice(part)?;
             counts[set] += part.len();
         }
-        // Keys are read four at a time, and padding rows read the first box, which there may not be.
-        let (keys, lows) = (
-            front(keys, width * (ids.len() + 2))?,
-            front(lows, ids.len())?,
-        );
+        // Keys are read four at a time, and padding rows read the first box, which there may not
+        // be.
+        let keys = front(keys, width * (ids.len() + 2))?;
+        let lows = front(lows, ids.len())?;
         ids.push(0)?;
-        let (ids, form) = (&ids[..], self.source.form);
-        for (&sheet, part) in self
-            .source
-            .sets
-            .iter()
-            .zip([0..counts[0], counts[0]..lows.len()])
-        {
+        let ids = &ids[..];
+        let form = self.source.form;
+        let parts = [0..counts[0], counts[0]..lows.len()];
+        for (&sheet, part) in self.source.sets.iter().zip(parts) {
             for at in part.clone() {
-                let ahead = sheet.words(ids[(at + AHEAD).min(part.end - 1)] & !GUEST, dims);
+                let ahead = sheet.words(ids[(at + AHEAD).min(part.end - 1)] & !CONTINUED, dims);
                 prefetch(&ahead[0]);
                 prefetch(&ahead[width - 1]);
                 let keys = &mut keys[width * at..][..width];
-                form.write_keys(sheet.words(ids[at] & !GUEST, dims), keys);
+                form.write_keys(sheet.words(ids[at] & !CONTINUED, dims), keys);
                 lows[at] = keys[along];
             }
         }
@@ -147,17 +148,21 @@ impl Load<'_> {
                 .turns
                 .extend((0..of_a as u32).map(|row| [row, row + 1]));
         }
-        let (boxes, mut next_a, mut next_b) = (&mut boxes[..], 0, (of_a + PADDING) as u32);
+        let boxes = &mut boxes[..];
+        let mut next_a = 0;
+        let mut next_b = (of_a + PADDING) as u32;
         rows.turns.extend(order.iter().map(|&at| {
             let is_a = (at as usize) < of_a;
             let own = select_unpredictable(is_a, next_a, next_b);
             let turn = [own, next_a + next_b - own];
             boxes[own as usize] = at;
-            (next_a, next_b) = (next_a + u32::from(is_a), next_b + u32::from(!is_a));
+            next_a += u32::from(is_a);
+            next_b += u32::from(!is_a);
             turn
         }))
     }
 
+    /// Turns the boxes into columns, four rows at a time.
     #[inline(always)]
     fn fill_columns<K: Kernel>(
         &mut self,
@@ -172,13 +177,17 @@ impl Load<'_> {
             rows,
             ..
         } = self.scratch;
-        let (ids, keys, boxes, width, stride) =
-            (&ids[..], &keys[..], &boxes[..], 2 * dims, boxes.len());
+        let ids = &ids[..];
+        let keys = &keys[..];
+        let boxes = &boxes[..];
+        let width = 2 * dims;
+        let stride = boxes.len();
         rows.ids.clear();
         rows.ids.extend(boxes.iter().map(|&at| ids[at as usize]))?;
         let (columns, floors) =
             front(&mut rows.columns, (width + 1) * stride)?.split_at_mut(width * stride);
-        let (fours, columns_of_fours) = (boxes.as_chunks::<4>().0, columns.as_chunks_mut::<4>().0);
+        let fours = boxes.as_chunks::<4>().0;
+        let columns_of_fours = columns.as_chunks_mut::<4>().0;
         for (at, four) in fours.iter().enumerate() {
             for first in (0..width.div_ceil(4)).map(|group| 4 * group) {
                 let mut square = [[0; 4]; 4];
@@ -203,19 +212,16 @@ impl Load<'_> {
 /// Pads the lows of one set, and writes for each row the least from there on.
 #[inline(always)]
 fn fill_floors<K: Kernel>(kernel: K, lows: &mut [Key], floors: &mut [Key]) {
-    let (count, mut least) = (lows.len() - PADDING, [Key::MAX; 4]);
+    let count = lows.len() - PADDING;
+    let mut least = [Key::MAX; 4];
     lows[count..].fill(Key::MAX);
     floors[count..].fill(Key::MAX);
     for row in (0..count.div_ceil(4)).rev().map(|four| 4 * four) {
         let near = &lows[row..row + 7];
         let from = |skip: usize| [near[skip], near[skip + 1], near[skip + 2], near[skip + 3]];
-        least = kernel.least(
-            least,
-            kernel.least(
-                kernel.least(from(0), from(1)),
-                kernel.least(from(2), from(3)),
-            ),
-        );
+        let of_two = kernel.least(from(0), from(1));
+        let of_next_two = kernel.least(from(2), from(3));
+        least = kernel.least(least, kernel.least(of_two, of_next_two));
         floors[row..row + 4].copy_from_slice(&least);
     }
 }

@@ -25,10 +25,14 @@ pub(super) enum Form {
 /// The boxes of one set, end to end.
 #[derive(Clone, Copy)]
 pub(super) struct Sheet<'a> {
+    /// The sides of the boxes, in the source's form.
     pub words: &'a [i64],
+    /// The internal id of the box that the words start with.
     pub first_id: u32,
-    /// The boxes to join, which can all pair. Without this list every box is joined, and checked as it is read.
+    /// The boxes to join, which can all pair. Without this list every box is joined, and checked as
+    /// it is read.
     pub members: Option<&'a [u32]>,
+    /// How many boxes there are to join.
     pub count: usize,
 }
 
@@ -43,10 +47,8 @@ impl<'a> Source<'a> {
     pub fn of_input(input: &Input<'a>, members: Option<Members<'a>>) -> Self {
         let sheet = |set: usize| {
             let members = members.map(|members| members[set]);
-            let (first_id, count) = (
-                set as u32 * input.offset(),
-                members.map_or(input.counts[set], <[u32]>::len),
-            );
+            let first_id = set as u32 * input.offset();
+            let count = members.map_or(input.counts[set], <[u32]>::len);
             Sheet {
                 words: bytemuck::cast_slice(input.set(set)),
                 first_id,
@@ -117,13 +119,16 @@ impl<'a> Sheet<'a> {
                 can_pair: true,
             };
         };
-        let (values, dims): (&[f64], _) = (bytemuck::cast_slice(words), words.len() / 2);
-        let (mut below, mut in_order) = (true, true);
+        let values: &[f64] = bytemuck::cast_slice(words);
+        let dims = words.len() / 2;
+        let mut below = true;
+        let mut in_order = true;
         for axis in 0..dims {
             below &= values[axis] < values[dims + axis];
             in_order &= values[axis] <= values[dims + axis];
         }
-        // Only a tie needs the keys, since the host may have told the CPU to take subnormal numbers for zero.
+        // Only a tie needs the keys, since the host may have told the CPU to take subnormal numbers
+        // for zero.
         if below == in_order {
             return Standing {
                 valid: below,
@@ -150,14 +155,13 @@ impl Form {
         }
     }
 
-    /// Writes the keys of a valid box. This is `convert` in a form that has no branch and fills a vector.
+    /// Writes the keys of a valid box. This is `convert` in a form that has no branch and fills a
+    /// vector.
     #[inline(always)]
     pub fn write_keys(self, words: &[i64], keys: &mut [Key]) {
         let mirrored_below = if self == Self::Keys { i64::MIN } else { 0 };
-        let (dims, lowered) = (
-            words.len() / 2,
-            Key::from(self == Self::Doubles { open: true }),
-        );
+        let dims = words.len() / 2;
+        let lowered = Key::from(self == Self::Doubles { open: true });
         let mut all = [0; 2 * MAX_DIMS];
         for at in 0..2 * dims {
             let key = if words[at] < mirrored_below {

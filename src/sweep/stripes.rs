@@ -1,7 +1,9 @@
-//! Deals boxes into stripes that fit the cache. Only ids are dealt: a stripe fetches its boxes when it is swept.
+//! Deals boxes into stripes that fit the cache. Only ids are dealt: a stripe fetches its boxes when
+//! it is swept.
 //!
-//! A box is copied to every stripe that it meets, and is a *guest* in all but the first. A pair belongs to the stripe
-//! where the later of its boxes starts, so two guests are never a pair.
+//! A box is copied to every stripe that it meets, and is marked as *continued* in all but the
+//! first. A pair belongs to the stripe where the later of its boxes starts, so two continued boxes
+//! are never a pair.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -9,15 +11,16 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use super::plan::{MAX_STRIPE, Plan};
 use super::source::Source;
 use crate::base::{Buf, Fallible, Job};
-use crate::simd::{GUEST, Kernel, Task, prefetch, with_dims};
+use crate::simd::{CONTINUED, Kernel, Task, prefetch, with_dims};
 
 /// Twice what any plan intends. It keeps the memory O(n) where the sample misjudged the boxes.
 const MAX_COPIES_PER_BOX: usize = 6;
-/// A deck's ids stay in the cache while they are dealt. Larger inputs get larger decks, or a stripe would be in crumbs.
+/// A deck's ids stay in the cache while they are dealt. Larger inputs get larger decks, or a stripe
+/// would be in crumbs.
 const DECK: usize = 1 << 15;
 const MAX_DECKS: usize = 512;
 /// The boxes whose stripes are found together, in vectors.
-const BLOCK: usize = 128;
+const AT_ONCE: usize = 128;
 /// How far ahead the boxes are prefetched. The CPU's own prefetching stops at the end of each page.
 const WORDS_AHEAD: usize = 256;
 
@@ -30,7 +33,7 @@ pub(super) struct Stripes {
     decks: Buf<Deck>,
 }
 
-/// A run of one set's boxes, dealt on its own so that threads share nothing.
+/// A run of one set's boxes, dealt on its own so that threads do not wait for each other.
 struct Deck {
     set: usize,
     /// Where each stripe starts in `ids`, and where the last ends.
@@ -38,10 +41,13 @@ struct Deck {
     ids: Buf<u32>,
 }
 
+/// What the threads that deal have in common.
 struct Dealer<'a> {
     source: &'a Source<'a>,
     plan: &'a Plan,
+    /// Past this many copies of boxes, the plan is given up.
     most_copies: usize,
+    /// The copies that the decks have asked for so far.
     copies: AtomicUsize,
     saw_invalid: AtomicBool,
 }
@@ -49,14 +55,14 @@ struct Dealer<'a> {
 impl Stripes {
     /// Nothing if the plan turns out to be a bad one.
     pub fn deal(job: Job, source: &Source, plan: &Plan) -> Fallible<Option<Self>> {
-        let (total, count) = (source.total(), plan.cut.stripes);
-        let (copies, saw_invalid) = Default::default();
+        let total = source.total();
+        let count = plan.cut.stripes;
         let dealer = Dealer {
             source,
             plan,
             most_copies: MAX_COPIES_PER_BOX * total,
-            copies,
-            saw_invalid,
+            copies: AtomicUsize::new(0),
+            saw_invalid: AtomicBool::new(false),
         };
         let runs = job.collect(source.runs(DECK.max(total / MAX_DECKS)))?;
         let decks = job.map(runs.len(), |run, job| {
@@ -74,17 +80,10 @@ impl Stripes {
             saw_invalid: dealer.saw_invalid.into_inner(),
             decks,
         };
-        let fits = |stripe| {
-            stripes
-                .parts(stripe)
-                .map(|(_, ids)| ids.len())
-                .sum::<usize>()
-                <= MAX_STRIPE
-        };
-        Ok(
-            (dealer.copies.into_inner() <= dealer.most_copies && (0..count).all(fits))
-                .then_some(stripes),
-        )
+        let load = |stripe| -> usize { stripes.parts(stripe).map(|(_, ids)| ids.len()).sum() };
+        let is_good = dealer.copies.into_inner() <= dealer.most_copies
+            && (0..count).all(|stripe| load(stripe) <= MAX_STRIPE);
+        Ok(is_good.then_some(stripes))
     }
 
     /// The ids of a stripe, in runs of one set each. Set A's come first.
@@ -107,8 +106,8 @@ struct Deal<'a> {
 }
 
 impl Deal<'_> {
-    /// Of those boxes at some positions that can pair, writes the ids and the *spans*: the first and the last stripe.
-    /// Says how many they are.
+    /// Of those boxes at some positions that can pair, writes the ids and the *spans*: the first
+    /// and the last stripe. Says how many they are.
     #[inline(always)]
     fn find_spans(
         &self,
@@ -117,18 +116,24 @@ impl Deal<'_> {
         ids: &mut [u32],
         spans: &mut [[u32; 2]],
     ) -> usize {
-        let (Source { sets, form, .. }, cut) = (self.dealer.source, &self.dealer.plan.cut);
-        let (sheet, form, axis) = (sets[self.set], *form, cut.axis % dims);
-        let (mut sides, mut members, mut all_valid) = ([[0; 2]; BLOCK], 0, true);
+        let Source { sets, form, .. } = self.dealer.source;
+        let cut = &self.dealer.plan.cut;
+        let sheet = sets[self.set];
+        let form = *form;
+        let axis = cut.axis % dims;
+        let mut sides = [[0; 2]; AT_ONCE];
+        let mut members = 0;
+        let mut all_valid = true;
         for position in positions {
             let id = sheet.id(position);
             let words = sheet.words(id, dims);
-            sheet
-                .words
-                .get(2 * dims * (id - sheet.first_id) as usize + WORDS_AHEAD)
-                .inspect(|&word| prefetch(word));
+            let ahead = 2 * dims * (id - sheet.first_id) as usize + WORDS_AHEAD;
+            if let Some(word) = sheet.words.get(ahead) {
+                prefetch(word);
+            }
             let standing = sheet.standing(words, form);
-            (sides[members % BLOCK], ids[members]) = ([words[axis], words[dims + axis]], id);
+            sides[members % AT_ONCE] = [words[axis], words[dims + axis]];
+            ids[members] = id;
             members += usize::from(standing.can_pair);
             all_valid &= standing.valid;
         }
@@ -152,13 +157,16 @@ impl Task for Deal<'_> {
         let Self {
             job, dealer, set, ..
         } = self;
-        let (cut, count) = (&dealer.plan.cut, self.positions.len());
-        let (mut own_ids, mut spans, mut members) = (job.zeros(count)?, job.zeros(count)?, 0);
-        for first in self.positions.clone().step_by(BLOCK) {
-            let block = first..self.positions.end.min(first + BLOCK);
-            let (ids, spans) = (&mut own_ids[members..], &mut spans[members..]);
-            members +=
-                with_dims!(dims = dealer.source.dims => self.find_spans(block, dims, ids, spans));
+        let cut = &dealer.plan.cut;
+        let count = self.positions.len();
+        let mut own_ids = job.zeros(count)?;
+        let mut spans = job.zeros(count)?;
+        let mut members = 0;
+        for first in self.positions.clone().step_by(AT_ONCE) {
+            let positions = first..self.positions.end.min(first + AT_ONCE);
+            let ids = &mut own_ids[members..];
+            let spans = &mut spans[members..];
+            members += with_dims!(dims = dealer.source.dims => self.find_spans(positions, dims, ids, spans));
         }
         // For each stripe, how many boxes start and end there.
         let mut changes = job.zeros::<[u32; 2]>(cut.stripes)?;
@@ -168,7 +176,9 @@ impl Task for Deal<'_> {
             tally[last as usize][1] += 1;
         }
         // Each start is written one place late, and becomes the next one's as its stripe fills.
-        let (mut starts, mut present, mut copies) = (job.zeros::<u32>(cut.stripes + 1)?, 0, 0);
+        let mut starts = job.zeros::<u32>(cut.stripes + 1)?;
+        let mut present = 0;
+        let mut copies = 0;
         for (&[starting, ending], start) in changes.iter().zip(&mut starts[1..]) {
             *start = copies as u32;
             copies += (present + starting) as usize;
@@ -182,31 +192,32 @@ impl Task for Deal<'_> {
             });
         }
         let mut ids = job.zeros(copies)?;
-        let (places, out, spans, own_ids) = (
-            &mut starts[1..],
-            &mut ids[..],
-            &spans[..members],
-            &own_ids[..members],
-        );
+        let places = &mut starts[1..];
+        let out = &mut ids[..];
+        let spans = &spans[..members];
+        let own_ids = &own_ids[..members];
         let mut put = |stripe: u32, id: u32| {
             let place = places[stripe as usize];
             places[stripe as usize] = place + 1;
             out[place as usize] = id;
         };
-        // Whether a box crosses a border is hard to predict, so those that do are set aside without a branch.
-        let mut crossing = [0; BLOCK];
-        for first in (0..members).step_by(BLOCK) {
+        // Whether a box crosses a border is hard to predict, so those that do are set aside without
+        // a branch.
+        let mut crossing = [0; AT_ONCE];
+        for first in (0..members).step_by(AT_ONCE) {
             let mut count = 0;
-            for at in first..members.min(first + BLOCK) {
+            for at in first..members.min(first + AT_ONCE) {
                 put(spans[at][0], own_ids[at]);
-                crossing[count % BLOCK] = at;
+                crossing[count % AT_ONCE] = at;
                 count += usize::from(spans[at][0] < spans[at][1]);
             }
             for &at in &crossing[..count] {
-                (spans[at][0]..spans[at][1])
-                    .for_each(|before| put(before + 1, own_ids[at] | GUEST));
+                let [first, last] = spans[at];
+                for stripe in first + 1..last + 1 {
+                    put(stripe, own_ids[at] | CONTINUED);
+                }
             }
-            job.tick_at(first + BLOCK - 1)?;
+            job.tick_at(first + AT_ONCE - 1)?;
         }
         Ok(Deck { set, starts, ids })
     }

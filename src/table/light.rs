@@ -1,9 +1,11 @@
 //! Tells light boxes from heavy ones, and lists the pairs of the light.
 //!
-//! A box is light if it has at most `cap` partners. Its search stops at one more, so the pairs of two heavy boxes are
-//! never listed. Taking the light boxes away makes some of the heavy ones light, so this repeats while it pays.
+//! A box is light if it has at most `cap` partners. Its search stops at one more, so the pairs of
+//! two heavy boxes are never listed. Taking the light boxes away makes some of the heavy ones
+//! light, so this repeats while it pays.
 //!
-//! Where the boxes are sparse, the first round is a one-shot join that counts each box's partners, which is faster.
+//! Where the boxes are sparse, the first round is a one-shot join that counts each box's partners,
+//! which is faster.
 
 use std::ops::{ControlFlow, Range};
 
@@ -14,14 +16,17 @@ use crate::sweep::{LeafSearch, TreePair, join_if_sparse};
 use crate::tree::{BoxTree, BoxTrees, Scale};
 
 const LEAVES_PER_TASK: usize = 256;
-/// Tasks run in waves of this many for each thread, so that their small blocks are used again and do not pile up.
+/// Tasks run in waves of this many for each thread, so that their small blocks are used again and
+/// do not pile up.
 const TASKS_PER_WAVE: usize = 16;
-/// Each round builds trees again, so there are few, and another follows only one that left at most this share heavy.
+/// Each round builds trees again, so there are few, and another follows only one that left at most
+/// this fraction heavy.
 const MAX_ROUNDS: usize = 6;
 const MOST_LEFT_HEAVY: f64 = 7.0 / 8.0;
-/// In a later round a few heavy boxes may each store more pairs, as long as they add at most one for this many boxes.
+/// In a later round a few heavy boxes may each store more pairs, as long as they add at most one
+/// for this many boxes.
 const BOXES_PER_EXTRA_PAIR: usize = 4;
-/// The first round's share of the time.
+/// The first round's fraction of the time.
 const FIRST_ROUND: f32 = 0.8;
 
 /// What a round found among some leaves.
@@ -31,18 +36,25 @@ struct Finds {
     heavy: Buf<u32>,
 }
 
-/// The most partners of a light box. More is faster, but 52 entries of the planar table are 890 bytes, and any planar
-/// index must stay under 1 KiB a box. Boxes have more neighbours in more dimensions, and the alternative there is slower.
+/// The most partners of a light box. More is faster, but 52 entries of the planar table are 890
+/// bytes, and any planar index must stay under 1 KiB a box. Boxes have more neighbours in more
+/// dimensions, and the alternative there is slower.
 pub(crate) fn light_cap(job: Job, dims: usize) -> usize {
     job.tuning()
         .light_cap
         .unwrap_or(if dims <= 2 { 52 } else { 64 })
 }
 
-/// The pairs that have a light box, as internal ids, and the heavy boxes.
-pub(crate) type Split = (Buf<Pair>, Sets<Buf<u32>>);
+/// Some boxes, told apart.
+pub(crate) struct Split {
+    /// The pairs that have a light box, as internal ids.
+    pub pairs: Buf<Pair>,
+    /// The heavy boxes, in rising order.
+    pub heavy: Sets<Buf<u32>>,
+}
 
-/// Trees over the members and, if they are sparse, the first round. That needs no trees, so it runs beside their build.
+/// Trees over the members and, if they are sparse, the first round. That needs no trees, so it runs
+/// beside their build.
 pub(crate) fn trees_and_first_round(
     job: Job,
     keys: Keys,
@@ -71,7 +83,10 @@ pub(crate) fn split_off_light(
 ) -> Fallible<Split> {
     let total = trees.sets.map(BoxTree::ids).total();
     let cap = light_cap(job, keys.dims);
-    let (mut pairs, mut heavy) = match first {
+    let Split {
+        mut pairs,
+        mut heavy,
+    } = match first {
         Some(split) => split,
         None => {
             let mut pairs = job.buf();
@@ -82,7 +97,7 @@ pub(crate) fn split_off_light(
                 cap,
                 &mut pairs,
             )?;
-            (pairs, heavy)
+            Split { pairs, heavy }
         }
     };
     let mut before = total;
@@ -97,9 +112,10 @@ pub(crate) fn split_off_light(
             .unwrap_or(cap.max(total / (BOXES_PER_EXTRA_PAIR * left)));
         let job = job.stage(FIRST_ROUND, FIRST_ROUND).sized(left);
         let smaller = BoxTree::for_each_set(job, keys, &trees.scale, heavy.members())?;
-        (heavy, before) = (round(job, keys, &smaller, cap, &mut pairs)?, left);
+        heavy = round(job, keys, &smaller, cap, &mut pairs)?;
+        before = left;
     }
-    Ok((pairs, heavy))
+    Ok(Split { pairs, heavy })
 }
 
 /// The boxes that have a partner, in rising order.
@@ -127,9 +143,11 @@ fn round_by_join(job: Job, keys: Keys, members: Members) -> Fallible<Option<Spli
     let Some(cap) = cap.filter(|_| !job.tuning().join_by_trees && !members.hold_no_pair()) else {
         return Ok(None);
     };
-    let (mut pairs, mut partners) = (job.buf(), job.zeros::<u8>(keys.count())?);
+    let mut pairs = job.buf();
+    let mut partners = job.zeros::<u8>(keys.count())?;
     // With more pairs than this most boxes are heavy, and a search that stops at the cap is faster.
-    let (mut outcome, mut allowance) = (Ok(()), usize::from(cap) * members.total());
+    let mut outcome = Ok(());
+    let mut allowance = usize::from(cap) * members.total();
     let flow = join_if_sparse(job, keys, members, &mut |found| {
         let start = pairs.len();
         outcome = pairs.extend_from_slice(found);
@@ -154,10 +172,12 @@ fn round_by_join(job: Job, keys: Keys, members: Members) -> Fallible<Option<Spli
             (pair, !(is_heavy(pair.first) & is_heavy(pair.second)))
         })?;
     }
-    pairs.shrink().map(|()| Some((pairs, heavy)))
+    pairs.shrink()?;
+    Ok(Some(Split { pairs, heavy }))
 }
 
-/// Adds pairs to their boxes' counts, moves those that may have a light box to the front, and says how many they are.
+/// Adds pairs to their boxes' counts, moves those that may have a light box to the front, and says
+/// how many they are.
 fn count_partners(pairs: &mut [Pair], partners: &mut [u8], cap: u8) -> usize {
     let mut kept = 0;
     for at in 0..pairs.len() {
@@ -176,14 +196,16 @@ fn count_partners(pairs: &mut [Pair], partners: &mut [u8], cap: u8) -> usize {
     kept
 }
 
-/// Replaces each pair from `start` on by what `judge` makes of it, and drops those that it does not keep.
+/// Replaces each pair from `start` on by what `judge` makes of it, and drops those that it does not
+/// keep.
 fn retain(
     job: Job,
     pairs: &mut Buf<Pair>,
     start: usize,
     judge: impl Fn(Pair) -> (Pair, bool),
 ) -> Fallible {
-    let (all, mut kept) = (&mut pairs[..], start);
+    let all = &mut pairs[..];
+    let mut kept = start;
     for at in start..all.len() {
         job.tick_at(at)?;
         let (pair, keep) = judge(all[at]);
@@ -194,6 +216,8 @@ fn retain(
     Ok(())
 }
 
+/// Searches the trees for the partners of each box, adds the pairs of those that have at most
+/// `cap`, and gives the others.
 fn round(
     job: Job,
     keys: Keys,
@@ -211,7 +235,8 @@ fn round(
             either_way: false,
             window: None,
         };
-        let (leaves, mut heavy) = (trees.near.tree.leaves(), job.buf());
+        let leaves = trees.near.tree.leaves();
+        let mut heavy = job.buf();
         let wave = LEAVES_PER_TASK * TASKS_PER_WAVE * job.threads();
         for first in (0..leaves).step_by(wave) {
             let done = |leaf: usize| {
@@ -234,19 +259,20 @@ fn round(
                 heavy.extend_from_slice(&finds.heavy)?;
             }
         }
-        sort_by_key(job, &mut heavy, |&id| id.into()).map(|()| heavy)
+        sort_by_key(job, &mut heavy, |&id| id.into())?;
+        Ok(heavy)
     })?;
     if pairs.len() > start {
         // Two light boxes have each found the other, and the smaller id keeps the pair.
         let mut is_heavy = job.zeros::<u64>(keys.count().div_ceil(64))?;
-        heavy
-            .members()
-            .ids()
-            .for_each(|id| is_heavy[id as usize / 64] |= 1 << (id % 64));
+        for id in heavy.members().ids() {
+            is_heavy[id as usize / 64] |= 1 << (id % 64);
+        }
         retain(job, pairs, start, |Pair { first, second }| {
+            let is_second_heavy = is_heavy[second as usize / 64] >> (second % 64) & 1 == 1;
             (
                 Pair::of(first, second, 0),
-                (first < second) | (is_heavy[second as usize / 64] >> (second % 64) & 1 == 1),
+                (first < second) | is_second_heavy,
             )
         })?;
         pairs.shrink()?;
@@ -254,6 +280,7 @@ fn round(
     Ok(heavy)
 }
 
+/// One round's work on some leaves.
 struct Search<'a> {
     job: Job<'a>,
     trees: TreePair<'a>,
@@ -293,28 +320,30 @@ impl Search<'_> {
         let mut steps = 0;
         for leaf in leaves {
             let mut search = LeafSearch::new(kernel, &trees, leaf);
-            let (present, mut counts, mut full) = (search.active, [0; LANES], 0);
-            while search.active != 0
-                && search
-                    .step(
-                        kernel,
-                        &trees,
-                        || true,
-                        #[inline(always)]
-                        |lane, _, ids, found| {
-                            for (ids, chosen) in ids.as_chunks().0.iter().zip(found.to_le_bytes()) {
-                                if let Some(out) =
-                                    partners[lane * room + counts[lane]..].first_chunk_mut()
-                                {
-                                    kernel.pick_ids(ids, chosen, out);
-                                }
-                                counts[lane] += chosen.count_ones() as usize;
+            let present = search.active;
+            let mut counts = [0; LANES];
+            // The lanes that have passed the cap.
+            let mut full = 0;
+            while search.active != 0 {
+                let far = search.step(
+                    kernel,
+                    &trees,
+                    || true,
+                    #[inline(always)]
+                    |lane, _, ids, found| {
+                        for (ids, chosen) in ids.as_chunks().0.iter().zip(found.to_le_bytes()) {
+                            let out = &mut partners[lane * room + counts[lane]..];
+                            if let Some(out) = out.first_chunk_mut() {
+                                kernel.pick_ids(ids, chosen, out);
                             }
-                            full |= u16::from(counts[lane] > cap) << lane;
-                        },
-                    )
-                    .is_some()
-            {
+                            counts[lane] += chosen.count_ones() as usize;
+                        }
+                        full |= u16::from(counts[lane] > cap) << lane;
+                    },
+                );
+                if far.is_none() {
+                    break;
+                }
                 search.active &= !full;
                 steps += 1;
                 job.tick_at(steps)?;

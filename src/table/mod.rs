@@ -1,6 +1,8 @@
-//! The pair table. In real layers a box meets few others, so it is faster to store their overlaps than to derive them.
+//! The pair table. In real layers a box meets few others, so it is faster to store their overlaps
+//! than to derive them.
 //!
-//! [`light`] chooses the boxes whose pairs are stored, [`pair_table`] stores them, and [`search`] finds them again.
+//! [`light`] chooses the boxes whose pairs are stored, [`pair_table`] stores them, and [`search`]
+//! finds them again.
 
 mod light;
 mod pair_table;

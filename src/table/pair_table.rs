@@ -1,6 +1,7 @@
 //! The pair table: the overlaps of the pairs that have a light box, under a packed tree.
 //!
-//! The pairs lie in one array in tree order, so a subtree inside the window is one slice, handed over without a test.
+//! The pairs lie in one array in tree order, so a subtree inside the window is one slice, handed
+//! over without a test.
 
 use crate::base::{Array, Buf, Fallible, Job};
 use crate::boxes::{Boxes, Key, Keys};
@@ -8,8 +9,8 @@ use crate::file::stored;
 use crate::simd::{Kernel, LANES, MAX_DIMS, Pair};
 use crate::tree::{Entries, Records, Scale, Tree};
 
-/// The rough share of the time that making the records takes, for progress.
-const RECORDS_SHARE: f32 = 0.2;
+/// The rough fraction of the time that making the records takes, for progress.
+const RECORDS_TIME: f32 = 0.2;
 /// How many pairs ahead their boxes are prefetched.
 const AHEAD: usize = 24;
 
@@ -26,6 +27,7 @@ struct Overlaps<'a> {
     keys: Keys<'a>,
     scale: &'a Scale,
     pairs: &'a [Pair],
+    /// As for [`Pair::of`].
     offset: u32,
 }
 
@@ -38,18 +40,22 @@ impl Entries for Overlaps<'_> {
 
     #[inline(always)]
     fn write<K: Kernel>(&self, kernel: K, dims: usize, at: usize, record: &mut [i32]) {
-        let (keys, Pair { first, second }) = (Keys { dims, ..self.keys }, self.pairs[at]);
+        let keys = Keys { dims, ..self.keys };
+        let Pair { first, second } = self.pairs[at];
         if let Some(ahead) = self.pairs.get(at + AHEAD) {
             keys.prefetch(ahead.first);
             keys.prefetch(ahead.second);
         }
-        let (one, other, mut overlap) = (keys.of(first), keys.of(second), [0; 2 * MAX_DIMS]);
+        let one = keys.of(first);
+        let other = keys.of(second);
+        let mut overlap = [0; 2 * MAX_DIMS];
         for axis in 0..dims {
             overlap[axis] = one[axis].max(other[axis]);
             overlap[dims + axis] = one[dims + axis].min(other[dims + axis]);
         }
         self.scale.encode_with(kernel, &overlap, dims, record);
-        (record[2 * dims], record[2 * dims + 1]) = (first as i32, (second - self.offset) as i32);
+        record[2 * dims] = first as i32;
+        record[2 * dims + 1] = (second - self.offset) as i32;
     }
 }
 
@@ -70,16 +76,12 @@ impl Entries for Places<'_> {
 
     #[inline(always)]
     fn write<K: Kernel>(&self, kernel: K, dims: usize, at: usize, record: &mut [i32]) {
-        self.scale.encode_with(
-            kernel,
-            Keys {
-                dims,
-                ..self.places
-            }
-            .of(self.positions[at]),
+        let places = Keys {
             dims,
-            record,
-        );
+            ..self.places
+        };
+        let place = places.of(self.positions[at]);
+        self.scale.encode_with(kernel, place, dims, record);
         // A place may end one key below its start, and a leaf can hold no negative extent.
         (0..dims).for_each(|axis| record[dims + axis] = record[dims + axis].min(-record[axis]));
         record[2 * dims] = self.positions[at] as i32;
@@ -89,19 +91,21 @@ impl Entries for Places<'_> {
 impl PairTable {
     /// Stores pairs of internal ids.
     pub fn build(job: Job, boxes: &Boxes, scale: &Scale, pairs: Buf<Pair>) -> Fallible<Self> {
-        let (job, keys) = (job.sized(pairs.len()), boxes.keys());
+        let job = job.sized(pairs.len());
+        let keys = boxes.keys();
         let overlaps = Overlaps {
             keys,
             scale,
             pairs: &pairs,
             offset: boxes.offset(),
         };
-        let records = Records::new(job.stage(0.0, RECORDS_SHARE), overlaps, keys.dims)?;
+        let records = Records::new(job.stage(0.0, RECORDS_TIME), overlaps, keys.dims)?;
         drop(pairs);
         Self::pack(job, records)
     }
 
-    /// Stores the caller's pairs at the given positions, by their places. Also gives the places in the table's order.
+    /// Stores the caller's pairs at the given positions, by their places. Also gives the places in
+    /// the table's order.
     pub fn build_placed(
         job: Job,
         scale: &Scale,
@@ -109,24 +113,18 @@ impl PairTable {
         places: Keys,
         positions: &[u32],
     ) -> Fallible<(Self, Array<Key>)> {
-        let records = Records::new(
-            job.stage(0.0, RECORDS_SHARE),
-            Places {
-                places,
-                scale,
-                positions,
-            },
-            places.dims,
-        )?;
+        let entries = Places {
+            places,
+            scale,
+            positions,
+        };
+        let records = Records::new(job.stage(0.0, RECORDS_TIME), entries, places.dims)?;
         let mut table = Self::pack(job, records)?;
         let mut ordered = job.with_capacity(positions.len() * 2 * places.dims)?;
         table.tree.ids = Array::aligned(job, table.tree.ids.len(), |rows| {
-            for (step, (entry, pair)) in table
-                .all()
-                .iter()
-                .zip(bytemuck::cast_slice_mut(rows))
-                .enumerate()
-            {
+            // So far each entry holds the position of its pair.
+            let entries = table.all().iter().zip(bytemuck::cast_slice_mut(rows));
+            for (step, (entry, pair)) in entries.enumerate() {
                 job.tick_at(step)?;
                 *pair = pairs[entry.first as usize];
                 ordered.extend_from_slice(places.of(entry.first))?;
@@ -138,9 +136,9 @@ impl PairTable {
 
     fn pack(job: Job, records: Records) -> Fallible<Self> {
         // Expect windows at least as large as the space between overlaps.
-        let reach =
-            1.0 / (1u64 << (records.count().max(1).ilog2() / records.dims.max(2) as u32)) as f32;
-        Tree::pack::<2>(job.stage(RECORDS_SHARE, 1.0), records, reach).map(|tree| Self { tree })
+        let log_per_axis = records.count().max(1).ilog2() / records.dims.max(2) as u32;
+        let reach = 1.0 / (1u64 << log_per_axis) as f32;
+        Tree::pack::<2>(job.stage(RECORDS_TIME, 1.0), records, reach).map(|tree| Self { tree })
     }
 
     /// Every pair, in the table's order.
@@ -155,11 +153,11 @@ impl PairTable {
 
     #[inline(always)]
     pub(super) fn leaf(&self, leaf: usize) -> &[Pair; LANES] {
-        self.pairs().as_chunks().0.get(leaf).unwrap_or(
-            &[Pair {
-                first: 0,
-                second: 0,
-            }; LANES],
-        )
+        /// What a leaf that a forged file lacks is taken to hold.
+        const MISSING: [Pair; LANES] = [Pair {
+            first: 0,
+            second: 0,
+        }; LANES];
+        self.pairs().as_chunks().0.get(leaf).unwrap_or(&MISSING)
     }
 }

@@ -1,7 +1,8 @@
 //! One query of the pair table.
 //!
-//! Its time goes on cache misses, so it keeps many under way: opening a node prefetches the children that it will need
-//! and puts it at the back of a queue. The queues are short, which keeps the state small and lets it pause at any run.
+//! Its time goes on cache misses, so it keeps many under way: opening a node prefetches the
+//! children that it will need and puts it at the back of a queue. The queues are short, which keeps
+//! the state small and lets it pause at any run.
 
 use super::PairTable;
 use crate::base::Context;
@@ -9,8 +10,10 @@ use crate::boxes::{Boxes, Key, Keys, Run, Sink, Window};
 use crate::simd::{Hits, Kernel, LANES, Pair, Shape, bits, prefetch};
 use crate::tree::{MAX_LEVELS, Scale};
 
-/// The upper levels are taken breadth first while fewer nodes than this are open, and depth first beyond.
+/// The upper levels are taken breadth first while fewer nodes than this are open, and depth first
+/// beyond.
 const BREADTH: usize = UPPER - MAX_LEVELS;
+/// The most nodes of those levels that are open at once.
 const UPPER: usize = 32;
 /// How many parents of leaves wait for their prefetches.
 const LOWER: usize = 4;
@@ -38,13 +41,16 @@ impl TableQuery<'_> {
 const PAIR_EARNS: i64 = 4;
 
 /// Counts the pairs that a sink takes.
-struct Counted<'a, S>(&'a mut S, &'a mut usize);
+struct Counted<'a, S> {
+    sink: &'a mut S,
+    given: &'a mut usize,
+}
 
 impl<S: Sink> Sink for Counted<'_, S> {
     #[inline(always)]
     fn take<K: Kernel>(&mut self, kernel: K, run: Run) -> bool {
-        let taken = self.0.take(kernel, run);
-        *self.1 += if taken { run.len() } else { 0 };
+        let taken = self.sink.take(kernel, run);
+        *self.given += if taken { run.len() } else { 0 };
         taken
     }
 }
@@ -54,8 +60,9 @@ impl<S: Sink> Sink for Counted<'_, S> {
 struct Open {
     /// Its number times `MAX_LEVELS`, plus its level.
     place: u32,
-    /// The lanes still to visit, and those that lie inside the window.
+    /// The lanes still to visit.
     pending: u32,
+    /// The lanes that lie inside the window.
     inside: u32,
 }
 
@@ -70,7 +77,8 @@ impl Open {
         self.place as usize / MAX_LEVELS * LANES + lane as usize
     }
 
-    /// Offers the subtrees inside the window from `lane` on, as far as they are neighbours, as one slice.
+    /// Offers the subtrees inside the window from `lane` on, as far as they are neighbours, as one
+    /// slice.
     #[inline(always)]
     fn offer_whole<K: Kernel>(
         &mut self,
@@ -79,10 +87,8 @@ impl Open {
         lane: u32,
         sink: &mut impl Sink,
     ) -> bool {
-        let (after, shift) = (
-            lane + (self.inside >> lane).trailing_ones(),
-            4 * self.level(),
-        );
+        let after = lane + (self.inside >> lane).trailing_ones();
+        let shift = 4 * self.level();
         let entries = self.child(lane) << shift..table.tree.count.min(self.child(after) << shift);
         let taken = sink.take(
             kernel,
@@ -95,8 +101,10 @@ impl Open {
     }
 }
 
+/// A ring of open nodes.
 struct Queue<const N: usize> {
     nodes: [Open; N],
+    /// How many nodes have been taken from the front.
     front: usize,
     len: usize,
 }
@@ -120,6 +128,7 @@ impl<const N: usize> Queue<N> {
     /// Adds a node, unless it has nothing to visit. There must be room.
     #[inline(always)]
     fn push(&mut self, node: Open) {
+        debug_assert!(self.len < N, "the first node would be overwritten");
         *self.at(self.len) = node;
         self.len += usize::from(node.pending != 0);
     }
@@ -127,17 +136,21 @@ impl<const N: usize> Queue<N> {
     /// Removes the first node or the last.
     #[inline(always)]
     fn remove(&mut self, first: bool) {
-        (self.front, self.len) = (self.front + usize::from(first), self.len - 1);
+        self.front += usize::from(first);
+        self.len -= 1;
     }
 }
 
 pub(crate) struct TableSearch {
-    /// None before the start.
+    /// The window's codes. None before the start.
     shape: Option<Shape>,
+    /// The open nodes above the parents of leaves.
     upper: Queue<UPPER>,
+    /// The open parents of leaves.
     lower: Queue<LOWER>,
-    /// The pairs given, and the steps that the nodes opened will take.
+    /// The pairs given.
     given: usize,
+    /// The steps that the nodes opened so far will take.
     spent: i64,
     gave_up: bool,
 }
@@ -164,7 +177,8 @@ impl TableSearch {
         self.given
     }
 
-    /// Whether it ended because the credit ran out. It does so at the same place however it was paused.
+    /// Whether it ended because the credit ran out. It does so at the same place however it was
+    /// paused.
     pub fn gave_up(&self) -> bool {
         self.gave_up
     }
@@ -178,8 +192,13 @@ impl TableSearch {
         dims: usize,
         sink: &mut impl Sink,
     ) -> bool {
-        let (table, upper, lower) = (query.table, &mut self.upper, &mut self.lower);
-        let sink = &mut Counted(sink, &mut self.given);
+        let table = query.table;
+        let upper = &mut self.upper;
+        let lower = &mut self.lower;
+        let sink = &mut Counted {
+            sink,
+            given: &mut self.given,
+        };
         let mut next = self.shape.is_none().then_some((table.tree.top, 0));
         let shape = match &mut self.shape {
             Some(shape) => shape,
@@ -187,11 +206,15 @@ impl TableSearch {
         };
         loop {
             if let Some(place) = next.take() {
-                // A window that passes through many nodes and holds no leaf of one will want few of its pairs.
-                let open = open(kernel, table, shape, place, lower.front > 0, dims);
+                // A window that passes through many nodes and holds no leaf of one will want few of
+                // its pairs.
+                let grazing = lower.front > 0;
+                let open = open(kernel, table, shape, place, grazing, dims);
                 self.spent += i64::from((open.pending & !open.inside).count_ones());
-                if self.spent - PAIR_EARNS * *sink.1 as i64 > query.credit {
-                    (self.gave_up, upper.len, lower.len) = (true, 0, 0);
+                if self.spent - PAIR_EARNS * *sink.given as i64 > query.credit {
+                    self.gave_up = true;
+                    upper.len = 0;
+                    lower.len = 0;
                     return true;
                 }
                 if place.0 == 1 {
@@ -227,6 +250,8 @@ impl TableSearch {
     }
 }
 
+/// Tests a node, and prefetches what its children will need. A `grazing` window gets the pairs
+/// prefetched only if it holds some leaf whole.
 #[inline(always)]
 fn open<K: Kernel>(
     kernel: K,
@@ -248,26 +273,17 @@ fn open<K: Kernel>(
         return open;
     }
     for lane in bits(pending & !inside) {
-        match level {
-            1 => table
-                .tree
-                .narrow_leaf(node * LANES + lane, dims)
-                .iter()
-                .for_each(prefetch),
-            _ => table
-                .tree
-                .node(level - 1, node * LANES + lane, dims)
-                .iter()
-                .for_each(prefetch),
-        }
+        let child = node * LANES + lane;
+        let rows = match level {
+            1 => table.tree.narrow_leaf(child, dims),
+            _ => table.tree.node(level - 1, child, dims),
+        };
+        rows.iter().for_each(prefetch);
     }
     if level == 1 && (inside != 0 || !grazing) {
         for lane in bits(pending) {
-            table
-                .leaf(node * LANES + lane)
-                .iter()
-                .step_by(LANES / 2)
-                .for_each(prefetch);
+            let pairs = table.leaf(node * LANES + lane);
+            pairs.iter().step_by(LANES / 2).for_each(prefetch);
         }
     }
     open
@@ -285,23 +301,18 @@ fn offer_leaves<K: Kernel>(
 ) -> bool {
     while node.pending & node.inside != 0 {
         query.context.count(1);
-        if !node.offer_whole(
-            kernel,
-            query.table,
-            (node.pending & node.inside).trailing_zeros(),
-            sink,
-        ) {
+        let lane = (node.pending & node.inside).trailing_zeros();
+        if !node.offer_whole(kernel, query.table, lane, sink) {
             return false;
         }
     }
-    let (tree, mut pending) = (&query.table.tree, node.pending);
+    let tree = &query.table.tree;
+    let mut pending = node.pending;
     let frames = kernel.frames(tree.node(1, node.child(0) / LANES, dims), shape);
     while pending != 0 {
         query.context.count(1);
-        let (lane, leaf) = (
-            pending.trailing_zeros() as usize % LANES,
-            node.child(pending.trailing_zeros()),
-        );
+        let lane = pending.trailing_zeros() as usize % LANES;
+        let leaf = node.child(pending.trailing_zeros());
         let Hits { maybe, sure } = kernel.narrow_hits(tree.narrow_leaf(leaf, dims), &frames, lane);
         if maybe != 0 {
             let pairs = query.table.leaf(leaf);
@@ -336,13 +347,11 @@ fn settle(
     tied: u16,
 ) -> u16 {
     if !places.is_empty() {
-        let meets = |lane| {
-            Keys {
-                all: places,
-                dims: boxes.dims,
-            }
-            .meets((leaf * LANES + lane) as u32, &window.0)
+        let places = Keys {
+            all: places,
+            dims: boxes.dims,
         };
+        let meets = |lane| places.meets((leaf * LANES + lane) as u32, &window.0);
         return bits(tied).fold(0, |lanes, lane| lanes | u16::from(meets(lane)) << lane);
     }
     let meets = |id: u32| boxes.keys().meets(id, &window.0);

@@ -214,6 +214,11 @@ impl Scale {
         })
     }
 
+    /// Whether the codes of a low and a high always compare as their keys do, and never tie.
+    pub fn is_exact(&self) -> bool {
+        self.axes.iter().all(|axis| matches!(axis, Axis::Ranked(_)))
+    }
+
     /// Writes the lows and negated highs of a box to the front of `out`.
     #[inline(always)]
     pub fn encode(&self, keys: &[Key], dims: usize, out: &mut [i32]) {

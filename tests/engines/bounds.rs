@@ -246,6 +246,7 @@ fn a_grid_that_cannot_fit_is_refused_before_it_is_built(options: Options) {
     assert!(
         message.contains("would take about")
             && message.contains("4.0 GiB")
+            && message.contains("default strategy, auto, gives the same pairs")
             && message.contains("lower delta"),
         "{message}"
     );

@@ -1,6 +1,7 @@
 //! Every engine against brute force, and its bounds by counted work.
 
 mod api;
+mod bitwise;
 mod bounds;
 mod cases;
 mod clusters;
