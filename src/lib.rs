@@ -55,7 +55,9 @@ pub use api::many::Batch;
 pub use api::options::Options;
 pub use api::query::{Cursor, Filled};
 #[cfg(feature = "shapes")]
-pub use api::shapes::{Measures, Overlap, ShapeIndex, ShapeRule};
+pub use api::shapes::{
+    FaultKind, Gap, GapChanges, Measures, Mend, Mended, Overlap, ShapeIndex, ShapeRule, Unmended,
+};
 pub use api::versions::Changes;
 pub use base::{Detail, Error, Fault, MAX_BOXES, Set};
 pub use boxes::{Boundary, Bounds};

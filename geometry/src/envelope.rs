@@ -11,6 +11,14 @@ pub const NOTHING: Envelope = [
     f64::NEG_INFINITY,
 ];
 
+/// The whole plane.
+pub const EVERYTHING: Envelope = [
+    f64::NEG_INFINITY,
+    f64::NEG_INFINITY,
+    f64::INFINITY,
+    f64::INFINITY,
+];
+
 #[inline(always)]
 fn min(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
@@ -21,11 +29,13 @@ fn max(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 
+/// The box that is just one point.
 #[inline(always)]
 pub fn of_point([x, y]: Point) -> Envelope {
     [x, y, x, y]
 }
 
+/// The smallest box around both.
 #[inline(always)]
 pub fn union(a: Envelope, b: Envelope) -> Envelope {
     [
@@ -37,12 +47,14 @@ pub fn union(a: Envelope, b: Envelope) -> Envelope {
 }
 
 #[inline]
+/// The smallest box around the points.
 pub fn of_points(points: &[Point]) -> Envelope {
     points
         .iter()
         .fold(NOTHING, |bounds, &point| union(bounds, of_point(point)))
 }
 
+/// What the two share, if they meet.
 #[inline(always)]
 pub fn intersection(a: Envelope, b: Envelope) -> Envelope {
     [
@@ -53,11 +65,13 @@ pub fn intersection(a: Envelope, b: Envelope) -> Envelope {
     ]
 }
 
+/// Whether the two have a point in common.
 #[inline(always)]
 pub fn meet(a: Envelope, b: Envelope) -> bool {
     (a[0] <= b[2]) & (b[0] <= a[2]) & (a[1] <= b[3]) & (b[1] <= a[3])
 }
 
+/// Whether all of `inner` lies in `outer`.
 #[inline(always)]
 pub fn holds(outer: Envelope, inner: Envelope) -> bool {
     (outer[0] <= inner[0])
@@ -72,6 +86,7 @@ pub fn reach(bounds: Envelope) -> f64 {
     (bounds[2] - bounds[0]) + (bounds[3] - bounds[1])
 }
 
+/// The box with each side moved outward.
 pub fn grown(bounds: Envelope, by: f64) -> Envelope {
     [
         bounds[0] - by,

@@ -13,6 +13,12 @@ pub fn are_in_range(coordinates: &[f64]) -> bool {
     coordinates.iter().all(|value| value.abs() <= LARGEST)
 }
 
+/// The point with each coordinate that is too small for the orientation test set to 0.
+#[inline]
+pub fn flushed(point: Point) -> Point {
+    point.map(|value| if value.abs() < SMALLEST { 0.0 } else { value })
+}
+
 /// `Greater` if `c` is left of the line from `a` to `b`.
 #[inline]
 pub fn turn(a: Point, b: Point, c: Point) -> Ordering {
@@ -27,6 +33,19 @@ pub fn turn(a: Point, b: Point, c: Point) -> Ordering {
 /// Orders points by x, then y.
 pub fn by_position(a: &Point, b: &Point) -> Ordering {
     a.partial_cmp(b).unwrap_or(Equal)
+}
+
+/// A simple ring turns the same way as its first corner in the order of position, which is convex.
+pub fn turns_left(ring: &[Point]) -> bool {
+    let mut first = 0;
+    for (at, point) in ring.iter().enumerate() {
+        if point[0] <= ring[first][0] && by_position(point, &ring[first]).is_lt() {
+            first = at;
+        }
+    }
+    let before = first.checked_sub(1).unwrap_or(ring.len() - 1);
+    let after = ring.get(first + 1).unwrap_or(&ring[0]);
+    turn(ring[before], ring[first], *after) == Greater
 }
 
 /// Whether the rays from `at` through `p` and `q` are the same ray.
@@ -44,6 +63,12 @@ pub struct Edge {
 }
 
 impl Edge {
+    /// The edges of a ring that is given without its closing point.
+    pub fn around(ring: &[Point]) -> impl Iterator<Item = Self> {
+        let ends = ring.iter().zip(ring.iter().cycle().skip(1));
+        ends.map(|(&from, &to)| Self { from, to })
+    }
+
     #[inline(always)]
     pub fn bounds(self) -> Envelope {
         envelope::union(envelope::of_point(self.from), envelope::of_point(self.to))
@@ -60,6 +85,12 @@ impl Edge {
     #[inline(always)]
     pub fn rises(self) -> bool {
         self.from[1] < self.to[1]
+    }
+
+    /// Whether its end comes after its start in the order of position. Due north counts as east.
+    #[inline]
+    pub fn runs_east(self) -> bool {
+        self.from < self.to
     }
 
     /// Its middle, rounded the same way in both directions.
@@ -138,13 +169,25 @@ impl Edge {
 
     /// Where it crosses `other`, rounded, and a small box that holds the true point.
     pub fn crossing(self, other: Self) -> (Point, Envelope) {
-        let [(before, doubt_before), (after, doubt_after)] =
-            [self.from, self.to].map(|end| other.offset(end));
+        // The error grows with the coordinates of the edge along which the point is found.
+        let size = |edge: Self| envelope::magnitude(edge.bounds());
+        if size(other) < size(self) {
+            return other.crossing(self);
+        }
+        let (before, doubt_before) = other.offset(self.from);
+        let (after, doubt_after) = other.offset(self.to);
         let total = (before.abs() + after.abs()).max(f64::MIN_POSITIVE);
-        let (share, step) = (before.abs() / total, self.step());
-        let estimate = envelope::of_point([0, 1].map(|axis| self.from[axis] + share * step[axis]));
+        let from_nearer_end = if before.abs() <= after.abs() {
+            self
+        } else {
+            self.reversed()
+        };
+        let share = before.abs().min(after.abs()) / total;
+        let start = from_nearer_end.from;
+        let step = from_nearer_end.step();
+        let estimate = envelope::of_point([0, 1].map(|axis| start[axis] + share * step[axis]));
         let doubt = ((doubt_before + doubt_after) / total).min(1.0);
-        let slack = 8.0 * f64::EPSILON * envelope::magnitude(self.bounds()) + doubt * self.length();
+        let slack = 8.0 * f64::EPSILON * size(self) + doubt * self.length();
         let limits = envelope::intersection(self.bounds(), other.bounds());
         let [x, y, ..] = envelope::clamped(estimate, limits);
         (

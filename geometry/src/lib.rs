@@ -2,7 +2,7 @@
 //!
 //! Everything rests on *contacts*: the places where the edges of two shapes cross or touch, found
 //! with exact orientation tests. They say whether the shapes' interiors meet, and where. Only the
-//! polygons of an overlap or a repair need an overlay.
+//! polygons of an overlap, a repair, a [gap](gaps) or a [mend] need an overlay, which rounds.
 //!
 //! A [`Shape`] is a view of a flat record that the caller keeps. All other memory is scratch, which
 //! the caller lends as [`Work`] and which can fail.
@@ -10,23 +10,28 @@
 mod area;
 mod compare;
 mod contact;
-mod envelope;
+pub mod envelope;
 mod error;
 mod exact;
 mod flaw;
+pub mod gaps;
 pub mod geopackage;
 mod measure;
+pub mod mend;
+mod order;
+mod overlay;
 mod path_list;
 mod paths;
 mod points;
 mod reader;
 mod shape;
+mod support;
 pub mod wkb;
 mod words;
 mod work;
 
 pub use boxpairs_memory::{Buf, Failure, Fallible};
-pub use compare::{Comparer, Measures, Rule, Whole};
+pub use compare::{Comparer, Measures, Misfit, Rule, Whole};
 pub use error::Error;
 pub use flaw::{Flaw, Reason};
 pub use measure::{Extent, Ruler, rounding_width};

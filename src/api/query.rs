@@ -155,6 +155,15 @@ impl Index {
             .map_err(Error::from)
     }
 
+    /// The ids of the boxes of set A that meet a box in the plane. An inverted box meets none.
+    #[cfg(feature = "shapes")]
+    pub(crate) fn boxes_meeting(&self, window: [f64; 4]) -> Fallible<Buf<u32>> {
+        match self.window(Some(&window), None) {
+            Ok(window) => self.version.search(&Context::new(self.simd), 0, &window),
+            Err(_) => Ok(Buf::default()),
+        }
+    }
+
     /// The ids of the boxes that pair with one box, in a repeatable order. With two sets, they are of the other set. A
     /// box that was skipped or removed has none, and an id that was never given is an error.
     pub fn partners(&self, set: Set, id: u32) -> Result<Vec<u32>, Error> {

@@ -160,6 +160,24 @@ pub(crate) enum Cause {
     #[error("the minimum width is {0}, but must be finite and 0 or more")]
     MinWidth(f64),
     #[cfg(feature = "shapes")]
+    #[error("gaps cannot be kept with {0}")]
+    GapsWith(&'static str),
+    #[cfg(feature = "shapes")]
+    #[error("the index keeps no gaps; build it with the option for gaps")]
+    NoGaps,
+    #[cfg(feature = "shapes")]
+    #[error("the index has no gap with the id {0}")]
+    NoSuchGap(u32),
+    #[cfg(feature = "shapes")]
+    #[error("the gap width is {0}, but must be 0 or more")]
+    GapWidth(f64),
+    #[cfg(feature = "shapes")]
+    #[error("there are {given} priorities for {count} shapes")]
+    PriorityCount { given: usize, count: usize },
+    #[cfg(feature = "shapes")]
+    #[error("the priority of shape {0} is NaN")]
+    PriorityIsNan(u32),
+    #[cfg(feature = "shapes")]
     #[error("the file holds an index without shapes; open it as an ordinary index")]
     NoShapes,
     #[cfg(feature = "shapes")]

@@ -168,6 +168,16 @@ impl Job<'_> {
         Ok(buf)
     }
 
+    /// A copy for the caller to keep. It stays counted until the call ends.
+    #[cfg(feature = "shapes")]
+    pub fn vec_of<T: Copy>(&self, items: &[T]) -> Fallible<Vec<T>> {
+        self.charge(size_of_val(items))?;
+        let mut copy = Buf::default();
+        copy.grow_to(items.len())?;
+        copy.extend_from_slice(items)?;
+        Ok(copy.into_vec())
+    }
+
     pub fn collect<T>(&self, items: impl IntoIterator<Item = T>) -> Fallible<Buf<T>> {
         let items = items.into_iter();
         let mut buf = self.with_capacity(items.size_hint().0)?;

@@ -2,19 +2,18 @@
 //! area on their left.
 
 mod nesting;
-pub mod overlay;
+mod repair;
 mod sequence;
 mod sweep;
 mod touches;
 mod validity;
 
-use std::cmp::Ordering::Greater;
 use std::ops::Range;
 
-use crate::exact::{by_position, turn};
+use crate::exact::turns_left;
 use crate::flaw::Reason;
 use crate::paths::{self, Paths};
-use crate::{Buf, Fallible, Flaw, PathList, Point, Role, Work};
+use crate::{Buf, Fallible, Flaw, PathList, Role, Work};
 use touches::Touches;
 use validity::Stop;
 
@@ -35,7 +34,7 @@ pub(crate) fn write(
     } else {
         Some(together)
     };
-    let mut repaired = overlay::repair(work, rings)?;
+    let mut repaired = repair::repair(work, rings)?;
     if write_if_valid(work, &mut repaired, out)?.is_some() {
         // Rounding has left the repair a flaw. Its rings still say where the shape is.
         let mut whole_rings = PathList::new(work);
@@ -108,17 +107,4 @@ fn write_checked(work: Work, rings: &PathList, out: &mut Buf<u64>) -> Result<(),
     let cut_rings = touches::cut(work, paths, &cuts)?;
     out.truncate(start);
     write_checked(work, &cut_rings, out)
-}
-
-/// A simple ring turns the same way as its first corner in the order of position, which is convex.
-fn turns_left(ring: &[Point]) -> bool {
-    let mut first = 0;
-    for (at, point) in ring.iter().enumerate() {
-        if point[0] <= ring[first][0] && by_position(point, &ring[first]).is_lt() {
-            first = at;
-        }
-    }
-    let before = first.checked_sub(1).unwrap_or(ring.len() - 1);
-    let after = ring.get(first + 1).unwrap_or(&ring[0]);
-    turn(ring[before], ring[first], *after) == Greater
 }

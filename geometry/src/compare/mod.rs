@@ -3,20 +3,22 @@
 mod areas;
 mod found;
 mod lines;
+mod misfit;
 mod rounding;
 mod rule;
 mod walk;
 
 use std::f64::consts::PI;
 
+pub use misfit::Misfit;
+pub(crate) use rounding::Disc;
 pub use rule::{Measures, Rule, Whole};
 
-use crate::area::overlay;
 use crate::contact::Contacts;
 use crate::exact::Edge;
 use crate::measure::Extent;
 use crate::paths::EdgeId;
-use crate::{Buf, Envelope, Fallible, PathList, Role, Ruler, Shape, Work, envelope, wkb};
+use crate::{Buf, Envelope, Fallible, PathList, Role, Ruler, Shape, Work, envelope, overlay, wkb};
 use found::Found;
 
 /// Compares shapes. It holds only scratch space, so keep one for many pairs.
@@ -90,7 +92,7 @@ impl<'w> Comparer<'w> {
         self.clear();
         self.compare_areas(&a.area, &b.area, true)?;
         self.compare_lines_and_points(a, b, rule)?;
-        let mut paths = self.polygons(a, b)?;
+        let mut paths = self.polygons()?;
         let measures = self.measure(a, b, rule.ruler, Some(&paths))?;
 
         let mut points = self.work.buf();
@@ -187,30 +189,23 @@ impl<'w> Comparer<'w> {
         }
         let widest = match polygons {
             Some(polygons) => widest(polygons, ruler),
-            None => widest(&self.polygons(a, b)?, ruler),
+            None => widest(&self.polygons()?, ruler),
         };
         Ok(widest.max(of_all))
     }
 
     /// The polygons of the overlap, without those too thin to be polygons of doubles.
-    fn polygons(&self, a: &Shape, b: &Shape) -> Fallible<PathList> {
+    fn polygons(&self) -> Fallible<PathList> {
         if !self.overlap.interiors {
             return Ok(PathList::new(self.work));
         }
-        overlay::intersection(self.work, a.area, b.area, self.overlap.bounds())
+        overlay::area_within(self.work, &self.overlap.edges)
     }
 }
 
 /// The width of the widest of some polygons, whose rings have the area on their left.
 fn widest(polygons: &PathList, ruler: Ruler) -> f64 {
-    let edges_of = |ring: usize| {
-        let points = polygons.path(ring);
-        let next = points.iter().cycle().skip(1);
-        points
-            .iter()
-            .zip(next)
-            .map(|(&from, &to)| Edge { from, to })
-    };
+    let edges_of = |ring: usize| Edge::around(polygons.path(ring));
     let is_hole = |&ring: &usize| polygons.role(ring) == Role::Hole;
     let width_of = |shell: usize| {
         let holes = (shell + 1..polygons.len()).take_while(is_hole);

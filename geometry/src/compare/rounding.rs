@@ -49,19 +49,11 @@ impl Comparer<'_> {
         // areas, just inside the middle of each edge.
         for (step, (edge, bulge)) in edges.enumerate() {
             self.work.tick_at(step)?;
-            if edge.length() <= width {
+            let Some(disc) = Disc::beside(edge, width, bulge) else {
                 continue;
-            }
-            let [x, y] = edge.step();
-            let inward = (0.625 * width + 1.25 * bulge) / edge.length();
-            let centre = [
-                edge.from[0] + (x / 2.0 - y * inward),
-                edge.from[1] + (y / 2.0 + x * inward),
-            ];
-            let holds_disc = |shape: &Outline| {
-                shape.is_clear_around(centre, width / 2.0, largest_bulge)
-                    && shape.rings.encloses(centre)
             };
+            let holds_disc =
+                |shape: &Outline| disc.fits(&shape.rings, &shape.extras, largest_bulge);
             if shapes.iter().all(holds_disc) {
                 return Ok(true);
             }
@@ -89,17 +81,35 @@ impl Comparer<'_> {
     }
 }
 
-impl Outline<'_> {
-    /// Whether no edge comes within `radius` of `centre`, and no chord's circle could.
-    fn is_clear_around(&self, centre: Point, radius: f64, largest_bulge: f64) -> bool {
-        let around = |radius| envelope::grown(envelope::of_point(centre), radius);
+/// A disc as wide as rounding could make a sliver. Ground that holds one is no such sliver.
+pub(crate) struct Disc {
+    centre: Point,
+    radius: f64,
+}
+
+impl Disc {
+    /// The disc just to the left of the middle of an edge, and of the circle that lies `bulge` from
+    /// the edge. An edge that is shorter than the disc has none.
+    pub fn beside(edge: Edge, width: f64, bulge: f64) -> Option<Self> {
+        let [x, y] = edge.step();
+        let inward = (0.625 * width + 1.25 * bulge) / edge.length();
+        let centre = [
+            edge.from[0] + (x / 2.0 - y * inward),
+            edge.from[1] + (y / 2.0 + x * inward),
+        ];
+        let radius = width / 2.0;
+        (edge.length() > width).then_some(Self { centre, radius })
+    }
+
+    /// Whether it lies within some rings, clear of their edges and of their chords' circles.
+    pub fn fits(&self, rings: &Paths, extras: &Extras, largest_bulge: f64) -> bool {
+        let around = |radius| envelope::grown(envelope::of_point(self.centre), radius);
         let is_near = |edge: Edge| {
-            let reach = radius + 1.125 * self.extras.bulge(edge);
+            let reach = self.radius + 1.125 * extras.bulge(edge);
             envelope::meet(edge.bounds(), around(reach))
-                && edge.offset(centre).0.abs() <= reach * edge.length()
+                && edge.offset(self.centre).0.abs() <= reach * edge.length()
         };
-        !self
-            .rings
-            .any_edge_near(around(radius + 1.125 * largest_bulge), is_near)
+        let window = around(self.radius + 1.125 * largest_bulge);
+        !rings.any_edge_near(window, is_near) && rings.encloses(self.centre)
     }
 }

@@ -1,14 +1,14 @@
 //! The stretches of some paths that lie in an area or on its boundary.
 //!
-//! A path changes side only at a contact. The order of two crossings on one edge comes from rounded
-//! points, and may be wrong when they all but coincide. So the side is kept as a tally to which
-//! each contact adds its change: whatever the order, the tally is right again after both. The tally
-//! also serves a point where the area has several wedges, since the path is in at most one of them.
+//! A path changes side only at a contact, and the contacts on an edge are put in their exact order.
+//! The side is kept as a tally to which each contact adds its change. That serves a point where the
+//! area has several wedges, since the path is in at most one of them.
 
 use std::cmp::Ordering::Greater;
 
 use crate::contact::Contact;
 use crate::exact::{Edge, Side, turn};
+use crate::order::{self, Cut};
 use crate::paths::{EdgeId, Node, Paths};
 use crate::{Fallible, Point, Work, envelope};
 
@@ -19,6 +19,8 @@ type Tally = [i32; 4];
 pub struct Passage {
     edge: EdgeId,
     pub at: Point,
+    /// Where exactly it is on the edge.
+    cut: Cut,
     /// Whether it is exactly at the edge's start.
     at_start: bool,
     /// The sides on which the path arrives and leaves.
@@ -44,6 +46,7 @@ impl Passage {
         Self {
             edge: contact.edges[which],
             at,
+            cut: contact.vertex.map_or(Cut::Crossing(theirs), Cut::Vertex),
             at_start: contact.vertex == Some(ours.from),
             sides,
         }
@@ -59,11 +62,10 @@ pub fn walk(
     passages: &mut [Passage],
     mut visit: impl FnMut(EdgeId, Edge, Side) -> Fallible,
 ) -> Fallible {
-    let progress = |passage: &Passage| paths.edge(passage.edge).progress(passage.at);
     work.sort_by(passages, |a, b| {
         (a.edge, !a.at_start)
             .cmp(&(b.edge, !b.at_start))
-            .then_with(|| progress(a).total_cmp(&progress(b)))
+            .then_with(|| order::along(paths.edge(a.edge), a.cut, b.cut))
     })?;
     let mut step = 0;
     paths.each_path_near(area.bounds(), &mut |path| {

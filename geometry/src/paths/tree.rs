@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::{EdgeId, FIRST_BOX, IN_TREE_ORDER, Paths};
 use crate::exact::Edge;
-use crate::{Envelope, Fallible, PathList, Role, envelope};
+use crate::{Envelope, envelope};
 
 /// The edges in every leaf but the last of a path.
 pub const LEAF_EDGES: usize = 16;
@@ -179,30 +179,6 @@ impl Paths<'_> {
     pub fn any_edge_near(&self, window: Envelope, test: impl Fn(Edge) -> bool) -> bool {
         let mut stop_at = |_, edge| if test(edge) { Err(()) } else { Ok(()) };
         self.each_edge_near(window, &mut stop_at).is_err()
-    }
-
-    /// Adds rings that wind around each point of `window` as these do, with few edges outside it.
-    /// They come in no order, all as shells, and may cross outside the window.
-    pub fn shortened(&self, window: Envelope, rings: &mut PathList) -> Fallible {
-        self.each_path_near(window, &mut |ring| {
-            self.shorten(ring, window, rings)?;
-            rings.end_path(Role::Shell)
-        })
-    }
-
-    /// A run of edges whose box misses the window becomes its chord, which stays in that box.
-    fn shorten(&self, run: Node, window: Envelope, rings: &mut PathList) -> Fallible {
-        if !envelope::meet(self.bounds_of(run), window) {
-            return rings.push(self.vertex(run.start));
-        }
-        if run.is_leaf() {
-            return run
-                .edges()
-                .try_for_each(|edge| rings.push(self.vertex(edge)));
-        }
-        let [first, second] = run.halves_of_run();
-        self.shorten(first, window, rings)?;
-        self.shorten(second, window, rings)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Collects what the WKB parser finds into flat buffers, which serve for one shape after another.
 
 use super::Chord;
-use crate::exact::{Edge, SMALLEST};
+use crate::exact::{Edge, flushed};
 use crate::flaw::Reason;
 use crate::wkb::{Arc, PathKind, Sink};
 use crate::{Buf, Envelope, Fallible, Flaw, PathList, Point, Role, Work, envelope};
@@ -23,12 +23,6 @@ pub struct Collected {
     path: Buf<Point>,
     /// Whether the polygon being read has a shell.
     in_polygon: bool,
-}
-
-/// Makes 0 of a coordinate too small for the orientation test, and of -0.
-#[inline(always)]
-fn flushed(point: Point) -> Point {
-    point.map(|value| if value.abs() < SMALLEST { 0.0 } else { value })
 }
 
 impl Collected {

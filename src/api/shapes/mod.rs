@@ -5,7 +5,9 @@
 //! only the shapes that changed.
 
 mod filter;
+mod gaps;
 mod layer;
+mod mend;
 mod overlaps;
 mod parts;
 mod records;
@@ -15,20 +17,26 @@ mod trie;
 
 use std::fmt;
 
-use boxpairs_geometry::{Flaw, Ruler};
+use boxpairs_geometry::{Flaw, Rule, Ruler};
+use triomphe::Arc;
 
-use crate::base::{Cause, Job, Sets};
+use crate::base::{Cause, Job, Sets, share};
 use crate::boxes::{Input, check_limits};
 use crate::engine::Edit;
 use crate::{Boundary, Error, Index, Options, Set};
 use filter::{BYTES_AS_A_BOX, Shapes};
+use gaps::Gaps;
+pub use gaps::{Gap, GapChanges};
 use layer::{Layer, Source};
+pub use mend::{FaultKind, Mend, Mended, Unmended};
 pub use overlaps::{Measures, Overlap};
 pub use rule::ShapeRule;
 use rule::refuse_rules_of_boxes;
 
 /// The share of a call's time that goes into reading and checking the shapes.
 const READING: f32 = 0.35;
+/// The share of a call's time that goes into the pairs, where gaps are kept too.
+const PAIRS_BEFORE_GAPS: f32 = 0.5;
 
 /// WKB values, however the caller holds them.
 pub(crate) trait Wkb: Sync {
@@ -89,6 +97,8 @@ impl<T: AsRef<[u8]> + Sync> Wkb for &[T] {
 pub struct ShapeIndex {
     index: Index,
     shapes: Shapes,
+    /// Only if the rule asks for them.
+    gaps: Option<Arc<Gaps>>,
 }
 
 impl ShapeIndex {
@@ -134,49 +144,69 @@ impl ShapeIndex {
         rule: ShapeRule,
         options: &Options,
     ) -> Result<Self, Error> {
+        rule.check_gaps(input.count(), options)?;
+        let keeps_gaps = rule.gaps;
         let rule = rule.checked(options)?;
         refuse_rules_of_boxes(options)?;
         check_limits(2, input.iter().map(|values| values.count() as u128).sum())?;
         let weights = input.iter().map(|values| values.weight());
-        Job::run(
-            &options.settings,
-            weights.fold(0, usize::saturating_add),
-            |job| {
-                let read = |set: usize| {
-                    let share = READING / input.count() as f32;
-                    let source = Source {
-                        values: input[set],
-                        ids: None,
-                        set: named(set, input.count()),
-                        ruler: rule.ruler,
-                        skip_unreadable: options.skip_invalid,
-                    };
-                    Layer::build(
-                        job.stage(share * set as f32, share * (set + 1) as f32),
-                        source,
-                    )
-                };
-                let (a, summary_a) = read(0)?;
-                let (b, summary_b) = input.b.map(|_| read(1)).transpose()?.unzip();
-                let summaries = Sets {
-                    a: summary_a,
-                    b: summary_b,
-                };
-                let shapes = Shapes {
-                    rule,
-                    layers: Sets { a, b },
-                };
+        let weight = weights.fold(0, usize::saturating_add);
+        Job::run(&options.settings, weight, |job| {
+            if !keeps_gaps {
+                return Self::build_pairs(job, input, rule, options);
+            }
+            let built = Self::build_pairs(job.stage(0.0, PAIRS_BEFORE_GAPS), input, rule, options)?;
+            let job = job.stage(PAIRS_BEFORE_GAPS, 1.0);
+            let gaps = Gaps::build(job, &built.index, &built.shapes.layers[0], &rule)?;
+            let gaps = Some(share(gaps)?);
+            Ok(Self { gaps, ..built })
+        })
+    }
 
-                let job = job.stage(READING, 1.0);
-                let covers = parts::covers(job, &shapes.layers, &summaries)?;
-                let envelopes = summaries.map(|summary| summary.boxes.as_flattened());
-                let envelopes = Input::new(envelopes, 2, Boundary::Closed, true)?;
-                let index = shapes.as_filter(options, covers.as_ref(), |options| {
-                    Index::builder(&envelopes, options)?(job)
-                })?;
-                Ok(Self { index, shapes })
-            },
-        )
+    /// Reads the shapes and finds their pairs.
+    fn build_pairs(
+        job: Job,
+        input: Sets<&dyn Wkb>,
+        rule: Rule,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let read = |set: usize| {
+            let part = READING / input.count() as f32;
+            let source = Source {
+                values: input[set],
+                ids: None,
+                set: named(set, input.count()),
+                ruler: rule.ruler,
+                skip_unreadable: options.skip_invalid,
+            };
+            Layer::build(
+                job.stage(part * set as f32, part * (set + 1) as f32),
+                source,
+            )
+        };
+        let (a, summary_a) = read(0)?;
+        let (b, summary_b) = input.b.map(|_| read(1)).transpose()?.unzip();
+        let summaries = Sets {
+            a: summary_a,
+            b: summary_b,
+        };
+        let shapes = Shapes {
+            rule,
+            layers: Sets { a, b },
+        };
+
+        let job = job.stage(READING, 1.0);
+        let covers = parts::covers(job, &shapes.layers, &summaries)?;
+        let envelopes = summaries.map(|summary| summary.boxes.as_flattened());
+        let envelopes = Input::new(envelopes, 2, Boundary::Closed, true)?;
+        let index = shapes.as_filter(options, covers.as_ref(), |options| {
+            Index::builder(&envelopes, options)?(job)
+        })?;
+        Ok(Self {
+            index,
+            shapes,
+            gaps: None,
+        })
     }
 
     /// As [`Index::update`]: a new index, in which first `removed` are taken out of a set, and then
@@ -214,39 +244,69 @@ impl ShapeIndex {
             return Err(cause.invalid());
         }
         refuse_rules_of_boxes(options)?;
+        Job::run(&options.settings, usize::MAX, |job| {
+            self.updated(job, number, ids, values, removed, options)
+        })
+    }
+
+    /// The work of an update whose arguments have been checked. It may be a stage of a longer job.
+    fn updated(
+        &self,
+        job: Job,
+        set: usize,
+        ids: &[u32],
+        values: &dyn Wkb,
+        removed: &[u32],
+        options: &Options,
+    ) -> Result<Self, Error> {
         let source = Source {
             values,
             ids: Some(ids),
-            set: named(number, self.index.set_count()),
+            set: named(set, self.index.set_count()),
             ruler: self.shapes.rule.ruler,
             skip_unreadable: options.skip_invalid,
         };
-        Job::run(&options.settings, usize::MAX, |job| {
-            let mut shapes = self.shapes.clone();
-            let layer = shapes.layers.iter_mut().nth(number);
-            let layer = layer.expect("the set is checked");
-            // An id with no shape has no box to remove. The box index gets every other id, and
-            // refuses one that it does not have.
-            let mut removed_boxes = job.buf();
-            for (step, &id) in removed.iter().enumerate() {
-                job.tick_at(step)?;
-                if !layer.lacks_shape(id) {
-                    removed_boxes.push(id)?;
-                }
-                layer.remove(job, id)?;
+        let pairs_end = if self.has_gaps() {
+            PAIRS_BEFORE_GAPS
+        } else {
+            1.0
+        };
+        let pairing = job.stage(0.0, pairs_end);
+        let mut shapes = self.shapes.clone();
+        let layer = shapes.layers.iter_mut().nth(set);
+        let layer = layer.expect("the set is checked");
+        // An id with no shape has no box to remove. The box index gets every other id, and refuses
+        // one that it does not have.
+        let mut removed_boxes = job.buf();
+        for (step, &id) in removed.iter().enumerate() {
+            job.tick_at(step)?;
+            if !layer.lacks_shape(id) {
+                removed_boxes.push(id)?;
             }
-            let summary = layer.replace(job.stage(0.0, READING).sized(values.weight()), source)?;
-            let edit = Edit {
-                set: number,
-                ids,
-                boxes: summary.boxes.as_flattened(),
-                removed: &removed_boxes,
-            };
-            let index = shapes.as_filter(options, None, |options| {
-                self.index.updater(edit, options)?(job.stage(READING, 1.0))
-            })?;
-            Ok(Self { index, shapes })
-        })
+            layer.remove(job, id)?;
+        }
+        let summary = layer.replace(pairing.stage(0.0, READING).sized(values.weight()), source)?;
+        let edit = Edit {
+            set,
+            ids,
+            boxes: summary.boxes.as_flattened(),
+            removed: &removed_boxes,
+        };
+        let index = shapes.as_filter(options, None, |options| {
+            self.index.updater(edit, options)?(pairing.stage(READING, 1.0))
+        })?;
+
+        let mut next = Self {
+            index,
+            shapes,
+            gaps: None,
+        };
+        if let Some(gaps) = &self.gaps {
+            let edited = ids.iter().chain(removed).copied();
+            let gaps = gaps.update(job.stage(pairs_end, 1.0), [self, &next], edited, options)?;
+            next.gaps = Some(share(gaps)?);
+        }
+        Ok(next)
     }
 
     /// The index to query. Its boxes are the shapes' envelopes. A pair is in a window when the box

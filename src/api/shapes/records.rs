@@ -88,7 +88,17 @@ impl Records {
         count: usize,
         fill: impl Fn(Range<usize>, &mut RunWriter, Job) -> Fallible<R> + Sync,
     ) -> Fallible<(Self, Buf<R>)> {
-        let shift = (count / RUNS).clamp(1, LONGEST_RUN).ilog2();
+        Self::build_in_runs(job, count, 1, fill)
+    }
+
+    /// As `build`, for records so quick to make that a run should have at least `shortest` of them.
+    pub fn build_in_runs<R: Send>(
+        job: Job,
+        count: usize,
+        shortest: usize,
+        fill: impl Fn(Range<usize>, &mut RunWriter, Job) -> Fallible<R> + Sync,
+    ) -> Fallible<(Self, Buf<R>)> {
+        let shift = (count / RUNS).clamp(shortest, LONGEST_RUN).ilog2();
         let mut made = job.map(count.div_ceil(1 << shift), |number, job| {
             let ids = number << shift..count.min((number + 1) << shift);
             let mut writer = RunWriter {
@@ -175,6 +185,16 @@ impl Records {
         };
         std::iter::successors(next(0), move |id| next(id.checked_add(1)?))
             .filter(|&id| !self.get(id).is_empty())
+    }
+
+    /// The ids at which two versions of the same records may differ, in order. `None` if the two do
+    /// not come from one build or one file.
+    pub fn differences(&self, other: &Self) -> Fallible<Option<Buf<u32>>> {
+        let address = |records: &Self| records.base.as_ref().map(Arc::as_ptr);
+        if address(self) != address(other) {
+            return Ok(None);
+        }
+        self.edited.differences(&other.edited).map(Some)
     }
 
     /// Writes all records as one run, so that the bytes do not depend on the history.

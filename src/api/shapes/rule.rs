@@ -21,6 +21,7 @@ pub struct ShapeRule {
     min_area: Option<f64>,
     min_width: Option<f64>,
     geographic: bool,
+    pub(super) gaps: bool,
 }
 
 impl ShapeRule {
@@ -56,6 +57,29 @@ impl ShapeRule {
     /// metres, on the WGS 84 ellipsoid. Nothing is projected, so the same shapes meet.
     pub fn geographic(self, geographic: bool) -> Self {
         Self { geographic, ..self }
+    }
+
+    /// Sets whether the index also keeps the [gaps](crate::ShapeIndex::gaps) between its polygons,
+    /// which [mending](crate::ShapeIndex::mend) needs. The minimum area and width apply to them as
+    /// to overlaps. Gaps need one set, with neither groups nor `touching`.
+    pub fn gaps(self, gaps: bool) -> Self {
+        Self { gaps, ..self }
+    }
+
+    /// Refuses gaps together with what would leave them without a meaning.
+    pub(super) fn check_gaps(self, set_count: usize, options: &Options) -> Result<(), Error> {
+        let what = if !self.gaps {
+            return Ok(());
+        } else if set_count > 1 {
+            "two sets"
+        } else if options.rules.groups.iter().any(Option::is_some) {
+            "groups"
+        } else if self.touching {
+            "the rule that touching shapes pair"
+        } else {
+            return Ok(());
+        };
+        Err(Cause::GapsWith(what).invalid())
     }
 
     /// The rule of a build with these options.

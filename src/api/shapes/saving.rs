@@ -86,7 +86,8 @@ impl Stored for ShapeIndex {
     fn save(&self, writer: &mut dyn Writer) -> io::Result<()> {
         self.index.version.save(writer)?;
         true.save(writer)?;
-        self.shapes.save(writer)
+        self.shapes.save(writer)?;
+        self.gaps.save(writer)
     }
 
     fn load(reader: &mut Reader) -> Result<Self, Error> {
@@ -106,6 +107,10 @@ impl Stored for ShapeIndex {
         if !is_of_envelopes {
             return damaged("its shapes do not agree with its boxes");
         }
-        Ok(Self { index, shapes })
+        Ok(Self {
+            index,
+            shapes,
+            gaps: Stored::load(reader)?,
+        })
     }
 }

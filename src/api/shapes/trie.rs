@@ -79,9 +79,70 @@ impl Trie {
             .map(|id| id as u32)
     }
 
+    /// The ids whose values the two maps do not share, in order. It skips the nodes that they do.
+    pub fn differences(&self, other: &Self) -> Fallible<Buf<u32>> {
+        let mut ids = Buf::default();
+        let bits = self.bits.max(other.bits);
+        Subtree::of(self).add_differences(Subtree::of(other), 0, bits, &mut ids)?;
+        Ok(ids)
+    }
+
     /// Tells a writer that measures memory of every node and value.
     pub fn measure(&self, writer: &mut dyn Writer) -> io::Result<()> {
         self.root.measure(writer)
+    }
+}
+
+/// A node with the bits of an id that it spans. It can stand in for a node that spans more, and has
+/// nothing else below it.
+#[derive(Clone, Copy)]
+struct Subtree<'a> {
+    node: &'a Node,
+    bits: u32,
+}
+
+impl<'a> Subtree<'a> {
+    fn of(trie: &'a Trie) -> Self {
+        Self {
+            node: &trie.root,
+            bits: trie.bits,
+        }
+    }
+
+    /// One of the children, each of which spans `bits` bits.
+    fn child(self, digit: usize, bits: u32) -> Self {
+        match self.node {
+            _ if self.bits <= bits && digit == 0 => self,
+            Node::Branch(children) if self.bits > bits => Self {
+                node: &children[digit],
+                bits,
+            },
+            _ => Self {
+                node: &Node::Empty,
+                bits,
+            },
+        }
+    }
+
+    /// The two span `bits` bits of ids from `first` on.
+    fn add_differences(self, other: Self, first: u32, bits: u32, ids: &mut Buf<u32>) -> Fallible {
+        let is_shared = match (self.node, other.node) {
+            (Node::Empty, Node::Empty) => true,
+            (Node::Value(ours), Node::Value(theirs)) => Arc::ptr_eq(ours, theirs),
+            (Node::Branch(ours), Node::Branch(theirs)) => Arc::ptr_eq(ours, theirs),
+            _ => false,
+        };
+        if is_shared {
+            return Ok(());
+        }
+        let Some(bits) = bits.checked_sub(BITS) else {
+            return ids.push(first);
+        };
+        (0..WIDTH).try_for_each(|digit| {
+            let first = first + ((digit as u32) << bits);
+            let ours = self.child(digit, bits);
+            ours.add_differences(other.child(digit, bits), first, bits, ids)
+        })
     }
 }
 

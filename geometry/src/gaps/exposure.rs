@@ -1,0 +1,276 @@
+//! Finds the stretches of one shape.
+//!
+//! In a tiling nearly every edge has a *twin*: the same edge in a neighbour, run the other way. An
+//! edge with a twin is covered, and the twin of the next edge is usually the one before the twin.
+//! Only the other edges need a search, and `junction` says what happens along them.
+
+use std::cmp::Ordering::{Greater, Less};
+
+use super::Scene;
+use super::junction::{self, KeyedEdge, Meeting, Ray};
+use super::stretch::{EdgeKey, Stretch, Stretches};
+use crate::exact::{Edge, flushed, turn};
+use crate::paths::{EdgeId, Paths};
+use crate::support::BoxTree;
+use crate::{Buf, Envelope, Failure, Fallible, Point, Work, envelope, order};
+
+/// Finds stretches. Keep one for many shapes, since it holds scratch.
+pub struct Exposer<'a> {
+    work: Work<'a>,
+    scene: &'a dyn Scene,
+    /// The other shapes that come near the edges in hand.
+    neighbours: Buf<(u32, Paths<'a>)>,
+    neighbour_tree: BoxTree,
+    edges: Buf<EdgeId>,
+    /// The edges whose boxes meet that of the edge in hand.
+    near: Buf<KeyedEdge>,
+    meetings: Buf<Meeting>,
+    found: Buf<Stretch>,
+}
+
+/// What the last edge tells about the one after it.
+#[derive(Clone, Copy)]
+enum Hint {
+    Nothing,
+    /// It had a twin: this edge of this neighbour.
+    Twin(usize, EdgeId),
+    /// It ended where no other edge comes, with so many shapes on its right.
+    Depth(i32),
+}
+
+/// Why a search for edges ended early.
+enum Stop {
+    Twin(usize, EdgeId),
+    Failed(Failure),
+}
+
+impl<'a> Exposer<'a> {
+    /// An exposer for the shapes of a scene. It does not ask the scene for stretches.
+    pub fn new(work: Work<'a>, scene: &'a dyn Scene) -> Self {
+        Self {
+            work,
+            scene,
+            neighbours: work.buf(),
+            neighbour_tree: BoxTree::new(work),
+            edges: work.buf(),
+            near: work.buf(),
+            meetings: work.buf(),
+            found: work.buf(),
+        }
+    }
+
+    /// Appends the record of a shape's stretches. Those on the edges whose boxes meet `changed` are
+    /// found anew, and the others are taken from `old`.
+    pub fn expose(
+        &mut self,
+        shape: u32,
+        changed: Envelope,
+        old: Stretches,
+        record: &mut Buf<u64>,
+    ) -> Fallible {
+        let Some(area) = self.scene.shape(shape).map(|shape| shape.area()) else {
+            return Ok(());
+        };
+        let mut reach = envelope::NOTHING;
+        self.edges.clear();
+        area.each_edge_near(changed, &mut |id, edge| {
+            reach = envelope::union(reach, edge.bounds());
+            self.edges.push(id)
+        })?;
+        self.edges.sort_unstable();
+        self.find_neighbours(shape, reach)?;
+
+        self.found.clear();
+        let mut hint = Hint::Nothing;
+        for step in 0..self.edges.len() {
+            self.work.tick_at(step)?;
+            let id = self.edges[step];
+            if step > 0 && self.edges[step - 1] + 1 != id {
+                hint = Hint::Nothing;
+            }
+            let base = KeyedEdge {
+                key: EdgeKey { shape, edge: id },
+                edge: area.edge(id),
+            };
+            hint = self.expose_edge(&area, base, hint)?;
+        }
+
+        let is_kept = |stretch: &Stretch| self.edges.binary_search(&stretch.edge).is_err();
+        let kept = old.iter().map(|(_, stretch)| stretch).filter(is_kept);
+        self.found.push_all(kept)?;
+        self.found.sort_unstable_by_key(Stretch::order);
+        for stretch in self.found.iter() {
+            record.extend_from_slice(&stretch.to_words())?;
+        }
+        Ok(())
+    }
+
+    fn find_neighbours(&mut self, shape: u32, reach: Envelope) -> Fallible {
+        self.neighbours.clear();
+        if reach == envelope::NOTHING {
+            return Ok(());
+        }
+        for &id in self.scene.shapes_meeting(reach)?.iter() {
+            match self.scene.shape(id).map(|other| other.area()) {
+                Some(area) if id != shape && !area.is_empty() => {
+                    self.neighbours.push((id, area))?
+                }
+                _ => {}
+            }
+        }
+        let boxes = self.neighbours.iter().map(|(_, area)| area.bounds());
+        self.neighbour_tree.rebuild(self.work, boxes)
+    }
+
+    #[inline]
+    fn expose_edge(&mut self, area: &Paths, base: KeyedEdge, hint: Hint) -> Fallible<Hint> {
+        // A ring repeats a vertex before its first, so there is always an edge before a twin.
+        if let Hint::Twin(neighbour, twin @ 1..) = hint
+            && self.neighbours[neighbour].1.edge(twin - 1) == base.edge.reversed()
+        {
+            return Ok(Hint::Twin(neighbour, twin - 1));
+        }
+        match self.find_near(area, base) {
+            Ok(()) => {}
+            Err(Stop::Twin(neighbour, twin)) => return Ok(Hint::Twin(neighbour, twin)),
+            Err(Stop::Failed(failure)) => return Err(failure),
+        }
+        self.meetings.clear();
+        for &other in self.near.iter() {
+            junction::add_meetings(base.edge, other, &mut self.meetings)?;
+        }
+        if self.meetings.len() > 64 {
+            self.work.tick()?;
+        }
+        let by_place = |a: &Meeting, b: &Meeting| order::along(base.edge, a.cut, b.cut);
+        self.meetings.sort_unstable_by(by_place);
+        self.walk(base, hint)
+    }
+
+    /// Lists the edges near the base, unless it has a twin.
+    fn find_near(&mut self, area: &Paths, base: KeyedEdge) -> Result<(), Stop> {
+        let bounds = base.edge.bounds();
+        let near = &mut self.near;
+        near.clear();
+        let mut add = |key, edge| near.push(KeyedEdge { key, edge }).map_err(Stop::Failed);
+        self.neighbour_tree.search(bounds, &mut |neighbour, _| {
+            let (shape, other) = &self.neighbours[neighbour as usize];
+            other.each_edge_near(bounds, &mut |id, edge| {
+                if edge == base.edge.reversed() {
+                    return Err(Stop::Twin(neighbour as usize, id));
+                }
+                let shape = *shape;
+                add(EdgeKey { shape, edge: id }, edge)
+            })
+        })?;
+        area.each_edge_near(bounds, &mut |id, edge| {
+            let shape = base.key.shape;
+            if id == base.key.edge {
+                return Ok(());
+            }
+            add(EdgeKey { shape, edge: id }, edge)
+        })
+    }
+
+    /// Goes along the base from junction to junction, and adds its stretches.
+    fn walk(&mut self, base: KeyedEdge, hint: Hint) -> Fallible<Hint> {
+        let is_same_place =
+            |a: &Meeting, b: &Meeting| order::along(base.edge, a.cut, b.cut).is_eq();
+        let mut depth = 0;
+        // The edges that run with the base, by whether they or the base get the stretch.
+        let mut senior = 0;
+        let mut junior = 0;
+        let mut open: Option<Stretch> = None;
+        let mut next_hint = Hint::Nothing;
+        for junction in self.meetings.chunk_by(is_same_place) {
+            let vertex = junction.iter().find_map(Meeting::vertex);
+            let is_start = vertex == Some(base.edge.from);
+            let is_end = vertex == Some(base.edge.to);
+            let rays = || {
+                let ours = [(!is_start, false), (!is_end, true)].into_iter();
+                let ours = ours.filter(|&(exists, _)| exists);
+                let ours = ours.map(|(_, leaves)| Ray {
+                    along: base,
+                    leaves,
+                });
+                junction.iter().flat_map(Meeting::rays).chain(ours)
+            };
+
+            if let Some(stretch) = open {
+                let next = junction::first_anticlockwise_from_back(base.edge, rays());
+                let next = next.map_or(base.key, |ray| ray.along.key);
+                if next != base.key {
+                    self.found.push(Stretch { next, ..stretch })?;
+                    open = None;
+                }
+            }
+            if is_end {
+                if junction.len() == 1 {
+                    next_hint = Hint::Depth(depth);
+                }
+                break;
+            }
+
+            depth = match (is_start, hint) {
+                (true, Hint::Depth(carried)) => carried,
+                (true, _) => self.depth_at_start(base, junction),
+                (false, _) => depth + junction.iter().map(|at| at.depth_change).sum::<i32>(),
+            };
+            for meeting in junction {
+                if meeting.other.key < base.key {
+                    senior += meeting.company_change;
+                } else {
+                    junior += meeting.company_change;
+                }
+            }
+            if open.is_none() && depth == 0 && senior == 0 {
+                let previous = junction::first_clockwise_from_ahead(base.edge, rays());
+                open = previous.map(|ray| stretch_from(ray.along, base, vertex));
+            }
+            if let Some(stretch) = &mut open {
+                stretch.is_shared |= junior > 0;
+            }
+        }
+        Ok(next_hint)
+    }
+
+    /// How many shapes cover the ground just to the right of the base's start.
+    fn depth_at_start(&self, base: KeyedEdge, junction: &[Meeting]) -> i32 {
+        let start = base.edge.from;
+        let mut depth = 0;
+        let mut count = |neighbour: u32, _: &mut Envelope| {
+            let (shape, area) = &self.neighbours[neighbour as usize];
+            let its_own = junction.iter().filter(|at| at.other.key.shape == *shape);
+            let rays = its_own.flat_map(Meeting::rays);
+            let covers = match junction::first_clockwise_from_ahead(base.edge, rays) {
+                Some(ray) => ray.leaves,
+                None => area.encloses(start),
+            };
+            depth += i32::from(covers);
+            Ok::<(), std::convert::Infallible>(())
+        };
+        let Ok(()) = self
+            .neighbour_tree
+            .search(envelope::of_point(start), &mut count);
+        depth
+    }
+}
+
+/// The stretch that starts where a rim comes onto the base: at `vertex`, or else at a crossing.
+fn stretch_from(previous: KeyedEdge, base: KeyedEdge, vertex: Option<Point>) -> Stretch {
+    let Edge { from, to } = previous.edge;
+    let turning = match (previous.edge.runs_east(), base.edge.runs_east()) {
+        (false, true) => i32::from(turn(from, to, base.edge.to) == Greater),
+        (true, false) => -i32::from(turn(from, to, base.edge.to) == Less),
+        _ => 0,
+    };
+    Stretch {
+        from: vertex.unwrap_or_else(|| flushed(base.edge.crossing(previous.edge).0)),
+        starts_at_crossing: vertex.is_none(),
+        edge: base.key.edge,
+        previous: previous.key,
+        next: base.key,
+        turning,
+        is_shared: false,
+    }
+}

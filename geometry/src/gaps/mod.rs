@@ -1,0 +1,37 @@
+//! Gaps: the bounded pieces of the plane that no polygon of a set covers.
+//!
+//! Each shape keeps its *stretches*: the parts of its edges that have empty ground on their right.
+//! They depend only on the shapes that it meets, so an edit changes them only nearby. Each stretch
+//! names the edges before and after it, and so they link into *rims*. A rim that turns clockwise
+//! goes around a gap. One that turns anticlockwise goes around an *island*: a connected group of
+//! shapes, which lies in a gap or in the open.
+//!
+//! `exposure` finds the stretches of a shape, `rims` follows them, and `trace` makes a gap's record
+//! from its rim and the islands in it. Exact tests decide all of that. Crossings are rounded only
+//! for the gap's shape and measures.
+
+mod exposure;
+mod junction;
+mod record;
+mod rims;
+mod stretch;
+mod trace;
+
+pub use exposure::Exposer;
+pub use record::GapRecord;
+pub use rims::{Rim, Rims};
+pub use stretch::{Address, Anchor, Stretch, Stretches};
+pub(crate) use trace::Step;
+pub use trace::{Tracer, walk_rim};
+
+use crate::{Buf, Envelope, Fallible, Shape};
+
+/// One version of a set of shapes.
+pub trait Scene: Sync {
+    /// The shape with an id, unless it is removed, empty or unreadable.
+    fn shape(&self, id: u32) -> Option<Shape<'_>>;
+    /// The ids of the shapes whose envelopes meet a window.
+    fn shapes_meeting(&self, window: Envelope) -> Fallible<Buf<u32>>;
+    /// What an [`Exposer`] found for a shape.
+    fn stretches(&self, id: u32) -> Stretches<'_>;
+}

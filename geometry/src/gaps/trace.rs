@@ -1,0 +1,402 @@
+//! From the rim of a gap to its record: the islands in it, its shape, and the shapes around it.
+
+use std::cmp::Ordering::{Equal, Less};
+
+use super::Scene;
+use super::record::GapRecord;
+use super::stretch::{Address, Anchor, Cursor, Stretch};
+use crate::compare::Disc;
+use crate::exact::{Edge, are_in_range, by_position, flushed, turn};
+use crate::measure::rounding_width;
+use crate::order::{self, Cut};
+use crate::paths::{self, Paths};
+use crate::shape::Extras;
+use crate::{
+    Buf, Envelope, Fallible, PathList, Point, Role, Ruler, Work, area, envelope, overlay, wkb,
+};
+
+/// A stretch of a rim, with all that is known of it.
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub address: Address,
+    pub anchor: Anchor,
+    pub stretch: Stretch,
+    /// The whole edge that it lies on.
+    pub edge: Edge,
+    /// Where it ends, rounded.
+    pub to: Point,
+    /// Where exactly on the edge it starts and ends.
+    cuts: [Cut; 2],
+    /// How far the circle that the edge stands for lies from it.
+    bulge: f64,
+}
+
+/// A western corner of a shape. Every island has one at its first point in the order of position.
+#[derive(Clone, Copy)]
+struct Corner {
+    address: Address,
+    point: Point,
+    /// Whether the ground just west of it is in the gap, going by the rims found so far.
+    is_in_gap: bool,
+    is_on_found_rim: bool,
+}
+
+/// Appends the stretches of the rim through `start`. In a forged file it may append none.
+pub fn walk_rim(work: Work, scene: &dyn Scene, start: Address, steps: &mut Buf<Step>) -> Fallible {
+    let first = steps.len();
+    if !push_steps(work, scene, start, steps)? {
+        steps.truncate(first);
+    }
+    let rim = &mut steps[first..];
+    for at in 0..rim.len() {
+        let next_at = (at + 1) % rim.len();
+        let next = rim[next_at];
+        rim[at].to = next.stretch.from;
+        if next.stretch.starts_at_crossing {
+            rim[at].cuts[1] = Cut::Crossing(next.edge);
+            rim[next_at].cuts[0] = Cut::Crossing(rim[at].edge);
+        } else {
+            rim[at].cuts[1] = Cut::Vertex(next.stretch.from);
+        }
+    }
+    Ok(())
+}
+
+/// Returns whether the rim closed.
+fn push_steps(
+    work: Work,
+    scene: &dyn Scene,
+    start: Address,
+    steps: &mut Buf<Step>,
+) -> Fallible<bool> {
+    let mut cursor = Cursor::at(scene, start);
+    let mut owner = None;
+    // A forged rim may run into a loop. The walk then comes back to this, which moves ever further.
+    let mut milestone = start;
+    let mut count = 0_usize;
+    while let Some(here) = cursor {
+        count += 1;
+        work.tick_at(count)?;
+        let Cursor {
+            address, stretch, ..
+        } = here;
+        if owner.is_none_or(|(id, _)| id != address.shape) {
+            owner = scene
+                .shape(address.shape)
+                .map(|shape| (address.shape, shape));
+        }
+        let Some((_, shape)) = owner else { break };
+        let has_edge = (stretch.edge as usize) < shape.area().edge_id_limit().saturating_sub(1);
+        if !has_edge || !are_in_range(&stretch.from) {
+            break;
+        }
+        let edge = shape.area().edge(stretch.edge);
+        steps.push(Step {
+            address,
+            anchor: here.anchor(),
+            stretch,
+            edge,
+            to: stretch.from,
+            cuts: [Cut::Vertex(stretch.from); 2],
+            bulge: shape.extras().map_or(0.0, |extras| extras.bulge(edge)),
+        })?;
+        if count.is_power_of_two() {
+            milestone = address;
+        }
+        cursor = here.next(scene);
+        match cursor.map(|next| next.address) {
+            Some(next) if next == start => return Ok(true),
+            Some(next) if next == milestone => break,
+            _ => {}
+        }
+    }
+    Ok(false)
+}
+
+impl Step {
+    /// A box that holds its true start.
+    fn start_bounds(&self) -> Envelope {
+        let rounded = envelope::of_point(self.stretch.from);
+        match self.cuts[0] {
+            Cut::Vertex(_) => rounded,
+            Cut::Crossing(other) => envelope::union(rounded, self.edge.crossing(other).1),
+        }
+    }
+
+    /// Its rounded part of the gap's outline, with the gap on the left.
+    fn outline(&self) -> Edge {
+        Edge {
+            from: self.to,
+            to: self.stretch.from,
+        }
+    }
+
+    /// The greatest width that rounding, or cutting an arc into segments, could give a gap here.
+    fn allowance(&self) -> f64 {
+        rounding_width(self.edge.bounds()) + 2.0 * self.bulge
+    }
+
+    /// Whether it cuts the ray that goes west from a hair above `point`.
+    fn passes_west_of(&self, point: Point) -> bool {
+        let [start, end] = self
+            .cuts
+            .map(|cut| order::is_above(self.edge, cut, point[1]));
+        let rising = if end { self.edge } else { self.edge.reversed() };
+        start != end && turn(rising.from, rising.to, point) == Less
+    }
+}
+
+/// Makes the records of gaps. Keep one for many, since it holds scratch.
+pub struct Tracer<'a> {
+    work: Work<'a>,
+    scene: &'a dyn Scene,
+    ruler: Ruler,
+    /// The gap's outer rim, and then the rims of its islands.
+    steps: Buf<Step>,
+    /// In the order of their heights.
+    corners: Buf<Corner>,
+    outline: Buf<Edge>,
+    shapes: Buf<u32>,
+    wkb: Buf<u8>,
+}
+
+impl<'a> Tracer<'a> {
+    /// A tracer for the gaps of a scene.
+    pub fn new(work: Work<'a>, scene: &'a dyn Scene, ruler: Ruler) -> Self {
+        Self {
+            work,
+            scene,
+            ruler,
+            steps: work.buf(),
+            corners: work.buf(),
+            outline: work.buf(),
+            shapes: work.buf(),
+            wkb: work.buf(),
+        }
+    }
+
+    /// The anchor of the rim through a stretch.
+    pub fn anchor(&mut self, start: Address) -> Fallible<Option<Anchor>> {
+        self.steps.clear();
+        walk_rim(self.work, self.scene, start, &mut self.steps)?;
+        Ok(self.steps.iter().map(|step| step.anchor).min())
+    }
+
+    /// Appends the record of the gap whose outer rim goes through `start`.
+    pub fn trace(&mut self, start: Address, record: &mut Buf<u64>) -> Fallible {
+        let Some(anchor) = self.anchor(start)? else {
+            return Ok(());
+        };
+        // The same gap gets the same bytes, whichever stretch it is reached by.
+        let first = self.steps.iter().position(|step| step.anchor == anchor);
+        self.steps.rotate_left(first.unwrap_or(0));
+        let rim_length = self.steps.len();
+        let boxes = self.steps.iter().map(Step::start_bounds);
+        let bounds = boxes.fold(envelope::NOTHING, envelope::union);
+        self.add_islands(bounds)?;
+
+        self.outline.clear();
+        self.outline
+            .extend(self.steps.iter().rev().map(Step::outline))?;
+        let extent = self.ruler.extent(self.outline.iter().copied());
+        let mut polygons = self.polygons(rim_length)?;
+        let is_hairline = self.is_hairline(&polygons)?;
+        if polygons.is_empty() {
+            polygons.push_path(Role::Shell, &thinnest_triangle(&self.outline))?;
+        }
+        self.wkb.clear();
+        wkb::write_into(&polygons, &[], &mut self.wkb)?;
+        self.find_shapes()?;
+
+        let gap = GapRecord {
+            anchor,
+            rim_length: rim_length as u64,
+            bounds: envelope::union(bounds, envelope::of_points(polygons.points())),
+            area: extent.area,
+            width: extent.width(),
+            is_hairline,
+            shapes: &self.shapes,
+            wkb: &self.wkb,
+        };
+        gap.write(record)
+    }
+
+    /// Walks the rims of the islands in the gap.
+    ///
+    /// The corners are taken from west to east. So an island is found before anything that lies in
+    /// its own gaps, and takes those corners out of this gap.
+    fn add_islands(&mut self, bounds: Envelope) -> Fallible {
+        self.find_corners(bounds)?;
+        if self.corners.is_empty() {
+            return Ok(());
+        }
+        self.corners
+            .sort_unstable_by(|a, b| a.point[1].total_cmp(&b.point[1]));
+        let point = |&corner: &usize| self.corners[corner].point;
+        let mut from_the_west = self.work.collect(0..self.corners.len())?;
+        from_the_west.sort_unstable_by(|a, b| by_position(&point(a), &point(b)));
+
+        self.note_rim(0)?;
+        for &corner in from_the_west.iter() {
+            let corner = self.corners[corner];
+            if corner.is_in_gap && !corner.is_on_found_rim {
+                let first = self.steps.len();
+                walk_rim(self.work, self.scene, corner.address, &mut self.steps)?;
+                self.note_rim(first)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Lists the exposed western corners of the rings that lie wholly within `bounds`.
+    fn find_corners(&mut self, bounds: Envelope) -> Fallible {
+        self.corners.clear();
+        for (step, &shape) in self.scene.shapes_meeting(bounds)?.iter().enumerate() {
+            self.work.tick_at(step)?;
+            let Some(area) = self.scene.shape(shape).map(|shape| shape.area()) else {
+                continue;
+            };
+            area.each_path_near(bounds, &mut |ring| {
+                let ring_bounds = area.bounds_of(ring);
+                if !envelope::holds(bounds, ring_bounds) {
+                    return Ok(());
+                }
+                let stretches = self.scene.stretches(shape).on(ring.edges());
+                let western = stretches.filter(|(_, stretch)| {
+                    let is_sound = are_in_range(&stretch.from);
+                    stretch.turning > 0 && stretch.from[0] == ring_bounds[0] && is_sound
+                });
+                self.corners
+                    .push_all(western.map(|(position, stretch)| Corner {
+                        address: Address { shape, position },
+                        point: stretch.from,
+                        is_in_gap: false,
+                        is_on_found_rim: false,
+                    }))
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Moves the corners that a rim goes around into the gap, or out of it. The rim is the steps
+    /// from `first` on.
+    fn note_rim(&mut self, first: usize) -> Fallible {
+        for (count, step) in self.steps[first..].iter().enumerate() {
+            self.work.tick_at(count)?;
+            let [_, bottom, _, top] = step.edge.bounds();
+            let lowest = self
+                .corners
+                .partition_point(|corner| corner.point[1] < bottom);
+            let beside = self.corners[lowest..].iter_mut();
+            for corner in beside.take_while(|corner| corner.point[1] <= top) {
+                corner.is_on_found_rim |= corner.address == step.address;
+                corner.is_in_gap ^= step.passes_west_of(corner.point);
+            }
+        }
+        Ok(())
+    }
+
+    /// The gap's rounded outline, as valid polygons.
+    fn polygons(&self, rim_length: usize) -> Fallible<PathList> {
+        // Most gaps are one ring that rounding leaves simple, and need no overlay.
+        if self.steps.len() == rim_length {
+            let mut ring = PathList::new(self.work);
+            for edge in self.outline.iter().filter(|edge| edge.from != edge.to) {
+                ring.push(edge.from)?;
+            }
+            ring.end_path(Role::Shell)?;
+            if !ring.is_empty() && area::is_valid(self.work, &mut ring)? {
+                return Ok(ring);
+            }
+        }
+        overlay::area_within(self.work, &self.outline)
+    }
+
+    /// The mean width settles most. It would miss a small gap with a long hairline for a tail, so
+    /// then a disc is tried beside each stretch.
+    fn is_hairline(&self, polygons: &PathList) -> Fallible<bool> {
+        let allowed = |step: &Step| step.allowance() * step.outline().length();
+        let area = Ruler::Plane.extent(self.outline.iter().copied()).area;
+        if polygons.is_empty() {
+            return Ok(true);
+        }
+        if 2.0 * area > self.steps.iter().map(allowed).sum() {
+            return Ok(false);
+        }
+        let mut words = self.work.buf();
+        paths::write(self.work, polygons, &mut words)?;
+        let gap = Paths::just_written(&words);
+        let width = self.steps.iter().map(Step::allowance).fold(0.0, f64::max);
+        for (count, &edge) in self.outline.iter().enumerate() {
+            self.work.tick_at(count)?;
+            if Disc::beside(edge, width, 0.0)
+                .is_some_and(|disc| disc.fits(&gap, &Extras::default(), 0.0))
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Lists the shapes that have an edge along one of the rims.
+    fn find_shapes(&mut self) -> Fallible {
+        self.shapes.clear();
+        for (count, step) in self.steps.iter().enumerate() {
+            self.work.tick_at(count)?;
+            if self.shapes.last() != Some(&step.address.shape) {
+                self.shapes.push(step.address.shape)?;
+            }
+            if !step.stretch.is_shared {
+                continue;
+            }
+            let bounds = step.edge.bounds();
+            for &id in self.scene.shapes_meeting(bounds)?.iter() {
+                let area = self.scene.shape(id).map(|shape| shape.area());
+                let is_along = |edge| runs_along(edge, step);
+                if area.is_some_and(|area| area.any_edge_near(bounds, is_along)) {
+                    self.shapes.push(id)?;
+                }
+            }
+        }
+        self.shapes.sort_unstable();
+        self.shapes.dedup();
+        Ok(())
+    }
+}
+
+/// Whether `other` runs the same way along some length of a stretch.
+fn runs_along(other: Edge, step: &Step) -> bool {
+    let is_in_line = |point| turn(step.edge.from, step.edge.to, point) == Equal;
+    let is_before = |a, b| order::along(step.edge, a, b) == Less;
+    let [from, to] = [other.from, other.to].map(Cut::Vertex);
+    is_in_line(other.from)
+        && is_in_line(other.to)
+        && is_before(from, to)
+        && is_before(from, step.cuts[1])
+        && is_before(step.cuts[0], to)
+}
+
+/// Stands for a gap that is too thin to be a polygon of doubles: a triangle on its longest side.
+fn thinnest_triangle(outline: &[Edge]) -> [Point; 3] {
+    const LEAST_STEP: f64 = 1e-130;
+
+    let longest = outline
+        .iter()
+        .max_by(|a, b| a.length().total_cmp(&b.length()));
+    let Edge { from, mut to } = *longest.expect("a rim has a stretch");
+    let nudged = |mut point: Point, axis: usize| {
+        let step = (2.0 * f64::EPSILON * point[axis].abs()).max(LEAST_STEP);
+        point[axis] -= step.copysign(point[axis]);
+        flushed(point)
+    };
+    if from == to {
+        to = nudged(to, 0);
+    }
+    let [wide, high] = Edge { from, to }.step().map(f64::abs);
+    let apex = nudged(to, usize::from(wide > high));
+    if turn(from, to, apex) == Less {
+        [from, apex, to]
+    } else {
+        [from, to, apex]
+    }
+}
