@@ -68,11 +68,7 @@ fn mind_invalid_shapes(source: &Source, layer: &Layer, invalid: &[(u32, &str)], 
 
 /// Notes the distances and areas that are in degrees, since most users think in metres.
 pub fn mind_degrees(args: &Args, layers: &Layers, console: &Console) {
-    let is_in_degrees = |layer: &Layer| {
-        let crs = layer.crs.as_ref();
-        crs.is_some_and(|crs| crs.is_geographic() == Some(true))
-    };
-    if !layers.each().any(is_in_degrees) {
+    if !layers.each().any(Layer::is_in_degrees) {
         return;
     }
     if args.uses_areas() {

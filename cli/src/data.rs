@@ -35,11 +35,11 @@ impl Layers {
         if args.file.groups.is_some() {
             options = options
                 .grouping(args.rules.grouping)
-                .groups(Set::A, &self.a.groups.numbers);
+                .groups(Set::A, &self.a.groups);
             options = self
                 .b
                 .as_ref()
-                .map_or(options, |b| options.groups(Set::B, &b.groups.numbers));
+                .map_or(options, |b| options.groups(Set::B, &b.groups));
         }
         options
     }

@@ -13,7 +13,7 @@ use crate::plane::Members;
 
 /// A saved index of one set gives its boxes alone if `wants_boxes`, or if there is a second file.
 pub fn data(args: &Args, wants_boxes: bool, console: &Console) -> Result<Data, Failure> {
-    let a = match input::read(&args.file, &args.dialect, console)? {
+    let mut a = match input::read(&args.file, &args.dialect, console)? {
         Input::Saved(index) if args.with.is_none() && (!wants_boxes || index.set_count() == 2) => {
             args.rules.check_saved(&index, &args.file.name())?;
             return Ok(Data::Saved(index));
@@ -24,7 +24,7 @@ pub fn data(args: &Args, wants_boxes: bool, console: &Console) -> Result<Data, F
     let b = args
         .with
         .as_ref()
-        .map(|with| second_layer(args, with, &a, console))
+        .map(|with| second_layer(args, with, &mut a, console))
         .transpose()?;
     let mut layers = Layers { a, b, shapes: None };
     for (source, layer) in args
@@ -33,6 +33,13 @@ pub fn data(args: &Args, wants_boxes: bool, console: &Console) -> Result<Data, F
     {
         mind_lone_geometry(source, layer, args.with.is_none(), console);
         mind_flat_boxes(args, source, layer, console);
+        if layer.has_polygons && !args.rules.shapes {
+            console.note(&format!(
+                "{}: the bounding boxes of its polygons were compared. To compare the polygons \
+                 themselves, add --shapes",
+                source.name()
+            ));
+        }
     }
     if args.rules.shapes {
         layers.shapes = Some(compare::shapes(args, &layers, console)?);
@@ -44,7 +51,7 @@ pub fn data(args: &Args, wants_boxes: bool, console: &Console) -> Result<Data, F
 fn second_layer(
     args: &Args,
     with: &Source,
-    first: &Layer,
+    first: &mut Layer,
     console: &Console,
 ) -> Result<Box<Layer>, Failure> {
     let mut second = input::read(with, &args.dialect, console)?.into_layer(with, console)?;
@@ -56,14 +63,31 @@ fn second_layer(
              --with-columns"
         )));
     }
-    matching::align((&args.file, first), (with, &mut second), console)?;
-    let share_a_group = second.groups.renumber_after(&first.groups);
+    matching::align(args, (&args.file, first), (with, &mut second), console)?;
+    let share_a_group = unite_groups(first, &mut second, console)?;
     if with.groups.is_some() && args.rules.grouping == Grouping::Same && !share_a_group {
         console.note(&format!(
             "{name} and {other} have no group in common. Groups are compared as text"
         ));
     }
     Ok(second)
+}
+
+/// Gives the second file's groups the numbers that they have in the first. Returns whether the two
+/// have a group in common.
+fn unite_groups(first: &mut Layer, second: &mut Layer, console: &Console) -> Result<bool, Failure> {
+    let labels = &mut first.group_labels;
+    let first_count = labels.count();
+    let was_noted = labels.note().is_some() || second.group_labels.note().is_some();
+    let numbers = labels.absorb(&second.group_labels);
+    let numbers = numbers.map_err(|_| Failure::Run("the groups do not fit in memory".into()))?;
+    for group in &mut second.groups {
+        *group = numbers[*group as usize];
+    }
+    if !was_noted && let Some(note) = labels.note() {
+        console.note(&note);
+    }
+    Ok(numbers.iter().any(|&number| number < first_count))
 }
 
 /// Reads a file of windows, with its axes in the order of the boxes'.
@@ -87,9 +111,9 @@ pub fn windows(
     }
     mind_lone_geometry(&source, &windows, false, console);
     if let Data::Layers(Layers { a, b, .. }) = data {
-        matching::align((&args.file, a), (&source, &mut windows), console)?;
+        matching::align(args, (&args.file, a), (&source, &mut windows), console)?;
         if let (None, Some(with), Some(b)) = (&a.crs, &args.with, b) {
-            matching::compare_systems((with, b), (&source, &windows), console)?;
+            matching::compare_systems(args, (with, b), (&source, &windows), console)?;
         }
     }
     Ok(windows)

@@ -1,5 +1,6 @@
 //! Small facts about geometries in the plane, for reading and writing them.
 
+use boxpairs_columns::fits_degrees;
 use boxpairs_geometry::{Envelope, Parts, Point};
 
 /// What one geometry is made of.
@@ -99,7 +100,19 @@ pub fn has_long_edge(parts: &Parts) -> bool {
         .any(|edge| is_long_edge(edge[0][0], edge[1][0]))
 }
 
-/// Whether an extent could be in degrees, with longitudes from -180 or from 0.
-pub fn fits_degrees([west, south, east, north]: Envelope) -> bool {
-    west >= -360.0 && east <= 360.0 && south >= -91.0 && north <= 91.0
+/// The type of a geometry in WKB, without its marks for heights, measures and an SRID.
+pub fn wkb_type(wkb: &[u8]) -> u32 {
+    match *wkb {
+        [0, _, _, high, low, ..] | [1, low, high, ..] => {
+            u32::from(u16::from_be_bytes([high, low])) % 1000
+        }
+        _ => 0,
+    }
+}
+
+/// Whether a box of two or more axes could be in degrees, by its finite coordinates.
+pub fn may_be_degrees(bounds: &[f64]) -> bool {
+    let dims = bounds.len() / 2;
+    let sides = [0, 1, dims, dims + 1].map(|at| bounds[at]);
+    fits_degrees(sides.map(|side| if side.is_finite() { side } else { 0.0 }))
 }

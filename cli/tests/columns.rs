@@ -177,3 +177,41 @@ fn the_limit_on_columns_is_named() {
         pipe("query -", format!("{header}xmin,ymin,xmax,ymax\n")).fails(1, "65,536 columns");
     }
 }
+
+#[test]
+fn labels_make_the_same_groups_in_one_file_and_in_two() {
+    let folder = Folder::new();
+    for case in cases("groups") {
+        let labels = line(&case["labels"]);
+        let table: String = labels
+            .split(',')
+            .map(|label| format!("{label},0,0,1,1\n"))
+            .collect();
+        folder.write("case.csv", format!("label,xmin,ymin,xmax,ymax\n{table}"));
+        let groups = case.get("in the command").unwrap_or(&case["groups"]);
+        let groups = groups.as_array().unwrap();
+        let equals = |group| groups.iter().filter(|other| *other == group).count();
+        let ordered_pairs: usize = groups.iter().map(equals).sum();
+        let mut within = folder.run("query case.csv --same-group label -c");
+        if let Some(words) = case["note"].as_str() {
+            within = within.noting(words);
+        }
+        assert_eq!(
+            within.text(),
+            ((ordered_pairs - groups.len()) / 2).to_string()
+        );
+        let between = folder.run("query case.csv --with case.csv --same-group label -c -q");
+        assert_eq!(between.text(), ordered_pairs.to_string());
+    }
+    folder.write("a.csv", "label,wkt\n7,POINT (1 1)");
+    folder.write("b.csv", "label,wkt\n8,POINT (1 1)\n7.0,POINT (1 1)");
+    let twins = folder.run("query a.csv --with b.csv --same-group label");
+    assert_eq!(twins.noting("'7' and '7.0'").rows(), ["0,1"]);
+}
+
+#[test]
+fn the_ends_of_an_axis_that_was_left_out_are_named() {
+    let rooms = "west,east,south,north,floor,ceiling\n0,2,0,2,0,3\n1,3,1,3,6,9\n";
+    let outcome = pipe("query -", rooms).noting("To use floor,ceiling too");
+    assert_eq!(outcome.rows(), ["0,1"]);
+}

@@ -3,7 +3,7 @@
 use crate::support::*;
 
 /// Each file, and how to read it.
-const FILES: [(&str, &str); 9] = [
+const FILES: [(&str, &str); 10] = [
     ("town.gpkg", "town.gpkg --layer lots"),
     ("town.gpkg.gz", "town.gpkg.gz --layer lots"),
     ("town.zip", "town.zip --layer lots"),
@@ -13,6 +13,7 @@ const FILES: [(&str, &str); 9] = [
     ("lots.parquet", "lots.parquet"),
     ("lots-geoarrow.parquet", "lots-geoarrow.parquet"),
     ("plain.parquet", "plain.parquet"),
+    ("lots.fgb", "lots.fgb"),
 ];
 
 #[test]
@@ -81,12 +82,13 @@ fn a_damaged_geometry_is_named_or_skipped() {
         let skipped = folder
             .run(&format!("query {file} --skip-invalid"))
             .noting("cut short")
+            .noting(AS_BOXES)
             .noting("null or empty");
         assert_eq!(skipped.rows(), ["4,5"]);
     }
     folder.write("lots.dbf", folder.bytes("roads.dbf"));
     folder
-        .run("query lots.shp --skip-invalid")
+        .run("query lots.shp --skip-invalid --id name")
         .fails(1, "the .dbf has 1 records for 6 shapes");
 }
 

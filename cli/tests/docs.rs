@@ -1,8 +1,11 @@
-//! docs/cli.md says what the command does.
+//! docs/cli.md and docs/files.md say what the command does.
 
 use crate::support::*;
 
-const PAGE: &str = include_str!("../../docs/cli.md");
+const PAGE: &str = concat!(
+    include_str!("../../docs/cli.md"),
+    include_str!("../../docs/files.md")
+);
 
 #[test]
 fn every_example_prints_what_the_page_shows() {

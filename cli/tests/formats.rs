@@ -1,4 +1,4 @@
-//! GeoPackage, Shapefile, Parquet, hexadecimal WKB and gzip.
+//! GeoPackage, Shapefile, Parquet, FlatGeobuf, hexadecimal WKB and gzip.
 
 use crate::support::*;
 
@@ -12,6 +12,7 @@ fn every_format_gives_the_same_lots() {
             folder
                 .run(&format!("query {file} --id name"))
                 .noting(NULL_ROW)
+                .noting(AS_BOXES)
                 .rows(),
             LOT_PAIRS,
             "{file}"
@@ -39,6 +40,7 @@ fn every_format_gives_the_same_lots() {
         pipe("query - -c", folder.bytes("lots.shp"))
             .noting(NULL_ROW)
             .noting("only the .shp")
+            .noting(AS_BOXES)
             .text(),
         "4"
     );
@@ -75,7 +77,11 @@ fn a_geopackage_is_read_as_it_stands_and_left_so() {
     database
         .execute_batch("PRAGMA journal_mode = WAL; DELETE FROM lots WHERE fid IN (2, 3)")
         .unwrap();
-    let pairs = || folder.run("query town.gpkg --layer lots --id fid");
+    let pairs = || {
+        folder
+            .run("query town.gpkg --layer lots --id fid")
+            .noting(AS_BOXES)
+    };
     assert_eq!(pairs().rows(), ["1,4", "1,5", "5,6"]);
     database
         .execute_batch("UPDATE gpkg_geometry_columns SET srs_id = -1")
@@ -107,6 +113,7 @@ fn a_shapefile_needs_only_its_shp() {
         folder
             .run("query lots.shp --id name")
             .noting("skipped 2 rows")
+            .noting(AS_BOXES)
             .rows(),
         kept
     );
@@ -116,6 +123,7 @@ fn a_shapefile_needs_only_its_shp() {
         folder
             .run("query lots.shp --id name")
             .noting("skipped 2 rows")
+            .noting(AS_BOXES)
             .noting("windows-1252")
             .rows(),
         kept
@@ -251,4 +259,57 @@ fn gzip_may_hold_any_format_in_several_members() {
         "4"
     );
     pipe("query -", gzip(gzip(gzip(gzip(SMALL))))).fails(1, "packed more than 3 times");
+}
+
+#[test]
+fn a_second_layer_needs_no_second_file_name() {
+    let folder = Folder::with_town();
+    let both = folder.run("query town.gpkg --layer roads --with-layer lots --id name -q");
+    assert_eq!(both.rows(), ["lane,Zürich", "lane,court"]);
+    let windows = folder.run("query town.zip --layer lots --windows-layer roads -q");
+    assert_eq!(windows.rows(), ["0,0,1"]);
+}
+
+#[test]
+fn a_view_is_read_in_the_order_of_its_ids_and_may_call_the_standard_functions() {
+    let folder = Folder::with_town();
+    let database = rusqlite::Connection::open(folder.path("town.gpkg")).unwrap();
+    let views = "
+        CREATE VIEW backwards AS SELECT geom, fid AS number, name FROM lots ORDER BY fid DESC;
+        CREATE VIEW wide AS SELECT zone, fid, geom, name FROM lots
+            WHERE NOT ST_IsEmpty(geom) AND ST_SRID(geom) = 32632
+              AND ST_MaxX(geom) - ST_MinX(geom) >= 10 AND ST_MaxY(geom) - ST_MinY(geom) >= 10
+              AND ST_GeometryType(geom) = 'MULTIPOLYGON';
+        INSERT INTO gpkg_contents (table_name, data_type)
+            VALUES ('backwards', 'features'), ('wide', 'features');
+        INSERT INTO gpkg_geometry_columns VALUES
+            ('backwards', 'geom', 'GEOMETRY', 32632, 0, 0), ('wide', 'geom', 'GEOMETRY', 32632, 0, 0)";
+    database.execute_batch(views).unwrap();
+    let backwards = folder.run("query town.gpkg --layer backwards -q");
+    assert_eq!(backwards.rows(), ["0,1", "0,3", "0,4", "4,5"]);
+    let wide = folder.run("query town.gpkg --layer wide --id name -q");
+    assert_eq!(wide.rows(), ["Zürich,two"]);
+}
+
+#[test]
+fn parquet_may_have_half_floats_uuids_a_range_of_ids_and_nan_in_its_metadata() {
+    let folder = Folder::with_town();
+    let pairs = |options: &str| folder.run(&format!("query odd.parquet -q {options}"));
+    assert_eq!(pairs("--id lot").rows(), ["101,103"]);
+    assert_eq!(
+        pairs("--id key").rows(),
+        ["00000000-0000-0000-0000-000000000001,ffffffff-0000-0000-0000-0000000000ab"]
+    );
+    let halves = folder.run("info odd.parquet --columns half,half");
+    assert_eq!(halves.fact("extent"), "-0.25,1024");
+}
+
+#[test]
+fn rows_without_stored_ids_are_numbered_as_gdal_does() {
+    let folder = Folder::with_town();
+    std::fs::remove_file(folder.path("lots.dbf")).unwrap();
+    for file in ["lots.shp", "lots.fgb", "town.zip --layer lots"] {
+        let pairs = folder.run(&format!("query {file} --id FID -q"));
+        assert_eq!(pairs.rows(), ["0,1", "0,3", "0,4", "4,5"]);
+    }
 }

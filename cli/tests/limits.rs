@@ -25,6 +25,8 @@ fn nesting_stops_at_32_levels() {
         pipe("info -", nest(33)).fails(1, "more than 32 levels");
         pipe("info -", nest(100_000)).fails(1, "more than 32 levels");
     }
+    let unnamed = wkt(33).replace("wkt", "outline");
+    pipe("info -", unnamed).fails(1, "more than 32 levels");
     let brackets = "[".repeat(1_000_000) + &"]".repeat(1_000_000);
     pipe("info -", format!(r#"{{"coordinates":{brackets}}}"#)).fails(1, "more than 32 levels");
     let deep_properties =

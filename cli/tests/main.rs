@@ -1,6 +1,9 @@
 //! The `boxpairs` command, run as a user runs it.
 
+mod bundles;
+mod cells;
 mod columns;
+mod converted;
 mod damage;
 mod docs;
 mod formats;
@@ -15,6 +18,7 @@ mod real_files;
 mod resaved;
 mod rules;
 mod shapes;
+mod sidecars;
 mod support;
 mod systems;
 mod tables;

@@ -96,18 +96,7 @@ fn a_file_that_is_one_collection() {
 }
 
 #[test]
-fn advice_keeps_the_coordinates_and_names_gdal_only_for_its_formats() {
-    for text in [
-        &b"fgb\x03fgb\0"[..],
-        b"<kml/>",
-        b"<gpx/>",
-        br#"{"type":"Topology"}"#,
-    ] {
-        pipe("query -", text).fails(
-            1,
-            "`ogr2ogr -f GPKG out.gpkg FILE`, which keeps the coordinates",
-        );
-    }
+fn advice_names_gdal_only_for_its_formats() {
     for text in [
         &b"\x89PNG\0\0\0\0\0\0"[..],
         b"<html>",

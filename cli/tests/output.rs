@@ -125,7 +125,7 @@ fn a_geopackage_holds_the_pairs_and_their_reference_system() {
     assert_eq!(folder.select("pairs.gpkg", indexed).len(), 1);
     assert_eq!(folder.run("info pairs.gpkg").fact("crs"), "EPSG:32632");
 
-    let piped = folder.shell("boxpairs query small.csv --per-box -f gpkg | boxpairs query - -c");
+    let piped = folder.shell("boxpairs query small.csv --per-box -f gpkg | boxpairs query - -cq");
     assert_eq!(piped.text(), "2");
 }
 

@@ -223,7 +223,7 @@ fn unreadable_files_exit_with_1() {
     folder
         .run("query absent.csv")
         .fails(1, "absent.csv: No such file");
-    folder.run("query .").fails(1, "directory");
+    folder.run("query .").fails(1, "there are 2 layers");
     pipe("query -", "").fails(1, "standard input: there is no header and no data");
     pipe("query -", "<?xml version=\"1.0\"?><kml/>").fails(1, "ogr2ogr");
     pipe("query -", b"SQLite format 3\0").fails(1, "SQLite extension");

@@ -55,11 +55,11 @@ fn bounds(coordinates: &Value) -> Vec<f64> {
 #[test]
 fn natural_earth_matches_brute_force() {
     for (name, count, note) in [
-        ("ne_110m_admin_0_countries.geojson", 177, None),
+        ("ne_110m_admin_0_countries.geojson", 177, AS_BOXES),
         (
             "ne_50m_rivers_lake_centerlines.geojson",
             462,
-            Some("skipped 1 row with a null or empty geometry (row 460)"),
+            "skipped 1 row with a null or empty geometry (row 460)",
         ),
     ] {
         let Some(bytes) = file(name) else { return };
@@ -71,10 +71,7 @@ fn natural_earth_matches_brute_force() {
             .collect();
         assert_eq!(boxes.len(), count);
         for window in ["-inf,-inf,inf,inf", ALPS] {
-            let outcome = note.into_iter().fold(
-                pipe(&format!("query - -w {window}"), &bytes),
-                Outcome::noting,
-            );
+            let outcome = pipe(&format!("query - -w {window}"), &bytes).noting(note);
             assert_eq!(
                 outcome.rows(),
                 brute_force(&boxes, None, Some(&numbers(window)), false)
@@ -91,6 +88,7 @@ fn wkt_with_an_empty_and_a_null_row() {
     assert_eq!(
         pipe("query - --id col", bytes)
             .noting("skipped 2 rows")
+            .noting(AS_BOXES)
             .rows(),
         ["0,1", "0,2", "1,2"]
     );
@@ -176,7 +174,7 @@ fn gis_files_keep_their_rows_names_and_systems() {
         "--id name -w -3,9.5,-3,9.5",
     )
     .unwrap();
-    assert!(pairs.text().contains("Côte d'Ivoire"));
+    assert!(pairs.noting(AS_BOXES).text().contains("Côte d'Ivoire"));
     run("query", "gdal_sample.gpkg", "")
         .unwrap()
         .fails(1, "there are 16 layers. Choose with --layer from");
@@ -184,7 +182,7 @@ fn gis_files_keep_their_rows_names_and_systems() {
         .unwrap()
         .fails(1, "Name the .shp file");
     let latin = path("latin1.shp").unwrap();
-    let twice = format!("--with {} --id Name --encoding latin1", latin.display());
+    let twice = format!("--with {} --id Name -q --encoding latin1", latin.display());
     assert_eq!(
         run("query", "latin1.shp", &twice).unwrap().rows(),
         ["Ñandú,Ñandú"]

@@ -10,7 +10,7 @@ pub const SMALL: &str =
     "name,xmin,ymin,xmax,ymax\na,0,0,2,2\nb,1,1,3,3\nc,3,3,4,4\nd,-9,-9,-8,-8\n";
 
 /// The same lots in each format, and the pairs of their boxes.
-pub const LOTS: [&str; 7] = [
+pub const LOTS: [&str; 8] = [
     "town.gpkg --layer lots",
     "town.gpkg.gz --layer LOTS",
     "lots.shp",
@@ -18,8 +18,12 @@ pub const LOTS: [&str; 7] = [
     "town.zip --layer town/lots.shp",
     "lots.parquet",
     "lots-geoarrow.parquet",
+    "lots.fgb",
 ];
 pub const LOT_PAIRS: [&str; 4] = ["Zürich,court", "Zürich,next", "Zürich,two", "next,wedge"];
+
+/// The note on a layer of polygons without `--shapes`.
+pub const AS_BOXES: &str = "the bounding boxes of its polygons were compared";
 
 pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
@@ -90,7 +94,20 @@ impl Folder {
     }
 
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         fs::write(self.path(name), content).unwrap();
+    }
+
+    /// Writes a ZIP archive of files in this folder. `NAME=FILE` gives a file another name there.
+    pub fn zip(&self, name: &str, files: &str) {
+        let mut archive = zip::ZipWriter::new(File::create(self.path(name)).unwrap());
+        for file in files.split(' ') {
+            let (member, file) = file.split_once('=').unwrap_or((file, file));
+            let options = zip::write::SimpleFileOptions::default();
+            archive.start_file(member, options).unwrap();
+            archive.write_all(&self.bytes(file)).unwrap();
+        }
+        archive.finish().unwrap();
     }
 
     pub fn read(&self, name: &str) -> String {

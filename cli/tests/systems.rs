@@ -143,11 +143,49 @@ fn a_system_without_a_code_is_compared_by_its_definition() {
         written_system(&folder.run("query roads.shp -f geojson")),
         stated(&own)
     );
-    folder
-        .run("query roads.shp --with lots.shp")
-        .noting("which were taken to be one reference system");
+    let agreeing = folder.run("query roads.shp --with lots.shp --shapes -c");
+    assert_eq!(agreeing.noting("skipped 1 row").text(), "2");
     folder.write("roads.prj", own.replace("500000.0", "400000.0"));
     folder
         .run("query roads.shp --with lots.shp")
         .fails(1, "roads.shp is in Town_Grid and lots.shp in EPSG:32632");
+}
+
+#[test]
+fn every_case_of_two_systems_agrees_or_is_refused() {
+    let cases: Value =
+        serde_json::from_str(include_str!("../../tests/columns/cases.json")).unwrap();
+    let folder = Folder::new();
+    for case in cases["systems"].as_array().unwrap() {
+        for file in ["first", "second"] {
+            let name = case[file].as_str().unwrap();
+            let crs = match &cases["definitions"][name] {
+                Value::Null => stated(name),
+                Value::String(wkt) => stated(wkt),
+                projjson => projjson.clone(),
+            };
+            folder.write(file, collection(crs, [1, 2]));
+        }
+        let outcome = folder.run("query first --with second -c");
+        match case["same"].as_bool() {
+            Some(true) => assert_eq!(outcome.text(), "4", "{case}"),
+            Some(false) => outcome.fails(1, "say so with --same-crs"),
+            None => assert_eq!(outcome.noting("taken to be one").text(), "4"),
+        }
+        let vouched = folder.run("query first --with second -c --same-crs");
+        assert_eq!(vouched.text(), "4");
+    }
+}
+
+#[test]
+fn metres_are_never_called_degrees() {
+    let folder = Folder::with_town();
+    // Like DuckDB's files, it has no system in its metadata.
+    let areas = folder.run("query odd.parquet --shapes --area");
+    assert_eq!(areas.rows(), ["0,1,1.0"]);
+    let joined = folder.run("query odd.parquet --with roads.shp --shapes -c");
+    assert_eq!(joined.noting("taken to be in EPSG:32632").text(), "0");
+    let mislabelled = collection(stated("EPSG:4326"), [500_000, 5_000_000]);
+    let outcome = pipe("query - --shapes --area", mislabelled);
+    assert_eq!(outcome.noting("cannot be degrees").rows(), ["0,1,0.0"]);
 }

@@ -315,10 +315,8 @@ fn broken_wkt_is_refused() {
         ("POLYGON ((1 2, 3 2, 3", "brackets do not match"),
         ("POINT (1,5 2,5)", "line 2, column geometry"),
         ("POINT (1 -nan)", "NaN"),
-        (
-            "CIRCULARSTRING (0 0, 1 1, 2 0)",
-            "only points, lines, polygons",
-        ),
+        ("CIRCLE (0 0, 1 1, 2 0)", "it is no point, line, polygon"),
+        ("LINESTRING (0 0, 1 1 2 2)", "4 numbers where 2 are due"),
         (
             "0101000000000000000000F03F00000000000000",
             "the WKB cannot be read",

@@ -11,7 +11,7 @@ use lexopt::Arg::{Long, Short, Value};
 use lexopt::Parser;
 
 use crate::failure::Failure;
-use crate::input::{Dialect, Mark, Source, encoding_named, is_standard_stream};
+use crate::input::{Charset, Dialect, Mark, Source, is_standard_stream};
 use crate::output::Format;
 use rules::Rules;
 use values::{COLUMNS, OptionValue, columns, delimiter, size, window};
@@ -161,7 +161,7 @@ impl Args {
             if output.is_file()
                 && inputs
                     .iter()
-                    .any(|input| !is_standard_stream(input) && same_place(input, output))
+                    .any(|input| !is_standard_stream(input) && is_within(output, input))
             {
                 return Err(Failure::usage(format!(
                     "{} is an input and would be overwritten",
@@ -181,6 +181,18 @@ impl Args {
         }
         Ok(())
     }
+}
+
+/// Whether an existing file is the input, or one that the input names as a folder or a pattern.
+fn is_within(file: &Path, input: &Path) -> bool {
+    let matches = glob::glob(&input.to_string_lossy()).into_iter().flatten();
+    let mut inputs = matches.flatten().chain([input.to_owned()]);
+    let file = file.canonicalize().unwrap_or_default();
+    inputs.any(|input| {
+        input
+            .canonicalize()
+            .is_ok_and(|input| file.starts_with(input))
+    })
 }
 
 fn same_place(a: &Path, b: &Path) -> bool {
@@ -224,7 +236,8 @@ pub fn parse(mut parser: Parser) -> Result<Request, Failure> {
             }
             Value(extra) => {
                 return Err(Failure::usage(format!(
-                    "unexpected argument {extra:?}: a second file goes after --with"
+                    "unexpected argument {extra:?}: a second file goes after --with. Several \
+                     Parquet files are one layer if you name their folder or quote their pattern"
                 )));
             }
             Long(name) => name.to_owned(),
@@ -250,11 +263,12 @@ pub fn parse(mut parser: Parser) -> Result<Request, Failure> {
             }
             "encoding" => {
                 args.dialect.encoding =
-                    Some(option.read("a name such as windows-1252", encoding_named)?)
+                    Some(option.read("a name such as windows-1252", Charset::named)?)
             }
             "anchor" => args.dialect.anchor = Some(option.choice(&ANCHORS)?),
             "layer" => args.file.layer = Some(option.text()?),
             "skip-invalid" => args.dialect.skip_invalid = true,
+            "same-crs" => args.dialect.same_crs = true,
             "with" if query || build => with.path = option.path()?,
             "with-columns" if query || build => with.columns = Some(option.read(COLUMNS, columns)?),
             "with-layer" if query || build => with.layer = Some(option.text()?),
@@ -305,6 +319,11 @@ pub fn parse(mut parser: Parser) -> Result<Request, Failure> {
         return Err(Failure::usage(
             "name a file to read, or - for standard input",
         ));
+    }
+    for other in [&mut with, &mut windows] {
+        if other.layer.is_some() && other.path.as_os_str().is_empty() {
+            other.path.clone_from(&args.file.path);
+        }
     }
     args.with = named(with, "with")?.map(|with| Source {
         id: with.id.or_else(|| args.file.id.clone()),

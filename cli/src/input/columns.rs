@@ -44,40 +44,63 @@ impl Columns {
         format: &str,
         names: &[String],
     ) -> Result<Layer, String> {
-        let list = self
-            .positions()
-            .into_iter()
-            .map(|column| name(names, column))
-            .collect::<Vec<_>>()
-            .join(",");
-        let boxes = if let Self::Numbers(boxes) = self {
-            Some(boxes)
-        } else {
-            None
+        let spell = |columns: Vec<usize>| {
+            let names: Vec<String> = columns.iter().map(|&at| name(names, at)).collect();
+            names.join(",")
         };
-        let mut layer = reading.new_layer(boxes.map_or(2, |boxes| boxes.axes.len()), format);
+        let list = spell(self.positions());
+        let boxes = self.boxes();
+        let dims = boxes.map_or(2, |boxes| boxes.axes.len());
+        let mut layer = Layer::for_reading(reading, dims, format);
         layer.origin.push(("columns", list.clone()));
-        let (Some(boxes), source) = (boxes, reading.source) else {
+        let Some(boxes) = boxes else {
             return Ok(layer);
         };
         layer.axes = boxes.axes.iter().map(|axis| axis.name.clone()).collect();
-        if source.keeps_shapes && layer.dims != 2 {
+        if layer.keeps_shapes && dims != 2 {
             return Err(format!(
                 "--shapes needs geometries or boxes of two axes, and the boxes are {list}"
             ));
         }
-        if source.keeps_shapes {
-            layer.remarks.push(
-                "there is no geometry column, so each shape is the rectangle of its box".into(),
-            );
+        if layer.keeps_shapes {
+            let note = "there is no geometry column, so each shape is the rectangle of its box";
+            layer.remarks.push(note.into());
         }
-        if boxes.is_guess {
-            layer.remarks.push(match source.columns {
-                Some(_) => format!("read {list} as all minima and then all maxima, though the names suggest otherwise"),
-                None => format!("the boxes are {list}. Choose others with --{}columns", source.prefix),
-            });
-        }
+        let option = reading.source.prefix;
+        let note = match (&reading.source.columns, spell(boxes.left_out(names))) {
+            _ if !boxes.is_guess => return Ok(layer),
+            (Some(_), _) => format!(
+                "read {list} as all minima and then all maxima, though the names suggest otherwise"
+            ),
+            (None, others) if others.is_empty() => {
+                format!("the boxes are {list}. Choose others with --{option}columns")
+            }
+            (None, others) => {
+                format!("the boxes are {list}. To use {others} too, give --{option}columns")
+            }
+        };
+        layer.remarks.push(note);
         Ok(layer)
+    }
+
+    pub fn boxes(&self) -> Option<&Boxes> {
+        match self {
+            Self::Geometry(_) => None,
+            Self::Numbers(boxes) => Some(boxes),
+        }
+    }
+}
+
+/// The column that passes a test for holding the geometry, of which there may be only one.
+pub fn only_geometry(found: impl IntoIterator<Item = usize>) -> Result<Option<usize>, String> {
+    let mut found = found.into_iter();
+    match (found.next(), found.next()) {
+        (Some(first), Some(second)) => Err(format!(
+            "columns {} and {} may both be the geometry. Choose with --columns",
+            first + 1,
+            second + 1
+        )),
+        (only, _) => Ok(only),
     }
 }
 
@@ -98,42 +121,40 @@ pub fn is_wkb_name(name: &str) -> bool {
 
 /// What a message calls a column.
 pub fn name(names: &[String], column: usize) -> String {
-    names
-        .get(column)
-        .filter(|name| !name.is_empty())
-        .map_or_else(
-            || (column + 1).to_string(),
-            |name| {
-                name.chars()
-                    .take(48)
-                    .filter(|letter| !letter.is_control())
-                    .collect()
-            },
-        )
+    let name = names.get(column).map_or("", String::as_str);
+    if name.is_empty() {
+        return (column + 1).to_string();
+    }
+    let letters = name.chars().take(48);
+    letters.filter(|letter| !letter.is_control()).collect()
 }
 
 /// The column that the user means by a name. None if there is no such column.
 fn find(names: &[String], wanted: &str) -> Result<Option<usize>, String> {
     let simple = simplify(wanted);
-    let tests: [&dyn Fn(&str) -> bool; 2] = [&|name| name == wanted, &|name| {
-        !simple.is_empty() && simplify(name) == simple
-    }];
-    for test in tests {
-        match (0..names.len())
-            .filter(|&at| test(&names[at]))
-            .collect::<Vec<_>>()[..]
-        {
-            [] => {}
-            [only] => return Ok(Some(only)),
-            [a, b, ..] => {
-                let (a, b) = (a + 1, b + 1);
-                return Err(format!(
-                    "columns {a} and {b} are both called \"{wanted}\". Choose by position"
-                ));
-            }
-        }
+    let has_exact = names.iter().any(|name| name == wanted);
+    let is_similar = |name: &str| !has_exact && !simple.is_empty() && simplify(name) == simple;
+    let mut found = (0..names.len()).filter(|&at| names[at] == wanted || is_similar(&names[at]));
+    match (found.next(), found.next()) {
+        (Some(first), Some(second)) => Err(format!(
+            "columns {} and {} are both called \"{wanted}\". Choose by position",
+            first + 1,
+            second + 1
+        )),
+        (only, _) => Ok(only),
     }
-    Ok(None)
+}
+
+pub fn is_fid(name: &str) -> bool {
+    simplify(name) == "fid"
+}
+
+/// Adds a last column for the numbers of the rows, and gives its position. It is called `fid`, as
+/// in GDAL, unless the file has a column of that name.
+pub fn add_row_numbers(names: &mut Vec<String>) -> usize {
+    let is_taken = names.iter().any(|name| is_fid(name));
+    names.push(if is_taken { "row number" } else { "fid" }.into());
+    names.len() - 1
 }
 
 fn position(text: &str) -> Option<usize> {
@@ -177,7 +198,7 @@ pub fn find_fields(source: &Source, names: &[String]) -> Result<Vec<(Field, usiz
 pub struct BoxMaker {
     spans: Vec<Span>,
     /// Whether `top` is below `bottom` in this file. The first box with a height decides.
-    is_reversed: Option<bool>,
+    pub is_reversed: Option<bool>,
 }
 
 impl BoxMaker {
@@ -204,27 +225,21 @@ impl BoxMaker {
                 (min, max) = (max, min);
             }
             if min <= max {
-                (bounds[axis], bounds[self.spans.len() + axis]) = (min, max);
+                bounds[axis] = min;
+                bounds[self.spans.len() + axis] = max;
                 continue;
             }
             if let Span::Sized { size, .. } = *span {
                 return Err((size, format!("a box cannot have the size {}", values[size])));
             }
             let columns = span.columns();
-            let (low, high) = (
-                columns[usize::from(is_reversed)],
-                name(names, columns[usize::from(!is_reversed)]),
-            );
-            let wraps = axis == 0 && min <= 180.0 && max >= -180.0 && min - max > 180.0;
-            let hint = if wraps {
-                ". A box across the antimeridian must be cut in two"
-            } else {
-                ""
-            };
-            return Err((
-                low,
-                format!("the minimum {min} is above the maximum {max} in column {high}{hint}"),
-            ));
+            let high = name(names, columns[usize::from(!is_reversed)]);
+            let mut fault =
+                format!("the minimum {min} is above the maximum {max} in column {high}");
+            if axis == 0 && min <= 180.0 && max >= -180.0 && min - max > 180.0 {
+                fault += ". A box across the antimeridian must be cut in two";
+            }
+            return Err((columns[usize::from(is_reversed)], fault));
         }
         Ok(())
     }

@@ -1,30 +1,88 @@
-//! Formats that are recognised and not read, and the way out of each.
-
-use memchr::memmem;
+//! Formats that the command recognises and has no reader for.
 
 use super::text;
 
-const FORMATS: &str = "the command reads CSV, GeoJSON, GeoPackage, Shapefile and Parquet";
-/// A GeoPackage takes any reference system, so nothing is reprojected, as it would be on the way to GeoJSONSeq.
+const FORMATS: &str = "the command reads CSV, GeoJSON, GeoPackage, Shapefile, Parquet, FlatGeobuf \
+                       and the usual formats of GIS";
+/// A GeoPackage takes any reference system, so nothing is reprojected on the way.
 pub const CONVERSION: &str = "`ogr2ogr -f GPKG out.gpkg FILE`, which keeps the coordinates";
 pub const WORKBOOK: &str = "this is a workbook or another office document. Save the sheet as CSV";
 
-/// Only for a format that GDAL opens.
+/// A format that GDAL reads.
+#[derive(PartialEq)]
+pub struct Format {
+    pub name: &'static str,
+    /// GDAL's drivers for it, the better one first, with commas between.
+    pub drivers: &'static str,
+    /// The ending without which GDAL does not open it. Empty if any will do.
+    pub ending: &'static str,
+}
+
+const fn format(name: &'static str, drivers: &'static str, ending: &'static str) -> Format {
+    Format {
+        name,
+        drivers,
+        ending,
+    }
+}
+
+pub const GEODATABASE: Format = format("a file geodatabase", "OpenFileGDB", "");
+pub const SPATIALITE: Format = format("SpatiaLite", "SQLite", "");
+pub const JSON_FG: Format = format("JSON-FG", "JSONFG", "");
+pub const GML: Format = format("GML", "GML", "");
+pub const KMZ: Format = format("KMZ", "LIBKML", "kmz");
+const KML: Format = format("KML", "LIBKML,KML", "kml");
+const GPX: Format = format("GPX", "GPX", "");
+const OSM: Format = format("OpenStreetMap data", "OSM", "");
+const TAB: Format = format("MapInfo TAB", "MapInfo File", "tab");
+const MIF: Format = format("MapInfo MIF", "MapInfo File", "mif");
+const DXF: Format = format("DXF", "DXF", "dxf");
+const TOPOJSON: Format = format("TopoJSON", "TopoJSON", "");
+const ESRI_JSON: Format = format("Esri JSON", "ESRIJSON", "");
+const FEATHER: Format = format("Feather (Arrow)", "Arrow", "");
+
+/// The format of a file that starts with these bytes, if it is one of those above.
+pub fn recognise(start: &[u8]) -> Option<&'static Format> {
+    let text = decoded(start).to_ascii_lowercase();
+    let has = |mark: &str| text.contains(mark);
+    let words: Vec<&str> = text.split_ascii_whitespace().take(200).collect();
+    let is_xml = text.starts_with('<');
+    let is_json = text.starts_with('{');
+    let is_other_json = is_json && !has("\"feature\"") && !has("\"featurecollection\"");
+    Some(match words[..] {
+        _ if is_xml && has("<kml") => &KML,
+        _ if is_xml && has("<gpx") => &GPX,
+        _ if is_xml && has("opengis.net/gml") => &GML,
+        _ if is_xml && has("<osm") || start.get(4..15) == Some(b"\n\tOSMHeader") => &OSM,
+        _ if is_json && has("\"coordrefsys\"") && has("\"place\"") => &JSON_FG,
+        _ if is_other_json && (has("\"topology\"") || has("\"arcs\"")) => &TOPOJSON,
+        _ if is_other_json && has("\"esrigeometry") => &ESRI_JSON,
+        ["!table", ..] => &TAB,
+        ["version", ..] if words.contains(&"columns") && has("\ndata") => &MIF,
+        ["0" | "999", ..] if words.windows(3).any(|three| three == ["0", "section", "2"]) => &DXF,
+        ["autocad", "binary", "dxf", ..] => &DXF,
+        _ if start.starts_with(b"ARROW1\0\0") => &FEATHER,
+        _ => return None,
+    })
+}
+
+/// The error for a format that GDAL reads, where the command cannot have it converted.
 pub fn convert(format: &str) -> String {
-    format!("this is {format}, and {FORMATS}. Convert it with {CONVERSION}")
+    format!("this is {format}. Convert it with {CONVERSION}")
 }
 
 pub fn unknown(format: &str) -> String {
     format!("this is {format}, and {FORMATS}")
 }
 
-/// For a file that is known by its first bytes.
-pub fn advice(start: &[u8]) -> Option<String> {
+/// Fails, with the way out if there is one, for a file that is neither a table nor JSON.
+pub fn refuse_unknown(start: &[u8]) -> Result<(), String> {
+    let start = &start[..start.len().min(512)];
+    let text = decoded(start);
     let unpack = |tool: &str| {
         format!("this is compressed. Unpack it on the way: `{tool} -dc FILE | boxpairs query -`")
     };
-    Some(match start {
-        [b'f', b'g', b'b', 0..=9, ..] => convert("FlatGeobuf"),
+    Err(match start {
         [0xd0, 0xcf, 0x11, 0xe0, ..] => WORKBOOK.into(),
         [0xfd, b'7', b'z', b'X', b'Z', ..] => unpack("xz"),
         [0x28, 0xb5, 0x2f, 0xfd, ..] => unpack("zstd"),
@@ -36,31 +94,17 @@ pub fn advice(start: &[u8]) -> Option<String> {
             "this is UTF-32 text. Save it as UTF-8".into()
         }
         // A version of dBASE, and a date.
-        [3, _, 1..=12, 1..=31, ..] => {
-            "this is a .dbf table, as of a Shapefile. Name the .shp file".into()
-        }
+        [3, _, 1..=12, 1..=31, ..] => "this is a .dbf table. Name the .shp file beside it".into(),
         _ if text::is_binary(start) => unknown("a binary file"),
-        _ => return None,
+        _ if text.starts_with("PROJCS[") || text.starts_with("GEOGCS[") => {
+            "this is a reference system. Name the .shp file beside it".into()
+        }
+        _ if text.starts_with('<') => unknown("XML or HTML"),
+        _ => return Ok(()),
     })
 }
 
-/// For decoded text that is not JSON.
-pub fn text_advice(head: &[u8]) -> Option<String> {
-    let head = head.trim_ascii_start();
-    if head.starts_with(b"PROJCS[") || head.starts_with(b"GEOGCS[") {
-        return Some("this is a reference system, as of a Shapefile. Name the .shp file".into());
-    }
-    let marks = [
-        ("<kml", "KML"),
-        ("<gpx", "GPX"),
-        ("opengis.net/gml", "GML"),
-        ("<osm", "OpenStreetMap XML"),
-    ];
-    let format = || {
-        marks
-            .iter()
-            .find(|(mark, _)| memmem::find(head, mark.as_bytes()).is_some())
-    };
-    head.starts_with(b"<")
-        .then(|| format().map_or_else(|| unknown("XML or HTML"), |(_, format)| convert(format)))
+/// As UTF-8, unless a byte-order mark says otherwise, and from the first character that shows.
+fn decoded(start: &[u8]) -> String {
+    encoding_rs::UTF_8.decode(start).0.trim_start().to_owned()
 }

@@ -1,13 +1,18 @@
-//! What a file holds: its boxes in the library's layout, and its ids, groups and shapes where they are wanted.
+//! What a file holds: its boxes in the library's layout, and any ids, groups and shapes.
 
 use boxpairs::{Index, MAX_BOXES, MAX_DIMS, Set};
+use boxpairs_columns::{Groups, fits_degrees};
 use boxpairs_geometry::{Envelope, Parts, wkb};
-use encoding_rs::Encoding;
 
-use super::groups::Groups;
-use super::{Crs, Field};
+use super::{Charset, Crs, Field, Original, Reading, TextColumn};
 use crate::console::{counted, excerpt};
 use crate::plane::{self, Members};
+
+/// The largest coordinate of a shape that the library compares.
+const LARGEST: f64 = 1e150;
+const WKB_COLLECTION: u32 = 7;
+/// The WKB types that are made of polygons.
+const WKB_SURFACES: [u32; 7] = [3, 6, 10, 12, 15, 16, 17];
 
 /// How often something happened, and where first.
 #[derive(Default)]
@@ -27,13 +32,8 @@ impl Incidents {
     /// `word` gets the count with its noun.
     pub fn note(&self, word: impl FnOnce(String) -> String) -> Option<String> {
         let first = if self.count > 1 { "first at " } else { "" };
-        (self.count > 0).then(|| {
-            format!(
-                "{} ({first}{})",
-                word(counted(self.count, "row", "rows")),
-                self.first
-            )
-        })
+        let rows = counted(self.count, "row", "rows");
+        (self.count > 0).then(|| format!("{} ({first}{})", word(rows), self.first))
     }
 }
 
@@ -45,9 +45,14 @@ pub struct Layer {
     /// The names of the axes, each empty where it has none.
     pub axes: Vec<String>,
     pub crs: Option<Crs>,
-    /// Whether its format means longitude and latitude where it states no system, though not every writer does.
+    /// Whether its format means degrees where it states no system. Not every writer does.
     pub implies_degrees: bool,
-    pub groups: Groups,
+    /// The number of each row's group.
+    pub groups: Vec<u32>,
+    pub group_labels: Groups,
+    /// Set if the source `keeps_original`.
+    pub original: Option<Original>,
+    pub has_polygons: bool,
     /// How the file was read, for `boxpairs info`.
     pub origin: Vec<(&'static str, String)>,
     pub remarks: Vec<String>,
@@ -55,9 +60,11 @@ pub struct Layer {
     pub first_members: Members,
     /// Rows that may cross the antimeridian.
     pub crossings: Incidents,
+    /// The ids of all rows, end to end.
     labels: String,
     label_ends: Vec<usize>,
-    keeps_shapes: bool,
+    pub(super) keeps_shapes: bool,
+    keeps_original: bool,
     /// The WKB of every row, end to end.
     shapes: Vec<u8>,
     shape_ends: Vec<usize>,
@@ -75,14 +82,28 @@ fn span(ends: &[usize], row: usize) -> Option<std::ops::Range<usize>> {
     Some(row.checked_sub(1).map_or(0, |before| ends[before])..end)
 }
 
+fn append<T: Copy>(all: &mut Vec<T>, more: &[T]) -> Result<(), &'static str> {
+    all.try_reserve(more.len()).map_err(|_| NO_MEMORY)?;
+    all.extend_from_slice(more);
+    Ok(())
+}
+
 impl Layer {
-    pub(super) fn new(dims: usize, keeps_shapes: bool, skips_invalid: bool) -> Self {
+    fn new(dims: usize) -> Self {
         Self {
             dims,
             axes: vec![String::new(); dims],
-            keeps_shapes,
-            skips_invalid,
             ..Self::default()
+        }
+    }
+
+    pub(super) fn for_reading(reading: Reading, dims: usize, format: &str) -> Self {
+        Self {
+            origin: vec![("format", format.into())],
+            keeps_shapes: reading.source.keeps_shapes,
+            keeps_original: reading.source.keeps_original,
+            skips_invalid: reading.dialect.skip_invalid,
+            ..Self::new(dims)
         }
     }
 
@@ -90,7 +111,7 @@ impl Layer {
         if index.set_count() != 1 {
             return Err("this index holds two sets, and only one can be used here".into());
         }
-        let mut layer = Self::new(index.dims(), false, false);
+        let mut layer = Self::new(index.dims());
         for id in 0..index.box_count(Set::A) as u32 {
             match index.get_box(Set::A, id) {
                 Some(bounds) => layer.push_box(&bounds)?,
@@ -144,6 +165,17 @@ impl Layer {
         Some(extent)
     }
 
+    /// Whether its finite coordinates could be longitudes and latitudes.
+    pub fn may_be_degrees(&self) -> bool {
+        let mut boxes = (0..self.rows()).filter_map(|row| self.get(row));
+        self.dims < 2 || boxes.all(plane::may_be_degrees)
+    }
+
+    /// Whether the file says so, and its coordinates do not contradict that.
+    pub fn is_in_degrees(&self) -> bool {
+        self.crs.as_ref().is_some_and(Crs::is_in_degrees) && self.may_be_degrees()
+    }
+
     /// Makes axis `order[i]` the i-th.
     pub fn reorder_axes(&mut self, order: &[usize]) {
         if order.is_sorted() {
@@ -161,50 +193,57 @@ impl Layer {
     }
 
     pub(super) fn notes(&self) -> impl Iterator<Item = String> {
+        let degrees = self.crs.as_ref().filter(|crs| crs.is_in_degrees());
+        let mislabelled = degrees.filter(|_| !self.may_be_degrees()).map(|crs| {
+            format!("it states the reference system {crs}, but its coordinates cannot be degrees")
+        });
         let crossings = self.crossings.note(|rows| {
             format!(
-                "{rows} may cross the antimeridian. Boxes do not wrap: each runs from its least to its greatest \
-                 longitude, the long way round"
+                "{rows} may cross the antimeridian. Boxes do not wrap: each runs from its least to \
+                 its greatest longitude, the long way round"
             )
         });
-        let empty = self
-            .empty
-            .note(|rows| format!("skipped {rows} with a null or empty geometry"));
-        let invalid = self
-            .invalid
-            .note(|rows| format!("skipped {rows} with an invalid box"));
-        let groupless = self
-            .groupless
-            .note(|rows| format!("took {rows} with no group as one group"));
+        let skipped = |what| move |rows| format!("skipped {rows} with {what}");
+        let as_one = |rows| format!("took {rows} with no group as one group");
+        let notes = [
+            mislabelled,
+            crossings,
+            self.empty.note(skipped("a null or empty geometry")),
+            self.invalid.note(skipped("an invalid box")),
+            self.groupless.note(as_one),
+            self.group_labels.note(),
+        ];
         self.remarks
             .iter()
             .cloned()
-            .chain([crossings, empty, invalid, groupless].into_iter().flatten())
+            .chain(notes.into_iter().flatten())
     }
 }
 
 /// What the readers call. Each `push` adds one row, but for `push_field`.
 impl Layer {
-    pub(super) fn push(&mut self, bounds: &[f64], shape: &[u8]) -> Result<(), String> {
+    fn push(&mut self, bounds: &[f64], shape: &[u8]) -> Result<(), String> {
         if self.boxes.len() / 2 >= MAX_BOXES.saturating_mul(self.dims) {
-            return Err(format!(
-                "there are more than {}",
-                counted(MAX_BOXES as u64, "row", "rows")
-            ));
+            let most = counted(MAX_BOXES as u64, "row", "rows");
+            return Err(format!("there are more than {most}"));
         }
-        self.boxes
-            .try_reserve(bounds.len())
-            .map_err(|_| NO_MEMORY)?;
-        self.boxes.extend_from_slice(bounds);
+        append(&mut self.boxes, bounds)?;
         if self.keeps_shapes {
-            self.shapes
-                .try_reserve(shape.len())
-                .and(self.shape_ends.try_reserve(1))
-                .map_err(|_| NO_MEMORY)?;
-            self.shapes.extend_from_slice(shape);
-            self.shape_ends.push(self.shapes.len());
+            append(&mut self.shapes, shape)?;
+            append(&mut self.shape_ends, &[self.shapes.len()])?;
         }
         Ok(())
+    }
+
+    /// `shape` is WKB, and may be left empty unless shapes are kept.
+    pub(super) fn push_shape(&mut self, envelope: Envelope, shape: &[u8]) -> Result<(), String> {
+        if self.keeps_shapes && envelope.iter().any(|value| value.abs() > LARGEST) {
+            let row = self.rows();
+            let fault =
+                format!("row {row}: a shape cannot be infinite, or reach beyond {LARGEST:e}");
+            return self.push_invalid(fault);
+        }
+        self.push(&envelope, shape)
     }
 
     /// As a shape, a box is its rectangle.
@@ -218,12 +257,11 @@ impl Layer {
     }
 
     pub(super) fn push_parts(&mut self, parts: &Parts, members: Members) -> Result<(), String> {
-        let (Some(envelope), row) = (plane::envelope(parts), self.rows()) else {
+        let Some(envelope) = plane::envelope(parts) else {
             return self.push_empty();
         };
-        if self.keeps_shapes && !envelope.iter().all(|value| value.is_finite()) {
-            return self.push_invalid(format!("row {row}: a shape cannot be infinite"));
-        }
+        let row = self.rows();
+        self.has_polygons |= !parts.polygons.is_empty();
         if row == 0 && plane::part_count(parts) > 1 {
             self.first_members = members;
         }
@@ -235,7 +273,7 @@ impl Layer {
             Members::Geometries => wkb::write_collection(parts),
             _ => wkb::write(parts),
         };
-        self.push(&envelope, &shape)
+        self.push_shape(envelope, &shape)
     }
 
     /// No bytes are a null geometry. `place` words where they are in the file.
@@ -244,40 +282,36 @@ impl Layer {
         shape: &[u8],
         place: impl Fn() -> String,
     ) -> Result<(), String> {
-        let envelope = match if shape.is_empty() {
-            Ok(None)
-        } else {
-            wkb::envelope(shape)
-        } {
+        let envelope = match wkb::envelope(shape) {
             Ok(Some(envelope)) => envelope,
-            Ok(None) => return self.push_empty(),
-            Err(cause) => {
+            Err(cause) if !shape.is_empty() => {
                 return self.push_invalid(format!("{}: the WKB cannot be read: {cause}", place()));
             }
+            _ => return self.push_empty(),
         };
-        if self.keeps_shapes && !envelope.iter().all(|value| value.is_finite()) {
-            return self.push_invalid(format!("{}: a shape cannot be infinite", place()));
-        }
         if let Some(srid) = wkb::srid(shape) {
-            self.declare_srid(srid)
-                .map_err(|cause| format!("{}: {cause}", place()))?;
+            let declared = self.declare_srid(srid);
+            declared.map_err(|cause| format!("{}: {cause}", place()))?;
         }
-        let (row, parts) = (self.rows(), || wkb::read(shape).unwrap_or_default());
+        let row = self.rows();
+        let kind = plane::wkb_type(shape);
+        let parts = || wkb::read(shape).unwrap_or_default();
+        self.has_polygons |= WKB_SURFACES.contains(&kind);
         if row == 0 && plane::part_count(&parts()) > 1 {
-            self.first_members = Members::Parts;
+            self.first_members = match kind {
+                WKB_COLLECTION => Members::Geometries,
+                _ => Members::Parts,
+            };
         }
         if self.may_cross(envelope) && plane::has_long_edge(&parts()) {
             self.crossings.add(|| format!("row {row}"));
         }
-        self.push(&envelope, shape)
+        self.push_shape(envelope, shape)
     }
 
-    fn may_cross(&self, [west, _, east, _]: Envelope) -> bool {
-        east - west > 180.0
-            && self
-                .crs
-                .as_ref()
-                .is_some_and(|crs| crs.is_geographic() == Some(true))
+    fn may_cross(&self, envelope @ [west, _, east, _]: Envelope) -> bool {
+        let is_geographic = self.crs.as_ref().and_then(Crs::is_geographic) == Some(true);
+        east - west > 180.0 && is_geographic && fits_degrees(envelope)
     }
 
     pub(super) fn push_empty(&mut self) -> Result<(), String> {
@@ -297,26 +331,61 @@ impl Layer {
 
     /// Gives a value to the first row that has none. A field goes with every row or with none.
     pub(super) fn push_field(&mut self, field: Field, value: &[u8]) -> Result<(), String> {
-        if field == Field::Group {
-            let row = self.groups.numbers.len();
-            if value.is_empty() && self.get(row).is_some() {
-                self.groupless.add(|| format!("row {row}"));
+        match (field, &mut self.original) {
+            (Field::Id, _) => self.push_label(value),
+            (Field::Group, _) => self.push_group(value),
+            (
+                Field::Kept(at),
+                Some(Original::Table { columns, .. } | Original::Shapefile { columns, .. }),
+            ) => {
+                let text = String::from_utf8_lossy(value);
+                columns[at].values.push(text.into());
+                Ok(())
             }
-            return Ok(self.groups.push(value).ok_or(NO_MEMORY)?);
+            (Field::Kept(_), _) => {
+                unreachable!("a column is kept only for an original with columns")
+            }
         }
-        let label = std::str::from_utf8(value).map_err(|_| {
-            format!(
-                "{} is not UTF-8. Name the file's encoding with --encoding",
-                excerpt(value)
-            )
+    }
+
+    fn push_group(&mut self, label: &[u8]) -> Result<(), String> {
+        let row = self.groups.len();
+        if label.is_empty() && self.get(row).is_some() {
+            self.groupless.add(|| format!("row {row}"));
+        }
+        let number = self.group_labels.number(label).map_err(|_| NO_MEMORY)?;
+        Ok(append(&mut self.groups, &[number])?)
+    }
+
+    fn push_label(&mut self, label: &[u8]) -> Result<(), String> {
+        let label = str::from_utf8(label).map_err(|_| {
+            let label = excerpt(label);
+            format!("{label} is not UTF-8. Name the file's encoding with --encoding")
         })?;
-        self.labels
-            .try_reserve(label.len())
-            .and(self.label_ends.try_reserve(1))
-            .map_err(|_| NO_MEMORY)?;
+        let room = self.labels.try_reserve(label.len());
+        room.map_err(|_| NO_MEMORY)?;
         self.labels.push_str(label);
-        self.label_ends.push(self.labels.len());
-        Ok(())
+        Ok(append(&mut self.label_ends, &[self.labels.len()])?)
+    }
+
+    pub(super) fn keep(&mut self, original: impl FnOnce() -> Original) {
+        self.original = self.keeps_original.then(original);
+    }
+
+    /// If the original is wanted, keeps every column of a table, and gives the fields to push.
+    pub(super) fn keep_table(
+        &mut self,
+        names: &[String],
+        geometry: Option<usize>,
+    ) -> Vec<(Field, usize)> {
+        let kept = if self.keeps_original { names } else { &[] };
+        let column = |name: &String| TextColumn {
+            name: name.clone(),
+            ..TextColumn::default()
+        };
+        let columns = kept.iter().map(column).collect();
+        self.keep(|| Original::Table { columns, geometry });
+        (0..kept.len()).map(|at| (Field::Kept(at), at)).collect()
     }
 
     /// For formats in which any row may state a reference system.
@@ -334,29 +403,23 @@ impl Layer {
     }
 
     pub(super) fn declare_srid(&mut self, srid: i32) -> Result<(), String> {
-        let is_new = self.last_srid.replace(srid) != Some(srid);
-        is_new
-            .then(|| Crs::from_srid(srid.into()))
-            .flatten()
-            .map_or(Ok(()), |crs| self.declare(crs))
+        if self.last_srid.replace(srid) == Some(srid) {
+            return Ok(());
+        }
+        Crs::from_srid(srid.into()).map_or(Ok(()), |crs| self.declare(crs))
     }
 
     /// A guess is worth a note only if it can show in the output.
-    pub(super) fn record_encoding(&mut self, encoding: &'static Encoding, is_guessed: bool) {
+    pub(super) fn record_encoding(&mut self, encoding: Charset, is_guessed: bool) {
         let name = encoding.name();
-        self.origin.push((
-            "encoding",
-            if is_guessed {
-                format!("{name} (a guess)")
-            } else {
-                name.into()
-            },
-        ));
+        let doubt = if is_guessed { " (a guess)" } else { "" };
+        self.origin.push(("encoding", format!("{name}{doubt}")));
         let mut labels = (0..self.rows()).map_while(|row| Some((row, self.label(row)?)));
         if is_guessed && let Some((row, label)) = labels.find(|(_, label)| !label.is_ascii()) {
             let label = excerpt(label);
             self.remarks.push(format!(
-                "not UTF-8, so read as {name}, which makes row {row} {label}. If that is wrong, use --encoding"
+                "the text is not UTF-8, so it was read as {name}, which makes row {row} {label}. \
+                 If that is wrong, use --encoding"
             ));
         }
     }

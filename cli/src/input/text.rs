@@ -5,19 +5,20 @@
 
 use std::io::{self, BufRead, Read};
 
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Decoder, Encoding, UTF_16BE, UTF_16LE};
+
+use super::charset::{Charset, EVIDENCE_BYTES, UTF_8};
 
 const CHUNK_BYTES: u64 = 1 << 20;
-/// How much text, from the first byte that is not ASCII, decides the encoding.
-pub const EVIDENCE_BYTES: usize = 1 << 18;
 
 pub struct Text<R> {
     reader: R,
     raw: Vec<u8>,
     text: Vec<u8>,
     position: usize,
-    encoding: Option<&'static Encoding>,
+    /// None while all the text has been ASCII.
+    encoding: Option<Charset>,
+    /// It keeps the part of a letter with which a chunk ends.
     decoder: Option<Decoder>,
     is_guessed: bool,
     after_return: bool,
@@ -26,12 +27,13 @@ pub struct Text<R> {
 
 impl<R: Read> Text<R> {
     /// `start` holds the bytes already taken from `reader`. What the file marks wins over `declared`.
-    pub fn new(mut start: Vec<u8>, reader: R, declared: Option<&'static Encoding>) -> Self {
+    pub fn new(mut start: Vec<u8>, reader: R, declared: Option<Charset>) -> Self {
         let marked = Encoding::for_bom(&start);
         start.drain(..marked.map_or(0, |(_, length)| length));
         let encoding = marked
             .map(|(encoding, _)| encoding)
-            .or_else(|| unmarked_utf16(&start))
+            .or_else(|| unmarked_utf16(&start[..start.len().min(512)]))
+            .map(Charset::Web)
             .or(declared);
         Self {
             reader,
@@ -46,7 +48,7 @@ impl<R: Read> Text<R> {
         }
     }
 
-    pub fn encoding(&self) -> &'static Encoding {
+    pub fn encoding(&self) -> Charset {
         self.encoding.unwrap_or(UTF_8)
     }
 
@@ -57,12 +59,8 @@ impl<R: Read> Text<R> {
 
     fn read_more(&mut self, bytes: u64) -> io::Result<()> {
         if !self.at_end {
-            self.at_end = (self
-                .reader
-                .by_ref()
-                .take(bytes)
-                .read_to_end(&mut self.raw)? as u64)
-                < bytes;
+            let mut chunk = self.reader.by_ref().take(bytes);
+            self.at_end = (chunk.read_to_end(&mut self.raw)? as u64) < bytes;
         }
         Ok(())
     }
@@ -73,21 +71,23 @@ impl<R: Read> Text<R> {
             self.read_more(EVIDENCE_BYTES as u64)?;
             // The detector weighs a letter by its neighbours, so it gets the start of the word as well.
             let evidence = &self.raw[Encoding::ascii_valid_up_to(&self.raw).saturating_sub(16)..];
-            let encoding = guess(&evidence[..evidence.len().min(EVIDENCE_BYTES)]);
-            (self.encoding, self.decoder, self.is_guessed) =
-                (Some(encoding), decoder_for(encoding), encoding != UTF_8);
+            let encoding = Charset::guess(&evidence[..evidence.len().min(EVIDENCE_BYTES)]);
+            self.encoding = Some(encoding);
+            self.decoder = decoder_for(encoding);
+            self.is_guessed = encoding != UTF_8;
         }
-        match &mut self.decoder {
-            Some(decoder) => {
-                let room = decoder
-                    .max_utf8_buffer_length(self.raw.len())
-                    .ok_or(io::ErrorKind::OutOfMemory)?;
-                self.text.resize(room, 0);
+        match (&mut self.decoder, self.encoding) {
+            (Some(decoder), _) => {
+                let room = decoder.max_utf8_buffer_length(self.raw.len());
+                self.text.resize(room.ok_or(io::ErrorKind::OutOfMemory)?, 0);
                 let (_, _, written, _) =
                     decoder.decode_to_utf8(&self.raw, &mut self.text, self.at_end);
                 self.text.truncate(written);
             }
-            None => std::mem::swap(&mut self.raw, &mut self.text),
+            (_, Some(page @ Charset::Dos(_))) => {
+                self.text = page.decode(&self.raw).as_bytes().into()
+            }
+            _ => std::mem::swap(&mut self.raw, &mut self.text),
         }
         self.raw.clear();
         self.position = 0;
@@ -132,67 +132,24 @@ impl<R: Read> Read for Text<R> {
     }
 }
 
-fn decoder_for(encoding: &'static Encoding) -> Option<Decoder> {
-    (encoding != UTF_8).then(|| encoding.new_decoder_without_bom_handling())
-}
-
-pub fn guess(evidence: &[u8]) -> &'static Encoding {
-    let (mut sound, mut broken) = (0, 0);
-    for chunk in evidence.utf8_chunks() {
-        sound += chunk
-            .valid()
-            .chars()
-            .filter(|letter| !letter.is_ascii())
-            .count();
-        broken += usize::from(!chunk.invalid().is_empty());
+fn decoder_for(charset: Charset) -> Option<Decoder> {
+    match charset {
+        Charset::Web(web) if charset != UTF_8 => Some(web.new_decoder_without_bom_handling()),
+        _ => None,
     }
-    if sound >= broken {
-        return UTF_8;
-    }
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(evidence, evidence.len() < EVIDENCE_BYTES);
-    detector.guess(None, Utf8Detection::Deny)
-}
-
-/// By a label of the web, or a name or number that Python, Windows or a Shapefile uses for a code page.
-pub fn encoding_named(name: &str) -> Option<&'static Encoding> {
-    let name = name.trim().to_ascii_lowercase();
-    let number = ["cp", "ansi", "oem"]
-        .iter()
-        .find_map(|start| name.strip_prefix(start))
-        .unwrap_or(&name)
-        .trim();
-    let label = match (number, number.strip_prefix("8859")) {
-        ("932", _) => "shift_jis".into(),
-        ("936", _) => "gbk".into(),
-        ("949", _) => "euc-kr".into(),
-        ("950", _) => "big5".into(),
-        ("866", _) => "ibm866".into(),
-        ("65001", _) => "utf-8".into(),
-        ("latin-1", _) => "latin1".into(),
-        (_, Some(part)) => format!("iso-8859-{}", part.trim_start_matches(['-', '_'])),
-        _ if number.parse::<u16>().is_ok() => format!("windows-{number}"),
-        _ => name.clone(),
-    };
-    Encoding::for_label_no_replacement(label.as_bytes())
 }
 
 /// Digits and punctuation in UTF-16 leave every second byte zero.
 fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
     let zeros = |offset| {
-        start
-            .iter()
-            .skip(offset)
-            .step_by(2)
-            .filter(|&&byte| byte == 0)
-            .count()
+        let half = start.iter().skip(offset).step_by(2);
+        half.filter(|&&byte| byte == 0).count()
     };
-    let is_high_half =
-        |offset: usize| zeros(offset) > start.len() / 4 && zeros(1 - offset) <= start.len() / 64;
-    [(1, UTF_16LE), (0, UTF_16BE)]
-        .into_iter()
-        .find(|&(offset, _)| is_high_half(offset))
-        .map(|(_, encoding)| encoding)
+    match [zeros(0), zeros(1)] {
+        [even, odd] if odd > start.len() / 4 && even <= start.len() / 64 => Some(UTF_16LE),
+        [even, odd] if even > start.len() / 4 && odd <= start.len() / 64 => Some(UTF_16BE),
+        _ => None,
+    }
 }
 
 /// Text may carry a few control bytes, and fixed-width exports pad their cells with NUL, but not in the first line.

@@ -1,207 +1,216 @@
-//! A geometry in a cell of text: WKT, or else WKB in hexadecimal.
+//! Turns WKT into WKB in two dimensions, so that both are read by the same rules.
+//!
+//! The `wkt` crate knows no curves or surfaces, no empty members and no missing heights.
 
-use std::borrow::Cow;
+use super::MAX_NESTING;
 
-use boxpairs_geometry::Parts;
-use wkt::Wkt;
-use wkt::types::{Coord, LineString, Point, Polygon};
-
-use super::{Layer, MAX_NESTING, hex};
-use crate::console::excerpt;
-use crate::plane::{self, Members};
-
-const KINDS: [&str; 7] = [
-    "POINT",
-    "LINESTRING",
-    "POLYGON",
-    "MULTIPOINT",
-    "MULTILINESTRING",
-    "MULTIPOLYGON",
-    "GEOMETRYCOLLECTION",
+const POINT: u32 = 1;
+const LINE: u32 = 2;
+const POLYGON: u32 = 3;
+const COLLECTION: u32 = 7;
+const ARCS: u32 = 8;
+const TRIANGLE: u32 = 17;
+/// Each type's name and WKB code, and the type of a member that does not state its own.
+const KINDS: [(&str, u32, Option<u32>); 16] = [
+    ("POINT", POINT, None),
+    ("LINESTRING", LINE, None),
+    ("POLYGON", POLYGON, None),
+    ("MULTIPOINT", 4, Some(POINT)),
+    ("MULTILINESTRING", 5, Some(LINE)),
+    ("MULTIPOLYGON", 6, Some(POLYGON)),
+    ("GEOMETRYCOLLECTION", COLLECTION, None),
+    ("GEOMCOLLECTION", COLLECTION, None),
+    ("CIRCULARSTRING", ARCS, None),
+    ("COMPOUNDCURVE", 9, Some(LINE)),
+    ("CURVEPOLYGON", 10, Some(LINE)),
+    ("MULTICURVE", 11, Some(LINE)),
+    ("MULTISURFACE", 12, Some(POLYGON)),
+    ("POLYHEDRALSURFACE", 15, Some(POLYGON)),
+    ("TIN", 16, Some(TRIANGLE)),
+    ("TRIANGLE", TRIANGLE, None),
 ];
 
-/// The number of the "SRID=4326;" that PostGIS puts first, and the rest.
-fn split_srid(cell: &[u8]) -> (Option<i32>, &[u8]) {
-    let has_srid = cell
-        .get(..5)
-        .is_some_and(|start| start.eq_ignore_ascii_case(b"SRID="));
-    let Some(end) = has_srid.then(|| memchr::memchr(b';', cell)).flatten() else {
-        return (None, cell);
-    };
-    (
-        String::from_utf8_lossy(&cell[5..end]).trim().parse().ok(),
-        cell[end + 1..].trim_ascii_start(),
-    )
-}
+type Step = Result<(), String>;
 
-/// Whether a cell looks like a whole geometry. A long one may have been cut short with the head of the file.
-pub fn is_wkt(cell: &str) -> bool {
-    let (_, body) = split_srid(cell.as_bytes());
-    let start = String::from_utf8_lossy(&body[..body.len().min(40)]).to_ascii_uppercase();
-    let is_balanced = || cell.len() > 1 << 16 || check_brackets(cell).is_ok();
-    KINDS
-        .iter()
-        .filter_map(|kind| start.strip_prefix(kind))
-        .any(|rest| {
-            let rest = rest.trim_start_matches([' ', 'Z', 'M']);
-            let has_numbers =
-                rest.contains(|letter: char| letter.is_ascii_digit()) || start.len() == 40;
-            rest == "EMPTY" || (rest.starts_with('(') && has_numbers && is_balanced())
-        })
-}
-
-/// Adds the row of a cell that is not null. `place` words where it is in the file.
-pub fn push(layer: &mut Layer, cell: &[u8], place: impl Fn() -> String) -> Result<(), String> {
-    let (srid, body) = split_srid(cell);
-    if let Some(srid) = srid {
-        layer
-            .declare_srid(srid)
-            .map_err(|cause| format!("{}: {cause}", place()))?;
-    }
-    let fault = |form, cause| {
-        format!(
-            "{}: {} is not {form} that can be read: {cause}",
-            place(),
-            excerpt(cell)
-        )
-    };
-    if hex::is_meant(body) {
-        return match hex::decode(body) {
-            Ok(shape) => layer.push_wkb(&shape, &place),
-            Err(cause) => layer.push_invalid(fault("WKB", cause)),
-        };
-    }
-    match parse(body) {
-        Ok((parts, members)) => layer.push_parts(&parts, members),
-        Err(cause) => layer.push_invalid(fault("WKT", cause)),
+pub fn to_wkb(text: &[u8]) -> Result<Vec<u8>, String> {
+    let mut parser = Parser::new(text);
+    parser.geometry(None)?;
+    match (parser.rest.trim_ascii(), text.len() - parser.rest.len()) {
+        ([], _) => Ok(parser.wkb),
+        (_, end) if text[end - 1] == b')' => Err("there is text after its last bracket".into()),
+        _ => Err("there is text after EMPTY".into()),
     }
 }
 
-fn parse(cell: &[u8]) -> Result<(Parts, Members), String> {
-    let text = std::str::from_utf8(cell).map_err(|_| "it is not ASCII")?;
-    check_brackets(text)?;
-    if is_point_of_nans(text) {
-        return Ok(Default::default());
-    }
-    let geometry: Wkt<f64> =
-        with_dimension_tags(text)
-            .parse()
-            .map_err(|cause: &str| match cause {
-                "Invalid type encountered" => {
-                    "only points, lines, polygons and their collections are known".into()
-                }
-                _ => cause.to_lowercase().trim_end_matches('.').to_owned(),
-            })?;
-    let mut parts = Parts::default();
-    gather(&geometry, &mut parts);
-    if plane::points(&parts).flatten().any(|value| value.is_nan()) {
-        return Err("a coordinate is NaN".into());
-    }
-    Ok((
-        parts,
-        if matches!(geometry, Wkt::GeometryCollection(_)) {
-            Members::Geometries
-        } else {
-            Members::Parts
-        },
-    ))
+/// Whether a text starts with a type of geometry, and then has EMPTY or a bracket.
+pub fn starts_geometry(text: &[u8]) -> bool {
+    let mut parser = Parser::new(text);
+    parser.kind().is_some() && (parser.take(b'(') || parser.take_word("EMPTY") && parser.is_done())
 }
 
-/// WKB has no other way to write an empty point, and some programs carry that over to WKT.
-fn is_point_of_nans(text: &str) -> bool {
-    let Some((kind, inside)) = text.split_once('(') else {
-        return false;
-    };
-    let mut values = inside.trim_end_matches(')').split_ascii_whitespace();
-    let mut is_nan = || {
-        values
-            .next()
-            .is_some_and(|value| value.trim_start_matches('-').eq_ignore_ascii_case("nan"))
-    };
-    kind.get(..5)
-        .is_some_and(|kind| kind.eq_ignore_ascii_case("POINT"))
-        && is_nan()
-        && is_nan()
+#[derive(Default)]
+struct Parser<'a> {
+    rest: &'a [u8],
+    wkb: Vec<u8>,
+    /// The brackets that are open.
+    depth: usize,
+    /// The numbers to a vertex in the current geometry. A change means a lost comma.
+    axes: Option<usize>,
 }
 
-/// The parser recurses without a limit, and ignores whatever follows the geometry.
-fn check_brackets(text: &str) -> Result<(), String> {
-    let mut depth = 0;
-    for at in memchr::memchr2_iter(b'(', b')', text.as_bytes()) {
-        depth += if text.as_bytes()[at] == b'(' { 1 } else { -1 };
-        if depth > MAX_NESTING as isize {
-            return Err(format!("it is nested more than {MAX_NESTING} levels deep"));
-        }
-        if depth <= 0 && at + 1 < text.len() {
-            return Err("there is text after its last bracket".into());
+impl<'a> Parser<'a> {
+    fn new(rest: &'a [u8]) -> Self {
+        Self {
+            rest,
+            ..Self::default()
         }
     }
-    let head = text.split('(').next().unwrap_or(text).to_ascii_uppercase();
-    if depth != 0 {
-        Err("its brackets do not match".into())
-    } else if head
-        .find("EMPTY")
-        .is_some_and(|at| at + "EMPTY".len() < text.len())
-    {
-        Err("there is text after EMPTY".into())
-    } else {
+
+    /// `implied` is the type if the text states none.
+    fn geometry(&mut self, implied: Option<u32>) -> Step {
+        let stated = self.kind();
+        let unknown = "it is no point, line, polygon, curve, surface or collection";
+        let (kind, member) = stated.or(implied.map(|kind| (kind, None))).ok_or(unknown)?;
+        self.wkb.push(1);
+        self.wkb.extend(kind.to_le_bytes());
+        match kind {
+            POINT => self.point(stated.is_some()),
+            LINE | ARCS => self.list(Self::vertex),
+            POLYGON | TRIANGLE => self.list(|ring| ring.list(Self::vertex)),
+            _ => self.list(|parser| parser.geometry(member)),
+        }
+    }
+
+    /// Takes the name of a type, with the Z, M or ZM that may be joined to it or follow it.
+    fn kind(&mut self) -> Option<(u32, Option<u32>)> {
+        let word = self.peek();
+        let is_tag = |letter: &&u8| b"ZMzm".contains(letter);
+        let name = &word[..word.len() - word.iter().rev().take(2).take_while(is_tag).count()];
+        let mut kinds = KINDS.iter();
+        let &(_, kind, member) = kinds.find(|kind| name.eq_ignore_ascii_case(kind.0.as_bytes()))?;
+        self.rest = &self.rest[name.len()..];
+        let tag = ["ZM", "Z", "M"].into_iter().find(|tag| self.take_word(tag));
+        self.axes = tag.map(|tag| 2 + tag.len());
+        Some((kind, member))
+    }
+
+    /// Items in brackets with commas between them, or EMPTY. In WKB their count comes first.
+    fn list(&mut self, item: impl Fn(&mut Self) -> Step) -> Step {
+        let count_at = self.wkb.len();
+        self.wkb.extend([0; 4]);
+        if self.take_word("EMPTY") {
+            return Ok(());
+        }
+        self.open()?;
+        let mut count = 0_u32;
+        while count == 0 && !self.rest.starts_with(b")") || self.take(b',') {
+            item(self)?;
+            count += 1;
+        }
+        self.wkb[count_at..][..4].copy_from_slice(&count.to_le_bytes());
+        self.close()
+    }
+
+    /// A member of a MULTIPOINT may go without brackets.
+    fn point(&mut self, needs_brackets: bool) -> Step {
+        let mut point = [f64::NAN; 2];
+        if !self.take_word("EMPTY") {
+            let has_brackets = needs_brackets || self.rest.starts_with(b"(");
+            if has_brackets {
+                self.open()?;
+            }
+            point = self.position()?;
+            if has_brackets {
+                self.close()?;
+            }
+        }
+        // WKB writes an empty point as two NaNs, and some programs carry that over to WKT.
+        self.write(point, point.iter().all(|value| value.is_nan()))
+    }
+
+    fn vertex(&mut self) -> Step {
+        let point = self.position()?;
+        self.write(point, false)
+    }
+
+    fn write(&mut self, point: [f64; 2], is_empty: bool) -> Step {
+        if !is_empty && point.iter().any(|value| value.is_nan()) {
+            return Err("a coordinate is NaN".into());
+        }
+        self.wkb.extend(point.map(f64::to_le_bytes).as_flattened());
         Ok(())
     }
-}
 
-/// PostGIS and GDAL write "POINT (1 2 3)", where the parser wants "POINT Z (1 2 3)".
-fn with_dimension_tags(text: &str) -> Cow<'_, str> {
-    let first_point = text
-        .find(|letter: char| letter.is_ascii_digit())
-        .and_then(|at| text[at..].split([',', ')']).next());
-    let tag = match first_point.map_or(0, |point| point.split_ascii_whitespace().count()) {
-        3 => " Z(",
-        4 => " ZM(",
-        _ => return Cow::Borrowed(text),
-    };
-    let mut tagged = String::with_capacity(text.len() + 8);
-    for piece in text.split_inclusive('(') {
-        let word = piece
-            .trim_end_matches('(')
-            .trim_end()
-            .rsplit([' ', ','])
-            .next()
-            .unwrap_or("");
-        match piece.strip_suffix('(') {
-            Some(before) if KINDS.iter().any(|kind| kind.eq_ignore_ascii_case(word)) => {
-                tagged.extend([before, tag])
+    /// Takes x and y, and passes over a height and a measure.
+    fn position(&mut self) -> Result<[f64; 2], String> {
+        let point = [self.number()?, self.number()?];
+        let mut axes = 2;
+        while axes < 4 && !self.peek().is_empty() {
+            if !self.take_word("NULL") {
+                self.number()?;
             }
-            _ => tagged.push_str(piece),
+            axes += 1;
+        }
+        match *self.axes.get_or_insert(axes) {
+            usual if usual == axes => Ok(point),
+            usual => Err(format!("a vertex has {axes} numbers where {usual} are due")),
         }
     }
-    Cow::Owned(tagged)
-}
 
-/// Adds the members that are not empty.
-fn gather(geometry: &Wkt<f64>, parts: &mut Parts) {
-    let xy = |coord: &Coord<f64>| [coord.x, coord.y];
-    let point = |point: &Point<f64>| point.coord().map(xy);
-    let line = |line: &LineString<f64>| {
-        Some(line.coords().iter().map(xy).collect::<Vec<_>>()).filter(|line| !line.is_empty())
-    };
-    let polygon = |polygon: &Polygon<f64>| {
-        Some(polygon.rings().iter().filter_map(line).collect::<Vec<_>>())
-            .filter(|rings| !rings.is_empty())
-    };
-    match geometry {
-        Wkt::Point(one) => parts.points.extend(point(one)),
-        Wkt::LineString(one) => parts.lines.extend(line(one)),
-        Wkt::Polygon(one) => parts.polygons.extend(polygon(one)),
-        Wkt::MultiPoint(multi) => parts.points.extend(multi.points().iter().filter_map(point)),
-        Wkt::MultiLineString(multi) => parts
-            .lines
-            .extend(multi.line_strings().iter().filter_map(line)),
-        Wkt::MultiPolygon(multi) => parts
-            .polygons
-            .extend(multi.polygons().iter().filter_map(polygon)),
-        Wkt::GeometryCollection(all) => all
-            .geometries()
-            .iter()
-            .for_each(|member| gather(member, parts)),
+    fn number(&mut self) -> Result<f64, String> {
+        let word = self.peek();
+        let number = str::from_utf8(word).ok().and_then(|word| word.parse().ok());
+        let number = number.ok_or_else(|| self.lacks("a number"))?;
+        self.rest = &self.rest[word.len()..];
+        Ok(number)
+    }
+
+    fn open(&mut self) -> Step {
+        self.depth += 1;
+        if self.depth > MAX_NESTING {
+            return Err(format!("it is nested more than {MAX_NESTING} levels deep"));
+        }
+        let is_open = self.take(b'(');
+        is_open.then_some(()).ok_or_else(|| self.lacks("a bracket"))
+    }
+
+    fn close(&mut self) -> Step {
+        self.depth -= 1;
+        let is_closed = self.take(b')');
+        is_closed
+            .then_some(())
+            .ok_or_else(|| self.lacks("a comma or a closing bracket"))
+    }
+
+    fn lacks(&self, wanted: &str) -> String {
+        if self.is_done() && self.depth > 0 {
+            return "its brackets do not match".into();
+        }
+        let found = String::from_utf8_lossy(&self.rest[..self.rest.len().min(16)]);
+        format!("{wanted} should come before \"{found}\"")
+    }
+
+    fn is_done(&self) -> bool {
+        self.rest.trim_ascii_start().is_empty()
+    }
+
+    /// Passes over spaces, and gives the word or number that follows. Empty at a bracket or comma.
+    fn peek(&mut self) -> &'a [u8] {
+        self.rest = self.rest.trim_ascii_start();
+        let ends_word = |byte: &u8| matches!(byte, b'(' | b')' | b',' | ..=b' ');
+        self.rest.split(ends_word).next().unwrap_or_default()
+    }
+
+    fn take_word(&mut self, word: &str) -> bool {
+        let is_next = self.peek().eq_ignore_ascii_case(word.as_bytes());
+        self.rest = &self.rest[if is_next { word.len() } else { 0 }..];
+        is_next
+    }
+
+    fn take(&mut self, sign: u8) -> bool {
+        self.rest = self.rest.trim_ascii_start();
+        let is_next = self.rest.first() == Some(&sign);
+        self.rest = &self.rest[usize::from(is_next)..];
+        is_next
     }
 }

@@ -15,8 +15,8 @@ use crate::data::Data;
 use crate::failure::Failure;
 use crate::input::{Layer, Source};
 use crate::load;
-use crate::matching::is_in_degrees;
 use crate::output::{self, Cell, Format, INTEGER, Rows, Schema, Sink};
+use crate::plane::may_be_degrees;
 use crate::plot::Plot;
 use tally::Tally;
 
@@ -125,10 +125,10 @@ fn check_dims(args: &Args, data: &Data, format: Format) -> Result<(), Failure> {
 }
 
 fn mind_the_system(data: &Data, console: &Console) {
-    let is_in_degrees = |&set: &Set| {
-        (0..data.rows(set) as u32).all(|id| data.with_box(set, id, is_in_degrees) != Some(false))
+    let may_be_degrees = |&set: &Set| {
+        (0..data.rows(set) as u32).all(|id| data.with_box(set, id, may_be_degrees) != Some(false))
     };
-    if data.crs().is_none() && !data.sets().iter().all(is_in_degrees) {
+    if data.crs().is_none() && !data.sets().iter().all(may_be_degrees) {
         console.note("no reference system is known, so a GIS will take the GeoJSON for degrees until it is given one");
     }
 }

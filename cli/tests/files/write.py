@@ -8,10 +8,12 @@ import decimal
 import gzip
 import json
 import tempfile
+import uuid
 import zipfile
 from pathlib import Path
 
 import geopandas
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import shapely
@@ -75,3 +77,16 @@ nestings = {
 }
 geo = {"version": "1.1.0", "primary_column": "point", "columns": {name: {"encoding": name} for name in nestings}}
 pq.write_table(pa.table(nestings, metadata={"geo": json.dumps(geo)}), HERE / "nestings.parquet")
+
+lots.to_file(HERE / "lots.fgb", SPATIAL_INDEX="NO", promote_to_multi=False)
+
+# Half floats, UUIDs, an index of pandas that is a range, NaN in the metadata, and metres without a reference system.
+squares = [shapely.box(500_000 + at, 5_200_000 + at, 500_002 + at, 5_200_002 + at).wkb for at in (0, 1, 7)]
+odd = {
+    "geom": pa.array(squares),
+    "half": pa.array(np.array([-0.25, 1.5, 1024], np.float16)),
+    "key": pa.array([uuid.UUID(int=number).bytes for number in (1, 0xFFFFFFFF << 96 | 0xAB, 2)], pa.uuid()),
+}
+geo = {"version": "1.0.0", "primary_column": "geom", "columns": {"geom": {"encoding": "WKB", "bbox": [np.nan] * 4}}}
+index = {"index_columns": [{"kind": "range", "name": "lot", "start": 101, "stop": 107, "step": 2}]}
+pq.write_table(pa.table(odd, metadata={"geo": json.dumps(geo), "pandas": json.dumps(index)}), HERE / "odd.parquet")

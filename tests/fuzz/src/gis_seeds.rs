@@ -27,6 +27,15 @@ pub fn all() -> Vec<Vec<u8>> {
             3,
             r#"{"type":"ProjectedCRS","name":"a","id":{"authority":"EPSG","code":1}}"#,
         ),
+        (5, r"b'\x01\x07\x00\x00\x00\x00\x00\x00\x00'"),
+        (
+            6,
+            "GEOMETRYCOLLECTION(MULTIPOINT Z(EMPTY,(1 2 NULL)),TIN(((0 0,1 0,0 1,0 0))))",
+        ),
+        (
+            6,
+            "CURVEPOLYGON(COMPOUNDCURVE(CIRCULARSTRING(0 0,1 1,2 0),(2 0,0 0)))",
+        ),
         (3, "urn:ogc:def:crs:OGC:1.3:CRS84"),
         (4, r#"{"a\"":[NaN,-Infinity,-1e-5,null,"\\"]}"#),
         (

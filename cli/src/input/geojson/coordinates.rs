@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use boxpairs_columns::exact;
 use boxpairs_geometry::{Parts, Point};
 use serde::de::{Error, SeqAccess, Visitor};
 
@@ -31,21 +32,16 @@ impl Positions {
 
     /// Adds them as points, lines or polygons: dimension 0, 1 or 2.
     pub fn add_to(self, parts: &mut Parts, dimension: usize) {
-        let paths = |polygons: Vec<Vec<Vec<Point>>>| {
-            self.waiting
-                .lines
-                .into_iter()
-                .chain(polygons.into_iter().flatten())
-        };
+        if dimension == 2 {
+            return parts.polygons.extend(self.polygons);
+        }
+        let Parts { points, lines, .. } = self.waiting;
+        let paths = lines.into_iter().chain(self.polygons.into_iter().flatten());
         match dimension {
-            0 => parts.points.extend(
-                self.waiting
-                    .points
-                    .into_iter()
-                    .chain(paths(self.polygons).flatten()),
-            ),
-            1 => parts.lines.extend(paths(self.polygons)),
-            _ => parts.polygons.extend(self.polygons),
+            0 => parts
+                .points
+                .extend(points.into_iter().chain(paths.flatten())),
+            _ => parts.lines.extend(paths),
         }
     }
 }
@@ -81,10 +77,11 @@ impl Part {
 
 impl Coordinates<'_, '_> {
     fn integer(self, integer: i128) -> Part {
-        let (reader, value) = (self.reader, integer as f64);
-        if value as i128 != integer && reader.rounding.is_none() {
+        let value = integer as f64;
+        if exact(integer).is_none() && self.reader.rounding.is_none() {
+            let row = self.reader.layer.rows();
             let note = rounding_note(integer.to_string().as_bytes(), value);
-            reader.rounding = note.map(|note| format!("row {}: {note}", reader.layer.rows()));
+            self.reader.rounding = note.map(|note| format!("row {row}: {note}"));
         }
         Part::Number(Some(value))
     }
@@ -112,10 +109,7 @@ impl<'de> Visitor<'de> for Coordinates<'_, '_> {
     fn visit_str<E: Error>(self, text: &str) -> Result<Part, E> {
         match text.trim().parse::<f64>() {
             Ok(value) => Ok(Part::Number(Some(value))),
-            _ => self
-                .reader
-                .fault("a coordinate is text, not a number")
-                .map(|()| Part::Empty),
+            _ => skip(self.reader, "a coordinate is text, not a number"),
         }
     }
 
@@ -129,14 +123,17 @@ impl<'de> Visitor<'de> for Coordinates<'_, '_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Part, A::Error> {
-        let (reader, nesting) = (self.reader, self.nesting + 1);
+        let reader = self.reader;
+        let nesting = self.nesting + 1;
         if nesting > MAX_NESTING {
             return Err(Error::custom(format!(
                 "the coordinates are nested more than {MAX_NESTING} levels deep"
             )));
         }
-        let (mut position, mut numbers) = ([None; 2], 0);
-        let (mut depth, mut last_longitude) = (None, None);
+        let mut position = [None; 2];
+        let mut numbers = 0;
+        let mut depth = None;
+        let mut last_longitude = None;
         while let Some(part) = items.next_element_seed(Coordinates { reader, nesting })? {
             reader.row.positions.outer_count += usize::from(nesting == 1 && part.depth().is_some());
             if part
@@ -164,7 +161,7 @@ impl<'de> Visitor<'de> for Coordinates<'_, '_> {
             (None, _) => Ok(Part::Empty),
             (Some(0), [Some(x), Some(y)]) if x.is_finite() && y.is_finite() => {
                 reader.row.envelope = widen(reader.row.envelope, &[x, y]);
-                if reader.reading.source.keeps_shapes {
+                if reader.layer.keeps_shapes {
                     reader.row.positions.waiting.points.push([x, y]);
                 }
                 Ok(Part::Position(x))
@@ -173,16 +170,16 @@ impl<'de> Visitor<'de> for Coordinates<'_, '_> {
             (Some(0), [Some(x), Some(y)]) if nesting == 1 && (x.is_nan() || y.is_nan()) => {
                 Ok(Part::Empty)
             }
-            (Some(0), [Some(_), Some(_)]) => reader
-                .fault("a coordinate is NaN or infinite")
-                .map(|()| Part::Empty),
-            (Some(0), _) => reader
-                .fault("a position lacks its x or y")
-                .map(|()| Part::Empty),
+            (Some(0), [Some(_), Some(_)]) => skip(reader, "a coordinate is NaN or infinite"),
+            (Some(0), _) => skip(reader, "a position lacks its x or y"),
             (Some(levels), _) => {
                 reader.row.positions.end_array(levels);
                 Ok(Part::Nested(levels))
             }
         }
     }
+}
+
+fn skip<E: Error>(reader: &mut Reader, fault: &str) -> Result<Part, E> {
+    reader.fault(fault).map(|()| Part::Empty)
 }

@@ -6,6 +6,14 @@ pub const RECORD_SEPARATOR: u8 = 0x1e;
 const WORDS: [&str; 6] = ["nan", "-nan", "inf", "-inf", "infinity", "-infinity"];
 const LONGEST_WORD: usize = 9;
 
+pub fn to_strict(text: &[u8]) -> Vec<u8> {
+    let mut lenient = Lenient::default();
+    let mut strict = Vec::new();
+    lenient.translate(text, &mut strict);
+    lenient.end_word(&mut strict);
+    strict
+}
+
 /// Where the text so far has ended.
 #[derive(Default)]
 pub struct Lenient {

@@ -13,11 +13,13 @@ use boxpairs_geometry::{Envelope, Parts, wkb};
 use serde::de::DeserializeSeed;
 use serde_json::error::Category;
 
-use super::{Field, Incidents, Layer, MAX_RECORD_BYTES, Reading, list};
+use super::{
+    Crs, Field, Incidents, Layer, MAX_RECORD_BYTES, Original, Reading, cause, foreign, list,
+};
 use crate::plane::{self, Members};
 use coordinates::Positions;
 use lenient::{Lenient, RECORD_SEPARATOR};
-use object::Records;
+use object::{Object, Place, Records};
 
 /// Whether a text starts as JSON does. A title such as "[draft]" above a table does not.
 pub fn is_json(head: &[u8]) -> bool {
@@ -37,22 +39,51 @@ pub fn is_json(head: &[u8]) -> bool {
 
 pub(super) fn read(reading: Reading, text: &mut impl BufRead) -> Result<Layer, String> {
     reading.source.refuse_columns("GeoJSON")?;
+    let mut layer = Layer::for_reading(reading, 2, "geojson");
+    if !reading.source.keeps_original {
+        read_features(reading, text, &mut layer)?;
+        return Ok(layer);
+    }
+    let mut whole = Vec::new();
+    text.read_to_end(&mut whole).map_err(cause)?;
+    read_features(reading, &whole[..], &mut layer)?;
+    layer.keep(|| Original::GeoJson { text: whole });
+    Ok(layer)
+}
+
+/// Adds the row of a table whose cell holds a geometry or a feature. `word` words a fault.
+pub fn push_cell(
+    layer: &mut Layer,
+    cell: &[u8],
+    word: impl Fn(String) -> String,
+) -> Result<(), String> {
+    let text = lenient::to_strict(cell);
+    let mut json = serde_json::Deserializer::from_slice(&text);
     let record_bytes = Cell::new(0);
-    let wanted = |(field, name)| Wanted {
-        field,
-        name,
-        value: None,
-        was_found: false,
-    };
-    let mut reader = Reader {
-        layer: reading.new_layer(2, "geojson"),
-        reading,
-        wanted: reading.source.fields().map(wanted).collect(),
-        record_bytes: &record_bytes,
-        row: Row::default(),
-        property_names: Vec::new(),
-        rounding: None,
-    };
+    let mut reader = Reader::new(layer, &record_bytes);
+    let parsed = Object(&mut reader, Place::Cell).deserialize(&mut json);
+    let broken = parsed.and_then(|()| json.end()).err().map(cause);
+    reader.row.fault = reader.row.fault.take().or(broken).map(word);
+    reader.end_row()
+}
+
+/// Any JSON in which `NaN` and `Infinity` may stand bare.
+pub fn parse(text: &str) -> serde_json::Result<serde_json::Value> {
+    serde_json::from_slice(&lenient::to_strict(text.as_bytes()))
+}
+
+fn read_features(reading: Reading, text: impl BufRead, layer: &mut Layer) -> Result<(), String> {
+    let record_bytes = Cell::new(0);
+    let mut reader = Reader::new(layer, &record_bytes);
+    reader.stops_at_fault = !reading.dialect.skip_invalid;
+    reader
+        .wanted
+        .extend(reading.source.fields().map(|(field, name)| Wanted {
+            field,
+            name,
+            value: None,
+            was_found: false,
+        }));
     let metered = Metered {
         text,
         record_bytes: &record_bytes,
@@ -74,7 +105,9 @@ pub(super) fn read(reading: Reading, text: &mut impl BufRead) -> Result<Layer, S
 }
 
 fn describe(error: &serde_json::Error, row: usize) -> String {
-    let (line, column, text) = (error.line(), error.column(), error.to_string());
+    let line = error.line();
+    let column = error.column();
+    let text = error.to_string();
     let cause = text
         .strip_suffix(&format!(" at line {line} column {column}"))
         .unwrap_or(&text);
@@ -110,6 +143,8 @@ struct Row {
     part_count: usize,
     is_collection: bool,
     fault: Option<String>,
+    /// Whether it has a geometry in `place`, as JSON-FG puts it.
+    has_place: bool,
     has_wrapped_bbox: bool,
     has_long_edge: bool,
 }
@@ -131,20 +166,36 @@ enum NameMatch {
 }
 
 struct Reader<'a> {
-    layer: Layer,
-    reading: Reading<'a>,
+    layer: &'a mut Layer,
+    /// Stopping at once lets the error name the line and column.
+    stops_at_fault: bool,
     wanted: Vec<Wanted<'a>>,
     record_bytes: &'a Cell<usize>,
     row: Row,
     /// Those of the first feature, for the message if a wanted one is not found.
     property_names: Vec<String>,
     rounding: Option<String>,
+    /// The rows of JSON-FG that were read from their copy in WGS 84.
+    fallbacks: Incidents,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    fn new(layer: &'a mut Layer, record_bytes: &'a Cell<usize>) -> Self {
+        Self {
+            layer,
+            stops_at_fault: false,
+            wanted: Vec::new(),
+            record_bytes,
+            row: Row::default(),
+            property_names: Vec::new(),
+            rounding: None,
+            fallbacks: Incidents::default(),
+        }
+    }
+
     /// A fault in the geometry of one row.
     fn fault<E: serde::de::Error>(&mut self, cause: &str) -> Result<(), E> {
-        if !self.reading.dialect.skip_invalid {
+        if self.stops_at_fault {
             return Err(E::custom(format!(
                 "{cause}. --skip-invalid skips such rows"
             )));
@@ -164,69 +215,77 @@ impl Reader<'_> {
     }
 
     fn end_row(&mut self) -> Result<(), String> {
-        let (row, number) = (std::mem::take(&mut self.row), self.layer.rows());
-        match (row.fault, row.envelope) {
-            (Some(fault), _) => self.layer.push_invalid(fault)?,
-            (None, None) => self.layer.push_empty()?,
-            (None, Some(bounds @ [west, _, east, _])) => {
-                let is_degrees = west >= -180.0 && east <= 180.0 && plane::fits_degrees(bounds);
-                if row.has_wrapped_bbox || (row.has_long_edge && is_degrees) {
-                    self.layer.crossings.add(|| format!("row {number}"));
-                }
-                if number == 0 && row.part_count > 1 {
-                    self.layer.first_members = if row.is_collection {
-                        Members::Geometries
-                    } else {
-                        Members::Parts
-                    };
-                }
-                let write = if row.is_collection {
-                    wkb::write_collection
-                } else {
-                    wkb::write
-                };
-                let shape = self.reading.source.keeps_shapes.then(|| write(&row.parts));
-                self.layer.push(&bounds, &shape.unwrap_or_default())?;
+        let row = std::mem::take(&mut self.row);
+        match (&row.fault, row.envelope) {
+            (Some(fault), _) => self.layer.push_invalid(fault.clone())?,
+            (None, None) if row.has_place => {
+                return Err(foreign::convert(
+                    "JSON-FG, which GDAL reads from version 3.8",
+                ));
             }
+            (None, None) => self.layer.push_empty()?,
+            (None, Some(envelope)) => self.push_geometry(&row, envelope)?,
         }
         for wanted in &mut self.wanted {
             wanted.was_found |= wanted.value.is_some();
-            self.layer.push_field(
-                wanted.field,
-                wanted
-                    .value
-                    .take()
-                    .unwrap_or((NameMatch::Property, String::new()))
-                    .1
-                    .as_bytes(),
-            )?;
+            let value = wanted
+                .value
+                .take()
+                .map_or_else(String::new, |(_, text)| text);
+            self.layer.push_field(wanted.field, value.as_bytes())?;
         }
         Ok(())
     }
 
-    fn finish(mut self) -> Result<Layer, String> {
-        if let Some(Wanted { field, name, .. }) = self
-            .wanted
-            .iter()
-            .find(|one| !one.was_found && self.layer.rows() > 0)
-        {
-            let (values, names) = (field.plural(), list(&self.property_names, 12));
+    fn push_geometry(&mut self, row: &Row, envelope: Envelope) -> Result<(), String> {
+        let number = self.layer.rows();
+        let [west, _, east, _] = envelope;
+        let is_degrees = west >= -180.0 && east <= 180.0 && plane::may_be_degrees(&envelope);
+        if row.has_wrapped_bbox || (row.has_long_edge && is_degrees) {
+            self.layer.crossings.add(|| format!("row {number}"));
+        }
+        if row.has_place {
+            self.fallbacks.add(|| format!("row {number}"));
+            self.layer.declare(Crs::wgs_84())?;
+        }
+        if number == 0 && row.part_count > 1 {
+            self.layer.first_members = if row.is_collection {
+                Members::Geometries
+            } else {
+                Members::Parts
+            };
+        }
+        let shape = match row.is_collection {
+            _ if !self.layer.keeps_shapes => Vec::new(),
+            true => wkb::write_collection(&row.parts),
+            false => wkb::write(&row.parts),
+        };
+        self.layer.push_shape(envelope, &shape)
+    }
+
+    fn finish(self) -> Result<(), String> {
+        let layer = self.layer;
+        let missing = self.wanted.iter().find(|wanted| !wanted.was_found);
+        if let Some(Wanted { field, name, .. }) = missing.filter(|_| layer.rows() > 0) {
             return Err(format!(
-                "no feature has a property \"{name}\" to take {values} from. The first one has {names}"
+                "no feature has a property \"{name}\" to take {} from. The first one has {}",
+                field.plural(),
+                list(&self.property_names, 12)
             ));
         }
         // The system may be stated after the features.
-        if self
-            .layer
-            .crs
-            .as_ref()
-            .is_some_and(|crs| crs.is_geographic() == Some(false))
-        {
-            self.layer.crossings = Incidents::default();
+        if layer.crs.as_ref().and_then(Crs::is_geographic) == Some(false) {
+            layer.crossings = Incidents::default();
         }
-        self.layer.implies_degrees = true;
-        self.layer.remarks.extend(self.rounding);
-        Ok(self.layer)
+        layer.implies_degrees = true;
+        layer.remarks.extend(self.rounding);
+        layer.remarks.extend(self.fallbacks.note(|rows| {
+            format!(
+                "this is JSON-FG, whose own coordinates need the ogr2ogr of GDAL 3.8. Their copy \
+                 in WGS 84 was read for {rows}"
+            )
+        }));
+        Ok(())
     }
 }
 
@@ -251,8 +310,8 @@ impl<R: BufRead> Read for Metered<'_, R> {
             self.ready.clear();
             self.taken = 0;
             let piece = self.text.fill_buf()?;
-            let length = piece.len();
-            self.lenient.translate(piece, &mut self.ready);
+            let length = piece.len().min(1 << 20);
+            self.lenient.translate(&piece[..length], &mut self.ready);
             self.text.consume(length);
             if length == 0 {
                 break;

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Deserializer;
 use serde::de::{DeserializeSeed, Error, IgnoredAny, MapAccess, SeqAccess, Unexpected, Visitor};
-use serde_json::value::RawValue;
+use serde_json::value::{RawValue, Value};
 
 use super::coordinates::Coordinates;
 use super::{NameMatch, Reader, seed_from_visitor};
@@ -24,7 +24,7 @@ const GEOMETRIES: [(&str, usize, usize); 6] = [
 /// A value at the top of the file: an object, or an array of objects.
 pub struct Records<'r, 'a>(pub &'r mut Reader<'a>);
 
-struct Object<'r, 'a>(&'r mut Reader<'a>, Place);
+pub struct Object<'r, 'a>(pub &'r mut Reader<'a>, pub Place);
 
 /// An array of objects.
 struct Objects<'r, 'a>(&'r mut Reader<'a>, Place);
@@ -34,22 +34,23 @@ struct Properties<'r, 'a>(&'r mut Reader<'a>);
 seed_from_visitor!(Records, Object, Objects, Properties);
 
 #[derive(Clone, Copy, PartialEq)]
-enum Place {
+pub enum Place {
     /// A collection, or a row.
     Top,
     /// A member of `features`: a row.
     Feature,
+    /// A cell of a table: a row, which the table ends.
+    Cell,
     /// Part of a row, this many levels down.
     Geometry(usize),
 }
 
 impl Place {
     fn below(self) -> Self {
-        Self::Geometry(if let Self::Geometry(level) = self {
-            level + 1
-        } else {
-            1
-        })
+        match self {
+            Self::Geometry(level) => Self::Geometry(level + 1),
+            _ => Self::Geometry(1),
+        }
     }
 }
 
@@ -153,7 +154,10 @@ impl<'de> Visitor<'de> for Object<'_, '_> {
                 "the geometry is nested more than {MAX_NESTING} levels deep"
             )));
         }
-        let (mut key, mut kind, mut content, mut is_bare) = (Vec::new(), None, None, true);
+        let mut key = Vec::new();
+        let mut kind = None;
+        let mut content = None;
+        let mut is_bare = true;
         let mut is_esri = false;
         let had_long_edge = reader.row.has_long_edge;
         while members.next_key_seed(Key(&mut key))?.is_some() {
@@ -175,11 +179,13 @@ impl<'de> Visitor<'de> for Object<'_, '_> {
                     found = Some(Content::Geometries);
                 }
                 b"coordinates" => {
-                    found = Some(Content::Coordinates(
-                        members
-                            .next_value_seed(Coordinates { reader, nesting: 0 })?
-                            .depth(),
-                    ));
+                    let all = members.next_value_seed(Coordinates { reader, nesting: 0 })?;
+                    found = Some(Content::Coordinates(all.depth()));
+                }
+                b"place" if is_row => {
+                    let text = members.next_value::<Box<RawValue>>()?;
+                    let place: Value = serde_json::from_str(text.get()).unwrap_or_default();
+                    reader.row.has_place = place["type"].is_string();
                 }
                 b"bbox" => {
                     reader.row.has_wrapped_bbox |=
@@ -228,6 +234,7 @@ impl<'de> Visitor<'de> for Object<'_, '_> {
             } else {
                 1
             };
+            reader.layer.has_polygons |= dimension == 2 && positions.outer_count > 0;
             positions.add_to(&mut reader.row.parts, dimension);
         }
         reader.row.is_collection |= content == Some(Content::Geometries);
@@ -242,26 +249,22 @@ impl<'de> Visitor<'de> for Object<'_, '_> {
             (None, Some(_)) => reader.fault("the geometry has no coordinates")?,
             (None, None) if if is_row { is("Feature") } else { is_bare } => {}
             _ if is("Topology") => return Err(Error::custom(foreign::convert("TopoJSON"))),
-            _ => match kind {
-                Some(kind) if !is_row => reader.fault(&format!(
-                    "{} is not a type of GeoJSON geometry",
-                    excerpt(kind)
-                ))?,
+            _ => match kind.map(excerpt) {
+                Some(kind) if !is_row => {
+                    reader.fault(&format!("{kind} is not a type of GeoJSON geometry"))?
+                }
                 Some(kind) => {
-                    return Err(Error::custom(format!(
-                        "an object of type {} has no features or geometry to read",
-                        excerpt(kind)
-                    )));
+                    let fault = format!("an object of type {kind} has no features or geometry");
+                    return Err(Error::custom(fault));
                 }
                 None if is_esri => return Err(Error::custom(foreign::convert("Esri JSON"))),
                 None => {
-                    return Err(Error::custom(foreign::unknown(
-                        "JSON with an object that has no GeoJSON \"type\"",
-                    )));
+                    let format = "JSON with an object that has no GeoJSON \"type\"";
+                    return Err(Error::custom(foreign::unknown(format)));
                 }
             },
         }
-        if is_row {
+        if is_row && place != Place::Cell {
             reader.end_row().map_err(Error::custom)
         } else {
             Ok(())
@@ -288,7 +291,8 @@ impl<'de> Visitor<'de> for Properties<'_, '_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<(), A::Error> {
-        let (reader, mut key) = (self.0, Vec::new());
+        let reader = self.0;
+        let mut key = Vec::new();
         while members.next_key_seed(Key(&mut key))?.is_some() {
             if reader.property_names.len() <= 12 && reader.layer.rows() == 0 {
                 reader
@@ -332,10 +336,8 @@ fn offer_value<'de, A: MapAccess<'de>>(
         text => text.to_owned(),
     };
     for wanted in &mut reader.wanted {
-        let (offered, best) = (
-            quality(wanted.name),
-            wanted.value.as_ref().map(|(best, _)| *best),
-        );
+        let offered = quality(wanted.name);
+        let best = wanted.value.as_ref().map(|(best, _)| *best);
         if let Some(offered) = offered.filter(|_| offered > best) {
             wanted.value = Some((offered, value.clone()));
         }

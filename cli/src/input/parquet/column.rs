@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 
+use half::f16;
 use parquet::basic::{Compression, ConvertedType, LogicalType, TimeUnit};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::{ByteArray, DataType};
@@ -13,12 +14,8 @@ use crate::input::hex;
 
 pub fn damaged(cause: impl Display) -> String {
     let cause = cause.to_string();
-    let cause: String = cause
-        .trim_start_matches("Parquet error: ")
-        .chars()
-        .take(200)
-        .collect();
-    format!("the Parquet file is damaged or cut short: {cause}")
+    let cause = cause.trim_start_matches("Parquet error: ");
+    format!("the Parquet file is damaged or cut short: {cause:.200}")
 }
 
 pub enum Cell {
@@ -125,15 +122,12 @@ pub struct Column {
 impl Column {
     pub fn open(group: &dyn RowGroupReader, at: usize, file_bytes: u64) -> Result<Self, String> {
         let chunk = group.metadata().column(at);
-        if let codec @ (Compression::BROTLI(_) | Compression::LZO) = chunk.compression() {
-            let name = if codec == Compression::LZO {
-                "LZO"
-            } else {
-                "Brotli"
-            };
-            return Err(format!(
-                "the Parquet file is compressed with {name}. Save it with Snappy, Zstandard, gzip or LZ4"
-            ));
+        let way_out = "Save it with Snappy, Zstandard, gzip or LZ4";
+        let refuse = |name| Err(format!("the file is compressed with {name}. {way_out}"));
+        match chunk.compression() {
+            Compression::BROTLI(_) => return refuse("Brotli"),
+            Compression::LZO => return refuse("LZO"),
+            _ => {}
         }
         let (start, length) = chunk.byte_range();
         if start.saturating_add(length) > file_bytes {
@@ -152,33 +146,31 @@ impl Column {
     pub fn advance(&mut self, rows: usize) -> Result<(), String> {
         use ConvertedType::{DECIMAL, ENUM, JSON, UINT_8, UINT_16, UINT_32, UINT_64, UTF8};
         let kind = self.leaf.converted_type();
+        let logical = self.leaf.logical_type_ref();
         let decimals = if kind == DECIMAL {
             u8::try_from(self.leaf.type_scale()).map_err(damaged)?
         } else {
             0
         };
         let is_unsigned = [UINT_8, UINT_16, UINT_32, UINT_64].contains(&kind);
-        let exact = |signed: i64, unsigned: u64| {
-            Cell::Exact(
-                if is_unsigned {
-                    unsigned.into()
-                } else {
-                    signed.into()
-                },
-                decimals,
-            )
+        let exact = |signed: i64, unsigned: u64| match is_unsigned {
+            true => Cell::Exact(unsigned.into(), decimals),
+            false => Cell::Exact(signed.into(), decimals),
         };
         let bytes = |bytes: ByteArray| match (kind, bytes.data()) {
             (DECIMAL, digits @ [first, ..]) if digits.len() <= 16 => {
                 let sign = -i128::from(first >> 7);
-                Cell::Exact(
-                    digits
-                        .iter()
-                        .fold(sign, |value, &byte| value << 8 | i128::from(byte)),
-                    decimals,
-                )
+                let append = |value: i128, &byte: &u8| value << 8 | i128::from(byte);
+                Cell::Exact(digits.iter().fold(sign, append), decimals)
             }
             (UTF8 | ENUM | JSON, _) => Cell::Text(bytes),
+            (_, &[low, high]) if logical == Some(&LogicalType::Float16) => {
+                Cell::Single(f16::from_le_bytes([low, high]).to_f32())
+            }
+            (_, id) if id.len() == 16 && logical == Some(&LogicalType::Uuid) => {
+                let groups = [&id[..4], &id[4..6], &id[6..8], &id[8..10], &id[10..]];
+                Cell::Text(groups.map(hex::encode).join("-").into_bytes().into())
+            }
             _ => Cell::Bytes(bytes),
         };
         let batch = Batch {
@@ -223,15 +215,16 @@ impl Batch {
         reader: &mut ColumnReaderImpl<T>,
         cell: impl Fn(T::T) -> Cell,
     ) -> Result<(Vec<Cell>, Vec<i16>), String> {
-        let (mut levels, mut repeats, mut values) = (Vec::new(), Vec::new(), Vec::new());
-        let (rows, ..) = reader
-            .read_records(
-                self.rows,
-                Some(&mut levels),
-                Some(&mut repeats),
-                &mut values,
-            )
-            .map_err(damaged)?;
+        let mut levels = Vec::new();
+        let mut repeats = Vec::new();
+        let mut values = Vec::new();
+        let read = reader.read_records(
+            self.rows,
+            Some(&mut levels),
+            Some(&mut repeats),
+            &mut values,
+        );
+        let (rows, ..) = read.map_err(damaged)?;
         if rows != self.rows {
             return Err(damaged("a column ends before its last row"));
         }
@@ -239,17 +232,13 @@ impl Batch {
         if self.present == 0 {
             return Ok((values.collect(), repeats));
         }
-        let cells = levels.iter().map(|&level| {
-            if level == self.present {
-                values.next()
-            } else {
-                Some(Cell::Null)
-            }
+        let cells = levels.iter().map(|&level| match level == self.present {
+            true => values.next(),
+            false => Some(Cell::Null),
         });
+        let cells: Option<_> = cells.collect();
         Ok((
-            cells
-                .collect::<Option<_>>()
-                .ok_or_else(|| damaged("a column lacks values"))?,
+            cells.ok_or_else(|| damaged("a column lacks values"))?,
             repeats,
         ))
     }

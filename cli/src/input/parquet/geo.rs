@@ -4,11 +4,10 @@ use boxpairs_geometry::{Parts, Point};
 use parquet::basic::LogicalType;
 use parquet::file::metadata::FileMetaData;
 use parquet::schema::types::SchemaDescriptor;
-use serde_json::Value;
 
 use super::column::{Cell, Column, damaged};
 use crate::console::excerpt;
-use crate::input::{Crs, Layer};
+use crate::input::{Crs, Layer, geojson};
 use crate::plane::{self, Members};
 
 /// How GeoArrow's lists of coordinates make a geometry.
@@ -20,6 +19,16 @@ pub struct Nesting {
     lists: i16,
 }
 
+impl Nesting {
+    fn named(encoding: &str) -> Option<Self> {
+        let single = encoding.trim_start_matches("multi");
+        let mut kinds = ["point", "linestring", "polygon"].into_iter();
+        let dimension = kinds.position(|kind| kind == single)? as i16;
+        let lists = dimension + i16::from(single != encoding);
+        Some(Self { dimension, lists })
+    }
+}
+
 pub struct Geometry {
     pub name: String,
     /// The leaf of the WKB, or of x.
@@ -27,116 +36,82 @@ pub struct Geometry {
     /// The leaf of y, unless it is WKB. An unknown encoding is an error only if the column is used.
     pub coordinates: Result<Option<(usize, Nesting)>, String>,
     pub crs: Option<Crs>,
+    /// Whether the file leaves out the system, which the format takes to mean WGS 84.
+    pub implies_degrees: bool,
     pub is_primary: bool,
     pub is_spherical: bool,
 }
 
+/// An entry of the file's metadata.
+pub fn value_of<'a>(metadata: &'a FileMetaData, key: &str) -> Option<&'a str> {
+    let mut entries = metadata.key_value_metadata()?.iter();
+    entries.find(|entry| entry.key == key)?.value.as_deref()
+}
+
 pub fn geometries(metadata: &FileMetaData) -> Result<Vec<Geometry>, String> {
-    let value_of = |key: &str| {
-        metadata
-            .key_value_metadata()?
-            .iter()
-            .find(|pair| pair.key == key)?
-            .value
-            .as_deref()
-    };
     let schema = metadata.schema_descr();
-    if let Some(text) = value_of("geo") {
+    if let Some(text) = value_of(metadata, "geo") {
         return described(schema, text);
     }
-    let typed = schema
-        .columns()
-        .iter()
-        .enumerate()
-        .filter_map(|(column, leaf)| {
-            let (crs, is_spherical) = match leaf.logical_type_ref()? {
-                LogicalType::Geometry(kind) => (&kind.crs, false),
-                LogicalType::Geography(kind) => (&kind.crs, true),
-                _ => return None,
-            };
-            let crs = match crs.as_deref().filter(|text| !text.is_empty()) {
-                Some(text) => Crs::parse(
-                    text.strip_prefix("projjson:")
-                        .and_then(value_of)
-                        .unwrap_or(text),
-                ),
-                None => Some(Crs::wgs_84()),
-            };
-            let name = leaf.path().string();
-            Some(Geometry {
-                name,
-                column,
-                coordinates: Ok(None),
-                crs,
-                is_primary: true,
-                is_spherical,
-            })
+    let mut geometries = Vec::new();
+    for (column, leaf) in schema.columns().iter().enumerate() {
+        let (stated, is_spherical) = match leaf.logical_type_ref() {
+            Some(LogicalType::Geometry(kind)) => (&kind.crs, false),
+            Some(LogicalType::Geography(kind)) => (&kind.crs, true),
+            _ => continue,
+        };
+        let stated = stated.as_deref().unwrap_or_default();
+        let key = stated.strip_prefix("projjson:");
+        let definition = key.and_then(|key| value_of(metadata, key));
+        geometries.push(Geometry {
+            name: leaf.path().string(),
+            column,
+            coordinates: Ok(None),
+            crs: Crs::parse(definition.unwrap_or(stated)),
+            implies_degrees: stated.is_empty(),
+            is_primary: true,
+            is_spherical,
         });
-    Ok(typed.collect())
+    }
+    Ok(geometries)
 }
 
 fn described(schema: &SchemaDescriptor, text: &str) -> Result<Vec<Geometry>, String> {
     let fault = |cause: &str| format!("the GeoParquet metadata is damaged: {cause}");
-    let geo: Value = serde_json::from_str(text).map_err(|error| fault(&error.to_string()))?;
-    let leaf = |name: &str, last: &str| {
-        let is_wanted = |path: &[String]| path[0] == name && path[path.len() - 1] == last;
-        schema
-            .columns()
-            .iter()
-            .position(|leaf| is_wanted(leaf.path().parts()))
-    };
+    let geo = geojson::parse(text).map_err(|error| fault(&error.to_string()))?;
+    let listed = geo["columns"].as_object();
+    let paths = || schema.columns().iter().map(|leaf| leaf.path().parts());
     let mut geometries = Vec::new();
-    for (name, facts) in geo["columns"]
-        .as_object()
-        .ok_or_else(|| fault("it lists no columns"))?
-    {
+    for (name, facts) in listed.ok_or_else(|| fault("it lists no columns"))? {
         // A program that drops a column often leaves the metadata as it was.
-        let Some(first) = schema
-            .columns()
-            .iter()
-            .position(|leaf| leaf.path().parts()[0] == *name)
-        else {
+        let Some(first) = paths().position(|path| path[0] == *name) else {
             continue;
         };
-        let encoding = facts["encoding"]
-            .as_str()
-            .unwrap_or("WKB")
-            .to_ascii_lowercase();
-        let single = encoding.trim_start_matches("multi");
-        let dimension = (0..)
-            .zip(["point", "linestring", "polygon"])
-            .find(|(_, kind)| *kind == single);
-        let nesting = dimension.map(|(dimension, _)| Nesting {
-            dimension,
-            lists: dimension + i16::from(single != encoding),
-        });
-        let (column, coordinates) = match (nesting, leaf(name, "x"), leaf(name, "y")) {
+        let leaf = |axis| paths().position(|path| path[0] == *name && path[path.len() - 1] == axis);
+        let encoding = facts["encoding"].as_str().unwrap_or("WKB").to_lowercase();
+        let (column, coordinates) = match (Nesting::named(&encoding), leaf("x"), leaf("y")) {
             _ if encoding == "wkb" => (first, Ok(None)),
             (Some(nesting), Some(x), Some(y))
                 if schema.column(x).max_rep_level() == nesting.lists =>
             {
                 (x, Ok(Some((y, nesting))))
             }
-            _ => (
-                first,
-                Err(format!(
-                    "the column {} is not in an encoding of GeoParquet 1.1. Save it as WKB",
-                    excerpt(name)
-                )),
-            ),
+            _ => {
+                let name = excerpt(name);
+                let fault = format!("{name} is in no encoding of GeoParquet 1.1. Save it as WKB");
+                (first, Err(fault))
+            }
         };
+        let edges = facts["edges"].as_str().unwrap_or("planar");
         geometries.push(Geometry {
             name: name.clone(),
             column,
             coordinates,
-            // Left out, it is longitude and latitude. Null says that it is unknown.
-            crs: facts
-                .get("crs")
-                .map_or_else(|| Some(Crs::wgs_84()), Crs::from_json),
+            // Null says that the system is unknown.
+            crs: facts.get("crs").and_then(Crs::from_json),
+            implies_degrees: facts.get("crs").is_none(),
             is_primary: geo["primary_column"] == **name,
-            is_spherical: facts["edges"]
-                .as_str()
-                .is_some_and(|edges| edges != "planar"),
+            is_spherical: edges != "planar",
         });
     }
     Ok(geometries)
@@ -161,28 +136,19 @@ pub fn push_rows(
         // An empty point is written as NaN.
         let is_empty = matches!(cells.0, Cell::Null) || nesting.dimension == 0 && cells.0.is_null();
         if !is_empty {
-            add_vertex(
-                &mut parts,
-                nesting,
-                shared,
-                [cells.0, cells.1].map(|cell| cell.number().unwrap_or(f64::NAN)),
-            );
+            let point = [cells.0, cells.1].map(|cell| cell.number().unwrap_or(f64::NAN));
+            add_vertex(&mut parts, nesting, shared, point);
             shared = nesting.lists;
         }
         if repeat(at + 1) > 0 {
             continue;
         }
         let parts = std::mem::take(&mut parts);
-        if plane::points(&parts)
-            .flatten()
-            .all(|value| value.is_finite())
-        {
+        let row = layer.rows();
+        if plane::points(&parts).flatten().all(|at| at.is_finite()) {
             layer.push_parts(&parts, Members::Parts)?;
         } else {
-            layer.push_invalid(format!(
-                "row {}: a coordinate is NaN or infinite",
-                layer.rows()
-            ))?;
+            layer.push_invalid(format!("row {row}: a coordinate is NaN or infinite"))?;
         }
     }
     Ok(())

@@ -1,38 +1,71 @@
-//! A Parquet file: GeoParquet, or a plain table with box columns or a column of geometries.
+//! Parquet files: GeoParquet, or plain tables with box columns or a column of geometries.
 
 mod column;
 mod geo;
+mod unstored;
 
 use std::fs::File;
-use std::panic::{self, AssertUnwindSafe};
-use std::path::Path;
 
 use boxpairs::MAX_DIMS;
 use boxpairs_columns::is_geometry_name;
+use parquet::file::metadata::FileMetaData;
 use parquet::file::reader::{FileReader, RowGroupReader, SerializedFileReader};
-use parquet::schema::types::SchemaDescriptor;
 
 use super::columns::{self, BoxMaker, Columns};
-use super::{Field, Layer, Reading, list, rounding_note, wkt};
+use super::{
+    Crs, Field, Held, Layer, Original, Reading, cause, cell, list, rounding_note, without_panic,
+};
 use crate::console::excerpt;
 use column::{Cell, Column, damaged};
 use geo::{Geometry, Nesting};
+use unstored::Unstored;
 
 /// The rows that are decoded at a time.
 const BATCH_ROWS: usize = 4096;
 
-pub fn read(reading: Reading, path: &Path) -> Result<Layer, String> {
-    // The decoder asserts some of what a sound file guarantees.
-    let hook = panic::take_hook();
-    panic::set_hook(Box::new(|_| {}));
-    let outcome = panic::catch_unwind(AssertUnwindSafe(|| read_file(reading, path)));
-    panic::set_hook(hook);
-    outcome.unwrap_or_else(|_| Err(damaged("its data cannot be decoded")))
+/// Reads one file, or the parts of a dataset. Each has its path in the dataset, or an empty one.
+pub fn read(reading: Reading, parts: &[(&str, Held)]) -> Result<Layer, String> {
+    let mut whole: Option<Table> = None;
+    for (at, (path, file)) in parts.iter().enumerate() {
+        let report = |done: f64| {
+            _ = reading
+                .progress
+                .fraction((at as f64 + done) / parts.len() as f64)
+        };
+        let outcome = without_panic(|| read_part(reading, path, file, whole.take(), report));
+        match outcome.unwrap_or_else(|| Err(damaged("its data cannot be decoded"))) {
+            Ok(table) => whole = Some(table),
+            Err(cause) if path.is_empty() => return Err(cause),
+            Err(cause) => return Err(format!("{path}: {cause}")),
+        }
+    }
+    let table = whole.expect("a dataset has at least one part");
+    let is_geometry = !matches!(table.content, Content::Numbers(_));
+    let mut layer = table.layer;
+    layer.remarks.extend(table.rounding);
+    // DuckDB leaves out the system whatever the coordinates are in.
+    if layer.implies_degrees && !layer.may_be_degrees() {
+        layer.crs = None;
+    }
+    if parts.len() > 1 {
+        layer.origin.push(("parts", parts.len().to_string()));
+    }
+    layer.keep(|| Original::Parquet {
+        files: parts.iter().map(|(_, file)| file.clone()).collect(),
+        geometry: is_geometry.then(|| table.names[table.positions[0]].clone()),
+    });
+    Ok(layer)
 }
 
-fn read_file(reading: Reading, path: &Path) -> Result<Layer, String> {
-    let file = File::open(path).map_err(|error| error.to_string())?;
-    let length = file.metadata().map_err(|error| error.to_string())?.len();
+fn read_part(
+    reading: Reading,
+    path: &str,
+    file: &Held,
+    earlier: Option<Table>,
+    report: impl Fn(f64),
+) -> Result<Table, String> {
+    let file = File::open(file.path()).map_err(cause)?;
+    let length = file.metadata().map_err(cause)?.len();
     let file = SerializedFileReader::new(file).map_err(|error| match error.to_string() {
         cause if cause.contains("encrypt") => {
             "the Parquet file is encrypted. Save it without encryption".into()
@@ -40,19 +73,28 @@ fn read_file(reading: Reading, path: &Path) -> Result<Layer, String> {
         cause => damaged(cause),
     })?;
     let metadata = file.metadata().file_metadata();
-    let mut table = Table::new(reading, metadata.schema_descr(), geo::geometries(metadata)?)?;
+    let mut table = Table::new(reading, metadata, path)?;
+    if let Some(earlier) = earlier {
+        table.follow(earlier)?;
+    }
+    let first_row = table.layer.rows();
     for group in 0..file.num_row_groups() {
         table.read_group(&*file.get_row_group(group).map_err(damaged)?, length)?;
-        let _ = reading
-            .progress
-            .fraction((group + 1) as f64 / file.num_row_groups() as f64);
+        report((group + 1) as f64 / file.num_row_groups() as f64);
     }
-    let (found, stated) = (table.layer.rows(), metadata.num_rows());
+    let found = table.layer.rows() - first_row;
+    let stated = metadata.num_rows();
     if found as i64 != stated {
         return Err(damaged(format!("it has {found} of its {stated} rows")));
     }
-    table.layer.remarks.extend(table.rounding);
-    Ok(table.layer)
+    for (field, column) in &table.unstored {
+        for row in 0..found {
+            table
+                .layer
+                .push_field(*field, column.value(row).as_bytes())?;
+        }
+    }
+    Ok(table)
 }
 
 /// What the columns of the boxes hold.
@@ -70,6 +112,7 @@ struct Table {
     content: Content,
     positions: Vec<usize>,
     fields: Vec<(Field, usize)>,
+    unstored: Vec<(Field, Unstored)>,
     layer: Layer,
     /// The numbers of one row, by column.
     values: Vec<f64>,
@@ -77,57 +120,58 @@ struct Table {
 }
 
 impl Table {
-    fn new(
-        reading: Reading,
-        schema: &SchemaDescriptor,
-        geometries: Vec<Geometry>,
-    ) -> Result<Self, String> {
-        let mut names: Vec<String> = schema
-            .columns()
-            .iter()
-            .map(|leaf| leaf.path().string())
-            .collect();
-        geometries
-            .iter()
-            .for_each(|geometry| names[geometry.column].clone_from(&geometry.name));
+    fn new(reading: Reading, metadata: &FileMetaData, path: &str) -> Result<Self, String> {
+        let leaves = metadata.schema_descr().columns();
+        let mut names: Vec<String> = leaves.iter().map(|leaf| leaf.path().string()).collect();
+        let geometries = geo::geometries(metadata)?;
+        for geometry in &geometries {
+            names[geometry.column].clone_from(&geometry.name);
+        }
         let columns = find_columns(reading, &names, &geometries)?;
         let mut layer = columns.new_layer(reading, "parquet", &names)?;
         let mut positions = columns.positions();
-        let mut content = match &columns {
-            Columns::Numbers(boxes) => Content::Numbers(BoxMaker::new(boxes)),
-            Columns::Geometry(_) => Content::Encoded,
-        };
-        if let Some(geometry) = geometries
-            .into_iter()
-            .find(|geometry| positions == [geometry.column])
-        {
+        let maker = columns.boxes().map(BoxMaker::new);
+        let mut content = maker.map_or(Content::Encoded, Content::Numbers);
+        let mut geometries = geometries.into_iter();
+        if let Some(geometry) = geometries.find(|geometry| positions == [geometry.column]) {
             if let Some((y, nesting)) = geometry.coordinates? {
                 positions.push(y);
                 content = Content::Coordinates(nesting);
             }
             if geometry.is_spherical {
-                layer.remarks.push(
-                    "its edges run on the globe, and were read as straight lines in the plane"
-                        .into(),
-                );
+                let note =
+                    "its edges run on the globe, and were read as straight lines in the plane";
+                layer.remarks.push(note.into());
             }
-            layer.crs = geometry.crs;
+            layer.implies_degrees = geometry.implies_degrees;
+            layer.crs = geometry.crs.or(geometry.implies_degrees.then(Crs::wgs_84));
         }
-        let fields = columns::find_fields(reading.source, &names)?;
-        let plain = positions
-            .iter()
-            .filter(|_| !matches!(content, Content::Coordinates(_)));
+
+        let mut others = Unstored::find(metadata, path);
+        others.retain(|(name, _)| !names.contains(name));
+        names.extend(others.iter().map(|(name, _)| name.clone()));
+        let mut fields = Vec::new();
+        let mut unstored = Vec::new();
+        for (field, at) in columns::find_fields(reading.source, &names)? {
+            match at.checked_sub(leaves.len()) {
+                Some(other) => unstored.push((field, others[other].1.clone())),
+                None => fields.push((field, at)),
+            }
+        }
+
+        let is_nested = matches!(content, Content::Coordinates(_));
+        let plain = positions.iter().filter(|_| !is_nested);
         for &at in plain.chain(fields.iter().map(|(_, at)| at)) {
-            let (leaf, name) = (schema.column(at), columns::name(&names, at));
-            if leaf.max_rep_level() > 0 {
+            let name = columns::name(&names, at);
+            if leaves[at].max_rep_level() > 0 {
                 return Err(format!(
                     "the column {name} holds lists, where one value for each row is needed"
                 ));
             }
-            layer.remarks.extend(
-                column::time_unit(&leaf)
-                    .map(|unit| format!("the column {name} was read as {unit}")),
-            );
+            if let Some(unit) = column::time_unit(&leaves[at]) {
+                let note = format!("the column {name} was read as {unit}");
+                layer.remarks.push(note);
+            }
         }
         layer.remarks.dedup();
         Ok(Self {
@@ -136,9 +180,30 @@ impl Table {
             content,
             positions,
             fields,
+            unstored,
             layer,
             rounding: None,
         })
+    }
+
+    /// Takes over the rows of the parts before this one.
+    fn follow(&mut self, earlier: Self) -> Result<(), String> {
+        let own = std::mem::replace(&mut self.layer, earlier.layer);
+        self.rounding = earlier.rounding;
+        if own.origin != self.layer.origin {
+            return Err(
+                "its boxes are in other columns than those of the files before it. Name \
+                        one file, or a pattern for those that belong together"
+                    .into(),
+            );
+        }
+        if let (Content::Numbers(own), Content::Numbers(earlier)) =
+            (&mut self.content, earlier.content)
+        {
+            own.is_reversed = earlier.is_reversed;
+        }
+        self.layer.implies_degrees &= own.implies_degrees;
+        own.crs.map_or(Ok(()), |crs| self.layer.declare(crs))
     }
 
     fn read_group(&mut self, group: &dyn RowGroupReader, file_bytes: u64) -> Result<(), String> {
@@ -189,16 +254,15 @@ impl Table {
             let place = || place(positions[0]);
             return match &columns[0].cells[at] {
                 Cell::Bytes(bytes) => layer.push_wkb(bytes.data(), place),
-                other => wkt::push(layer, other.text().trim_ascii(), place),
+                other => cell::push(layer, other.text().trim_ascii(), place),
             };
         };
         for (&position, column) in positions.iter().zip(columns) {
             let cell = &column.cells[at];
             let Some(value) = cell.number() else {
-                let fault = if cell.is_null() {
-                    "the number is missing".into()
-                } else {
-                    not_a_number(cell)
+                let fault = match cell.is_null() {
+                    true => "the number is missing".into(),
+                    false => format!("{} is not a number", excerpt(cell.text())),
                 };
                 return layer.push_invalid(format!("{}: {fault}", place(position)));
             };
@@ -216,65 +280,39 @@ impl Table {
     }
 }
 
-fn not_a_number(cell: &Cell) -> String {
-    format!("{} is not a number", excerpt(cell.text()))
-}
-
 /// A geometry that the file declares comes first. Otherwise the rules are those of any table.
 fn find_columns(
     reading: Reading,
     names: &[String],
     geometries: &[Geometry],
 ) -> Result<Columns, String> {
-    let Reading {
-        source, dialect, ..
-    } = reading;
-    let all = || list(names, 12);
+    let source = reading.source;
+    let all = list(names, 12);
     if let Some(wanted) = &source.columns {
-        let missing = || {
-            format!(
-                "it lacks some of the columns {}. Its columns are {}",
-                wanted.join(","),
-                all()
-            )
-        };
-        return Columns::chosen(
-            reading,
-            names,
-            &columns::find_all(names, wanted)?.ok_or_else(missing)?,
-        );
+        let positions = columns::find_all(names, wanted)?.ok_or_else(|| {
+            let wanted = wanted.join(",");
+            format!("it lacks some of the columns {wanted}. Its columns are {all}")
+        })?;
+        return Columns::chosen(reading, names, &positions);
     }
-    let only = |found: Vec<usize>| match found[..] {
-        [a, b, ..] => Err(format!(
-            "columns {} and {} may both be the geometry. Choose with --columns",
-            a + 1,
-            b + 1
-        )),
-        _ => Ok(found.first().copied().map(Columns::Geometry)),
-    };
-    let is_shapes = |&at: &usize| is_geometry_name(&names[at]) || columns::is_wkb_name(&names[at]);
-    let declared = || {
-        only(
-            geometries
-                .iter()
-                .filter(|one| one.is_primary)
-                .map(|one| one.column)
-                .collect(),
-        )
-    };
-    let named = || only((0..names.len()).filter(is_shapes).collect());
-    let ends = || Columns::found(boxpairs_columns::find_ends(names), names);
-    let any = || Columns::found(boxpairs_columns::find(names, dialect.anchor), names);
-    let rules: [&dyn Fn() -> Result<Option<Columns>, String>; 4] = if source.keeps_shapes {
-        [&declared, &named, &ends, &any]
+    let primary = geometries.iter().filter(|geometry| geometry.is_primary);
+    let declared = columns::only_geometry(primary.map(|geometry| geometry.column));
+    let is_named = |&at: &usize| is_geometry_name(&names[at]) || columns::is_wkb_name(&names[at]);
+    let named = columns::only_geometry((0..names.len()).filter(is_named));
+    let [declared, named] = [declared, named].map(|found| Ok(found?.map(Columns::Geometry)));
+    let ends = Columns::found(boxpairs_columns::find_ends(names), names);
+    let any = Columns::found(boxpairs_columns::find(names, reading.dialect.anchor), names);
+    let outcomes = if source.keeps_shapes {
+        [declared, named, ends, any]
     } else {
-        [&declared, &ends, &named, &any]
+        [declared, ends, named, any]
     };
-    rules.iter().find_map(|rule| rule().transpose()).unwrap_or_else(|| {
-        Err(format!(
-            "no box columns (such as xmin,ymin,xmax,ymax) and no geometry were found among {}. Choose with --{}columns",
-            all(),
+    let first = outcomes.into_iter().find_map(Result::transpose);
+    first.ok_or_else(|| {
+        format!(
+            "no box columns (such as xmin,ymin,xmax,ymax) and no geometry were found among {all}. \
+             Choose with --{}columns",
             source.prefix
-        ))
-    })
+        )
+    })?
 }

@@ -10,7 +10,7 @@ const CUT_SHORT: &str = "it is cut short";
 const NULL: u32 = 0;
 const POINT: u32 = 1;
 const POLYLINE: u32 = 3;
-const POLYGON: u32 = 5;
+pub const POLYGON: u32 = 5;
 const MULTIPOINT: u32 = 8;
 const MULTIPATCH: u32 = 31;
 

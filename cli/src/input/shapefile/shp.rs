@@ -1,113 +1,136 @@
 //! The records of a .shp, in the order of its .shx if there is one.
 
-use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::io::{BufReader, Read, Seek, SeekFrom};
 
 use crate::input::MAX_RECORD_BYTES;
 
 const HEADER_BYTES: u64 = 100;
 const FILE_CODE: [u8; 4] = 9994u32.to_be_bytes();
+/// The content of a record without a geometry.
+const NULL_SHAPE: [u8; 4] = [0; 4];
 
 pub struct Records<R> {
     shp: Part<R>,
-    /// An editor may leave dead records in the .shp and move others to its end, which only the .shx shows.
-    shx: Option<Part<R>>,
+    pub shape_type: u32,
+    /// Where each record starts in the .shp. Zero for one that was never written.
+    offsets: Vec<u64>,
     content: Vec<u8>,
 }
 
 impl<R: Read + Seek> Records<R> {
+    /// An editor may leave dead records in the .shp and move others to its end. Only the .shx shows
+    /// that, and with it the length that the .shp states does not matter.
     pub fn new(shp: R, shx: Option<R>) -> Result<Self, String> {
-        let (shp, shx) = (
-            Part::new(shp, "shp")?,
-            shx.map(|file| Part::new(file, "shx")).transpose()?,
-        );
+        let (mut shp, header) = Part::new(shp, "shp")?;
+        let mut offsets = Vec::new();
+        if let Some(shx) = shx {
+            let (mut shx, header) = Part::new(shx, "shx")?;
+            shx.end_as_stated(header)?;
+            while shx.position < shx.end {
+                offsets.push(shx.two_lengths()?[0]);
+            }
+        } else {
+            shp.end_as_stated(header)?;
+            while shp.position < shp.end {
+                offsets.push(shp.position);
+                let [_, length] = shp.two_lengths()?;
+                shp.go_to(shp.position + length)?;
+            }
+        }
         Ok(Self {
             shp,
-            shx,
+            shape_type: u32::from_le_bytes(header[8]),
+            offsets,
             content: Vec::new(),
         })
     }
 
-    pub fn shape_type(&self) -> u32 {
-        self.shp.shape_type
+    pub fn count(&self) -> usize {
+        self.offsets.len()
     }
 
-    pub fn fraction_read(&self) -> f64 {
-        self.shp.position as f64 / self.shp.end as f64
-    }
-
-    pub fn has_more(&self) -> bool {
-        let part = self.shx.as_ref().unwrap_or(&self.shp);
-        part.position < part.end
-    }
-
-    /// The content of the next record. None if it is deleted, when the .shx may point anywhere, or was never written.
-    pub fn advance(&mut self, is_deleted: bool) -> Result<Option<&[u8]>, String> {
-        let offset = match &mut self.shx {
-            Some(shx) => shx.two_lengths()?[0],
-            None => self.shp.position,
-        };
-        if is_deleted && self.shx.is_some() || offset == 0 {
-            return Ok(None);
+    pub fn content(&mut self, row: usize) -> Result<&[u8], String> {
+        match self.offsets[row] {
+            0 => return Ok(&NULL_SHAPE),
+            ..HEADER_BYTES => return Err("the .shx points into the header of the .shp".into()),
+            offset => self.shp.go_to(offset)?,
         }
-        self.shp.read_record(offset, &mut self.content)?;
-        Ok((!is_deleted).then_some(&self.content))
+        let [_, length] = self.shp.two_lengths()?;
+        self.shp.check_room(length)?;
+        if length > MAX_RECORD_BYTES as u64 {
+            let limit = MAX_RECORD_BYTES >> 20;
+            return Err(format!("the shape is longer than {limit} MiB"));
+        }
+        self.content.resize(length as usize, 0);
+        self.shp.fill(&mut self.content)?;
+        Ok(&self.content)
     }
 }
+
+type Header = [[u8; 4]; HEADER_BYTES as usize / 4];
 
 /// The .shp or the .shx, which have the same header.
 struct Part<R> {
     reader: BufReader<R>,
     ending: &'static str,
     position: u64,
-    /// As the header states it.
     end: u64,
-    shape_type: u32,
 }
 
 impl<R: Read + Seek> Part<R> {
-    fn new(mut file: R, ending: &'static str) -> Result<Self, String> {
-        let length = length_of(&mut file)?;
+    fn new(mut file: R, ending: &'static str) -> Result<(Self, Header), String> {
         let mut part = Self {
+            end: length_of(&mut file)?,
             reader: BufReader::new(file),
             ending,
             position: 0,
-            end: length,
-            shape_type: 0,
         };
-        let mut header = [[0; 4]; HEADER_BYTES as usize / 4];
+        let mut header = Header::default();
         part.fill(header.as_flattened_mut())?;
-        (part.end, part.shape_type) = (to_bytes(header[6]), u32::from_le_bytes(header[8]));
-        if header[0] != FILE_CODE || part.end < HEADER_BYTES {
+        if header[0] != FILE_CODE {
             return Err(format!("the header of the .{ending} is damaged"));
         }
-        if part.end > length {
-            return Err(format!(
-                "the .{ending} is cut short: it has {length} of its {} bytes",
-                part.end
-            ));
-        }
-        Ok(part)
+        Ok((part, header))
     }
 
-    fn past_end(&self) -> String {
-        format!(
-            "the .{} is damaged or cut short: a record runs past its end",
-            self.ending
-        )
+    fn end_as_stated(&mut self, header: Header) -> Result<(), String> {
+        let Self { ending, end, .. } = *self;
+        match to_bytes(header[6]) {
+            // Some writers count bytes where they should count words.
+            stated if stated == 2 * end => {}
+            ..HEADER_BYTES => return Err(format!("the header of the .{ending} is damaged")),
+            stated if stated <= end => self.end = stated,
+            stated => {
+                return Err(format!(
+                    "the .{ending} is cut short: it has {end} of its {stated} bytes"
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn check_room(&self, bytes: u64) -> Result<(), String> {
+        if self.position + bytes <= self.end {
+            return Ok(());
+        }
+        let ending = self.ending;
+        Err(format!(
+            "the .{ending} is damaged or cut short: a record runs past its end"
+        ))
+    }
+
+    fn go_to(&mut self, offset: u64) -> Result<(), String> {
+        let step = offset as i64 - self.position as i64;
+        self.position = offset;
+        let moved = self.reader.seek_relative(step);
+        moved.map_err(|error| format!("cannot read the .{}: {error}", self.ending))
     }
 
     fn fill(&mut self, buffer: &mut [u8]) -> Result<(), String> {
+        self.check_room(buffer.len() as u64)?;
         self.position += buffer.len() as u64;
-        if self.position > self.end {
-            return Err(self.past_end());
-        }
-        self.reader
-            .read_exact(buffer)
-            .map_err(|error| self.failure(&error))
-    }
-
-    fn failure(&self, error: &io::Error) -> String {
-        format!("cannot read the .{}: {error}", self.ending)
+        let read = self.reader.read_exact(buffer);
+        read.map_err(|error| format!("cannot read the .{}: {error}", self.ending))
     }
 
     /// A record's offset and length in the .shx. In the .shp, the first is of no use.
@@ -115,28 +138,6 @@ impl<R: Read + Seek> Part<R> {
         let mut words = [[0; 4]; 2];
         self.fill(words.as_flattened_mut())?;
         Ok(words.map(to_bytes))
-    }
-
-    fn read_record(&mut self, offset: u64, content: &mut Vec<u8>) -> Result<(), String> {
-        if offset < HEADER_BYTES {
-            return Err("the .shx is damaged: it points into the header of the .shp".into());
-        }
-        self.reader
-            .seek_relative(offset as i64 - self.position as i64)
-            .map_err(|error| self.failure(&error))?;
-        self.position = offset;
-        let [_, length] = self.two_lengths()?;
-        if self.position + length > self.end {
-            return Err(self.past_end());
-        }
-        if length > MAX_RECORD_BYTES as u64 {
-            return Err(format!(
-                "the shape is longer than {} MiB",
-                MAX_RECORD_BYTES >> 20
-            ));
-        }
-        content.resize(length as usize, 0);
-        self.fill(content)
     }
 }
 

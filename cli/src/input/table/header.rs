@@ -7,7 +7,7 @@ use boxpairs_columns::is_geometry_name;
 use super::number::{Numbers, is_null};
 use super::records::{Records, TOO_WIDE};
 use crate::input::columns::{self, Columns};
-use crate::input::{Reading, hex, list, wkt};
+use crate::input::{Reading, cell, hex, list};
 
 const DELIMITERS: &[u8] = b"\t,;|";
 const ROWS_SEARCHED: usize = 200;
@@ -104,7 +104,7 @@ impl Row {
 }
 
 fn is_shape(cell: &str) -> bool {
-    wkt::is_wkt(cell) || hex::is_wkb(cell.as_bytes())
+    cell::is_wkt(cell) || hex::is_wkb(cell.as_bytes()) || cell::is_other_form(cell)
 }
 
 /// A way to recognise the header at `rows[at]`.
@@ -137,16 +137,24 @@ pub fn find(reading: Reading, head: &[u8]) -> Result<Header, String> {
         &|rows, at| Ok(any(rows, at)?.filter(|header| fit(header, rows).0 > 0));
     let geometry: [Rule; 4] = [
         &|rows, at| named_geometry(&rows[at], is_geometry_name),
-        &|rows, at| unnamed_geometry(rows, at, wkt::is_wkt),
+        &|rows, at| unnamed_geometry(rows, at, cell::is_wkt),
         &|rows, at| named_geometry(&rows[at], columns::is_wkb_name),
         &|rows, at| unnamed_geometry(rows, at, |cell| hex::is_wkb(cell.as_bytes())),
     ];
+    let other_form: Rule = &|rows, at| unnamed_geometry(rows, at, cell::is_other_form);
     let bare: Rule = &|rows, at| bare(reading, rows, at);
     let chosen: Rule = &|rows, at| chosen(reading, &rows[at]);
     let rules = match source.columns {
         Some(_) => vec![chosen],
-        None if source.keeps_shapes => [&geometry[..], &[ends, any_above_numbers, any]].concat(),
-        None => [&[ends], &geometry[..], &[any_above_numbers, any, bare]].concat(),
+        None if source.keeps_shapes => {
+            [&geometry[..], &[ends, any_above_numbers, other_form, any]].concat()
+        }
+        None => [
+            &[ends],
+            &geometry[..],
+            &[any_above_numbers, other_form, any, bare],
+        ]
+        .concat(),
     };
     let mut objection = None;
     for rule in rules {
@@ -245,17 +253,7 @@ fn chosen(reading: Reading, row: &Row) -> Result<Option<Header>, String> {
 }
 
 fn only_column(row: &Row, test: impl Fn(&str) -> bool) -> Result<Option<usize>, String> {
-    match (0..row.cells.len())
-        .filter(|&column| test(row.cell(column)))
-        .collect::<Vec<_>>()[..]
-    {
-        [a, b, ..] => Err(format!(
-            "columns {} and {} may both be the geometry. Choose with --columns",
-            a + 1,
-            b + 1
-        )),
-        ref found => Ok(found.first().copied()),
-    }
+    columns::only_geometry((0..row.cells.len()).filter(|&column| test(row.cell(column))))
 }
 
 fn named_geometry(row: &Row, is_name: impl Fn(&str) -> bool) -> Result<Option<Header>, String> {

@@ -9,15 +9,15 @@ use std::io::BufRead;
 use boxpairs::MAX_DIMS;
 use boxpairs_columns::simplify;
 
-use super::columns::{self, BoxMaker, Columns};
-use super::{Field, Incidents, Layer, Reading, rounding_note, wkt};
+use super::columns::{self, BoxMaker};
+use super::{Field, Incidents, Layer, Reading, cause, cell, rounding_note};
 use crate::console::{counted, excerpt};
 pub use number::Mark;
 use number::{BadNumber, Numbers, is_null};
 use records::Records;
 
 pub(super) fn read(reading: Reading, text: &mut impl BufRead) -> Result<Layer, String> {
-    let header = header::find(reading, text.fill_buf().map_err(|error| error.to_string())?)?;
+    let header = header::find(reading, text.fill_buf().map_err(cause)?)?;
     let mut records = Records::new(text, header.delimiter);
     records.skip_lines(header.lines)?;
     let mut layer = header.columns.new_layer(reading, "csv", &header.names)?;
@@ -28,14 +28,14 @@ pub(super) fn read(reading: Reading, text: &mut impl BufRead) -> Result<Layer, S
     };
     layer.origin.insert(1, ("delimiter", delimiter));
     layer.remarks.extend(header.remark);
+    let positions = header.columns.positions();
+    let maker = header.columns.boxes().map(BoxMaker::new);
+    let mut fields = layer.keep_table(&header.names, maker.is_none().then(|| positions[0]));
+    fields.extend(columns::find_fields(reading.source, &header.names)?);
     let mut table = Table {
-        positions: header.columns.positions(),
-        maker: if let Columns::Numbers(boxes) = &header.columns {
-            Some(BoxMaker::new(boxes))
-        } else {
-            None
-        },
-        fields: columns::find_fields(reading.source, &header.names)?,
+        positions,
+        maker,
+        fields,
         values: vec![0.0; header.names.len()],
         sums: vec![0.0; header.names.len()],
         names: header.names,
@@ -45,13 +45,9 @@ pub(super) fn read(reading: Reading, text: &mut impl BufRead) -> Result<Layer, S
         rounding: None,
     };
     table.read()?;
-    table.layer.remarks.extend(
-        table
-            .numbers
-            .finish(header.delimiter)?
-            .into_iter()
-            .chain(table.rounding),
-    );
+    let doubt = table.numbers.finish(header.delimiter)?;
+    table.layer.remarks.extend(doubt);
+    table.layer.remarks.extend(table.rounding);
     Ok(table.layer)
 }
 
@@ -92,7 +88,8 @@ impl<R: BufRead> Table<R> {
         // With nothing but geometry in a table, a row of empty cells is how a null geometry looks.
         let has_only_geometry = (0..named_width).all(|column| self.positions.contains(&column));
         let mut empty_rows = 0;
-        let (mut short_rows, mut marked_rows) = (Incidents::default(), Incidents::default());
+        let mut short_rows = Incidents::default();
+        let mut marked_rows = Incidents::default();
         while self.records.advance()? {
             if self.records.cells().all(<[u8]>::is_empty) {
                 empty_rows += usize::from(has_only_geometry && !self.records.is_white());
@@ -147,7 +144,7 @@ impl<R: BufRead> Table<R> {
         match (row, &mut self.maker) {
             (Row::Empty, _) => layer.push_empty()?,
             (Row::Invalid(fault), _) => layer.push_invalid(fault)?,
-            (_, None) => wkt::push(layer, records.cell(self.positions[0]), || {
+            (_, None) => cell::push(layer, records.cell(self.positions[0]), || {
                 place(self.positions[0])
             })?,
             (_, Some(maker)) => {
@@ -194,41 +191,30 @@ impl<R: BufRead> Table<R> {
     }
 
     fn read_row(&mut self) -> Result<Row, String> {
-        let (records, names, width) = (&self.records, &self.names, self.names.len());
-        let place = |column| place(names, records.line, column);
-        let missing = self
-            .positions
-            .iter()
-            .copied()
-            .filter(|&column| column >= records.width())
-            .min();
+        let records = &self.records;
+        let width = self.names.len();
+        let place = |column| place(&self.names, records.line, column);
+        let positions = || self.positions.iter().copied();
+        let missing = positions().filter(|&at| at >= records.width()).min();
         let extra = (width..records.width()).find(|&column| !records.cell(column).is_empty());
         if let Some(column) = missing.or(extra) {
-            let (place, cells) = (
-                place(column),
-                counted(records.width() as u64, "cell", "cells"),
-            );
-            let hint = if extra.is_some() {
-                ". A cell that holds the delimiter needs quotes"
-            } else {
-                ""
-            };
-            return Ok(Row::Invalid(format!(
-                "{place}: the row has {cells} where the table has {width}{hint}"
-            )));
+            let place = place(column);
+            let cells = counted(records.width() as u64, "cell", "cells");
+            let mut fault = format!("{place}: the row has {cells} where the table has {width}");
+            if extra.is_some() {
+                fault += ". A cell that holds the delimiter needs quotes";
+            }
+            return Ok(Row::Invalid(fault));
         }
-        if self
-            .positions
-            .iter()
-            .all(|&column| is_null(records.cell(column)))
-        {
+        if positions().all(|column| is_null(records.cell(column))) {
             return Ok(Row::Empty);
         }
         if self.maker.is_none() {
             return Ok(Row::Geometry);
         }
         for &column in &self.positions {
-            let (cell, place) = (records.cell(column), || place(column));
+            let cell = records.cell(column);
+            let place = || place(column);
             match self.numbers.parse(cell, place) {
                 Ok(value) if !value.is_nan() => self.values[column] = value,
                 Err(BadNumber::MixedMarks(cause)) => return Err(format!("{}: {cause}", place())),

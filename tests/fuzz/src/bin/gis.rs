@@ -2,8 +2,6 @@
 #![no_main]
 #![expect(dead_code, reason = "the command uses more of these modules")]
 
-#[path = "../../../../cli/src/input/crs.rs"]
-mod crs;
 #[path = "../../../../cli/src/input/shapefile/dbf.rs"]
 mod dbf;
 #[path = "../../../../cli/src/input/hex.rs"]
@@ -18,19 +16,25 @@ mod record;
 mod rings;
 #[path = "../../../../cli/src/input/shapefile/shp.rs"]
 mod shp;
+#[path = "../../../../cli/src/input/wkt.rs"]
+mod wkt;
 mod input {
     pub const MAX_RECORD_BYTES: usize = 1 << 20;
 }
 
 use std::io::Cursor;
 
+use boxpairs_columns::Crs;
+use boxpairs_geometry::{Error, wkb};
 use serde_json::Value;
+
+const MAX_NESTING: usize = 32;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((choice, bytes)) = bytes.split_first() else {
         return;
     };
-    match choice % 6 {
+    match choice % 7 {
         0 => _ = shapes(bytes, None),
         1 => {
             _ = bytes
@@ -40,6 +44,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         2 => _ = table(bytes),
         3 => system(&String::from_utf8_lossy(bytes)),
         4 => json(bytes),
+        6 => text(bytes),
         _ => assert!(!hex::is_wkb(bytes) || hex::decode(bytes).is_ok() || bytes.len() > 1 << 16),
     }
 });
@@ -47,11 +52,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 /// Making polygons of the rings loses no vertex.
 fn shapes(shp: &[u8], shx: Option<&[u8]>) -> Result<(), String> {
     let mut records = shp::Records::new(Cursor::new(shp), shx.map(Cursor::new))?;
-    let kind = records.shape_type();
-    while records.has_more() {
-        let Some(content) = records.advance(false)? else {
-            continue;
-        };
+    let kind = records.shape_type;
+    for row in 0..records.count() {
+        let content = records.content(row)?;
         let vertices = |wants_polygons| {
             record::parse(content, kind, wants_polygons)
                 .map(|(parts, _)| plane::points(&parts).count())
@@ -72,8 +75,16 @@ fn table(bytes: &[u8]) -> Result<(), String> {
     Ok(())
 }
 
+/// WKT that is accepted gives sound WKB. Only a member of the wrong type is left for that to find.
+fn text(bytes: &[u8]) {
+    if let Ok(shape) = wkt::to_wkb(bytes) {
+        let outcome = wkb::envelope(&shape);
+        assert!(matches!(outcome, Ok(_) | Err(Error::NotACurve(_))));
+    }
+}
+
 fn system(text: &str) {
-    let Some(crs) = crs::Crs::parse(text) else {
+    let Some(crs) = Crs::parse(text) else {
         return;
     };
     assert_eq!(crs.is_same(&crs), Some(true));
