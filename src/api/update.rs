@@ -2,21 +2,24 @@
 
 use crate::base::{Cause, Job};
 use crate::boxes::count_of;
-use crate::engine::Edit;
+use crate::engine::{Edit, Merging};
 use crate::{Error, Index, Options, Set};
 
 impl Index {
-    /// A new index, in which first `removed` are taken out of a set, and then box `ids[i]` becomes the ith of `boxes`.
-    /// It shares nearly everything with this one, which stays as it is and may be updated again.
+    /// Returns a new index with an edit to one set. First the ids in `removed` are taken out, and
+    /// then box `ids[i]` becomes the ith of `boxes`. The new index shares nearly all its memory with
+    /// this one, which stays as it is and may be updated again.
     ///
-    /// Ids never shift. New ones go on from [`Index::box_count`] without a gap. A removed id counts as skipped, and may
-    /// be used again.
+    /// Ids never shift. New ones continue from [`Index::box_count`] without a gap. A removed id
+    /// counts as skipped, and may be used again.
     ///
-    /// The rules are the index's. Of the options, these apply: threads, progress, the memory limit, skipping, the groups
-    /// of `ids`, and the filter. An index that was built with groups or a filter needs them here, unless `ids` is empty.
-    /// The filter is asked only about the pairs of `ids`, also where a box is the same as before.
+    /// The index keeps its rules. These options apply: threads, progress, the memory limit,
+    /// skipping, background merges, the groups of `ids`, and the filter. An index that was built
+    /// with groups or a filter needs them here, unless `ids` is empty. The filter is asked about
+    /// the pairs of `ids` alone, even for a box that is the same as before.
     ///
-    /// Most edits take microseconds. Now and then one merges earlier edits, and at worst takes as long as a build.
+    /// Most edits take microseconds. Now and then one merges earlier edits, and takes as long as a
+    /// build at worst. [`Options::background_merge`] moves that work to another thread.
     ///
     /// ```
     /// use boxpairs::{Index, Options, Set};
@@ -30,7 +33,8 @@ impl Index {
     ///
     /// # Errors
     ///
-    /// As for [`Index::build`], and on a gap, an id twice in one list, or removing an id that has no box.
+    /// As for [`Index::build`]. It also fails on a gap in the ids, on an id twice in one list, and
+    /// on removing an id that has no box.
     pub fn update(
         &self,
         set: Set,
@@ -39,31 +43,23 @@ impl Index {
         removed: &[u32],
         options: &Options,
     ) -> Result<Self, Error> {
-        let (set, count) = (
-            self.set_number(set)?,
-            count_of(boxes, self.dims(), "the list of boxes")?,
-        );
+        let set = self.set_number(set)?;
+        let count = count_of(boxes, self.dims(), "the list of boxes")?;
         if count != ids.len() {
-            return Err(Cause::IdCount {
+            let cause = Cause::IdCount {
                 ids: ids.len(),
                 boxes: count,
-            }
-            .invalid());
+            };
+            return Err(cause.invalid());
         }
-        // Even one edit may end in a merge of everything, so each step decides for itself whether it needs threads.
-        Job::run(
-            &options.settings,
-            usize::MAX,
-            self.updater(
-                Edit {
-                    set,
-                    ids,
-                    boxes,
-                    removed,
-                },
-                options,
-            )?,
-        )
+        let edit = Edit {
+            set,
+            ids,
+            boxes,
+            removed,
+        };
+        // Even one edit may need a full merge, so each step decides whether it needs threads.
+        Job::run(&options.settings, usize::MAX, self.updater(edit, options)?)
     }
 
     /// Checks the options, and gives the work of an update, which may be one stage of a longer job.
@@ -72,38 +68,46 @@ impl Index {
         edit: Edit,
         options: &Options,
     ) -> Result<impl FnOnce(Job) -> Result<Self, Error>, Error> {
-        let (rules, set, count) = (&self.version.frozen.rules, edit.set, edit.ids.len());
-        let groups = (
-            "groups",
-            rules.grouping.is_some(),
-            options.rules.groups[set].is_some(),
-        );
-        for (what, needed, given) in [
-            groups,
-            ("a filter", rules.filtered, options.rules.filter.is_some()),
-        ] {
-            if count > 0 && needed != given {
-                return Err(if needed {
-                    Cause::UpdateNeeds(what)
-                } else {
-                    Cause::UpdateCannotTake(what)
-                }
-                .invalid());
-            }
+        if !edit.ids.is_empty() {
+            self.check_rules_for_boxes(edit, options)?;
         }
-        if count > 0 && rules.grouping.is_some() {
-            options.check_group_count(set, self.set_count(), count)?;
-        }
+        let merging = if options.background_merge {
+            Merging::Background
+        } else {
+            Merging::Foreground
+        };
         Ok(move |job: Job| {
             Ok(Self {
-                version: self.version.update(job, &edit, &options.given())?,
+                version: self.version.update(job, &edit, &options.given(), merging)?,
                 simd: self.simd,
             })
         })
     }
 
-    /// The same boxes and pairs with all edits merged, as fast and as small as a fresh index. It takes about as long as
-    /// a build, but asks no filter. Of the options, threads, progress and the memory limit apply.
+    /// An edit that gives boxes needs groups and a filter exactly if the index was built with them.
+    fn check_rules_for_boxes(&self, edit: Edit, options: &Options) -> Result<(), Error> {
+        let check = |what, needed, given| match (needed, given) {
+            (true, false) => Err(Cause::UpdateNeeds(what).invalid()),
+            (false, true) => Err(Cause::UpdateCannotTake(what).invalid()),
+            _ => Ok(()),
+        };
+        let given = &options.rules;
+        let has_filter = self.version.frozen.rules.filtered;
+        check(
+            "groups",
+            self.has_groups(),
+            given.groups[edit.set].is_some(),
+        )?;
+        check("a filter", has_filter, given.filter.is_some())?;
+        if self.has_groups() {
+            options.check_group_count(edit.set, self.set_count(), edit.ids.len())?;
+        }
+        Ok(())
+    }
+
+    /// Returns the same boxes and pairs with all edits merged, as fast and as small as a fresh
+    /// index. It takes about as long as a build, but asks no filter. These options apply: threads,
+    /// progress and the memory limit.
     ///
     /// # Errors
     ///

@@ -37,16 +37,23 @@ impl Index {
     ///
     /// Fails if the two differ in dimensions or number of sets, and as a query does.
     pub fn changes(&self, after: &Self, window: Option<&[f64]>) -> Result<Changes, Error> {
+        self.changes_in(&Context::new(self.simd), after, window)
+    }
+
+    fn changes_in(
+        &self,
+        context: &Context,
+        after: &Self,
+        window: Option<&[f64]>,
+    ) -> Result<Changes, Error> {
         self.check_comparable(after)?;
         // The rules of two indexes may differ, and with them the keys of one window.
         let windows = match window {
             Some(_) => Some([self.window(window, None)?, after.window(window, None)?]),
             None => None,
         };
-        let context = Context::new(self.simd);
         let versions = [&self.version, &after.version];
-        let Difference { begun, ended } =
-            Difference::between(&context, versions, windows.as_ref())?;
+        let Difference { begun, ended } = Difference::between(context, versions, windows.as_ref())?;
         Ok(Changes {
             begun: begun.into_vec(),
             ended: ended.into_vec(),
@@ -77,5 +84,21 @@ impl Index {
     /// To size an undo stack, add up each version's memory beyond the next one.
     pub fn memory_beyond(&self, other: &Self) -> usize {
         memory_beyond(&self.version, &other.version)
+    }
+}
+
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+impl Index {
+    /// Panics with the reason if an invariant of its edits is broken. `tuning` is its updates'.
+    pub fn validate(&self, tuning: crate::base::Tuning) {
+        self.version.validate(&Context::new(self.simd), tuning);
+    }
+
+    /// The steps that `changes` takes to find its lists, before it compares them.
+    pub fn work_for_changes(&self, after: &Self, window: Option<&[f64]>) -> Result<u64, Error> {
+        let context = Context::new(self.simd);
+        self.changes_in(&context, after, window)?;
+        Ok(context.steps.get())
     }
 }

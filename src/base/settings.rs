@@ -29,8 +29,14 @@ pub struct Tuning {
     pub first_credit: Option<u32>,
     /// The most changes in the buffer of an updated index.
     pub buffer: Option<usize>,
-    /// The most seeds of a level without bridges.
-    pub most_seeds: Option<usize>,
+    /// The most hubs of a level without bridges.
+    pub most_hubs: Option<usize>,
+    /// The most lost boxes of a tier that are not yet in its bitmap.
+    pub most_recent_marks: Option<usize>,
+    /// The weight above which a merge goes to the background.
+    pub large_merge: Option<usize>,
+    /// A background merge ends after exactly this many updates. The next one waits for it.
+    pub merges_end_after: Option<usize>,
     /// Join by trees even where stripes would do.
     pub join_by_trees: bool,
     /// Take the bit-parallel method for every one-shot join that has room for it.

@@ -23,7 +23,7 @@ mod traversal;
 mod version;
 
 pub(crate) use candidates::{Given, join};
-pub(crate) use levels::{Difference, Edit};
+pub(crate) use levels::{Difference, Edit, Merging};
 #[cfg(feature = "shapes")]
 pub(crate) use rules::LibraryFilter;
 pub use rules::{Candidates, Grouping, Measure};
@@ -241,4 +241,8 @@ pub struct Parts {
     pub levels: usize,
     /// How many of them have bridges.
     pub bridged: usize,
+    /// The background merges that have not been adopted.
+    pub running_merges: usize,
+    /// Differs between two living versions if a full merge lies between them.
+    pub frozen_address: usize,
 }

@@ -1,11 +1,12 @@
 //! One version of an index, and the ways to take its pairs.
 
+use std::io;
 use std::ops::ControlFlow;
 
 use triomphe::Arc;
 
 use super::frozen::Frozen;
-use super::levels::{Edits, LevelWalk};
+use super::levels::{Edits, History, LevelWalk};
 use super::traversal::{Counting, Traversal};
 use super::{Given, Guarantee, Method, Query, Rules, Strategy};
 use crate::base::{Context, Error, Fallible, Job, Sets, share};
@@ -13,18 +14,23 @@ use crate::boxes::{Fill, Input, Tally, Visit, Visitor, Window};
 use crate::file::{Reader, Stored, Writer, damaged};
 use crate::simd::Pair;
 
-/// Frozen boxes and the edits made since. Versions share both, and none ever changes.
+/// Frozen boxes and the edits made since. Versions share both, and no version's pairs ever change.
 #[derive(Clone)]
 pub(crate) struct Version {
     pub frozen: Arc<Frozen>,
+    /// Nothing after a build or a full merge.
     pub(super) edits: Option<Arc<Edits>>,
+    /// What the last few updates changed. It is not saved.
+    pub(super) history: History,
 }
 
 /// How far a query has come. Every call on one walk must be given the same version and window.
 pub(crate) struct Walk {
+    /// The position within one engine or table.
     pub(super) traversal: Traversal,
-    /// How much of the run to come an earlier buffer took.
+    /// How many pairs of the next run an earlier buffer took.
     pub(super) skip: usize,
+    /// The position among the tiers, once a walk through edits has started.
     pub(super) levels: Option<LevelWalk>,
 }
 
@@ -47,31 +53,33 @@ impl Version {
         strategy: Strategy,
         delta: f64,
     ) -> Result<Self, Error> {
-        Self::unedited(Frozen::build(job, input, rules, strategy, delta)?)
-            .map_err(|failure| job.error(failure))
+        let frozen = Frozen::build(job, input, rules, strategy, delta)?;
+        Ok(Self::all_frozen(share(frozen)?, History::new()?))
     }
 
-    pub(super) fn unedited(frozen: Frozen) -> Fallible<Self> {
-        Ok(Self {
-            frozen: share(frozen)?,
+    pub(super) fn all_frozen(frozen: Arc<Frozen>, history: History) -> Self {
+        Self {
+            frozen,
             edits: None,
-        })
-    }
-
-    pub fn tallies(&self) -> Sets<Tally> {
-        self.edits
-            .as_ref()
-            .map_or(self.frozen.boxes.tallies, |edits| edits.tallies)
-    }
-
-    pub fn guarantee(&self) -> Guarantee {
-        if self.edits.is_some() {
-            Guarantee::Levels
-        } else {
-            self.frozen.engine.guarantee(self.tallies().count())
+            history,
         }
     }
 
+    pub fn tallies(&self) -> Sets<Tally> {
+        match &self.edits {
+            Some(edits) => edits.tallies,
+            None => self.frozen.boxes.tallies,
+        }
+    }
+
+    pub fn guarantee(&self) -> Guarantee {
+        match self.edits {
+            Some(_) => Guarantee::Levels,
+            None => self.frozen.engine.guarantee(self.tallies().count()),
+        }
+    }
+
+    /// A window, asked of the frozen boxes.
     #[inline(always)]
     fn query<'a>(&'a self, context: &'a Context, window: &'a Window) -> Query<'a> {
         Query {
@@ -81,7 +89,8 @@ impl Version {
         }
     }
 
-    /// Goes on with a walk into a buffer. Says how many pairs it wrote, and whether those were the last.
+    /// Goes on with a walk, into a buffer. Returns how many pairs it wrote, and whether those were
+    /// the last.
     #[inline(always)]
     pub fn fill(
         &self,
@@ -91,21 +100,22 @@ impl Version {
         out: &mut [Pair],
     ) -> Fallible<(usize, bool)> {
         if self.edits.is_some() {
-            return self.fill_from_levels(context, window, walk, out);
+            return self.fill_from_tiers(context, window, walk, out);
         }
         let mut fill = Fill {
             out,
             written: 0,
             skip: walk.skip,
         };
-        let finished =
-            walk.traversal
-                .offer(&self.frozen.engine, self.query(context, window), &mut fill)?;
+        let query = self.query(context, window);
+        let engine = &self.frozen.engine;
+        let finished = walk.traversal.offer(engine, query, &mut fill)?;
         walk.skip = fill.skip;
         Ok((fill.written, finished))
     }
 
-    /// The same for a walk that will not go on. Without edits it needs no `Walk`, which a small window would feel.
+    /// As `fill`, for a walk that will not go on. Without edits it makes no `Walk`, which would be
+    /// a noticeable part of the time of a small window.
     #[inline(always)]
     pub fn fill_once(
         &self,
@@ -114,15 +124,15 @@ impl Version {
         out: &mut [Pair],
     ) -> Fallible<(usize, bool)> {
         if self.edits.is_some() {
-            return self.fill_from_levels(context, window, &mut Walk::new(), out);
+            return self.fill_from_tiers(context, window, &mut Walk::new(), out);
         }
         let mut fill = Fill {
             out,
             written: 0,
             skip: 0,
         };
-        let finished =
-            Traversal::new().offer(&self.frozen.engine, self.query(context, window), &mut fill)?;
+        let query = self.query(context, window);
+        let finished = Traversal::new().offer(&self.frozen.engine, query, &mut fill)?;
         Ok((fill.written, finished))
     }
 
@@ -135,39 +145,46 @@ impl Version {
     ) -> Fallible<ControlFlow<()>> {
         let out = &mut [Pair::default(); Visit::BATCH];
         if self.edits.is_some() {
-            let mut walk = Walk::new();
-            loop {
-                let (written, finished) = self.fill_from_levels(context, window, &mut walk, out)?;
-                let flow = if written > 0 {
-                    visitor(&out[..written])
-                } else {
-                    ControlFlow::Continue(())
-                };
-                if finished || flow.is_break() {
-                    return Ok(flow);
-                }
+            return self.visit_tiers(context, window, out, visitor);
+        }
+        let batch = Fill {
+            out,
+            written: 0,
+            skip: 0,
+        };
+        let mut visit = Visit { batch, visitor };
+        let query = self.query(context, window);
+        let finished = Traversal::new().offer(&self.frozen.engine, query, &mut visit)?;
+        if finished && visit.flush() {
+            Ok(ControlFlow::Continue(()))
+        } else {
+            Ok(ControlFlow::Break(()))
+        }
+    }
+
+    /// Lost pairs must be filtered out, so all pairs reach the visitor through `batch`.
+    fn visit_tiers(
+        &self,
+        context: &Context,
+        window: &Window,
+        batch: &mut [Pair],
+        visitor: Visitor,
+    ) -> Fallible<ControlFlow<()>> {
+        let mut walk = Walk::new();
+        loop {
+            let (written, finished) = self.fill_from_tiers(context, window, &mut walk, batch)?;
+            if written > 0 && visitor(&batch[..written]).is_break() {
+                return Ok(ControlFlow::Break(()));
+            }
+            if finished {
+                return Ok(ControlFlow::Continue(()));
             }
         }
-        let mut visit = Visit {
-            batch: Fill {
-                out,
-                written: 0,
-                skip: 0,
-            },
-            visitor,
-        };
-        let finished =
-            Traversal::new().offer(&self.frozen.engine, self.query(context, window), &mut visit)?;
-        Ok(if finished && visit.flush() {
-            ControlFlow::Continue(())
-        } else {
-            ControlFlow::Break(())
-        })
     }
 
     pub fn count(&self, context: &Context, window: &Window) -> Fallible<u64> {
         match self.edits {
-            Some(_) => self.count_in_levels(context, window),
+            Some(_) => self.count_in_tiers(context, window),
             None => Counting::ALL.pairs(&self.frozen.engine, self.query(context, window)),
         }
     }
@@ -175,17 +192,16 @@ impl Version {
 
 #[cfg(feature = "internals")]
 impl Version {
-    /// Finds every run of the answer, for the work counter, and writes out no more than the levels must.
+    /// Finds every run of the answer, for the work counter. It writes out pairs only where there
+    /// are edits, which must filter them.
     pub fn find_runs(&self, context: &Context, window: &Window) -> Fallible {
-        let (query, count) = (self.query(context, window), &mut crate::boxes::Count(0));
-        match self.edits {
-            Some(_) => self
-                .visit(context, window, &mut |_| ControlFlow::Continue(()))
-                .map(drop),
-            None => Traversal::new()
-                .offer(&self.frozen.engine, query, count)
-                .map(drop),
+        if self.edits.is_some() {
+            let _ = self.visit(context, window, &mut |_| ControlFlow::Continue(()))?;
+        } else {
+            let query = self.query(context, window);
+            Traversal::new().offer(&self.frozen.engine, query, &mut crate::boxes::Count(0))?;
         }
+        Ok(())
     }
 
     pub fn parts(&self) -> super::Parts {
@@ -206,30 +222,34 @@ impl Version {
             | Engine::Paper(Paper::Planar(planar)) => planar.link_bytes(),
             _ => 0,
         };
-        let (levels, bridged) = self
-            .edits
-            .as_ref()
-            .map_or((0, 0), |edits| edits.level_counts());
+        let [levels, bridged, running_merges] = self.level_counts();
         super::Parts {
             stored_pairs: engine.stored_pairs(),
             dense: engine.derives(false),
             link_bytes,
             levels,
             bridged,
+            running_merges,
+            frozen_address: self.frozen.as_ptr().addr(),
         }
     }
 }
 
 impl Stored for Version {
-    fn save(&self, writer: &mut dyn Writer) -> std::io::Result<()> {
+    fn save(&self, writer: &mut dyn Writer) -> io::Result<()> {
         self.frozen.save(writer)?;
-        self.edits.save(writer)
+        self.edits.save(writer)?;
+        if writer.wants_unsaved_parts() {
+            self.history.show_memory(writer);
+        }
+        Ok(())
     }
 
     fn load(reader: &mut Reader) -> Result<Self, Error> {
         let version = Self {
             frozen: Stored::load(reader)?,
             edits: reader.since(2)?,
+            history: History::new()?,
         };
         match &version.edits {
             Some(edits) if !edits.agree_with(&version.frozen) => {

@@ -1,5 +1,7 @@
 //! All that differs between systems.
 
+#[allow(unsafe_code)]
+mod background;
 mod files;
 #[cfg(feature = "capi")]
 #[allow(unsafe_code)]
@@ -8,6 +10,7 @@ mod memory;
 #[allow(unsafe_code)]
 mod threads;
 
+pub(crate) use background::{BackgroundThread, ThreadMark};
 pub(crate) use files::{names_a_device, rename_over};
 #[cfg(feature = "capi")]
 pub(crate) use floats::Host;

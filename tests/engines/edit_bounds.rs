@@ -13,7 +13,7 @@ fn put(index: &Index, id: usize, sides: &[f64]) -> Index {
 }
 
 /// Unit boxes on a lattice, in twins.
-fn twins(side: usize) -> Vec<f64> {
+pub fn twins(side: usize) -> Vec<f64> {
     let corners = (0..side * side).map(|at| [(at % side) as f64 * 2.0, (at / side) as f64 * 2.0]);
     corners
         .flat_map(|[x, y]| [x, y, x + 1.0, y + 1.0].repeat(2))
@@ -104,18 +104,53 @@ fn levels_stay_few_and_a_small_window_cheap() {
     );
 }
 
+/// Under the paper's strategies every moved box is a hub, so nearly every level has bridges. The
+/// run passes several full merges.
+#[test]
+fn levels_with_bridges_stay_few() {
+    let side = 40;
+    let boxes = twins(side);
+    let tuning = Tuning {
+        buffer: Some(4),
+        most_hubs: Some(8),
+        ..Tuning::default()
+    };
+    for strategy in crate::STRATEGIES {
+        let options = Options::new().strategy(strategy).tuning(tuning);
+        let mut index = Index::build(&boxes, 2, &options).unwrap();
+        let random = &mut Random(2);
+        let mut most_levels = 0;
+        let mut most_bridged = 0;
+        let mut full_merges = 0;
+        for _ in 0..1200 {
+            let [x, y] = [(); 2].map(|()| 2.0 * random.number(side));
+            let id = [random.below(2 * side * side) as u32];
+            let next = index.update(Set::A, &id, &[x, y, x + 1.0, y + 1.0], &[], &options);
+            let before = std::mem::replace(&mut index, next.unwrap());
+            index.validate(tuning);
+            let parts = index.parts();
+            most_levels = most_levels.max(parts.levels);
+            most_bridged = most_bridged.max(parts.bridged);
+            full_merges += usize::from(parts.frozen_address != before.parts().frozen_address);
+        }
+        assert!(most_levels <= 4, "{strategy:?}: {most_levels} levels");
+        assert!(full_merges >= 2, "{strategy:?}: {full_merges} full merges");
+        assert!(strategy == Strategy::Auto || most_bridged >= 2);
+    }
+}
+
 /// The gap meets half of the wires, those that moved too, and holds no pair.
 #[test]
 fn moved_wires_leave_the_gap_cheap() {
     // The smaller sizes allow as many fewer seeds, so that a step for each wire in the gap would still fail.
     let smaller = crate::STRATEGIES.map(|strategy| (strategy, 13, Some(16), 2000));
-    for (strategy, log, most_seeds, most) in [(Strategy::Auto, 15, None, 4000)]
+    for (strategy, log, most_hubs, most) in [(Strategy::Auto, 15, None, 4000)]
         .into_iter()
         .chain(smaller)
     {
         let (n, random) = (1usize << log, &mut Random(log));
         let options = Options::new().strategy(strategy).tuning(Tuning {
-            most_seeds,
+            most_hubs,
             ..Tuning::default()
         });
         let wires = families::all(n).next().unwrap();

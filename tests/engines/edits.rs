@@ -14,6 +14,26 @@ struct Coverage {
     three_levels: usize,
     bridges: usize,
     rebuilds: usize,
+    nested_merges: usize,
+}
+
+/// What the histories of a test are made under.
+#[derive(Clone, Copy)]
+struct Setting {
+    strategy: Strategy,
+    /// Whether there may be groups, a minimum overlap and a filter.
+    rules_on_pairs: bool,
+    background: bool,
+}
+
+impl Setting {
+    fn of(strategy: Strategy, rules_on_pairs: bool) -> Self {
+        Self {
+            strategy,
+            rules_on_pairs,
+            background: false,
+        }
+    }
 }
 
 struct Edit {
@@ -82,18 +102,41 @@ impl Edit {
     }
 }
 
+/// The changes between two versions, both ways round, must be the difference of their models.
+fn check_changes(
+    (model_before, before): (&Model, &Index),
+    (model_after, after): (&Model, &Index),
+    windows: &[Vec<f64>],
+    label: &str,
+) {
+    let candidates = [model_before, model_after].map(Model::candidates);
+    let only_in = |one: &[Pair], other: &[Pair]| -> Vec<Pair> {
+        let is_missing = |pair: &Pair| other.binary_search(pair).is_err();
+        one.iter().copied().filter(is_missing).collect()
+    };
+    for window in windows.iter().map(|window| Some(&window[..])).chain([None]) {
+        let old = model_before.pairs(&candidates[0], window);
+        let new = model_after.pairs(&candidates[1], window);
+        let expected = (only_in(&new, &old), only_in(&old, &new));
+        let forwards = before.changes(after, window).unwrap();
+        let backwards = after.changes(before, window).unwrap();
+        assert_eq!((forwards.begun, forwards.ended), expected, "{label}");
+        assert_eq!((backwards.ended, backwards.begun), expected, "{label}");
+    }
+}
+
 fn history(
     seed: u64,
     family: Family,
     (count, dims, steps): (usize, usize, usize),
-    strategy: Strategy,
-    tests: bool,
+    setting: Setting,
     coverage: &mut Coverage,
 ) {
+    let strategy = setting.strategy;
     let random = &mut Random(seed);
     let (mut all, rules) = (
         items(random, family, 2 * count + 1, dims),
-        Rules::random(random, dims, tests),
+        Rules::random(random, dims, setting.rules_on_pairs),
     );
     let spare = all.split_off(count);
     let b = (seed % 3 == 1).then(|| all.split_off(count / 3));
@@ -105,10 +148,14 @@ fn history(
     let tuning = Tuning {
         light_cap: random.pick(&[None, Some(1), Some(3)]),
         buffer: random.pick(&[Some(0), Some(1), Some(2), Some(5), Some(5), None]),
-        most_seeds: random.pick(&[None, Some(0), Some(2)]),
+        most_hubs: random.pick(&[None, Some(0), Some(2)]),
+        most_recent_marks: [None, Some(3), Some(20)][seed as usize / 3 % 3],
+        large_merge: Some([0, 8, 40][seed as usize / 2 % 3]),
+        merges_end_after: Some(seed as usize % 11),
         ..Tuning::default()
     };
     let native = Options::new().strategy(strategy).threads(1).tuning(tuning);
+    let native = native.background_merge(setting.background);
     let portable = native.threads(3).tuning(Tuning {
         portable: true,
         always_threads: true,
@@ -130,14 +177,20 @@ fn history(
         } else {
             random.pick(&[1, 1, 1, 1, 1, 1, 1, 2, 8])
         };
+        let model_before = model.clone();
         let (edit, before) = (Edit::random(random, &mut model, &spare, most), index);
         let asked;
         (index, asked) = edit.apply(&model, &before, native);
         let parts = index.parts();
         coverage.three_levels += usize::from(parts.levels >= 3);
         coverage.bridges += parts.bridged;
-        coverage.rebuilds +=
-            usize::from(before.parts().levels > 0 && index.guarantee() != Guarantee::Levels);
+        let was_rebuilt = before.parts().frozen_address != parts.frozen_address;
+        coverage.rebuilds += usize::from(before.parts().levels > 0 && was_rebuilt);
+        coverage.nested_merges += usize::from(parts.running_merges > 1);
+        // An empty edit gives the same version, which may have been opened with a merge due.
+        if edit.ids.len() + edit.removed.len() > 0 {
+            index.validate(tuning);
+        }
         let is_given = |pair: &Pair| {
             let ends = [(0, pair.first), (model.sets.len() - 1, pair.second)];
             ends.iter()
@@ -170,6 +223,10 @@ fn history(
         let answers = windows
             .each_ref()
             .map(|window| model.check_window(&index, &candidates, Some(window), &label));
+        let (model_older, index_older, _) = &older[random.below(older.len())];
+        for earlier in [(&model_before, &before), (model_older, index_older)] {
+            check_changes(earlier, (&model, &index), &windows, &label);
+        }
         assert!(
             opened
                 .query_many(&windows.concat(), &portable)
@@ -202,7 +259,7 @@ fn history(
     }
 }
 
-fn run(strategy: Strategy, tests: bool, dims: usize, rounds: u64, count: usize) -> Coverage {
+fn run(setting: Setting, dims: usize, rounds: u64, count: usize) -> Coverage {
     use Family::*;
     let mut coverage = Coverage::default();
     for round in 0..rounds {
@@ -216,8 +273,7 @@ fn run(strategy: Strategy, tests: bool, dims: usize, rounds: u64, count: usize) 
                 100 * dims as u64 + 7 * round + at,
                 family,
                 (count, dims, 70),
-                strategy,
-                tests,
+                setting,
                 &mut coverage,
             );
         }
@@ -231,7 +287,8 @@ fn histories_in_the_plane() {
         three_levels,
         bridges,
         rebuilds,
-    } = run(Strategy::Auto, false, 2, 6, 400);
+        ..
+    } = run(Setting::of(Strategy::Auto, false), 2, 6, 400);
     assert!(
         three_levels > 20 && bridges > 20 && rebuilds > 10,
         "{three_levels} {bridges} {rebuilds}"
@@ -239,12 +296,12 @@ fn histories_in_the_plane() {
 }
 
 #[test]
-fn histories_with_tests() {
+fn histories_with_rules_on_pairs() {
     let Coverage {
         three_levels,
         rebuilds,
         ..
-    } = run(Strategy::Auto, true, 2, 6, 400);
+    } = run(Setting::of(Strategy::Auto, true), 2, 6, 400);
     assert!(
         three_levels > 20 && rebuilds > 10,
         "{three_levels} {rebuilds}"
@@ -255,7 +312,7 @@ fn histories_with_tests() {
 fn histories_in_other_dimensions() {
     for dims in [1, 3, 4, 5, 6, 7, 8] {
         let rebuilds: usize = [false, true]
-            .map(|tests| run(Strategy::Auto, tests, dims, 1, 160).rebuilds)
+            .map(|rules| run(Setting::of(Strategy::Auto, rules), dims, 1, 160).rebuilds)
             .iter()
             .sum();
         assert!(rebuilds > 0, "{dims}");
@@ -267,10 +324,33 @@ fn histories_of_the_papers_structures() {
     for strategy in [Strategy::Guaranteed, Strategy::Paper] {
         let sizes = [(1, 1, 150), (2, 2, 300), (3, 1, 80), (4, 1, 24)];
         let bridges: usize = sizes
-            .map(|(dims, rounds, count)| run(strategy, false, dims, rounds, count).bridges)
+            .map(|(dims, rounds, count)| {
+                run(Setting::of(strategy, false), dims, rounds, count).bridges
+            })
             .iter()
             .sum();
         assert!(bridges > 10, "{strategy:?}: {bridges}");
+    }
+}
+
+/// Each history's merges end after another number of updates.
+#[test]
+fn histories_with_background_merges() {
+    let settings = [
+        (Strategy::Auto, false),
+        (Strategy::Auto, true),
+        (Strategy::Guaranteed, false),
+        (Strategy::Paper, false),
+    ];
+    for (strategy, rules_on_pairs) in settings {
+        let setting = Setting {
+            strategy,
+            rules_on_pairs,
+            background: true,
+        };
+        let coverage = run(setting, 2, 2, 300);
+        let is_covered = coverage.rebuilds > 5 && coverage.nested_merges > 5;
+        assert!(is_covered, "{strategy:?}: {coverage:?}");
     }
 }
 

@@ -12,6 +12,7 @@ mod edits;
 mod families;
 mod inputs;
 mod join;
+mod merges;
 mod model;
 mod oracle;
 mod random;

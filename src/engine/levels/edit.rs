@@ -1,17 +1,18 @@
-//! Checks one edit against a version, and turns it into changes.
+//! Checks one edit against a version, and turns it into a patch.
 
-use super::changes::Changes;
+use super::patch::Patch;
 use super::stack::{Home, Stack};
-use crate::base::{Array, Buf, Cause, Error, Job, Sets, sort_by_key};
+use crate::base::{Array, Buf, Cause, Error, Fallible, Job, Sets, sort_by_key};
 use crate::boxes::{Slot, Tally, check_limits};
 use crate::engine::Given;
 
 /// Stands for the position of an id that comes from `removed`.
 const REMOVED: u32 = u32::MAX;
 /// How many ids ahead their present boxes are fetched.
-const AHEAD: usize = 8;
+const FETCH_AHEAD: usize = 8;
 
-/// What a caller asks: that `removed` be taken out of a set, and then that box `ids[i]` become the ith of `boxes`.
+/// What a caller asks: that `removed` be taken out of a set, and then that box `ids[i]` become the
+/// ith of `boxes`.
 #[derive(Clone, Copy)]
 pub(crate) struct Edit<'a> {
     pub set: usize,
@@ -22,14 +23,58 @@ pub(crate) struct Edit<'a> {
 
 /// An edit that is in order.
 pub(super) struct Checked {
-    /// As yet without seeds.
-    pub changes: Changes,
-    /// Where the changed ids lived before.
+    /// As yet without hubs.
+    pub patch: Patch,
+    /// Where the edited ids lived before.
     pub displaced: Buf<Home>,
+    /// As they are after the edit.
     pub tallies: Sets<Tally>,
 }
 
+/// All that an edit asks for one id.
+struct Request {
+    id: u32,
+    removes: bool,
+    /// The position of its new box in the edit, if it gets one.
+    new_box: Option<usize>,
+}
+
+impl Request {
+    /// `mentions` are all those of one id, with its removals first.
+    fn of(mentions: &[[u32; 2]]) -> Result<Self, Error> {
+        let id = mentions[0][0];
+        let removals = mentions.partition_point(|&[_, position]| position == REMOVED);
+        let boxes = &mentions[removals..];
+        for (count, list) in [(removals, "removed ids"), (boxes.len(), "ids")] {
+            if count > 1 {
+                return Err(Cause::IdTwice { id, list }.invalid());
+            }
+        }
+        Ok(Self {
+            id,
+            removes: removals > 0,
+            new_box: boxes.first().map(|&[_, position]| position as usize),
+        })
+    }
+}
+
 impl Edit<'_> {
+    /// How many ids it mentions.
+    pub fn len(&self) -> usize {
+        self.ids.len() + self.removed.len()
+    }
+
+    /// Each id with its position in `ids`, or with `REMOVED`, in order of the ids.
+    fn mentions(&self, job: Job) -> Fallible<Buf<[u32; 2]>> {
+        let mut mentions = job.with_capacity(self.len())?;
+        mentions.extend(self.removed.iter().map(|&id| [id, REMOVED]))?;
+        let positions = 0..self.ids.len() as u32;
+        mentions.extend(self.ids.iter().zip(positions).map(|(&id, at)| [id, at]))?;
+        // The sort is stable, so an id's removal stays before its new box.
+        sort_by_key(job, &mut mentions, |&[id, _]| id.into())?;
+        Ok(mentions)
+    }
+
     pub(super) fn check(
         &self,
         job: Job,
@@ -37,108 +82,72 @@ impl Edit<'_> {
         mut tallies: Sets<Tally>,
         given: &Given,
     ) -> Result<Checked, Error> {
-        let (failed, set, width) = (|failure| job.error(failure), self.set, 2 * stack.dims());
-        check_limits(stack.dims(), self.ids.len().max(self.removed.len()) as u128)?;
-        let most = self.ids.len() + self.removed.len();
-        let (mut order, mut slots, mut displaced, mut boxes) = (|| {
-            let mut order = job.with_capacity(most)?;
-            order.extend(self.removed.iter().map(|&id| [id, REMOVED]))?;
-            order.extend(self.ids.iter().enumerate().map(|(at, &id)| [id, at as u32]))?;
-            let boxes = stack.frozen.rules.box_list(job, stack.dims(), most)?;
-            Ok((
-                order,
-                job.with_capacity(most)?,
-                job.with_capacity(most)?,
-                boxes,
-            ))
-        })()
-        .map_err(failed)?;
-        // The sort is stable, so an id's removal comes before its new box.
-        sort_by_key(job, &mut order, |&[id, _]| id.into()).map_err(failed)?;
-        let Tally {
-            mut count,
-            mut skipped,
-        } = tallies[set];
-        let (frozen, mut ahead) = (&stack.frozen.boxes, order.iter().skip(AHEAD));
-        for steps in order.chunk_by(|one, other| one[0] == other[0]) {
-            job.tick_at(slots.len()).map_err(failed)?;
-            ahead.next().inspect(|[id, _]| {
+        let set = self.set;
+        let dims = stack.dims();
+        check_limits(dims, self.ids.len().max(self.removed.len()) as u128)?;
+        let mentions = self.mentions(job)?;
+        let mut boxes = stack.frozen.rules.box_list(job, dims, self.len())?;
+        let mut slots = job.with_capacity(self.len())?;
+        let mut displaced = job.with_capacity(self.len())?;
+        let mut tally = tallies[set];
+
+        let frozen = &stack.frozen.boxes;
+        let mut ahead = mentions.iter().skip(FETCH_AHEAD);
+        for mentions in mentions.chunk_by(|one, other| one[0] == other[0]) {
+            job.tick_at(slots.len())?;
+            if let Some([id, _]) = ahead.next() {
                 frozen
                     .keys()
-                    .prefetch(id.wrapping_add(frozen.ids(set).start))
-            });
-            let ([id, first], [_, last]) = (steps[0], steps[steps.len() - 1]);
-            if let Some(twice) = steps
-                .windows(2)
-                .find(|two| (two[0][1] == REMOVED) == (two[1][1] == REMOVED))
-            {
-                return Err(Cause::IdTwice {
-                    id,
-                    list: if twice[0][1] == REMOVED {
-                        "removed ids"
-                    } else {
-                        "ids"
-                    },
-                }
-                .invalid());
+                    .prefetch(id.wrapping_add(frozen.ids(set).start));
             }
+            let request = Request::of(mentions)?;
+            let id = request.id;
             let slot = Slot::new(set, id);
-            let home = if (id as usize) < count {
-                stack.locate(slot)
-            } else {
-                None
-            };
-            let was_valid = home.is_some_and(|home| stack.entry(home).is_valid());
-            if first == REMOVED && !was_valid {
+            let is_new = id as usize >= tally.count;
+            let home = if is_new { None } else { stack.locate(slot) };
+            let had_a_box = home.is_some_and(|home| stack.entry(home).is_valid());
+            if request.removes && !had_a_box {
                 return Err(Cause::NothingToRemove(id).invalid());
-            } else if id as usize > count {
-                return Err(Cause::IdGap { id, next: count }.invalid());
-            } else if id as usize == count {
-                count += 1;
-            } else if !was_valid {
-                skipped = skipped.saturating_sub(1);
             }
-            if last == REMOVED {
-                boxes.push_skipped().map_err(failed)?;
-                skipped += 1;
-            } else {
-                let (values, group) = (
-                    &self.boxes[last as usize * width..][..width],
-                    given.groups[set].get(last as usize),
-                );
-                if !boxes
-                    .read(values, group.copied().unwrap_or(0))
-                    .map_err(failed)?
-                {
+            if id as usize > tally.count {
+                let next = tally.count;
+                return Err(Cause::IdGap { id, next }.invalid());
+            }
+
+            if is_new {
+                tally.count += 1;
+            } else if !had_a_box {
+                tally.skipped = tally.skipped.saturating_sub(1);
+            }
+            if let Some(position) = request.new_box {
+                let values = &self.boxes[position * 2 * dims..][..2 * dims];
+                let group = given.groups[set].get(position).copied().unwrap_or(0);
+                let is_valid = boxes.read(values, group)?;
+                if !is_valid {
                     given.refuse(values, stack.sets(), set, id)?;
-                    skipped += 1;
+                    tally.skipped += 1;
                 }
+            } else {
+                boxes.push_skipped()?;
+                tally.skipped += 1;
             }
-            slots
-                .push(slot)
-                .and_then(|()| displaced.extend(home))
-                .map_err(failed)?;
+            slots.push(slot)?;
+            displaced.extend(home)?;
         }
-        tallies.iter_mut().skip(set).take(1).for_each(|tally| {
-            *tally = Tally {
-                count,
-                skipped: skipped.min(count),
-            }
-        });
-        check_limits(
-            stack.dims(),
-            tallies.iter().map(|tally| tally.count as u128).sum(),
-        )?;
-        let (slots, boxes) = (
-            Array::new(slots).map_err(failed)?,
-            boxes.finish(None).map_err(failed)?,
-        );
+
+        // Only a forged file can make this less.
+        tally.skipped = tally.skipped.min(tally.count);
+        if let Some(of_set) = tallies.iter_mut().nth(set) {
+            *of_set = tally;
+        }
+        check_limits(dims, tallies.iter().map(|tally| tally.count as u128).sum())?;
+        let patch = Patch {
+            slots: Array::new(slots)?,
+            boxes: boxes.finish(None)?,
+            hubs: Array::default(),
+        };
         Ok(Checked {
-            changes: Changes {
-                slots,
-                boxes,
-                seeds: Array::default(),
-            },
+            patch,
             displaced,
             tallies,
         })

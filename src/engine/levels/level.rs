@@ -1,41 +1,49 @@
-//! A sealed tier: a small static index over some changes, and a table of their pairs.
+//! A level: a small static index over a patch, and a table of its pairs.
 
 use super::bridge::Bridge;
-use super::changes::{Changes, Draft, Placed};
+use super::draft::{Draft, Placed};
+use super::patch::Patch;
 use crate::base::{Buf, Context, Fallible, Job};
-use crate::boxes::{Keys, Window};
 use crate::engine::candidates::Finder;
 use crate::engine::frozen::Frozen;
 use crate::engine::listed::StoredPairs;
-use crate::engine::{Counting, Query};
 use crate::file::stored;
 
-/// The rough share of a level's build that the trees of its boxes take.
-const FINDER_SHARE: f32 = 0.3;
+/// The progress of a level's build when the trees of its boxes are done.
+const FINDER_DONE: f32 = 0.3;
 
 stored! {
     pub(super) struct Level {
-        pub changes: Changes,
+        pub patch: Patch,
         pub finder: Finder,
+        /// Every pair of the level that has none of its hubs, if there is any.
         pub pairs: Option<StoredPairs>,
-        /// If there are any, they hold all the pairs of the seeds.
+        /// If there are any, they hold all the pairs of the hubs.
         pub bridges: Buf<Bridge>,
     }
 }
 
 impl Level {
-    /// A level without bridges. `finder` is that of the draft's changes, if they have one.
-    pub fn seal(job: Job, frozen: &Frozen, draft: Draft, finder: Option<Finder>) -> Fallible<Self> {
-        let finder = finder.map_or_else(
-            || draft.changes.finder(job.stage(0.0, FINDER_SHARE), frozen),
-            Ok,
-        )?;
-        let (Placed { pairs, places }, job) = (draft.placed(), job.stage(FINDER_SHARE, 1.0));
-        let store =
-            || StoredPairs::placed(job, pairs, places, &frozen.rules, frozen.boxes.set_count());
+    /// Builds a level without bridges. `finder` is that of the draft's patch, if it has one.
+    pub fn build(
+        job: Job,
+        frozen: &Frozen,
+        draft: Draft,
+        finder: Option<Finder>,
+    ) -> Fallible<Self> {
+        let finder = match finder {
+            Some(finder) => finder,
+            None => draft
+                .patch
+                .build_finder(job.stage(0.0, FINDER_DONE), frozen)?,
+        };
+        let job = job.stage(FINDER_DONE, 1.0);
+        let Placed { pairs, places } = draft.placed();
+        let sets = frozen.boxes.set_count();
+        let store = || StoredPairs::placed(job, pairs, places, &frozen.rules, sets);
         let pairs = (!pairs.is_empty()).then(store).transpose()?;
         Ok(Self {
-            changes: draft.changes,
+            patch: draft.patch,
             finder,
             pairs,
             bridges: Buf::default(),
@@ -43,49 +51,30 @@ impl Level {
     }
 
     pub fn placed(&self) -> Placed<'_> {
-        let (pairs, all) = self.pairs.as_ref().map_or((&[][..], &[][..]), |stored| {
-            (stored.pairs(), &stored.places)
-        });
-        Placed {
-            pairs,
-            places: Keys {
-                all,
-                dims: self.changes.boxes.dims,
-            },
+        let dims = self.patch.boxes.dims;
+        match &self.pairs {
+            Some(stored) => Placed::new(stored.pairs(), &stored.places, dims),
+            None => Placed::new(&[], &[], dims),
         }
     }
 
-    /// Its own boxes and those of its bridges.
-    pub fn box_count(&self) -> usize {
-        self.changes.slots.len()
-            + self
-                .bridges
-                .iter()
-                .map(|bridge| bridge.boxes.keys().count())
-                .sum::<usize>()
-    }
-
-    /// About what it cost to build.
+    /// Its own boxes and stored pairs, as for the draft that it was built from. Bridges must not
+    /// count: no draft has any, so a level with bridges would never seem light enough to merge.
     pub fn weight(&self) -> usize {
-        self.box_count() + self.placed().pairs.len()
+        self.patch.len() + self.placed().pairs.len()
     }
 
-    /// The pairs in its table and its bridges, or at least `most`.
+    /// How many copies of boxes its bridges hold.
+    pub fn bridged_boxes(&self) -> usize {
+        self.bridges.iter().map(|bridge| bridge.slots.len()).sum()
+    }
+
+    /// How many pairs its table and its bridges hold, lost ones included. It may stop at `most`.
     pub fn count_pairs(&self, context: &Context, most: u64) -> Fallible<u64> {
-        let window = &Window::everywhere(self.changes.boxes.dims);
-        self.bridges.iter().try_fold(
-            self.placed().pairs.len() as u64,
-            |sum, Bridge { boxes, engine, .. }| {
-                Ok(sum
-                    + Counting { among: None, most }.pairs(
-                        engine,
-                        Query {
-                            context,
-                            boxes,
-                            window,
-                        },
-                    )?)
-            },
-        )
+        let mut count = self.placed().pairs.len() as u64;
+        for bridge in self.bridges.iter() {
+            count += bridge.engine.count_up_to(context, &bridge.boxes, most)?;
+        }
+        Ok(count)
     }
 }

@@ -1,209 +1,174 @@
-//! What a tier has lost to newer ones, and the filter that passes it by.
+//! What a tier has lost to newer ones.
+//!
+//! Queries need to know which boxes are lost, so a tier has a bitmap of them. Versions share it, so
+//! marking more boxes means copying it. In a large index that would cost more than the edits do.
+//! There the marks gather in a small set first, until they are enough to pay for a copy.
+
+use std::io;
 
 use triomphe::Arc;
 
-use super::changes::Buffer;
-use crate::base::{Array, Fallible, Job, share};
-use crate::boxes::Slot;
-use crate::file::stored;
-use crate::simd::{Kernel, LANES, Pair, Simd, Task, bits};
+use super::buffer::Buffer;
+use super::survivors::{SlotSet, Survivors, bit_of};
+use crate::base::{Array, Error, Fallible, Job, Sets, share};
+use crate::boxes::{Slot, Tally};
+use crate::file::{Reader, Stored, Writer};
 
-/// A tier is built again once it has lost one part in this many. That keeps memory, and the work of a full window,
-/// within a third of what is needed.
-pub(super) const SHARE: usize = 4;
+/// A tier is *worn*, and is built again, once it has lost one in this many of its boxes or pairs.
+/// That keeps its memory, and the work of a full window, within a third more than is needed.
+const WORN_AT_ONE_IN: u64 = 4;
+/// The most words of a bitmap that are copied for each new mark.
+const WORDS_PER_MARK: usize = 256;
 
-stored! {
-    #[derive(Clone)]
-    pub(super) struct Losses {
-        /// A bit for each box of the index, set if a newer level has changed it. Bits that would cost the tier nothing
-        /// may be missing, so it is copied only when the buffer is flushed, and only if `pending`.
-        gone: Option<Arc<Array<u64>>>,
-        /// Whether the buffer has cost the tier anything.
-        pending: bool,
-        boxes: usize,
-        pairs: u64,
-        /// The tier had at least this many pairs when it was built.
-        held: u64,
+/// Numbers of lost boxes and pairs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Lost {
+    pub boxes: u64,
+    pub pairs: u64,
+}
+
+impl Lost {
+    pub const BOX: Self = Self { boxes: 1, pairs: 0 };
+    pub const PAIR: Self = Self { boxes: 0, pairs: 1 };
+
+    /// It saturates, since a forged file may hold any numbers.
+    #[inline]
+    pub fn plus(self, other: Self) -> Self {
+        Self {
+            boxes: self.boxes.saturating_add(other.boxes),
+            pairs: self.pairs.saturating_add(other.pairs),
+        }
+    }
+
+    pub fn since(self, earlier: Self) -> Self {
+        Self {
+            boxes: self.boxes - earlier.boxes,
+            pairs: self.pairs - earlier.pairs,
+        }
     }
 }
 
-#[inline(always)]
-fn bit_of(slot: Slot, sets: usize) -> usize {
-    (slot.number >> (2 - sets)) as usize
+#[derive(Clone)]
+pub(super) struct Losses {
+    /// A bit for each box of the index, set if a newer level names it. The bit may be missing if
+    /// the box is in `recent`, or if this tier has neither that box nor a pair of it.
+    bitmap: Option<Arc<Array<u64>>>,
+    /// The marks that are not yet in the bitmap.
+    recent: Option<Arc<SlotSet>>,
+    /// Whether the tier has lost anything to the buffer, whose slots are not marked.
+    lost_to_buffer: bool,
+    pub lost: Lost,
+    /// The tier had at least this many pairs when it was built.
+    pub pairs_at_least: u64,
 }
 
 impl Losses {
     pub const NONE: Self = Self {
-        gone: None,
-        pending: false,
-        boxes: 0,
-        pairs: 0,
-        held: 0,
+        bitmap: None,
+        recent: None,
+        lost_to_buffer: false,
+        lost: Lost { boxes: 0, pairs: 0 },
+        pairs_at_least: 0,
     };
 
-    pub fn add(&mut self, boxes: usize, pairs: u64) {
-        (self.boxes, self.pairs) = (
-            self.boxes.saturating_add(boxes),
-            self.pairs.saturating_add(pairs),
-        );
-        self.pending = true;
+    /// Counts what an edit takes. The edit's slots must go into the buffer, or be marked.
+    #[inline]
+    pub fn add(&mut self, lost: Lost) {
+        self.lost = self.lost.plus(lost);
+        self.lost_to_buffer = true;
     }
 
-    /// Whether a tier of `boxes` has lost its share, and `slack` more. `count` gives its pairs, or at least that many.
-    pub fn wear_out(
-        &mut self,
-        boxes: usize,
-        slack: usize,
-        count: impl FnOnce(u64) -> Fallible<u64>,
-    ) -> Fallible<bool> {
-        if self.boxes > slack + boxes / SHARE {
-            return Ok(true);
-        }
-        let needed = self
-            .pairs
-            .saturating_sub(slack as u64)
-            .saturating_mul(SHARE as u64);
-        if needed <= self.held.max(boxes as u64) {
-            return Ok(false);
-        }
-        // Counting further than is needed makes it rare.
-        self.held = count(needed.saturating_mul(SHARE as u64))?;
-        Ok(needed > self.held)
+    /// Whether a tier of `boxes` has lost too many of them. Up to `slack` more do not count.
+    pub fn lost_many_boxes(&self, boxes: usize, slack: usize) -> bool {
+        self.lost.boxes > slack as u64 + boxes as u64 / WORN_AT_ONE_IN
     }
 
-    /// Takes in the slots of the level that the buffer was flushed to. No id is as high as `ids`.
-    pub fn settle(&mut self, job: Job, slots: &[Slot], sets: usize, ids: usize) -> Fallible {
-        if !self.pending {
+    /// Whether the tier has lost too many pairs, both for its `size` and for as many pairs as it is
+    /// known to have had.
+    pub fn lost_many_pairs(&self, size: usize, slack: usize) -> bool {
+        self.pairs_to_be_unworn(slack) > self.pairs_at_least.max(size as u64)
+    }
+
+    /// The fewest pairs that the tier must have had, for these losses not to wear it out.
+    pub fn pairs_to_be_unworn(&self, slack: usize) -> u64 {
+        let lost = self.lost.pairs.saturating_sub(slack as u64);
+        lost.saturating_mul(WORN_AT_ONE_IN)
+    }
+
+    /// Marks the sorted slots of the level that takes the buffer's place.
+    pub fn mark_buffer(&mut self, job: Job, slots: &[Slot], tallies: Sets<Tally>) -> Fallible {
+        if std::mem::take(&mut self.lost_to_buffer) {
+            self.mark(job, slots, tallies)?;
+        }
+        Ok(())
+    }
+
+    /// Marks sorted slots as lost. `tallies` must count them.
+    pub fn mark(&mut self, job: Job, slots: &[Slot], tallies: Sets<Tally>) -> Fallible {
+        let sets = tallies.count();
+        let ids = tallies.iter().map(|tally| tally.count).max().unwrap_or(0);
+        let old_bitmap = self.bitmap();
+        // The last word stays clear, so that a vector kernel may read it for any id beyond.
+        let words = old_bitmap.len().max((ids * sets).div_ceil(64) + 1);
+        let recent = self.recent.as_deref().map_or(&[][..], SlotSet::slots);
+
+        let most_recent = job.tuning().most_recent_marks;
+        if recent.len() + slots.len() <= most_recent.unwrap_or(words / WORDS_PER_MARK) {
+            self.recent = Some(share(SlotSet::union(job, recent, slots)?)?);
             return Ok(());
         }
-        let old: &[u64] = self.gone.as_deref().map_or(&[], |gone| gone);
-        let words = old.len().max((ids * sets).div_ceil(64) + 1);
-        let mut gone = job.with_capacity(words)?;
-        gone.extend_from_slice(old)?;
-        gone.resize(words, 0)?;
-        for bit in slots.iter().map(|&slot| bit_of(slot, sets)) {
-            gone.get_mut(bit / 64)
-                .into_iter()
-                .for_each(|word| *word |= 1 << (bit % 64));
+
+        let mut bitmap = job.with_capacity(words)?;
+        bitmap.extend_from_slice(old_bitmap)?;
+        bitmap.resize(words, 0)?;
+        for &slot in recent.iter().chain(slots) {
+            let bit = bit_of(slot, sets);
+            if let Some(word) = bitmap.get_mut(bit / 64) {
+                *word |= 1 << (bit % 64);
+            }
         }
-        (self.gone, self.pending) = (Some(share(Array::new(gone)?)?), false);
+        self.bitmap = Some(share(Array::new(bitmap)?)?);
+        self.recent = None;
         Ok(())
+    }
+
+    #[inline(always)]
+    fn bitmap(&self) -> &[u64] {
+        self.bitmap.as_deref().map_or(&[], |bitmap| bitmap)
     }
 
     /// `buffer` may be left out if it took nothing that will be asked about.
     #[inline(always)]
     pub fn survivors<'a>(&'a self, buffer: Option<&'a Buffer>, sets: usize) -> Survivors<'a> {
         Survivors {
-            gone: self.gone.as_deref().map_or(&[], |gone| gone),
-            buffer: buffer.filter(|_| self.pending),
+            bitmap: self.bitmap(),
+            recent: self.recent.as_deref(),
+            buffer: buffer.filter(|_| self.lost_to_buffer),
             sets,
         }
     }
 }
 
-/// Of the boxes that one tier names, those that no newer tier has changed.
-#[derive(Clone, Copy)]
-pub(super) struct Survivors<'a> {
-    gone: &'a [u64],
-    buffer: Option<&'a Buffer>,
-    sets: usize,
-}
-
-impl Survivors<'_> {
-    #[inline(always)]
-    pub fn are_all(&self) -> bool {
-        self.gone.is_empty() && self.buffer.is_none()
+impl Stored for Losses {
+    fn save(&self, writer: &mut dyn Writer) -> io::Result<()> {
+        self.bitmap.save(writer)?;
+        self.lost_to_buffer.save(writer)?;
+        self.lost.boxes.save(writer)?;
+        self.lost.pairs.save(writer)?;
+        self.pairs_at_least.save(writer)?;
+        self.recent.save(writer)
     }
 
-    #[inline(always)]
-    fn is_gone(&self, bit: usize) -> bool {
-        self.gone
-            .get(bit / 64)
-            .is_some_and(|word| word >> (bit % 64) & 1 == 1)
+    fn load(reader: &mut Reader) -> Result<Self, Error> {
+        Ok(Self {
+            bitmap: Stored::load(reader)?,
+            lost_to_buffer: Stored::load(reader)?,
+            lost: Lost {
+                boxes: Stored::load(reader)?,
+                pairs: Stored::load(reader)?,
+            },
+            pairs_at_least: Stored::load(reader)?,
+            recent: reader.since(3)?,
+        })
     }
-
-    #[inline(always)]
-    pub fn has(&self, slot: Slot) -> bool {
-        !self.is_gone(bit_of(slot, self.sets))
-            && !self.buffer.is_some_and(|buffer| buffer.has(slot))
-    }
-
-    /// Moves the pairs of two survivors to the front, and says how many they are.
-    pub fn retain(&self, simd: Simd, pairs: &mut [Pair]) -> usize {
-        if self.are_all() {
-            pairs.len()
-        } else {
-            simd.run(Retain(*self, pairs))
-        }
-    }
-}
-
-struct Retain<'a>(Survivors<'a>, &'a mut [Pair]);
-
-impl Task for Retain<'_> {
-    type Output = usize;
-
-    #[inline(always)]
-    fn run<K: Kernel>(self, kernel: K) -> usize {
-        let Self(Survivors { gone, buffer, sets }, mut pairs) = self;
-        if !gone.is_empty() {
-            // The last word is always clear, so an id beyond the bitmap may read it.
-            pairs = without(
-                kernel,
-                pairs,
-                #[inline(always)]
-                |row| kernel.marked(row, bytemuck::cast_slice(gone), sets > 1),
-            );
-        }
-        if let Some(buffer) = buffer {
-            let is_lost = |&pair: &Pair| {
-                Slot::of(pair, sets)
-                    .into_iter()
-                    .any(|slot| buffer.has(slot))
-            };
-            pairs = without(kernel, pairs, |row| {
-                row.iter()
-                    .rev()
-                    .fold(0, |lanes, pair| lanes << 1 | u16::from(is_lost(pair)))
-            });
-        }
-        pairs.len()
-    }
-}
-
-/// Drops the pairs in the lanes that `lost` gives. It judges a block before it moves any, so that no read waits for a write.
-#[inline(always)]
-fn without<K: Kernel>(
-    kernel: K,
-    pairs: &mut [Pair],
-    lost: impl Fn(&[Pair; LANES]) -> u16,
-) -> &mut [Pair] {
-    const BLOCK: usize = 32;
-    let (mut kept, whole) = (0, pairs.len() / LANES * LANES);
-    // The last row is made whole with pairs from before it, or else with copies.
-    let last: [Pair; LANES] = match pairs.last_chunk() {
-        Some(&row) => row,
-        None if pairs.is_empty() => return pairs,
-        None => std::array::from_fn(|lane| pairs[(lane + pairs.len()).saturating_sub(LANES)]),
-    };
-    let last_chosen = !lost(&last) & !(u16::MAX >> (pairs.len() - whole));
-    for first in (0..whole).step_by(BLOCK * LANES) {
-        let (mut chosen, end) = ([0; BLOCK], whole.min(first + BLOCK * LANES));
-        for (chosen, row) in chosen.iter_mut().zip(pairs[first..end].as_chunks().0) {
-            *chosen = !lost(row);
-        }
-        for (at, &chosen) in (first..end).step_by(LANES).zip(&chosen) {
-            if (kept < at || chosen != u16::MAX)
-                && let Some(&row) = pairs[at..].first_chunk()
-                && let Some(out) = pairs[kept..].first_chunk_mut()
-            {
-                kernel.pick_pairs(&row, chosen, out);
-            }
-            kept += chosen.count_ones() as usize;
-        }
-    }
-    for lane in bits(last_chosen) {
-        (pairs[kept], kept) = (last[lane], kept + 1);
-    }
-    &mut pairs[..kept]
 }

@@ -1,139 +1,181 @@
-//! Finds the pairs of the boxes that one edit gives. This is the only place where an update runs the tests.
+//! Finds the pairs of the boxes that one edit gives. This is the only place where an update checks
+//! groups and overlaps, and asks the filter.
 
-use super::changes::{Changes, Draft};
-use super::stack::{Home, Stack};
+use super::buffer::Buffer;
+use super::draft::Draft;
+use super::patch::Patch;
+use super::stack::{Found, Home, Stack};
 use crate::base::{Array, Buf, Context, Error, Fallible, Job};
 use crate::boxes::{Entry, Slot, SlotFilter};
 use crate::engine::candidates::{Finder, Probe};
+use crate::engine::frozen::Frozen;
 use crate::engine::sieve::Sieve;
 use crate::engine::{Filter, Strategy};
 
-/// A new box with more partners than this becomes a seed.
-const MOST_LISTED: usize = 64;
-/// Up to this many new boxes are compared each with each.
+/// A new box with more partners than this becomes a hub.
+const MOST_PARTNERS: usize = 64;
+/// Up to this many new boxes are compared each with each. More get a finder.
 const MOST_SCANNED: usize = 64;
+/// The work between two ticks, in partners.
+const TICK_EVERY: usize = 4096;
+/// A search is about as much work as this many partners.
+const SEARCH_WORK: usize = 16;
 
-/// Looks for the partners of new boxes, among the old boxes that stay and among each other.
+/// A draft, with the finder of its patch if one has been built.
+pub(super) struct Paired {
+    pub draft: Draft,
+    pub finder: Option<Finder>,
+}
+
+impl Paired {
+    pub fn empty(job: Job, frozen: &Frozen) -> Fallible<Self> {
+        Ok(Self {
+            draft: Draft::empty(job, frozen)?,
+            finder: None,
+        })
+    }
+
+    /// This draft merged with the buffer below it.
+    pub fn over(self, job: Job, frozen: &Frozen, buffer: &Buffer) -> Fallible<Self> {
+        let pairs = buffer.draft.placed();
+        Ok(Self {
+            draft: self.draft.absorb(job, frozen, buffer.patch(), pairs)?,
+            finder: None,
+        })
+    }
+}
+
+/// Looks for the boxes that meet a new box, among the old boxes that stay and the other new ones.
 struct Search<'a> {
     context: Context,
     stack: Stack<'a>,
-    changes: &'a Changes,
-    changed: &'a SlotFilter,
+    patch: &'a Patch,
+    /// Over the patch's slots.
+    edited: &'a SlotFilter,
     finder: Option<&'a Finder>,
+    /// The most partners of a box that is not a hub.
     most: usize,
+    /// The old boxes that the last search found.
     old: Buf<Home>,
+    /// The positions of the new boxes that it found, the box itself among them.
     new: Buf<u32>,
 }
 
 impl Search<'_> {
-    /// Fills `old` and `new`, or returns false if the partners are too many.
-    fn run(&mut self, slot: Slot, entry: Entry) -> Fallible<bool> {
-        let Self {
-            context,
-            stack,
-            changes,
-            changed,
-            finder,
-            most,
-            old,
-            new,
-        } = self;
-        let group = stack.frozen.rules.need_same_group().then_some(entry.group);
+    fn run(&mut self, slot: Slot, entry: Entry) -> Fallible<Found> {
+        let stack = self.stack;
+        let context = &self.context;
         let probe = Probe {
             set: stack.opposite(slot.set()),
             window: &entry.window(),
-            group,
-            most: *most,
+            group: stack.frozen.rules.need_same_group().then_some(entry.group),
+            most: self.most,
         };
-        old.clear();
-        let stays = |other| other != slot && !changed.finds(&changes.slots, other);
-        if !stack.each_meeting(context, probe, stack.top(), new, stays, |home| {
-            old.push(home)
-        })? {
-            return Ok(false);
+
+        self.old.clear();
+        let stays = |other| !self.edited.finds(&self.patch.slots, other);
+        let keep = |home| self.old.push(home);
+        let scratch = &mut self.new;
+        if stack.each_wanted(context, probe, stack.top(), scratch, stays, keep)? == Found::TooMany {
+            return Ok(Found::TooMany);
         }
-        old.iter().for_each(|&home| stack.prefetch(home));
-        new.clear();
-        // One edit changes one set, and a box finds itself.
-        let most = (*most - old.len()).saturating_add(1);
-        match finder {
-            _ if stack.sets() > 1 => {}
-            Some(finder) => finder.search(context, &changes.boxes, Probe { most, ..probe }, new)?,
-            None => changes.scan(context, 0, &probe.window.0, new)?,
+        for &home in self.old.iter() {
+            stack.prefetch(home);
         }
-        Ok(new.len() <= most)
+
+        self.new.clear();
+        // One edit changes one set, so with two sets its boxes do not pair with each other.
+        if stack.sets() > 1 {
+            return Ok(Found::All);
+        }
+        let most = (self.most - self.old.len()).saturating_add(1);
+        let probe = Probe { most, ..probe };
+        match self.finder {
+            Some(finder) => finder.search(context, &self.patch.boxes, probe, &mut self.new)?,
+            None => self
+                .patch
+                .scan(context, 0, &probe.window.0, &mut self.new)?,
+        }
+        if self.new.len() > most {
+            return Ok(Found::TooMany);
+        }
+        Ok(Found::All)
+    }
+
+    /// Offers the pairs that the last search found for the box at `position`.
+    fn offer(&self, position: u32, sieve: &mut Sieve) -> Result<(), Error> {
+        let slot = self.patch.slot(position);
+        let entry = self.patch.entry(position);
+        for &home in self.old.iter() {
+            sieve.offer(slot.pair_with(home.slot), entry, self.stack.entry(home))?;
+        }
+        // Of two new boxes, the earlier offers their pair.
+        for &other in self.new.iter().filter(|&&other| other > position) {
+            let pair = slot.pair_with(self.patch.slot(other));
+            sieve.offer(pair, entry, self.patch.entry(other))?;
+        }
+        Ok(())
     }
 }
 
-/// Gives the changes their seeds and pairs. Also gives their finder, if it needed one.
-pub(super) fn draft(
+fn most_partners(job: Job, stack: Stack) -> usize {
+    if stack.stores_every_pair() {
+        usize::MAX
+    } else if stack.frozen.strategy() == Strategy::Auto {
+        job.tuning().light_cap.unwrap_or(MOST_PARTNERS)
+    } else {
+        // A table of pairs would not hold the paper's bounds.
+        0
+    }
+}
+
+/// Gives an edit's patch its hubs and its pairs. `edited` is a filter over the patch's slots.
+pub(super) fn find_pairs(
     job: Job,
     stack: Stack,
-    (changes, changed): (Changes, &SlotFilter),
+    patch: Patch,
+    edited: &SlotFilter,
     filter: Option<Filter>,
-) -> Result<(Draft, Option<Finder>), Error> {
-    let (failed, frozen, count) = (
-        |failure| job.error(failure),
-        stack.frozen,
-        changes.slots.len(),
-    );
-    let finder = (count > MOST_SCANNED && stack.sets() == 1)
-        .then(|| changes.finder(job.stage(0.0, 0.0), frozen));
-    let finder = finder.transpose().map_err(failed)?;
-    let most = match frozen.strategy() {
-        // Only the tests can tell a pair, so all are listed.
-        _ if frozen.rules.have_tests() => usize::MAX,
-        Strategy::Auto => job.tuning().light_cap.unwrap_or(MOST_LISTED),
-        // A table would not hold the paper's bounds.
-        _ => 0,
-    };
-    let (context, old, new) = (Context::new(job.simd()), job.buf(), job.buf());
+) -> Result<Paired, Error> {
+    let frozen = stack.frozen;
+    let silent = job.stage(0.0, 0.0);
+    let needs_finder = patch.len() > MOST_SCANNED && stack.sets() == 1;
+    let build_finder = || patch.build_finder(silent, frozen);
+    let finder = needs_finder.then(build_finder).transpose()?;
     let mut search = Search {
-        context,
+        context: Context::new(job.simd()),
         stack,
-        changes: &changes,
-        changed,
+        patch: &patch,
+        edited,
         finder: finder.as_ref(),
-        most,
-        old,
-        new,
+        most: most_partners(job, stack),
+        old: job.buf(),
+        new: job.buf(),
     };
-    let mut sieve =
-        Sieve::new(job.stage(0.0, 0.0), &frozen.rules, filter, stack.dims()).keeping_places();
-    let (mut seeds, mut since_tick) = (job.buf(), 0);
-    for (at, &slot) in (0..).zip(changes.slots.iter()) {
-        let entry = changes.boxes.entry(at);
+    let mut sieve = Sieve::new(silent, &frozen.rules, filter, stack.dims()).keeping_places();
+    let mut hubs = job.buf();
+
+    let mut since_tick = 0;
+    for position in 0..patch.len() as u32 {
+        let entry = patch.entry(position);
         if !entry.can_pair() {
             continue;
-        } else if !search.run(slot, entry).map_err(failed)? {
-            seeds.push(at).map_err(failed)?;
-        } else {
-            for &home in search.old.iter() {
-                sieve.offer(slot.pair_with(home.slot), entry, stack.entry(home))?;
-            }
-            for &other in search.new.iter().filter(|&&other| other > at) {
-                sieve.offer(
-                    slot.pair_with(changes.slots[other as usize]),
-                    entry,
-                    changes.boxes.entry(other),
-                )?;
-            }
         }
-        since_tick += 16 + search.old.len() + search.new.len();
-        if since_tick > 4096 {
+        match search.run(patch.slot(position), entry)? {
+            Found::All => search.offer(position, &mut sieve)?,
+            Found::TooMany => hubs.push(position)?,
+        }
+        since_tick += SEARCH_WORK + search.old.len() + search.new.len();
+        if since_tick > TICK_EVERY {
             since_tick = 0;
-            job.reach(at as f32 / count as f32);
-            job.tick().map_err(failed)?;
+            job.reach(position as f32 / patch.len() as f32);
+            job.tick()?;
         }
     }
     drop(search);
+
     let list = sieve.finish()?;
-    let changes = Changes {
-        seeds: Array::new(seeds).map_err(failed)?,
-        ..changes
-    };
-    Ok((
-        Draft::of_edit(job, stack.sets(), changes, list).map_err(failed)?,
-        finder,
-    ))
+    let hubs = Array::new(hubs)?;
+    let draft = Draft::of_edit(job, stack.sets(), Patch { hubs, ..patch }, list)?;
+    Ok(Paired { draft, finder })
 }

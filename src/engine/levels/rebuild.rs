@@ -1,186 +1,179 @@
-//! Merges all tiers into a new frozen one. Pairs that passed the tests are moved, and never tested again.
+//! The full merge, which builds a new frozen tier. Stored pairs that have passed the rules are
+//! moved, and never checked again.
 
-use super::changes::{Changes, Draft, Placed};
+use triomphe::Arc;
+
+use super::draft::{Draft, Placed};
+use super::patch::Patch;
 use super::stack::Stack;
-use crate::base::{Error, Fallible, Job, Sets};
-use crate::boxes::{Boxes, Keys, Slot, SlotFilter, Tally, meet};
+use crate::base::{Error, Fallible, Job, Sets, share};
+use crate::boxes::{BoxList, Boxes, Slot, SlotFilter, Tally, meet};
+use crate::engine::Engine;
 use crate::engine::frozen::Frozen;
 use crate::engine::listed::{Listed, StoredPairs};
 use crate::engine::sieve::{PairList, overlap};
-use crate::engine::{Engine, Version};
 use crate::simd::Pair;
 
-/// The rough share of the time that gathering the boxes and pairs takes.
-const GATHERING_SHARE: f32 = 0.1;
+/// The progress when the boxes and pairs are gathered.
+const GATHERED: f32 = 0.1;
+/// The most frozen boxes that are copied between two ticks.
+const COPIED_AT_ONCE: usize = 1 << 16;
 
-/// `newest` lies on top of the stack.
+/// Merges all tiers of `stack`, and `newest`, which lies on top of them.
 pub(super) fn rebuild(
     job: Job,
     stack: Stack,
-    newest: Option<Draft>,
+    newest: Draft,
     tallies: Sets<Tally>,
-) -> Result<Version, Error> {
-    let (failed, old) = (|failure| job.error(failure), stack.frozen);
+) -> Result<Arc<Frozen>, Error> {
+    let old = stack.frozen;
     let job = job.sized(tallies.iter().map(|tally| tally.count).sum());
-    let draft = merge(job, stack, newest).map_err(failed)?;
-    let (boxes, members) = boxes(job, old, &draft.changes, tallies)
-        .and_then(|all| all.surveyed(job))
-        .map_err(failed)?;
-    let pairs = old
-        .tested_pairs()
-        .map(|stored| pairs(job, (old, stored), &draft, &boxes))
-        .transpose()
-        .map_err(failed)?;
+    let draft = absorb_all(job, stack, newest)?;
+    let (boxes, members) = gather_boxes(job, old, &draft.patch, tallies)?.surveyed(job)?;
+    let pairs = match old.tested_pairs() {
+        Some(stored) => Some(gather_pairs(job, old, stored, &draft, &boxes)?),
+        None => None,
+    };
     drop(draft);
-    let job = job.stage(GATHERING_SHARE, 1.0);
+
+    let job = job.stage(GATHERED, 1.0);
     let engine = match pairs {
-        Some(pairs) => Engine::Listed(
-            Listed::build(job, &boxes, members.members(), &old.rules, pairs).map_err(failed)?,
-        ),
+        Some(pairs) => {
+            let listed = Listed::build(job, &boxes, members.members(), &old.rules, pairs)?;
+            Engine::Listed(listed)
+        }
         None => Engine::build(job, &boxes, members, old.strategy(), old.delta)?,
     };
-    Version::unedited(Frozen {
+    Ok(share(Frozen {
         boxes,
         delta: old.delta,
         engine,
         rules: old.rules,
-    })
-    .map_err(failed)
+    })?)
 }
 
-/// All the tiers above the frozen one, as one.
-fn merge(job: Job, stack: Stack, newest: Option<Draft>) -> Fallible<Draft> {
-    let nothing = || Changes::none(job, stack.frozen).map(Draft::without_pairs);
-    let buffer = stack
-        .buffer
-        .map(|buffer| (buffer.changes(), buffer.draft.placed()));
-    let levels = stack
-        .levels
-        .iter()
-        .rev()
-        .map(|sealed| (&sealed.level.changes, sealed.level.placed()));
-    buffer.into_iter().chain(levels).try_fold(
-        newest.map_or_else(nothing, Ok)?,
-        |draft, (changes, placed)| {
-            let needed = if stack.frozen.rules.have_tests() {
-                placed.pairs
-            } else {
-                &[]
-            };
-            draft.absorb(
-                job,
-                stack.frozen,
-                changes,
-                Placed {
-                    pairs: needed,
-                    ..placed
-                },
-            )
-        },
-    )
-}
-
-fn boxes(job: Job, old: &Frozen, changes: &Changes, tallies: Sets<Tally>) -> Fallible<Boxes> {
-    let mut list = old.rules.box_list(
-        job,
-        old.boxes.dims,
-        tallies.iter().map(|tally| tally.count).sum(),
-    )?;
-    for set in tallies.numbers() {
-        let (ids, count) = (old.boxes.ids(set), tallies[set].count);
-        let mut changed = (0..)
-            .zip(changes.slots.iter())
-            .filter(|(_, slot)| slot.set() == set)
-            .peekable();
-        let mut id = 0;
-        while id < count {
-            job.tick_at(id)?;
-            // Only a forged file has slots out of order, or an id without a box.
-            while changed
-                .next_if(|(_, slot)| (slot.id() as usize) < id)
-                .is_some()
-            {}
-            let until = changed
-                .peek()
-                .map_or(count, |(_, slot)| slot.id() as usize)
-                .min(ids.len())
-                .min(id + (1 << 16));
-            if id < until {
-                job.tick()?;
-                list.copy(
-                    &old.boxes,
-                    ids.start as usize + id..ids.start as usize + until,
-                )?;
-                id = until;
-                continue;
-            }
-            match changed.next_if(|(_, slot)| slot.id() as usize == id) {
-                Some((at, _)) => list.push(changes.boxes.entry(at))?,
-                None => list.push_skipped()?,
-            }
-            id += 1;
+/// All the tiers above the frozen one, as one draft.
+fn absorb_all(job: Job, stack: Stack, mut draft: Draft) -> Fallible<Draft> {
+    let buffer = stack.buffer.map(|top| (top.patch(), top.draft.placed()));
+    let levels = stack.levels.iter().rev();
+    let levels = levels.map(|tier| (&tier.level.patch, tier.level.placed()));
+    for (patch, mut placed) in buffer.into_iter().chain(levels) {
+        if !stack.stores_every_pair() {
+            // The new engine finds the pairs itself.
+            placed.pairs = &[];
         }
+        draft = draft.absorb(job, stack.frozen, patch, placed)?;
+    }
+    Ok(draft)
+}
+
+fn gather_boxes(job: Job, old: &Frozen, patch: &Patch, tallies: Sets<Tally>) -> Fallible<Boxes> {
+    let total = tallies.iter().map(|tally| tally.count).sum();
+    let mut list = old.rules.box_list(job, old.boxes.dims, total)?;
+    for set in tallies.numbers() {
+        gather_set(job, &old.boxes, patch, set, tallies[set].count, &mut list)?;
     }
     list.finish(tallies.b.map(|_| tallies.a.count))
 }
 
-/// The frozen pairs that are left, and the draft's. Only a filter's need their places.
-fn pairs(
+/// Adds the `count` boxes of one set, each from the patch if that names it.
+fn gather_set(
     job: Job,
-    (old, stored): (&Frozen, &StoredPairs),
+    frozen: &Boxes,
+    patch: &Patch,
+    set: usize,
+    count: usize,
+    list: &mut BoxList,
+) -> Fallible {
+    let frozen_ids = frozen.ids(set);
+    let first_frozen = frozen_ids.start as usize;
+    let id_at = |position: u32| patch.slot(position).id() as usize;
+    let mut patched = (0..patch.len() as u32)
+        .filter(|&position| patch.slot(position).set() == set)
+        .peekable();
+
+    let mut id = 0;
+    while id < count {
+        job.tick_at(id)?;
+        // Only a forged file has slots out of order.
+        while patched.next_if(|&position| id_at(position) < id).is_some() {}
+        let next_patched = patched.peek().map_or(count, |&position| id_at(position));
+        let until = next_patched.min(frozen_ids.len()).min(id + COPIED_AT_ONCE);
+        if id < until {
+            job.tick()?;
+            list.copy(frozen, first_frozen + id..first_frozen + until)?;
+            id = until;
+            continue;
+        }
+        match patched.next_if(|&position| id_at(position) == id) {
+            Some(position) => list.push(patch.entry(position))?,
+            // Only a forged file has an id without a box.
+            None => list.push_skipped()?,
+        }
+        id += 1;
+    }
+    Ok(())
+}
+
+/// The frozen pairs that are not lost, and the draft's.
+fn gather_pairs(
+    job: Job,
+    old: &Frozen,
+    stored: &StoredPairs,
     draft: &Draft,
     boxes: &Boxes,
 ) -> Fallible<PairList> {
-    let (dims, sets, slots, new) = (
-        boxes.dims,
-        boxes.set_count(),
-        &draft.changes.slots,
-        draft.placed(),
-    );
-    let (placed, most) = (
-        old.rules.filtered && old.rules.sides.margin.is_none(),
-        stored.pairs().len() + new.pairs.len(),
-    );
-    let places = job.with_capacity(if placed { most * 2 * dims } else { 0 })?;
+    let dims = boxes.dims;
+    let frozen = Placed::new(stored.pairs(), &stored.places, dims);
+    let new = draft.placed();
+    let most = frozen.pairs.len() + new.pairs.len();
+    // Only a filter can make a pair's place differ from the overlap of its boxes.
+    let needs_places = old.rules.filtered && old.rules.sides.margin.is_none();
     let mut list = PairList {
         pairs: job.with_capacity(most)?,
-        places,
+        places: job.with_capacity(if needs_places { most * 2 * dims } else { 0 })?,
     };
-    let mut add = |pair: Pair, places: Keys, at: usize| {
-        job.tick_at(at)?;
-        let exists = (pair.first as usize) < boxes.ids(0).len()
-            && (pair.second as usize) < boxes.ids(sets - 1).len();
-        let [one, other] =
-            [pair.first, pair.second.wrapping_add(boxes.offset())].map(|id| boxes.entry(id));
-        // A forged file may name any two boxes.
-        if !(exists && one.can_pair() && other.can_pair() && meet(one.keys, other.keys, dims)) {
+    let mut add = |source: Placed, position: usize| {
+        job.tick_at(position)?;
+        let pair = source.pairs[position];
+        if !is_possible(pair, boxes) {
             return Ok(());
-        } else if placed && places.all.is_empty() {
-            list.places.extend(overlap(one.keys, other.keys))?;
-        } else if placed {
-            list.places.extend_from_slice(places.of(at as u32))?;
+        }
+        if needs_places && source.places.all.is_empty() {
+            let keys = boxes.keys();
+            let second = pair.second + boxes.offset();
+            list.places
+                .extend(overlap(keys.of(pair.first), keys.of(second)))?;
+        } else if needs_places {
+            let place = source.places.of(position as u32);
+            list.places.extend_from_slice(place)?;
         }
         list.pairs.push(pair)
     };
-    let changed = SlotFilter::new(slots, job.buf())?;
-    for (at, &pair) in stored.pairs().iter().enumerate() {
-        if !Slot::of(pair, sets)
-            .into_iter()
-            .any(|slot| changed.finds(slots, slot))
-        {
-            add(
-                pair,
-                Keys {
-                    all: &stored.places,
-                    dims,
-                },
-                at,
-            )?;
+
+    let slots = &draft.patch.slots;
+    let edited = SlotFilter::new(slots, job.buf())?;
+    for (position, &pair) in frozen.pairs.iter().enumerate() {
+        let [first, second] = Slot::of(pair, boxes.set_count());
+        if !edited.finds(slots, first) && !edited.finds(slots, second) {
+            add(frozen, position)?;
         }
     }
-    new.pairs
-        .iter()
-        .enumerate()
-        .try_for_each(|(at, &pair)| add(pair, new.places, at))?;
+    for position in 0..new.pairs.len() {
+        add(new, position)?;
+    }
     Ok(list)
+}
+
+/// Whether both boxes exist and meet. A forged file may name any two.
+fn is_possible(pair: Pair, boxes: &Boxes) -> bool {
+    let last_set = boxes.set_count() - 1;
+    if pair.first as usize >= boxes.ids(0).len()
+        || pair.second as usize >= boxes.ids(last_set).len()
+    {
+        return false;
+    }
+    let one = boxes.entry(pair.first);
+    let other = boxes.entry(pair.second + boxes.offset());
+    one.can_pair() && other.can_pair() && meet(one.keys, other.keys, boxes.dims)
 }

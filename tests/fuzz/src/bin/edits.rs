@@ -51,7 +51,7 @@ fn check(input: &mut Unstructured) -> Result<()> {
     let tuning = Tuning {
         light_cap: *input.choose(&[None, Some(0), Some(2)])?,
         buffer: *input.choose(&[None, Some(0), Some(1), Some(3)])?,
-        most_seeds: *input.choose(&[None, Some(0), Some(2)])?,
+        most_hubs: *input.choose(&[None, Some(0), Some(2)])?,
         ..Tuning::default()
     };
     // The grid grows as a power of the number of boxes.

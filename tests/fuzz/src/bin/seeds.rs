@@ -59,7 +59,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     {
         let tuning = Tuning {
             buffer: Some(1),
-            most_seeds: [None, Some(0)][number % 2],
+            most_hubs: [None, Some(0)][number % 2],
             ..tuning
         };
         for (version, index) in history

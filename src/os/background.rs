@@ -1,0 +1,90 @@
+//! A thread that outlives the call that starts it, and telling threads and processes apart.
+//!
+//! After `fork`, the child has a copy of every handle, but only the thread that called it. Waiting
+//! for any other would never end. So each handle remembers its process.
+
+use std::process;
+use std::sync::Mutex;
+use std::thread::{Builder, JoinHandle};
+
+use super::address_space_has_room;
+
+const STACK_BYTES: usize = 1 << 20;
+/// A new thread needs its stack and a malloc arena, and aborts the process if it gets neither.
+const ADDRESS_SPACE: usize = 136 << 20;
+
+/// A thread of low priority. It is joined when this is dropped, if not before.
+pub(crate) struct BackgroundThread {
+    process: u32,
+    /// Nothing once it is joined.
+    handle: Mutex<Option<JoinHandle<()>>>,
+}
+
+impl BackgroundThread {
+    /// Nothing if the system gives no thread.
+    pub fn start(body: impl FnOnce() + Send + 'static) -> Option<Self> {
+        if !address_space_has_room(ADDRESS_SPACE) {
+            return None;
+        }
+        let builder = Builder::new().stack_size(STACK_BYTES);
+        let spawned = builder.spawn(|| {
+            lower_priority();
+            body();
+        });
+        Some(Self {
+            process: process::id(),
+            handle: Mutex::new(Some(spawned.ok()?)),
+        })
+    }
+
+    pub fn is_in_this_process(&self) -> bool {
+        self.process == process::id()
+    }
+
+    /// Waits for the thread to end, unless it belongs to another process.
+    pub fn join(&self) {
+        if self.is_in_this_process()
+            && let Some(handle) = super::lock(&self.handle).take()
+        {
+            drop(handle.join());
+        }
+    }
+}
+
+impl Drop for BackgroundThread {
+    fn drop(&mut self) {
+        self.join();
+        // Dropping the handle of another process's thread would detach a thread that is not there.
+        if let Ok(handle) = self.handle.get_mut() {
+            std::mem::forget(handle.take());
+        }
+    }
+}
+
+/// Lets the host's threads go first when cores are short. Only Linux has this for one thread.
+fn lower_priority() {
+    #[cfg(target_os = "linux")]
+    // SAFETY: it takes no pointer, and a failure only leaves the priority as it was.
+    unsafe {
+        libc::nice(5);
+    }
+}
+
+/// Names a thread: its process in the high half, and a number of its own in the low half. It is
+/// never 0. Two threads may by chance have the same mark.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct ThreadMark(pub u64);
+
+impl ThreadMark {
+    pub fn current() -> Self {
+        // `thread::current` would leave a handle that a C program's main thread never frees.
+        thread_local!(static PLACE: u8 = const { 0 });
+        let address = PLACE.with(|place| std::ptr::from_ref(place).addr());
+        Self(u64::from(process::id()) << 32 | u64::from((address >> 6) as u32))
+    }
+
+    /// Whether `other` is certainly another thread of the same process.
+    pub fn can_wait_for(self, other: Self) -> bool {
+        self != other && self.0 >> 32 == other.0 >> 32
+    }
+}
