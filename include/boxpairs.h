@@ -223,15 +223,11 @@ typedef struct boxpairs_options boxpairs_options;
 typedef struct boxpairs_overlaps boxpairs_overlaps;
 
 /**
- * Shapes in the plane, with an index of the pairs that truly overlap. It is immutable.
+ * Shapes, with an index of the pairs that truly overlap. It is immutable. Since 0.2.0.
  *
- * The boxpairs_shapes_* and boxpairs_overlaps_* functions are since 0.2.0, and only in a library built with the `shapes`
- * feature, as the installed one is. They cannot keep these promises:
- * - If the system refuses memory they may abort. A memory limit below what it will give guards against that, though it
- *   counts neither the scratch space of one repair or overlay, nor a boxpairs_overlaps.
- * - Should their polygon overlay panic, Rust prints a message to standard error. The call goes on and returns.
- * - Progress is not reported within the work on one shape or one pair.
- * - The pairs of valid shapes are exact, but the points where edges cross are rounded, in an overlap and in a repair.
+ * The functions that take it exist only in a library built with the `shapes` feature, as the
+ * installed one is. The pairs of valid shapes are exact. In the shape of an overlap or of a
+ * repair, the points where edges cross are rounded.
  */
 typedef struct boxpairs_shapes boxpairs_shapes;
 
@@ -898,15 +894,35 @@ boxpairs_status boxpairs_get_box(const boxpairs_index *index,
                                  double *bounds);
 
 /**
- * Indexes the pairs among `count` shapes whose interiors meet, or with `touching` that meet at all. Shape i is the WKB
- * from wkb[offsets[i]] to before wkb[offsets[i + 1]], and is null if that is no bytes. The input is copied.
+ * For a build of shapes: sets the minimum width of an overlap of polygons, which must be finite and
+ * 0 or more. `boxpairs_shapes_measures` defines the width. With 0 the pairs are exact. A line
+ * whose end overshoots another line by less than this does not cross it. Since 0.3.0.
+ */
+boxpairs_status boxpairs_options_set_min_width(boxpairs_options *options, double min_width);
+
+/**
+ * For a build of shapes: says that x and y are longitude and latitude. Every area is then in square
+ * metres and every width in metres, on the WGS 84 ellipsoid. Edges stay straight in degrees, so the
+ * same shapes meet. A latitude beyond 90 degrees makes a shape unreadable. Since 0.3.0.
+ */
+boxpairs_status boxpairs_options_set_geographic(boxpairs_options *options, bool geographic);
+
+/**
+ * Indexes the pairs among `count` shapes whose interiors meet. With `touching`, any common point
+ * makes a pair. Shape i is the WKB from wkb[offsets[i]] up to wkb[offsets[i + 1]]. An empty byte
+ * string means a null shape. The input is copied.
  *
- * `*min_area` is the least area of an overlap, and 0 makes the pairs exact. With NULL, an overlap of polygons that is no
- * wider than rounding could make it does not count.
+ * `min_area` points to the minimum area of an overlap, and 0 makes the pairs exact. If it is NULL
+ * and no minimum width is set, overlaps of polygons that rounding could have made are left out.
+ * With any minimum above 0, shapes that only touch do not pair.
  *
- * Null and empty shapes pair with nothing. An invalid one is repaired and listed. WKB that cannot be read is
- * INVALID_BOX, or with skipping set is listed too. Threads, progress, the memory limit and groups apply. The other
- * rules, and a strategy other than AUTO, are INVALID_ARGUMENT. Since 0.2.0.
+ * Null and empty shapes pair with nothing. An invalid shape is repaired, and listed by
+ * `boxpairs_shapes_invalid`. WKB that cannot be read is INVALID_BOX, unless the options skip
+ * invalid input; then it is listed too.
+ *
+ * These options also apply: threads, progress, the memory limit, groups, the minimum width,
+ * geographic, and the minimum overlap, which here compares areas. The other rules, and a strategy
+ * other than AUTO, are INVALID_ARGUMENT. Since 0.2.0.
  */
 boxpairs_status boxpairs_shapes_build(const uint8_t *wkb,
                                       const size_t *offsets,
@@ -918,7 +934,7 @@ boxpairs_status boxpairs_shapes_build(const uint8_t *wkb,
                                       boxpairs_error *error);
 
 /**
- * As `boxpairs_shapes_build`, for the pairs with one shape from each set. Since 0.2.0.
+ * Like `boxpairs_shapes_build`, for the pairs with one shape from each set. Since 0.2.0.
  */
 boxpairs_status boxpairs_shapes_build_between(const uint8_t *a,
                                               const size_t *a_offsets,
@@ -933,8 +949,9 @@ boxpairs_status boxpairs_shapes_build_between(const uint8_t *a,
                                               boxpairs_error *error);
 
 /**
- * As `boxpairs_update`: `removed` are taken out, and shape ids[i] becomes value i. Only the pairs of `ids` are compared,
- * and the two handles share all the other shapes. A null or empty shape can be removed like any other. Since 0.2.0.
+ * Like `boxpairs_update`: makes new shapes in which the ids in `removed` are gone, and shape ids[i]
+ * is the ith WKB value. Only the pairs of `ids` are compared, and the two handles share all other
+ * shapes. A null or empty shape can be removed like any other. Since 0.2.0.
  */
 boxpairs_status boxpairs_shapes_update(const boxpairs_shapes *shapes,
                                        uint32_t set,
@@ -949,7 +966,7 @@ boxpairs_status boxpairs_shapes_update(const boxpairs_shapes *shapes,
                                        boxpairs_error *error);
 
 /**
- * Since 0.2.0.
+ * Frees shapes. Since 0.2.0.
  */
 void boxpairs_shapes_free(boxpairs_shapes *shapes);
 
@@ -960,16 +977,52 @@ void boxpairs_shapes_free(boxpairs_shapes *shapes);
 boxpairs_status boxpairs_shapes_clone(const boxpairs_shapes *shapes, boxpairs_shapes **out);
 
 /**
- * Gives a handle on the index of the pairs, in O(1). Its boxes are the shapes' envelopes, and a pair is in a window
- * when the box around its overlap meets the window. Free it with `boxpairs_free`, before or after the shapes.
- * Since 0.2.0.
+ * Makes a handle on the index of the pairs, in O(1). Its boxes are the shapes' envelopes. A pair is
+ * in a window when the box around its overlap meets the window. Free the handle with
+ * `boxpairs_free`, before or after the shapes. Since 0.2.0.
  */
-boxpairs_status boxpairs_shapes_index(const boxpairs_shapes *shapes,
-                                      boxpairs_index **out);
+boxpairs_status boxpairs_shapes_index(const boxpairs_shapes *shapes, boxpairs_index **out);
 
 /**
- * Sets areas[i] to the area that the shapes of pairs[i] share. This builds no polygons, and is far quicker than
- * `boxpairs_shapes_overlaps`. Any two ids may be given. Of the options, threads and progress apply. Since 0.2.0.
+ * Returns whether the shapes were built as geographic, and so are measured in metres. Since 0.3.0.
+ */
+bool boxpairs_shapes_is_geographic(const boxpairs_shapes *shapes);
+
+/**
+ * Returns how many shapes of a BOXPAIRS_SET_* are null or empty. Since 0.2.0.
+ */
+size_t boxpairs_shapes_empty_count(const boxpairs_shapes *shapes, uint32_t set);
+
+/**
+ * Lists the ids of a set's shapes that were repaired or could not be read, in order. The outputs
+ * and the status are as for `boxpairs_query_boxes`. Since 0.2.0.
+ */
+boxpairs_status boxpairs_shapes_invalid(const boxpairs_shapes *shapes,
+                                        uint32_t set,
+                                        uint32_t *ids,
+                                        size_t capacity,
+                                        size_t *total);
+
+/**
+ * Returns why a shape is invalid, such as "a ring crosses itself", or NULL if it is valid. The
+ * string is static. Since 0.2.0.
+ */
+const char *boxpairs_shapes_reason(const boxpairs_shapes *shapes, uint32_t set, uint32_t id);
+
+/**
+ * Writes to xy[0] and xy[1] the place of the flaw that `boxpairs_shapes_reason` names, such as the
+ * point where a ring crosses itself. Returns false, and writes nothing, if the shape is valid or
+ * unreadable or an argument is wrong. Since 0.3.0.
+ */
+bool boxpairs_shapes_flaw_place(const boxpairs_shapes *shapes,
+                                uint32_t set,
+                                uint32_t id,
+                                double *xy);
+
+/**
+ * Sets areas[i] to the area that the shapes of pairs[i] share. This builds no polygons, and is far
+ * quicker than `boxpairs_shapes_overlaps`. Any two ids may be given. Of the options, threads,
+ * progress and the memory limit apply. Since 0.2.0.
  */
 boxpairs_status boxpairs_shapes_areas(const boxpairs_shapes *shapes,
                                       const boxpairs_pair *pairs,
@@ -979,9 +1032,27 @@ boxpairs_status boxpairs_shapes_areas(const boxpairs_shapes *shapes,
                                       boxpairs_error *error);
 
 /**
- * As `boxpairs_shapes_areas`, and also builds what each pair's shapes share: all of it if touching counts, and else its
- * highest dimension. That is little-endian WKB in two dimensions, and is empty only for shapes that do not meet.
- * Since 0.2.0.
+ * Like `boxpairs_shapes_areas`, with two more measures. Any of the three arrays may be NULL.
+ *
+ * - widths[i] is twice the area over the perimeter, for the widest connected piece of the overlap.
+ *   That of a sliver is its mean width.
+ * - shares[i] is the area over that of the smaller shape, from 0 to 1.
+ *
+ * All three are 0 unless the shapes' polygons overlap. Since 0.3.0.
+ */
+boxpairs_status boxpairs_shapes_measures(const boxpairs_shapes *shapes,
+                                         const boxpairs_pair *pairs,
+                                         size_t count,
+                                         const boxpairs_options *options,
+                                         double *areas,
+                                         double *widths,
+                                         double *shares,
+                                         boxpairs_error *error);
+
+/**
+ * Like `boxpairs_shapes_measures`, and also builds the intersection of each pair's shapes. If
+ * touching counts, that is all of it. Otherwise it is the part of the highest dimension. It is
+ * little-endian WKB in two dimensions, and is empty only for shapes that do not meet. Since 0.2.0.
  */
 boxpairs_status boxpairs_shapes_overlaps(const boxpairs_shapes *shapes,
                                          const boxpairs_pair *pairs,
@@ -991,47 +1062,91 @@ boxpairs_status boxpairs_shapes_overlaps(const boxpairs_shapes *shapes,
                                          boxpairs_error *error);
 
 /**
- * The WKB of all the overlaps, end to end. This and the next two arrays last until the overlaps are freed.
- * Since 0.2.0.
+ * Returns the WKB of all the overlaps, end to end. This array and those of the next four functions
+ * are valid until the overlaps are freed. Since 0.2.0.
  */
 const uint8_t *boxpairs_overlaps_wkb(const boxpairs_overlaps *overlaps);
 
 /**
- * Where each overlap's WKB starts, and then where the last one ends. Since 0.2.0.
+ * Returns where each overlap's WKB starts, and then where the last one ends. Since 0.2.0.
  */
 const size_t *boxpairs_overlaps_offsets(const boxpairs_overlaps *overlaps);
 
 /**
- * The area of each overlap. Since 0.2.0.
+ * Returns the area of each overlap. Since 0.2.0.
  */
 const double *boxpairs_overlaps_areas(const boxpairs_overlaps *overlaps);
 
 /**
- * Since 0.2.0.
+ * Returns the width of each overlap, as `boxpairs_shapes_measures` defines it. Since 0.3.0.
+ */
+const double *boxpairs_overlaps_widths(const boxpairs_overlaps *overlaps);
+
+/**
+ * Returns each overlap's share of the smaller shape. Since 0.3.0.
+ */
+const double *boxpairs_overlaps_shares(const boxpairs_overlaps *overlaps);
+
+/**
+ * Frees overlaps. Since 0.2.0.
  */
 void boxpairs_overlaps_free(boxpairs_overlaps *overlaps);
 
 /**
- * How many shapes of a BOXPAIRS_SET_* are null or empty. Since 0.2.0.
+ * Saves the shapes, their rule and their pairs in one file, in the way that `boxpairs_save` does.
+ * `boxpairs_open` opens that file too, as the index of the pairs. Since 0.3.0.
  */
-size_t boxpairs_shapes_empty_count(const boxpairs_shapes *shapes, uint32_t set);
+boxpairs_status boxpairs_shapes_save(const boxpairs_shapes *shapes,
+                                     const char *path,
+                                     boxpairs_error *error);
 
 /**
- * Lists the shapes of a set that were repaired or could not be read, in order. Results as for `boxpairs_query_boxes`.
- * Since 0.2.0.
+ * Opens saved shapes, in the way that `boxpairs_open` does. They can then do all that they could
+ * before they were saved. A file that has no shapes is BAD_FILE. Since 0.3.0.
  */
-boxpairs_status boxpairs_shapes_invalid(const boxpairs_shapes *shapes,
-                                        uint32_t set,
-                                        uint32_t *ids,
-                                        size_t capacity,
-                                        size_t *total);
+boxpairs_status boxpairs_shapes_open(const char *path,
+                                     boxpairs_shapes **out,
+                                     boxpairs_error *error);
 
 /**
- * Why a shape is invalid, such as "a ring crosses itself", or NULL if it is not. The string is static. Since 0.2.0.
+ * `boxpairs_open_trusted`, for shapes. Since 0.3.0.
  */
-const char *boxpairs_shapes_reason(const boxpairs_shapes *shapes,
-                                   uint32_t set,
-                                   uint32_t id);
+boxpairs_status boxpairs_shapes_open_trusted(const char *path,
+                                             boxpairs_shapes **out,
+                                             boxpairs_error *error);
+
+/**
+ * Writes to a buffer what `boxpairs_shapes_save` would write to a file. A capacity below
+ * `boxpairs_shapes_saved_bytes` is INVALID_ARGUMENT. Since 0.3.0.
+ */
+boxpairs_status boxpairs_shapes_save_to_memory(const boxpairs_shapes *shapes,
+                                               void *buffer,
+                                               size_t capacity,
+                                               boxpairs_error *error);
+
+/**
+ * `boxpairs_open_from_memory`, for shapes. Since 0.3.0.
+ */
+boxpairs_status boxpairs_shapes_open_from_memory(const void *bytes,
+                                                 size_t size,
+                                                 boxpairs_shapes **out,
+                                                 boxpairs_error *error);
+
+/**
+ * Returns the size of the saved form, or 0 for NULL. Since 0.3.0.
+ */
+size_t boxpairs_shapes_saved_bytes(const boxpairs_shapes *shapes);
+
+/**
+ * Returns the bytes that the shapes and their index take, on the heap or mapped, or 0 for NULL.
+ * That includes what they share with other versions. Since 0.3.0.
+ */
+size_t boxpairs_shapes_memory_bytes(const boxpairs_shapes *shapes);
+
+/**
+ * `boxpairs_memory_beyond`, for shapes. Since 0.3.0.
+ */
+size_t boxpairs_shapes_memory_beyond(const boxpairs_shapes *shapes, const boxpairs_shapes *other);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -43,4 +43,10 @@ mod facts;
 #[cfg(feature = "shapes")]
 mod shapes;
 
+#[cfg(feature = "shapes")]
+mod overlaps;
+
+#[cfg(feature = "shapes")]
+mod shape_files;
+
 mod pointers;

@@ -3,32 +3,28 @@
 use libc::c_char;
 
 use super::index::{boxpairs_index, make_index};
-use super::options::{boxpairs_options, shape_rule_of, with_options};
-use super::pair::{boxpairs_pair, set_of};
-use super::pointers::{array, borrow, buffer, free_handle, guard, guard_status, make, output};
-use super::status::{BOXPAIRS_OK, boxpairs_error, boxpairs_status, status_for};
-use crate::api::shapes::Wkb;
+use super::options::{self, boxpairs_options, shape_rule_of, with_options};
+use super::pair::set_of;
+use super::pointers::{array, borrow, buffer, free_handle, guard_status, make, output};
+use super::status::{boxpairs_error, boxpairs_status, status_for};
+use crate::api::shapes::{Wkb, check_min_width};
 use crate::base::{Cause, Sets};
 use crate::boxes::check_limits;
 use crate::os::Host;
 use crate::{Error, ShapeIndex};
 
-/// Shapes in the plane, with an index of the pairs that truly overlap. It is immutable.
+/// Shapes, with an index of the pairs that truly overlap. It is immutable. Since 0.2.0.
 ///
-/// The boxpairs_shapes_* and boxpairs_overlaps_* functions are since 0.2.0, and only in a library built with the `shapes`
-/// feature, as the installed one is. They cannot keep these promises:
-/// - If the system refuses memory they may abort. A memory limit below what it will give guards against that, though it
-///   counts neither the scratch space of one repair or overlay, nor a boxpairs_overlaps.
-/// - Should their polygon overlay panic, Rust prints a message to standard error. The call goes on and returns.
-/// - Progress is not reported within the work on one shape or one pair.
-/// - The pairs of valid shapes are exact, but the points where edges cross are rounded, in an overlap and in a repair.
+/// The functions that take it exist only in a library built with the `shapes` feature, as the
+/// installed one is. The pairs of valid shapes are exact. In the shape of an overlap or of a
+/// repair, the points where edges cross are rounded.
 pub struct boxpairs_shapes(pub(super) ShapeIndex);
 
-/// The overlaps of some pairs of shapes. Since 0.2.0.
-pub struct boxpairs_overlaps {
-    wkb: Vec<u8>,
-    offsets: Vec<usize>,
-    areas: Vec<f64>,
+pub(super) unsafe fn shapes_of<'a>(
+    shapes: *const boxpairs_shapes,
+) -> Result<&'a ShapeIndex, Error> {
+    // SAFETY: the caller passes live shapes.
+    Ok(&unsafe { borrow(shapes, "shapes") }?.0)
 }
 
 /// Values that lie end to end.
@@ -52,24 +48,19 @@ unsafe fn packed<'a>(
     names: [&'static str; 2],
 ) -> Result<Packed<'a>, Error> {
     check_limits(2, count as u128)?;
-    // SAFETY: the caller passes `count + 1` offsets.
     let offsets = if count == 0 {
         &[0]
     } else {
+        // SAFETY: the caller passes `count + 1` offsets.
         unsafe { array(offsets, count + 1, names[1]) }?
     };
     if let Some(position) = offsets.windows(2).position(|ends| ends[0] > ends[1]) {
-        return Err(Cause::OffsetsFall {
-            name: names[1],
-            position,
-        }
-        .invalid());
+        let name = names[1];
+        return Err(Cause::OffsetsFall { name, position }.invalid());
     }
     // SAFETY: the caller passes bytes up to the last offset.
-    Ok(Packed {
-        bytes: unsafe { array(bytes, offsets[count], names[0]) }?,
-        offsets,
-    })
+    let bytes = unsafe { array(bytes, offsets[count], names[0]) }?;
+    Ok(Packed { bytes, offsets })
 }
 
 unsafe fn build(
@@ -93,15 +84,56 @@ unsafe fn build(
     }
 }
 
-/// Indexes the pairs among `count` shapes whose interiors meet, or with `touching` that meet at all. Shape i is the WKB
-/// from wkb[offsets[i]] to before wkb[offsets[i + 1]], and is null if that is no bytes. The input is copied.
+/// For a build of shapes: sets the minimum width of an overlap of polygons, which must be finite and
+/// 0 or more. `boxpairs_shapes_measures` defines the width. With 0 the pairs are exact. A line
+/// whose end overshoots another line by less than this does not cross it. Since 0.3.0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn boxpairs_options_set_min_width(
+    options: *mut boxpairs_options,
+    min_width: f64,
+) -> boxpairs_status {
+    // SAFETY: the calling rules.
+    unsafe {
+        options::set(options, |options| {
+            check_min_width(min_width)?;
+            options.shape_rule = options.shape_rule.min_width(min_width);
+            Ok(())
+        })
+    }
+}
+
+/// For a build of shapes: says that x and y are longitude and latitude. Every area is then in square
+/// metres and every width in metres, on the WGS 84 ellipsoid. Edges stay straight in degrees, so the
+/// same shapes meet. A latitude beyond 90 degrees makes a shape unreadable. Since 0.3.0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn boxpairs_options_set_geographic(
+    options: *mut boxpairs_options,
+    geographic: bool,
+) -> boxpairs_status {
+    // SAFETY: the calling rules.
+    unsafe {
+        options::set(options, |options| {
+            options.shape_rule = options.shape_rule.geographic(geographic);
+            Ok(())
+        })
+    }
+}
+
+/// Indexes the pairs among `count` shapes whose interiors meet. With `touching`, any common point
+/// makes a pair. Shape i is the WKB from wkb[offsets[i]] up to wkb[offsets[i + 1]]. An empty byte
+/// string means a null shape. The input is copied.
 ///
-/// `*min_area` is the least area of an overlap, and 0 makes the pairs exact. With NULL, an overlap of polygons that is no
-/// wider than rounding could make it does not count.
+/// `min_area` points to the minimum area of an overlap, and 0 makes the pairs exact. If it is NULL
+/// and no minimum width is set, overlaps of polygons that rounding could have made are left out.
+/// With any minimum above 0, shapes that only touch do not pair.
 ///
-/// Null and empty shapes pair with nothing. An invalid one is repaired and listed. WKB that cannot be read is
-/// INVALID_BOX, or with skipping set is listed too. Threads, progress, the memory limit and groups apply. The other
-/// rules, and a strategy other than AUTO, are INVALID_ARGUMENT. Since 0.2.0.
+/// Null and empty shapes pair with nothing. An invalid shape is repaired, and listed by
+/// `boxpairs_shapes_invalid`. WKB that cannot be read is INVALID_BOX, unless the options skip
+/// invalid input; then it is listed too.
+///
+/// These options also apply: threads, progress, the memory limit, groups, the minimum width,
+/// geographic, and the minimum overlap, which here compares areas. The other rules, and a strategy
+/// other than AUTO, are INVALID_ARGUMENT. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_shapes_build(
     wkb: *const u8,
@@ -130,7 +162,7 @@ pub unsafe extern "C" fn boxpairs_shapes_build(
     }
 }
 
-/// As `boxpairs_shapes_build`, for the pairs with one shape from each set. Since 0.2.0.
+/// Like `boxpairs_shapes_build`, for the pairs with one shape from each set. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_shapes_build_between(
     a: *const u8,
@@ -160,8 +192,9 @@ pub unsafe extern "C" fn boxpairs_shapes_build_between(
     }
 }
 
-/// As `boxpairs_update`: `removed` are taken out, and shape ids[i] becomes value i. Only the pairs of `ids` are compared,
-/// and the two handles share all the other shapes. A null or empty shape can be removed like any other. Since 0.2.0.
+/// Like `boxpairs_update`: makes new shapes in which the ids in `removed` are gone, and shape ids[i]
+/// is the ith WKB value. Only the pairs of `ids` are compared, and the two handles share all other
+/// shapes. A null or empty shape can be removed like any other. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_shapes_update(
     shapes: *const boxpairs_shapes,
@@ -179,12 +212,11 @@ pub unsafe extern "C" fn boxpairs_shapes_update(
     // SAFETY: the calling rules.
     unsafe {
         make(out, error, |host| {
-            let (shapes, set) = (&borrow(shapes, "shapes")?.0, set_of(set)?);
+            let shapes = shapes_of(shapes)?;
+            let set = set_of(set)?;
             let values = packed((wkb, offsets, count), ["wkb", "offsets"])?;
-            let (ids, removed) = (
-                array(ids, count, "ids")?,
-                array(removed, removed_count, "removed")?,
-            );
+            let ids = array(ids, count, "ids")?;
+            let removed = array(removed, removed_count, "removed")?;
             with_options(host, options, |options| {
                 shapes.update_from(set, ids, &values, removed, options)
             })
@@ -193,7 +225,7 @@ pub unsafe extern "C" fn boxpairs_shapes_update(
     }
 }
 
-/// Since 0.2.0.
+/// Frees shapes. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_shapes_free(shapes: *mut boxpairs_shapes) {
     // SAFETY: the calling rules.
@@ -210,14 +242,14 @@ pub unsafe extern "C" fn boxpairs_shapes_clone(
     // SAFETY: the calling rules.
     unsafe {
         make(out, std::ptr::null_mut(), |_| {
-            Ok(boxpairs_shapes(borrow(shapes, "shapes")?.0.clone()))
+            Ok(boxpairs_shapes(shapes_of(shapes)?.clone()))
         })
     }
 }
 
-/// Gives a handle on the index of the pairs, in O(1). Its boxes are the shapes' envelopes, and a pair is in a window
-/// when the box around its overlap meets the window. Free it with `boxpairs_free`, before or after the shapes.
-/// Since 0.2.0.
+/// Makes a handle on the index of the pairs, in O(1). Its boxes are the shapes' envelopes. A pair is
+/// in a window when the box around its overlap meets the window. Free the handle with
+/// `boxpairs_free`, before or after the shapes. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_shapes_index(
     shapes: *const boxpairs_shapes,
@@ -226,121 +258,33 @@ pub unsafe extern "C" fn boxpairs_shapes_index(
     // SAFETY: the calling rules.
     unsafe {
         make_index(out, std::ptr::null_mut(), |_| {
-            Ok(borrow(shapes, "shapes")?.0.index().clone())
+            Ok(shapes_of(shapes)?.index().clone())
         })
     }
 }
 
-/// Sets areas[i] to the area that the shapes of pairs[i] share. This builds no polygons, and is far quicker than
-/// `boxpairs_shapes_overlaps`. Any two ids may be given. Of the options, threads and progress apply. Since 0.2.0.
+/// Returns whether the shapes were built as geographic, and so are measured in metres. Since 0.3.0.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn boxpairs_shapes_areas(
-    shapes: *const boxpairs_shapes,
-    pairs: *const boxpairs_pair,
-    count: usize,
-    options: *const boxpairs_options,
-    areas: *mut f64,
-    error: *mut boxpairs_error,
-) -> boxpairs_status {
+pub unsafe extern "C" fn boxpairs_shapes_is_geographic(shapes: *const boxpairs_shapes) -> bool {
     // SAFETY: the calling rules.
-    unsafe {
-        guard(error, |host| {
-            let (shapes, pairs) = (
-                &borrow(shapes, "shapes")?.0,
-                array(pairs.cast(), count, "pairs")?,
-            );
-            let areas = buffer(areas, count, "areas")?;
-            with_options(host, options, |options| {
-                shapes.areas_into(pairs, options, areas)
-            })
-            .map(|()| BOXPAIRS_OK)
-        })
-    }
+    unsafe { shapes_of(shapes) }.is_ok_and(ShapeIndex::is_geographic)
 }
 
-/// As `boxpairs_shapes_areas`, and also builds what each pair's shapes share: all of it if touching counts, and else its
-/// highest dimension. That is little-endian WKB in two dimensions, and is empty only for shapes that do not meet.
-/// Since 0.2.0.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn boxpairs_shapes_overlaps(
-    shapes: *const boxpairs_shapes,
-    pairs: *const boxpairs_pair,
-    count: usize,
-    options: *const boxpairs_options,
-    out: *mut *mut boxpairs_overlaps,
-    error: *mut boxpairs_error,
-) -> boxpairs_status {
-    // SAFETY: the calling rules.
-    unsafe {
-        make(out, error, |host| {
-            let (shapes, pairs) = (
-                &borrow(shapes, "shapes")?.0,
-                array(pairs.cast(), count, "pairs")?,
-            );
-            let mut all = boxpairs_overlaps {
-                wkb: Vec::new(),
-                offsets: vec![0],
-                areas: Vec::new(),
-            };
-            for overlap in with_options(host, options, |options| shapes.overlaps(pairs, options))? {
-                all.wkb.extend(overlap.wkb);
-                all.offsets.push(all.wkb.len());
-                all.areas.push(overlap.area);
-            }
-            Ok(all)
-        })
-    }
-}
-
-/// The WKB of all the overlaps, end to end. This and the next two arrays last until the overlaps are freed.
-/// Since 0.2.0.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn boxpairs_overlaps_wkb(overlaps: *const boxpairs_overlaps) -> *const u8 {
-    // SAFETY: the calling rules.
-    unsafe { borrow(overlaps, "overlaps") }
-        .map_or(std::ptr::null(), |overlaps| overlaps.wkb.as_ptr())
-}
-
-/// Where each overlap's WKB starts, and then where the last one ends. Since 0.2.0.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn boxpairs_overlaps_offsets(
-    overlaps: *const boxpairs_overlaps,
-) -> *const usize {
-    // SAFETY: the calling rules.
-    unsafe { borrow(overlaps, "overlaps") }
-        .map_or(std::ptr::null(), |overlaps| overlaps.offsets.as_ptr())
-}
-
-/// The area of each overlap. Since 0.2.0.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn boxpairs_overlaps_areas(overlaps: *const boxpairs_overlaps) -> *const f64 {
-    // SAFETY: the calling rules.
-    unsafe { borrow(overlaps, "overlaps") }
-        .map_or(std::ptr::null(), |overlaps| overlaps.areas.as_ptr())
-}
-
-/// Since 0.2.0.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn boxpairs_overlaps_free(overlaps: *mut boxpairs_overlaps) {
-    // SAFETY: the calling rules.
-    unsafe { free_handle(overlaps) }
-}
-
-/// How many shapes of a BOXPAIRS_SET_* are null or empty. Since 0.2.0.
+/// Returns how many shapes of a BOXPAIRS_SET_* are null or empty. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_shapes_empty_count(
     shapes: *const boxpairs_shapes,
     set: u32,
 ) -> usize {
     // SAFETY: the calling rules.
-    let shapes = unsafe { borrow(shapes, "shapes") };
+    let shapes = unsafe { shapes_of(shapes) };
     shapes
-        .and_then(|shapes| Ok(shapes.0.empty_count(set_of(set)?)))
+        .and_then(|shapes| Ok(shapes.empty_count(set_of(set)?)))
         .unwrap_or(0)
 }
 
-/// Lists the shapes of a set that were repaired or could not be read, in order. Results as for `boxpairs_query_boxes`.
-/// Since 0.2.0.
+/// Lists the ids of a set's shapes that were repaired or could not be read, in order. The outputs
+/// and the status are as for `boxpairs_query_boxes`. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_shapes_invalid(
     shapes: *const boxpairs_shapes,
@@ -351,19 +295,21 @@ pub unsafe extern "C" fn boxpairs_shapes_invalid(
 ) -> boxpairs_status {
     // SAFETY: the calling rules.
     guard_status(|| unsafe {
-        let (total, shapes) = (output(total, "total", 0)?, &borrow(shapes, "shapes")?.0);
-        let (ids, mut invalid) = (buffer(ids, capacity, "ids")?, shapes.invalid(set_of(set)?));
-        *total = ids
-            .iter_mut()
-            .zip(&mut invalid)
-            .map(|(out, (id, _))| *out = id)
-            .count()
-            + invalid.count();
+        let total = output(total, "total", 0)?;
+        let shapes = shapes_of(shapes)?;
+        let ids = buffer(ids, capacity, "ids")?;
+        for (id, _) in shapes.invalid(set_of(set)?) {
+            if let Some(out) = ids.get_mut(*total) {
+                *out = id;
+            }
+            *total += 1;
+        }
         Ok(status_for(*total > capacity))
     })
 }
 
-/// Why a shape is invalid, such as "a ring crosses itself", or NULL if it is not. The string is static. Since 0.2.0.
+/// Returns why a shape is invalid, such as "a ring crosses itself", or NULL if it is valid. The
+/// string is static. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_shapes_reason(
     shapes: *const boxpairs_shapes,
@@ -371,9 +317,28 @@ pub unsafe extern "C" fn boxpairs_shapes_reason(
     id: u32,
 ) -> *const c_char {
     // SAFETY: the calling rules.
-    let shapes = unsafe { borrow(shapes, "shapes") };
-    let flaw = shapes.and_then(|shapes| Ok(shapes.0.flaw(set_of(set)?, id)));
+    let shapes = unsafe { shapes_of(shapes) };
+    let flaw = shapes.and_then(|shapes| Ok(shapes.flaw(set_of(set)?, id)));
     flaw.ok()
         .flatten()
         .map_or(std::ptr::null(), |flaw| flaw.reason.text().as_ptr())
+}
+
+/// Writes to xy[0] and xy[1] the place of the flaw that `boxpairs_shapes_reason` names, such as the
+/// point where a ring crosses itself. Returns false, and writes nothing, if the shape is valid or
+/// unreadable or an argument is wrong. Since 0.3.0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn boxpairs_shapes_flaw_place(
+    shapes: *const boxpairs_shapes,
+    set: u32,
+    id: u32,
+    xy: *mut f64,
+) -> bool {
+    // SAFETY: the calling rules.
+    let arguments = unsafe { (shapes_of(shapes), set_of(set), buffer(xy, 2, "xy")) };
+    let (Ok(shapes), Ok(set), Ok(xy)) = arguments else {
+        return false;
+    };
+    let place = shapes.flaw_place(set, id);
+    place.inspect(|place| xy.copy_from_slice(place)).is_some()
 }

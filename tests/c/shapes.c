@@ -184,6 +184,11 @@ static void flaws_are_listed(const boxpairs_shapes *shapes) {
     INVALID(boxpairs_shapes_invalid(shapes, A, NULL, 2, &total));
     INVALID(boxpairs_shapes_invalid(shapes, A, ids, 2, NULL));
 
+    double xy[2] = {9, 9};
+    CHECK(!boxpairs_shapes_flaw_place(shapes, A, 2, xy) && !boxpairs_shapes_flaw_place(shapes, A, 3, xy) && xy[0] == 9);
+    CHECK(!boxpairs_shapes_flaw_place(NULL, A, 0, xy) && !boxpairs_shapes_flaw_place(shapes, A, 0, NULL));
+    CHECK(boxpairs_shapes_flaw_place(shapes, A, 0, xy) && xy[0] == 1 && xy[1] == 1);
+
     /* Both halves of the bow tie count. */
     double area;
     OK(boxpairs_shapes_areas(shapes, &(boxpairs_pair){0, 3}, 1, NULL, &area, NULL));
@@ -239,6 +244,88 @@ static void bad_questions(const boxpairs_shapes *shapes) {
     boxpairs_overlaps_free(out);
 }
 
+/* Two squares of one degree at the equator, which share a strip a quarter of a degree wide. */
+static boxpairs_shapes *strip(const boxpairs_options *options) {
+    Layer layer = {0};
+    add_polygon(&layer, 4, (double[]){0, 0, 1, 0, 1, 1, 0, 1});
+    add_polygon(&layer, 4, (double[]){0.75, 0, 1.75, 0, 1.75, 1, 0.75, 1});
+    boxpairs_shapes *shapes;
+    OK(boxpairs_shapes_build(layer.wkb, layer.offsets, layer.count, false, NULL, options, &shapes, NULL));
+    return shapes;
+}
+
+static bool strip_counts(const boxpairs_options *options) {
+    boxpairs_shapes *shapes = strip(options);
+    boxpairs_index *index;
+    OK(boxpairs_shapes_index(shapes, &index));
+    Pairs found = visit_all(index, NULL);
+    free(found.items), boxpairs_free(index), boxpairs_shapes_free(shapes);
+    return found.count == 1;
+}
+
+static void measures(void) {
+    const boxpairs_pair pair = {0, 1};
+    double area, width, share;
+    boxpairs_shapes *shapes = strip(NULL);
+    boxpairs_overlaps *overlaps;
+    OK(boxpairs_shapes_measures(shapes, &pair, 1, NULL, &area, &width, &share, NULL));
+    CHECK(area == 0.25 && width == 0.2 && share == 0.25 && !boxpairs_shapes_is_geographic(shapes));
+    OK(boxpairs_shapes_overlaps(shapes, &pair, 1, NULL, &overlaps, NULL));
+    CHECK(boxpairs_overlaps_widths(overlaps)[0] == 0.2 && boxpairs_overlaps_shares(overlaps)[0] == 0.25);
+    CHECK(!boxpairs_overlaps_widths(NULL) && !boxpairs_overlaps_shares(NULL) && !boxpairs_shapes_is_geographic(NULL));
+    NULL_REFUSED(boxpairs_shapes_measures(shapes, NULL, 1, NULL, &area, NULL, NULL, &error));
+    boxpairs_overlaps_free(overlaps);
+    boxpairs_shapes_free(shapes);
+
+    boxpairs_options *options = boxpairs_options_new();
+    INVALID(boxpairs_options_set_min_width(options, -1));
+    INVALID(boxpairs_options_set_geographic(NULL, true));
+    OK(boxpairs_options_set_min_width(options, 0.21));
+    CHECK(!strip_counts(options));
+    OK(boxpairs_options_set_geographic(options, true));
+    CHECK(strip_counts(options));
+    shapes = strip(options);
+    OK(boxpairs_shapes_measures(shapes, &pair, 1, NULL, &area, NULL, NULL, NULL));
+    CHECK(fabs(area / 3.077195e9 - 1) < 1e-4 && boxpairs_shapes_is_geographic(shapes));
+    boxpairs_shapes_free(shapes);
+    OK(boxpairs_options_set_min_overlap(options, BOXPAIRS_OVERLAP_OF_SMALLER, 0.2));
+    CHECK(strip_counts(options));
+    OK(boxpairs_options_set_min_overlap(options, BOXPAIRS_OVERLAP_IOU, 0.2));
+    CHECK(!strip_counts(options));
+    boxpairs_options_free(options);
+}
+
+static void saved_shapes_are_the_same(const boxpairs_shapes *shapes) {
+    const char *path = "shapes.bpx";
+    size_t size = boxpairs_shapes_saved_bytes(shapes);
+    uint8_t *bytes = allocate(size, 1);
+    boxpairs_shapes *opened[3], *refused;
+    NAMED("holds", boxpairs_shapes_save_to_memory(shapes, bytes, size - 1, &error));
+    OK(boxpairs_shapes_save_to_memory(shapes, bytes, size, NULL));
+    OK(boxpairs_shapes_open_from_memory(bytes, size, &opened[0], NULL));
+    EXPECT(BOXPAIRS_ERROR_BAD_FILE, boxpairs_shapes_open_from_memory(bytes, size - 1, &refused, NULL));
+    NULL_REFUSED(boxpairs_shapes_save(NULL, path, &error));
+    OK(boxpairs_shapes_save(shapes, path, NULL));
+    OK(boxpairs_shapes_open(path, &opened[1], NULL));
+    OK(boxpairs_shapes_open_trusted(path, &opened[2], NULL));
+    for (size_t i = 0; i < LENGTH(opened); i++) {
+        flaws_are_listed(opened[i]);
+        CHECK(boxpairs_shapes_memory_beyond(opened[i], shapes) > 0);
+        boxpairs_shapes_free(opened[i]);
+    }
+    CHECK(boxpairs_shapes_memory_bytes(shapes) > 0 && boxpairs_shapes_memory_beyond(shapes, shapes) == 0);
+    CHECK(!boxpairs_shapes_memory_bytes(NULL) && !boxpairs_shapes_saved_bytes(NULL));
+
+    /* The file opens as an index too. That one has no shapes to save. */
+    boxpairs_index *index;
+    OK(boxpairs_open_from_memory(bytes, size, &index, NULL));
+    OK(boxpairs_save(index, path, NULL));
+    EXPECT(BOXPAIRS_ERROR_BAD_FILE, boxpairs_shapes_open(path, &refused, &error));
+    CONTAINS(error.message, "without shapes");
+    boxpairs_free(index), free(bytes);
+    CHECK(remove(path) == 0);
+}
+
 static boxpairs_shapes *second_handle_alone(boxpairs_shapes *shapes) {
     boxpairs_shapes *second;
     INVALID(boxpairs_shapes_clone(NULL, &second));
@@ -253,6 +340,7 @@ int main(void) {
     pairs_equal_brute_force(false, NULL, 0.5);
     pairs_equal_brute_force(true, NULL, 0);
     pairs_equal_brute_force(false, (double[]){2.25}, 2.25);
+    measures();
 
     const Layer layer = flawed_layer();
     bad_builds(&layer);
@@ -265,6 +353,7 @@ int main(void) {
     bad_updates(shapes, &layer);
     bad_questions(shapes);
     flaws_are_listed(shapes);
+    saved_shapes_are_the_same(shapes);
     boxpairs_shapes_free(shapes);
     return 0;
 }

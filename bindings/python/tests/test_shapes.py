@@ -1,6 +1,5 @@
 """ShapeIndex, against GEOS."""
 
-import pickle
 import subprocess
 import sys
 
@@ -146,7 +145,7 @@ def test_wkb_that_cannot_be_read():
         ),
         (lambda: boxpairs.ShapeIndex(WKB).areas([0, 1]), ValueError, r"shape \(k, 2\)"),
         (lambda: boxpairs.ShapeIndex(WKB).overlaps_wkb([[0, 5]]), ValueError, "5"),
-        (lambda: pickle.dumps(boxpairs.ShapeIndex(WKB)), TypeError, "cannot be pickled"),
+        (lambda: boxpairs.ShapeIndex(WKB, min_width=-1), ValueError, "min_width is -1"),
     ],
 )
 def test_bad_input_is_named(call, error, message):

@@ -31,6 +31,8 @@ use layer::{Layer, Source};
 pub use mend::{FaultKind, Mend, Mended, Unmended};
 pub use overlaps::{Measures, Overlap};
 pub use rule::ShapeRule;
+#[cfg(feature = "capi")]
+pub(crate) use rule::check_min_width;
 use rule::refuse_rules_of_boxes;
 
 /// The share of a call's time that goes into reading and checking the shapes.

@@ -15,7 +15,7 @@ from ._errors import (
 from ._index import Index
 from ._join import join, join_between
 from ._library import lib as _lib
-from ._shapes import ShapeIndex
+from ._shapes import Measures, ShapeIndex
 
 __all__ = [
     "BadFileError",
@@ -25,6 +25,7 @@ __all__ = [
     "InputWarning",
     "InvalidBoxError",
     "InvalidWindowError",
+    "Measures",
     "ShapeIndex",
     "TooLargeError",
     "join",

@@ -56,7 +56,7 @@ class Rules(NamedTuple):
         """Sets them for a call on the sets that were read from `given`, and gives the numbering of the groups."""
         dims = sets[0].shape[1] // 2
         _set_margin(call.options, self.margin, dims, layout)
-        _set_min_overlap(call.options, self.min_overlap, self.measure)
+        set_min_overlap(call.options, self.min_overlap, self.measure)
         set_filter(call, self.filter, dims)
         owners = [Owner(one, len(boxes)) for one, boxes in zip(given, sets)]
         return set_all_groups(call.options, self.groups, self.other_groups, self.grouping, owners)
@@ -76,7 +76,7 @@ def _set_margin(options: OptionsHandle, margin: ArrayLike | None, dims: int, lay
         warn(MARGIN_IN_DEGREES)
 
 
-def _set_min_overlap(options: OptionsHandle, least: float | None, measure: Measure) -> None:
+def set_min_overlap(options: OptionsHandle, least: float | None, measure: Measure) -> None:
     number = choice("measure", measure, MEASURES)
     if least is None:
         if number:
