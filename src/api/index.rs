@@ -10,8 +10,9 @@ use crate::file::{self, Reader, Size, Stored, Writer};
 use crate::simd::Simd;
 use crate::{Boundary, Bounds, Error, Guarantee, Options, Set, Strategy};
 
-/// An immutable index of one set of boxes, or of two. Clones share their memory, and any number of threads may query
-/// one at once. An [update](Index::update) gives a new index, and leaves this one as it is.
+/// An immutable index of one set of boxes, or of two. Clones share their memory, and any number of
+/// threads may query one at once. An [update](Index::update) gives a new index, and leaves this one
+/// as it is.
 #[derive(Clone)]
 pub struct Index {
     pub(crate) version: Version,
@@ -23,13 +24,14 @@ impl Index {
     ///
     /// # Errors
     ///
-    /// Fails on a box with a NaN or a minimum above its maximum, on options or sizes out of range, when memory is short,
-    /// and when cancelled.
+    /// Fails on a box with a NaN or a minimum above its maximum, on options or sizes out of range,
+    /// when memory is short, and when cancelled.
     pub fn build(boxes: &[f64], dims: usize, options: &Options) -> Result<Self, Error> {
         Self::build_sets(Sets { a: boxes, b: None }, dims, options)
     }
 
-    /// Indexes the pairs with one box from each set. Pairs within a set cost neither time nor memory.
+    /// Indexes the pairs with one box from each set. Pairs within a set cost neither time nor
+    /// memory.
     ///
     /// ```
     /// use boxpairs::{Index, Options, Pair};
@@ -59,14 +61,12 @@ impl Index {
         options: &Options,
     ) -> Result<Self, Error> {
         let input = Input::new(input, dims, options.boundary, options.skip_invalid)?;
-        Job::run(
-            &options.settings,
-            input.total(),
-            Self::builder(&input, options)?,
-        )
+        let build = Self::builder(&input, options)?;
+        Job::run(&options.settings, input.total(), build)
     }
 
-    /// Checks the options, and gives the work of a build, which may be one stage of a longer job.
+    /// Checks the options, and returns the build as a closure. That may be one stage of a longer
+    /// job.
     pub(crate) fn builder(
         input: &Input,
         options: &Options,
@@ -89,8 +89,9 @@ impl Index {
         }
     }
 
-    /// Saves the index, by writing and syncing a temporary file beside `path` and renaming it. A failure leaves the old
-    /// file whole, and indexes opened from the old file keep working. The same input gives the same bytes.
+    /// Saves the index, by writing and syncing a temporary file beside `path` and renaming it. A
+    /// failure leaves the old file whole, and indexes opened from the old file keep working. The
+    /// same input gives the same bytes.
     ///
     /// # Errors
     ///
@@ -99,17 +100,19 @@ impl Index {
         file::replace_file(path.as_ref(), |output| file::write(self, output))
     }
 
-    /// Maps a saved index and checks all of it. While the index is in use the file may be replaced, as
-    /// [`Index::save`] does, or deleted, but not written to or truncated.
+    /// Maps a saved index and checks all of it. While the index is in use the file may be replaced,
+    /// as [`Index::save`] does, or deleted, but not written to or truncated.
     ///
     /// # Errors
     ///
-    /// Fails if the file cannot be read, or is truncated, damaged, not an index, or from a newer format.
+    /// Fails if the file cannot be read, or is truncated, damaged, not an index, or from a newer
+    /// format.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         file::read(file::map_file(path.as_ref())?, false)
     }
 
-    /// As [`Index::open`], but reads only the file's directory. Damage elsewhere gives wrong pairs, though no crash.
+    /// As [`Index::open`], but reads only the file's directory. Damage elsewhere gives wrong pairs,
+    /// though no crash.
     ///
     /// # Errors
     ///
@@ -185,8 +188,8 @@ impl Index {
         self.version.frozen.strategy()
     }
 
-    /// The boundary that it was built with. One that [is half-open](Index::is_half_open) gives `Open`, since boxes that
-    /// only touch are no pair there either.
+    /// The boundary that it was built with. One that [is half-open](Index::is_half_open) gives
+    /// `Open`, since boxes that only touch are no pair there either.
     pub fn boundary(&self) -> Boundary {
         if self.version.frozen.boxes.open || self.is_half_open() {
             Boundary::Open
@@ -226,7 +229,8 @@ impl Index {
         self.version.guarantee()
     }
 
-    /// The bytes that it takes, on the heap or mapped, those that it shares with other versions included.
+    /// The bytes that it takes, on the heap or mapped, those that it shares with other versions
+    /// included.
     pub fn memory_bytes(&self) -> usize {
         Size::of(&self.version).memory
     }
@@ -236,17 +240,18 @@ impl Index {
         Size::of(self).file()
     }
 
-    /// The smallest box around all valid boxes, if there is one. After an update has moved or removed a box that reached
-    /// it, this looks at every box.
+    /// The smallest box around all valid boxes, if there is one. If an update has moved or removed
+    /// a box on its edge, this call scans every box.
     pub fn extent(&self) -> Option<Bounds> {
         self.version.extent().bounds(self.dims())
     }
 
     /// A box as it was given, but with 0.0 for -0.0. None if it was skipped or does not exist.
     pub fn get_box(&self, set: Set, id: u32) -> Option<Bounds> {
-        ((id as usize) < self.box_count(set))
-            .then(|| self.version.entry(set as usize, id))?
-            .map(|entry| entry.bounds())
+        if id as usize >= self.box_count(set) {
+            return None;
+        }
+        Some(self.version.entry(set as usize, id)?.bounds())
     }
 }
 

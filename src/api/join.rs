@@ -6,11 +6,12 @@ use crate::base::{Job, Sets};
 use crate::boxes::{Input, Visitor};
 use crate::{Error, Options, Pair, engine};
 
-/// Hands `visitor` every pair of `boxes` whose overlap meets the window, until it breaks. Says whether it did.
+/// Hands `visitor` every pair of `boxes` whose overlap meets the window, until it breaks. Returns
+/// `Break` if it did.
 ///
-/// This is faster than building an index for one query, and takes O(n) memory however many pairs there are. The visitor
-/// runs on the calling thread, and is never given an empty slice. The rules apply; the strategy and δ
-/// play no part.
+/// This is faster than building an index for one query, and takes O(n) memory however many pairs
+/// there are. The visitor runs on the calling thread, and is never given an empty slice. The rules
+/// apply; the strategy and δ play no part.
 ///
 /// ```
 /// use std::ops::ControlFlow;

@@ -52,7 +52,8 @@ impl<'a> Options<'a> {
         }
     }
 
-    /// Sets the most threads to use, the calling one included. The default, 0, is one for each core.
+    /// Sets the most threads to use, the calling one included. The default, 0, is one for each
+    /// core.
     pub fn threads(self, threads: usize) -> Self {
         Self {
             settings: Settings {
@@ -63,8 +64,9 @@ impl<'a> Options<'a> {
         }
     }
 
-    /// Sets the trade-off of [`Strategy::Guaranteed`] and [`Strategy::Paper`] above two dimensions: memory grows as n^(1+δ(d-2)) and query time
-    /// as n^(1-δ). It must be at least 1/dims, the default, and below 1. One dimension counts as two.
+    /// Sets the trade-off of [`Strategy::Guaranteed`] and [`Strategy::Paper`] above two dimensions:
+    /// memory grows as n^(1+δ(d-2)) and query time as n^(1-δ). It must be at least 1/dims, the
+    /// default, and below 1. One dimension counts as two.
     pub fn delta(self, delta: f64) -> Self {
         Self {
             delta: Some(delta),
@@ -72,8 +74,9 @@ impl<'a> Options<'a> {
         }
     }
 
-    /// Sets the most bytes that a build, join or update may hold at its peak, the caller's input and an updated index aside. The default, 0, is
-    /// three quarters of the machine's memory, or of the container's limit if that is lower.
+    /// Sets the most bytes that a build, join or update may hold at its peak, the caller's input
+    /// and an updated index aside. The default, 0, is three quarters of the machine's memory, or of
+    /// the container's limit if that is lower.
     pub fn memory_limit(self, bytes: u64) -> Self {
         Self {
             settings: Settings {
@@ -84,7 +87,8 @@ impl<'a> Options<'a> {
         }
     }
 
-    /// Leaves out boxes with a NaN or a minimum above its maximum, where the default is to fail. The other ids stay.
+    /// Leaves out boxes with a NaN or a minimum above its maximum, where the default is to fail.
+    /// The other ids stay.
     pub fn skip_invalid(self, skip_invalid: bool) -> Self {
         Self {
             skip_invalid,
@@ -92,8 +96,8 @@ impl<'a> Options<'a> {
         }
     }
 
-    /// Sets a callback that is told the rough fraction done, from 0 to 1, and cancels the call by breaking. It runs on
-    /// the calling thread: at the start, about every 20 ms, and at the end.
+    /// Sets a callback that is told the rough fraction done, from 0 to 1, and cancels the call by
+    /// breaking. It runs on the calling thread: at the start, about every 20 ms, and at the end.
     pub fn progress(self, progress: &'a (dyn Fn(f64) -> ControlFlow<()> + Sync)) -> Self {
         Self {
             settings: Settings {
@@ -105,11 +109,11 @@ impl<'a> Options<'a> {
     }
 
     /// Makes an update run each large merge on a thread of its own, so that no update waits for
-    /// one. A later update adopts the result. The pairs are the same either way, but with background
-    /// merges their order may depend on timing.
+    /// one. A later update adopts the result. The pairs are the same either way, but with
+    /// background merges their order may depend on timing.
     ///
-    /// Dropping the last version that needs a merge stops its thread and waits for it to end. If the
-    /// thread cannot start, or its merge fails, an update makes the merge itself.
+    /// Dropping the last version that needs a merge stops its thread and waits for it to end. If
+    /// the thread cannot start, or its merge fails, an update makes the merge itself.
     pub fn background_merge(self, background_merge: bool) -> Self {
         Self {
             background_merge,

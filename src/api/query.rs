@@ -18,8 +18,8 @@ pub struct Filled {
     pub more: bool,
 }
 
-/// Every query fails on a window that is not `2 * dims` numbers, or has a NaN or a minimum above its maximum, and when
-/// its scratch memory, which is O(n), cannot be had.
+/// Every query fails on a window that is not `2 * dims` numbers, or has a NaN or a minimum above
+/// its maximum, and when its scratch memory, which is O(n), cannot be had.
 impl Index {
     #[inline(always)]
     pub(crate) fn window(
@@ -29,12 +29,13 @@ impl Index {
     ) -> Result<Window, Error> {
         let sides = &self.version.frozen.rules.sides;
         match self.dims() {
+            // The plane gets a copy of the code in which `dims` is a constant.
             2 => sides.window(window, 2, position),
             dims => sides.window(window, dims, position),
         }
     }
 
-    /// Goes on with a walk into a buffer.
+    /// Continues a walk, and writes its next pairs to a buffer.
     pub(crate) fn fill(
         &self,
         window: &Window,
@@ -82,15 +83,15 @@ impl Index {
                 .fill_once(&Context::new(self.simd), window, pairs),
             Err(error) => return Err(error),
         };
-        filled
-            .map(|(written, finished)| Filled {
-                written,
-                more: !finished,
-            })
-            .map_err(Error::from)
+        let (written, finished) = filled?;
+        Ok(Filled {
+            written,
+            more: !finished,
+        })
     }
 
-    /// Hands the pairs to `visitor` in slices, none of them empty, until it breaks. Says whether it did.
+    /// Hands the pairs to `visitor` in slices, none of them empty, until it breaks. Returns `Break`
+    /// if it did.
     ///
     /// ```
     /// use std::ops::ControlFlow;
@@ -117,19 +118,16 @@ impl Index {
         window: Option<&[f64]>,
         visitor: Visitor,
     ) -> Result<ControlFlow<()>, Error> {
-        self.version
-            .visit(
-                &Context::new(self.simd),
-                &self.window(window, None)?,
-                visitor,
-            )
-            .map_err(Error::from)
+        let window = self.window(window, None)?;
+        Ok(self
+            .version
+            .visit(&Context::new(self.simd), &window, visitor)?)
     }
 
     /// How many pairs there are, without listing them.
     pub fn count(&self, window: Option<&[f64]>) -> Result<u64, Error> {
-        self.count_in(&Context::new(self.simd), &self.window(window, None)?)
-            .map_err(Error::from)
+        let window = self.window(window, None)?;
+        Ok(self.count_in(&Context::new(self.simd), &window)?)
     }
 
     pub(crate) fn count_in(&self, context: &Context, window: &Window) -> Fallible<u64> {
@@ -145,14 +143,16 @@ impl Index {
         })
     }
 
-    /// The ids of a set's boxes that meet the window, in a repeatable order. With the open boundary, it is a box's
-    /// interior that must meet it. With a margin, it may lie that far away.
+    /// The ids of a set's boxes that meet the window, in a repeatable order. With the open
+    /// boundary, a box's interior must meet the window. With a margin, the box may lie that far
+    /// from the window.
     pub fn query_boxes(&self, set: Set, window: Option<&[f64]>) -> Result<Vec<u32>, Error> {
-        let (set, window) = (self.set_number(set)?, self.window(window, None)?);
-        self.version
-            .search(&Context::new(self.simd), set, &window)
-            .map(Buf::into_vec)
-            .map_err(Error::from)
+        let set = self.set_number(set)?;
+        let window = self.window(window, None)?;
+        let ids = self
+            .version
+            .search(&Context::new(self.simd), set, &window)?;
+        Ok(ids.into_vec())
     }
 
     /// The ids of the boxes of set A that meet a box in the plane. An inverted box meets none.
@@ -164,24 +164,27 @@ impl Index {
         }
     }
 
-    /// The ids of the boxes that pair with one box, in a repeatable order. With two sets, they are of the other set. A
-    /// box that was skipped or removed has none, and an id that was never given is an error.
+    /// The ids of the boxes that pair with one box, in a repeatable order. With two sets, they are
+    /// of the other set. A box that was skipped or removed has none, and an id that was never given
+    /// is an error.
     pub fn partners(&self, set: Set, id: u32) -> Result<Vec<u32>, Error> {
-        let (number, count) = (self.set_number(set)?, self.box_count(set));
+        let number = self.set_number(set)?;
+        let count = self.box_count(set);
         if id as usize >= count {
             return Err(Cause::NoSuchBox { id, count }.invalid());
         }
-        self.version
-            .partners(&Context::new(self.simd), number, id)
-            .map(Buf::into_vec)
-            .map_err(Error::from)
+        let ids = self
+            .version
+            .partners(&Context::new(self.simd), number, id)?;
+        Ok(ids.into_vec())
     }
 }
 
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 impl Index {
-    /// The steps that finding every run of the answer takes. Writing out a run's pairs is not counted.
+    /// The steps that finding every run of the answer takes. Writing out a run's pairs is not
+    /// counted.
     pub fn work(&self, window: Option<&[f64]>) -> Result<u64, Error> {
         self.work_of(window, |context, window| {
             self.version.find_runs(context, window)

@@ -17,21 +17,22 @@ pub(crate) struct RuleOptions<'a> {
     pub filter: Option<Filter<'a>>,
 }
 
-/// Rules. They apply to builds and joins, and combine, except that a margin excludes a least overlap. Groups, a least
-/// overlap and a filter are settled once, as a box enters the index, so no query spends time on a pair that they reject.
-/// Those three need [`Strategy::Auto`].
+/// Rules. They apply to builds and joins, and combine, except that a margin excludes a least
+/// overlap. Groups, a least overlap and a filter are settled once, as a box enters the index, so no
+/// query spends time on a pair that they reject. Those three need [`Strategy::Auto`].
 impl<'a> Options<'a> {
-    /// Sets the half-open boundary, in place of a [`Boundary`]: a box holds its minima and not its maxima, and a zero
-    /// extent is that one coordinate. So tiles do not pair, and a point pairs with exactly one of them. The window is
-    /// closed.
+    /// Sets the half-open boundary, in place of a [`Boundary`]: a box holds its minima and not its
+    /// maxima, and a zero extent is that one coordinate. So tiles do not pair, and a point pairs
+    /// with exactly one of them. The window is closed.
     pub fn half_open(mut self) -> Self {
-        (self.boundary, self.rules.half_open) = (Boundary::Closed, true);
+        self.boundary = Boundary::Closed;
+        self.rules.half_open = true;
         self
     }
 
-    /// Sets one finite value of 0 or more for each axis, which is added without rounding to every maximum, the window's
-    /// too. The boundary then applies as usual: closed boxes pair across a gap of at most the margin, and open ones
-    /// across less.
+    /// Sets one finite value of 0 or more for each axis, which is added without rounding to every
+    /// maximum, the window's too. The boundary then applies as usual: closed boxes pair across a
+    /// gap of at most the margin, and open ones across less.
     ///
     /// ```
     /// use boxpairs::{Index, Options};
@@ -45,8 +46,8 @@ impl<'a> Options<'a> {
         self
     }
 
-    /// Sets one number for each box that the call is given for a set. A pair's two must differ, or with
-    /// [`Options::grouping`] be the same.
+    /// Sets one number for each box that the call is given for a set. A pair's two must differ, or
+    /// with [`Options::grouping`] be the same.
     pub fn groups(mut self, set: Set, groups: &'a [u32]) -> Self {
         self.rules.groups[set as usize] = Some(groups);
         self
@@ -58,15 +59,16 @@ impl<'a> Options<'a> {
         self
     }
 
-    /// Keeps a pair only if its overlap has a volume above 0 that, divided by the measure, is at least `least`. That
-    /// must be above 0 and at most 1. Volumes are products of extents, in doubles, in the order of the axes.
+    /// Keeps a pair only if its overlap has a volume above 0 that, divided by the measure, is at
+    /// least `least`. That must be above 0 and at most 1. Volumes are products of extents, in
+    /// doubles, in the order of the axes.
     pub fn min_overlap(mut self, measure: Measure, least: f64) -> Self {
         self.rules.min_overlap = Some((measure, least));
         self
     }
 
-    /// Sets a callback that is given batches of the pairs which pass the other rules, and says which to keep. It runs on
-    /// the calling thread, and cancels the call by breaking.
+    /// Sets a callback that is given batches of the pairs which pass the other rules, and says
+    /// which to keep. It runs on the calling thread, and cancels the call by breaking.
     ///
     /// ```
     /// use std::ops::ControlFlow;

@@ -1,4 +1,5 @@
-//! What a window's pairs say about each box. The pairs stream past, so these take O(n) memory however many there are.
+//! What a window's pairs say about each box. The pairs stream past, so these take O(n) memory
+//! however many there are.
 
 use std::ops::ControlFlow;
 
@@ -6,17 +7,16 @@ use crate::base::{Buf, Context};
 use crate::{Error, Index, Set};
 
 fn zeros(len: usize) -> Result<Vec<u32>, Error> {
-    Buf::default()
-        .into_zeros(len)
-        .map(Buf::into_vec)
-        .map_err(Error::from)
+    Ok(Buf::default().into_zeros(len)?.into_vec())
 }
 
-/// The smallest member of a position's cluster. Each position points to a smaller one, or to itself.
+/// The smallest member of a position's cluster: union-find's `find`, with path halving. Each
+/// position's parent is a smaller position, or itself.
 fn root(parents: &mut [u32], mut at: u32) -> u32 {
     while parents[at as usize] != at {
         let grandparent = parents[parents[at as usize] as usize];
-        (parents[at as usize], at) = (grandparent, grandparent);
+        parents[at as usize] = grandparent;
+        at = grandparent;
     }
     at
 }
@@ -35,8 +35,8 @@ impl Index {
     /// ```
     pub fn pair_counts(&self, set: Set, window: Option<&[f64]>) -> Result<Vec<u32>, Error> {
         let mut counts = zeros(self.box_count(set))?;
-        self.pair_counts_into(set, window, &mut counts)
-            .map(|()| counts)
+        self.pair_counts_into(set, window, &mut counts)?;
+        Ok(counts)
     }
 
     /// `counts` has an entry for each box.
@@ -79,11 +79,13 @@ impl Index {
         Ok(())
     }
 
-    /// The clusters that the window's pairs join the boxes into: a label for each box of set A, and after them for each
-    /// of set B. A label is the first position in that list of a box of its cluster, so a box in no pair has its own.
+    /// The clusters that the window's pairs join the boxes into: a label for each box of set A, and
+    /// after them for each of set B. A label is the first position in that list of a box of its
+    /// cluster, so a box in no pair has its own.
     pub fn clusters(&self, window: Option<&[f64]>) -> Result<Vec<u32>, Error> {
         let mut labels = zeros(self.box_count(Set::A) + self.box_count(Set::B))?;
-        self.clusters_into(window, &mut labels).map(|()| labels)
+        self.clusters_into(window, &mut labels)?;
+        Ok(labels)
     }
 
     /// `labels` has an entry for each box.

@@ -24,13 +24,14 @@ plain! {
 /// The bytes of a saved index, aligned to a [`Line`].
 pub(crate) enum Image {
     Mapped(Mmap),
+    /// Whole lines, and how many of their bytes are the image.
     Copied(Buf<Line>, usize),
 }
 
 impl Image {
     pub fn map(file: &File) -> io::Result<Self> {
-        // SAFETY: the mapping is read-only, and the documented rule of opening is that nobody writes to the file
-        // meanwhile. Saving keeps that rule by replacing the file with another.
+        // SAFETY: the mapping is read-only, and the documented rule of opening is that nobody
+        // writes to the file meanwhile. Saving keeps that rule by replacing the file with another.
         unsafe { Mmap::map(file) }.map(Self::Mapped)
     }
 
@@ -55,20 +56,22 @@ impl Image {
 
 /// An immutable array of plain data, on the heap or inside a saved index.
 ///
-/// A file with a right checksum can still hold wrong positions, so queries read through `at`, `range` and `get`, which
-/// give zeros or nothing where indexing would panic.
+/// A file with a right checksum can still hold wrong positions, so queries read through `at`,
+/// `range` and `get`, which give zeros or nothing where indexing would panic.
 pub(crate) struct Array<T: Pod> {
     items: *const [T],
     _owner: Owner<T>,
 }
 
+/// What keeps an array's memory alive.
 enum Owner<T> {
     Heap { _items: Buf<T> },
     Words { _words: Buf<i32> },
     Image { _image: Arc<Image> },
 }
 
-// SAFETY: the pointer is to immutable plain data that `_owner` keeps alive, and the owner can move between threads.
+// SAFETY: the pointer is to immutable plain data that `_owner` keeps alive, and the owner can move
+// between threads.
 unsafe impl<T: Pod + Send + Sync> Send for Array<T> {}
 // SAFETY: as above; nothing is ever written through it.
 unsafe impl<T: Pod + Send + Sync> Sync for Array<T> {}
@@ -82,8 +85,9 @@ impl<T: Pod> Array<T> {
         })
     }
 
-    /// An array of `len` zeros that `fill` has written to. An over-aligned block would be cleared as it is allocated,
-    /// on one thread, so this one is cut from a plain block, whose pages are cleared by whichever thread first writes.
+    /// An array of `len` zeros that `fill` has written to. An over-aligned block would be cleared
+    /// as it is allocated, on one thread, so this one is cut from a plain block, whose pages are
+    /// cleared by whichever thread first writes.
     pub fn aligned(
         job: Job,
         len: usize,
@@ -101,11 +105,11 @@ impl<T: Pod> Array<T> {
         words.resize(Self::words_for(len), 0)?;
         words.shrink()?;
         Self::cut_from(words, len, |words, start| {
-            for first in (0..given)
-                .step_by(WORDS_PER_TICK)
-                .rev()
-                .filter(|_| start > 0)
-            {
+            if start == 0 {
+                return Ok(());
+            }
+            // From the back, since the words move up over themselves.
+            for first in (0..given).step_by(WORDS_PER_TICK).rev() {
                 job.tick()?;
                 words.copy_within(first..given.min(first + WORDS_PER_TICK), first + start);
             }
@@ -120,7 +124,8 @@ impl<T: Pod> Array<T> {
             / size_of::<i32>()
     }
 
-    /// `fill` gets the words up to the array's end, and the first that belongs to it.
+    /// Makes the array from the first aligned word on. `fill` gets the block as far as the array's
+    /// end, and the position at which the array starts.
     fn cut_from(
         mut words: Buf<i32>,
         len: usize,
@@ -179,7 +184,8 @@ impl<T: Pod> Deref for Array<T> {
 
     #[inline(always)]
     fn deref(&self) -> &[T] {
-        // SAFETY: the pointer came from a slice of `_owner`'s heap block or mapping, which neither moves nor changes.
+        // SAFETY: the pointer came from a slice of `_owner`'s heap block or mapping, which neither
+        // moves nor changes.
         unsafe { &*self.items }
     }
 }

@@ -4,6 +4,7 @@ use super::{Array, Buf, Fallible, Job, position};
 
 /// Numbered lists of ids, end to end.
 pub(crate) struct IdLists {
+    /// Where each list starts in `ids`, and then where the last one ends.
     pub starts: Array<u32>,
     pub ids: Array<u32>,
 }
@@ -16,26 +17,30 @@ impl IdLists {
         })
     }
 
-    /// IdLists the `(group, id)` entries that `entries` yields, the same each time, keeping their order.
+    /// Makes `count` lists of `(list, id)` entries, and keeps their order within each list.
+    /// `entries` is called twice, and must yield the same entries both times.
     pub fn build<I: Iterator<Item = (usize, u32)>>(
         job: Job,
         count: usize,
         entries: impl Fn() -> I,
     ) -> Fallible<Self> {
+        // A list's length is counted two places on. Summing then leaves its start one place on.
         let mut starts = job.zeros::<u32>(count + 2)?;
         let mut total = 0;
-        entries().try_for_each(|(group, _)| {
-            starts[group + 2] += 1;
+        entries().try_for_each(|(list, _)| {
+            starts[list + 2] += 1;
             total += 1;
-            position(total).and_then(|_| job.tick_at(total))
+            position(total)?;
+            job.tick_at(total)
         })?;
-        for group in 2..starts.len() {
-            starts[group] += starts[group - 1];
+        for list in 2..starts.len() {
+            starts[list] += starts[list - 1];
         }
+        // Filling a list moves that entry to the list's end, which is where the next list starts.
         let mut ids = job.zeros(total)?;
-        entries().enumerate().try_for_each(|(step, (group, id))| {
-            ids[starts[group + 1] as usize] = id;
-            starts[group + 1] += 1;
+        entries().enumerate().try_for_each(|(step, (list, id))| {
+            ids[starts[list + 1] as usize] = id;
+            starts[list + 1] += 1;
             job.tick_at(step)
         })?;
         starts.pop();
@@ -47,8 +52,9 @@ impl IdLists {
     }
 
     #[inline]
-    pub fn get(&self, group: usize) -> &[u32] {
-        self.ids
-            .range(self.starts.at(group) as usize..self.starts.at(group.wrapping_add(1)) as usize)
+    pub fn get(&self, list: usize) -> &[u32] {
+        let start = self.starts.at(list) as usize;
+        let end = self.starts.at(list.wrapping_add(1)) as usize;
+        self.ids.range(start..end)
     }
 }

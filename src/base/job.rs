@@ -1,7 +1,7 @@
 //! One long call: its memory ledger, its threads, and its progress callback.
 //!
-//! Work is cut into tasks by the input alone, never by the thread count, so every count gives the same result. No
-//! thread outlives the call that started it.
+//! Work is cut into tasks by the input alone, never by the thread count, so every count gives the
+//! same result. No thread outlives the call that started it.
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
@@ -20,18 +20,23 @@ use crate::simd::Simd;
 const REPORT_EVERY: Duration = Duration::from_millis(20);
 /// Items between two looks at the clock and the cancel flag.
 const TICK_EVERY: usize = 4096;
-/// A new thread needs its stack and a malloc arena, and aborts the process if its first small allocations fail.
+/// A new thread needs its stack and a malloc arena, and aborts the process if its first small
+/// allocations fail.
 const THREAD_ADDRESS_SPACE: usize = 136 << 20;
 const MAX_THREADS: usize = 256;
 /// Below this many items, starting a thread costs more than it saves.
 const PARALLEL_FROM: usize = 8192;
+/// The most memory that is given back to the system between two ticks.
+const RELEASED_PER_TICK: usize = 128 << 20;
 
+/// What all the threads of a job have in common.
 struct Shared {
     ledger: Arc<Ledger>,
     /// Whether there is a progress callback.
     watched: bool,
     cancelled: AtomicBool,
-    /// The bits of an `f32`, which order as the number does while it is not negative.
+    /// The fraction done, as the bits of an `f32`. Those order as the number does, since it is
+    /// never negative.
     done: AtomicU32,
     /// Empty until some work could use a second thread, since asking the system reads files.
     cores: OnceLock<usize>,
@@ -40,16 +45,17 @@ struct Shared {
 
 struct Reporter<'a> {
     callback: Progress<'a>,
+    /// When the callback last returned.
     last: Cell<Instant>,
 }
 
-/// A *job* is one long call, such as a build. This is a handle on it for one thread. Only the caller's has the
-/// reporter, so the callback runs on no other.
+/// A *job* is one long call, such as a build. This is a handle on it for one thread. Only the
+/// calling thread's handle has the reporter, so the callback runs on no other thread.
 #[derive(Clone, Copy)]
 pub(crate) struct Job<'a> {
     shared: &'a Shared,
     reporter: Option<&'a Reporter<'a>>,
-    /// 0 is one for each core.
+    /// The most threads that this handle's work may use. 0 means one for each core.
     threads: usize,
     /// The part of the progress bar that this handle's work fills.
     span: (f32, f32),
@@ -79,17 +85,14 @@ impl Job<'_> {
             _ => Ok(()),
         };
         report(0.0)?;
-        let threads = settings.threads.min(MAX_THREADS);
-        let result = body(
-            Job {
-                shared: &shared,
-                reporter: reporter.as_ref(),
-                threads,
-                span: (0.0, 1.0),
-            }
-            .sized(size),
-        )
-        .map_err(|error| error.with_limit(|| shared.ledger.limit()))?;
+        let job = Job {
+            shared: &shared,
+            reporter: reporter.as_ref(),
+            threads: settings.threads.min(MAX_THREADS),
+            span: (0.0, 1.0),
+        };
+        let name_limit = |error: Error| error.with_limit(|| shared.ledger.limit());
+        let result = body(job.sized(size)).map_err(name_limit)?;
         report(1.0)?;
         Ok(result)
     }
@@ -107,18 +110,18 @@ impl Job<'_> {
     }
 
     pub fn threads(&self) -> usize {
-        let cores = || match address_space_has_room(THREAD_ADDRESS_SPACE) {
-            true => thread::available_parallelism()
-                .map_or(1, usize::from)
-                .min(MAX_THREADS),
-            // Asking for the core count allocates.
-            false => 1,
-        };
-        if self.threads == 0 {
-            *self.shared.cores.get_or_init(cores)
-        } else {
-            self.threads
+        if self.threads > 0 {
+            return self.threads;
         }
+        *self.shared.cores.get_or_init(|| {
+            // Asking for the number of cores allocates, which could abort.
+            if !address_space_has_room(THREAD_ADDRESS_SPACE) {
+                return 1;
+            }
+            thread::available_parallelism()
+                .map_or(1, usize::from)
+                .min(MAX_THREADS)
+        })
     }
 
     pub fn memory_limit(&self) -> u64 {
@@ -188,19 +191,33 @@ impl Job<'_> {
         Ok(buf)
     }
 
+    /// Shortens a buffer. The system takes a while to free gigabytes, so this frees all but the
+    /// last of the spare room in steps.
+    pub fn truncate<T>(&self, buf: &mut Buf<T>, len: usize) -> Fallible {
+        let step = RELEASED_PER_TICK / size_of::<T>().max(1);
+        while buf.len() > len + step {
+            buf.truncate(buf.len() - step);
+            buf.shrink()?;
+            self.tick()?;
+        }
+        buf.truncate(len);
+        Ok(())
+    }
+
     /// Reports progress if it is time to, and fails once the call is cancelled.
     pub fn tick(&self) -> Fallible {
+        let cancelled = &self.shared.cancelled;
         if let Some(reporter) = self.reporter
             && reporter.last.get().elapsed() >= REPORT_EVERY
-            && !self.shared.cancelled.load(Relaxed)
+            && !cancelled.load(Relaxed)
         {
-            if (reporter.callback)(f32::from_bits(self.shared.done.load(Relaxed)).into()).is_break()
-            {
-                self.shared.cancelled.store(true, Relaxed);
+            let done = f32::from_bits(self.shared.done.load(Relaxed));
+            if (reporter.callback)(done.into()).is_break() {
+                cancelled.store(true, Relaxed);
             }
             reporter.last.set(Instant::now());
         }
-        if self.shared.cancelled.load(Relaxed) {
+        if cancelled.load(Relaxed) {
             Err(Failure::Cancelled)
         } else {
             Ok(())
@@ -217,10 +234,12 @@ impl Job<'_> {
         }
     }
 
+    /// Where on the whole progress bar a fraction of this handle's work lies.
     fn place(&self, fraction: f32) -> f32 {
         (self.span.0 + (self.span.1 - self.span.0) * fraction).min(1.0)
     }
 
+    /// Records that this fraction of the handle's work is done.
     pub fn reach(&self, fraction: f32) {
         if self.shared.watched {
             self.shared
@@ -234,6 +253,22 @@ impl Job<'_> {
         self.reach(from);
         Self {
             span: (self.place(from), self.place(to)),
+            ..*self
+        }
+    }
+
+    /// Starts one of `count` stages that take equally long.
+    pub fn equal_stage(&self, stage: usize, count: usize) -> Self {
+        self.stage(
+            stage as f32 / count as f32,
+            (stage + 1) as f32 / count as f32,
+        )
+    }
+
+    /// The same handle, for work that does not move the progress bar.
+    fn unmetered(&self) -> Self {
+        Self {
+            span: (self.span.0, self.span.0),
             ..*self
         }
     }
@@ -253,17 +288,18 @@ impl Job<'_> {
         items: impl ExactSizeIterator<Item = T> + Send,
         task: impl Fn(T, Job) -> Fallible + Sync,
     ) -> Fallible {
-        let (count, span) = (items.len(), self.span);
+        let count = items.len();
         if count <= 1 || self.threads() == 1 {
-            let job = Job {
-                span: (span.0, span.0),
-                ..*self
-            };
-            return items.enumerate().try_for_each(|(at, item)| {
+            let job = self.unmetered();
+            for (at, item) in items.enumerate() {
                 job.tick()?;
-                task(item, job).map(|()| self.reach((at + 1) as f32 / count as f32))
-            });
+                task(item, job)?;
+                self.reach((at + 1) as f32 / count as f32);
+            }
+            return Ok(());
         }
+        let span = self.span;
+        // The items that no thread has taken, and the first failure.
         let queue = Mutex::new((items, Ok(())));
         let finished = AtomicUsize::new(0);
         self.fan_out(self.threads().min(count), &|job| {
@@ -277,8 +313,8 @@ impl Job<'_> {
                     let outcome = &mut lock(&queue).1;
                     *outcome = outcome.and(Err(failure));
                 }
-                Job { span, ..job }
-                    .reach((finished.fetch_add(1, Relaxed) + 1) as f32 / count as f32);
+                let done = finished.fetch_add(1, Relaxed) + 1;
+                Job { span, ..job }.reach(done as f32 / count as f32);
             }
         });
         lock(&queue).1
@@ -300,7 +336,8 @@ impl Job<'_> {
         Ok(results)
     }
 
-    /// Runs two tasks of about the same length: side by side if there are threads for that, else in turn.
+    /// Runs two tasks of about the same length: side by side if there are threads for that, else in
+    /// turn.
     pub fn both<A: Send, B: Send>(
         &self,
         one: impl Fn(Job) -> A + Sync,
@@ -309,11 +346,12 @@ impl Job<'_> {
         if self.threads() == 1 {
             return Ok((one(self.stage(0.0, 0.5)), other(self.stage(0.5, 1.0))));
         }
-        let (mut first, mut second, span) = (None, None, self.span);
-        let tasks: [&mut (dyn FnMut(Job) + Send); 2] =
-            [&mut |job| first = Some(one(job)), &mut |job| {
-                second = Some(other(job))
-            }];
+        let span = self.span;
+        let mut first = None;
+        let mut second = None;
+        let mut run_one = |job: Job| first = Some(one(job));
+        let mut run_other = |job: Job| second = Some(other(job));
+        let tasks: [&mut (dyn FnMut(Job) + Send); 2] = [&mut run_one, &mut run_other];
         self.stage(0.0, 0.0).each(tasks.into_iter(), |task, job| {
             task(Job { span, ..job });
             Ok(())
@@ -321,47 +359,43 @@ impl Job<'_> {
         Ok(first.zip(second).expect("both tasks have run"))
     }
 
-    /// Runs `work` here and on up to `workers - 1` new threads. One that cannot start leaves its share to the rest.
+    /// Runs `work` here and on up to `workers - 1` new threads. If a thread cannot start, the
+    /// others do its work.
     fn fan_out(&self, mut workers: usize, work: &(dyn Fn(Job) + Sync)) {
         while workers > 1
             && !address_space_has_room((workers - 1).saturating_mul(THREAD_ADDRESS_SPACE))
         {
             workers /= 2;
         }
-        let (shared, threads, span) = (
-            self.shared,
-            self.threads() / workers.max(1),
-            (self.span.0, self.span.0),
-        );
+        // Nested work divides the threads among the workers.
+        let own = Job {
+            threads: self.threads() / workers.max(1),
+            ..self.unmetered()
+        };
         if workers <= 1 {
-            return work(Job {
+            return work(own);
+        }
+        let Job {
+            shared,
+            threads,
+            span,
+            ..
+        } = own;
+        let help = || {
+            work(Job {
+                shared,
+                reporter: None,
                 threads,
                 span,
-                ..*self
-            });
-        }
-        with_helpers(
-            workers - 1,
-            &|| {
-                work(Job {
-                    shared,
-                    reporter: None,
-                    threads,
-                    span,
-                })
-            },
-            |helpers| {
-                work(Job {
-                    threads,
-                    span,
-                    ..*self
-                });
-                // A cancel reaches the helpers through the flag, so the outcome of these ticks is theirs to report.
-                while self.reporter.is_some() && helpers.any_after_waiting(REPORT_EVERY / 4) {
-                    let _ = self.tick();
-                }
-            },
-        );
+            })
+        };
+        with_helpers(workers - 1, &help, |helpers| {
+            work(own);
+            // A cancel reaches the helpers through the flag, so it is they who report it.
+            while self.reporter.is_some() && helpers.any_after_waiting(REPORT_EVERY / 4) {
+                let _ = self.tick();
+            }
+        });
     }
 }
 

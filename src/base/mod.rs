@@ -1,7 +1,9 @@
-//! What every engine needs and that knows nothing of boxes: memory, jobs, sorting, errors and counting work.
+//! What every engine needs and that knows nothing of boxes: memory, jobs, sorting, errors and
+//! counting work.
 
 #[allow(unsafe_code)]
 mod array;
+mod boxed;
 mod error;
 mod id_lists;
 mod job;
@@ -11,6 +13,7 @@ mod sort;
 mod work;
 
 pub(crate) use array::{Array, Image, Line};
+pub(crate) use boxed::Boxed;
 #[cfg(feature = "capi")]
 pub(crate) use boxpairs_memory::default_memory_limit;
 pub(crate) use boxpairs_memory::{Buf, Failure, Fallible, share};

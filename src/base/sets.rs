@@ -40,7 +40,8 @@ impl<T> Sets<T> {
         0..self.count()
     }
 
-    /// The set in which the boxes of `set` find their partners: the other one, or the same if it is alone.
+    /// The set in which the boxes of `set` find their partners: the other one, or the same if it is
+    /// alone.
     pub fn opposite(&self, set: usize) -> usize {
         usize::from(self.b.is_some() && set == 0)
     }

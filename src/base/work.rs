@@ -2,7 +2,8 @@
 
 use crate::simd::Simd;
 
-/// One query's kernels and work counter. Without the `internals` feature the counter takes no space and no time.
+/// One query's kernels and work counter. Without the `internals` feature the counter takes no space
+/// and no time.
 pub(crate) struct Context {
     pub simd: Simd,
     #[cfg(feature = "internals")]
@@ -34,27 +35,23 @@ impl Context {
         })
     }
 
-    /// The `partition_point` of `before(search, item)` in each of several equally long slices. The searches take their
-    /// steps together, so that their cache misses overlap.
+    /// The `partition_point` of `before(search, item)` in each of several equally long slices. The
+    /// searches take their steps together, so that their cache misses overlap.
     #[inline]
     pub fn search_each<T, const N: usize>(
         &self,
         sorted: [&[T]; N],
         before: impl Fn(usize, &T) -> bool,
     ) -> [usize; N] {
-        let (mut known, mut left) = (
-            [0; N],
-            sorted.iter().map(|sorted| sorted.len()).min().unwrap_or(0),
-        );
+        // Each search knows that this many items come before its point, and has `left` to go.
+        let mut known = [0; N];
+        let mut left = sorted.iter().map(|sorted| sorted.len()).min().unwrap_or(0);
         while left > 0 {
             self.count(N);
-            let (middle, step) = (left / 2, left.div_ceil(2));
+            let middle = left / 2;
             for (search, known) in known.iter_mut().enumerate() {
-                *known += std::hint::select_unpredictable(
-                    before(search, &sorted[search][*known + middle]),
-                    step,
-                    0,
-                );
+                let is_before = before(search, &sorted[search][*known + middle]);
+                *known += std::hint::select_unpredictable(is_before, left.div_ceil(2), 0);
             }
             left = middle;
         }

@@ -1,9 +1,10 @@
 //! The caller's boxes: their shape, their limits, and the one pass that checks them.
 
 use super::{Boundary, Key, SKIPPED, Window, can_pair, convert, diagnose, meet};
-use crate::base::{Buf, Cause, Error, Job, MAX_BOXES, Set, Sets};
+use crate::base::{Buf, Cause, Error, Fallible, Job, MAX_BOXES, Set, Sets};
 use crate::simd::{MAX_DIMS, with_dims};
 
+/// The boxes that one task checks.
 const CHUNK: usize = 1 << 15;
 
 /// Refuses what is past the limits, before any box is read.
@@ -12,27 +13,23 @@ pub(crate) fn check_limits(dims: usize, boxes: u128) -> Result<(), Error> {
         return Err(Cause::Dims(dims).invalid());
     }
     if boxes > MAX_BOXES as u128 {
-        Err(Cause::TooManyBoxes(boxes).too_large())
-    } else {
-        Ok(())
+        return Err(Cause::TooManyBoxes(boxes).too_large());
     }
+    Ok(())
 }
 
 /// How many boxes or windows `values` holds.
 pub(crate) fn count_of(values: &[f64], dims: usize, what: &'static str) -> Result<usize, Error> {
     check_limits(dims, 0)?;
-    match values.len() % (2 * dims) {
-        0 => Ok(values.len() / (2 * dims)),
-        _ => Err(Cause::Ragged {
-            what,
-            len: values.len(),
-            dims,
-        }
-        .invalid()),
+    let len = values.len();
+    if !len.is_multiple_of(2 * dims) {
+        return Err(Cause::Ragged { what, len, dims }.invalid());
     }
+    Ok(len / (2 * dims))
 }
 
-/// One set of boxes or two, of a shape and size that are in order. Inside the library set B's ids follow set A's.
+/// One set of boxes or two, whose lengths have been checked, though not yet their coordinates.
+/// Inside the library, set B's ids follow set A's.
 #[derive(Clone, Copy)]
 pub(crate) struct Input<'a> {
     sets: Sets<&'a [f64]>,
@@ -46,11 +43,13 @@ pub(crate) struct Input<'a> {
 pub(crate) struct Survey {
     /// The boxes that can meet something in the window.
     pub members: Sets<Buf<u32>>,
+    /// For each set, how many boxes are invalid.
     pub skipped: [usize; 2],
     /// The bounds of the valid boxes, if keys were kept.
     pub extent: Extent,
 }
 
+/// The smallest box around some boxes: its lows, then its highs.
 #[derive(Clone, Copy)]
 pub(crate) struct Extent(pub [Key; 2 * MAX_DIMS]);
 
@@ -73,6 +72,7 @@ impl Extent {
 /// The survey of one chunk.
 #[derive(Clone, Copy)]
 struct Part {
+    /// How many members the chunk has. They are at the front of its part of the list.
     members: usize,
     first_invalid: Option<u32>,
     invalid: usize,
@@ -101,7 +101,7 @@ impl<'a> Input<'a> {
         self.counts.iter().sum()
     }
 
-    /// What to take from an internal id of set B to get the caller's.
+    /// What to subtract from an internal id of set B to get the caller's id.
     pub fn offset(&self) -> u32 {
         self.counts.b.map_or(0, |_| self.counts.a as u32)
     }
@@ -129,54 +129,28 @@ impl<'a> Input<'a> {
 
     /// Checks every box, and writes all their keys unless `keys` is empty.
     pub fn survey(&self, job: Job, window: &Window, mut keys: &mut [Key]) -> Result<Survey, Error> {
-        let (failed, width) = (|failure| job.error(failure), 2 * self.dims);
-        let (mut skipped, mut extent) = ([0; 2], Extent::empty(self.dims));
+        let mut skipped = [0; 2];
+        let mut extent = Extent::empty(self.dims);
         let members = Sets::try_from_fn(self.sets.count(), |set| {
-            let (count, first) = (self.counts[set], set as u32 * self.offset());
-            let mut members = job.zeros::<u32>(count).map_err(failed)?;
-            let empty = Part {
-                members: 0,
-                first_invalid: None,
-                invalid: 0,
-                extent,
-            };
-            let mut parts = job.filled(count.div_ceil(CHUNK), empty).map_err(failed)?;
-            let chunks = (self.sets[set].chunks(CHUNK * width))
-                .map(|values| {
-                    (
-                        values,
-                        keys.split_off_mut(..values.len()).unwrap_or_default(),
-                    )
-                })
-                .zip(members.chunks_mut(CHUNK).zip(parts.iter_mut()));
-            let surveyed = job.each(chunks.enumerate(), |(chunk, ((values, keys), (members, part))), _| {
-                let first = first + (chunk * CHUNK) as u32;
-                with_dims!(dims = self.dims => self.with_dims(dims).survey_chunk(window, first, values, keys, members, part));
-                Ok(())
-            });
-            surveyed.map_err(failed)?;
-            if let Some(id) = parts
-                .iter()
-                .find_map(|part| part.first_invalid)
-                .filter(|_| !self.skip_invalid)
+            let keys = keys
+                .split_off_mut(..self.sets[set].len())
+                .unwrap_or_default();
+            let mut members = job.zeros::<u32>(self.counts[set])?;
+            let parts = self.survey_set(job, window, set, keys, &mut members)?;
+            if !self.skip_invalid
+                && let Some(id) = parts.iter().find_map(|part| part.first_invalid)
             {
-                let ((axis, fault), set) = (
-                    diagnose(self.values(id)),
-                    self.sets.b.map(|_| [Set::A, Set::B][set]),
-                );
-                return Err(Error::InvalidBox {
-                    set,
-                    id: id - first,
-                    axis,
-                    fault,
-                });
+                return Err(self.invalid_box(set, id));
             }
+            // Close the gaps between the chunks' members.
             let mut kept = 0;
             for (chunk, part) in parts.iter().enumerate() {
-                if kept < chunk * CHUNK {
-                    members.copy_within(chunk * CHUNK..chunk * CHUNK + part.members, kept);
+                let start = chunk * CHUNK;
+                if kept < start {
+                    members.copy_within(start..start + part.members, kept);
                 }
-                (kept, skipped[set]) = (kept + part.members, skipped[set] + part.invalid);
+                kept += part.members;
+                skipped[set] += part.invalid;
                 extent.cover(&part.extent.0, self.dims);
             }
             members.truncate(kept);
@@ -189,6 +163,49 @@ impl<'a> Input<'a> {
         })
     }
 
+    /// The error for the box with this internal id.
+    fn invalid_box(&self, set: usize, id: u32) -> Error {
+        let (axis, fault) = diagnose(self.values(id));
+        Error::InvalidBox {
+            set: self.sets.b.map(|_| [Set::A, Set::B][set]),
+            id: id - set as u32 * self.offset(),
+            axis,
+            fault,
+        }
+    }
+
+    /// Surveys each chunk of a set as a task of its own.
+    fn survey_set(
+        &self,
+        job: Job,
+        window: &Window,
+        set: usize,
+        mut keys: &mut [Key],
+        members: &mut [u32],
+    ) -> Fallible<Buf<Part>> {
+        let empty = Part {
+            members: 0,
+            first_invalid: None,
+            invalid: 0,
+            extent: Extent::empty(self.dims),
+        };
+        let mut parts = job.filled(self.counts[set].div_ceil(CHUNK), empty)?;
+        let inputs = self.sets[set].chunks(CHUNK * 2 * self.dims).map(|values| {
+            let keys = keys.split_off_mut(..values.len()).unwrap_or_default();
+            (values, keys)
+        });
+        let outputs = members.chunks_mut(CHUNK).zip(parts.iter_mut());
+        job.each(inputs.zip(outputs).enumerate(), |(chunk, task), _| {
+            let ((values, keys), (members, part)) = task;
+            let first = set as u32 * self.offset() + (chunk * CHUNK) as u32;
+            with_dims!(dims = self.dims => {
+                self.with_dims(dims).survey_chunk(window, first, values, keys, members, part);
+            });
+            Ok(())
+        })?;
+        Ok(parts)
+    }
+
     #[inline(always)]
     fn survey_chunk(
         &self,
@@ -199,7 +216,9 @@ impl<'a> Input<'a> {
         members: &mut [u32],
         out: &mut Part,
     ) {
-        let (dims, mut part) = (self.dims, *out);
+        let dims = self.dims;
+        // A copy can stay in registers.
+        let mut part = *out;
         let mut kept_keys = all_keys.chunks_exact_mut(2 * dims);
         for (id, values) in (first..).zip(values.chunks_exact(2 * dims)) {
             let keys = &mut [0; 2 * MAX_DIMS][..2 * dims];
@@ -212,6 +231,7 @@ impl<'a> Input<'a> {
                 kept.copy_from_slice(keys);
                 part.extent.cover(keys, dims);
             }
+            // Every id is written, and only a member's is kept, which needs no branch.
             members[part.members] = id;
             part.members += usize::from(can_pair(keys) & meet(keys, &window.0, dims));
         }

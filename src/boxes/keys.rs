@@ -1,9 +1,10 @@
 //! Boxes as integer keys, and windows in the same terms.
 //!
-//! A key orders as its `f64` does, with -0.0 equal to 0.0, whatever floating-point mode the host has set. With the open
-//! boundary every maximum, a window's too, is lowered by one key, which turns `<` into `<=`. So the engines know only
-//! closed boxes: one meets a window if `low <= window.high` and `high >= window.low` on every axis. A window's high may
-//! then be one below its low, and that test is still the right one.
+//! A key orders as its `f64` does, with -0.0 equal to 0.0, whatever floating-point mode the host
+//! has set. With the open boundary every maximum, a window's too, is lowered by one key, which
+//! turns `<` into `<=`. So the engines know only closed boxes: one meets a window if `low <=
+//! window.high` and `high >= window.low` on every axis. A window's high may then be one below its
+//! low, and that test is still the right one.
 
 use crate::base::{Buf, Cause, Error, Fault, Sets};
 use crate::simd::{MAX_DIMS, prefetch, with_dims};
@@ -14,11 +15,12 @@ pub enum Boundary {
     /// Touching counts.
     #[default]
     Closed,
-    /// The interiors must overlap, and that open overlap must meet the window, which is itself closed. A box with a
-    /// zero extent pairs with nothing.
+    /// The interiors must overlap, and that open overlap must meet the window, which is itself
+    /// closed. A box with a zero extent pairs with nothing.
     Open,
 }
 
+/// A coordinate, as an integer of the same order.
 pub(crate) type Key = i64;
 
 pub(crate) const INFINITY: Key = 0x7FF0_0000_0000_0000;
@@ -41,14 +43,15 @@ pub(crate) fn sortable(key: Key) -> u64 {
     key as u64 ^ 1 << 63
 }
 
-/// Writes the keys of one box or window, and says whether it is valid.
+/// Writes the keys of one box or window, and returns whether it is valid.
 #[inline(always)]
 pub(crate) fn convert(values: &[f64], dims: usize, open: bool, keys: &mut [Key]) -> bool {
     let mut valid = true;
     for axis in 0..dims {
         let (low, high) = (key_of(values[axis]), key_of(values[dims + axis]));
         valid &= (-INFINITY <= low) & (low <= high) & (high <= INFINITY);
-        (keys[axis], keys[dims + axis]) = (low, high - Key::from(open));
+        keys[axis] = low;
+        keys[dims + axis] = high - Key::from(open);
     }
     valid
 }
@@ -57,21 +60,23 @@ pub(crate) fn convert(values: &[f64], dims: usize, open: bool, keys: &mut [Key])
 #[cold]
 pub(crate) fn diagnose(values: &[f64]) -> (usize, Fault) {
     let (lows, highs) = values.split_at(values.len() / 2);
-    let fault = |(low, high): (&f64, &f64)| match low.is_nan() || high.is_nan() {
-        true => Some(Fault::Nan),
-        false => (key_of(*low) > key_of(*high)).then_some(Fault::Inverted),
-    };
-    let faults = lows.iter().zip(highs).map(fault);
-    faults
-        .enumerate()
-        .find_map(|(axis, fault)| Some((axis, fault?)))
-        .unwrap_or((0, Fault::Nan))
+    for (axis, (&low, &high)) in lows.iter().zip(highs).enumerate() {
+        if low.is_nan() || high.is_nan() {
+            return (axis, Fault::Nan);
+        }
+        if key_of(low) > key_of(high) {
+            return (axis, Fault::Inverted);
+        }
+    }
+    // Only a caller that changes its input during the call gets here.
+    (0, Fault::Nan)
 }
 
 /// Whether two boxes, or a box and a window, of `dims` axes meet.
 #[inline(always)]
 pub(crate) fn meet(one: &[Key], other: &[Key], dims: usize) -> bool {
-    let (one, other) = (&one[..2 * dims], &other[..2 * dims]);
+    let one = &one[..2 * dims];
+    let other = &other[..2 * dims];
     (0..dims).fold(true, |all, axis| {
         all & (one[axis] <= other[dims + axis]) & (other[axis] <= one[dims + axis])
     })
@@ -95,6 +100,8 @@ impl Window {
         }))
     }
 
+    /// Checks and converts the caller's window. `position` names it in an error, if it is one of
+    /// many.
     #[inline(always)]
     pub fn new(
         values: Option<&[f64]>,
@@ -114,10 +121,10 @@ impl Window {
         }
         let mut keys = [0; 2 * MAX_DIMS];
         if convert(values, dims, open, &mut keys) {
-            // An infinite side stays so, or an open index would take another way than it does for no window.
-            keys[dims..2 * dims]
-                .iter_mut()
-                .for_each(|high| *high += Key::from(open & (*high == INFINITY - 1)));
+            // An infinite side is not lowered, so that the search goes exactly as with no window.
+            for high in &mut keys[dims..2 * dims] {
+                *high += Key::from(open & (*high == INFINITY - 1));
+            }
             return Ok(Self(keys));
         }
         let (axis, fault) = diagnose(values);
@@ -137,10 +144,12 @@ pub(crate) struct Keys<'a> {
 }
 
 impl<'a> Keys<'a> {
-    /// The box's lows, then its highs. An id out of range, as in a forged file, gives a box of zeros.
+    /// The box's lows, then its highs. An id out of range, as in a forged file, gives a box of
+    /// zeros.
     #[inline(always)]
     pub fn of(&self, id: u32) -> &'a [Key] {
-        let (width, zeros) = (2 * self.dims, &[0; 2 * MAX_DIMS]);
+        let zeros = &[0; 2 * MAX_DIMS];
+        let width = 2 * self.dims;
         let start = (id as usize).wrapping_mul(width);
         self.all
             .get(start..start.wrapping_add(width))
@@ -158,7 +167,7 @@ impl<'a> Keys<'a> {
         meet(self.of(id), other, self.dims)
     }
 
-    /// Calls `found` with the position of each box that meets a window, by looking at all. Few are expected to.
+    /// Scans every box, and calls `found` with the position of each that meets the window.
     #[inline]
     pub fn each_meeting<E>(
         &self,

@@ -1,4 +1,4 @@
-//! Boxes gathered one by one: read under rules, or taken from other boxes.
+//! Collects boxes one at a time, either from the caller's input or from another index.
 
 use std::ops::Range;
 
@@ -7,6 +7,7 @@ use super::{Boxes, Entry, Key, Sides, Tally, convert};
 use crate::base::{Array, Buf, Fallible, Job, Sets};
 use crate::simd::MAX_DIMS;
 
+/// A [`Boxes`] under construction, with the same columns.
 pub(crate) struct BoxList<'a> {
     dims: usize,
     sides: &'a Sides,
@@ -56,10 +57,9 @@ impl<'a> BoxList<'a> {
             self.maxima.extend_from_slice(maxima)?;
         }
         if self.grouped {
-            self.groups.push(group)
-        } else {
-            Ok(())
+            self.groups.push(group)?;
         }
+        Ok(())
     }
 
     pub fn push(&mut self, entry: Entry) -> Fallible {
@@ -71,17 +71,19 @@ impl<'a> BoxList<'a> {
         self.push_columns(&nothing[..2 * self.dims], &nothing[..self.dims], 0)
     }
 
-    /// Adds a caller's box, as skipped if it is not valid, and says whether it is.
+    /// Adds a caller's box, and returns whether it is valid. An invalid box is added as skipped.
     #[inline]
     pub fn read(&mut self, values: &[f64], group: u32) -> Fallible<bool> {
-        let (dims, mut given) = (self.dims, [0; 2 * MAX_DIMS]);
+        let dims = self.dims;
+        let mut given = [0; 2 * MAX_DIMS];
         if !convert(values, dims, false, &mut given) {
-            return self.push_skipped().map(|()| false);
+            self.push_skipped()?;
+            return Ok(false);
         }
         let mut keys = given;
         self.sides.apply(&mut keys[..2 * dims]);
-        self.push_columns(&keys[..2 * dims], &given[dims..2 * dims], group)
-            .map(|()| true)
+        self.push_columns(&keys[..2 * dims], &given[dims..2 * dims], group)?;
+        Ok(true)
     }
 
     /// Adds a run of other boxes, which follow the same rules.
@@ -94,9 +96,11 @@ impl<'a> BoxList<'a> {
         self.groups.extend_from_slice(boxes.groups.range(times(1)))
     }
 
-    /// The boxes from `first_of_b` on are set B. Their extent and skipped counts are left to [`Boxes::surveyed`].
+    /// The boxes from `first_of_b` on are set B. Their extent and skipped counts are left to
+    /// [`Boxes::surveyed`].
     pub fn finish(self, first_of_b: Option<usize>) -> Fallible<Boxes> {
-        let (total, tally) = (self.len(), |count| Tally { count, skipped: 0 });
+        let total = self.len();
+        let tally = |count| Tally { count, skipped: 0 };
         Ok(Boxes {
             dims: self.dims,
             open: self.sides.open,

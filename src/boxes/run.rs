@@ -16,6 +16,7 @@ pub(crate) enum Run<'a> {
     Partners {
         seed: u32,
         partners: &'a [u32],
+        /// What to subtract from an internal id of set B to get the caller's id.
         offset: u32,
     },
 }
@@ -31,8 +32,10 @@ impl Run<'_> {
     }
 }
 
+/// What a traversal gives its runs to.
 pub(crate) trait Sink {
-    /// Takes a run, or returns false to pause the traversal, which will offer the same run first when it resumes.
+    /// Takes a run, or returns false to pause the traversal, which will offer the same run first
+    /// when it resumes.
     fn take<K: Kernel>(&mut self, kernel: K, run: Run) -> bool;
 }
 
@@ -40,7 +43,7 @@ pub(crate) trait Sink {
 pub(crate) trait Among {
     fn has(&self, internal_id: u32) -> bool;
 
-    /// Moves the pairs of two such boxes to the front, and says how many they are.
+    /// Moves the pairs of two such boxes to the front, and returns their number.
     fn retain(&self, pairs: &mut [Pair]) -> usize;
 }
 
@@ -59,7 +62,7 @@ impl Sink for Count {
 pub(crate) struct Fill<'a> {
     pub out: &'a mut [Pair],
     pub written: usize,
-    /// How much of the run to come an earlier buffer took.
+    /// How many pairs of the next run went into an earlier buffer.
     pub skip: usize,
 }
 
@@ -67,13 +70,17 @@ impl Sink for Fill<'_> {
     #[inline(always)]
     fn take<K: Kernel>(&mut self, kernel: K, run: Run) -> bool {
         let out = &mut self.out[self.written..];
-        if let (Run::Picked(pairs, chosen), 0, Some(out)) = (run, self.skip, out.first_chunk_mut())
+        // The common case: a leaf, with room for all of its lanes.
+        if let Run::Picked(pairs, chosen) = run
+            && self.skip == 0
+            && let Some(out) = out.first_chunk_mut()
         {
             kernel.pick_pairs(pairs, chosen, out);
             self.written += run.len();
             return true;
         }
-        let (start, end) = (self.skip, run.len().min(self.skip + out.len()));
+        let start = self.skip;
+        let end = run.len().min(start + out.len());
         let out = &mut out[..end - start];
         match run {
             Run::Pairs(pairs) => kernel.copy(&pairs[start..end], out),
@@ -95,7 +102,8 @@ impl Sink for Fill<'_> {
 
 pub(crate) type Visitor<'a> = &'a mut dyn FnMut(&[Pair]) -> ControlFlow<()>;
 
-/// Calls a visitor: with long slices as they lie in the index, and with everything else gathered into batches.
+/// Calls a visitor: with long slices as they lie in the index, and with everything else gathered
+/// into batches.
 pub(crate) struct Visit<'a> {
     pub batch: Fill<'a>,
     pub visitor: Visitor<'a>,
@@ -104,6 +112,7 @@ pub(crate) struct Visit<'a> {
 impl Visit<'_> {
     pub const BATCH: usize = 256;
 
+    /// Hands over the batch. Returns false if the visitor asks to stop.
     pub fn flush(&mut self) -> bool {
         let written = std::mem::take(&mut self.batch.written);
         written == 0 || (self.visitor)(&self.batch.out[..written]).is_continue()
@@ -127,18 +136,21 @@ impl Sink for Visit<'_> {
     }
 }
 
-/// A *seed*, as in the paper, is a box whose partners are listed together. This is one, with the part of `Runs::partners` that it pairs with.
+/// A *seed*, as in the paper, is a box whose partners are listed together.
 pub(crate) struct Seed {
     pub id: u32,
+    /// The positions of its partners in `Runs::partners`.
     pub partners: Range<usize>,
 }
 
-/// The runs that one step of an engine found. A step stops soon after `ENOUGH` items, so this holds O(n) of them.
+/// The runs that one step of an engine found. A step stops soon after `ENOUGH` items, so this holds
+/// O(n) of them.
 #[derive(Default)]
 pub(crate) struct Runs {
     pub pairs: PairBuffer,
     pub seeds: Buf<Seed>,
     pub partners: Buf<u32>,
+    /// How many of the seeds a sink has taken.
     taken: usize,
 }
 
@@ -167,34 +179,32 @@ impl Runs {
         self.taken = 0;
     }
 
-    /// Empties it, and says how many pairs it held among some boxes, or among all.
+    /// Empties the runs. Returns how many pairs they held among some boxes, or among all.
     pub fn drain_count(&mut self, among: Option<&dyn Among>) -> u64 {
         let count = match among {
+            Some(among) => self.count_among(among),
             None => {
-                self.pairs.len() as u64
-                    + self
-                        .seeds
-                        .iter()
-                        .map(|seed| seed.partners.len() as u64)
-                        .sum::<u64>()
-            }
-            Some(among) => {
-                // Seeds share their partners, so each partner gives way to the number that count up to it.
-                let mut so_far = 0;
-                for partner in self.partners.iter_mut() {
-                    so_far += u32::from(among.has(*partner));
-                    *partner = so_far;
-                }
-                let before =
-                    |end: usize| self.partners.get(end.wrapping_sub(1)).copied().unwrap_or(0);
-                let seeds = self.seeds.iter().filter(|seed| among.has(seed.id));
-                let counts = seeds.map(|seed| {
-                    before(seed.partners.end).saturating_sub(before(seed.partners.start))
-                });
-                counts.map(u64::from).sum::<u64>() + among.retain(&mut self.pairs) as u64
+                let of_seeds = self.seeds.iter().map(|seed| seed.partners.len() as u64);
+                self.pairs.len() as u64 + of_seeds.sum::<u64>()
             }
         };
         self.clear();
+        count
+    }
+
+    /// Counts the pairs among some boxes. This overwrites the partners and the pairs.
+    fn count_among(&mut self, among: &dyn Among) -> u64 {
+        // The seeds' ranges of partners overlap, so a prefix sum counts each range in one step.
+        let mut sum = 0;
+        for partner in self.partners.iter_mut() {
+            sum += u32::from(among.has(*partner));
+            *partner = sum;
+        }
+        let sum_before = |end: usize| self.partners.get(end.wrapping_sub(1)).copied().unwrap_or(0);
+        let mut count = among.retain(&mut self.pairs) as u64;
+        for Seed { partners, .. } in self.seeds.iter().filter(|seed| among.has(seed.id)) {
+            count += u64::from(sum_before(partners.end).saturating_sub(sum_before(partners.start)));
+        }
         count
     }
 
@@ -202,15 +212,12 @@ impl Runs {
     #[inline(always)]
     pub fn offer<K: Kernel>(&mut self, kernel: K, offset: u32, sink: &mut impl Sink) -> bool {
         while let Some(Seed { id, partners }) = self.seeds.get(self.taken) {
-            let partners = self.partners.get(partners.clone()).unwrap_or(&[]);
-            if !sink.take(
-                kernel,
-                Run::Partners {
-                    seed: *id,
-                    partners,
-                    offset,
-                },
-            ) {
+            let run = Run::Partners {
+                seed: *id,
+                partners: self.partners.get(partners.clone()).unwrap_or(&[]),
+                offset,
+            };
+            if !sink.take(kernel, run) {
                 return false;
             }
             self.taken += 1;

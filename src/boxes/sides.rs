@@ -1,4 +1,5 @@
-//! Where a box ends: the boundary and the margin. They only change the keys of maxima, so every engine serves them.
+//! Where a box ends: the boundary and the margin. They only change the keys of maxima, so every
+//! engine serves them.
 
 use std::io;
 
@@ -17,12 +18,13 @@ pub(crate) struct Sides {
 }
 
 impl Sides {
-    /// Whether a box's maxima can no longer be told from its keys.
+    /// Whether the keys lose the maxima that the caller gave, which must then be kept separately.
     pub fn hide_maxima(&self) -> bool {
         self.half_open || self.margin.is_some()
     }
 
-    /// The key of the last double up to `high` plus the margin, or with `leave_out` of the last below that.
+    /// The key of the greatest double that is at most `high` plus the margin. With `leave_out`, the
+    /// double must be strictly below that sum.
     #[inline]
     fn end(&self, high: Key, axis: usize, leave_out: bool) -> Key {
         let (floor, exact) = self.margin.as_ref().map_or((high, true), |margin| {
@@ -31,7 +33,8 @@ impl Sides {
         floor - Key::from(leave_out && exact)
     }
 
-    /// Turns the keys of a valid box, as it was given, into those of the closed box that it stands for.
+    /// Turns the keys of a valid box, as it was given, into those of the closed box that it stands
+    /// for.
     #[inline]
     pub fn apply(&self, keys: &mut [Key]) {
         let (lows, highs) = keys.split_at_mut(keys.len() / 2);
@@ -62,20 +65,20 @@ impl Sides {
         position: Option<usize>,
     ) -> Result<Window, Error> {
         let mut window = Window::new(values, dims, false, position)?;
-        for (axis, high) in window.0[dims..2 * dims]
-            .iter_mut()
-            .enumerate()
-            .filter(|(_, high)| **high != INFINITY)
-        {
-            *high = self.end(*high, axis, self.open);
+        for (axis, high) in window.0[dims..2 * dims].iter_mut().enumerate() {
+            if *high != INFINITY {
+                *high = self.end(*high, axis, self.open);
+            }
         }
         Ok(window)
     }
 }
 
-/// The largest double that is not above the exact sum of a value and a finite margin, and whether it is that sum.
+/// The largest double that is not above the exact sum of a value and a finite margin, and whether
+/// it is that sum.
 ///
-/// It adds integers, since a host may have set the CPU to flush subnormal numbers or to round another way.
+/// It adds integers, since a host may have set the CPU to flush subnormal numbers or to round
+/// another way.
 fn floor_of_sum(value: Key, margin: Key) -> (Key, bool) {
     const FRACTION_BITS: i64 = 52;
     /// Kept below the larger term's last bit: more than any cancellation brings into view.
@@ -86,22 +89,24 @@ fn floor_of_sum(value: Key, margin: Key) -> (Key, bool) {
     // A double is its signed mantissa times 2^(exponent - 1075).
     let split = |key: Key| {
         let exponent = (key.abs() >> FRACTION_BITS).max(1);
-        (
-            exponent,
-            i128::from((key.abs() - ((exponent - 1) << FRACTION_BITS)) * key.signum())
-                << GUARD_BITS,
-        )
+        let mantissa = key.abs() - ((exponent - 1) << FRACTION_BITS);
+        (exponent, i128::from(mantissa * key.signum()) << GUARD_BITS)
     };
-    let (one, other) = (split(value), split(margin));
-    let ((exponent, large), (small_exponent, small)) = (one.max(other), one.min(other));
+    // Shifts right, which rounds down, and tells whether that was exact.
     let floor = |number: i128, bits: i64| (number >> bits, number & ((1 << bits) - 1) == 0);
+
+    // Align the term of the smaller exponent with the other, and add them.
+    let (exponent, large) = split(value).max(split(margin));
+    let (small_exponent, small) = split(value).min(split(margin));
     let (small, nothing_lost) = floor(small, (exponent - small_exponent).min(2 * GUARD_BITS));
     let sum = large + small;
     if sum == 0 {
         return (0, true);
     }
-    let new_exponent =
-        (exponent + i64::from(sum.unsigned_abs().ilog2()) - FRACTION_BITS - GUARD_BITS).max(1);
+
+    // Cut the sum down to the bits of a mantissa.
+    let top_bit = i64::from(sum.unsigned_abs().ilog2());
+    let new_exponent = (exponent + top_bit - FRACTION_BITS - GUARD_BITS).max(1);
     let (mantissa, exact) = floor(sum, new_exponent - exponent + GUARD_BITS);
     match ((new_exponent - 1) << FRACTION_BITS) + mantissa.abs() as Key {
         INFINITY.. => (INFINITY - 1, false),

@@ -47,9 +47,11 @@ impl Slot {
     }
 }
 
-/// Sorted slots, behind a sparse bitmap of their hashes that turns nearly all others away at once.
+/// A sparse bitmap of the hashes of some sorted slots. It rejects nearly every other slot without
+/// a search.
 pub(crate) struct SlotFilter {
     bits: Buf<u64>,
+    /// How far a hash is shifted down to give the position of its bit.
     shift: u32,
 }
 
@@ -80,7 +82,7 @@ impl SlotFilter {
         (slot.number.wrapping_mul(0x9E37_79B1) >> self.shift) as usize
     }
 
-    /// Whether the slots that it was made from hold this one.
+    /// Whether `sorted`, from which the filter was made, holds a slot.
     #[inline(always)]
     pub fn finds(&self, sorted: &[Slot], slot: Slot) -> bool {
         let bit = self.bit(slot);

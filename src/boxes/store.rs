@@ -3,7 +3,7 @@
 use std::io;
 use std::ops::Range;
 
-use super::input::{Extent, Survey};
+use super::input::Extent;
 use super::{
     Bounds, INFINITY, Input, Key, Keys, SKIPPED, Slot, Window, can_pair, check_limits, value_of,
 };
@@ -12,6 +12,7 @@ use crate::file::{Reader, Stored, Writer, stored};
 use crate::simd::MAX_DIMS;
 
 stored! {
+    /// How many ids a set has, and how many of those have no valid box.
     #[derive(Clone, Copy, Default)]
     pub(crate) struct Tally {
         pub count: usize,
@@ -23,7 +24,7 @@ stored! {
 #[derive(Clone, Copy)]
 pub(crate) struct Entry<'a> {
     pub keys: &'a [Key],
-    /// The maxima as they were given, or nothing if the keys tell them.
+    /// The maxima as they were given. Empty if they follow from the keys.
     pub(super) maxima: &'a [Key],
     pub group: u32,
     open: bool,
@@ -34,7 +35,7 @@ impl Entry<'_> {
         self.keys[0] != SKIPPED
     }
 
-    /// The key of a minimum, or after those of a maximum, as it was given.
+    /// The key of one coordinate as the caller gave it. The minima come first, then the maxima.
     #[inline]
     pub fn given(&self, at: usize) -> Key {
         match at.checked_sub(self.keys.len() / 2) {
@@ -60,7 +61,7 @@ impl Entry<'_> {
                 .all(|key| (-INFINITY..=INFINITY).contains(key))
     }
 
-    /// The window that the boxes which meet this one meet.
+    /// The box as a window, to search for its partners.
     #[inline]
     pub fn window(&self) -> Window {
         let mut window = Window([0; 2 * MAX_DIMS]);
@@ -74,60 +75,50 @@ pub(crate) struct Boxes {
     pub dims: usize,
     pub open: bool,
     pub tallies: Sets<Tally>,
-    /// The bounds of the valid boxes, its maxima one less if `open`; or nothing if there is none.
+    /// The bounds of the valid boxes, with the maxima one key lower if `open`. Empty if no box is
+    /// valid.
     pub(super) extent: Array<Key>,
     pub(super) keys: Array<Key>,
-    /// These two are empty unless the rules need them.
+    /// The maxima as they were given. Empty if they follow from the keys.
     pub(super) maxima: Array<Key>,
+    /// Empty unless the index has groups.
     pub(super) groups: Array<u32>,
 }
 
 impl Boxes {
     /// Checks and copies the input. Also gives the boxes that can meet something in the window.
     pub fn copy(job: Job, input: &Input, window: &Window) -> Result<(Self, Sets<Buf<u32>>), Error> {
-        let (failed, dims) = (|failure| job.error(failure), input.dims);
-        let mut keys = job
-            .zeros(input.total().saturating_mul(2 * dims))
-            .map_err(failed)?;
-        let Survey {
-            members,
-            skipped,
-            extent,
-        } = input.survey(job, window, &mut keys)?;
+        let dims = input.dims;
+        let mut keys = job.zeros(input.total().saturating_mul(2 * dims))?;
+        let survey = input.survey(job, window, &mut keys)?;
         let tally = |set: usize| Tally {
             count: input.counts[set],
-            skipped: skipped[set],
+            skipped: survey.skipped[set],
         };
-        let tallies = Sets {
-            a: tally(0),
-            b: input.counts.b.map(|_| tally(1)),
-        };
-        let (extent, keys) = (
-            extent.stored(job, dims).map_err(failed)?,
-            Array::new(keys).map_err(failed)?,
-        );
-        let (maxima, groups) = Default::default();
-        Ok((
-            Self {
-                dims,
-                open: input.open,
-                tallies,
-                extent,
-                keys,
-                maxima,
-                groups,
+        let boxes = Self {
+            dims,
+            open: input.open,
+            tallies: Sets {
+                a: tally(0),
+                b: input.counts.b.map(|_| tally(1)),
             },
-            members,
-        ))
+            extent: survey.extent.stored(job, dims)?,
+            keys: Array::new(keys)?,
+            maxima: Array::default(),
+            groups: Array::default(),
+        };
+        Ok((boxes, survey.members))
     }
 
     /// Finds the extent and the skipped counts. Also gives the boxes that can meet something.
     pub fn surveyed(mut self, job: Job) -> Fallible<(Self, Sets<Buf<u32>>)> {
-        let (mut extent, mut skipped) = (Extent::empty(self.dims), [0; 2]);
+        let mut extent = Extent::empty(self.dims);
+        let mut skipped = [0; 2];
         let members = Sets::try_from_fn(self.set_count(), |set| {
             let mut members = job.with_capacity(self.ids(set).len())?;
-            for (id, entry) in self.ids(set).map(|id| (id, self.entry(id))) {
+            for id in self.ids(set) {
                 job.tick_at(id as usize)?;
+                let entry = self.entry(id);
                 extent.cover_given(entry);
                 skipped[set] += usize::from(!entry.is_valid());
                 if entry.can_pair() {
@@ -136,14 +127,13 @@ impl Boxes {
             }
             Ok(members)
         })?;
-        extent.0[self.dims..2 * self.dims]
-            .iter_mut()
-            .for_each(|high| *high = high.wrapping_sub(self.open.into()));
+        for high in &mut extent.0[self.dims..2 * self.dims] {
+            *high = high.wrapping_sub(self.open.into());
+        }
         self.extent = extent.stored(job, self.dims)?;
-        self.tallies
-            .iter_mut()
-            .zip(skipped)
-            .for_each(|(tally, skipped)| tally.skipped = skipped);
+        for (tally, skipped) in self.tallies.iter_mut().zip(skipped) {
+            tally.skipped = skipped;
+        }
         Ok((self, members))
     }
 
@@ -159,7 +149,7 @@ impl Boxes {
             && [0, 2 * self.dims].contains(&self.extent.len())
     }
 
-    /// Whether it holds the given maxima, and the groups, of all its boxes or of none, as these two say.
+    /// Whether each of the two optional columns is complete if it is expected, and empty if not.
     pub fn has_columns(&self, maxima: bool, groups: bool) -> bool {
         let count = self.keys().count();
         self.maxima.len() == usize::from(maxima) * count * self.dims
@@ -190,7 +180,7 @@ impl Boxes {
         self.tallies.count()
     }
 
-    /// What to take from an internal id of set B to get the caller's.
+    /// What to subtract from an internal id of set B to get the caller's id.
     #[inline]
     pub fn offset(&self) -> u32 {
         if self.tallies.b.is_some() {
@@ -212,13 +202,12 @@ impl Boxes {
     /// The internal ids of a set: none if the set does not exist.
     pub fn ids(&self, set: usize) -> Range<u32> {
         let start = if set == 0 { 0 } else { self.offset() };
-        start
-            ..start
-                + if set < self.set_count() {
-                    self.tallies[set].count as u32
-                } else {
-                    0
-                }
+        let count = if set < self.set_count() {
+            self.tallies[set].count
+        } else {
+            0
+        };
+        start..start + count as u32
     }
 
     /// The bounds of the valid boxes as they were given.
@@ -240,26 +229,24 @@ impl Extent {
     #[inline]
     pub fn cover_given(&mut self, entry: Entry) {
         let dims = entry.keys.len() / 2;
-        for axis in (0..dims).filter(|_| entry.is_valid()) {
+        if !entry.is_valid() {
+            return;
+        }
+        for axis in 0..dims {
             self.0[axis] = self.0[axis].min(entry.given(axis));
             self.0[dims + axis] = self.0[dims + axis].max(entry.given(dims + axis));
         }
     }
 
-    /// Whether a box touches one of its sides, so that it might shrink without that box.
+    /// Whether a box touches a side of the extent, which might then shrink without that box.
     pub fn is_reached_by(&self, entry: Entry) -> bool {
         entry.is_valid() && (0..entry.keys.len()).any(|at| entry.given(at) == self.0[at])
     }
 
     /// Its keys, or none if it covers nothing.
     pub fn stored(&self, job: Job, dims: usize) -> Fallible<Array<Key>> {
-        Array::new(
-            job.collect(
-                self.0
-                    .into_iter()
-                    .take(if self.0[0] == SKIPPED { 0 } else { 2 * dims }),
-            )?,
-        )
+        let len = if self.0[0] == SKIPPED { 0 } else { 2 * dims };
+        Array::new(job.collect(self.0.into_iter().take(len))?)
     }
 
     pub fn bounds(&self, dims: usize) -> Option<Bounds> {
@@ -274,11 +261,10 @@ impl Stored for Extent {
 
     fn load(reader: &mut Reader) -> Result<Self, Error> {
         let mut extent = Self([0; 2 * MAX_DIMS]);
-        extent
-            .0
-            .iter_mut()
-            .try_for_each(|key| u64::load(reader).map(|word| *key = word as Key))
-            .map(|()| extent)
+        for key in &mut extent.0 {
+            *key = u64::load(reader)? as Key;
+        }
+        Ok(extent)
     }
 }
 
@@ -287,9 +273,9 @@ impl Stored for Boxes {
         self.dims.save(writer)?;
         self.open.save(writer)?;
         self.tallies.save(writer)?;
-        [&self.extent, &self.keys, &self.maxima]
-            .into_iter()
-            .try_for_each(|keys| keys.save(writer))?;
+        self.extent.save(writer)?;
+        self.keys.save(writer)?;
+        self.maxima.save(writer)?;
         self.groups.save(writer)
     }
 

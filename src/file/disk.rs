@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use crate::base::{Buf, Error, Image};
 use crate::os;
 
+const BUFFER_BYTES: usize = 1 << 16;
+
 fn io_error(action: &'static str, path: &Path, source: io::Error) -> Error {
     match source.kind() {
         ErrorKind::OutOfMemory => Error::OutOfMemory,
@@ -18,7 +20,8 @@ fn io_error(action: &'static str, path: &Path, source: io::Error) -> Error {
     }
 }
 
-/// Fails with a plain reason on a folder, a pipe or a device, which opening would wait on or renaming would destroy.
+/// Fails with a plain reason on a folder, a pipe or a device. Opening a pipe could wait for ever,
+/// and renaming over a device would destroy it.
 fn refuse_irregular(path: &Path) -> io::Result<()> {
     let irregular = || io::Error::new(ErrorKind::InvalidInput, "not a regular file");
     if os::names_a_device(path) {
@@ -39,13 +42,14 @@ pub(crate) fn map_file(path: &Path) -> Result<Image, Error> {
     map().map_err(|source| io_error("open", path, source))
 }
 
-/// Writes a temporary file beside `path`, syncs it, and renames it into place. Readers of the old file keep it.
+/// Writes a temporary file beside `path`, syncs it, and renames it into place. Readers of the old
+/// file keep it.
 pub(crate) fn replace_file(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Error> {
     let mut pending = Buf::default();
-    pending.grow_to(1 << 16)?;
+    pending.grow_to(BUFFER_BYTES)?;
     let replace = || {
         refuse_irregular(path)?;
         // Replace what a symbolic link points to, and keep the link.
@@ -70,7 +74,8 @@ pub(crate) fn replace_file(
             os::rename_over(&temporary, &target)
         };
         finish().inspect_err(|_| drop(fs::remove_file(&temporary)))?;
-        // The new file is in place by now. Some file systems cannot sync a folder, which is no reason to fail.
+        // The new file is in place by now. Some file systems cannot sync a folder, which is no
+        // reason to fail.
         let _ = File::open(folder).and_then(|folder| folder.sync_all());
         Ok(())
     };
@@ -98,7 +103,7 @@ struct Buffered<'a> {
 
 impl Write for Buffered<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.pending.len() + bytes.len() > 1 << 16 {
+        if self.pending.len() + bytes.len() > BUFFER_BYTES {
             self.flush()?;
             return self.file.write(bytes);
         }

@@ -1,6 +1,7 @@
 //! The `.bpx` file: a header, a directory of words, and the index's arrays as they lie in memory.
 //!
-//! `docs/maintainers/format.md` describes the layout. Loading reads the directory alone, and the arrays are used in place.
+//! `docs/maintainers/format.md` describes the layout. Loading reads the directory alone, and the
+//! arrays are used in place.
 
 mod disk;
 mod sharing;
@@ -37,7 +38,9 @@ plain! {
 #[derive(Default)]
 pub(crate) struct Size {
     pub memory: usize,
+    /// The words of the directory.
     words: usize,
+    /// The bytes of the arrays, each padded to a whole line.
     padded_arrays: usize,
 }
 
@@ -85,13 +88,21 @@ impl Writer for Size {
 
 type Output<'a> = &'a mut dyn FnMut(&[u8]) -> io::Result<()>;
 
-/// Writes one of a file's two sections.
+/// The two sections that follow the header. Each takes one walk over the structure.
+#[derive(Clone, Copy)]
+enum Contents {
+    Directory,
+    Arrays,
+}
+
+/// Writes one section, and ignores the parts that belong in the other.
 struct Section<'a> {
-    arrays: bool,
+    contents: Contents,
     output: Output<'a>,
 }
 
 impl Section<'_> {
+    /// Pads `len` bytes to a whole line.
     fn pad(&mut self, len: usize) -> io::Result<()> {
         (self.output)(&[0; LINE][..len.next_multiple_of(LINE) - len])
     }
@@ -107,18 +118,19 @@ impl Writer for Section<'_> {
     }
 
     fn word(&mut self, word: u64) -> io::Result<()> {
-        if self.arrays {
-            Ok(())
-        } else {
-            (self.output)(&word.to_le_bytes())
+        match self.contents {
+            Contents::Directory => (self.output)(&word.to_le_bytes()),
+            Contents::Arrays => Ok(()),
         }
     }
 
     fn array(&mut self, bytes: &[u8]) -> io::Result<()> {
-        if self.arrays {
-            (self.output)(bytes).and_then(|()| self.pad(bytes.len()))
-        } else {
-            Ok(())
+        match self.contents {
+            Contents::Directory => Ok(()),
+            Contents::Arrays => {
+                (self.output)(bytes)?;
+                self.pad(bytes.len())
+            }
         }
     }
 }
@@ -128,22 +140,22 @@ pub(crate) fn write(structure: &impl Stored, output: &mut dyn Write) -> io::Resu
     let size = Size::of(structure);
     let body = |output: Output| {
         let mut section = Section {
-            arrays: false,
+            contents: Contents::Directory,
             output,
         };
         structure.save(&mut section)?;
         section.pad(size.directory_end())?;
-        section.arrays = true;
+        section.contents = Contents::Arrays;
         structure.save(&mut section)
     };
-    let (file_bytes, directory_words) = (size.file() as u64, size.words as u64);
     let mut header = Header {
         signature: SIGNATURE,
         version: VERSION,
         checksum: 0,
-        file_bytes,
-        directory_words,
+        file_bytes: size.file() as u64,
+        directory_words: size.words as u64,
     };
+    // The checksum comes first in the file, so the body is made twice.
     let mut hasher = crc32fast::Hasher::new();
     hasher.update(&bytemuck::bytes_of(&header)[CHECKED_FROM..]);
     body(&mut |bytes| {
@@ -182,7 +194,8 @@ fn check_header(bytes: &[u8]) -> Result<Header, Cause> {
     }
 }
 
-/// Puts a structure together over the image of a file. Unless `trusted`, every byte is checked first.
+/// Puts a structure together over the image of a file. Unless `trusted`, every byte is checked
+/// first.
 pub(crate) fn read<T: Stored>(image: Image, trusted: bool) -> Result<T, Error> {
     let image = share(image)?;
     let bytes = image.bytes();

@@ -7,7 +7,7 @@ use std::io;
 use bytemuck::Pod;
 use triomphe::Arc;
 
-use crate::base::{Array, Buf, Cause, Error, IdLists, Image, Line, Sets};
+use crate::base::{Array, Boxed, Buf, Cause, Error, IdLists, Image, Line, Sets};
 
 /// Calls its argument with each piece of an array, in order.
 pub(crate) type Pieces<'a> = &'a dyn Fn(&mut dyn FnMut(&[u8]) -> io::Result<()>) -> io::Result<()>;
@@ -36,11 +36,13 @@ pub(crate) trait Writer {
 /// Gives the parts back in the same order, without reading the arrays.
 pub(crate) struct Reader<'a> {
     pub image: &'a Arc<Image>,
+    /// The words of the directory that are still to be read.
     pub words: std::slice::Iter<'a, u64>,
     /// Where the next array starts.
     pub offset: usize,
     /// How many lists enclose the part being read.
     pub depth: usize,
+    /// The file's format version.
     pub version: u32,
 }
 
@@ -70,9 +72,13 @@ pub(crate) trait Stored: Sized {
     fn load(reader: &mut Reader) -> Result<Self, Error>;
 }
 
-/// Declares a struct that is stored as its fields in order, or an enum that is stored as a tag and then its value.
+/// Declares a struct that is stored as its fields in order, or an enum that is stored as a tag and
+/// then its value.
 macro_rules! stored {
-    ($(#[$meta:meta])* $vis:vis struct $name:ident { $($(#[$doc:meta])* $fvis:vis $field:ident: $type:ty,)* }) => {
+    (
+        $(#[$meta:meta])*
+        $vis:vis struct $name:ident { $($(#[$doc:meta])* $fvis:vis $field:ident: $type:ty,)* }
+    ) => {
         $(#[$meta])*
         $vis struct $name { $($(#[$doc])* $fvis $field: $type,)* }
 
@@ -87,7 +93,10 @@ macro_rules! stored {
             }
         }
     };
-    ($(#[$meta:meta])* $vis:vis enum $name:ident { $($(#[$doc:meta])* $variant:ident($type:ty) = $tag:literal,)* }) => {
+    (
+        $(#[$meta:meta])*
+        $vis:vis enum $name:ident { $($(#[$doc:meta])* $variant:ident($type:ty) = $tag:literal,)* }
+    ) => {
         $(#[$meta])*
         $vis enum $name { $($(#[$doc])* $variant($type),)* }
 
@@ -190,7 +199,18 @@ impl<T: Stored> Stored for Arc<T> {
     /// Not inlined, so that the value is on the stack only while it is loaded.
     #[inline(never)]
     fn load(reader: &mut Reader) -> Result<Self, Error> {
-        crate::base::share(T::load(reader)?).map_err(Error::from)
+        Ok(crate::base::share(T::load(reader)?)?)
+    }
+}
+
+impl<T: Stored> Stored for Boxed<T> {
+    fn save(&self, writer: &mut dyn Writer) -> io::Result<()> {
+        writer.overhead(size_of::<T>());
+        T::save(self, writer)
+    }
+
+    fn load(reader: &mut Reader) -> Result<Self, Error> {
+        Ok(Boxed::new(Buf::default(), T::load(reader)?)?)
     }
 }
 

@@ -3,7 +3,8 @@
 use std::path::{self, Component, Path, Prefix};
 use std::{fs, io};
 
-/// Whether Windows takes the path for a device or a pipe, as it does `NUL`. It has no metadata to say so.
+/// Whether Windows takes the path for a device or a pipe, as it does `NUL`. It has no metadata to
+/// say so.
 pub(crate) fn names_a_device(path: &Path) -> bool {
     let is_device = |part: Component| match part {
         // `\\.\C:\` is a drive's own root.
@@ -24,8 +25,9 @@ pub(crate) fn rename_over(new: &Path, target: &Path) -> io::Result<()> {
 
 /// Renames `new` to `target`. Whoever has the old `target` mapped keeps it.
 ///
-/// Windows may refuse to replace a mapped file, but lets it be renamed. So the old file steps aside, and is deleted when
-/// its last reader closes it. Between the two renames `target` does not exist.
+/// Windows may refuse to replace a mapped file, but lets it be renamed. So the old file steps
+/// aside, and is deleted when its last reader closes it. Between the two renames `target` does not
+/// exist.
 #[cfg(windows)]
 pub(crate) fn rename_over(new: &Path, target: &Path) -> io::Result<()> {
     use std::os::windows::fs::OpenOptionsExt;

@@ -1,7 +1,7 @@
 //! Helper threads that borrow from their caller.
 //!
-//! `thread::scope` would do, but it gives the calling thread a handle that a C program's main thread never frees, and
-//! valgrind reports that as a leak in every such program.
+//! `thread::scope` would do, but it gives the calling thread a handle that a C program's main
+//! thread never frees, and valgrind reports that as a leak in every such program.
 
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{Builder, JoinHandle};
@@ -21,6 +21,7 @@ pub(crate) struct Running {
 }
 
 impl Running {
+    /// Waits up to `patience` for the helpers to end. Returns true if any is still at work.
     pub fn any_after_waiting(&self, patience: Duration) -> bool {
         let waited = self
             .changed
@@ -55,7 +56,8 @@ impl Drop for Helpers {
     }
 }
 
-/// Runs `help` on up to `count` new threads, as many as will start, and `lead` on this one. Returns when all have ended.
+/// Runs `help` on up to `count` new threads, as many as will start, and `lead` on this one. Returns
+/// when all have ended.
 pub(crate) fn with_helpers(count: usize, help: &(dyn Fn() + Sync), lead: impl FnOnce(&Running)) {
     let running = Running::default();
     let mut helpers = Helpers(Vec::with_capacity(count));
@@ -65,7 +67,8 @@ pub(crate) fn with_helpers(count: usize, help: &(dyn Fn() + Sync), lead: impl Fn
             let _presence = presence;
             help();
         };
-        // SAFETY: the thread borrows only `help` and `running`. Both outlive `helpers`, which joins it even on a panic.
+        // SAFETY: the thread borrows only `help` and `running`. Both outlive `helpers`, which joins
+        // it even on a panic.
         let Ok(helper) = (unsafe { Builder::new().stack_size(STACK_BYTES).spawn_unchecked(body) })
         else {
             break;
