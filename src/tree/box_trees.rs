@@ -1,19 +1,21 @@
 //! Packed trees over the boxes themselves, one for each set.
 
-use super::Scale;
-use super::order::{Entries, Records};
-use super::packed::{Descent, Tree};
+use super::descent::Descent;
+use super::packed::Tree;
+use super::records::{Entries, Records};
+use super::scale::Scale;
 use crate::base::{Buf, Context, Fallible, Job, Sets};
 use crate::boxes::{Keys, Members, Window};
 use crate::file::stored;
 use crate::simd::{Kernel, LANES, Shape, Task, bits, prefetch, with_dims};
 
-/// The rough share of the time that making the records takes, for progress.
-const RECORDS_SHARE: f32 = 0.15;
+/// For progress, about how far a build has come once the records are written.
+const RECORDED: f32 = 0.15;
 /// A search finds this many leaves before it reads any, so that their cache misses overlap.
 const LEAVES_AHEAD: usize = 8;
 
 stored! {
+    /// A tree whose entries are boxes, each with its internal id.
     pub(crate) struct BoxTree {
         pub tree: Tree,
     }
@@ -35,31 +37,23 @@ impl Entries for BoxEntries<'_> {
 
     #[inline(always)]
     fn write<K: Kernel>(&self, kernel: K, dims: usize, at: usize, record: &mut [i32]) {
-        self.scale.encode_with(
-            kernel,
-            Keys { dims, ..self.keys }.of(self.ids[at]),
-            dims,
-            record,
-        );
-        record[2 * dims] = self.ids[at] as i32;
+        let id = self.ids[at];
+        // The compiler knows this `dims`, and not the one in `self.keys`.
+        let keys = Keys { dims, ..self.keys };
+        self.scale.encode_with(kernel, keys.of(id), dims, record);
+        record[2 * dims] = id as i32;
     }
 }
 
 impl BoxTree {
     pub fn build(job: Job, keys: Keys, scale: &Scale, ids: &[u32]) -> Fallible<Self> {
         let job = job.sized(ids.len());
-        let records = Records::new(
-            job.stage(0.0, RECORDS_SHARE),
-            BoxEntries { keys, scale, ids },
-            keys.dims,
-        )?;
-        // The windows that this tree sees most are its own boxes, so they have next to no size of their own.
-        Tree::pack::<1>(
-            job.stage(RECORDS_SHARE, 1.0),
-            records,
-            1.0 / ids.len().max(1) as f32,
-        )
-        .map(|tree| Self { tree })
+        let entries = BoxEntries { keys, scale, ids };
+        let records = Records::new(job.stage(0.0, RECORDED), entries, keys.dims)?;
+        // This tree is mostly searched for its own boxes, so its windows add next to no size.
+        let reach = 1.0 / ids.len().max(1) as f32;
+        let tree = Tree::pack::<1>(job.stage(RECORDED, 1.0), records, reach)?;
+        Ok(Self { tree })
     }
 
     pub fn for_each_set(
@@ -68,15 +62,14 @@ impl BoxTree {
         scale: &Scale,
         members: Members,
     ) -> Fallible<Sets<Self>> {
-        let border = members.a.len() as f32 / members.total().max(1) as f32;
-        let stages = [(0.0, border), (border, 1.0)];
+        let progress = [
+            0.0,
+            members.a.len() as f32 / members.total().max(1) as f32,
+            1.0,
+        ];
         Sets::try_from_fn(members.count(), |set| {
-            Self::build(
-                job.stage(stages[set].0, stages[set].1),
-                keys,
-                scale,
-                members[set],
-            )
+            let job = job.stage(progress[set], progress[set + 1]);
+            Self::build(job, keys, scale, members[set])
         })
     }
 
@@ -95,7 +88,7 @@ impl BoxTree {
             .map_or(&[0; LANES], bytemuck::cast_ref)
     }
 
-    /// Exactly the lanes of a leaf that meet a box, given as its shape and as its keys.
+    /// The lanes of a leaf that meet a box. The box's `exact` keys settle any tie in its `shape`.
     #[inline(always)]
     pub fn leaf_hits<K: Kernel>(
         &self,
@@ -113,6 +106,7 @@ impl BoxTree {
 }
 
 stored! {
+    /// A tree for each set, and the scale that they have in common.
     pub(crate) struct BoxTrees {
         pub scale: Scale,
         pub sets: Sets<BoxTree>,
@@ -173,24 +167,33 @@ impl Task for Search<'_> {
             found,
             most,
         } = self;
-        let counted = |_: &Shape| {
+        let count_step = |_: &Shape| {
             context.count(1);
             1
         };
+        let tree = &boxes.tree;
         with_dims!(dims = keys.dims => {
+            let keys = Keys { dims, ..keys };
             let shape = scale.window_with(kernel, window, dims);
-            let mut descent = Descent::new(kernel, &boxes.tree, dims, &shape, 0);
-            let (mut leaves, mut count) = ([0; LEAVES_AHEAD], LEAVES_AHEAD);
-            while count == LEAVES_AHEAD && found.len() <= most {
-                count = 0;
-                while count < LEAVES_AHEAD && let Some((leaf, _)) = descent.next(kernel, &boxes.tree, dims, &shape, counted) {
-                    boxes.tree.node(0, leaf, dims).iter().for_each(prefetch);
+            let mut descent = Descent::new(kernel, tree, dims, &shape, 0);
+            let mut leaves = [0; LEAVES_AHEAD];
+            while found.len() <= most {
+                let mut count = 0;
+                while count < LEAVES_AHEAD
+                    && let Some((leaf, _)) = descent.next(kernel, tree, dims, &shape, count_step)
+                {
+                    tree.node(0, leaf, dims).iter().for_each(prefetch);
                     prefetch(boxes.leaf_ids(leaf));
-                    (leaves[count], count) = (leaf, count + 1);
+                    leaves[count] = leaf;
+                    count += 1;
                 }
                 for &leaf in &leaves[..count] {
-                    let (lanes, ids) = (boxes.leaf_hits(kernel, Keys { dims, ..keys }, leaf, &shape, &window.0), boxes.leaf_ids(leaf));
+                    let lanes = boxes.leaf_hits(kernel, keys, leaf, &shape, &window.0);
+                    let ids = boxes.leaf_ids(leaf);
                     found.push_all(bits(lanes).map(|lane| ids[lane]))?;
+                }
+                if count < LEAVES_AHEAD {
+                    break;
                 }
             }
         });

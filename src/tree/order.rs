@@ -1,216 +1,196 @@
-//! Puts boxes in kd order, so that every aligned run of 16, 256, ... of them is a compact cell.
+//! Puts records in kd order, so that every aligned run of 16, 256, ... of them is a compact cell.
 //!
-//! A box is a point with 2d coordinates. Each step cuts a cell into up to four parts of exact size along one of them.
-//! It takes the coordinate that best separates the boxes, but no coordinate may get more than
-//! `SLACK` cuts ahead of another. That keeps the bound of a kd-tree: a window crosses O(n^(1-1/d)) cells that hold no
-//! answer, however long and thin the boxes are.
+//! A box is a point with 2d coordinates. Each step cuts a cell along one coordinate, into up to
+//! four parts of exact size. It takes the coordinate that best separates the boxes, but no
+//! coordinate may get more than `SLACK` cuts ahead of another. That keeps the bound of a kd-tree: a
+//! window crosses O(n^(1-1/d)) cells that hold no answer, however long and thin the boxes are.
+//!
+//! Throughout, `W` is the number of words in a record.
 
 use super::select::split_into_runs;
-use crate::base::{Buf, Fallible, Job, position};
-use crate::simd::{Kernel, LANES, MAX_DIMS, Task, with_dims};
+use crate::base::{Buf, Fallible, Job};
+use crate::simd::{LANES, MAX_DIMS};
 
 const SLACK: u8 = 3;
-const BUCKETS: usize = 256;
 /// The cut count of a coordinate that is the same throughout a cell, and so needs no more cuts.
 const CONSTANT: u8 = u8::MAX;
 /// Cells up to this size are cut by a counting sort into a second buffer, and larger ones in place.
 const CACHED: usize = 1 << 14;
-/// The records that one task writes.
-const CHUNK: usize = 1 << 14;
+/// The buckets of that counting sort.
+const BUCKETS: usize = 256;
+/// Enough tasks to keep the threads evenly loaded, and to move the progress bar.
+const TASKS_PER_THREAD: usize = 8;
 
-/// Boxes on their way into a tree: each is its lows, its negated highs, and then its ids.
-pub(crate) struct Records {
-    pub words: Buf<i32>,
-    pub width: usize,
-    pub dims: usize,
-}
-
-/// What goes into a tree.
-pub(crate) trait Entries: Copy + Sync {
-    /// The ids of each: one for a box, and two for a pair.
-    const IDS: usize;
-
-    fn count(&self) -> usize;
-
-    /// Writes the record of one entry. Mark it `#[inline(always)]`.
-    fn write<K: Kernel>(&self, kernel: K, dims: usize, at: usize, record: &mut [i32]);
-}
-
-impl Records {
-    pub fn new<E: Entries>(job: Job, entries: E, dims: usize) -> Fallible<Self> {
-        position(entries.count())?;
-        let width = [5, 6, 8, 10, 14]
-            .into_iter()
-            .find(|&width| width >= 2 * dims + E::IDS)
-            .unwrap_or(18);
-        let mut words = job.zeros(entries.count().saturating_mul(width))?;
-        job.each(
-            words.chunks_mut(CHUNK * width).enumerate(),
-            |(chunk, words), job| {
-                job.simd().run(WriteRecords {
-                    entries,
-                    first: chunk * CHUNK,
-                    words,
-                    width,
-                    dims,
-                });
-                Ok(())
-            },
-        )?;
-        Ok(Self { words, width, dims })
-    }
-
-    pub fn count(&self) -> usize {
-        self.words.len() / self.width
-    }
-
-    /// Orders the records for windows whose side is about `reach` of the data's.
-    pub fn order(&mut self, job: Job, reach: f32) -> Fallible {
-        let order = match self.width {
-            5 => order::<5>,
-            6 => order::<6>,
-            8 => order::<8>,
-            10 => order::<10>,
-            14 => order::<14>,
-            _ => order::<18>,
-        };
-        order(job, &mut self.words, self.dims, reach)
-    }
-}
-
-struct WriteRecords<'a, E> {
-    entries: E,
-    first: usize,
-    words: &'a mut [i32],
-    width: usize,
+/// Orders the records to suit windows whose side is about `reach` times the data's.
+pub(super) fn order<const W: usize>(
+    job: Job,
+    words: &mut [i32],
     dims: usize,
+    reach: f32,
+) -> Fallible {
+    let records = words.as_chunks_mut::<W>().0;
+    if records.len() <= LANES {
+        return Ok(());
+    }
+    let chooser = Chooser::new(records, dims, reach);
+
+    // The top of the tree is cut level by level, until there are cells enough for the threads. Each
+    // is then finished depth first, so that it stays in the cache. Where the change happens has no
+    // effect on the order.
+    let task_size = match records.len() {
+        ..=CACHED => CACHED,
+        len => CACHED.max(len / (TASKS_PER_THREAD * job.threads())),
+    };
+    let is_large = |cell: &Cell<W>| cell.records.len() > task_size;
+    let mut cells = job.collect([Cell {
+        records,
+        cuts: [0; W],
+    }])?;
+    while cells.iter().any(is_large) {
+        job.stage(0.0, 0.0).each(cells.iter_mut(), |cell, job| {
+            if is_large(cell) {
+                cell.cut_in_place(job, &chooser)
+            } else {
+                Ok(())
+            }
+        })?;
+        let mut parts = job.buf();
+        for cell in cells.drain() {
+            if is_large(&cell) {
+                parts.extend(cell.into_parts())?;
+            } else {
+                parts.push(cell)?;
+            }
+        }
+        cells = parts;
+    }
+    job.each(cells.drain(), |cell, job| {
+        let mut scratch = Scratch::new(job, cell.records.len().min(CACHED))?;
+        cell.finish(job, &chooser, &mut scratch)
+    })
 }
 
-impl<E: Entries> Task for WriteRecords<'_, E> {
-    type Output = ();
+/// The size of the parts of a cell. They are whole subtrees, and there are at most four.
+fn part_size(len: usize) -> usize {
+    let lane_bits = LANES.ilog2();
+    let subtree = 1 << ((len - 1).ilog2() / lane_bits * lane_bits);
+    len.div_ceil(subtree).div_ceil(4) * subtree
+}
 
-    #[inline(always)]
-    fn run<K: Kernel>(self, kernel: K) {
-        let Self {
-            entries,
-            first,
-            words,
-            width,
-            dims,
-        } = self;
-        with_dims!(dims = dims => for at in 0..words.len() / width {
-            entries.write(kernel, dims, first + at, &mut words[at * width..][..2 * dims + E::IDS]);
+/// Records that will stay together.
+struct Cell<'a, const W: usize> {
+    records: &'a mut [[i32; W]],
+    /// For each coordinate, how many cuts along it made this cell, or `CONSTANT`.
+    cuts: [u8; W],
+}
+
+impl<const W: usize> Cell<'_, W> {
+    /// Moves each record to the part of the cell where it belongs.
+    fn cut_in_place(&mut self, job: Job, chooser: &Chooser) -> Fallible {
+        let spread = Spread::of(self.records);
+        let Some(coordinate) = chooser.choose(self.records, &spread, &mut self.cuts) else {
+            return Ok(());
+        };
+        // This changes nothing, but shows the compiler that no bounds check is needed.
+        let coordinate = coordinate.min(W - 1);
+        let size = part_size(self.records.len());
+        split_into_runs(job, self.records, size, move |record| record[coordinate])
+    }
+
+    fn into_parts(self) -> impl ExactSizeIterator<Item = Self> {
+        let Self { records, cuts } = self;
+        let size = part_size(records.len());
+        records
+            .chunks_mut(size)
+            .map(move |records| Self { records, cuts })
+    }
+
+    /// Cuts the cell all the way down to leaves.
+    fn finish(mut self, job: Job, chooser: &Chooser, scratch: &mut Scratch<W>) -> Fallible {
+        job.tick()?;
+        let len = self.records.len();
+        if len <= CACHED {
+            let cell = CachedCell {
+                records: self.records,
+                spare: &mut scratch.spare.as_chunks_mut().0[..len],
+                ends_in_spare: false,
+                cuts: self.cuts,
+            };
+            cell.finish(chooser, &mut scratch.buckets);
+            return Ok(());
+        }
+        self.cut_in_place(job, chooser)?;
+        self.into_parts()
+            .try_for_each(|part| part.finish(job, chooser, scratch))
+    }
+}
+
+/// What the counting sort of a [`CachedCell`] needs.
+struct Scratch<const W: usize> {
+    /// The second buffer of records.
+    spare: Buf<i32>,
+    /// The bucket of each record.
+    buckets: Buf<u8>,
+}
+
+impl<const W: usize> Scratch<W> {
+    fn new(job: Job, records: usize) -> Fallible<Self> {
+        Ok(Self {
+            spare: job.zeros(records * W)?,
+            buckets: job.zeros(records)?,
         })
     }
 }
 
-fn order<const W: usize>(job: Job, words: &mut [i32], dims: usize, reach: f32) -> Fallible {
-    let total = words.len() / W;
-    if total <= LANES {
-        return Ok(());
-    }
-    let records = words.as_chunks_mut::<W>().0;
-    let mut plan = Plan {
-        dims,
-        reach: [0.0; MAX_DIMS],
-    };
-    (0..dims).for_each(|axis| plan.reach[axis] = 1.0 + reach * occupied(records, axis));
-    let mut cells = job.collect([(records, [0; W])])?;
-    while cells.iter().any(|(records, _)| records.len() > CACHED) {
-        job.stage(0.0, 0.0)
-            .each(cells.iter_mut(), |(records, cuts), job| {
-                match (records.len() > CACHED)
-                    .then(|| plan.choose(records, &Sample::of(records), cuts))
-                    .flatten()
-                {
-                    Some(coordinate) => {
-                        split_into_runs(job, records, part_size(records.len()), |record| {
-                            record[coordinate]
-                        })
-                    }
-                    None => Ok(()),
-                }
-            })?;
-        let parts = job.collect(cells.drain().flat_map(|(records, cuts)| {
-            let size = if records.len() > CACHED {
-                part_size(records.len())
-            } else {
-                CACHED
-            };
-            records.chunks_mut(size).map(move |records| (records, cuts))
-        }))?;
-        cells = parts;
-    }
-    job.each(cells.drain(), |(records, cuts), job| {
-        let mut spare = job.zeros::<i32>(records.len() * W)?;
-        Cell {
-            records,
-            spare: spare.as_chunks_mut().0,
-            away: false,
-            cuts,
-        }
-        .finish(&plan, &mut [0; CACHED]);
-        Ok(())
-    })
-}
-
-/// How far the records spread in a coordinate, less the gaps between clusters, which say nothing of a window's size.
-fn occupied<const W: usize>(records: &[[i32; W]], coordinate: usize) -> f32 {
-    const SAMPLE: usize = 256;
-    /// A gap lies between clusters if it is wider than one part in this many of the whole.
-    const PARTS: u32 = 16;
-    let (mut sample, size) = ([0; SAMPLE], SAMPLE.min(records.len()));
-    (0..size).for_each(|at| sample[at] = records[at * (records.len() / size)][coordinate]);
-    sample[..size].sort_unstable();
-    let widest = sample[size - 1].abs_diff(sample[0]) / PARTS;
-    let gaps = sample[..size].windows(2).map(|two| two[1].abs_diff(two[0]));
-    gaps.filter(|&gap| gap <= widest).sum::<u32>() as f32
-}
-
-/// The size of the parts of a cell: whole subtrees, in at most four parts.
-fn part_size(len: usize) -> usize {
-    let subtree = 1 << ((len - 1).ilog2() / LANES.ilog2() * LANES.ilog2());
-    len.div_ceil(subtree).div_ceil(4) * subtree
-}
-
-struct Plan {
+/// Chooses the coordinate along which to cut a cell.
+struct Chooser {
     dims: usize,
-    /// For each axis, the side in codes of the windows to expect.
-    reach: [f32; MAX_DIMS],
+    /// For each axis, the side of the windows to expect, in codes.
+    window_sides: [f32; MAX_DIMS],
 }
 
-impl Plan {
-    /// The coordinate whose spread is largest next to the size of the boxes and windows along it.
+impl Chooser {
+    fn new<const W: usize>(records: &[[i32; W]], dims: usize, reach: f32) -> Self {
+        let mut window_sides = [0.0; MAX_DIMS];
+        for (axis, side) in window_sides[..dims].iter_mut().enumerate() {
+            *side = 1.0 + reach * occupied_width(records, axis);
+        }
+        Self { dims, window_sides }
+    }
+
+    /// The coordinate whose spread is largest, relative to the length of the boxes and windows
+    /// along it. Counts the cut in `cuts`. Returns `None` if the records are all the same box.
     fn choose<const W: usize>(
         &self,
         records: &[[i32; W]],
-        sample: &Sample<W>,
+        spread: &Spread<W>,
         cuts: &mut [u8; W],
     ) -> Option<usize> {
-        let (dims, first) = (self.dims, records[0]);
+        let dims = self.dims;
+        let first = records[0];
         let gain = |coordinate: usize| {
             let axis = if coordinate < dims {
                 coordinate
             } else {
                 coordinate - dims
             };
-            let length = -((first[axis] + first[dims + axis]) as f32
-                + sample.mean[axis]
-                + sample.mean[dims + axis]);
-            sample.spread(coordinate) / (length.max(0.0) + self.reach[axis])
+            // Highs are negated, so a low plus a high is minus a length.
+            let first_sum = (first[axis] + first[dims + axis]) as f32;
+            let mean_length = -(first_sum + spread.mean[axis] + spread.mean[dims + axis]);
+            spread.width(coordinate) / (mean_length.max(0.0) + self.window_sides[axis])
         };
         loop {
-            let fewest = cuts[..2 * dims]
-                .iter()
-                .copied()
-                .min()
-                .filter(|&fewest| fewest != CONSTANT)?;
+            let fewest = cuts[..2 * dims].iter().copied().min()?;
+            if fewest == CONSTANT {
+                return None;
+            }
             let allowed = (0..2 * dims).filter(|&coordinate| cuts[coordinate] < fewest + SLACK);
+            // A gain is never negative, so its bits order as it does.
             let (_, best) = allowed
                 .map(|coordinate| (gain(coordinate).to_bits(), coordinate))
                 .max()?;
-            if sample.spread(best) > 0.0 || records.iter().any(|record| record[best] != first[best])
-            {
+            let differs = |record: &[i32; W]| record[best] != first[best];
+            if spread.width(best) > 0.0 || records.iter().any(differs) {
                 cuts[best] += 1;
                 return Some(best);
             }
@@ -219,112 +199,156 @@ impl Plan {
     }
 }
 
-/// The range and mean of each coordinate over a few records.
-struct Sample<const W: usize> {
+/// How far the records spread in a coordinate, less the gaps between clusters. Those gaps say
+/// nothing about the size of a window.
+fn occupied_width<const W: usize>(records: &[[i32; W]], coordinate: usize) -> f32 {
+    const SAMPLE: usize = 256;
+    /// A gap lies between clusters if it is wider than one part in this many of the whole.
+    const PARTS: u32 = 16;
+    let size = SAMPLE.min(records.len());
+    let stride = records.len() / size;
+    let sample = &mut [0; SAMPLE][..size];
+    for (at, code) in sample.iter_mut().enumerate() {
+        *code = records[at * stride][coordinate];
+    }
+    sample.sort_unstable();
+    let widest = sample[size - 1].abs_diff(sample[0]) / PARTS;
+    let gaps = sample.windows(2).map(|two| two[1].abs_diff(two[0]));
+    gaps.filter(|&gap| gap <= widest).sum::<u32>() as f32
+}
+
+/// The range and the mean of each coordinate, over a few of a cell's records.
+struct Spread<const W: usize> {
     least: [i32; W],
     most: [i32; W],
+    /// Relative to the first record, since an `f32` could not tell the codes themselves apart.
     mean: [f32; W],
 }
 
-impl<const W: usize> Sample<W> {
+impl<const W: usize> Spread<W> {
     #[inline]
     fn of(records: &[[i32; W]]) -> Self {
         let size = if records.len() > 1024 { 64 } else { 8 };
-        let (mut least, mut most, mut sum) = ([i32::MAX; W], [i32::MIN; W], [0i64; W]);
         let stride = (records.len() - 1) / (size - 1);
-        // Sums are taken from the first record, since an `f32` could not tell the codes themselves apart.
+        let mut least = [i32::MAX; W];
+        let mut most = [i32::MIN; W];
+        let mut sums = [0i64; W];
         for record in (0..size).map(|at| &records[at * stride]) {
             for at in 0..W {
-                (least[at], most[at]) = (least[at].min(record[at]), most[at].max(record[at]));
-                sum[at] += i64::from(record[at]) - i64::from(records[0][at]);
+                least[at] = least[at].min(record[at]);
+                most[at] = most[at].max(record[at]);
+                sums[at] += i64::from(record[at]) - i64::from(records[0][at]);
             }
         }
-        Self {
-            least,
-            most,
-            mean: sum.map(|sum| sum as f32 / size as f32),
-        }
+        let mean = sums.map(|sum| sum as f32 / size as f32);
+        Self { least, most, mean }
     }
 
-    fn spread(&self, coordinate: usize) -> f32 {
+    fn width(&self, coordinate: usize) -> f32 {
         self.most[coordinate].abs_diff(self.least[coordinate]) as f32
     }
 }
 
-/// A run of records and the same run of the other buffer. Every cut moves them from one to the other.
-struct Cell<'a, const W: usize> {
+/// A cell that fits in the cache, with a second buffer of its size. Every cut moves the records to
+/// the other buffer, and the two then change roles.
+struct CachedCell<'a, const W: usize> {
     records: &'a mut [[i32; W]],
     spare: &'a mut [[i32; W]],
-    /// Whether `spare` is where they must end up.
-    away: bool,
+    /// Whether `spare` is the buffer in which the records must end up.
+    ends_in_spare: bool,
     cuts: [u8; W],
 }
 
-impl<const W: usize> Cell<'_, W> {
-    /// `marks` is room for the bucket of each record.
-    fn finish(mut self, plan: &Plan, marks: &mut [u8]) {
+impl<const W: usize> CachedCell<'_, W> {
+    /// Cuts the cell all the way down to leaves. `buckets` has room for a byte for each record.
+    fn finish(mut self, chooser: &Chooser, buckets: &mut [u8]) {
         let len = self.records.len();
-        if len > LANES {
-            let (sample, size) = (Sample::of(self.records), part_size(len));
-            if let Some(coordinate) = plan.choose(self.records, &sample, &mut self.cuts) {
-                self.distribute(coordinate, &sample, size, &mut marks[..len]);
-                for (records, spare) in self
-                    .spare
-                    .chunks_mut(size)
-                    .zip(self.records.chunks_mut(size))
-                {
-                    Cell {
-                        records,
-                        spare,
-                        away: !self.away,
-                        cuts: self.cuts,
-                    }
-                    .finish(plan, marks);
-                }
-                return;
-            }
+        if len <= LANES {
+            return self.settle();
         }
-        if self.away {
+        let spread = Spread::of(self.records);
+        let Some(coordinate) = chooser.choose(self.records, &spread, &mut self.cuts) else {
+            return self.settle();
+        };
+        let size = part_size(len);
+        self.distribute(coordinate, &spread, size, &mut buckets[..len]);
+        for (records, spare) in self
+            .spare
+            .chunks_mut(size)
+            .zip(self.records.chunks_mut(size))
+        {
+            let part = CachedCell {
+                records,
+                spare,
+                ends_in_spare: !self.ends_in_spare,
+                cuts: self.cuts,
+            };
+            part.finish(chooser, buckets);
+        }
+    }
+
+    /// Leaves the records in the buffer where they must end up.
+    #[inline]
+    fn settle(self) {
+        if self.ends_in_spare {
             self.spare.copy_from_slice(self.records);
         }
     }
 
-    /// Moves the records to `spare`, ordered enough that each run of `size` precedes the next in `coordinate`.
-    fn distribute(&mut self, coordinate: usize, sample: &Sample<W>, size: usize, marks: &mut [u8]) {
-        let (len, coordinate) = (self.records.len(), coordinate.min(W - 1));
-        let (least, most) = (sample.least[coordinate], sample.most[coordinate]);
-        let buckets = len.min(BUCKETS);
-        let factor = ((buckets as u64) << 32) / (u64::from(most.abs_diff(least)) + 1);
-        let bucket = |record: &[i32; W]| {
+    /// Moves the records to `spare`, so that each run of `size` precedes the next in `coordinate`.
+    ///
+    /// It is never inlined, which keeps its counters out of every frame of the recursion.
+    #[inline(never)]
+    fn distribute(
+        &mut self,
+        coordinate: usize,
+        spread: &Spread<W>,
+        size: usize,
+        buckets: &mut [u8],
+    ) {
+        let records = &*self.records;
+        let spare = &mut *self.spare;
+        // This changes nothing, but shows the compiler that no bounds check is needed.
+        let coordinate = coordinate.min(W - 1);
+        let least = spread.least[coordinate];
+        let most = spread.most[coordinate];
+        let bucket_count = records.len().min(BUCKETS);
+        let factor = ((bucket_count as u64) << 32) / (u64::from(most.abs_diff(least)) + 1);
+
+        // Count each bucket's records.
+        let mut places = [0u32; BUCKETS];
+        for (record, bucket) in records.iter().zip(&mut *buckets) {
             let above = record[coordinate].max(least).min(most).wrapping_sub(least) as u32;
-            ((u64::from(above) * factor) >> 32) as u8
-        };
-        let (records, spare, mut places) = (&*self.records, &mut *self.spare, [0u32; BUCKETS]);
-        for (record, mark) in records.iter().zip(&mut *marks) {
-            *mark = bucket(record);
-            places[usize::from(*mark)] += 1;
+            *bucket = ((u64::from(above) * factor) >> 32) as u8;
+            places[usize::from(*bucket)] += 1;
         }
-        places[..buckets]
-            .iter_mut()
-            .fold(0, |sum, place| sum + std::mem::replace(place, sum));
-        for (record, &mark) in records.iter().zip(&*marks) {
-            let place = places[usize::from(mark)];
-            places[usize::from(mark)] = place + 1;
+
+        // Turn the counts into starts, and move the records, which leaves each bucket's end.
+        let mut start = 0;
+        for place in &mut places[..bucket_count] {
+            start += std::mem::replace(place, start);
+        }
+        for (record, &bucket) in records.iter().zip(&*buckets) {
+            let place = places[usize::from(bucket)];
+            places[usize::from(bucket)] = place + 1;
             spare[place as usize] = *record;
         }
-        // Each place is now its bucket's end. Only a bucket that straddles two runs needs more order.
-        let mut settled = 0;
-        for border in (size..len).step_by(size) {
-            let at = places[..buckets].partition_point(|&end| end as usize <= border);
-            let start = at
-                .checked_sub(1)
-                .map_or(0, |before| places[before] as usize)
-                .max(settled);
+        let ends = &places[..bucket_count];
+
+        // Only a bucket that straddles two runs needs more order.
+        for border in (size..records.len()).step_by(size) {
+            let bucket = ends.partition_point(|&end| end as usize <= border);
+            let bucket_start = if bucket == 0 {
+                0
+            } else {
+                ends[bucket - 1] as usize
+            };
+            // What lies before the previous border is in place already.
+            let start = bucket_start.max(border - size);
             if start < border {
-                let straddling = &mut self.spare[start..places[at] as usize];
+                let straddling = &mut spare[start..ends[bucket] as usize];
                 straddling.select_nth_unstable_by_key(border - start, |record| record[coordinate]);
             }
-            settled = border;
         }
     }
 }

@@ -1,143 +1,73 @@
 //! The monotone map from keys to the 31-bit codes that trees hold.
 
-use std::ops::RangeInclusive;
-
+use super::codes::{MAX_FACTOR, TOP, half, is_finite};
 use super::pieces::Pieces;
+use super::sample::Sample;
 use crate::base::{Array, Buf, Fallible, Job, sort_by_key};
-use crate::boxes::{INFINITY, Key, Keys, Members, Window, sortable, value_of};
+use crate::boxes::{INFINITY, Key, Keys, Members, Window, sortable};
 use crate::file::stored;
 use crate::simd::{Kernel, Shape, Steps};
 
-/// Boxes take the codes from 1 to this, which leaves one each way for a window without bounds, and one for padding.
-pub(super) const TOP: i32 = i32::MAX - 2;
-/// Keeps subnormal numbers within one code of zero, so that it does not matter whether the host flushes them.
-pub(super) const MAX_FACTOR: f64 = 1e290;
-/// Distinct values are *blurred* if their codes are no further apart than this.
-pub(super) const BLUR: i32 = 4;
-
-pub(super) fn is_finite(key: Key) -> bool {
-    key.abs() < INFINITY - 1
-}
-
-/// The sides of some boxes on one axis, sorted.
-pub(super) struct Sample {
-    pub lows: Buf<Key>,
-    pub highs: Buf<Key>,
-}
-
-impl Sample {
-    /// One blurred value in this many goes unnoticed in a query.
-    pub const STRICT: usize = 256;
-    /// One in this many still costs less than searching ranks does.
-    const LENIENT: usize = 16;
-
-    /// The boxes in a first sample. One that shows more clusters than it can outline is followed by a closer one.
-    const USUAL: usize = 4096;
-    const CLOSER: usize = 1 << 18;
-    /// A sample takes at most one box in this many, unless that leaves it fewer than `LEAST`.
-    const STRIDE: usize = 7;
-    const LEAST: usize = 512;
-    /// One far value in this many, at either end, does not count towards the range.
-    const OUTLIERS: usize = 1024;
-
-    /// About `size` of the members.
-    fn draw(job: Job, keys: Keys, members: Members, axis: usize, size: usize) -> Fallible<Self> {
-        // The stride is odd, since input often repeats itself in even periods.
-        let stride = |count: usize| (count / size).max((count / Self::LEAST).min(Self::STRIDE)) | 1;
-        let sorted = |side: usize| {
-            let ids = members
-                .iter()
-                .flat_map(|ids| ids.iter().step_by(stride(ids.len())));
-            let mut sorted = job.collect(ids.map(|&id| keys.of(id)[side]))?;
-            sorted.sort_unstable();
-            job.tick().map(|()| sorted)
-        };
-        Ok(Self {
-            lows: sorted(axis)?,
-            highs: sorted(keys.dims + axis)?,
-        })
-    }
-
-    /// Whether, of the lows or of the highs in a range, more than one in `tolerance` is `blurred` with the next.
-    pub fn blurs(
-        &self,
-        range: RangeInclusive<Key>,
-        tolerance: usize,
-        blurred: impl Fn(Key, Key) -> bool,
-    ) -> bool {
-        [&self.lows, &self.highs].into_iter().any(|sides| {
-            let sides = &sides[sides.partition_point(|key| key < range.start())..];
-            let sides = &sides[..sides.partition_point(|key| key <= range.end())];
-            sides
-                .windows(2)
-                .filter(|two| two[0] != two[1] && blurred(two[0], two[1]))
-                .count()
-                > sides.len() / tolerance
-        })
-    }
-
-    fn is_resolved_by(&self, tolerance: usize, code: impl Fn(Key) -> i32) -> bool {
-        !self.blurs(Key::MIN..=Key::MAX, tolerance, |one, next| {
-            code(next) - code(one) <= BLUR
-        })
-    }
-
-    fn linear(&self, tolerance: usize) -> Option<Axis> {
-        // A few far boxes would squeeze the rest into one code, so the second try leaves out both ends.
-        let mut fits = [0, self.lows.len() / Self::OUTLIERS]
-            .into_iter()
-            .map(|ends| {
-                let middle = ends..self.lows.len() - ends;
-                Linear::fit(self.lows[middle.clone()].iter().chain(&self.highs[middle]))
-            });
-        fits.find(|linear| self.is_resolved_by(tolerance, |key| linear.code(key)))
-            .map(Axis::Linear)
-    }
-
-    fn pieces(&self, job: Job) -> Fallible<Option<Axis>> {
-        let pieces = Pieces::fit(job, self)?;
-        Ok(pieces
-            .filter(|pieces| self.is_resolved_by(Self::LENIENT, |key| pieces.code(key)))
-            .map(Axis::Pieces))
-    }
-}
+/// The boxes in a first sample.
+const FIRST_SAMPLE: usize = 4096;
+/// The boxes in a second sample, which is drawn if the first has more clusters than it can outline.
+const CLOSER_SAMPLE: usize = 1 << 18;
+/// One value in this many, at each end of a sample, may be left out of the range as an outlier.
+const OUTLIERS: usize = 1024;
 
 stored! {
-    /// Equal steps over the range of the data. Values are halved first, so that no difference overflows.
+    /// Equal steps over the range of the data.
     struct Linear {
+        /// The halved value that gets the code `TOP / 3`.
         origin: f64,
+        /// Codes for each unit of halved value.
         factor: f64,
     }
 }
 
 impl Linear {
-    /// Fits the middle third of the codes to a sample, which leaves room for what the sample missed.
-    fn fit<'a>(sample: impl Iterator<Item = &'a Key> + Clone) -> Self {
-        let finite = sample.copied().filter(|&key| is_finite(key));
-        let half = |key: Option<Key>| value_of(key.unwrap_or(0)) * 0.5;
-        let least = half(finite.clone().min());
-        let range = half(finite.max()) - least;
+    /// Fits equal steps that blur at most one of the sample's values in `tolerance`, if any do.
+    fn fit(sample: &Sample, tolerance: usize) -> Option<Self> {
+        let count = sample.lows.len();
+        // A few far boxes would squeeze the rest into one code, so a second try leaves them out.
+        [0, count / OUTLIERS].into_iter().find_map(|left_out| {
+            let lows = &sample.lows[left_out..count - left_out];
+            let highs = &sample.highs[left_out..count - left_out];
+            let linear = Self::spanning(lows.iter().chain(highs).copied());
+            let resolves = sample.is_resolved_by(tolerance, |key| linear.code(key));
+            resolves.then_some(linear)
+        })
+    }
+
+    /// Gives some keys the middle third of the codes, which leaves room for what a sample missed.
+    fn spanning(keys: impl Iterator<Item = Key> + Clone) -> Self {
+        let finite = keys.filter(|&key| is_finite(key));
+        let least = half(finite.clone().min().unwrap_or(0));
+        let range = half(finite.max().unwrap_or(0)) - least;
+        let factor = if range > 0.0 {
+            f64::from(TOP / 3) / range
+        } else {
+            1.0
+        };
         Self {
             origin: least,
-            factor: if range > 0.0 {
-                (f64::from(TOP / 3) / range).min(MAX_FACTOR)
-            } else {
-                1.0
-            },
+            factor: factor.min(MAX_FACTOR),
         }
     }
 
     #[inline(always)]
     fn code(&self, key: Key) -> i32 {
-        let code = (value_of(key) * 0.5 - self.origin) * self.factor + f64::from(TOP / 3);
+        let code = (half(key) - self.origin) * self.factor + f64::from(TOP / 3);
         (code as i32).clamp(1, TOP)
     }
 }
 
 stored! {
+    /// The scale of one axis.
     enum Axis {
         Linear(Linear) = 0,
-        /// The distinct keys in order. Lows get even codes and highs odd ones, so nothing ever ties.
+        /// The distinct keys in order. Lows get even codes and highs odd ones, so a low never ties
+        /// with a high.
         Ranked(Array<Key>) = 1,
         Pieces(Pieces) = 2,
     }
@@ -146,17 +76,31 @@ stored! {
 impl Axis {
     /// The cheapest scale that tells the values apart.
     fn fit(job: Job, keys: Keys, members: Members, axis: usize) -> Fallible<Self> {
-        let sample = Sample::draw(job, keys, members, axis, Sample::USUAL)?;
-        if let Some(linear) = sample.linear(Sample::STRICT) {
-            return Ok(linear);
+        let sample = Sample::draw(job, keys, members, axis, FIRST_SAMPLE)?;
+        if let Some(linear) = Linear::fit(&sample, Sample::STRICT) {
+            return Ok(Self::Linear(linear));
         }
-        let mut fitted = sample
-            .pieces(job)?
-            .or_else(|| sample.linear(Sample::LENIENT));
-        if fitted.is_none() && members.total() > Sample::STRIDE * Sample::USUAL {
-            fitted = Sample::draw(job, keys, members, axis, Sample::CLOSER)?.pieces(job)?;
+        if let Some(pieces) = Self::in_pieces(job, &sample)? {
+            return Ok(pieces);
         }
-        fitted.map_or_else(|| Self::ranked(job, keys, members, axis), Ok)
+        if let Some(linear) = Linear::fit(&sample, Sample::LENIENT) {
+            return Ok(Self::Linear(linear));
+        }
+        if members.total() > Sample::STRIDE * FIRST_SAMPLE {
+            let closer = Sample::draw(job, keys, members, axis, CLOSER_SAMPLE)?;
+            if let Some(pieces) = Self::in_pieces(job, &closer)? {
+                return Ok(pieces);
+            }
+        }
+        Self::ranked(job, keys, members, axis)
+    }
+
+    fn in_pieces(job: Job, sample: &Sample) -> Fallible<Option<Self>> {
+        let Some(pieces) = Pieces::fit(job, sample)? else {
+            return Ok(None);
+        };
+        let resolves = sample.is_resolved_by(Sample::LENIENT, |key| pieces.code(key));
+        Ok(resolves.then_some(Self::Pieces(pieces)))
     }
 
     fn ranked(job: Job, keys: Keys, members: Members, axis: usize) -> Fallible<Self> {
@@ -182,21 +126,20 @@ impl Axis {
 
 #[inline(never)]
 fn ranks(keys: &[Key], low: Key, high: Key) -> (i32, i32) {
-    let (below, through) = (
-        keys.partition_point(|&key| key < low),
-        keys.partition_point(|&key| key <= high),
-    );
-    ((2 * below + 2) as i32, (2 * through + 1) as i32)
+    let below_low = keys.partition_point(|&key| key < low);
+    let up_to_high = keys.partition_point(|&key| key <= high);
+    ((2 * below_low + 2) as i32, (2 * up_to_high + 1) as i32)
 }
 
 stored! {
+    /// The map from keys to codes, on every axis.
     pub(crate) struct Scale {
         axes: Buf<Axis>,
     }
 }
 
 impl Scale {
-    /// On each axis, equal steps where they tell the boxes apart, else pieces of equal steps, else ranks.
+    /// Gives each axis equal steps if they tell the boxes apart, else pieces, else ranks.
     pub fn fit(job: Job, keys: Keys, members: Members) -> Fallible<Self> {
         let mut axes = job.with_capacity(keys.dims)?;
         for axis in 0..keys.dims {
@@ -205,7 +148,7 @@ impl Scale {
         Ok(Self { axes })
     }
 
-    /// Ranks on every axis: for dense boxes, where checking ties would cost more than finding the pairs.
+    /// Gives every axis ranks. Among dense boxes, settling ties would cost more than the search.
     pub fn exact(job: Job, keys: Keys, members: Members) -> Fallible<Self> {
         Ok(Self {
             axes: job.map(keys.dims, |axis, job| {
@@ -224,11 +167,12 @@ impl Scale {
     pub fn encode(&self, keys: &[Key], dims: usize, out: &mut [i32]) {
         for (axis, scale) in (0..dims).zip(self.axes.iter()) {
             let (low, high) = scale.codes(keys[axis], keys[dims + axis]);
-            (out[axis], out[dims + axis]) = (low, high.wrapping_neg());
+            out[axis] = low;
+            out[dims + axis] = high.wrapping_neg();
         }
     }
 
-    /// The same, in one vector where it can be.
+    /// As `encode`, but with one vector for a planar box whose axes both have equal steps.
     #[inline(always)]
     pub fn encode_with<K: Kernel>(&self, kernel: K, keys: &[Key], dims: usize, out: &mut [i32]) {
         let (2, [Axis::Linear(x), Axis::Linear(y)]) = (dims, &self.axes[..]) else {
@@ -279,16 +223,15 @@ mod tests {
     use crate::base::{Sets, Settings};
     use crate::boxes::key_of;
 
-    /// Fits a scale to rising points on a line, checks that it keeps their order, and says how many codes they get.
+    /// Fits a scale to rising points on a line, and checks that it keeps their order. Also returns
+    /// how many distinct codes they get.
     fn fit(points: impl Iterator<Item = f64>) -> (Axis, usize) {
         let keys: Vec<Key> = points.flat_map(|point| [key_of(point); 2]).collect();
-        let (keys, ids) = (
-            Keys {
-                all: &keys,
-                dims: 1,
-            },
-            Vec::from_iter(0..keys.len() as u32 / 2),
-        );
+        let ids = Vec::from_iter(0..keys.len() as u32 / 2);
+        let keys = Keys {
+            all: &keys,
+            dims: 1,
+        };
         let fit = |job: Job| Ok(Scale::fit(job, keys, Sets { a: &ids, b: None }).unwrap());
         let axis = Job::run(&Settings::default(), 0, fit)
             .unwrap()
