@@ -1,13 +1,15 @@
 //! The paper's BoxPairInt (Theorem 12), for three or more dimensions.
 //!
-//! Each axis is cut into slabs of n^(1-δ) facets. A query collects *seeds*, so that every pair of the answer contains
-//! one, and then asks [`box_search`] for each seed's partners in the window. The seeds are:
+//! Each axis is cut into slabs of n^(1-δ) facets. A query collects *seeds*, so that every pair of
+//! the answer contains one, and then asks [`box_search`] for each seed's partners in the window.
+//! The seeds are:
 //!
-//! 1. the O(n^(1-δ)) boxes with a facet in a slab that holds a low side of the window, or a low facet in one that holds
-//!    a high side;
+//! 1. the O(n^(1-δ)) boxes with a facet in a slab that holds a low side of the window, or a low
+//!    facet in one that holds a high side;
 //! 2. those of the marked [`cells`] strictly between these slabs;
-//! 3. for each axis, 2 and 3 again among the boxes that span the slab of the window's low side, with that axis dropped.
-//!    Axes are dropped in rising order, and when two are left the planar structure gives the seeds.
+//! 3. for each axis, 2 and 3 again among the boxes that span the slab of the window's low side,
+//!    with that axis dropped. Axes are dropped in rising order, and when two are left the planar
+//!    structure gives the seeds.
 //!
 //! Each seed of the last two kinds is paid for by a pair.
 
@@ -32,11 +34,11 @@ fn scan_size(job: Job) -> usize {
     job.tuning().scan_size.unwrap_or(128).max(1)
 }
 
-/// The axes that a subproblem still has, as bits.
+/// The axes that a subproblem still has. Both fields have a bit for each axis.
 #[derive(Clone, Copy)]
 struct Axes {
     kept: u8,
-    /// Those that it may yet drop.
+    /// The kept axes that come after every dropped one, and so may still be dropped.
     droppable: u8,
 }
 
@@ -70,9 +72,10 @@ impl Axes {
 }
 
 stored! {
-    /// The seeds among boxes that meet the window, and each other, on every dropped axis. The lists hold one item.
+    /// Finds the seeds among boxes that are known to meet the window, and each other, on every
+    /// dropped axis. Each `Buf` holds just one item, which keeps the enum small.
     enum Subproblem {
-        /// So few boxes have a partner that they all are seeds.
+        /// The boxes that have a partner are so few that all of them are taken as seeds.
         Few(Array<u32>) = 0,
         Plane(Buf<Planar>) = 1,
         Space(Buf<Space>) = 2,
@@ -89,8 +92,9 @@ stored! {
 
 stored! {
     struct GridAxis {
+        /// The first key of each slab.
         fences: Array<Key>,
-        /// For each slab, the boxes that start in it, and then those that only end in it.
+        /// Two lists for each slab: the boxes that start in it, and those that only end in it.
         facets: IdLists,
     }
 }
@@ -114,12 +118,14 @@ impl Grid {
         found: &mut Buf<u32>,
         most: usize,
     ) -> Fallible {
+        // `Cancelled` stops the visit early, and goes no further than this function.
         let mut add = |id| {
-            found.push(id).and(if found.len() > most {
+            found.push(id)?;
+            if found.len() > most {
                 Err(Failure::Cancelled)
             } else {
                 Ok(())
-            })
+            }
         };
         match self.boxes[set].visit(context, keys, &window.0, &mut add) {
             Err(Failure::Cancelled) => Ok(()),

@@ -1,4 +1,5 @@
-//! Cuts an axis into slabs that hold equally many facets. Equal keys put low facets first, and may fill many slabs.
+//! Cuts an axis into slabs that hold equally many facets. Equal keys put low facets first, and may
+//! fill many slabs.
 
 use crate::base::{Buf, Context, Fallible, Job, sort_by_key};
 use crate::boxes::{Key, Keys, sortable};
@@ -12,6 +13,7 @@ pub(super) struct Slabs {
 
 impl Slabs {
     pub fn cut(job: Job, keys: Keys, ids: &[u32], axis: usize, size: usize) -> Fallible<Self> {
+        // A facet is its key and its number: twice its box's position, plus one for a high facet.
         let facet = |side: usize, at: usize| {
             [
                 keys.of(ids[at])[side * keys.dims + axis],
@@ -33,12 +35,11 @@ impl Slabs {
     }
 }
 
-/// The slabs of a window's two sides. A box that starts before the first and ends after it meets the window on this
-/// axis, and so does one that starts strictly between the two. Any other that meets it has a facet in one of them.
+/// The slabs of a window's two sides. A box that starts before the first and ends after it meets
+/// the window on this axis, and so does one that starts strictly between the two. Any other that
+/// meets it has a facet in one of them.
 pub(super) fn slabs_of(context: &Context, fences: &[Key], low: Key, high: Key) -> [usize; 2] {
-    [
-        context.search(fences, |&key| key < low),
-        context.search(fences, |&key| key <= high),
-    ]
-    .map(|at| at.saturating_sub(1))
+    let before_low = context.search(fences, |&key| key < low);
+    let up_to_high = context.search(fences, |&key| key <= high);
+    [before_low.saturating_sub(1), up_to_high.saturating_sub(1)]
 }

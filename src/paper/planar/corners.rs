@@ -1,4 +1,5 @@
-//! The boxes' low corners: all of them, to find boxes, and those that lie in another box, to find pairs.
+//! The boxes' low corners: all of them, to find boxes, and those that lie in another box, to find
+//! pairs.
 
 use super::Purpose;
 use super::enclosure::PointEnclosure;
@@ -9,14 +10,15 @@ use crate::boxes::Runs;
 use crate::file::stored;
 use crate::simd::plain;
 
-/// For progress, the rough share of the build that finding each corner's boxes takes.
-const SEARCHING_SHARE: f32 = 0.8;
+/// For progress, about how far the build has come once each corner's boxes are found.
+const SEARCHED: f32 = 0.8;
 
 const CORNERS_PER_TASK: usize = 1 << 14;
 
 stored! {
     pub(super) struct LowCorners {
         tree: RangeTree,
+        /// The box of each of the tree's points.
         ids: Array<u32>,
     }
 }
@@ -24,10 +26,10 @@ stored! {
 impl LowCorners {
     pub fn build(job: Job, ranked: &Ranked, set: usize) -> Fallible<Self> {
         let boxes = ranked.by_low(job, set, Axis::X, |of| (of.low, of.id))?;
-        let tree = RangeTree::build(job, &boxes, |of| of.0)?;
+        let tree = RangeTree::build(job, &boxes, |&(low, _)| low)?;
         Ok(Self {
             tree,
-            ids: Array::new(job.collect(boxes.iter().map(|of| of.1))?)?,
+            ids: Array::new(job.collect(boxes.iter().map(|&(_, id)| id))?)?,
         })
     }
 
@@ -72,13 +74,44 @@ plain! {
 }
 
 stored! {
-    /// The paper's EPtEnc, by filtering search. A corner that lies in at most log n boxes stores them. Any other stores
-    /// nothing, and its boxes pay for a point enclosure query.
+    /// The paper's EPtEnc, by filtering search. A corner that lies in at most log n boxes stores
+    /// them. A corner in more boxes stores none: it has enough pairs to pay for a point enclosure
+    /// query.
     pub(super) struct CoveredCorners {
         pub tree: RangeTree,
         corners: Array<Corner>,
+        /// The corners' lists of boxes, end to end.
         boxes: Array<u32>,
     }
+}
+
+/// Keeps the corners that lie in one of `others`, and lists those boxes where they are at most
+/// `most`.
+fn find_covered(
+    job: Job,
+    corners: &[Corner],
+    others: &PointEnclosure,
+    most: usize,
+) -> Fallible<(Buf<Corner>, Buf<u32>)> {
+    let context = Context::new(job.simd());
+    let mut covered = job.buf();
+    let mut boxes = job.buf();
+    for (step, corner) in corners.iter().enumerate() {
+        job.tick_at(step)?;
+        let start = boxes.len();
+        others.ids(&context, corner.at, &mut boxes, start + most)?;
+        let found = boxes.len() - start;
+        if found > most {
+            boxes.truncate(start);
+        }
+        if found > 0 {
+            covered.push(Corner {
+                end: boxes.len() as u32,
+                ..*corner
+            })?;
+        }
+    }
+    Ok((covered, boxes))
 }
 
 impl CoveredCorners {
@@ -89,12 +122,9 @@ impl CoveredCorners {
         others: &PointEnclosure,
         purpose: Purpose,
     ) -> Fallible<Self> {
+        let log_n = ranked.ranks().max(2).ilog2() as usize;
         let most = match purpose {
-            Purpose::Pairs => job
-                .tuning()
-                .scan_size
-                .unwrap_or(usize::MAX)
-                .min(ranked.ranks().max(2).ilog2() as usize),
+            Purpose::Pairs => job.tuning().scan_size.unwrap_or(log_n).min(log_n),
             Purpose::Seeds => 0,
         };
         let all = ranked.by_low(job, set, Axis::X, |&RankBox { low, id, .. }| Corner {
@@ -102,34 +132,12 @@ impl CoveredCorners {
             id,
             end: 0,
         })?;
-        let mut parts = job.stage(0.0, SEARCHING_SHARE).map(
-            all.len().div_ceil(CORNERS_PER_TASK),
-            |task, job| {
-                let (context, mut corners, mut boxes) =
-                    (Context::new(job.simd()), job.buf(), job.buf());
-                for (step, corner) in all[task * CORNERS_PER_TASK..]
-                    .iter()
-                    .take(CORNERS_PER_TASK)
-                    .enumerate()
-                {
-                    job.tick_at(step)?;
-                    let start = boxes.len();
-                    others.ids(&context, corner.at, &mut boxes, start + most)?;
-                    if boxes.len() > start {
-                        boxes.truncate(if boxes.len() > start + most {
-                            start
-                        } else {
-                            boxes.len()
-                        });
-                        corners.push(Corner {
-                            end: boxes.len() as u32,
-                            ..*corner
-                        })?;
-                    }
-                }
-                Ok((corners, boxes))
-            },
-        )?;
+        let tasks = all.len().div_ceil(CORNERS_PER_TASK);
+        let mut parts = job.stage(0.0, SEARCHED).map(tasks, |task, job| {
+            let start = task * CORNERS_PER_TASK;
+            let end = all.len().min(start + CORNERS_PER_TASK);
+            find_covered(job, &all[start..end], others, most)
+        })?;
         drop(all);
         let mut corners = job.with_capacity(parts.iter().map(|part| part.0.len()).sum())?;
         let mut boxes = job.with_capacity(parts.iter().map(|part| part.1.len()).sum())?;
@@ -150,6 +158,7 @@ impl CoveredCorners {
         })
     }
 
+    /// Prefetches some corners, and then their lists.
     pub fn warm(&self, numbers: &[u32]) {
         let previous = numbers
             .iter()
@@ -174,16 +183,15 @@ impl CoveredCorners {
         others: &PointEnclosure,
         runs: &mut Runs,
     ) -> Fallible {
-        let (corner, start) = (self.corners.at(number), runs.partners.len());
-        match self
-            .boxes
-            .range(self.corners.at(number.wrapping_sub(1)).end as usize..corner.end as usize)
-        {
-            [] => others.ids(context, corner.at, &mut runs.partners, usize::MAX)?,
-            stored => {
-                context.count(stored.len());
-                runs.partners.extend(stored.iter().copied())?;
-            }
+        let corner = self.corners.at(number);
+        let previous = self.corners.at(number.wrapping_sub(1));
+        let stored = self.boxes.range(previous.end as usize..corner.end as usize);
+        let start = runs.partners.len();
+        if stored.is_empty() {
+            others.ids(context, corner.at, &mut runs.partners, usize::MAX)?;
+        } else {
+            context.count(stored.len());
+            runs.partners.extend(stored.iter().copied())?;
         }
         runs.end_seed(corner.id, start)
     }

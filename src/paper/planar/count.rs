@@ -1,7 +1,7 @@
 //! Counts the pairs in a window in O(log n + min(k, m log m)), for m boxes in the window.
 //!
-//! Adding up runs is best while the answer is small. Once gathering partners has cost more than sorting the window's
-//! boxes would, a sweep that counts without finding any pair takes over.
+//! Adding up runs is best while the answer is small. Once gathering partners has cost more than
+//! sorting the window's boxes would, a sweep that counts without finding any pair takes over.
 
 use super::ranks::Axis;
 use super::{Planar, PlanarQuery, Purpose};
@@ -20,11 +20,11 @@ impl Planar {
         window: &Window,
         among: Option<&dyn Among>,
     ) -> Fallible<u64> {
-        let (mut query, mut runs) = (
-            PlanarQuery::new(context, self, window, Purpose::Pairs),
-            Runs::default(),
-        );
-        let (mut count, mut gathered, mut next_try) = (0, 0, 256 * PARTNERS_PER_BOX);
+        let mut query = PlanarQuery::new(context, self, window, Purpose::Pairs);
+        let mut runs = Runs::default();
+        let mut count = 0;
+        let mut gathered = 0;
+        let mut next_try = 256 * PARTNERS_PER_BOX;
         loop {
             let more = query.step(context, self, &mut runs)?;
             gathered += runs.partners.len();
@@ -32,9 +32,10 @@ impl Planar {
             if !more {
                 return Ok(count);
             }
+            // Each time that the work doubles, see whether the boxes are few enough to sweep.
             if gathered >= next_try {
                 next_try = gathered.saturating_mul(2);
-                let boxes = Sets::try_from_fn(self.layers.count(), |set| {
+                let boxes = Sets::try_from_fn(self.own.count(), |set| {
                     let mut ids = Buf::default();
                     let complete =
                         self.search(context, set, window, &mut ids, gathered / PARTNERS_PER_BOX)?;
@@ -67,15 +68,18 @@ impl Planar {
             ranks[at as usize][usize::from(is_high)] = rank as u32;
         }
         // For each set, the bottoms and the tops of the boxes that the sweep line meets.
-        let tally = || Buf::default().into_zeros(2 * boxes.total() + 1).map(Tally);
-        let mut live = [[tally()?, tally()?], [tally()?, tally()?]];
+        let counts = || {
+            Buf::default()
+                .into_zeros(2 * boxes.total() + 1)
+                .map(RankCounts)
+        };
+        let mut live = [[counts()?, counts()?], [counts()?, counts()?]];
         let mut count = 0;
         for &(_, is_high, at) in sorted_sides(Axis::X)?.iter() {
-            let (set, [bottom, top]) = (
-                usize::from(at as usize >= boxes.a.len()),
-                ranks[at as usize],
-            );
+            let set = usize::from(at as usize >= boxes.a.len());
+            let [bottom, top] = ranks[at as usize];
             if !is_high {
+                // Its partners start below its top, and do not end below its bottom.
                 let [bottoms, tops] = &live[boxes.opposite(set)];
                 count += (bottoms.below(top) - tops.below(bottom)) as u64;
             }
@@ -88,9 +92,9 @@ impl Planar {
 }
 
 /// How many of a changing set of ranks lie below a given one: a Fenwick tree.
-struct Tally(Buf<i32>);
+struct RankCounts(Buf<i32>);
 
-impl Tally {
+impl RankCounts {
     fn add(&mut self, rank: u32, change: i32) {
         let mut at = rank as usize + 1;
         while let Some(sum) = self.0.get_mut(at) {

@@ -1,11 +1,12 @@
 //! The paper's PtEnc: the boxes that hold a point, in O(log n + found).
 //!
-//! An interval tree on x. Each node keeps the boxes that hold its centre in two hive lists over y, one by low side and
-//! one by high side, so the boxes that reach a point are a prefix of one of them. The tree is persistent in y: whenever
-//! the first block of a list changes, the path to its node is copied. One search on y then finds the root, and every
-//! node on the way down names the block to start from.
+//! An interval tree on x. Each node keeps the boxes that hold its centre in two hive lists over y,
+//! one by low side and one by high side, so the boxes that reach a point are a prefix of one of
+//! them. The tree is persistent in y: whenever the first block of a list changes, the path to its
+//! node is copied. One search on y then finds the root, and every node on the way down names the
+//! block to start from.
 
-use super::hive::{BLOCK_SEGMENTS, Blocks, LAST_KEY, NO_BLOCK, Segment, Stabbed};
+use super::hive::{BLOCK_SEGMENTS, Blocks, Direction, LAST_KEY, NO_BLOCK, Segment, Stabbed};
 use super::hive_build::BlockStore;
 use super::ranks::{Axis, Rank, RankBox, Ranked};
 use crate::base::{Array, Buf, Context, Fallible, Job, position, sort_by_key};
@@ -21,16 +22,17 @@ plain! {
         centre: Rank,
         left: u32,
         right: u32,
-        /// The first block by rising low side. If there is no `falling` list, it is the only one and is scanned.
+        /// The first block by rising low side. A node with few boxes has only this block, which a
+        /// query scans.
         rising: u32,
-        /// The first block by falling high side.
+        /// The first block by falling high side, or `NO_BLOCK` in a node with few boxes.
         falling: u32,
     }
 }
 
 plain! {
     /// A node or block that is current from `since` on.
-    struct Version {
+    struct Revision {
         since: Rank,
         value: u32,
     }
@@ -38,12 +40,13 @@ plain! {
 
 stored! {
     pub(super) struct PointEnclosure {
-        roots: Array<Version>,
+        roots: Array<Revision>,
         nodes: Array<Node>,
         blocks: Blocks,
     }
 }
 
+/// A box as a segment over y, keyed by its left side.
 fn rising(of: &RankBox) -> Segment {
     Segment {
         key: of.low[0],
@@ -54,6 +57,7 @@ fn rising(of: &RankBox) -> Segment {
     }
 }
 
+/// The same, keyed by its right side in reverse.
 fn falling(of: &RankBox) -> Segment {
     Segment {
         key: LAST_KEY - of.high[0],
@@ -69,6 +73,22 @@ enum List {
     Falling,
     /// As `Rising`, but the high side has yet to be tested.
     Scanned,
+}
+
+impl List {
+    /// The box from which `rising` or `falling` made a segment.
+    #[inline]
+    fn box_of(self, segment: Segment) -> RankBox {
+        let (left, right) = match self {
+            Self::Falling => (segment.extra, LAST_KEY.wrapping_sub(segment.key)),
+            Self::Rising | Self::Scanned => (segment.key, segment.extra),
+        };
+        RankBox {
+            low: [left, segment.from.wrapping_sub(1)],
+            high: [right, segment.until.wrapping_sub(1)],
+            id: segment.item,
+        }
+    }
 }
 
 impl PointEnclosure {
@@ -126,7 +146,7 @@ impl PointEnclosure {
                     (LAST_KEY + 1).saturating_sub(x),
                 ),
             };
-            for stabbed in self.blocks.walk(context, first, true, y, 0..end) {
+            for stabbed in self.blocks.walk(context, first, Direction::Up, y, 0..end) {
                 if !found(stabbed, list)? {
                     return Ok(());
                 }
@@ -135,7 +155,8 @@ impl PointEnclosure {
         Ok(())
     }
 
-    /// Adds the ids of the boxes that hold a pair of gaps, stopping soon after `ids` has more than `most`.
+    /// Adds the ids of the boxes that hold a pair of gaps, stopping soon after `ids` has more than
+    /// `most`.
     pub fn ids(
         &self,
         context: &Context,
@@ -160,60 +181,39 @@ impl PointEnclosure {
     /// Adds the boxes that hold a pair of gaps.
     pub fn boxes(&self, context: &Context, point: [Rank; 2], boxes: &mut Buf<RankBox>) -> Fallible {
         self.visit(context, point, |stabbed, list| {
-            let restore = |Segment {
-                               key,
-                               from,
-                               until,
-                               item,
-                               extra,
-                           }| {
-                let (left, right) = if list == List::Falling {
-                    (extra, LAST_KEY.wrapping_sub(key))
-                } else {
-                    (key, extra)
-                };
-                RankBox {
-                    low: [left, from.wrapping_sub(1)],
-                    high: [right, until.wrapping_sub(1)],
-                    id: item,
-                }
-            };
-            boxes
-                .push_all(
-                    stabbed
-                        .segments()
-                        .map(restore)
-                        .filter(|of| of.high[0] >= point[0]),
-                )
-                .map(|()| true)
+            let found = stabbed.segments().map(|segment| list.box_of(segment));
+            boxes.push_all(found.filter(|of| of.high[0] >= point[0]))?;
+            Ok(true)
         })
     }
 }
 
 struct Builder<'a> {
     job: Job<'a>,
+    /// The most boxes in a leaf. A node with up to twice as many of its own is scanned too.
     scan_size: usize,
     nodes: Buf<Node>,
     store: BlockStore,
 }
 
 impl Builder<'_> {
-    fn constant(&self, value: u32) -> Fallible<Buf<Version>> {
-        self.job.collect([Version { since: 0, value }])
+    fn constant(&self, value: u32) -> Fallible<Buf<Revision>> {
+        self.job.collect([Revision { since: 0, value }])
     }
 
-    /// The versions of the first block of a list.
-    fn heads(&mut self, segments: &[Segment]) -> Fallible<Buf<Version>> {
+    /// The revisions of the first block of a list.
+    fn heads(&mut self, segments: &[Segment]) -> Fallible<Buf<Revision>> {
         let blocks = self.store.add_list(self.job, segments)?;
+        // A block's extra is its floor.
         let heads = blocks.iter().filter(|block| block.extra == 0);
-        self.job.collect(heads.map(|block| Version {
+        self.job.collect(heads.map(|block| Revision {
             since: block.from,
             value: block.item,
         }))
     }
 
-    /// The versions of the subtree over boxes that are sorted by low side.
-    fn subtree(&mut self, boxes: &mut [RankBox]) -> Fallible<Buf<Version>> {
+    /// The revisions of the subtree over boxes that are sorted by low side.
+    fn subtree(&mut self, boxes: &mut [RankBox]) -> Fallible<Buf<Revision>> {
         let job = self.job;
         if boxes.is_empty() {
             return self.constant(NO_NODE);
@@ -227,7 +227,10 @@ impl Builder<'_> {
         };
         let centre = boxes[middle].low[0] + 1;
         let (before, right) = boxes.split_at_mut(middle + 1);
-        let (mut own, mut left) = (job.buf(), 0);
+        // The node keeps the boxes that hold its centre. Those wholly to its left move to the
+        // front.
+        let mut own = job.buf();
+        let mut left = 0;
         for at in 0..before.len() {
             job.tick_at(at)?;
             if is_leaf || before[at].high[0] >= centre {
@@ -253,16 +256,17 @@ impl Builder<'_> {
             first_rising,
             first_falling,
         ];
-        self.merge(centre, parts.each_ref().map(|versions| &versions[..]))
+        self.merge(centre, parts.each_ref().map(|revisions| &revisions[..]))
     }
 
     /// Makes a node for each time at which one of its four parts changes.
-    fn merge(&mut self, centre: Rank, mut parts: [&[Version]; 4]) -> Fallible<Buf<Version>> {
-        let (mut versions, mut since) = (self.job.buf(), 0);
+    fn merge(&mut self, centre: Rank, mut parts: [&[Revision]; 4]) -> Fallible<Buf<Revision>> {
+        let mut revisions = self.job.buf();
+        let mut since = 0;
         loop {
-            self.job.tick_at(versions.len())?;
+            self.job.tick_at(revisions.len())?;
             let [left, right, rising, falling] = parts.map(|part| part[0].value);
-            versions.push(Version {
+            revisions.push(Revision {
                 since,
                 value: position(self.nodes.len())?,
             })?;
@@ -278,11 +282,13 @@ impl Builder<'_> {
                 .filter_map(|part| Some(part.get(1)?.since))
                 .min()
             else {
-                return Ok(versions);
+                return Ok(revisions);
             };
             since = next;
             for part in &mut parts {
-                *part = &part[usize::from(part.get(1).is_some_and(|next| next.since == since))..];
+                if part.get(1).is_some_and(|next| next.since == since) {
+                    *part = &part[1..];
+                }
             }
         }
     }

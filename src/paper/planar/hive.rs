@@ -1,9 +1,11 @@
-//! The paper's SegInt: parallel segments, stabbed by a line across them in O(log n + found), in O(n) space.
+//! The paper's SegInt: parallel segments, stabbed by a line across them in O(log n + found), in
+//! O(n) space.
 //!
-//! Think of the direction of the segments as time. At any time the live segments, ordered by key, are cut into blocks
-//! that each hold at least eight of them, and at most 64 segments in all. A block knows its neighbours at each time,
-//! from a list of fixed length, so a walk from a known block costs O(1 + found). The blocks are themselves segments,
-//! each alive for a time at one key, and the same structure over them finds the block to start from.
+//! Think of the direction of the segments as time. At any time the live segments, ordered by key,
+//! are cut into blocks that each hold at least eight of them, and at most 64 segments in all. A
+//! block knows its neighbours at each time, from a list of fixed length, so a walk from a known
+//! block costs O(1 + found). The blocks are themselves segments, each alive for a time at one key,
+//! and the same structure over them finds the block to start from.
 
 use std::ops::Range;
 
@@ -12,7 +14,9 @@ use crate::base::{Array, Buf, Context, Fallible};
 use crate::file::stored;
 use crate::simd::{BUNDLE, Bundle, Kernel, Task, bits, plain, prefetch};
 
+/// The most segments in a block.
 pub(super) const BLOCK_SEGMENTS: usize = 64;
+/// The most neighbours that a block has in one direction, over its whole life.
 pub(super) const NEIGHBOURS: usize = 6;
 pub(super) const NO_BLOCK: u32 = u32::MAX;
 /// The ceiling of the highest block.
@@ -21,18 +25,22 @@ pub(super) const LAST_KEY: Rank = BEYOND - 1;
 pub(super) const MAX_HEIGHT: u32 = 20;
 
 plain! {
-    /// A segment that is alive at the times `from..until`. No two with the same key are alive together.
+    /// A segment that is alive at the times `from..until`. No two with the same key are alive
+    /// together.
     pub(super) struct Segment {
         pub key: Rank,
         pub from: Rank,
         pub until: Rank,
+        /// What the segment stands for: a box's id, or a block's number.
         pub item: u32,
+        /// One more number, whose meaning is up to the graph's owner.
         pub extra: u32,
     }
 }
 
 plain! {
-    /// The next block in one direction: `blocks[i]` from `since[i]` on. Unused places are since `u32::MAX`.
+    /// The next block in one direction: `blocks[i]` from `since[i]` on. An unused place has the
+    /// time `u32::MAX`.
     pub(super) struct Neighbours {
         pub since: [Rank; NEIGHBOURS],
         pub blocks: [u32; NEIGHBOURS],
@@ -42,16 +50,16 @@ plain! {
 impl Neighbours {
     #[inline]
     fn at(&self, time: Rank) -> u32 {
-        self.blocks[self.since[1..]
-            .iter()
-            .filter(|&&since| since <= time)
-            .count()]
+        let changes = self.since[1..].iter().filter(|&&since| since <= time);
+        self.blocks[changes.count()]
     }
 }
 
 plain! {
-    /// The segments that are alive at some time in its life and have keys from `floor` to `ceiling`, by key.
+    /// The segments that are alive at some time in its life and have keys from `floor` to
+    /// `ceiling`, by key.
     pub(super) struct Block {
+        /// Its segments fill `bundles` bundles from this one on.
         pub first_bundle: u32,
         pub bundles: u32,
         pub floor: Rank,
@@ -74,17 +82,35 @@ stored! {
 pub(super) struct Stabbed<'a> {
     pub block: &'a Block,
     bundles: &'a [Bundle],
+    /// A bit for each of the block's segments that is stabbed.
     chosen: u64,
 }
 
-struct Select<'a>(&'a [Bundle], Rank, &'a Range<Rank>);
+/// The way that a walk goes through the keys.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Direction {
+    Up,
+    Down,
+}
+
+/// Finds the segments that are alive at `time` and have one of `keys`.
+struct Select<'a> {
+    bundles: &'a [Bundle],
+    time: Rank,
+    keys: &'a Range<Rank>,
+}
 
 impl Task for Select<'_> {
     type Output = u64;
 
     #[inline(always)]
     fn run<K: Kernel>(self, kernel: K) -> u64 {
-        let (Self(bundles, time, keys), mut chosen) = (self, 0);
+        let Self {
+            bundles,
+            time,
+            keys,
+        } = self;
+        let mut chosen = 0;
         for (at, bundle) in bundles.iter().enumerate().take(BLOCK_SEGMENTS / BUNDLE) {
             chosen |=
                 u64::from(kernel.stabbed(bundle, time, keys.start, keys.end)) << (at * BUNDLE);
@@ -93,14 +119,19 @@ impl Task for Select<'_> {
     }
 }
 
-struct PickItems<'a>(Stabbed<'a>, &'a mut [u32]);
+/// Writes the items of the stabbed segments. `out` has room for one bundle more than they need.
+struct PickItems<'a> {
+    stabbed: Stabbed<'a>,
+    out: &'a mut [u32],
+}
 
 impl Task for PickItems<'_> {
     type Output = ();
 
     #[inline(always)]
     fn run<K: Kernel>(self, kernel: K) {
-        let (Self(stabbed, out), mut written) = (self, 0);
+        let Self { stabbed, out } = self;
+        let mut written = 0;
         for (bundle, chosen) in stabbed.bundles.iter().zip(stabbed.chosen.to_le_bytes()) {
             if let Some(out) = out[written..].first_chunk_mut() {
                 kernel.pick_ids(&bundle.item, chosen, out);
@@ -128,30 +159,23 @@ impl<'a> Stabbed<'a> {
         }
         let start = items.len();
         items.resize(start + self.len() + BUNDLE, 0)?;
-        context.simd.run(PickItems(self, &mut items[start..]));
+        let out = &mut items[start..];
+        context.simd.run(PickItems { stabbed: self, out });
         items.truncate(start + self.len());
         Ok(())
     }
 }
 
 #[inline(always)]
-pub(super) fn segment_at(bundles: &[Bundle], at: usize) -> Segment {
-    let (
-        Bundle {
-            key,
-            from,
-            until,
-            item,
-            extra,
-        },
-        at,
-    ) = (&bundles[at / BUNDLE], at % BUNDLE);
+fn segment_at(bundles: &[Bundle], at: usize) -> Segment {
+    let bundle = &bundles[at / BUNDLE];
+    let lane = at % BUNDLE;
     Segment {
-        key: key[at],
-        from: from[at],
-        until: until[at],
-        item: item[at],
-        extra: extra[at],
+        key: bundle.key[lane],
+        from: bundle.from[lane],
+        until: bundle.until[lane],
+        item: bundle.item[lane],
+        extra: bundle.extra[lane],
     }
 }
 
@@ -179,7 +203,7 @@ impl Blocks {
 
     /// The segments of one block that are alive at `time` and have one of `keys`.
     #[inline]
-    pub fn stab_block(
+    fn stab_block(
         &self,
         context: &Context,
         block: u32,
@@ -191,57 +215,60 @@ impl Blocks {
         let stabbed = Stabbed {
             block,
             bundles,
-            chosen: context.simd.run(Select(bundles, time, keys)),
+            chosen: context.simd.run(Select {
+                bundles,
+                time,
+                keys,
+            }),
         };
         context.count(1 + bundles.len() + stabbed.len());
         Some(stabbed)
     }
 
-    /// The block above at `time`. Ceilings rise strictly, and insisting on that ends every walk of a forged file.
+    /// The next block at `time`, or `NO_BLOCK`. It must reach strictly further than this one, which
+    /// ends every walk even in a forged file.
     #[inline]
-    pub fn above(&self, block: &Block, time: Rank) -> u32 {
-        let next = block.above.at(time);
+    fn neighbour(&self, block: &Block, direction: Direction, time: Rank) -> u32 {
+        let number = match direction {
+            Direction::Up => block.above.at(time),
+            Direction::Down => block.below.at(time),
+        };
+        let reaches_further = |next: &Block| match direction {
+            Direction::Up => next.ceiling > block.ceiling,
+            Direction::Down => next.floor < block.floor,
+        };
         if self
             .blocks
-            .get(next as usize)
-            .is_some_and(|next| next.ceiling > block.ceiling)
+            .get(number as usize)
+            .is_some_and(reaches_further)
         {
-            next
+            number
         } else {
             NO_BLOCK
         }
     }
 
-    #[inline]
-    fn below(&self, block: &Block, time: Rank) -> u32 {
-        let next = block.below.at(time);
-        if self
-            .blocks
-            .get(next as usize)
-            .is_some_and(|next| next.floor < block.floor)
-        {
-            next
-        } else {
-            NO_BLOCK
-        }
-    }
-
-    /// Walks along the line at `time` from a block that is alive then, up or down, as far as `keys` go.
+    /// Walks along the line at `time` from a block that is alive then, up or down, as far as `keys`
+    /// go.
     #[inline]
     pub fn walk<'a>(
         &'a self,
         context: &'a Context,
         mut next: u32,
-        upward: bool,
+        direction: Direction,
         time: Rank,
         keys: Range<Rank>,
     ) -> impl Iterator<Item = Stabbed<'a>> {
         std::iter::from_fn(move || {
             let stabbed = self.stab_block(context, next, time, &keys)?;
-            next = match upward {
-                true if stabbed.block.ceiling < keys.end => self.above(stabbed.block, time),
-                false if stabbed.block.floor >= keys.start => self.below(stabbed.block, time),
-                _ => NO_BLOCK,
+            let has_more_keys = match direction {
+                Direction::Up => stabbed.block.ceiling < keys.end,
+                Direction::Down => stabbed.block.floor >= keys.start,
+            };
+            next = if has_more_keys {
+                self.neighbour(stabbed.block, direction, time)
+            } else {
+                NO_BLOCK
             };
             Some(stabbed)
         })
@@ -251,8 +278,9 @@ impl Blocks {
 stored! {
     pub(super) struct HiveGraph {
         pub blocks: Blocks,
-        /// The one block of the top level, and how many levels lie under it.
+        /// The one block of the top level.
         pub root: u32,
+        /// How many levels lie under the root.
         pub height: u32,
     }
 }
@@ -260,13 +288,16 @@ stored! {
 impl HiveGraph {
     /// The lowest block alive at `time` whose ceiling is `key` or more.
     pub fn locate(&self, context: &Context, time: Rank, key: Rank) -> u32 {
-        (0..self.height.min(MAX_HEIGHT)).fold(self.root, |block, _| {
-            let mut above = self
+        let mut block = self.root;
+        for _ in 0..self.height.min(MAX_HEIGHT) {
+            // The segments of an upper level are the blocks of the next, keyed by their ceilings.
+            let walk = self
                 .blocks
-                .walk(context, block, true, time, key..BEYOND)
-                .flat_map(Stabbed::segments);
-            above.next().map_or(NO_BLOCK, |lower| lower.item)
-        })
+                .walk(context, block, Direction::Up, time, key..BEYOND);
+            let lower = walk.flat_map(Stabbed::segments).next();
+            block = lower.map_or(NO_BLOCK, |lower| lower.item);
+        }
+        block
     }
 
     /// The segments that are alive at `time` and have one of `keys`, block by block.
@@ -281,7 +312,7 @@ impl HiveGraph {
         } else {
             self.locate(context, time, keys.start)
         };
-        self.blocks.walk(context, first, true, time, keys)
+        self.blocks.walk(context, first, Direction::Up, time, keys)
     }
 }
 
@@ -301,10 +332,8 @@ mod tests {
             extra: 0,
         });
         let stabbed = Job::run(&Settings::default(), 0, |job| {
-            let (graph, context) = (
-                HiveGraph::build(job, job.collect(stairs).unwrap()).unwrap(),
-                Context::new(job.simd()),
-            );
+            let graph = HiveGraph::build(job, job.collect(stairs)?)?;
+            let context = Context::new(job.simd());
             let blocks: Vec<_> = graph.stab(&context, 3000, 2950..4000).collect();
             Ok((
                 blocks.len(),

@@ -1,16 +1,19 @@
 //! Builds a hive graph by one sweep, as the leaves of a multiversion B-tree are made.
 //!
-//! A block is replaced when it is full, when too few of its segments are alive, or when its list of neighbours is. A
-//! new block has room for many changes of the first two kinds. A replacement adds one entry to each of two neighbours
-//! and a full list frees five, so the third kind is O(1) for each of the others. Hence the space is linear.
+//! A block is replaced for one of three reasons: it is full, too few of its segments are alive, or
+//! its list of neighbours is full. A new block takes many events before either of the first two
+//! happens. A replacement adds one entry to the list of each of two neighbours, while replacing a
+//! block with a full list frees five, so the third happens O(1) times for each of the others. Hence
+//! the space is linear.
 
 use super::hive::{
-    BLOCK_SEGMENTS, Block, Blocks, HiveGraph, LAST_KEY, NEIGHBOURS, NO_BLOCK, Neighbours, Segment,
+    BLOCK_SEGMENTS, Block, Blocks, HiveGraph, LAST_KEY, MAX_HEIGHT, NEIGHBOURS, NO_BLOCK,
+    Neighbours, Segment,
 };
 use super::rank_set::RankSet;
 use super::ranks::{BEYOND, Rank};
 use crate::base::{Array, Buf, Fallible, Job, position, sort_by_key};
-use crate::simd::{BUNDLE, Bundle};
+use crate::simd::{BUNDLE, Bundle, prefetch};
 
 /// The fewest live segments of a block that has a neighbour.
 const MIN_LIVE: usize = 8;
@@ -43,14 +46,13 @@ impl BlockStore {
     }
 
     fn add_block(&mut self, floor: Rank, ceiling: Rank) -> Fallible<u32> {
-        let (above, below) = (NO_NEIGHBOURS, NO_NEIGHBOURS);
         self.blocks.push(Block {
             first_bundle: 0,
             bundles: 0,
             floor,
             ceiling,
-            above,
-            below,
+            above: NO_NEIGHBOURS,
+            below: NO_NEIGHBOURS,
         })?;
         position(self.blocks.len() - 1)
     }
@@ -62,26 +64,17 @@ impl BlockStore {
         segment: impl Fn(&T) -> Segment,
     ) -> Fallible {
         let block = &mut self.blocks[block as usize];
-        (block.first_bundle, block.bundles) = (
-            position(self.bundles.len())?,
-            items.len().div_ceil(BUNDLE) as u32,
-        );
+        block.first_bundle = position(self.bundles.len())?;
+        block.bundles = items.len().div_ceil(BUNDLE) as u32;
         self.bundles.extend(items.chunks(BUNDLE).map(|items| {
             // A spare lane is alive at no time.
             let mut bundle: Bundle = bytemuck::Zeroable::zeroed();
-            for (
-                lane,
-                Segment {
-                    key,
-                    from,
-                    until,
-                    item,
-                    extra,
-                },
-            ) in items.iter().map(&segment).enumerate()
-            {
-                (bundle.key[lane], bundle.from[lane], bundle.until[lane]) = (key, from, until);
-                (bundle.item[lane], bundle.extra[lane]) = (item, extra);
+            for (lane, segment) in items.iter().map(&segment).enumerate() {
+                bundle.key[lane] = segment.key;
+                bundle.from[lane] = segment.from;
+                bundle.until[lane] = segment.until;
+                bundle.item[lane] = segment.item;
+                bundle.extra[lane] = segment.extra;
             }
             bundle
         }))
@@ -90,11 +83,12 @@ impl BlockStore {
     /// Adds a block without neighbours, of at most `BLOCK_SEGMENTS` segments.
     pub fn add_single<T>(&mut self, items: &[T], segment: impl Fn(&T) -> Segment) -> Fallible<u32> {
         let block = self.add_block(0, LAST_KEY)?;
-        self.fill_block(block, items, segment).map(|()| block)
+        self.fill_block(block, items, segment)?;
+        Ok(block)
     }
 
-    /// Adds the blocks of segments that are sorted by key. Gives those blocks as segments: a block's life, its
-    /// ceiling as the key, its number as the item, and its floor as the extra.
+    /// Adds the blocks of segments that are sorted by key. Gives those blocks as segments: a
+    /// block's life, its ceiling as the key, its number as the item, and its floor as the extra.
     pub fn add_list(&mut self, job: Job, segments: &[Segment]) -> Fallible<Buf<Segment>> {
         if segments.len() <= BLOCK_SEGMENTS {
             let item = self.add_single(segments, |&segment| segment)?;
@@ -107,7 +101,8 @@ impl BlockStore {
             }]);
         }
         position(segments.len())?;
-        // At one time, ends come before starts.
+        // An event is twice its time, plus one for a start, so that at one time ends come first.
+        // With it goes the position of its segment.
         let mut events = job.with_capacity(2 * segments.len())?;
         for (at, segment) in segments.iter().enumerate() {
             job.tick_at(at)?;
@@ -117,7 +112,7 @@ impl BlockStore {
             }
         }
         sort_by_key(job, &mut events, |event| event[0].into())?;
-        let mut sweep = Sweep::new(job, self, segments)?;
+        let mut sweep = BlockSweep::new(job, self, segments)?;
         for (step, &[event, at]) in events.iter().enumerate() {
             job.tick_at(step)?;
             sweep.time = event / 2;
@@ -127,12 +122,13 @@ impl BlockStore {
                 sweep.remove(at)?
             }
         }
-        sweep.finish()
+        sweep.finish(job)
     }
 }
 
 impl HiveGraph {
-    /// Builds the graph of segments that are sorted by key. Also gives the blocks that hold them, as segments by key.
+    /// Builds the graph of segments that are sorted by key. Also gives the blocks that hold them,
+    /// as segments by key.
     pub fn build_with_blocks(job: Job, segments: Buf<Segment>) -> Fallible<(Self, Buf<Segment>)> {
         let mut store = BlockStore::new(job);
         let mut add_level = |segments: &[Segment]| {
@@ -141,21 +137,30 @@ impl HiveGraph {
         };
         let lowest = add_level(&segments)?;
         drop(segments);
-        let (mut upper, mut height) = (None::<Buf<Segment>>, 0);
-        loop {
+        // Each level holds the blocks of the level below, until one block is left.
+        let mut upper: Option<Buf<Segment>> = None;
+        let mut height = 0;
+        let root = loop {
             let level = upper.as_ref().unwrap_or(&lowest);
             if let [root] = level[..] {
-                return Ok((
-                    Self {
-                        blocks: store.finish()?,
-                        root: root.item,
-                        height,
-                    },
-                    lowest,
-                ));
+                break root.item;
             }
-            (upper, height) = (Some(add_level(level)?), height + 1);
-        }
+            upper = Some(add_level(level)?);
+            height += 1;
+        };
+        debug_assert!(
+            height <= MAX_HEIGHT,
+            "a query would stop above the lowest level"
+        );
+        let blocks = store.finish()?;
+        Ok((
+            Self {
+                blocks,
+                root,
+                height,
+            },
+            lowest,
+        ))
     }
 
     pub fn build(job: Job, segments: Buf<Segment>) -> Fallible<Self> {
@@ -171,46 +176,46 @@ struct OpenBlock {
     /// It takes the positions from `start` to before `end`.
     start: u32,
     end: u32,
+    /// How many members it has had.
     len: usize,
+    /// How many of its members are alive now.
     live: usize,
     members: [u32; BLOCK_SEGMENTS],
 }
 
-struct Sweep<'a> {
+struct BlockSweep<'a> {
     store: &'a mut BlockStore,
     segments: &'a [Segment],
     time: Rank,
+    /// For each position, whether its segment is alive now.
     alive: Buf<bool>,
-    /// The start of each open block, and for a start its place in `open`.
+    /// The start of each open block.
     starts: RankSet,
+    /// For each of those starts, its block's place in `open`.
     places: Buf<u32>,
     open: Buf<OpenBlock>,
+    /// The places in `open` that can be used again.
     free: Buf<u32>,
-    /// The starts and numbers of blocks whose lists of neighbours have filled.
+    /// The start and the number of each block whose list of neighbours has filled.
     crowded: Buf<[u32; 2]>,
+    /// The finished blocks, as `add_list` returns them.
     closed: Buf<Segment>,
 }
 
-impl<'a> Sweep<'a> {
+impl<'a> BlockSweep<'a> {
     fn new(job: Job, store: &'a mut BlockStore, segments: &'a [Segment]) -> Fallible<Self> {
         let count = segments.len();
-        let (alive, starts, places) = (
-            job.zeros(count)?,
-            RankSet::new(job, count)?,
-            job.zeros(count)?,
-        );
-        let (open, free, crowded, closed) = (job.buf(), job.buf(), job.buf(), job.buf());
         let mut sweep = Self {
             store,
             segments,
             time: 0,
-            alive,
-            starts,
-            places,
-            open,
-            free,
-            crowded,
-            closed,
+            alive: job.zeros(count)?,
+            starts: RankSet::new(job, count)?,
+            places: job.zeros(count)?,
+            open: job.buf(),
+            free: job.buf(),
+            crowded: job.buf(),
+            closed: job.buf(),
         };
         sweep.open_block(0, count as u32, &[])?;
         Ok(sweep)
@@ -230,7 +235,8 @@ impl<'a> Sweep<'a> {
         }
         let open = &mut self.open[place];
         open.members[open.len] = at;
-        (open.len, open.live) = (open.len + 1, open.live + 1);
+        open.len += 1;
+        open.live += 1;
         self.alive[at as usize] = true;
         Ok(())
     }
@@ -242,16 +248,22 @@ impl<'a> Sweep<'a> {
         let OpenBlock {
             start, end, live, ..
         } = self.open[place];
-        match live < MIN_LIVE {
-            true if (end as usize) < self.segments.len() => {
-                self.replace(&[place, self.place_of(end)])
-            }
-            true if start > 0 => self.replace(&[self.place_of(start - 1), place]),
-            _ => Ok(()),
+        if live >= MIN_LIVE {
+            return Ok(());
+        }
+        // Merge with the block above, or else with the one below. A block that is alone may be
+        // empty.
+        if (end as usize) < self.segments.len() {
+            self.replace(&[place, self.place_of(end)])
+        } else if start > 0 {
+            self.replace(&[self.place_of(start - 1), place])
+        } else {
+            Ok(())
         }
     }
 
-    /// Replaces one block, or two neighbours, and then every block whose list of neighbours that filled.
+    /// Replaces one block, or two neighbours, and then every block whose list of neighbours has
+    /// filled as a result.
     fn replace(&mut self, places: &[usize]) -> Fallible {
         self.renew(places)?;
         while let Some([start, block]) = self.crowded.pop() {
@@ -263,12 +275,12 @@ impl<'a> Sweep<'a> {
         Ok(())
     }
 
+    /// Closes some neighbouring blocks, and opens one or two new ones with their live segments.
     fn renew(&mut self, places: &[usize]) -> Fallible {
-        let (start, end) = (
-            self.open[places[0]].start,
-            self.open[places[places.len() - 1]].end,
-        );
-        let (mut live, mut len) = ([0; 2 * BLOCK_SEGMENTS + 1], 0);
+        let start = self.open[places[0]].start;
+        let end = self.open[places[places.len() - 1]].end;
+        let mut live = [0; 2 * BLOCK_SEGMENTS + 1];
+        let mut len = 0;
         for &place in places {
             self.close_block(place)?;
             let open = &self.open[place];
@@ -295,16 +307,15 @@ impl<'a> Sweep<'a> {
         } else {
             self.segments[start as usize].key
         };
-        let block = self.store.add_block(
-            floor,
-            self.segments
-                .get(end as usize)
-                .map_or(LAST_KEY, |next| next.key),
-        )?;
-        let (born, len) = (self.time, live.len());
+        let ceiling = self
+            .segments
+            .get(end as usize)
+            .map_or(LAST_KEY, |next| next.key);
+        let block = self.store.add_block(floor, ceiling)?;
+        let len = live.len();
         let mut open = OpenBlock {
             block,
-            born,
+            born: self.time,
             start,
             end,
             len,
@@ -331,9 +342,14 @@ impl<'a> Sweep<'a> {
             ref mut members,
             ..
         } = self.open[place];
+        // The segments are far apart, and load while their positions are sorted.
+        for &at in &members[..len] {
+            prefetch(&self.segments[at as usize]);
+        }
         members[..len].sort_unstable();
         self.starts.set(start, false);
         self.free.push(place as u32)?;
+        // No query can reach a block that was alive at no time.
         if born == self.time {
             return Ok(());
         }
@@ -354,8 +370,8 @@ impl<'a> Sweep<'a> {
         if border == 0 || border as usize == self.segments.len() {
             return Ok(());
         }
-        let [lower, upper] = [border - 1, border].map(|at| self.place_of(at));
-        let (lower, upper) = (&self.open[lower], &self.open[upper]);
+        let lower = &self.open[self.place_of(border - 1)];
+        let upper = &self.open[self.place_of(border)];
         for (open, other, upward) in [(lower, upper, true), (upper, lower, false)] {
             let block = &mut self.store.blocks[open.block as usize];
             let list = if upward {
@@ -363,13 +379,15 @@ impl<'a> Sweep<'a> {
             } else {
                 &mut block.below
             };
-            // An entry of this very time is overwritten, so a list that is waiting to be replaced cannot overflow.
+            // An entry of this very time is overwritten, so a list that is waiting to be replaced
+            // cannot overflow.
             let at = list
                 .since
                 .iter()
                 .filter(|&&since| since < self.time)
                 .count();
-            (list.since[at], list.blocks[at]) = (self.time, other.block);
+            list.since[at] = self.time;
+            list.blocks[at] = other.block;
             if at == NEIGHBOURS - 1 {
                 self.crowded.push([open.start, open.block])?;
             }
@@ -377,10 +395,11 @@ impl<'a> Sweep<'a> {
         Ok(())
     }
 
-    fn finish(mut self) -> Fallible<Buf<Segment>> {
+    fn finish(mut self, job: Job) -> Fallible<Buf<Segment>> {
         self.time = BEYOND;
         let mut start = Some(0);
         while let Some(at) = start {
+            job.tick_at(self.closed.len())?;
             self.close_block(self.places[at as usize] as usize)?;
             start = self.starts.after(at);
         }

@@ -1,17 +1,19 @@
-//! The planar structure of the paper's Theorem 10: O(log n + k) a query and O(n log n) space, on every input.
+//! The planar structure of the paper's Theorem 10: O(log n + k) a query and O(n log n) space, on
+//! every input.
 //!
-//! A pair's *reference point* is the low corner of the overlap of its two boxes and the window. Where that point lies
-//! decides which part reports the pair, so each comes once:
+//! A pair's *reference point* is the low corner of the overlap of its two boxes and the window.
+//! Where that point lies decides which part reports the pair, so each comes once:
 //!
 //! | reference point | paper | part |
 //! | --- | --- | --- |
 //! | the window's low corner | C1, C4 | [`enclosure`]: every two boxes that hold that corner |
-//! | on the window's left or bottom side | C5, C1, C4 | [`links`] |
+//! | on the window's left or bottom side | C5, C1, C4 | [`links`], [`border`] |
 //! | inside, a box's low corner | C2 | [`corners`] |
 //! | inside, where a left side crosses a bottom side | C2, C3 | [`stretches`] |
 //!
 //! With two sets, every part pairs the boxes of one set with those of the other.
 
+mod border;
 mod corners;
 mod count;
 mod enclosure;
@@ -29,9 +31,9 @@ pub(crate) use query::PlanarQuery;
 use self::corners::{CoveredCorners, LowCorners};
 use self::enclosure::PointEnclosure;
 use self::hive::HiveGraph;
-use self::ranks::{AXES, RankSpace};
+use self::ranks::{AXES, Axis, RankSpace, Ranked};
 use self::stretches::Stretches;
-use crate::base::{Buf, Context, Fallible, Job, Sets};
+use crate::base::{Boxed, Buf, Context, Fallible, Job, Sets};
 use crate::boxes::{Keys, Members, Window};
 use crate::file::stored;
 
@@ -42,26 +44,28 @@ pub(crate) type Plane = [usize; 2];
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Purpose {
     Pairs,
-    /// Only a box of each pair, as the grid needs, which takes less memory.
+    /// Only one box of each pair, which is all that the grid needs. This takes less memory.
     Seeds,
 }
 
 stored! {
-    /// What depends on one set's boxes alone. Arrays of two are by the axis that their segments run along.
-    struct Layer {
+    /// What depends on one set's boxes alone. Arrays of two are by the axis that their segments run
+    /// along.
+    struct Own {
         enclosure: PointEnclosure,
         /// The bottom sides, and the left sides.
         sides: [HiveGraph; 2],
+        /// Only for `Purpose::Pairs`.
         low_corners: Option<LowCorners>,
     }
 }
 
 stored! {
-    /// Where one set's boxes meet those of the opposite set. The upright stretches are its own, and the level ones
-    /// that they cross are the opposite set's.
+    /// Where one set's boxes meet those of the opposite set. With one set, that is the same set.
     struct Contacts {
         links: [HiveGraph; 2],
         covered: CoveredCorners,
+        /// The opposite set's horizontal stretches, and this set's vertical ones, which cross them.
         stretches: [Stretches; 2],
     }
 }
@@ -69,26 +73,59 @@ stored! {
 stored! {
     pub(crate) struct Planar {
         ranks: RankSpace,
-        layers: Sets<Layer>,
-        contacts: Sets<Contacts>,
+        own: Sets<Boxed<Own>>,
+        contacts: Sets<Boxed<Contacts>>,
     }
 }
 
-/// For progress, about how far a build has come after each step, and how far one layer has.
+// For progress, about how far a build has come after each step.
 const RANKED: f32 = 0.1;
-const LAYERED: f32 = 0.55;
-const STRETCHED: f32 = 0.8;
-const LAYER_LINKED: f32 = 0.55;
-const LAYER_ENCLOSED: f32 = 0.9;
+const OWN_PARTS_BUILT: f32 = 0.55;
+// The same, within the build of one set's own parts.
+const LINKED: f32 = 0.55;
+const ENCLOSED: f32 = 0.9;
+// The same, within the build of one set's contacts.
+const STRETCHED: f32 = 0.55;
 
-/// Two results made side by side.
-fn both<T: Send>(job: Job, make: impl Fn(usize, Job) -> Fallible<T> + Sync) -> Fallible<[T; 2]> {
-    let mut made = job.map(2, make)?;
-    let (second, first) = (made.pop(), made.pop());
-    Ok([first, second].map(|made| made.expect("a result for each task")))
+/// Makes a result for each axis, side by side.
+fn for_both_axes<T: Send>(
+    job: Job,
+    make: impl Fn(Axis, Job) -> Fallible<T> + Sync,
+) -> Fallible<[T; 2]> {
+    let mut made = job.map(2, |axis, job| make(AXES[axis], job))?;
+    let mut made = made.drain();
+    Ok(AXES.map(|_| made.next().expect("a result for each task")))
+}
+
+impl Own {
+    /// Also returns the set's links, which are made from the blocks of its sides.
+    fn build(
+        job: Job,
+        ranked: &Ranked,
+        set: usize,
+        purpose: Purpose,
+    ) -> Fallible<(Boxed<Self>, [HiveGraph; 2])> {
+        let build_sides = |axis, job: Job| links::build(job, ranked, set, axis);
+        let [(bottoms, bottom_links), (lefts, left_links)] =
+            for_both_axes(job.stage(0.0, LINKED), build_sides)?;
+        let enclosure = PointEnclosure::build(job.stage(LINKED, ENCLOSED), ranked, set)?;
+        let low_corners = match purpose {
+            Purpose::Pairs => Some(LowCorners::build(job, ranked, set)?),
+            Purpose::Seeds => None,
+        };
+        let own = Self {
+            enclosure,
+            sides: [bottoms, lefts],
+            low_corners,
+        };
+        Ok((Boxed::new(job.buf(), own)?, [bottom_links, left_links]))
+    }
 }
 
 impl Planar {
+    /// The most bytes that a structure takes besides its arrays, which is with two sets.
+    pub const HEADER_BYTES: usize = size_of::<Self>() + 2 * size_of::<(Own, Contacts)>();
+
     pub fn build(
         job: Job,
         keys: Keys,
@@ -96,53 +133,40 @@ impl Planar {
         plane: Plane,
         purpose: Purpose,
     ) -> Fallible<Self> {
-        let (job, sets) = (job.sized(members.total()), members.count());
+        let job = job.sized(members.total());
+        let sets = members.count();
         let (ranks, ranked) = RankSpace::build(job.stage(0.0, RANKED), keys, members, plane)?;
-        let part = |from: f32, to: f32, set: usize| {
-            job.stage(from, to)
-                .stage(set as f32 / sets as f32, (set + 1) as f32 / sets as f32)
-        };
-        let mut links = [None, None];
-        let layers = Sets::try_from_fn(sets, |set| {
-            let job = part(RANKED, LAYERED, set);
-            let [(bottoms, bottom_links), (lefts, left_links)] =
-                both(job.stage(0.0, LAYER_LINKED), |axis, job| {
-                    links::build(job, &ranked, set, AXES[axis])
-                })?;
-            links[set] = Some([bottom_links, left_links]);
-            let enclosure =
-                PointEnclosure::build(job.stage(LAYER_LINKED, LAYER_ENCLOSED), &ranked, set)?;
-            let low_corners = (purpose == Purpose::Pairs)
-                .then(|| LowCorners::build(job, &ranked, set))
-                .transpose()?;
-            Ok(Layer {
-                enclosure,
-                sides: [bottoms, lefts],
-                low_corners,
-            })
+
+        let mut links = job.buf();
+        let own = Sets::try_from_fn(sets, |set| {
+            let job = job.stage(RANKED, OWN_PARTS_BUILT).equal_stage(set, sets);
+            let (own, own_links) = Own::build(job, &ranked, set, purpose)?;
+            links.push(own_links)?;
+            Ok(own)
         })?;
-        let mut stretches = Stretches::build_all(job.stage(LAYERED, STRETCHED), &ranked, purpose)?;
+
+        let mut links = links.drain();
         let contacts = Sets::try_from_fn(sets, |set| {
-            let enclosure = &layers[layers.opposite(set)].enclosure;
-            let covered =
-                CoveredCorners::build(part(STRETCHED, 1.0, set), &ranked, set, enclosure, purpose)?;
-            let made = links[set].take().zip(stretches[set].take());
-            let (links, stretches) = made.expect("links and stretches for each set");
-            Ok(Contacts {
-                links,
-                covered,
+            let job = job.stage(OWN_PARTS_BUILT, 1.0).equal_stage(set, sets);
+            let stretches = Stretches::build(job.stage(0.0, STRETCHED), &ranked, set, purpose)?;
+            let others = &own[own.opposite(set)].enclosure;
+            let job = job.stage(STRETCHED, 1.0);
+            let contacts = Contacts {
+                links: links.next().expect("links for each set"),
+                covered: CoveredCorners::build(job, &ranked, set, others, purpose)?,
                 stretches,
-            })
+            };
+            Boxed::new(job.buf(), contacts)
         })?;
         Ok(Self {
             ranks,
-            layers,
+            own,
             contacts,
         })
     }
 
-    /// The paper's RecInt, in O(log n + found): adds the boxes of a set that meet the window. Gives up, returning
-    /// false, soon after it has found `most`.
+    /// The paper's RecInt, in O(log n + found): adds the boxes of a set that meet the window. Gives
+    /// up, returning false, soon after it has found `most`.
     pub fn search(
         &self,
         context: &Context,
@@ -151,17 +175,20 @@ impl Planar {
         found: &mut Buf<u32>,
         most: usize,
     ) -> Fallible<bool> {
-        let (window, layer) = (self.ranks.window(context, window), &self.layers[set]);
-        layer.enclosure.ids(context, window.low, found, most)?;
+        let window = self.ranks.window(context, window);
+        let own = &*self.own[set];
+        // The low corner of a box's overlap with the window is the window's own low corner, or lies
+        // on one of its two low sides, or is the box's low corner.
+        own.enclosure.ids(context, window.low, found, most)?;
         for axis in AXES {
-            for block in layer.sides[axis].stab(context, window.low[axis], window.across(axis)) {
+            for block in own.sides[axis].stab(context, window.low[axis], window.across(axis)) {
                 if found.len() > most {
                     return Ok(false);
                 }
                 block.add_items(context, found)?;
             }
         }
-        if let Some(corners) = &layer.low_corners {
+        if let Some(corners) = &own.low_corners {
             corners.add_within(context, &window, found, most)?;
         }
         Ok(found.len() <= most)
@@ -170,11 +197,8 @@ impl Planar {
     /// The bytes of the parts that stand in for the paper's segment tree.
     #[cfg(feature = "internals")]
     pub fn link_bytes(&self) -> usize {
-        let graphs = self
-            .layers
-            .iter()
-            .map(|layer| &layer.sides)
-            .chain(self.contacts.iter().map(|set| &set.links));
+        let sides = self.own.iter().map(|own| &own.sides);
+        let graphs = sides.chain(self.contacts.iter().map(|contacts| &contacts.links));
         graphs
             .map(|graphs| crate::file::Size::of(graphs).memory)
             .sum()

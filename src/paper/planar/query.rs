@@ -1,9 +1,9 @@
 //! One planar query, as a sequence of steps that each find some runs.
 
+use super::border::Border;
 use super::hive::Segment;
-use super::links::Border;
 use super::range_tree::Points;
-use super::ranks::{Axis, Rank, RankBox, RankWindow};
+use super::ranks::{AXES, Axis, Rank, RankBox, RankWindow};
 use super::{Planar, Purpose};
 use crate::base::{Buf, Context, Fallible};
 use crate::boxes::{Runs, Window};
@@ -17,7 +17,16 @@ enum Phase {
     BoxCorners,
     /// On a stretch along this axis that ends in the window.
     Ends(Axis),
+    /// Where two stretches cross that both pass through the window.
     Crossing,
+}
+
+/// How far a call has taken a phase.
+#[derive(Clone, Copy, PartialEq)]
+enum Outcome {
+    Finished,
+    /// The runs are full, and the next step goes on with the same phase.
+    Paused,
 }
 
 const PHASES: [Phase; 7] = [
@@ -36,13 +45,19 @@ pub(crate) struct PlanarQuery {
     purpose: Purpose,
     /// The phases are taken for each set in turn; this counts through them all.
     position: usize,
-    started: bool,
-    /// Whether one of this set's upright stretches crosses the window. Only then do level stretches have work.
-    upright_crosses: bool,
+    /// Whether the present phase was paused, and so has been set up already.
+    resuming: bool,
+    /// Whether one of this set's vertical stretches passes through the window. Only then do the
+    /// horizontal ones have any pair to report.
+    vertical_crosses: bool,
+    /// The corners or ends that the present phase has yet to take.
     points: Points,
+    /// With two sets, the keys at which the present border is probed.
     probes: Buf<Rank>,
     next_probe: usize,
+    /// With one set, the boxes around the window's low corner. With two, scratch.
     boxes: Buf<RankBox>,
+    /// Scratch for a border.
     sides: Buf<Segment>,
 }
 
@@ -52,8 +67,8 @@ impl PlanarQuery {
             window: planar.ranks.window(context, window),
             purpose,
             position: 0,
-            started: false,
-            upright_crosses: false,
+            resuming: false,
+            vertical_crosses: false,
             points: Points::default(),
             probes: Buf::default(),
             next_probe: 0,
@@ -62,15 +77,16 @@ impl PlanarQuery {
         }
     }
 
-    /// Adds some runs, and says whether there may be more.
+    /// Adds some runs. Returns true if there may be more.
     pub fn step(&mut self, context: &Context, planar: &Planar, runs: &mut Runs) -> Fallible<bool> {
-        while self.position < planar.layers.count() * PHASES.len() {
-            let (set, phase) = (
-                self.position / PHASES.len(),
-                PHASES[self.position % PHASES.len()],
-            );
-            self.started = !self.advance(context, planar, set, phase, runs)?;
-            self.position += usize::from(!self.started);
+        while self.position < planar.own.count() * PHASES.len() {
+            let set = self.position / PHASES.len();
+            let phase = PHASES[self.position % PHASES.len()];
+            let outcome = self.advance(context, planar, set, phase, runs)?;
+            self.resuming = outcome == Outcome::Paused;
+            if outcome == Outcome::Finished {
+                self.position += 1;
+            }
             if runs.is_full() {
                 return Ok(true);
             }
@@ -78,7 +94,7 @@ impl PlanarQuery {
         Ok(false)
     }
 
-    /// Works on a phase until it is finished, which it reports, or `runs` is full.
+    /// Works on a phase until it is finished or `runs` is full.
     fn advance(
         &mut self,
         context: &Context,
@@ -86,117 +102,152 @@ impl PlanarQuery {
         set: usize,
         phase: Phase,
         runs: &mut Runs,
-    ) -> Fallible<bool> {
-        let (window, two_sets) = (&self.window, planar.layers.count() > 1);
-        let (contacts, others) = (
-            &planar.contacts[set],
-            &planar.layers[planar.layers.opposite(set)].enclosure,
-        );
-        let [levels, uprights] = &contacts.stretches;
+    ) -> Fallible<Outcome> {
+        let window = &self.window;
         let has_inside = !window.along(Axis::X).is_empty() && !window.along(Axis::Y).is_empty();
         match phase {
+            // One turn finds the corner's pairs for both sets.
             Phase::WindowCorner if set > 0 => {}
-            Phase::WindowCorner if two_sets => add_corner_product(context, planar, window, runs)?,
-            Phase::WindowCorner => {
-                others.boxes(context, window.low, &mut self.boxes)?;
-                runs.partners.extend(self.boxes.iter().map(|of| of.id))?;
-                for (at, of) in self.boxes.iter().enumerate().skip(1) {
-                    runs.add_seed(of.id, 0..at)?;
-                }
+            Phase::WindowCorner if planar.own.count() > 1 => {
+                add_corner_product(context, planar, window, runs)?
             }
-            Phase::Border(axis) => {
-                let (sides, links) = (&planar.layers[set].sides[axis], &contacts.links[axis]);
-                let border = Border {
-                    context,
-                    axis,
-                    window,
-                    sides,
-                    links,
-                };
-                if !two_sets {
-                    return border
-                        .add_pairs_within(&self.boxes, &mut self.sides, runs)
-                        .map(|()| true);
-                }
-                if !self.started {
-                    border.find_probes(&mut self.probes)?;
-                    self.next_probe = 0;
-                }
-                while let Some(&probe) = self.probes.get(self.next_probe) {
-                    let previous = self.probes.get(self.next_probe.wrapping_sub(1)).copied();
-                    border.add_pairs_between(
-                        others,
-                        (previous, probe),
-                        (&mut self.boxes, &mut self.sides),
-                        runs,
-                    )?;
-                    self.next_probe += 1;
-                    if runs.is_full() {
-                        return Ok(false);
-                    }
-                }
-            }
+            Phase::WindowCorner => self.add_corner_pairs(context, planar, runs)?,
+            Phase::Border(axis) => return self.follow_border(context, planar, set, axis, runs),
             _ if !has_inside => {}
-            Phase::BoxCorners => {
-                let corners = &contacts.covered;
-                if !self.started {
-                    corners.tree.find(
-                        context,
-                        window.along(Axis::X),
-                        window.along(Axis::Y),
-                        &mut self.points,
-                    )?;
-                    self.upright_crosses =
-                        uprights.crossing(context, Axis::Y, window).next().is_some();
-                }
-                while let Some(number) = corners
-                    .tree
-                    .next(context, &mut self.points, |next| corners.warm(next))
-                {
-                    match self.purpose {
-                        Purpose::Pairs => corners.add_pairs(context, number, others, runs)?,
-                        Purpose::Seeds => runs.add_seed(corners.id(number), 0..0)?,
-                    }
-                    if runs.is_full() {
-                        return Ok(false);
-                    }
-                }
-            }
-            Phase::Ends(Axis::X) | Phase::Crossing if !self.upright_crosses => {}
-            Phase::Ends(axis) => {
-                let (own, crossing) =
-                    (&contacts.stretches[axis], &contacts.stretches[axis.other()]);
-                if !self.started {
-                    own.tree.find(
-                        context,
-                        window.across(axis),
-                        window.along(axis),
-                        &mut self.points,
-                    )?;
-                }
-                while let Some(number) = own.tree.next(context, &mut self.points, |next| {
-                    own.warm(next, axis, crossing)
-                }) {
-                    match self.purpose {
-                        Purpose::Pairs => {
-                            own.add_pairs(context, number, axis, crossing, window, runs)?
-                        }
-                        Purpose::Seeds => runs.add_seed(own.id(number), 0..0)?,
-                    }
-                    if runs.is_full() {
-                        return Ok(false);
-                    }
-                }
-            }
+            Phase::BoxCorners => return self.take_corners(context, planar, set, runs),
+            Phase::Ends(Axis::X) | Phase::Crossing if !self.vertical_crosses => {}
+            Phase::Ends(axis) => return self.take_ends(context, planar, set, axis, runs),
             Phase::Crossing => {
-                add_product(
-                    levels.crossing(context, Axis::X, window),
-                    uprights.crossing(context, Axis::Y, window),
-                    runs,
-                )?;
+                let stretches = &planar.contacts[set].stretches;
+                let passing = |axis: Axis| stretches[axis].crossing(context, axis, window);
+                add_product(passing(Axis::X), passing(Axis::Y), runs)?;
             }
         }
-        Ok(true)
+        Ok(Outcome::Finished)
+    }
+
+    /// With one set, pairs every two boxes that hold the window's low corner.
+    fn add_corner_pairs(
+        &mut self,
+        context: &Context,
+        planar: &Planar,
+        runs: &mut Runs,
+    ) -> Fallible {
+        debug_assert!(
+            runs.partners.is_empty(),
+            "the first phase numbers partners from 0"
+        );
+        let enclosure = &planar.own.a.enclosure;
+        enclosure.boxes(context, self.window.low, &mut self.boxes)?;
+        runs.partners.extend(self.boxes.iter().map(|of| of.id))?;
+        for (at, of) in self.boxes.iter().enumerate().skip(1) {
+            runs.add_seed(of.id, 0..at)?;
+        }
+        Ok(())
+    }
+
+    fn follow_border(
+        &mut self,
+        context: &Context,
+        planar: &Planar,
+        set: usize,
+        axis: Axis,
+        runs: &mut Runs,
+    ) -> Fallible<Outcome> {
+        let border = Border {
+            context,
+            axis,
+            window: &self.window,
+            sides: &planar.own[set].sides[axis],
+            links: &planar.contacts[set].links[axis],
+        };
+        if planar.own.count() == 1 {
+            border.add_pairs_within(&self.boxes, &mut self.sides, runs)?;
+            return Ok(Outcome::Finished);
+        }
+        if !self.resuming {
+            border.find_probes(&mut self.probes)?;
+            self.next_probe = 0;
+        }
+        let others = &planar.own[planar.own.opposite(set)].enclosure;
+        while let Some(&probe) = self.probes.get(self.next_probe) {
+            let previous = self.probes[..self.next_probe].last().copied();
+            border.add_pairs_between(
+                others,
+                previous,
+                probe,
+                &mut self.boxes,
+                &mut self.sides,
+                runs,
+            )?;
+            self.next_probe += 1;
+            if runs.is_full() {
+                return Ok(Outcome::Paused);
+            }
+        }
+        Ok(Outcome::Finished)
+    }
+
+    /// Takes the boxes whose low corner is in the window and in another box.
+    fn take_corners(
+        &mut self,
+        context: &Context,
+        planar: &Planar,
+        set: usize,
+        runs: &mut Runs,
+    ) -> Fallible<Outcome> {
+        let window = &self.window;
+        let contacts = &*planar.contacts[set];
+        let corners = &contacts.covered;
+        if !self.resuming {
+            let [x, y] = AXES.map(|axis| window.along(axis));
+            corners.tree.find(context, x, y, &mut self.points)?;
+            let mut passing = contacts.stretches[Axis::Y].crossing(context, Axis::Y, window);
+            self.vertical_crosses = passing.next().is_some();
+        }
+        let others = &planar.own[planar.own.opposite(set)].enclosure;
+        let warm = |numbers: &[u32]| corners.warm(numbers);
+        while let Some(number) = corners.tree.next(context, &mut self.points, warm) {
+            match self.purpose {
+                Purpose::Pairs => corners.add_pairs(context, number, others, runs)?,
+                Purpose::Seeds => runs.add_seed(corners.id(number), 0..0)?,
+            }
+            if runs.is_full() {
+                return Ok(Outcome::Paused);
+            }
+        }
+        Ok(Outcome::Finished)
+    }
+
+    /// Takes the stretches along `axis` that end in the window.
+    fn take_ends(
+        &mut self,
+        context: &Context,
+        planar: &Planar,
+        set: usize,
+        axis: Axis,
+        runs: &mut Runs,
+    ) -> Fallible<Outcome> {
+        let window = &self.window;
+        let stretches = &planar.contacts[set].stretches;
+        let own = &stretches[axis];
+        let crossing = &stretches[axis.other()];
+        if !self.resuming {
+            let keys = window.across(axis);
+            own.tree
+                .find(context, keys, window.along(axis), &mut self.points)?;
+        }
+        let warm = |numbers: &[u32]| own.warm(numbers, axis, crossing);
+        while let Some(number) = own.tree.next(context, &mut self.points, warm) {
+            match self.purpose {
+                Purpose::Pairs => own.add_pairs(context, number, axis, crossing, window, runs)?,
+                Purpose::Seeds => runs.add_seed(own.id(number), 0..0)?,
+            }
+            if runs.is_full() {
+                return Ok(Outcome::Paused);
+            }
+        }
+        Ok(Outcome::Finished)
     }
 }
 
@@ -206,36 +257,36 @@ fn add_product(
     partners: impl Iterator<Item = u32>,
     runs: &mut Runs,
 ) -> Fallible {
-    let (mut seeds, start) = (seeds.peekable(), runs.partners.len());
+    let mut seeds = seeds.peekable();
+    let start = runs.partners.len();
     if seeds.peek().is_some() {
         runs.partners.push_all(partners)?;
     }
     seeds.try_for_each(|seed| runs.end_seed(seed, start))
 }
 
-/// The pairs of two sets around the window's low corner. Neither set is listed unless both have a box there.
+/// The pairs of two sets around the window's low corner. Neither set is listed unless both have a
+/// box there.
 fn add_corner_product(
     context: &Context,
     planar: &Planar,
     window: &RankWindow,
     runs: &mut Runs,
 ) -> Fallible {
-    let around = |set: usize, most| {
+    let around = |set: usize, most| -> Fallible<Buf<u32>> {
         let mut ids = Buf::default();
-        planar.layers[set]
-            .enclosure
-            .ids(context, window.low, &mut ids, most)
-            .map(|()| ids)
+        let enclosure = &planar.own[set].enclosure;
+        enclosure.ids(context, window.low, &mut ids, most)?;
+        Ok(ids)
     };
+    // With `most` at 0, the search stops soon after its first box.
     if around(0, 0)?.is_empty() {
         return Ok(());
     }
-    match around(1, usize::MAX)? {
-        partners if partners.is_empty() => Ok(()),
-        partners => add_product(
-            around(0, usize::MAX)?.iter().copied(),
-            partners.iter().copied(),
-            runs,
-        ),
+    let partners = around(1, usize::MAX)?;
+    if partners.is_empty() {
+        return Ok(());
     }
+    let seeds = around(0, usize::MAX)?;
+    add_product(seeds.iter().copied(), partners.iter().copied(), runs)
 }

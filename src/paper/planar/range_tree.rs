@@ -1,8 +1,9 @@
 //! The paper's RecEnc: the points in a window, as O(log n) slices found in O(log n).
 //!
-//! Points are numbered in x order, and a node of height `h` covers an aligned run of 2^h numbers, listed in y order. A
-//! bit for each says which child it goes to, so counting bits carries a y range down without a search. Only every fourth
-//! level keeps its lists; a node on another level is answered by at most eight descendants.
+//! Points are numbered in x order, and a node of height `h` covers an aligned run of 2^h numbers,
+//! listed in y order. A bit for each says which child it goes to, so counting bits carries a y
+//! range down without a search. Only every fourth level keeps its lists; a node on another level is
+//! answered by at most eight descendants.
 
 use std::ops::Range;
 
@@ -13,6 +14,7 @@ use crate::simd::plain;
 
 const LEAF_HEIGHT: u32 = 7;
 const LISTED_EVERY: u32 = 4;
+/// How many points are taken, and prefetched, together.
 const BATCH: usize = 32;
 
 plain! {
@@ -25,6 +27,7 @@ plain! {
 
 stored! {
     pub(super) struct RangeTree {
+        /// The points' coordinates, each sorted on its own.
         xs: Array<Rank>,
         ys: Array<Rank>,
         /// For each height above the leaves, from the top.
@@ -45,6 +48,7 @@ fn is_listed(height: u32) -> bool {
 /// The points of a query that are still to be taken.
 #[derive(Default)]
 pub(super) struct Points {
+    /// Ranges of the tree's `lists`.
     slices: Buf<Range<usize>>,
     /// A leaf at either end also lists points outside these numbers.
     numbers: Range<usize>,
@@ -56,17 +60,17 @@ pub(super) struct Points {
 impl RangeTree {
     /// Builds the tree of items that are sorted by the first coordinate of their `point`.
     pub fn build<T>(job: Job, items: &[T], point: impl Fn(&T) -> [Rank; 2]) -> Fallible<Self> {
-        let (count, top) = (items.len(), top_height(items.len()));
-        let mut by_y = job.collect(
-            items
-                .iter()
-                .enumerate()
-                .map(|(number, item)| [point(item)[1], number as u32]),
-        )?;
-        sort_by_key(job, &mut by_y, |entry| entry[0].into())?;
-        let ys = Array::new(job.collect(by_y.iter().map(|entry| entry[0]))?)?;
-        let mut level = job.collect(by_y.iter().map(|entry| entry[1]))?;
+        let count = items.len();
+        let top = top_height(count);
+        let numbered = items.iter().enumerate();
+        let mut by_y =
+            job.collect(numbered.map(|(number, item)| [point(item)[1], number as u32]))?;
+        sort_by_key(job, &mut by_y, |&[y, _]| y.into())?;
+        let ys = Array::new(job.collect(by_y.iter().map(|&[y, _]| y))?)?;
+        let mut level = job.collect(by_y.iter().map(|&[_, number]| number))?;
         drop(by_y);
+
+        // Each level is a stable partition of the one above, by one bit of the numbers.
         let mut next = job.zeros::<u32>(count)?;
         let mut turns = job.with_capacity((top - LEAF_HEIGHT) as usize * count.div_ceil(32))?;
         let mut lists =
@@ -117,10 +121,8 @@ impl RangeTree {
         if x.is_empty() || y.is_empty() {
             return Ok(());
         }
-        let (sorted, sides) = (
-            [&self.xs[..], &self.xs, &self.ys, &self.ys],
-            [x.start, x.end, y.start, y.end],
-        );
+        let sorted = [&self.xs[..], &self.xs, &self.ys, &self.ys];
+        let sides = [x.start, x.end, y.start, y.end];
         let [left, right, bottom, top] =
             context.search_each(sorted, |side, &rank| rank < sides[side]);
         points.numbers = left..right;
@@ -136,51 +138,41 @@ impl RangeTree {
         within: Range<usize>,
         points: &mut Points,
     ) -> Fallible {
-        let (count, top, wanted) = (self.xs.len(), top_height(self.xs.len()), &points.numbers);
+        let count = self.xs.len();
+        let top = top_height(count);
+        let wanted = &points.numbers;
         let end = count.min(first + (1 << height));
         if within.is_empty() || first.max(wanted.start) >= end.min(wanted.end) {
             return Ok(());
         }
         context.count(1);
-        if height == LEAF_HEIGHT || is_listed(height) && wanted.start <= first && end <= wanted.end
-        {
+        let is_inside = wanted.start <= first && end <= wanted.end;
+        if height == LEAF_HEIGHT || (is_inside && is_listed(height)) {
             let list = ((top - height) / LISTED_EVERY) as usize * count + first;
             self.lists.prefetch(list + within.start);
             return points
                 .slices
                 .push(list + within.start..list + within.end.min(end - first));
         }
-        let level = (top - height) as usize * count.div_ceil(32) + first / 32;
-        let right_of = |entries: usize| match entries.checked_sub(1) {
-            None => 0,
-            Some(last) => {
-                let word = self.turns.at(level + last / 32);
-                entries.min(
-                    word.before
-                        .saturating_add((word.bits << (31 - last % 32)).count_ones())
-                        as usize,
-                )
-            }
+        let first_word = (top - height) as usize * count.div_ceil(32) + first / 32;
+        // How many of the node's first entries go to its right child.
+        let going_right = |entries: usize| {
+            let Some(last) = entries.checked_sub(1) else {
+                return 0;
+            };
+            let word = self.turns.at(first_word + last / 32);
+            let in_word = (word.bits << (31 - last % 32)).count_ones();
+            entries.min(word.before.saturating_add(in_word) as usize)
         };
-        let right = right_of(within.start)..right_of(within.end);
-        self.descend(
-            context,
-            height - 1,
-            first,
-            within.start - right.start..within.end - right.end,
-            points,
-        )?;
-        self.descend(
-            context,
-            height - 1,
-            first + (1 << (height - 1)),
-            right,
-            points,
-        )
+        let right = going_right(within.start)..going_right(within.end);
+        let left = within.start - right.start..within.end - right.end;
+        let middle = first + (1 << (height - 1));
+        self.descend(context, height - 1, first, left, points)?;
+        self.descend(context, height - 1, middle, right, points)
     }
 
-    /// Takes the number of the next point. The numbers come scattered, so `warm` is shown each batch of them first, to
-    /// prefetch what they lead to.
+    /// Takes the number of the next point. The numbers come scattered, so `warm` is shown each
+    /// batch of them first, to prefetch what they lead to.
     #[inline]
     pub fn next(
         &self,

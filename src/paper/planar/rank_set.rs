@@ -7,14 +7,16 @@ const LEVELS: usize = 6;
 
 pub(super) struct RankSet {
     words: Buf<u64>,
-    /// Where each level starts in `words`. A bit above the first level says that a word below is not zero.
+    /// Where each level starts in `words`. A bit above the first level says that a word below is
+    /// not zero.
     starts: [usize; LEVELS],
 }
 
 impl RankSet {
     /// An empty set, for numbers up to and including `most`.
     pub fn new(job: Job, most: usize) -> Fallible<Self> {
-        let (mut starts, mut total) = ([0; LEVELS], 0);
+        let mut starts = [0; LEVELS];
+        let mut total = 0;
         for (level, start) in starts.iter_mut().enumerate() {
             *start = total;
             total += (most as u64 >> (6 * (level + 1))) as usize + 1;
@@ -51,6 +53,8 @@ impl RankSet {
         self.nearest(number, |bit| !(u64::MAX << bit), u64::ilog2)
     }
 
+    /// Climbs until a word has a member on the wanted side, and then descends to the closest one.
+    /// `side` masks the bits on that side of a bit, and `closest` picks a bit of a word.
     #[inline(always)]
     fn nearest(
         &self,
@@ -62,14 +66,11 @@ impl RankSet {
             let word = self.words[self.starts[level] + number as usize / 64] & side(number % 64);
             number /= 64;
             if word != 0 {
-                let descend = |number: u32, &start: &usize| {
-                    number * 64 + closest(self.words[start + number as usize])
-                };
-                return Some(
-                    self.starts[..level]
-                        .iter()
-                        .rfold(number * 64 + closest(word), descend),
-                );
+                number = number * 64 + closest(word);
+                for start in self.starts[..level].iter().rev() {
+                    number = number * 64 + closest(self.words[start + number as usize]);
+                }
+                return Some(number);
             }
         }
         None

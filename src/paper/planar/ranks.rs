@@ -1,17 +1,20 @@
-//! Rank space: each coordinate becomes its position among the 2n of its axis, so nothing ties and nothing rounds.
+//! Rank space: each coordinate becomes its position among the 2n of its axis, so nothing ties and
+//! nothing rounds.
 //!
-//! Equal values put low sides first, then order by id. A window's side becomes a *gap*: the number of ranks before it.
-//! A box holds gap `g` if `low < g <= high`, and rank `r` is inside a window if `low <= r < high`.
+//! Equal values put low sides first, then order by id. A window's side becomes a *gap*: the number
+//! of ranks before it. A box holds gap `g` if `low < g <= high`, and rank `r` is inside a window if
+//! `low <= r < high`.
 
 use std::ops::{Index, Range};
 
-use super::{Plane, both};
+use super::{Plane, for_both_axes};
 use crate::base::{Array, Buf, Context, Fallible, Job, Sets, sort_by_key};
 use crate::boxes::{Key, Keys, Members, Window, sortable};
 use crate::file::stored;
 use crate::simd::{plain, prefetch};
 
-/// A rank or a gap. Twice the most boxes is below 2^30, so ranks also compare rightly as signed numbers.
+/// A rank or a gap. There are fewer than 2^30 ranks, so they also compare correctly as signed
+/// numbers.
 pub(super) type Rank = u32;
 
 /// Above every rank and gap.
@@ -48,6 +51,7 @@ plain! {
     }
 }
 
+/// A window's sides, as gaps.
 #[derive(Clone, Copy)]
 pub(super) struct RankWindow {
     pub low: [Rank; 2],
@@ -68,22 +72,21 @@ impl RankWindow {
 
 stored! {
     struct RankAxis {
-        /// The input's axis, and where its highs start among a box's keys. An axis past the input's is constant.
+        /// Which axis of the input this is. An axis that the input lacks is constant.
         axis: usize,
+        /// The input's number of axes.
         dims: usize,
+        /// The key of each rank.
         sorted: Array<Key>,
     }
 }
 
 /// The low and high key on an axis. On a constant axis, every box and window is the point 0.
 fn span(keys: &[Key], axis: usize, dims: usize) -> [Key; 2] {
-    let key = |at: usize| {
-        if axis < dims {
-            keys.get(at).copied().unwrap_or(0)
-        } else {
-            0
-        }
-    };
+    if axis >= dims {
+        return [0, 0];
+    }
+    let key = |at: usize| keys.get(at).copied().unwrap_or(0);
     [key(axis), key(dims.wrapping_add(axis))]
 }
 
@@ -107,10 +110,15 @@ pub(super) struct Event<'a> {
     pub rank: Rank,
     pub set: usize,
     pub is_low: bool,
+    /// The box whose side it is.
     pub of: &'a RankBox,
 }
 
+/// How many ranks ahead of a sweep its boxes are prefetched.
+const AHEAD: usize = 32;
+
 impl Ranked {
+    /// How many boxes each set has.
     pub fn sets(&self) -> &Sets<usize> {
         &self.sizes
     }
@@ -120,12 +128,13 @@ impl Ranked {
         2 * self.boxes.len()
     }
 
+    /// Every side across an axis, by rising rank.
     pub fn sweep(&self, axis: Axis) -> impl Iterator<Item = Event<'_>> {
         let order = &self.order[axis];
         order.iter().enumerate().map(|(rank, &side)| {
-            order
-                .get(rank + 32)
-                .inspect(|&&ahead| prefetch(&self.boxes[ahead as usize / 2]));
+            if let Some(&ahead) = order.get(rank + AHEAD) {
+                prefetch(&self.boxes[ahead as usize / 2]);
+            }
             let at = side as usize / 2;
             Event {
                 rank: rank as Rank,
@@ -134,6 +143,13 @@ impl Ranked {
                 of: &self.boxes[at],
             }
         })
+    }
+
+    /// A box that a sweep will meet soon after this rank, and has already prefetched.
+    #[inline]
+    pub fn soon_after(&self, axis: Axis, rank: Rank) -> Option<&RankBox> {
+        let side = self.order[axis].get(rank as usize + AHEAD / 2)?;
+        Some(&self.boxes[*side as usize / 2])
     }
 
     /// A value for each of a set's boxes, in the order of their low sides on an axis.
@@ -156,55 +172,69 @@ impl Ranked {
 }
 
 plain! {
+    /// A side of a box, while the sides are sorted.
     struct Side {
+        /// Its key, in two halves so that the struct needs no padding.
         key: [u32; 2],
-        side: u32,
+        /// Twice its box's position, plus one for a high side.
+        number: u32,
+    }
+}
+
+impl RankAxis {
+    /// Ranks the members' sides on one of the input's axes. Also returns their numbers by rank.
+    fn build(job: Job, keys: Keys, members: Members, axis: usize) -> Fallible<(Self, Buf<u32>)> {
+        let dims = keys.dims;
+        // The sort is stable, so listing the lows first settles the ties.
+        let mut sides = job.with_capacity(2 * members.total())?;
+        for high in 0..2 {
+            for (at, id) in members.ids().enumerate() {
+                job.tick_at(at)?;
+                sides.push(Side {
+                    key: bytemuck::cast(span(keys.of(id), axis, dims)[high]),
+                    number: (2 * at + high) as u32,
+                })?;
+            }
+        }
+        let key = |side: &Side| bytemuck::cast::<_, Key>(side.key);
+        sort_by_key(job, &mut sides, |side| sortable(key(side)))?;
+        let sorted = Array::new(job.collect(sides.iter().map(key))?)?;
+        let order = job.collect(sides.iter().map(|side| side.number))?;
+        Ok((Self { axis, dims, sorted }, order))
     }
 }
 
 impl RankSpace {
     pub fn build(job: Job, keys: Keys, members: Members, plane: Plane) -> Fallible<(Self, Ranked)> {
-        let key = |side: &Side| bytemuck::cast::<_, Key>(side.key);
-        let [(x, x_order), (y, y_order)] = both(job, |axis, job| {
-            let (axis, dims) = (plane[axis], keys.dims);
-            // The sort is stable, so listing the lows first settles the ties.
-            let mut sides = job.with_capacity(2 * members.total())?;
-            for high in 0..2 {
-                for (at, id) in members.ids().enumerate() {
-                    job.tick_at(at)?;
-                    let key = bytemuck::cast(span(keys.of(id), axis, dims)[high]);
-                    sides.push(Side {
-                        key,
-                        side: (2 * at + high) as u32,
-                    })?;
-                }
-            }
-            sort_by_key(job, &mut sides, |side| sortable(key(side)))?;
-            let sorted = Array::new(job.collect(sides.iter().map(key))?)?;
-            Ok((
-                RankAxis { axis, dims, sorted },
-                job.collect(sides.iter().map(|side| side.side))?,
-            ))
-        })?;
-        let mut boxes = job.with_capacity(members.total())?;
-        boxes.push_all(members.ids().map(|id| RankBox {
-            low: [0; 2],
-            high: [0; 2],
-            id,
-        }))?;
+        let build_axis = |axis: Axis, job: Job| RankAxis::build(job, keys, members, plane[axis]);
+        let [(x, x_order), (y, y_order)] = for_both_axes(job, build_axis)?;
         let order = [x_order, y_order];
+
+        let mut boxes = job.with_capacity(members.total())?;
+        for id in members.ids() {
+            job.tick_at(boxes.len())?;
+            boxes.push(RankBox {
+                low: [0; 2],
+                high: [0; 2],
+                id,
+            })?;
+        }
         for (axis, order) in order.iter().enumerate() {
             for (rank, &side) in order.iter().enumerate() {
                 job.tick_at(rank)?;
+                if let Some(&ahead) = order.get(rank + AHEAD) {
+                    prefetch(&boxes[ahead as usize / 2]);
+                }
                 let RankBox { low, high, .. } = &mut boxes[side as usize / 2];
                 [low, high][side as usize % 2][axis] = rank as Rank;
             }
         }
+        let sizes = members.map(|ids| ids.len());
         Ok((
             Self { axes: [x, y] },
             Ranked {
                 boxes,
-                sizes: members.map(|ids| ids.len()),
+                sizes,
                 order,
             },
         ))
@@ -212,11 +242,10 @@ impl RankSpace {
 
     pub fn window(&self, context: &Context, window: &Window) -> RankWindow {
         let [[left, right], [bottom, top]] = AXES.map(|axis| self.span(&window.0, axis));
-        let (x, y, sides) = (
-            &self.axes[0].sorted[..],
-            &self.axes[1].sorted[..],
-            [left, bottom, right, top],
-        );
+        let [x, y] = AXES.map(|axis| &self.axes[axis].sorted[..]);
+        let sides = [left, bottom, right, top];
+        // The window is closed: keys equal to a low side come after it, and those equal to a high
+        // side before it.
         let before = |side: usize, &key: &Key| {
             if side < 2 {
                 key < sides[side]
@@ -246,13 +275,11 @@ pub(super) mod tests {
 
     /// Runs `body` on planar boxes in rank space. Their sides are given as keys.
     pub fn with_ranks(boxes: &[[Key; 4]], body: impl FnOnce(Job, RankSpace, Ranked)) {
-        let (keys, ids) = (
-            Keys {
-                all: boxes.as_flattened(),
-                dims: 2,
-            },
-            Vec::from_iter(0..boxes.len() as u32),
-        );
+        let keys = Keys {
+            all: boxes.as_flattened(),
+            dims: 2,
+        };
+        let ids = Vec::from_iter(0..boxes.len() as u32);
         let done = Job::run(&Settings::default(), boxes.len(), |job| {
             let (space, ranked) =
                 RankSpace::build(job, keys, Members { a: &ids, b: None }, [0, 1]).unwrap();

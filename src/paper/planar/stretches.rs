@@ -1,36 +1,41 @@
 //! Pairs whose reference point is inside the window, where a left side crosses a bottom side.
 //!
-//! A *stretch* is the part of a side from its first crossing to its last. One that ends in the window has a pair
-//! there, so such stretches can be listed and walked. *Upright* ones (along y) report all their crossings. *Level* ones
-//! report only those with uprights that cross the whole window. What remains is the product of the uprights and the
-//! levels that both cross the window, which is the paper's RecCross.
+//! A *stretch* is the part of a side from its first crossing to its last. A stretch that ends in
+//! the window has a pair there, so a query can afford to list such stretches and walk along them.
+//! The vertical ones report all their crossings. The horizontal ones report only their crossings
+//! with vertical stretches that pass through the whole window.
+//!
+//! What remains are the crossings in which both stretches pass through the window. Every such
+//! vertical stretch crosses every such horizontal one. This is the paper's RecCross.
 
-use std::ops::Range;
-
-use super::hive::{HiveGraph, Segment, Stabbed};
+use super::hive::{Direction, HiveGraph, Segment, Stabbed};
 use super::range_tree::RangeTree;
 use super::rank_set::RankSet;
-use super::ranks::{AXES, Axis, Rank, RankWindow, Ranked};
-use super::{Purpose, both};
+use super::ranks::{Axis, Rank, RankWindow, Ranked};
+use super::{Purpose, for_both_axes};
 use crate::base::{Array, Buf, Context, Fallible, Job};
 use crate::boxes::Runs;
 use crate::file::stored;
 use crate::simd::plain;
 
-/// For progress, about how far the build has come once the stretches are found, and once their ends have their blocks.
+/// For progress, about how far the build has come once the stretches are found, and once their ends
+/// have their blocks.
 const FOUND: f32 = 0.5;
 const LOCATED: f32 = 0.8;
 
 plain! {
-    /// An end of a stretch. A stretch with one or two crossings is kept as that many stretches of no length.
+    /// An end of a stretch. A stretch with one or two crossings is kept as that many stretches of
+    /// no length.
     struct End {
-        /// The ranks, along the stretch, of this end and of the other.
+        /// This end's rank along the stretch.
         near: Rank,
+        /// The other end's.
         far: Rank,
         /// The rank of its side.
         key: Rank,
         id: u32,
-        /// The block of the crossing stretches that holds this end. An upright of no length has the partner here.
+        /// The block of the crossing stretches that holds this end. A vertical stretch of no length
+        /// has its partner's id here instead.
         place: u32,
     }
 }
@@ -47,19 +52,17 @@ stored! {
 
 /// The stretches of a set's sides along `axis`, and their ends, both by key.
 fn find(job: Job, ranked: &Ranked, set: usize, axis: Axis) -> Fallible<(Buf<Segment>, Buf<End>)> {
-    let (mut crossing, mut ids) = (
-        RankSet::new(job, ranked.ranks())?,
-        job.zeros::<u32>(ranked.ranks())?,
-    );
-    let (mut stretches, mut ends) = (job.buf(), job.buf());
+    // The sides that cross the sweep line, by their rank along `axis`, and their boxes' ids.
+    let mut crossing = RankSet::new(job, ranked.ranks())?;
+    let mut ids = job.zeros::<u32>(ranked.ranks())?;
+    let mut stretches = job.buf();
+    let mut ends = job.buf();
     for event in ranked.sweep(axis.other()) {
         job.tick_at(event.rank as usize)?;
-        let (key, low, high, id) = (
-            event.rank,
-            event.of.low[axis],
-            event.of.high[axis],
-            event.of.id,
-        );
+        let key = event.rank;
+        let low = event.of.low[axis];
+        let high = event.of.high[axis];
+        let id = event.of.id;
         if event.is_low
             && event.set == set
             && let Some(first) = crossing.after(low).filter(|&first| first < high)
@@ -73,23 +76,29 @@ fn find(job: Job, ranked: &Ranked, set: usize, axis: Axis) -> Fallible<(Buf<Segm
                 extra: 0,
             })?;
             let is_short = crossing.after(first).is_none_or(|second| second >= last);
-            for (near, far) in [(first, last), (last, first)]
-                .into_iter()
-                .take(1 + usize::from(first < last))
-            {
-                ends.push(End {
-                    near,
-                    far: if is_short { near } else { far },
-                    key,
-                    id,
-                    place: ids[near as usize],
-                })?;
+            let end = |near, far| End {
+                near,
+                far: if is_short { near } else { far },
+                key,
+                id,
+                place: 0,
+            };
+            ends.push(end(first, last))?;
+            if first < last {
+                ends.push(end(last, first))?;
             }
         }
         if event.set == ranked.sets().opposite(set) {
             crossing.set(low, event.is_low);
-            ids[low as usize] = id;
+            if event.is_low {
+                ids[low as usize] = id;
+            }
         }
+    }
+    // In a loop of their own, these cache misses overlap.
+    for (step, end) in ends.iter_mut().enumerate() {
+        job.tick_at(step)?;
+        end.place = ids[end.near as usize];
     }
     ends.shrink()?;
     Ok((stretches, ends))
@@ -100,68 +109,61 @@ fn crosses(stretch: &Segment, axis: Axis, window: &RankWindow) -> bool {
     stretch.from < window.low[axis] && stretch.until > window.high[axis]
 }
 
-impl Stretches {
-    /// For each set, the opposite set's level stretches and its own upright ones.
-    pub fn build_all(
-        job: Job,
-        ranked: &Ranked,
-        purpose: Purpose,
-    ) -> Fallible<[Option<[Self; 2]>; 2]> {
-        let (sets, mut all) = (ranked.sets(), [None, None]);
-        for set in sets.numbers() {
-            let owners = [sets.opposite(set), set];
-            let job = job.stage(
-                set as f32 / sets.count() as f32,
-                (set + 1) as f32 / sets.count() as f32,
-            );
-            let [(levels, mut level_ends), (uprights, mut upright_ends)] =
-                both(job.stage(0.0, FOUND), |axis, job| {
-                    let (stretches, ends) = find(job, ranked, owners[axis], AXES[axis])?;
-                    Ok((HiveGraph::build(job, stretches)?, ends))
-                })?;
-            let tasks = [
-                (&mut level_ends, &uprights, Axis::X),
-                (&mut upright_ends, &levels, Axis::Y),
-            ];
-            if purpose == Purpose::Pairs {
-                job.stage(FOUND, LOCATED).each(
-                    tasks.into_iter(),
-                    |(ends, crossing, axis), job| {
-                        let context = Context::new(job.simd());
-                        ends.iter_mut().enumerate().try_for_each(|(step, end)| {
-                            if axis == Axis::X || end.near != end.far {
-                                // A key that is a block's ceiling lies in the next block, where a walk down must start.
-                                end.place = crossing.locate(
-                                    &context,
-                                    end.key,
-                                    end.near + u32::from(end.near > end.far),
-                                );
-                            }
-                            job.tick_at(step)
-                        })
-                    },
-                )?;
-            }
-            let ends = [&level_ends, &upright_ends];
-            let [level_tree, upright_tree] = both(job.stage(LOCATED, 1.0), |axis, job| {
-                RangeTree::build(job, ends[axis], |end| [end.key, end.near])
-            })?;
-            all[set] = Some([
-                Self {
-                    graph: levels,
-                    tree: level_tree,
-                    ends: Array::new(level_ends)?,
-                },
-                Self {
-                    graph: uprights,
-                    tree: upright_tree,
-                    ends: Array::new(upright_ends)?,
-                },
-            ]);
+/// Gives each end along `axis` the block of the `crossing` stretches in which its walk starts.
+fn locate_ends(job: Job, ends: &mut [End], axis: Axis, crossing: &HiveGraph) -> Fallible {
+    let context = Context::new(job.simd());
+    for (step, end) in ends.iter_mut().enumerate() {
+        job.tick_at(step)?;
+        if axis == Axis::Y && end.near == end.far {
+            continue;
         }
-        Ok(all)
+        // A key that is a block's ceiling lies in the next block, where a walk down must start.
+        let key = end.near + u32::from(end.near > end.far);
+        end.place = crossing.locate(&context, end.key, key);
+    }
+    Ok(())
+}
+
+impl Stretches {
+    /// The opposite set's horizontal stretches, and this set's vertical ones.
+    pub fn build(job: Job, ranked: &Ranked, set: usize, purpose: Purpose) -> Fallible<[Self; 2]> {
+        let owners = [ranked.sets().opposite(set), set];
+        let build_graph = |axis: Axis, job: Job| {
+            let (stretches, ends) = find(job, ranked, owners[axis], axis)?;
+            Ok((HiveGraph::build(job, stretches)?, ends))
+        };
+        let [(x_graph, mut x_ends), (y_graph, mut y_ends)] =
+            for_both_axes(job.stage(0.0, FOUND), build_graph)?;
+
+        if purpose == Purpose::Pairs {
+            let tasks = [
+                (&mut x_ends, Axis::X, &y_graph),
+                (&mut y_ends, Axis::Y, &x_graph),
+            ];
+            let job = job.stage(FOUND, LOCATED);
+            job.each(tasks.into_iter(), |(ends, axis, crossing), job| {
+                locate_ends(job, ends, axis, crossing)
+            })?;
+        }
+
+        let ends = [&x_ends, &y_ends];
+        let build_tree =
+            |axis: Axis, job: Job| RangeTree::build(job, ends[axis], |end| [end.key, end.near]);
+        let [x_tree, y_tree] = for_both_axes(job.stage(LOCATED, 1.0), build_tree)?;
+        let horizontal = Self {
+            graph: x_graph,
+            tree: x_tree,
+            ends: Array::new(x_ends)?,
+        };
+        let vertical = Self {
+            graph: y_graph,
+            tree: y_tree,
+            ends: Array::new(y_ends)?,
+        };
+        Ok([horizontal, vertical])
     }
 
+    /// Prefetches some ends, and then the blocks of `others` in which their walks start.
     pub fn warm(&self, numbers: &[u32], axis: Axis, others: &Self) {
         numbers
             .iter()
@@ -177,7 +179,8 @@ impl Stretches {
         self.ends.at(number).id
     }
 
-    /// The stretches that cross the window. Any other that the search meets ends in the window, and so has a pair.
+    /// The stretches that cross the window. Any other that the search meets ends in the window, and
+    /// so has a pair.
     pub fn crossing<'a>(
         &'a self,
         context: &'a Context,
@@ -193,7 +196,8 @@ impl Stretches {
             .map(|stretch| stretch.item)
     }
 
-    /// Walks from one end, inside the window, along `axis`, and adds the crossings with `others` that are its to report.
+    /// Walks from one end, inside the window, along `axis`, and adds the crossings with `others`
+    /// that are its to report.
     #[inline]
     pub fn add_pairs(
         &self,
@@ -204,43 +208,34 @@ impl Stretches {
         window: &RankWindow,
         runs: &mut Runs,
     ) -> Fallible {
-        let (
-            end,
-            Range {
-                start: low,
-                end: high,
-            },
-            start,
-        ) = (
-            self.ends.at(number),
-            window.along(axis),
-            runs.partners.len(),
-        );
-        let upward = end.near <= end.far;
-        if !upward && end.far >= low {
+        let end = self.ends.at(number);
+        let inside = window.along(axis);
+        let (direction, keys) = if end.near <= end.far {
+            (
+                Direction::Up,
+                end.near..inside.end.min(end.far.saturating_add(1)),
+            )
+        } else if end.far < inside.start {
+            (Direction::Down, inside.start..end.near.saturating_add(1))
+        } else {
             // The low end is in the window too, and reports them all.
             return Ok(());
-        }
-        let keys = if upward {
-            end.near..high.min(end.far.saturating_add(1))
-        } else {
-            low..end.near.saturating_add(1)
         };
+        let start = runs.partners.len();
         let mut walk = others
             .graph
             .blocks
-            .walk(context, end.place, upward, end.key, keys);
+            .walk(context, end.place, direction, end.key, keys);
         match axis {
             Axis::Y if end.near == end.far => runs.partners.push(end.place)?,
             Axis::Y => {
                 walk.try_for_each(|stabbed| stabbed.add_items(context, &mut runs.partners))?
             }
             Axis::X => {
-                let uprights = walk
-                    .flat_map(Stabbed::segments)
-                    .filter(|upright| crosses(upright, Axis::Y, window));
+                let verticals = walk.flat_map(Stabbed::segments);
+                let passing = verticals.filter(|vertical| crosses(vertical, Axis::Y, window));
                 runs.partners
-                    .push_all(uprights.map(|upright| upright.item))?;
+                    .push_all(passing.map(|vertical| vertical.item))?;
             }
         }
         runs.end_seed(end.id, start)
