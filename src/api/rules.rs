@@ -30,9 +30,9 @@ impl<'a> Options<'a> {
         self
     }
 
-    /// Sets one finite value of 0 or more for each axis, which is added without rounding to every
-    /// maximum, the window's too. The boundary then applies as usual: closed boxes pair across a
-    /// gap of at most the margin, and open ones across less.
+    /// Makes boxes pair across a gap. The margin has one finite value of 0 or more for each axis,
+    /// which is added without rounding to every maximum, the window's too. Closed boxes then pair
+    /// across a gap of at most the margin, and open ones across a smaller gap.
     ///
     /// ```
     /// use boxpairs::{Index, Options};
@@ -46,8 +46,8 @@ impl<'a> Options<'a> {
         self
     }
 
-    /// Sets one number for each box that the call is given for a set. A pair's two must differ, or
-    /// with [`Options::grouping`] be the same.
+    /// Gives each of a set's boxes a group number. Two boxes pair only if their groups differ, or
+    /// with [`Grouping::Same`] only if they are equal.
     pub fn groups(mut self, set: Set, groups: &'a [u32]) -> Self {
         self.rules.groups[set as usize] = Some(groups);
         self
@@ -67,8 +67,9 @@ impl<'a> Options<'a> {
         self
     }
 
-    /// Sets a callback that is given batches of the pairs which pass the other rules, and says
-    /// which to keep. It runs on the calling thread, and cancels the call by breaking.
+    /// Sets a filter. It receives batches of the pairs that pass the other rules, and sets
+    /// `keep[i]` to false to drop pair i. It runs on the calling thread, and cancels the call by
+    /// returning `Break`.
     ///
     /// ```
     /// use std::ops::ControlFlow;
@@ -76,10 +77,13 @@ impl<'a> Options<'a> {
     /// use boxpairs::{Candidates, Index, Options, Pair};
     ///
     /// let not_neighbours = |batch: Candidates| {
-    ///     batch.keep.iter_mut().zip(batch.pairs).for_each(|(keep, pair)| *keep = pair.second > pair.first + 1);
+    ///     for (keep, pair) in batch.keep.iter_mut().zip(batch.pairs) {
+    ///         *keep = pair.second > pair.first + 1;
+    ///     }
     ///     ControlFlow::Continue(())
     /// };
-    /// let index = Index::build(&[0.0, 1.0].repeat(3), 1, &Options::new().filter(&not_neighbours))?;
+    /// let options = Options::new().filter(&not_neighbours);
+    /// let index = Index::build(&[0.0, 1.0].repeat(3), 1, &options)?;
     /// assert_eq!(index.query(None)?, [Pair { first: 0, second: 2 }]);
     /// # Ok::<(), boxpairs::Error>(())
     /// ```
@@ -105,18 +109,20 @@ impl<'a> Options<'a> {
             .transpose()?;
         if let Some((_, least)) = min_overlap {
             check_least_overlap(least)?;
-            margin.map_or(Ok(()), |_| Err(Cause::MarginWithOverlap.invalid()))?;
+            if margin.is_some() {
+                return Err(Cause::MarginWithOverlap.invalid());
+            }
         }
-        let tests = [
+        let predicates = [
             (grouping.is_some(), "groups"),
             (min_overlap.is_some(), "a least overlap"),
             (filter.is_some(), "a filter"),
         ];
-        if let Some((_, test)) = tests
+        if let Some((_, name)) = predicates
             .into_iter()
             .find(|&(given, _)| given && self.strategy != Strategy::Auto)
         {
-            return Err(Cause::OnlyAuto(test).invalid());
+            return Err(Cause::OnlyAuto(name).invalid());
         }
         if grouping.is_some() {
             self.check_groups(input.counts)?;
@@ -161,10 +167,8 @@ impl<'a> Options<'a> {
         sets: usize,
         boxes: usize,
     ) -> Result<(), Error> {
-        let (groups, set) = (
-            self.rules.groups[set].map_or(0, <[u32]>::len),
-            (sets > 1).then(|| [Set::A, Set::B][set]),
-        );
+        let groups = self.rules.groups[set].map_or(0, <[u32]>::len);
+        let set = (sets > 1).then(|| [Set::A, Set::B][set]);
         if groups == boxes {
             Ok(())
         } else {

@@ -110,7 +110,7 @@ impl Section<'_> {
 
 impl Writer for Section<'_> {
     fn array_of_pieces(&mut self, len: usize, pieces: stored::Pieces) -> io::Result<()> {
-        if self.arrays {
+        if let Contents::Arrays = self.contents {
             pieces(self.output)?;
             self.pad(len)?;
         }

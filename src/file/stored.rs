@@ -21,7 +21,7 @@ pub(crate) trait Writer {
         self.overhead(len);
         Ok(())
     }
-    /// Told of heap memory that holds structs, not arrays.
+    /// Counts heap memory that holds structs, not arrays.
     fn overhead(&mut self, _bytes: usize) {}
     /// Asked before each shared part, with its address. If it returns false, the part is left out.
     fn enters(&mut self, _address: usize) -> bool {
@@ -209,6 +209,7 @@ impl<T: Stored> Stored for Boxed<T> {
         T::save(self, writer)
     }
 
+    #[inline(never)]
     fn load(reader: &mut Reader) -> Result<Self, Error> {
         Ok(Boxed::new(Buf::default(), T::load(reader)?)?)
     }

@@ -8,9 +8,10 @@ use std::{fs, io};
 pub(crate) fn names_a_device(path: &Path) -> bool {
     let is_device = |part: Component| match part {
         // `\\.\C:\` is a drive's own root.
-        Component::Prefix(start) => {
-            matches!(start.kind(), Prefix::DeviceNS(name) if !name.as_encoded_bytes().ends_with(b":"))
-        }
+        Component::Prefix(start) => match start.kind() {
+            Prefix::DeviceNS(name) => !name.as_encoded_bytes().ends_with(b":"),
+            _ => false,
+        },
         _ => false,
     };
     cfg!(windows)
