@@ -371,6 +371,8 @@ impl Given<'_> {
                 .or(group(DifferentGroup, Grouping::Different)),
             min_overlap: least(MinIou, Measure::Iou)?.or(least(MinOfSmaller, Measure::OfSmaller)?),
             min_area: self.size(MinArea)?,
+            min_width: self.size(Column::MinWidth)?,
+            geographic: self.flag(Column::Geographic)?,
         })
     }
 }

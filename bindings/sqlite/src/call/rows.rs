@@ -3,14 +3,14 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use boxpairs::{Pair, Set};
+use boxpairs::{Measures, Pair, Set};
 use rusqlite::types::ValueRef;
 
 use super::arguments::Arguments;
 use super::signature::Column;
 use crate::error::Result;
 use crate::host::Host;
-use crate::index::Snapshot;
+use crate::index::{InvalidRow, Snapshot};
 
 /// Pairs fetched at a time: enough to spread the cost of a fetch, few enough that `LIMIT 1` stays
 /// cheap.
@@ -36,6 +36,7 @@ pub struct PairRows {
     position: usize,
     /// Of the whole batch, so that all cores work on them, and only once a row is asked for one.
     areas: OnceCell<Vec<f64>>,
+    measures: OnceCell<Vec<Measures>>,
     geometries: OnceCell<Vec<Vec<u8>>>,
 }
 
@@ -62,6 +63,7 @@ impl PairRows {
             row_ids: Vec::new(),
             position: 0,
             areas: OnceCell::new(),
+            measures: OnceCell::new(),
             geometries: OnceCell::new(),
         };
         rows.fetch()?;
@@ -71,6 +73,7 @@ impl PairRows {
     fn fetch(&mut self) -> Result<()> {
         self.position = 0;
         self.areas.take();
+        self.measures.take();
         self.geometries.take();
         self.batch.clear();
         match &mut self.rest {
@@ -116,28 +119,24 @@ impl Rows for PairRows {
 
     fn value(&self, column: Column, host: &Host) -> Result<ValueRef<'_>> {
         let Self {
-            snapshot,
-            batch,
-            row_ids,
-            position,
-            areas,
-            geometries,
-            ..
+            snapshot, batch, ..
         } = self;
-        let pair = batch[*position];
+        let at = self.position;
+        let pair = batch[at];
+        let areas = || get_or_try(&self.areas, || snapshot.areas(host, batch));
+        let measures = || get_or_try(&self.measures, || snapshot.measures(host, batch));
+        let geometries = || get_or_try(&self.geometries, || snapshot.geometries(host, batch));
         Ok(match column {
-            Column::IdA => ValueRef::Integer(row_ids[*position].0),
-            Column::IdB => ValueRef::Integer(row_ids[*position].1),
+            Column::IdA => ValueRef::Integer(self.row_ids[at].0),
+            Column::IdB => ValueRef::Integer(self.row_ids[at].1),
             Column::Xmin => ValueRef::Real(self.overlap(pair, 0)[0]),
             Column::Ymin => ValueRef::Real(self.overlap(pair, 1)[0]),
             Column::Xmax => ValueRef::Real(self.overlap(pair, 0)[1]),
             Column::Ymax => ValueRef::Real(self.overlap(pair, 1)[1]),
-            Column::Area => {
-                ValueRef::Real(get_or_try(areas, || snapshot.areas(host, batch))?[*position])
-            }
-            Column::Geom => ValueRef::Blob(
-                &get_or_try(geometries, || snapshot.geometries(host, batch))?[*position],
-            ),
+            Column::Area => ValueRef::Real(areas()?[at]),
+            Column::OverlapWidth => ValueRef::Real(measures()?[at].width),
+            Column::OverlapShare => ValueRef::Real(measures()?[at].share),
+            Column::Geom => ValueRef::Blob(&geometries()?[at]),
             other => unreachable!("pairs have no column {other:?}"),
         })
     }
@@ -162,7 +161,7 @@ pub fn get_or_try<T>(cell: &OnceCell<T>, make: impl FnOnce() -> Result<T>) -> Re
 
 /// The rows of a table whose shapes were skipped or repaired.
 pub struct InvalidRows {
-    rows: Vec<(i64, &'static str)>,
+    rows: Vec<InvalidRow>,
     position: usize,
 }
 
@@ -186,11 +185,13 @@ impl Rows for InvalidRows {
     }
 
     fn value(&self, column: Column, _: &Host) -> Result<ValueRef<'_>> {
-        let (id, reason) = self.rows[self.position];
-        Ok(if column == Column::Id {
-            ValueRef::Integer(id)
-        } else {
-            reason.into()
+        let row = &self.rows[self.position];
+        Ok(match (column, row.place) {
+            (Column::Id, _) => ValueRef::Integer(row.id),
+            (Column::Reason, _) => row.reason.into(),
+            (Column::FlawX, Some([x, _])) => ValueRef::Real(x),
+            (Column::FlawY, Some([_, y])) => ValueRef::Real(y),
+            _ => ValueRef::Null,
         })
     }
 

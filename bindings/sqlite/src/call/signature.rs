@@ -31,7 +31,7 @@ const fn function(name: &'static str, yields: Yields, tables: usize) -> Signatur
     }
 }
 
-/// The visible columns, and from `TableA` on the arguments.
+/// The columns of results, and from `TableA` on the arguments.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub enum Column {
     IdA,
@@ -44,6 +44,10 @@ pub enum Column {
     Geom,
     Id,
     Reason,
+    OverlapWidth,
+    OverlapShare,
+    FlawX,
+    FlawY,
     TableA,
     TableB,
     WindowXmin,
@@ -59,6 +63,8 @@ pub enum Column {
     MinIou,
     MinOfSmaller,
     MinArea,
+    MinWidth,
+    Geographic,
     Anchor,
     SameCrs,
 }
@@ -77,10 +83,18 @@ const BOX_RULES: [Column; 8] = [
     MinOfSmaller,
     Anchor,
 ];
-const SHAPE_RULES: [Column; 3] = [MinArea, SameGroup, DifferentGroup];
+const SHAPE_RULES: [Column; 7] = [
+    MinArea,
+    SameGroup,
+    DifferentGroup,
+    MinWidth,
+    MinIou,
+    MinOfSmaller,
+    Geographic,
+];
 
 impl Column {
-    /// An argument's name hides a like-named column of an outer query, so none is as plain a word
+    /// A hidden column's name hides a like-named column of an outer query, so none is as plain a word
     /// as `margin`.
     pub fn name(self) -> &'static str {
         match self {
@@ -94,6 +108,10 @@ impl Column {
             Geom => "geom",
             Id => "id",
             Reason => "reason",
+            OverlapWidth => "overlap_width",
+            OverlapShare => "overlap_share",
+            FlawX => "flaw_x",
+            FlawY => "flaw_y",
             TableA => "table_a",
             TableB => "table_b",
             WindowXmin => "window_xmin",
@@ -109,6 +127,8 @@ impl Column {
             MinIou => "min_iou",
             MinOfSmaller => "min_of_smaller",
             MinArea => "min_area",
+            MinWidth => "min_width",
+            Geographic => "geographic",
             Anchor => "box_anchor",
             SameCrs => "same_crs",
         }
@@ -120,6 +140,8 @@ impl Column {
         match self {
             IdA | IdB | Id => "INTEGER",
             Xmin | Ymin | Xmax | Ymax | Area => "REAL",
+            // Hidden, so that `SELECT *` has the columns that it has always had.
+            OverlapWidth | OverlapShare | FlawX | FlawY => "REAL HIDDEN",
             Geom => "GEOMETRY",
             Reason => "TEXT",
             TableA | TableB | SameGroup | DifferentGroup => "TEXT HIDDEN",
@@ -145,12 +167,15 @@ impl Signature {
     pub fn columns(&self) -> Vec<Column> {
         let tables = &[TableA, TableB][..self.tables];
         let (results, rules): (&[Column], &[Column]) = match self.yields {
-            Yields::InvalidRows => return [&[Id, Reason], tables].concat(),
+            Yields::InvalidRows => return vec![Id, Reason, TableA, FlawX, FlawY],
             Yields::BoxPairs => (&[IdA, IdB, Xmin, Ymin, Xmax, Ymax], &BOX_RULES),
             Yields::ShapePairs => (&[IdA, IdB, Area, Geom], &SHAPE_RULES),
         };
         let mut columns = [results, tables, &WINDOW, &[Boundary], rules].concat();
         columns.extend((self.tables == 2).then_some(SameCrs));
+        if self.yields == Yields::ShapePairs {
+            columns.extend([OverlapWidth, OverlapShare]);
+        }
         columns
     }
 

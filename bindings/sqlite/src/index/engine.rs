@@ -32,7 +32,7 @@ impl Engine {
         tables: &[Changes],
     ) -> Result<Self> {
         let interrupt_check = host.interrupt_check()?;
-        let mut options = Options::new().progress(&interrupt_check);
+        let mut options = rules.with_min_overlap(Options::new().progress(&interrupt_check));
         if let Some(grouping) = rules.grouping {
             options = options.grouping(grouping);
             for (set, table) in SETS.into_iter().zip(tables) {
@@ -43,10 +43,10 @@ impl Engine {
         let b = tables.get(1).map(|table| &table.contents);
         let built = match (sources[0].wanted, b) {
             (Wanted::Boxes, None) => {
-                Index::build(a.boxes(), 2, &rules.for_boxes(options)).map(Self::Boxes)
+                Index::build(a.boxes(), 2, &rules.meeting(options)).map(Self::Boxes)
             }
             (Wanted::Boxes, Some(b)) => {
-                Index::build_between(a.boxes(), b.boxes(), 2, &rules.for_boxes(options))
+                Index::build_between(a.boxes(), b.boxes(), 2, &rules.meeting(options))
                     .map(Self::Boxes)
             }
             (Wanted::Shapes, None) => {

@@ -18,7 +18,7 @@ use crate::host::Host;
 use crate::table::{Groups, Layer, Reading, Source};
 use ledger::{Changes, Ledger};
 pub use rules::{Edges, Rules};
-pub use snapshot::Snapshot;
+pub use snapshot::{InvalidRow, Snapshot};
 use watch::Watch;
 
 /// Indexes kept for each function; the one used longest ago makes room.
@@ -142,6 +142,9 @@ impl Entry {
             return Ok(());
         }
         for (layer, Changes { contents, .. }) in layers.iter().zip(changes) {
+            if self.key.rules.geographic {
+                layer.check_can_be_degrees(contents)?;
+            }
             layer.warn(contents);
             if layer.is_in_degrees(contents)
                 && let Some(note) = self.key.rules.note_on_degrees()

@@ -33,6 +33,8 @@ pub struct Rules {
     pub grouping: Option<Grouping>,
     pub min_overlap: Option<(Measure, f64)>,
     pub min_area: Option<f64>,
+    pub min_width: Option<f64>,
+    pub geographic: bool,
 }
 
 impl Rules {
@@ -54,22 +56,34 @@ impl Rules {
     pub fn note_on_degrees(&self) -> Option<&'static str> {
         if self.margin != [0.0; 2] {
             Some("the margin is in degrees too")
+        } else if self.geographic {
+            None
         } else if self.min_area > Some(0.0) {
-            Some("min_area is in square degrees")
+            Some("min_area is in square degrees; add geographic = 1 for square metres")
+        } else if self.min_width > Some(0.0) {
+            Some("min_width is in degrees too; add geographic = 1 for metres")
         } else {
             None
         }
     }
 
-    pub fn for_boxes<'a>(&'a self, options: Options<'a>) -> Options<'a> {
-        let options = self.meeting(options);
-        self.min_overlap.map_or(options, |(measure, least)| {
-            options.min_overlap(measure, least)
-        })
+    pub fn with_min_overlap<'a>(&self, options: Options<'a>) -> Options<'a> {
+        match self.min_overlap {
+            Some((measure, least)) => options.min_overlap(measure, least),
+            None => options,
+        }
     }
 
     pub fn for_shapes(&self) -> ShapeRule {
-        let rule = ShapeRule::new().touching(self.edges == Edges::Closed);
-        self.min_area.map_or(rule, |least| rule.min_area(least))
+        let mut rule = ShapeRule::new()
+            .touching(self.edges == Edges::Closed)
+            .geographic(self.geographic);
+        if let Some(area) = self.min_area {
+            rule = rule.min_area(area);
+        }
+        if let Some(width) = self.min_width {
+            rule = rule.min_width(width);
+        }
+        rule
     }
 }

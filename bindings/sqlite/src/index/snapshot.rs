@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use boxpairs::{Index, Options, Pair, Set, ShapeIndex};
+use boxpairs::{Index, Measures, Options, Pair, Set, ShapeIndex};
 
 use super::engine::{Engine, SETS};
 use super::ledger::{Changes, Ledger, push};
@@ -16,6 +16,13 @@ pub struct Snapshot {
     engine: Engine,
     ledgers: Vec<Ledger>,
     format: Format,
+}
+
+pub struct InvalidRow {
+    pub id: i64,
+    pub reason: &'static str,
+    /// The x and y of the flaw, if it has one place.
+    pub place: Option<[f64; 2]>,
 }
 
 impl Snapshot {
@@ -140,6 +147,13 @@ impl Snapshot {
             .areas(pairs, &Options::new().progress(&host.interrupt_check()?))?)
     }
 
+    pub fn measures(&self, host: &Host, pairs: &[Pair]) -> Result<Vec<Measures>> {
+        let interrupt_check = host.interrupt_check()?;
+        Ok(self
+            .shapes()
+            .measures(pairs, &Options::new().progress(&interrupt_check))?)
+    }
+
     /// The overlaps, as blobs of the tables' own kind.
     pub fn geometries(&self, host: &Host, pairs: &[Pair]) -> Result<Vec<Vec<u8>>> {
         let overlaps = self
@@ -151,14 +165,19 @@ impl Snapshot {
             .collect()
     }
 
-    /// The first table's rows that were skipped or repaired, by id, with the reason.
-    pub fn invalid_rows(&self) -> Result<Vec<(i64, &'static str)>> {
+    /// The first table's rows that were skipped or repaired, in the order of their ids.
+    pub fn invalid_rows(&self) -> Result<Vec<InvalidRow>> {
+        let shapes = self.shapes();
         let mut rows = Vec::new();
         for record in &self.ledgers[0].records {
-            if let Some(reason) = record.slot.map_or(Some("null or empty"), |slot| {
-                self.shapes().reason(Set::A, slot)
-            }) {
-                push(&mut rows, (record.mark.id, reason))?;
+            let reason = match record.slot {
+                Some(slot) => shapes.reason(Set::A, slot),
+                None => Some("null or empty"),
+            };
+            if let Some(reason) = reason {
+                let id = record.mark.id;
+                let place = record.slot.and_then(|slot| shapes.flaw_place(Set::A, slot));
+                push(&mut rows, InvalidRow { id, reason, place })?;
             }
         }
         Ok(rows)

@@ -157,6 +157,21 @@ impl<'a> Layer<'a> {
         self.crs().is_some_and(Crs::is_in_degrees) && !contents.exceeds_degrees
     }
 
+    /// For a call that says that the coordinates are longitudes and latitudes.
+    pub fn check_can_be_degrees(&self, contents: &Contents) -> Result<()> {
+        let cause = match self.crs() {
+            Some(crs) if crs.unit_name().is_some() && !crs.is_in_degrees() => {
+                format!("is in {crs}")
+            }
+            _ if contents.exceeds_degrees => "has larger coordinates".into(),
+            _ => return Ok(()),
+        };
+        Err(Error::new(format!(
+            "geographic = 1 is for degrees, but '{}' {cause}",
+            self.name()
+        )))
+    }
+
     /// Tells of columns that were guessed, and of a row in `contents` that may be misread.
     pub fn warn(&self, contents: &Contents) {
         let name = self.name();
