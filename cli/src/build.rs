@@ -23,17 +23,20 @@ pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
     output::check_index_name(path)?;
     Sink::check(path)?;
     let data = load::data(args, true, console)?;
-    if matches!(data, Data::Saved(_)) {
+    if matches!(data, Data::Saved(..)) {
         return Err(Failure::usage(format!(
             "{} is an index already",
             args.file.name()
         )));
     }
     let index = data.index(args, console)?;
-    if !Sink::is_stream(path) {
-        return Ok(index.save(path)?);
-    }
+    let bytes = match (data.shapes(), Sink::is_stream(path)) {
+        (Some(shapes), false) => return Ok(shapes.save(path)?),
+        (None, false) => return Ok(index.save(path)?),
+        (Some(shapes), true) => shapes.to_bytes()?,
+        (None, true) => index.to_bytes()?,
+    };
     let mut sink = Sink::create(Some(path))?;
-    sink.write_all(&index.to_bytes()?)?;
+    sink.write_all(&bytes)?;
     sink.finish()
 }

@@ -12,6 +12,11 @@ use crate::input::{Layer, Source};
 const MAX_NAMED: usize = 20;
 
 pub fn shapes(args: &Args, layers: &Layers, console: &Console) -> Result<ShapeIndex, Failure> {
+    if args.rules.geographic {
+        for (source, layer) in args.sources().zip(layers.each()) {
+            require_degrees(source, layer)?;
+        }
+    }
     let progress = console.progress("comparing");
     let report = |fraction| progress.fraction(fraction);
     let rule = args.rules.shape_rule();
@@ -27,6 +32,21 @@ pub fn shapes(args: &Args, layers: &Layers, console: &Console) -> Result<ShapeIn
         mind_invalid_shapes(source, layer, &invalid, console);
     }
     Ok(shapes)
+}
+
+/// Refuses `--geographic` for a layer that is not in degrees.
+pub fn require_degrees(source: &Source, layer: &Layer) -> Result<(), Failure> {
+    let cause = match &layer.crs {
+        Some(crs) if crs.is_geographic().is_some() && !crs.is_in_degrees() => {
+            format!("it is in {crs}")
+        }
+        _ if !layer.may_be_degrees() => "its coordinates cannot be degrees".into(),
+        _ => return Ok(()),
+    };
+    let name = source.name();
+    Err(Failure::Run(format!(
+        "{name}: --geographic needs longitude and latitude in degrees, but {cause}"
+    )))
 }
 
 /// Names the invalid shapes as the output does: by `--id`, or else by row.
@@ -68,15 +88,25 @@ fn mind_invalid_shapes(source: &Source, layer: &Layer, invalid: &[(u32, &str)], 
 
 /// Notes the distances and areas that are in degrees, since most users think in metres.
 pub fn mind_degrees(args: &Args, layers: &Layers, console: &Console) {
-    if !layers.each().any(Layer::is_in_degrees) {
-        return;
+    let is_stated = layers.each().any(Layer::is_in_degrees);
+    let is_implied = layers.each().any(implies_degrees);
+    // A wrong minimum hides pairs, so it is worth a note even if no file states its system.
+    let shows_sizes = is_stated && (args.area || args.measures);
+    let limits_sizes = (is_stated || is_implied) && args.rules.has_minimum_size();
+    if (shows_sizes || limits_sizes) && !args.rules.geographic {
+        console.note(
+            "the coordinates are in degrees, so areas are in square degrees and widths in \
+             degrees. Add --geographic to measure in metres",
+        );
     }
-    if args.uses_areas() {
-        console.note("the coordinates are in degrees, so areas are in square degrees");
-    }
-    if args.rules.has_margin() {
+    if (is_stated || is_implied) && args.rules.has_margin() {
         console.note(
             "the coordinates are in degrees, so --margin is too. A degree of latitude is 111 km",
         );
     }
+}
+
+/// Whether a layer states no system, in a format that then means longitude and latitude.
+pub fn implies_degrees(layer: &Layer) -> bool {
+    layer.crs.is_none() && layer.implies_degrees && layer.may_be_degrees()
 }

@@ -14,7 +14,8 @@ use crate::plane;
 
 pub enum Data {
     Layers(Layers),
-    Saved(Index),
+    /// With its shapes under `--shapes`.
+    Saved(Index, Option<ShapeIndex>),
 }
 
 pub struct Layers {
@@ -49,14 +50,14 @@ impl Data {
     pub fn dims(&self) -> usize {
         match self {
             Self::Layers(layers) => layers.a.dims,
-            Self::Saved(index) => index.dims(),
+            Self::Saved(index, _) => index.dims(),
         }
     }
 
     pub fn sets(&self) -> &'static [Set] {
         match self {
             Self::Layers(Layers { b: Some(_), .. }) => &[Set::A, Set::B],
-            Self::Saved(index) if index.set_count() == 2 => &[Set::A, Set::B],
+            Self::Saved(index, _) if index.set_count() == 2 => &[Set::A, Set::B],
             _ => &[Set::A],
         }
     }
@@ -74,7 +75,7 @@ impl Data {
         match (self, set) {
             (Self::Layers(layers), Set::A) => Some(&layers.a),
             (Self::Layers(layers), Set::B) => layers.b.as_deref(),
-            (Self::Saved(_), _) => None,
+            (Self::Saved(..), _) => None,
         }
     }
 
@@ -85,17 +86,16 @@ impl Data {
     }
 
     pub fn shapes(&self) -> Option<&ShapeIndex> {
-        if let Self::Layers(layers) = self {
-            layers.shapes.as_ref()
-        } else {
-            None
+        match self {
+            Self::Layers(layers) => layers.shapes.as_ref(),
+            Self::Saved(_, shapes) => shapes.as_ref(),
         }
     }
 
     /// Skipped rows included.
     pub fn rows(&self, set: Set) -> usize {
         match self {
-            Self::Saved(index) => index.box_count(set),
+            Self::Saved(index, _) => index.box_count(set),
             Self::Layers(..) => self.layer(set).map_or(0, Layer::rows),
         }
     }
@@ -103,7 +103,7 @@ impl Data {
     /// Applies `look` to a box, unless its row was skipped.
     pub fn with_box<T>(&self, set: Set, id: u32, look: impl FnOnce(&[f64]) -> T) -> Option<T> {
         match self {
-            Self::Saved(index) => index.get_box(set, id).map(|bounds| look(&bounds)),
+            Self::Saved(index, _) => index.get_box(set, id).map(|bounds| look(&bounds)),
             Self::Layers(..) => self.layer(set)?.get(id as usize).map(look),
         }
     }
@@ -120,6 +120,18 @@ impl Data {
     pub fn outline(&self, set: Set, id: u32) -> Geometry {
         if let Some(shape) = self.layer(set).and_then(|layer| layer.shape(id as usize)) {
             return Geometry::from_wkb(shape);
+        }
+        // Within one set, a saved shape is its overlap with itself.
+        if let (Some(shapes), [_]) = (self.shapes(), self.sets())
+            && let Ok(whole) = shapes.overlaps(
+                &[Pair {
+                    first: id,
+                    second: id,
+                }],
+                &Options::new(),
+            )
+        {
+            return Geometry::from_wkb(&whole[0].wkb);
         }
         let rectangle = self.with_box(set, id, footprint).map(plane::rectangle);
         rectangle.unwrap_or_default().into()
@@ -145,7 +157,7 @@ impl Data {
 
     /// The index, if there is one without building it.
     pub fn ready_index(&self) -> Option<&Index> {
-        if let Self::Saved(index) = self {
+        if let Self::Saved(index, _) = self {
             Some(index)
         } else {
             self.shapes().map(ShapeIndex::index)
@@ -154,7 +166,7 @@ impl Data {
 
     pub fn index(&self, args: &Args, console: &Console) -> Result<Index, Failure> {
         let layers = match self {
-            Self::Saved(index) => return Ok(index.clone()),
+            Self::Saved(index, _) => return Ok(index.clone()),
             Self::Layers(Layers {
                 shapes: Some(shapes),
                 ..
@@ -181,7 +193,7 @@ impl Data {
         let progress = console.progress("joining");
         let report = |fraction| progress.fraction(fraction);
         let _stopped_early = match self {
-            Self::Saved(index) => index.visit(window, visitor)?,
+            Self::Saved(index, _) => index.visit(window, visitor)?,
             Self::Layers(Layers {
                 shapes: Some(shapes),
                 ..

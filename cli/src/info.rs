@@ -1,8 +1,9 @@
 //! `boxpairs info`: one `name: value` line for each fact.
 
 use std::io::Write;
+use std::path::Path;
 
-use boxpairs::{Boundary, Index, Set};
+use boxpairs::{Boundary, Index, Set, ShapeIndex};
 
 use crate::args::{Args, STRATEGIES};
 use crate::console::Console;
@@ -15,7 +16,8 @@ type Facts = Vec<(&'static str, String)>;
 pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
     let facts = match input::read(&args.file, &args.dialect, console)? {
         Input::Layer(layer) => layer_facts(&layer),
-        Input::Saved(index) => index_facts(&index),
+        Input::Saved(index) => [index_facts(&index), shape_facts(&args.file.path)].concat(),
+        Input::SavedShapes(_) => unreachable!("info does not ask for shapes"),
     };
     let mut sink = Sink::create(None)?;
     for (name, value) in facts {
@@ -48,6 +50,24 @@ fn layer_facts(layer: &Layer) -> Facts {
         ("extent", numbers(layer.extent().as_deref())),
     ]);
     facts
+}
+
+/// What a saved index has beyond its boxes, if it is a file of shapes.
+fn shape_facts(path: &Path) -> Facts {
+    let opened = input::is_saved_index(path).then(|| ShapeIndex::open(path));
+    let Some(Ok(shapes)) = opened else {
+        return Vec::new();
+    };
+    let invalid = shapes.invalid(Set::A).chain(shapes.invalid(Set::B)).count();
+    let measures = if shapes.is_geographic() {
+        "geographic"
+    } else {
+        "planar"
+    };
+    vec![
+        ("shapes", measures.into()),
+        ("invalid_count", invalid.to_string()),
+    ]
 }
 
 fn index_facts(index: &Index) -> Facts {

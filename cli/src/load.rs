@@ -16,7 +16,11 @@ pub fn data(args: &Args, wants_boxes: bool, console: &Console) -> Result<Data, F
     let mut a = match input::read(&args.file, &args.dialect, console)? {
         Input::Saved(index) if args.with.is_none() && (!wants_boxes || index.set_count() == 2) => {
             args.rules.check_saved(&index, &args.file.name())?;
-            return Ok(Data::Saved(index));
+            return Ok(Data::Saved(index, None));
+        }
+        Input::SavedShapes(shapes) if args.with.is_none() => {
+            args.rules.check_saved_shapes(&shapes, &args.file.name())?;
+            return Ok(Data::Saved(shapes.index().clone(), Some(shapes)));
         }
         first => first.into_layer(&args.file, console)?,
     };

@@ -60,9 +60,81 @@ fn shapes_go_with_windows_groups_counts_and_indexes() {
     );
     folder.run("build lots.shp -q --shapes -o true.bpx").text();
     assert_eq!(folder.run("query true.bpx").rows(), ["0,3", "4,5"]);
+    folder.run("build lots.shp -q -o boxes.bpx").text();
     folder
-        .run("query true.bpx --shapes")
+        .run("query boxes.bpx --shapes")
         .fails(1, "a saved index holds no shapes");
+}
+
+#[test]
+fn saved_shapes_are_measured_and_drawn_as_their_file_is() {
+    let folder = Folder::with_cantons();
+    let rule = "--shapes --geographic --min-width 500 -q";
+    folder
+        .run(&format!("build cantons.gpkg {rule} -o saved.bpx"))
+        .text();
+    for (given, saved) in [
+        ("--measures", "--measures"),
+        ("-f geojson", "--shapes -f geojson -q"),
+    ] {
+        let direct = folder.run(&format!("query cantons.gpkg {rule} {given}"));
+        assert!(direct.rows().len() > 5);
+        assert_eq!(
+            folder.run(&format!("query saved.bpx {saved}")).text(),
+            direct.text()
+        );
+    }
+    let outlines = folder.run("query saved.bpx --shapes --per-box -f geojson");
+    assert_eq!(
+        pipe(
+            "query - --shapes -c --min-width 500 --geographic",
+            outlines.text()
+        )
+        .text(),
+        folder.run("query saved.bpx -c").text()
+    );
+    let piped = "boxpairs build small.csv --shapes -q -o - | boxpairs query - --shapes --area";
+    assert_eq!(folder.shell(piped).rows(), ["0,1,1.0"]);
+    assert_eq!(folder.run("info saved.bpx").fact("shapes"), "geographic");
+    folder
+        .run("query saved.bpx --shapes --min-area 1")
+        .fails(2, "give --min-area to build");
+    folder
+        .run("query saved.bpx --shapes --with small.csv")
+        .fails(1, "only be queried alone");
+}
+
+#[test]
+fn overlaps_have_a_minimum_width_and_share() {
+    let shapes = "POLYGON ((0 0, 10 0, 10 10, 0 10, 0 0))\n\
+                  POLYGON ((9.5 0, 20 0, 20 10, 9.5 10, 9.5 0))\n\
+                  POLYGON ((1 1, 9 1, 9 9, 1 9, 1 1))";
+    let query = |options| pipe(&format!("query - --shapes {options}"), shapes);
+    assert_eq!(
+        query("--min-of-smaller 0.5 --measures").text(),
+        "first,second,area,width,share\n0,2,64.0,4.0,1.0"
+    );
+    assert_eq!(query("--min-iou 0.65").rows(), [""; 0]);
+    assert_eq!(query("--min-width 0.4").rows(), ["0,1", "0,2"]);
+    assert_eq!(query("--min-width 0.5").rows(), ["0,2"]);
+    pipe("query - --min-width 1", shapes).fails(2, "--min-width needs --shapes");
+}
+
+#[test]
+fn degrees_are_measured_in_metres_on_request() {
+    let folder = Folder::with_cantons();
+    let count = |options| {
+        folder
+            .run(&format!(
+                "query cantons.gpkg --shapes -c --min-area 1 {options}"
+            ))
+            .noting("invalid")
+    };
+    assert_eq!(count("").noting("Add --geographic").text(), "0");
+    assert_eq!(count("--geographic").text(), "38");
+    Folder::with_town()
+        .run("query lots.parquet --shapes --geographic -q")
+        .fails(1, "it is in EPSG:32632");
 }
 
 #[test]

@@ -11,7 +11,7 @@ use lexopt::Arg::{Long, Short, Value};
 use lexopt::Parser;
 
 use crate::failure::Failure;
-use crate::input::{Charset, Dialect, Mark, Source, is_standard_stream};
+use crate::input::{Charset, Dialect, Mark, Source, is_saved_index, is_standard_stream};
 use crate::output::Format;
 use rules::Rules;
 use values::{COLUMNS, OptionValue, columns, delimiter, size, window};
@@ -36,17 +36,23 @@ pub const STRATEGIES: [(&str, Strategy); 3] = [
 /// No option of a first list goes with a different one of the second.
 const CLASHES: [(&str, &str); 8] = [
     ("window plot", "windows"),
-    ("count per-box clusters area", "count per-box clusters"),
+    (
+        "count per-box clusters area measures",
+        "count per-box clusters",
+    ),
     ("per-box clusters", "windows limit plot"),
     ("open", "half-open touching"),
     ("same-group", "different-group"),
     ("min-iou", "min-of-smaller"),
     ("margin", "min-iou min-of-smaller"),
-    ("shapes", "half-open margin min-iou min-of-smaller"),
+    ("shapes", "half-open margin"),
 ];
 /// Each option of a first list needs one of the second.
 const NEEDS: [(&str, &str); 2] = [
-    ("touching min-area area", "shapes"),
+    (
+        "touching min-area min-width geographic area measures",
+        "shapes",
+    ),
     ("with-group", "same-group different-group"),
 ];
 
@@ -83,6 +89,8 @@ pub struct Args {
     pub rules: Rules,
     pub answer: Answer,
     pub area: bool,
+    /// Whether to print the width and the share of each overlap beside its area.
+    pub measures: bool,
     pub limit: Option<u64>,
     pub format: Option<Format>,
     pub output: Option<PathBuf>,
@@ -100,10 +108,6 @@ impl Args {
     /// The files of the boxes.
     pub fn sources(&self) -> impl Iterator<Item = &Source> {
         [Some(&self.file), self.with.as_ref()].into_iter().flatten()
-    }
-
-    pub fn uses_areas(&self) -> bool {
-        self.area || self.rules.min_area.is_some_and(|least| least > 0.0)
     }
 
     /// Without the rules.
@@ -291,6 +295,7 @@ pub fn parse(mut parser: Parser) -> Result<Request, Failure> {
             "per-box" if query => args.answer = Answer::PerBox,
             "clusters" if query => args.answer = Answer::Clusters,
             "area" if query => args.area = true,
+            "measures" if query => args.measures = true,
             "limit" if query => {
                 args.limit = Some(option.read("a whole number", |text| text.parse().ok())?)
             }
@@ -324,6 +329,12 @@ pub fn parse(mut parser: Parser) -> Result<Request, Failure> {
         if other.layer.is_some() && other.path.as_os_str().is_empty() {
             other.path.clone_from(&args.file.path);
         }
+    }
+    // A saved index cannot compare boxes in place of its shapes, so --shapes goes without saying.
+    if (args.area || args.measures) && is_saved_index(&args.file.path) {
+        args.rules.shapes = true;
+        args.file.keeps_shapes = true;
+        seen.push("shapes".into());
     }
     args.with = named(with, "with")?.map(|with| Source {
         id: with.id.or_else(|| args.file.id.clone()),

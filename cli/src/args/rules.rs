@@ -1,6 +1,6 @@
 //! The options that say what counts as a pair.
 
-use boxpairs::{Boundary, Grouping, Index, MAX_DIMS, Measure, Options, ShapeRule};
+use boxpairs::{Boundary, Grouping, Index, MAX_DIMS, Measure, Options, ShapeIndex, ShapeRule};
 
 use super::values::OptionValue;
 use crate::failure::Failure;
@@ -15,7 +15,10 @@ pub struct Rules {
     min_overlap: Option<(Measure, f64)>,
     pub shapes: bool,
     touching: bool,
-    pub min_area: Option<f64>,
+    min_area: Option<f64>,
+    min_width: Option<f64>,
+    /// Whether areas and widths are in metres on the ground, for coordinates in degrees.
+    pub geographic: bool,
 }
 
 enum Margin {
@@ -48,6 +51,8 @@ impl Rules {
             "shapes" => (self.shapes, file.keeps_shapes) = (true, true),
             "touching" => self.touching = true,
             "min-area" => self.min_area = Some(option.read("an area of 0 or more", extent)?),
+            "min-width" => self.min_width = Some(option.read(WIDTH, extent)?),
+            "geographic" => self.geographic = true,
             _ => return Ok(false),
         }
         Ok(true)
@@ -92,8 +97,41 @@ impl Rules {
     }
 
     pub fn shape_rule(&self) -> ShapeRule {
-        let rule = ShapeRule::new().touching(self.touching);
-        self.min_area.map_or(rule, |least| rule.min_area(least))
+        let mut rule = ShapeRule::new()
+            .touching(self.touching)
+            .geographic(self.geographic);
+        if let Some(area) = self.min_area {
+            rule = rule.min_area(area);
+        }
+        if let Some(width) = self.min_width {
+            rule = rule.min_width(width);
+        }
+        rule
+    }
+
+    /// Whether a minimum area or width leaves pairs out.
+    pub fn has_minimum_size(&self) -> bool {
+        [self.min_area, self.min_width]
+            .into_iter()
+            .flatten()
+            .any(|minimum| minimum > 0.0)
+    }
+
+    /// Saved shapes keep their rule too, and do not tell what it was.
+    pub fn check_saved_shapes(&self, shapes: &ShapeIndex, name: &str) -> Result<(), Failure> {
+        let given = [
+            (self.touching, "--touching"),
+            (self.min_area.is_some(), "--min-area"),
+            (self.min_width.is_some(), "--min-width"),
+            (self.min_overlap.is_some(), "the minimum share"),
+            (self.geographic && !shapes.is_geographic(), "--geographic"),
+        ];
+        match given.into_iter().find(|&(is_given, _)| is_given) {
+            Some((_, option)) => Err(Failure::usage(format!(
+                "{name} is an index: give {option} to build, and not to query"
+            ))),
+            None => Ok(()),
+        }
     }
 
     /// A saved index keeps the rules it was built with, so any that are given again must be those.
@@ -128,6 +166,7 @@ impl Rules {
         match self {
             Self {
                 min_overlap: Some(_),
+                shapes: false,
                 ..
             } => Some("a least overlap, which needs a volume"),
             Self {
@@ -151,6 +190,7 @@ impl Rules {
     }
 }
 
+pub(super) const WIDTH: &str = "a width of 0 or more";
 const SHARE: &str = "a number above 0 and at most 1";
 
 fn share(text: &str) -> Option<f64> {
@@ -159,7 +199,7 @@ fn share(text: &str) -> Option<f64> {
         .filter(|&share| share > 0.0 && share <= 1.0)
 }
 
-fn extent(text: &str) -> Option<f64> {
+pub(super) fn extent(text: &str) -> Option<f64> {
     text.trim()
         .parse()
         .ok()

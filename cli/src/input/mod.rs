@@ -27,7 +27,7 @@ mod wkt;
 
 use std::panic::{self, AssertUnwindSafe};
 
-use boxpairs::Index;
+use boxpairs::{Index, ShapeIndex};
 pub use boxpairs_columns::{Crs, rounding_note};
 
 use crate::console::{Console, excerpt};
@@ -36,6 +36,7 @@ pub use charset::Charset;
 #[allow(unused_imports, reason = "for rewriting a file")]
 pub use geopackage::{open_geopackage, register_functions};
 pub use layer::{Incidents, Layer};
+pub use open::is_saved_index;
 pub use original::{Held, Original, TextColumn};
 pub use source::{Dialect, Source, is_standard_stream};
 use source::{Field, Reading};
@@ -49,6 +50,8 @@ const MAX_NESTING: usize = 32;
 pub enum Input {
     Layer(Box<Layer>),
     Saved(Index),
+    /// Only if the source `keeps_shapes`.
+    SavedShapes(ShapeIndex),
 }
 
 impl Input {
@@ -56,6 +59,10 @@ impl Input {
         let index = match self {
             Self::Layer(layer) => return Ok(layer),
             Self::Saved(index) => index,
+            Self::SavedShapes(_) => {
+                let cause = "saved shapes can only be queried alone. Name the layer's own file";
+                return Err(about(source, cause));
+            }
         };
         if index.margin().is_some() || index.has_groups() || index.is_half_open() {
             let name = source.name();

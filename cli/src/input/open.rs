@@ -1,8 +1,10 @@
 //! Unpacks a file, tells its format by its first bytes, and hands it to that format's reader.
 
+use std::fs::File;
 use std::io::{BufRead, Read};
+use std::path::Path;
 
-use boxpairs::Index;
+use boxpairs::{Error, Index, ShapeIndex};
 
 use super::bundle::Bundle;
 use super::geopackage::Kind;
@@ -142,17 +144,39 @@ fn read_index(reading: Reading, stream: Stream) -> Result<Input, String> {
                 .into(),
         );
     }
-    if source.keeps_shapes {
-        return Err(
-            "a saved index holds no shapes. If it was built with --shapes, query it without".into(),
-        );
-    }
     if let Some(file) = stream.file.as_ref().filter(|file| !file.is_copy()) {
-        return Index::open(file.path()).map(Input::Saved).map_err(cause);
+        let index = Index::open(file.path()).map_err(cause)?;
+        return with_shapes(reading, index, || ShapeIndex::open(file.path()));
     }
     let mut all = Vec::new();
     stream.into_reader().read_to_end(&mut all).map_err(cause)?;
-    Index::from_bytes(&all).map(Input::Saved).map_err(cause)
+    let index = Index::from_bytes(&all).map_err(cause)?;
+    with_shapes(reading, index, || ShapeIndex::from_bytes(&all))
+}
+
+/// Opens the shapes of a file too, if they are wanted. The file has proved sound as an index.
+fn with_shapes(
+    reading: Reading,
+    index: Index,
+    open: impl FnOnce() -> Result<ShapeIndex, Error>,
+) -> Result<Input, String> {
+    if !reading.source.keeps_shapes {
+        return Ok(Input::Saved(index));
+    }
+    match open() {
+        Ok(shapes) => Ok(Input::SavedShapes(shapes)),
+        Err(Error::BadFile(..)) => Err("a saved index holds no shapes unless version 0.3 or \
+                                        later built it with --shapes. Query this one without"
+            .into()),
+        Err(error) => Err(cause(error)),
+    }
+}
+
+/// Whether a path names an ordinary file that starts as a saved index does.
+pub fn is_saved_index(path: &Path) -> bool {
+    let mut start = [0; INDEX_MAGIC.len()];
+    let mut read = || File::open(path)?.read_exact(&mut start);
+    path.is_file() && read().is_ok() && start == INDEX_MAGIC
 }
 
 impl From<Layer> for Input {
