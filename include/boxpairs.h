@@ -180,14 +180,41 @@
 #define BOXPAIRS_GUARANTEE_LEVELS 5
 
 /**
+ * The kinds of fault that a mend treats. This one is an overlap of two polygons. Since 0.3.0.
+ */
+#define BOXPAIRS_FAULT_OVERLAP 0
+
+/**
+ * A gap. Since 0.3.0.
+ */
+#define BOXPAIRS_FAULT_GAP 1
+
+/**
+ * An invalid polygon. Since 0.3.0.
+ */
+#define BOXPAIRS_FAULT_INVALID 2
+
+/**
  * A query whose pairs are read one buffer at a time.
  */
 typedef struct boxpairs_cursor boxpairs_cursor;
 
 /**
+ * A list of gaps. It does not depend on the shapes that it came from. Since 0.3.0.
+ */
+typedef struct boxpairs_gaps boxpairs_gaps;
+
+/**
  * An immutable index of one set of boxes, or of two.
  */
 typedef struct boxpairs_index boxpairs_index;
+
+/**
+ * The result of a mend: the shapes that must change, and the faults that were left. Its arrays are
+ * valid until it is freed. To apply it, pass its ids, WKB, offsets and count to
+ * `boxpairs_shapes_update`. Since 0.3.0.
+ */
+typedef struct boxpairs_mended boxpairs_mended;
 
 /**
  * Options for the calls that do long work. A call only reads them, and only until it returns.
@@ -206,6 +233,7 @@ typedef struct boxpairs_index boxpairs_index;
  * | grouping          | x     | x    |        | x            |               |        |
  * | boundary, margin  | x     | x    |        | !            |               |        |
  * | min_overlap       | x     | x    |        | !            |               |        |
+ * | gaps              |       |      |        | x            |               |        |
  * | strategy          | x     |      |        | !            |               |        |
  * | delta             | x     |      |        |              |               |        |
  *
@@ -286,6 +314,82 @@ typedef struct {
  * callback returns. Return 0 to continue, or non-zero to stop the call.
  */
 typedef int (*boxpairs_visitor)(const boxpairs_pair *pairs, size_t count, void *context);
+
+/**
+ * A gap: a bounded, connected piece of the plane that no polygon covers. Its pointers are valid
+ * until the `boxpairs_gaps` that holds it is freed. Since 0.3.0.
+ */
+typedef struct {
+    /**
+     * Names the gap to `boxpairs_shapes_mend_chosen`. An update keeps the id of an unchanged gap,
+     * and may give the id of an ended gap to a new one.
+     */
+    uint32_t id;
+    double area;
+    /**
+     * Twice the area divided by the perimeter. For a sliver, that is its mean width.
+     */
+    double width;
+    /**
+     * The bounding box: xmin, ymin, xmax, ymax.
+     */
+    double bounds[4];
+    /**
+     * The gap as a polygon, in little-endian WKB of `wkb_size` bytes.
+     */
+    const uint8_t *wkb;
+    size_t wkb_size;
+    /**
+     * The ids of the `shape_count` shapes that have an edge along the gap, in order.
+     */
+    const uint32_t *shapes;
+    size_t shape_count;
+} boxpairs_gap;
+
+/**
+ * The faults that `boxpairs_shapes_mend_chosen` is to mend. Any list may be empty. Since 0.3.0.
+ */
+typedef struct {
+    /**
+     * Pairs of shapes that overlap.
+     */
+    const boxpairs_pair *overlaps;
+    size_t overlap_count;
+    /**
+     * The ids of gaps, from the same version of the shapes.
+     */
+    const uint32_t *gaps;
+    size_t gap_count;
+    /**
+     * The ids of invalid shapes.
+     */
+    const uint32_t *invalid;
+    size_t invalid_count;
+} boxpairs_faults;
+
+/**
+ * A fault that a mend left as it was. Its pointers are valid until the `boxpairs_mended` that
+ * holds it is freed. Since 0.3.0.
+ */
+typedef struct {
+    /**
+     * A BOXPAIRS_FAULT_* value.
+     */
+    uint32_t kind;
+    /**
+     * The fault's bounding box: xmin, ymin, xmax, ymax.
+     */
+    double bounds[4];
+    /**
+     * The ids of the `shape_count` shapes involved.
+     */
+    const uint32_t *shapes;
+    size_t shape_count;
+    /**
+     * Why the fault was left.
+     */
+    const char *reason;
+} boxpairs_unmended;
 
 /**
  * Success.
@@ -1147,6 +1251,150 @@ size_t boxpairs_shapes_memory_bytes(const boxpairs_shapes *shapes);
  * `boxpairs_memory_beyond`, for shapes. Since 0.3.0.
  */
 size_t boxpairs_shapes_memory_beyond(const boxpairs_shapes *shapes, const boxpairs_shapes *other);
+
+/**
+ * Sets whether a build of shapes also finds the gaps between its polygons. Updates then keep the
+ * gaps current. The default is false.
+ *
+ * Shapes that touch at a point close a gap, and a polygon's empty hole is a gap. Lines and points
+ * play no part. The minimum area and width apply to gaps as they do to overlaps. Gaps need one set
+ * of shapes, without groups or `touching`. Since 0.3.0.
+ */
+boxpairs_status boxpairs_options_set_gaps(boxpairs_options *options, bool gaps);
+
+/**
+ * Returns true if the shapes were built with gaps. Since 0.3.0.
+ */
+bool boxpairs_shapes_has_gaps(const boxpairs_shapes *shapes);
+
+/**
+ * Counts the gaps whose bounding box meets the window. If the shapes were built without gaps, this
+ * and the other calls for gaps fail with INVALID_ARGUMENT. Since 0.3.0.
+ */
+boxpairs_status boxpairs_shapes_gap_count(const boxpairs_shapes *shapes,
+                                          const double *window,
+                                          uint64_t *count,
+                                          boxpairs_error *error);
+
+/**
+ * Lists the gaps whose bounding box meets the window. Free the list with `boxpairs_gaps_free`.
+ * Since 0.3.0.
+ */
+boxpairs_status boxpairs_shapes_gaps(const boxpairs_shapes *shapes,
+                                     const double *window,
+                                     const boxpairs_options *options,
+                                     boxpairs_gaps **out,
+                                     boxpairs_error *error);
+
+/**
+ * Like `boxpairs_changes`, for gaps. `*begun` lists the gaps in the window that only `after` has,
+ * and `*ended` those that only `before` has. A gap whose shape changed is in both. Free both lists
+ * with `boxpairs_gaps_free`. Since 0.3.0.
+ */
+boxpairs_status boxpairs_shapes_gap_changes(const boxpairs_shapes *before,
+                                            const boxpairs_shapes *after,
+                                            const double *window,
+                                            const boxpairs_options *options,
+                                            boxpairs_gaps **begun,
+                                            boxpairs_gaps **ended,
+                                            boxpairs_error *error);
+
+/**
+ * Returns the number of gaps in a list. Since 0.3.0.
+ */
+size_t boxpairs_gaps_count(const boxpairs_gaps *gaps);
+
+/**
+ * Returns a list's gaps as an array, which is valid until the list is freed. Since 0.3.0.
+ */
+const boxpairs_gap *boxpairs_gaps_items(const boxpairs_gaps *gaps);
+
+/**
+ * Frees a list of gaps. Since 0.3.0.
+ */
+void boxpairs_gaps_free(boxpairs_gaps *gaps);
+
+/**
+ * Works out how to mend the faults in the window: overlaps, gaps that are no wider than
+ * `gap_width`, and invalid polygons. The shapes must have been built with gaps. They are not
+ * changed: the result lists the shapes that must change. Free it with `boxpairs_mended_free`.
+ *
+ * Disputed or empty ground goes to the neighbour with the highest priority, and among equals to
+ * the one with the longest border on it. `priorities` has one number for each id, or is empty if
+ * all shapes are equal.
+ *
+ * The minimum area and width of the index do not apply, so hairlines are mended too. No shape is
+ * emptied, and no new fault is made. A place that cannot be mended is left as it was, and is
+ * listed by `boxpairs_mended_left`. Since 0.3.0.
+ */
+boxpairs_status boxpairs_shapes_mend(const boxpairs_shapes *shapes,
+                                     double gap_width,
+                                     const double *window,
+                                     const double *priorities,
+                                     size_t priority_count,
+                                     const boxpairs_options *options,
+                                     boxpairs_mended **out,
+                                     boxpairs_error *error);
+
+/**
+ * Like `boxpairs_shapes_mend`, but mends only the chosen faults. Unless `give_to` is NULL, the
+ * shape with that id outranks all others. Since 0.3.0.
+ */
+boxpairs_status boxpairs_shapes_mend_chosen(const boxpairs_shapes *shapes,
+                                            double gap_width,
+                                            const boxpairs_faults *chosen,
+                                            const uint32_t *give_to,
+                                            const double *priorities,
+                                            size_t priority_count,
+                                            const boxpairs_options *options,
+                                            boxpairs_mended **out,
+                                            boxpairs_error *error);
+
+/**
+ * Returns the number of shapes that must change. Since 0.3.0.
+ */
+size_t boxpairs_mended_count(const boxpairs_mended *mended);
+
+/**
+ * Returns the id of each shape that must change. Since 0.3.0.
+ */
+const uint32_t *boxpairs_mended_ids(const boxpairs_mended *mended);
+
+/**
+ * Returns the new shapes, one after another. Each is a polygon or a multipolygon, in little-endian
+ * WKB with two dimensions. Since 0.3.0.
+ */
+const uint8_t *boxpairs_mended_wkb(const boxpairs_mended *mended);
+
+/**
+ * Returns where each new shape's WKB starts, followed by where the last one ends. Since 0.3.0.
+ */
+const size_t *boxpairs_mended_offsets(const boxpairs_mended *mended);
+
+/**
+ * Returns the area that each changed shape gains. Since 0.3.0.
+ */
+const double *boxpairs_mended_gained(const boxpairs_mended *mended);
+
+/**
+ * Returns the area that each changed shape loses. Since 0.3.0.
+ */
+const double *boxpairs_mended_lost(const boxpairs_mended *mended);
+
+/**
+ * Returns the number of faults that were left. Since 0.3.0.
+ */
+size_t boxpairs_mended_left_count(const boxpairs_mended *mended);
+
+/**
+ * Returns the faults that were left, each with its reason. Since 0.3.0.
+ */
+const boxpairs_unmended *boxpairs_mended_left(const boxpairs_mended *mended);
+
+/**
+ * Frees the result of a mend. Since 0.3.0.
+ */
+void boxpairs_mended_free(boxpairs_mended *mended);
 
 #ifdef __cplusplus
 }  // extern "C"

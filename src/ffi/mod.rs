@@ -49,4 +49,10 @@ mod overlaps;
 #[cfg(feature = "shapes")]
 mod shape_files;
 
+#[cfg(feature = "shapes")]
+mod gaps;
+
+#[cfg(feature = "shapes")]
+mod mend;
+
 mod pointers;

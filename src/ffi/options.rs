@@ -27,6 +27,7 @@ use crate::{Error, MAX_DIMS, Options};
 /// | grouping          | x     | x    |        | x            |               |        |
 /// | boundary, margin  | x     | x    |        | !            |               |        |
 /// | min_overlap       | x     | x    |        | !            |               |        |
+/// | gaps              |       |      |        | x            |               |        |
 /// | strategy          | x     |      |        | !            |               |        |
 /// | delta             | x     |      |        |              |               |        |
 ///

@@ -73,6 +73,18 @@ fn shapes_pair_where_they_overlap_and_bad_ones_are_named() {
 }
 
 #[test]
+#[cfg(feature = "shapes")]
+fn gaps_are_listed_and_follow_edits() {
+    passes_with_valgrind("gaps");
+}
+
+#[test]
+#[cfg(feature = "shapes")]
+fn a_mend_can_be_handed_to_an_update() {
+    passes_with_valgrind("mend");
+}
+
+#[test]
 fn indexes_are_saved_and_opened() {
     passes_with_valgrind("saving");
 }

@@ -52,8 +52,15 @@ fn the_library_exports_what_the_header_declares_and_nothing_else() {
         .map(|line| line.rsplit(' ').next().unwrap().to_owned())
         .collect();
     assert!(exported.contains("boxpairs_build"));
-    let is_of_shapes =
-        |name: &str| name.starts_with("boxpairs_shapes_") || name.starts_with("boxpairs_overlaps_");
+    let words_of_shapes = [
+        "shapes_",
+        "overlaps_",
+        "gaps",
+        "mended_",
+        "min_width",
+        "geographic",
+    ];
+    let is_of_shapes = |name: &str| words_of_shapes.iter().any(|word| name.contains(word));
     let mut declared = declared_functions();
     declared.retain(|name| cfg!(feature = "shapes") || !is_of_shapes(name));
     assert_eq!(exported, declared);
