@@ -60,11 +60,12 @@ test-all: test $(SLOW_TESTS)
 lint: $(LINTS)
 
 # The longest job. It has no prerequisite, since make would then start it after all the others.
-# THOROUGH adds the benchmarks' tests, and runs each C program again under valgrind.
+# THOROUGH adds the benchmarks' tests, runs each C program again under valgrind, and repeats for GUARANTEED the tests of
+# PAPER's bounds, which build the same large structures.
 test-rust:
 	$(NEED) $(RUST_TEST_PACKAGES)
 	CARGO_INCREMENTAL=0 RUSTC_WORKSPACE_WRAPPER='$(CURDIR)/tests/support/rustc.sh' $(if $(THOROUGH),BOXPAIRS_VALGRIND=1) \
-		$(CARGO) test $(DEBUG_BUILD) $(if $(THOROUGH),,--exclude boxpairs-bench)
+		$(CARGO) test $(DEBUG_BUILD) $(if $(THOROUGH),,--exclude boxpairs-bench -- --skip bounds::guaranteed::)
 
 lint-rust:
 	$(CARGO) fmt --all --check

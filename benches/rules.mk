@@ -2,6 +2,7 @@
 # make bench ARGS='join --set chip' some of the race; ARGS=--help lists the choices
 # make bench-cli                    the sections that time the command
 # make bench-counts [ARGS=delta]    the sections that need the library's work counter
+# make bench-readme DATA=folder     the README's table of windows, into the README
 # make bench-page DATA=folder       what docs/performance.md shows, into its tables and plots
 #
 # BASELINE=libboxpairs.so adds an earlier build of the library to the race.
@@ -16,7 +17,7 @@ DATA ?= $(BOXPAIRS_DATA)
 BENCHES_OF_DATA += bench-dask bench-python bench-sqlite
 BENCHES_LEFT_OUT = $(if $(DATA),,$(BENCHES_OF_DATA))
 
-.PHONY: bench bench-build bench-cli bench-counts bench-page bench-page-build lint-bench
+.PHONY: bench bench-build bench-cli bench-counts bench-page bench-page-build bench-readme lint-bench
 
 bench-build:
 	$(NEED) $(BENCH_PEERS) time xz-utils
@@ -38,6 +39,10 @@ bench-counts:
 	$(NEED) xz-utils
 	$(CARGO) build $(BENCH_CRATE) --release --target-dir target/bench-counts --bin count --features internals
 	target/bench-counts/release/count $(BENCH_ARGS)
+
+bench-readme: bench-build
+	$(if $(DATA),,$(error README.md describes the real sets: give their folder as DATA))
+	$(BENCH_RACE) headline --page README.md $(BENCH_ARGS)
 
 bench-page-build: bench-build all
 	$(NEED) gnuplot-nox

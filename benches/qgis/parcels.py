@@ -32,6 +32,8 @@ from qgis.testing import start_app
 from screen import Screen, start_plugin
 from support import named, saved
 
+# A target is the loop's time divided by one of these, so that it follows the machine's speed. Only Find overlaps does
+# the loop's job, so no other time is printed as a ratio to it.
 FIND_TARGET, RESPONSE_TARGET = 5, 200
 TURNS, STEPS = 3, 15
 # The views' widths, as shares of the layer's.
@@ -109,13 +111,15 @@ def race(layer: QgsVectorLayer, screen: Screen) -> bool:
     if by_plugin(layer, MIN_AREA=0) != expected.keys():
         sys.exit("the plugin and the loop found different pairs")
     print(f"QGIS {Qgis.version()}: {layer.featureCount():,} parcels, {len(expected):,} overlaps; loop {loop:.2f} s\n")
-    print("| what | ms | the loop's time over that | target |\n| --- | ---: | ---: | --- |")
+    print("| what | ms | target, ms |\n| --- | ---: | --- |")
     met = []
 
     def report(what: str, seconds: float, target: int | None = None) -> None:
-        met.append(target is None or loop / seconds >= target)
-        verdict = "" if target is None else f"{target}×, {'met' if met[-1] else 'MISSED'}"
-        print(f"| {what} | {1000 * seconds:,.1f} | {loop / seconds:,.1f}× | {verdict} |", flush=True)
+        verdict = ""
+        if target is not None:
+            met.append(seconds <= loop / target)
+            verdict = f"{1000 * loop / target:,.1f}, {'met' if met[-1] else 'MISSED'}"
+        print(f"| {what} | {1000 * seconds:,.1f} | {verdict} |", flush=True)
 
     rng, whole = random.Random(1), layer.extent()
     report("Find overlaps", min(timed(partial(by_plugin, layer)) for _ in range(TURNS)), FIND_TARGET)

@@ -59,7 +59,12 @@ impl Settings {
         if arguments.contains("--cpu-time") {
             use_cpu_time();
         }
+        let page: Option<PathBuf> = arguments.opt_value_from_str("--page")?;
         if let Some(path) = arguments.opt_value_from_str::<_, PathBuf>("--baseline")? {
+            ensure!(
+                page.is_none(),
+                "the manual shows no earlier release: leave out --baseline or --page"
+            );
             baseline::load(&path)?;
         }
         let settings = Self {
@@ -69,7 +74,7 @@ impl Settings {
                     .as_deref(),
             )?,
             command: arguments.opt_value_from_str("--command")?,
-            page: arguments.opt_value_from_str("--page")?,
+            page,
             rounds: arguments.opt_value_from_str("--rounds")?.unwrap_or(5),
             sets: list(&mut arguments, "--set")?,
             loads: list(&mut arguments, "--load")?

@@ -118,13 +118,17 @@ fn bad_files_are_refused_with_their_name_and_fault() {
 
 #[test]
 fn mistyped_choices_are_refused() {
-    let cases: [(&[&str], &str); 6] = [
+    let cases: [(&[&str], &str); 7] = [
         (&["qurey"], "unknown section"),
         (&["--load", "hit:0"], "unknown load"),
         (&["--contender", "cgl"], "unknown contender"),
         (&["--set", "nowhere"], "nothing was measured"),
         (&["--rounds", "0"], "at least 1"),
         (&["--page", "page.md", "--set", "chip"], "whole tables"),
+        (
+            &["--page", "page.md", "--baseline", "old.so"],
+            "no earlier release",
+        ),
     ];
     for (arguments, fault) in cases {
         let complaint = race(arguments).unwrap_err();
@@ -141,7 +145,7 @@ fn a_run_rewrites_only_what_stands_between_its_markers() {
     )
     .unwrap();
     let page = folder.path().join("page.md");
-    let rest = "<!-- /join -->\nafter\n<!-- missed -->\nkept\n<!-- /missed -->\n";
+    let rest = "<!-- /join -->\nafter\n<!-- machine -->\nkept\n<!-- /machine -->\n";
     fs::write(&page, format!("before\n<!-- join -->\nstale\n{rest}")).unwrap();
     race(&[
         "join",

@@ -104,8 +104,12 @@ impl fmt::Display for Table {
                 .map(|cell| cell.chars().count())
                 .max()
                 .unwrap_or(0);
-            let numeric =
-                cells().all(|cell| cell == "never" || !cell.starts_with(char::is_alphabetic));
+            // "10 boxes" is text, and "1.5 to 2.5" is a number.
+            let is_number = |cell: &str| {
+                let is_word = |word: &str| word != "to" && word.starts_with(char::is_alphabetic);
+                cell == "never" || !cell.split(' ').any(is_word)
+            };
+            let numeric = cells().all(is_number);
             let rule = "-".repeat(width - 1) + if numeric { ":" } else { "-" };
             for (line, cell) in lines
                 .iter_mut()

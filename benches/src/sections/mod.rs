@@ -7,6 +7,7 @@ mod counted;
 mod curves;
 #[cfg(feature = "peers")]
 mod edits;
+mod headline;
 mod hunt;
 mod join;
 mod many;
@@ -36,6 +37,11 @@ pub struct Section {
 
 /// The sections that take times.
 pub const TIMED: &[Section] = &[
+    Section {
+        name: "headline",
+        about: "the README's table of windows",
+        run: headline::run,
+    },
     Section {
         name: "query",
         about: "every contender on every set and load",
@@ -186,7 +192,10 @@ fn machine() -> String {
     } else {
         ""
     };
-    format!("Measured on {cores} cores of {processor}, with {peers}.{counter}")
+    let version = env!("CARGO_PKG_VERSION");
+    format!(
+        "Measured with boxpairs {version} on {cores} cores of {processor}, with {peers}.{counter}"
+    )
 }
 
 fn run(sections: &[Section], settings: &Settings) -> Result<()> {
@@ -213,12 +222,10 @@ fn run(sections: &[Section], settings: &Settings) -> Result<()> {
     }
     let targets = report.targets.table();
     if !targets.is_empty() {
-        // A part of the targets must not replace the page's whole table.
+        // The page names one machine for all its tables, so only a whole run may change that line.
         report.page.take_if(|_| !whole || !failed.is_empty());
         report.table(targets)?;
-        if settings.brief() {
-            report.text("missed", &report.targets.missed())?;
-        }
+        println!("\n{}", report.targets.missed());
         report.text("machine", &machine())?;
     }
     ensure!(
