@@ -97,10 +97,6 @@ impl Job<'_> {
         Ok(result)
     }
 
-    pub fn error(&self, failure: Failure) -> Error {
-        Error::from(failure).with_limit(|| self.memory_limit())
-    }
-
     pub fn tuning(&self) -> Tuning {
         self.shared.tuning
     }

@@ -17,6 +17,10 @@ pub(crate) trait Writer {
     fn word(&mut self, word: u64) -> io::Result<()>;
     fn array(&mut self, bytes: &[u8]) -> io::Result<()>;
     /// Takes an array of `len` bytes that is not in one piece in memory.
+    #[cfg_attr(
+        not(feature = "shapes"),
+        allow(dead_code, reason = "only shapes have these")
+    )]
     fn array_of_pieces(&mut self, len: usize, _pieces: Pieces) -> io::Result<()> {
         self.overhead(len);
         Ok(())
