@@ -10,18 +10,23 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 const BAR_DELAY: Duration = Duration::from_millis(500);
 const BAR_STEPS: u64 = 1000;
 
-/// Prints one line. Messages quote files, so control characters are spelled out and never reach the terminal.
+/// Prints one line.
 pub fn say(message: &str) {
-    let mut line = String::from("boxpairs: ");
-    for letter in message.chars() {
+    // With standard error closed there is nowhere left to report to.
+    let _ = writeln!(io::stderr(), "boxpairs: {}", printable(message));
+}
+
+/// Spells out control characters, so that none from a file reaches the terminal.
+pub fn printable(text: &str) -> String {
+    let mut line = String::new();
+    for letter in text.chars() {
         if letter.is_control() {
             line.extend(letter.escape_default())
         } else {
             line.push(letter)
         }
     }
-    // With standard error closed there is nowhere left to report to.
-    let _ = writeln!(io::stderr(), "{line}");
+    line
 }
 
 /// The start of a text from a file, in quotes, for a message.

@@ -1,15 +1,16 @@
-//! docs/cli.md and docs/files.md say what the command does.
+//! The manual says what the command does.
 
 use crate::support::*;
 
 const PAGE: &str = concat!(
     include_str!("../../docs/cli.md"),
-    include_str!("../../docs/files.md")
+    include_str!("../../docs/files.md"),
+    include_str!("../../docs/guides/polygons.md")
 );
 
 #[test]
 fn every_example_prints_what_the_page_shows() {
-    let folder = Folder::new();
+    let folder = Folder::with_cantons();
     let blocks = PAGE
         .split("```console")
         .skip(1)
@@ -21,7 +22,11 @@ fn every_example_prints_what_the_page_shows() {
     for example in examples {
         let (line, shown) = example.split_once('\n').unwrap_or((example, ""));
         let outcome = folder.shell(&format!("exec 2>&1; {line}"));
-        assert_eq!(outcome.out.trim_end(), shown.trim_end(), "{line}");
+        // A last line of dots stands for the rest of the output.
+        match shown.trim_end().strip_suffix("\n...") {
+            Some(start) => assert!(outcome.out.starts_with(start), "{line}\n{}", outcome.out),
+            None => assert_eq!(outcome.out.trim_end(), shown.trim_end(), "{line}"),
+        }
     }
 }
 

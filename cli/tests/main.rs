@@ -2,6 +2,7 @@
 
 mod bundles;
 mod cells;
+mod check;
 mod columns;
 mod converted;
 mod damage;
@@ -10,6 +11,7 @@ mod formats;
 mod geojson;
 mod indexes;
 mod limits;
+mod mend;
 mod notes;
 mod output;
 mod plot;

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod polygons;
 mod rules;
 mod values;
 
@@ -34,13 +35,15 @@ pub const STRATEGIES: [(&str, Strategy); 3] = [
 ];
 
 /// No option of a first list goes with a different one of the second.
-const CLASHES: [(&str, &str); 8] = [
+const CLASHES: [(&str, &str); 10] = [
     ("window plot", "windows"),
     (
         "count per-box clusters area measures",
         "count per-box clusters",
     ),
     ("per-box clusters", "windows limit plot"),
+    ("no-gaps", "max-gap-width"),
+    ("geographic", "planar"),
     ("open", "half-open touching"),
     ("same-group", "different-group"),
     ("min-iou", "min-of-smaller"),
@@ -67,6 +70,8 @@ pub enum Command {
     Query,
     Build,
     Info,
+    Check,
+    Mend,
 }
 
 /// What a query prints.
@@ -95,6 +100,18 @@ pub struct Args {
     pub format: Option<Format>,
     pub output: Option<PathBuf>,
     pub plot: Option<PathBuf>,
+    /// The widest gap that `check` counts, or that `mend` fills.
+    pub gap_width: Option<f64>,
+    pub skips_gaps: bool,
+    /// Whether a layer in degrees is measured in degrees all the same.
+    pub planar: bool,
+    pub json: bool,
+    /// The column by which `mend` ranks the features.
+    pub priority: Option<String>,
+    /// Where `mend` lists the features that it changed.
+    pub changes: Option<PathBuf>,
+    /// Whether `mend` may change a shape that has arcs, measures or differing heights.
+    pub accepts_loss: bool,
     pub quiet: bool,
     /// About the command line itself.
     pub note: Option<String>,
@@ -108,6 +125,13 @@ impl Args {
     /// The files of the boxes.
     pub fn sources(&self) -> impl Iterator<Item = &Source> {
         [Some(&self.file), self.with.as_ref()].into_iter().flatten()
+    }
+
+    /// The files that are named to be written.
+    pub fn outputs(&self) -> impl Iterator<Item = &Path> {
+        [&self.output, &self.plot, &self.changes]
+            .into_iter()
+            .filter_map(Option::as_deref)
     }
 
     /// Without the rules.
@@ -161,7 +185,7 @@ impl Args {
         {
             return Err(Failure::usage("only one file can come from standard input"));
         }
-        for output in self.output.iter().chain(&self.plot) {
+        for output in self.outputs() {
             if output.is_file()
                 && inputs
                     .iter()
@@ -199,7 +223,7 @@ fn is_within(file: &Path, input: &Path) -> bool {
     })
 }
 
-fn same_place(a: &Path, b: &Path) -> bool {
+pub fn same_place(a: &Path, b: &Path) -> bool {
     let resolve = |path: &Path| {
         path.canonicalize()
             .or_else(|_| std::path::absolute(path))
@@ -216,21 +240,28 @@ pub fn parse(mut parser: Parser) -> Result<Request, Failure> {
             "query" => Command::Query,
             "build" => Command::Build,
             "info" => Command::Info,
+            "check" => Command::Check,
+            "mend" => Command::Mend,
             "help" => return Ok(Request::Help),
             other => {
                 return Err(Failure::usage(format!(
-                    "\"{other}\" is not a command: use query, build or info"
+                    "\"{other}\" is not a command: use check, mend, query, build or info"
                 )));
             }
         },
-        _ => return Err(Failure::usage("start with a command: query, build or info")),
+        _ => {
+            return Err(Failure::usage(
+                "start with a command: check, mend, query, build or info",
+            ));
+        }
     };
-    let (query, build) = (command == Command::Query, command == Command::Build);
+    let query = command == Command::Query;
+    let build = command == Command::Build;
+    let check = command == Command::Check;
+    let polygons = check || command == Command::Mend;
     let mut args = Args::default();
-    let (mut with, mut windows) = (
-        Source::with_prefix("with-"),
-        Source::with_prefix("windows-"),
-    );
+    let mut with = Source::with_prefix("with-");
+    let mut windows = Source::with_prefix("windows-");
     let mut seen = Vec::new();
     while let Some(arg) = parser.next()? {
         let name = match arg {
@@ -277,14 +308,14 @@ pub fn parse(mut parser: Parser) -> Result<Request, Failure> {
             "with-columns" if query || build => with.columns = Some(option.read(COLUMNS, columns)?),
             "with-layer" if query || build => with.layer = Some(option.text()?),
             "with-group" if query || build => with.groups = Some(option.text()?),
-            "threads" if query || build => {
+            "threads" if query || build || polygons => {
                 args.threads = option.read("a whole number", |text| text.parse().ok())?
             }
-            "memory-limit" if query || build => {
+            "memory-limit" if query || build || polygons => {
                 args.memory_limit = Some(option.read("a size such as 500M", size)?)
             }
-            "output" if query || build => args.output = Some(option.path()?),
-            "window" if query => {
+            "output" if query || build || polygons => args.output = Some(option.path()?),
+            "window" if query || polygons => {
                 let (window, note) = window(&option.text()?).map_err(Failure::Usage)?;
                 (args.window, args.note) = (Some(window), note);
             }
@@ -299,15 +330,16 @@ pub fn parse(mut parser: Parser) -> Result<Request, Failure> {
             "limit" if query => {
                 args.limit = Some(option.read("a whole number", |text| text.parse().ok())?)
             }
-            "id" if query => args.file.id = Some(option.text()?),
+            "id" if query || polygons => args.file.id = Some(option.text()?),
             "with-id" if query => with.id = Some(option.text()?),
             "windows-id" if query => windows.id = Some(option.text()?),
-            "format" if query => args.format = Some(option.choice(&FORMATS)?),
-            "plot" if query => args.plot = Some(option.path()?),
+            "format" if query || check => args.format = Some(option.choice(&FORMATS)?),
+            "plot" if query || check => args.plot = Some(option.path()?),
             "strategy" if build => args.strategy = Some(option.choice(&STRATEGIES)?),
             "delta" if build => {
                 args.delta = Some(option.read("a number", |text| text.parse().ok())?)
             }
+            _ if polygons && args.take_polygon_option(command, &mut option)? => {}
             _ if (query || build) && args.rules.take(&mut option, &mut args.file)? => {}
             _ => {
                 return Err(Failure::usage(format!(
@@ -329,6 +361,12 @@ pub fn parse(mut parser: Parser) -> Result<Request, Failure> {
         if other.layer.is_some() && other.path.as_os_str().is_empty() {
             other.path.clone_from(&args.file.path);
         }
+    }
+    if polygons {
+        args.check_report_outputs()?;
+        args.file.keeps_shapes = true;
+        args.file.keeps_original = true;
+        seen.push("shapes".into());
     }
     // A saved index cannot compare boxes in place of its shapes, so --shapes goes without saying.
     if (args.area || args.measures) && is_saved_index(&args.file.path) {

@@ -33,11 +33,11 @@ pub use boxpairs_columns::{Crs, rounding_note};
 use crate::console::{Console, excerpt};
 use crate::failure::Failure;
 pub use charset::Charset;
-#[allow(unused_imports, reason = "for rewriting a file")]
-pub use geopackage::{open_geopackage, register_functions};
+pub use geopackage::open_geopackage;
 pub use layer::{Incidents, Layer};
 pub use open::is_saved_index;
 pub use original::{Held, Original, TextColumn};
+pub use shapefile::Records;
 pub use source::{Dialect, Source, is_standard_stream};
 use source::{Field, Reading};
 pub use table::Mark;
@@ -113,7 +113,7 @@ fn list(names: &[String], most: usize) -> String {
 }
 
 /// Runs a crate's decoder that asserts what a sound file guarantees. None if it panicked.
-fn without_panic<T>(decode: impl FnOnce() -> T) -> Option<T> {
+pub fn without_panic<T>(decode: impl FnOnce() -> T) -> Option<T> {
     let hook = panic::take_hook();
     panic::set_hook(Box::new(|_| {}));
     let outcome = panic::catch_unwind(AssertUnwindSafe(decode));

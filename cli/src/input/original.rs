@@ -1,5 +1,4 @@
 //! What it takes to write a layer again with all its columns.
-#![allow(dead_code, reason = "for rewriting a file")]
 
 use std::fs::File;
 use std::io::{self, Read};

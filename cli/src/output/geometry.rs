@@ -58,6 +58,17 @@ impl Geometry {
         Some(Self { parts, ..self })
     }
 
+    /// The WKB of a MultiPolygon, if the geometry has only polygons.
+    pub fn to_multipolygon(&self) -> Option<Vec<u8>> {
+        /// The start of a little-endian MultiPolygon of one member.
+        const OF_ONE: [u8; 9] = [1, 6, 0, 0, 0, 1, 0, 0, 0];
+        match self.parts.polygons.len() {
+            count if count == 0 || count < plane::part_count(&self.parts) => None,
+            1 => Some([&OF_ONE[..], &wkb::write(&self.parts)].concat()),
+            _ => Some(wkb::write(&self.parts)),
+        }
+    }
+
     pub fn to_wkb(&self) -> Vec<u8> {
         if self.is_collection {
             wkb::write_collection(&self.parts)

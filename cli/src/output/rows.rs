@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use rusqlite::types::ValueRef;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::geojson::write_geometry;
 use super::geopackage::{GeoPackage, LayerWriter, Schema};
@@ -19,6 +19,7 @@ pub const TEXT: &str = "TEXT";
 
 #[derive(Clone, Copy)]
 pub enum Cell<'a> {
+    Null,
     Whole(u64),
     Real(f64),
     Text(&'a str),
@@ -30,8 +31,18 @@ impl<'a> Cell<'a> {
         label.map_or(Self::Whole(row.into()), Self::Text)
     }
 
+    pub fn to_json(self) -> Value {
+        match self {
+            Self::Null => Value::Null,
+            Self::Whole(number) => json!(number),
+            Self::Real(number) => json!(number),
+            Self::Text(text) => json!(text),
+        }
+    }
+
     pub fn to_sql(self) -> ValueRef<'a> {
         match self {
+            Self::Null => ValueRef::Null,
             Self::Whole(number) => ValueRef::Integer(number.cast_signed()),
             Self::Real(number) => ValueRef::Real(number),
             Self::Text(text) => ValueRef::Text(text.as_bytes()),
@@ -138,6 +149,7 @@ impl<'a> Rows<'a> {
 fn write_line(sink: &mut Sink, cells: &[Cell], delimiter: u8) -> io::Result<()> {
     for (at, &cell) in cells.iter().enumerate() {
         match cell {
+            Cell::Null => {}
             Cell::Whole(number) => sink.write_all(itoa::Buffer::new().format(number).as_bytes())?,
             Cell::Real(number) => write!(sink, "{number:?}")?,
             Cell::Text(text) => write_text(sink, text, delimiter, at == 0)?,
@@ -183,11 +195,7 @@ impl Features {
         self.written += 1;
         sink.write_all(br#""properties":{"#)?;
         for (at, (name, cell)) in self.properties.iter().zip(cells).enumerate() {
-            let value = match *cell {
-                Cell::Whole(number) => json!(number),
-                Cell::Real(number) => json!(number),
-                Cell::Text(text) => json!(text),
-            };
+            let value = cell.to_json();
             write!(sink, r#"{}"{name}":{value}"#, comma(at == 0))?;
         }
         sink.write_all(br#"},"geometry":"#)?;

@@ -13,6 +13,8 @@ pub struct Sink {
     writer: BufWriter<Box<dyn Write>>,
     /// The draft, which removes itself if the run fails, and the file it is to become.
     replacement: Option<(TempPath, PathBuf)>,
+    /// Files that belong to the one that is replaced, and go with it.
+    superseded: Vec<PathBuf>,
     is_terminal: bool,
 }
 
@@ -85,6 +87,7 @@ impl Sink {
         Self {
             writer: BufWriter::with_capacity(1 << 16, Box::new(writer)),
             replacement,
+            superseded: Vec::new(),
             is_terminal,
         }
     }
@@ -127,12 +130,20 @@ impl Sink {
         Ok(NamedTempFile::with_prefix_in(".boxpairs-", folder)?.into_temp_path())
     }
 
+    /// Has `finish` remove a file, if it exists.
+    pub fn supersede(&mut self, path: PathBuf) {
+        self.superseded.push(path);
+    }
+
     pub fn finish(mut self) -> Result<(), Failure> {
         self.writer.flush()?;
         drop(self.writer);
         let Some((draft, target)) = self.replacement else {
             return Ok(());
         };
+        for path in self.superseded.iter().filter(|path| path.exists()) {
+            fs::remove_file(path).map_err(|error| cannot_write(path, &error))?;
+        }
         draft
             .persist(&target)
             .map_err(|failure| cannot_write(&target, &failure.error))

@@ -1,5 +1,6 @@
 //! `--plot`: gathers the boxes or shapes, the window and the overlaps on the first two axes. `svg` draws them.
 
+mod faults;
 mod outline;
 mod rectangles;
 mod svg;
@@ -8,9 +9,11 @@ mod view;
 use boxpairs::{Options, Pair, Set};
 use boxpairs_geometry::wkb;
 
+use crate::coverage::{Faults, Names};
 use crate::data::{Data, footprint};
 use crate::failure::Failure;
 use crate::plane;
+use faults::FaultMarks;
 use outline::Outline;
 use rectangles::Rectangles;
 use view::{Rect, View};
@@ -26,6 +29,8 @@ pub struct Plot<'a> {
     true_overlaps: Vec<Outline>,
     options: Options<'a>,
     pair_count: u64,
+    /// Only for `check`.
+    faults: Option<FaultMarks<'a>>,
 }
 
 struct Layer {
@@ -76,7 +81,23 @@ impl<'a> Plot<'a> {
             options,
             view,
             pair_count: 0,
+            faults: None,
         }
+    }
+
+    /// Makes it the plot of a check. The overlaps are added as pairs.
+    pub fn add_faults(&mut self, faults: &Faults, names: &'a Names) {
+        self.faults = Some(FaultMarks::new(faults, names, &self.view));
+        // The whole layer is the subject, so no shape fades into the background.
+        self.layers[0].is_paired.fill(true);
+    }
+
+    /// The text by which the picture names a row, if there is any.
+    fn label(&self, set: Set, row: u32) -> Option<&str> {
+        let name = self.faults.as_ref().map(|faults| faults.names.name(row));
+        self.data
+            .label(set, row)
+            .or(name.filter(|name| !name.is_empty()))
     }
 
     pub fn add(&mut self, pairs: &[Pair]) -> Result<(), Failure> {

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::faults::{FLAW_COLOUR, GAP_COLOUR};
 use super::outline::Outline;
 use super::view::Rect;
 use super::{Layer, Plot};
@@ -46,10 +47,11 @@ impl Plot<'_> {
         } else {
             ""
         };
-        let caption = format!(
-            "{}{place} among {boxes}",
-            counted(self.pair_count, "overlapping pair", "overlapping pairs")
-        );
+        let found = match &self.faults {
+            Some(faults) => faults.caption.clone(),
+            None => counted(self.pair_count, "overlapping pair", "overlapping pairs"),
+        };
+        let caption = format!("{found}{place} among {boxes}");
         writeln!(
             out,
             r##"<svg xmlns="http://www.w3.org/2000/svg" width="{full_width}" height="{full_height}"
@@ -68,9 +70,15 @@ impl Plot<'_> {
             layer.boxes.write_density(colour, [0.25, 0.7], out)?;
         }
         self.write_overlaps(out)?;
+        self.faults
+            .iter()
+            .try_for_each(|faults| faults.write_gaps(out))?;
         for (layer, colour) in layers() {
             self.write_outlines(layer, colour, out)?;
         }
+        self.faults
+            .iter()
+            .try_for_each(|faults| faults.write_flaws(out))?;
         self.write_window(out)?;
         self.write_labels(out)?;
         writeln!(out, "</g>")?;
@@ -118,7 +126,6 @@ impl Plot<'_> {
                 r#" stroke-opacity="0.35""#
             };
             let name = self
-                .data
                 .label(layer.set, row)
                 .map_or_else(|| row.to_string(), |label| escape(label, 200));
             if self.data.shapes().is_none() {
@@ -206,7 +213,7 @@ impl Plot<'_> {
                 .iter()
                 .filter(|(_, row)| layer.is_paired[*row as usize]);
             candidates.extend(
-                paired.filter_map(|&(rect, row)| Some((rect, self.data.label(layer.set, row)?))),
+                paired.filter_map(|&(rect, row)| Some((rect, self.label(layer.set, row)?))),
             );
         }
         let area = |rect: &Rect| (rect[2] - rect[0]) * (rect[3] - rect[1]);
@@ -266,6 +273,10 @@ impl Plot<'_> {
             ));
         }
         entries.push(("overlap of a pair", OVERLAP_COLOUR, 0.4, 1.0));
+        if let Some(faults) = &self.faults {
+            entries.extend(faults.has_gaps.then_some(("gap", GAP_COLOUR, 0.4, 1.0)));
+            entries.push(("flaw of an invalid shape", FLAW_COLOUR, 0.0, 2.0));
+        }
         entries.extend(self.window.map(|_| ("window", WINDOW_COLOUR, 0.0, 2.5)));
         let mut x = 0.0;
         for (name, colour, opacity, stroke) in entries {

@@ -25,10 +25,7 @@ pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
     args.plot
         .as_deref()
         .map_or(Ok(()), output::check_plot_name)?;
-    args.output
-        .iter()
-        .chain(&args.plot)
-        .try_for_each(|path| Sink::check(path))?;
+    args.outputs().try_for_each(Sink::check)?;
     let data = load::data(args, false, console)?;
     check_dims(args, &data, format)?;
     let windows = args

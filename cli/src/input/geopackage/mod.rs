@@ -11,7 +11,7 @@ use rusqlite::types::ValueRef;
 use rusqlite::{Connection, ErrorCode, OptionalExtension, Row};
 
 use super::{Crs, Held, Layer, Original, Reading, columns, hex};
-pub use database::{open_geopackage, register_functions};
+pub use database::open_geopackage;
 
 /// An error of SQLite, or a message of ours.
 type Fault = Box<dyn Error>;

@@ -93,6 +93,17 @@ impl LayerWriter {
         })
     }
 
+    /// Declares a type of geometry that GeoPackage has only as an extension, such as a curve.
+    pub fn allow_type(&self, package: &GeoPackage, name: &str) -> Result<(), Failure> {
+        package.database.execute(
+            "INSERT INTO gpkg_extensions SELECT table_name, column_name, 'gpkg_geom_' || ?2,
+                'http://www.geopackage.org/spec120/#extension_geometry_types', 'read-write'
+             FROM gpkg_geometry_columns WHERE table_name = ?1",
+            [&self.name, name],
+        )?;
+        Ok(())
+    }
+
     /// Adds a feature. Without a `fid` it gets the next one. An empty `shape` is a null geometry.
     pub fn add<'v>(
         &mut self,

@@ -7,6 +7,7 @@ mod spatial_index;
 use std::fs::File;
 use std::io;
 
+use rusqlite::backup::{Backup, StepResult};
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, params};
 use tempfile::TempPath;
@@ -21,6 +22,7 @@ pub use spatial_index::SpatialIndex;
 const UNKNOWN_SRS: i32 = -1;
 /// The `srs_id` of a system that has no EPSG code.
 const CUSTOM_SRS: i32 = 100_000;
+const ALL_PAGES: i32 = -1;
 
 /// A GeoPackage that is being written.
 pub struct GeoPackage {
@@ -41,6 +43,23 @@ impl GeoPackage {
             package.srs_id = add_system(&package.database, crs)?;
         }
         Ok(package)
+    }
+
+    /// Starts with all that another GeoPackage holds, as it is at this moment.
+    pub fn copy_of(other: &Connection, sink: &Sink) -> Result<Self, Failure> {
+        let mut package = Self::blank(sink)?;
+        package
+            .database
+            .execute_batch("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")?;
+        if Backup::new(other, &mut package.database)?.step(ALL_PAGES)? != StepResult::Done {
+            return Err(Failure::Run("another program has locked the input".into()));
+        }
+        package.begin()?;
+        Ok(package)
+    }
+
+    pub fn database(&self) -> &Connection {
+        &self.database
     }
 
     fn blank(sink: &Sink) -> Result<Self, Failure> {
@@ -75,8 +94,7 @@ impl GeoPackage {
 /// Returns the `srs_id` of the new row. A GIS looks an EPSG code up, so a system that is known by
 /// its code alone needs no definition.
 fn add_system(database: &Connection, crs: &Crs) -> rusqlite::Result<i32> {
-    let name = crs.to_string();
-    let code = name.split_once(':');
+    let code = crs.code().and_then(|code| code.split_once(':'));
     let code = code.and_then(|(authority, number)| Some((authority, number.parse().ok()?)));
     let (authority, number) = code.unwrap_or(("NONE", CUSTOM_SRS));
     let srs_id = if authority == "EPSG" {
@@ -84,8 +102,7 @@ fn add_system(database: &Connection, crs: &Crs) -> rusqlite::Result<i32> {
     } else {
         CUSTOM_SRS
     };
-    let definition = crs.geojson_name().filter(|text| text.contains('['));
-    let definition = definition.unwrap_or("undefined".into());
+    let definition = crs.wkt().unwrap_or("undefined");
     database.execute(
         "INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES (?1, ?2, ?3, ?4, ?5, NULL)",
         params![crs.to_string(), srs_id, authority, number, definition],

@@ -19,7 +19,6 @@ impl SpatialIndex {
     }
 
     /// Returns the index of a layer, if the layer has one.
-    #[allow(dead_code)]
     pub fn find(database: &Connection, table: &str, geometry: &str) -> Result<Option<Self>> {
         let index = Self::named(table, geometry);
         let exists = database.table_exists(None, index.name.as_str())?;
