@@ -83,14 +83,15 @@ impl Names {
 
     /// The first few of several features, as a phrase.
     pub fn describe_all(&self, rows: &[u32]) -> String {
-        const MOST: usize = 3;
+        const MOST: usize = 4;
+        let named = if rows.len() > MOST { MOST - 1 } else { MOST };
         let mut all: Vec<String> = rows
             .iter()
-            .take(MOST)
+            .take(named)
             .map(|&row| self.describe(row))
             .collect();
         if rows.len() > MOST {
-            all.push(format!("{} more", rows.len() - MOST));
+            all.push(format!("{} more", rows.len() - named));
         }
         match all.split_last() {
             Some((last, others @ [_, ..])) => format!("{} and {last}", others.join(", ")),
