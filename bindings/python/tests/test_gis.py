@@ -42,7 +42,7 @@ def test_the_shared_cases(case, build):
             build(a, b)
 
 
-@pytest.mark.parametrize("build", [boxpairs.Index, on_dask])
+@pytest.mark.parametrize("build", [boxpairs.Index, boxpairs.ShapeIndex, on_dask])
 def test_two_systems_can_be_declared_the_same(build):
     assert build(layer(), layer(crs=25832), same_crs=True).count() == 4
 
@@ -54,7 +54,7 @@ def test_a_pickle_keeps_the_system():
         index.update(boxes=layer(crs=3857))
 
 
-@pytest.mark.parametrize("build", [boxpairs.Index, on_dask])
+@pytest.mark.parametrize("build", [boxpairs.Index, boxpairs.ShapeIndex, on_dask])
 def test_crossing_the_antimeridian_gets_a_warning(build):
     shapes = [shapely.box(30, 0, 31, 1), shapely.box(179, 0, -179, 1)]
     with pytest.warns(boxpairs.InputWarning, match="row 1 of .* seems to cross the antimeridian"):
@@ -125,3 +125,32 @@ def test_arrow_from_files_keeps_its_system(tmp_path):
         with pytest.raises(ValueError, match="to_crs"):
             boxpairs.ShapeIndex(table, layer(crs=3857).to_arrow())
     assert boxpairs.ShapeIndex(layer().geometry.to_arrow()).count() == 1
+
+
+def test_an_update_that_crosses_the_antimeridian_gets_a_warning():
+    index = pickle.loads(pickle.dumps(boxpairs.ShapeIndex(layer(crs=4326))))
+    assert index.crs == 4326
+    with pytest.warns(boxpairs.InputWarning, match="row 0 of the shapes seems to cross"):
+        index.update(shapes=[shapely.box(179, 0, -179, 1)])
+
+
+@pytest.mark.parametrize("name", ["min_area", "min_width"])
+def test_the_warning_on_degrees_points_to_geographic(name):
+    with pytest.warns(boxpairs.InputWarning, match=f"{name} is in .*degrees; .*geographic=True"):
+        assert boxpairs.ShapeIndex(layer(crs=4326), **{name: 2}).count() == 0
+    assert boxpairs.ShapeIndex(layer(crs=4326), geographic=True, **{name: 2}).count() == 1
+    boxpairs.ShapeIndex(layer([shapely.Point(5e5, 52e5)], 4326), **{name: 2})
+    with pytest.raises(ValueError, match="is for degrees, but the shapes are in WGS 84 / UTM"):
+        boxpairs.ShapeIndex(layer(), geographic=True, **{name: 2})
+
+
+def test_overlaps_have_the_labels_of_a_filtered_frame():
+    frame = layer([None, *SQUARES])[1:]
+    index = boxpairs.ShapeIndex(frame)
+    assert index.overlaps(labels=True).iloc[0, :5].tolist() == [0, 1, 1, 2, 1]
+    other = layer(SQUARES[:1]).set_axis(pd.MultiIndex.from_tuples([("lot", 7)]))
+    found = boxpairs.ShapeIndex(frame, other).update([0], SQUARES[1:]).overlaps(labels=True)
+    assert found[["label_a", "label_b"]].values.tolist() == [[1, ("lot", 7)], [2, ("lot", 7)]]
+    for unlabelled in (index.update(shapes=SQUARES), boxpairs.ShapeIndex(SQUARES)):
+        with pytest.raises(ValueError, match=r"frame.index\[ids\]"):
+            unlabelled.overlaps(labels=True)

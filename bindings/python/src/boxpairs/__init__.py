@@ -12,24 +12,32 @@ from ._errors import (
     InvalidWindowError,
     TooLargeError,
 )
+from ._gaps import Gap
 from ._index import Index
 from ._join import join, join_between
 from ._library import lib as _lib
-from ._shapes import Measures, ShapeIndex
+from ._mend import mend
+from ._mending import Mended, Unmended
+from ._overlaps import Measures
+from ._shapes import ShapeIndex
 
 __all__ = [
     "BadFileError",
     "CancelledError",
     "Error",
+    "Gap",
     "Index",
     "InputWarning",
     "InvalidBoxError",
     "InvalidWindowError",
     "Measures",
+    "Mended",
     "ShapeIndex",
     "TooLargeError",
+    "Unmended",
     "join",
     "join_between",
+    "mend",
 ]
 
 __version__: str = _lib.boxpairs_version().decode()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ctypes import PYFUNCTYPE, byref, c_int, c_size_t, c_ssize_t, c_void_p, py_object, pythonapi
+from ctypes import PYFUNCTYPE, byref, c_int, c_size_t, c_ssize_t, c_void_p, py_object, pythonapi, string_at
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,12 @@ def copy_of(address: int, count: int, dtype: Any) -> NDArray[Any]:
     """An array of the library's, as one of our own."""
     size = count * np.dtype(dtype).itemsize
     return np.frombuffer(_view_of(address, size, _READ_ONLY) if size else b"", dtype).copy()
+
+
+def split_wkb(wkb: int, offsets: int, count: int) -> list[bytes]:
+    """Copies of `count` geometries, from the addresses of their bytes and of their `count + 1` offsets."""
+    ends = copy_of(offsets, count + 1, np.uintp).tolist() if count else []
+    return [string_at(wkb + low, high - low) for low, high in zip(ends, ends[1:])]
 
 
 def _too_large(count: int, reason: str = "more than the system has memory for") -> TooLargeError:

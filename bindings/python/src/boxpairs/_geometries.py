@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._crs import check_same_crs as check_same_crs
-from ._crs import crs_of, first_crossing, is_in_degrees, parsed
-from ._errors import warn
+from ._crs import crs_of, first_crossing, is_in_degrees
 from ._numbers import DOUBLE, decoded, is_missing
 from ._tables import items_of
 
@@ -33,12 +31,6 @@ def holds_geometries(column: Any) -> bool:
         return False
     present = (item for item in column if item is not None and type(item).__name__ not in ("float", "NAType"))
     return is_geometry(next(present, None))
-
-
-def check_unit(crs: Any, name: str, unit: str) -> None:
-    """For a length or an area, which most people would give in metres."""
-    if is_in_degrees(crs, None):
-        warn(f"the geometries are in {parsed(crs).name}, so {name} is in {unit}")
 
 
 def to_objects(column: Any) -> NDArray[np.object_]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from ctypes import byref
 from typing import Any
 
@@ -12,12 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 from ._columns import Anchor
 from ._groups import Numbering
 from ._input import Boxes, Layout, check_anchor, check_anchor_used, set_arguments, to_boxes, to_sets
-from ._library import Failure, IndexHandle, check, lib
+from ._library import IndexHandle, check, lib
 from ._long_call import LongCall, Progress
 from ._options import BOUNDARIES, STRATEGIES, Boundary, Set, Strategy, new_options, set_number
-from ._queries import Queries
 from ._rules import Filter, Grouping, Groups, Measure, Owner, Rules, set_filter, set_new_groups
-from ._system import PathLike, to_path
+from ._saving import Saving
 
 # A build of so few boxes ends within milliseconds.
 _BRIEF_BOXES = 4096
@@ -25,7 +23,7 @@ _BRIEF_BOXES = 4096
 BRIEF_EDITS = 64
 
 
-class Index(Queries):
+class Index(Saving):
     """An immutable index of the overlaps within one set of boxes, or between two. Threads may share it.
 
     A window is a box, or None for everywhere. Pairs are returned as a (k, 2) array of uint32 ids, in a repeatable
@@ -56,7 +54,9 @@ class Index(Queries):
         progress: A function that receives the fraction done, on the calling thread. It cancels by returning true.
     """
 
-    __slots__ = ("_numbering",)
+    __slots__ = ()
+    _PREFIX = "boxpairs_"
+    _HANDLE = IndexHandle
 
     def __init__(
         self,
@@ -155,50 +155,8 @@ class Index(Queries):
         )
         return self._of(handle, self._layout, self._numbering)
 
-    def save(self, path: PathLike) -> None:
-        """Writes a .bpx file. An existing file is replaced only once the new one is complete."""
-        failure = Failure()
-        check(lib.boxpairs_save(self._handle, to_path(path), byref(failure)), failure, os.fspath(path))
-
-    @classmethod
-    def open(cls, path: PathLike) -> Index:
-        """Maps a saved index and checks all of it. While in use the file may be replaced, but not written to."""
-        return cls._load(lib.boxpairs_open, to_path(path), path=os.fspath(path))
-
-    @classmethod
-    def open_trusted(cls, path: PathLike) -> Index:
-        """Like `open`, but instant, because it checks only the file's directory. A damaged file gives wrong pairs."""
-        return cls._load(lib.boxpairs_open_trusted, to_path(path), path=os.fspath(path))
-
-    def to_bytes(self) -> bytes:
-        """The bytes that `save` would write."""
-        return self._saved().tobytes()
-
-    @classmethod
-    def from_bytes(cls, data: bytes | bytearray | memoryview) -> Index:
-        """Copies and checks a saved index."""
-        array = np.frombuffer(data, np.uint8)
-        return cls._load(lib.boxpairs_open_from_memory, array.ctypes, len(array))
-
-    def _saved(self) -> NDArray[np.uint8]:
-        saved, failure = np.empty(self.saved_bytes, np.uint8), Failure()
-        check(lib.boxpairs_save_to_memory(self._handle, saved.ctypes, len(saved), byref(failure)), failure)
-        return saved
-
-    @classmethod
-    def _load(cls, function: Any, *source: object, path: str | bytes | None = None) -> Index:
-        handle, failure = IndexHandle(), Failure()
-        check(function(*source, byref(handle), byref(failure)), failure, path)
-        return cls._of(handle, Layout(lib.boxpairs_dims(handle), summed=bool(_margin_of(handle).any())), None)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        # An array, unlike bytes, can travel outside the pickle without another copy.
-        state = self._layout.state(), self._numbering and self._numbering.known()
-        return type(self).from_bytes, (self._saved(),), state
-
-    def __setstate__(self, state: tuple[dict[str, Any], dict[Any, int] | None]) -> None:
-        """What the saved form lacks: the names of the axes, the reference system and the labels of the groups."""
-        self._layout, self._numbering = Layout(**state[0]), Numbering(state[1])
+    def _keep_opened(self, handle: IndexHandle) -> None:
+        self._adopt(handle, Layout(lib.boxpairs_dims(handle), summed=bool(_margin_of(handle).any())))
 
     def __repr__(self) -> str:
         return f"<boxpairs.Index of {self._sizes()} boxes in {self.dims}D, {self.boundary}>"
@@ -227,11 +185,6 @@ class Index(Queries):
     def margin(self) -> NDArray[np.float64]:
         """The margin of each axis, 0 where there is none."""
         return _margin_of(self._handle)
-
-    @property
-    def saved_bytes(self) -> int:
-        """The size of its saved form."""
-        return int(lib.boxpairs_saved_bytes(self._handle))
 
 
 def _margin_of(handle: IndexHandle) -> NDArray[np.float64]:

@@ -115,6 +115,20 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "overlaps_offsets": (_POINTER, _POINTER),
     "overlaps_areas": (_POINTER, _POINTER),
     "overlaps_free": (None, _POINTER),
+    "options_set_gaps": (_STATUS, _POINTER, c_bool),
+    "shapes_has_gaps": (c_bool, _POINTER),
+    "shapes_gap_count": (_STATUS, *[_POINTER] * 4),
+    "shapes_gaps": (_STATUS, *[_POINTER] * 5),
+    "shapes_gap_changes": (_STATUS, *[_POINTER] * 7),
+    "gaps_count": (c_size_t, _POINTER),
+    "gaps_items": (_POINTER, _POINTER),
+    "gaps_free": (None, _POINTER),
+    "shapes_mend": (_STATUS, _POINTER, c_double, _POINTER, _POINTER, c_size_t, *[_POINTER] * 3),
+    "shapes_mend_chosen": (_STATUS, _POINTER, c_double, *[_POINTER] * 3, c_size_t, *[_POINTER] * 3),
+    "mended_count": (c_size_t, _POINTER),
+    **{f"mended_{part}": (_POINTER, _POINTER) for part in ("ids", "wkb", "offsets", "gained", "lost", "left")},
+    "mended_left_count": (c_size_t, _POINTER),
+    "mended_free": (None, _POINTER),
 }
 
 

@@ -2,42 +2,31 @@
 
 from __future__ import annotations
 
-import os
-from ctypes import byref, c_double, string_at
-from typing import TYPE_CHECKING, Any, NamedTuple
+import contextlib
+from ctypes import byref, c_double
+from typing import Any, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._answers import copy_of
+from ._crs import first_crossing, is_in_degrees, tell_of_crossing
 from ._errors import warn
-from ._geometries import check_same_crs, check_unit
-from ._groups import Numbering
 from ._index import BRIEF_EDITS, Index
-from ._input import Layout, Window, to_ids
-from ._library import Failure, IndexHandle, OptionsHandle, OverlapsHandle, ShapesHandle, check, lib
+from ._input import Layout
+from ._library import IndexHandle, OptionsHandle, ShapesHandle, check, lib
 from ._long_call import LongCall, Progress
+from ._mending import Mending
 from ._options import SETS, Set, new_options, set_number
-from ._queries import Queries, collect_ids
+from ._queries import collect_ids
 from ._rules import Grouping, Groups, Measure, Owner, real, set_all_groups, set_min_overlap, set_new_groups
-from ._system import PathLike, to_path
-from ._wkb import Shapes, pack
-
-if TYPE_CHECKING:
-    import geopandas
+from ._wkb import Packed, Shapes, pack
 
 # So little WKB is compared within milliseconds.
 _BRIEF_BYTES = 1 << 18
 
 
-class Measures(NamedTuple):
-    """The sizes of some overlaps, with one value for each. All are 0 unless polygons overlap."""
-
-    area: NDArray[np.float64]
-    # Twice the area over the perimeter, for the widest connected piece.
-    width: NDArray[np.float64]
-    # The area over that of the smaller shape.
-    share: NDArray[np.float64]
+def _pandas_index(shapes: Shapes) -> Any:
+    return shapes.index if hasattr(type(shapes), "iloc") else None
 
 
 def _set_min_width(options: OptionsHandle, min_width: float | None) -> None:
@@ -45,16 +34,17 @@ def _set_min_width(options: OptionsHandle, min_width: float | None) -> None:
         raise ValueError(f"min_width is {min_width}, but must be finite and 0 or more")
 
 
-class ShapeIndex(Queries):
+class ShapeIndex(Mending):
     """An immutable index of the shapes that truly overlap, within one set or between two. Threads may share it.
 
-    It answers the queries of `Index`. A pair is in a window when the box around its overlap meets it. Missing and empty
-    shapes keep their ids and pair with nothing. An invalid polygon is compared after repair, with a warning.
+    It answers the queries of `Index`. A pair is in a window if the bounding box of its overlap meets the window.
+    Missing and empty shapes keep their ids and pair with nothing. An invalid polygon is repaired first, with a warning.
 
     Args:
-        shapes: Geometries of shapely or WKB, in a list, an array or a column; or a GeoDataFrame.
-        other: A second set. The pairs then have one shape from each.
+        shapes: Shapely geometries or WKB, in a list, an array or a column; a GeoDataFrame; or a GeoArrow table.
+        other: A second set. Each pair then has one shape from each set.
         touching: Shapes pair when they meet at all, and not only when their interiors do.
+        gaps: Also keep the gaps between polygons, for `gaps` and `mend`. It needs one set, without groups or touching.
         min_area: The minimum area of an overlap. With 0 the pairs are exact. If this and `min_width` are None,
             overlaps of polygons that rounding could have made are left out.
         min_width: The minimum width of an overlap of polygons, as `measures` gives it. A line whose end overshoots
@@ -63,10 +53,12 @@ class ShapeIndex(Queries):
             ("iou"), or the smaller one ("of_smaller").
         geographic: x and y are longitude and latitude. Areas are then in square metres and widths in metres.
         skip_invalid: Leave out WKB that cannot be read, which is otherwise an InvalidBoxError.
-        threads, groups, other_groups, grouping, memory_limit, progress: As for `Index`.
+        threads, groups, other_groups, grouping, same_crs, memory_limit, progress: As for `Index`.
     """
 
-    __slots__ = ("_numbering", "_shapes")
+    __slots__ = ()
+    _PREFIX = "boxpairs_shapes_"
+    _HANDLE = ShapesHandle
 
     def __init__(
         self,
@@ -74,6 +66,7 @@ class ShapeIndex(Queries):
         other: Shapes | None = None,
         *,
         touching: bool = False,
+        gaps: bool = False,
         min_area: float | None = None,
         min_width: float | None = None,
         min_overlap: float | None = None,
@@ -83,6 +76,7 @@ class ShapeIndex(Queries):
         groups: Groups = None,
         other_groups: Groups = None,
         grouping: Grouping = "different",
+        same_crs: bool = False,
         skip_invalid: bool = False,
         memory_limit: int | None = None,
         progress: Progress | None = None,
@@ -92,27 +86,43 @@ class ShapeIndex(Queries):
         _set_min_width(call.options, min_width)
         set_min_overlap(call.options, min_overlap, measure)
         check(lib.boxpairs_options_set_geographic(call.options, bool(geographic)))
+        check(lib.boxpairs_options_set_gaps(call.options, bool(gaps)))
         sets = [pack(shapes, "the set of shapes")] if other is None else [pack(shapes, "set a"), pack(other, "set b")]
-        check_same_crs(sets[0].crs, "set a", sets[-1].crs, "set b")
-        crs = sets[-1].crs if sets[0].crs is None else sets[0].crs
-        if min_area and not geographic:
-            check_unit(crs, "min_area", "square degrees")
-        if min_width and not geographic:
-            check_unit(crs, "min_width", "degrees")
+        layout = Layout(2, crs=sets[-1].crs if sets[0].crs is None else sets[0].crs, same_crs=same_crs)
+        layout.check_crs("set a", sets[-1].crs, "set b")
+        if geographic and getattr(layout.crs, "is_projected", False):
+            raise ValueError(f"geographic=True is for degrees, but the shapes are in {layout.crs.name}")
         owners = [Owner(given, one.size) for given, one in zip((shapes, other), sets)]
         numbering = set_all_groups(call.options, groups, other_groups, grouping, owners)
         build = lib.boxpairs_shapes_build if other is None else lib.boxpairs_shapes_build_between
         arguments, handle = [item for one in sets for item in one.arguments()], ShapesHandle()
         call.run(lambda options, error: build(*arguments, bool(touching), least, options, byref(handle), error))
-        self._keep(handle, Layout(2, crs=crs), numbering)
-        for set in SETS[: len(sets)]:
+        self._keep(handle, layout, [_pandas_index(shapes), _pandas_index(other)])
+        self._numbering = numbering
+        self._layout = layout._replace(in_degrees=is_in_degrees(layout.crs, self.extent))
+        if min_area:
+            self._warn_of_degrees("min_area", "square degrees")
+        if min_width:
+            self._warn_of_degrees("min_width", "degrees")
+        for set, packed in zip(SETS, sets):
             self._tell_of_repairs(self._invalid_ids(set), set)
+            if self._layout.in_degrees:
+                # A box that is wider than 180 degrees meets one of these meridians.
+                ids = np.union1d(*(self.query_boxes((x, -91, x, 91), set) for x in (0, 180))).tolist()
+                self._tell_of_crossing(ids, ids, set, packed)
 
-    def _keep(self, shapes: ShapesHandle, layout: Layout, numbering: Numbering | None) -> None:
+    def _keep(self, shapes: ShapesHandle, layout: Layout, labels: Sequence[Any]) -> None:
         index = IndexHandle()
         check(lib.boxpairs_shapes_index(shapes, byref(index)))
         self._adopt(index, layout)
-        self._shapes, self._numbering = shapes, numbering
+        self._shapes = shapes
+        self._labels = labels
+
+    def _keep_opened(self, handle: ShapesHandle) -> None:
+        self._keep(handle, Layout(2), [None, None])
+
+    def _own_handle(self) -> ShapesHandle:
+        return self._shapes
 
     def update(
         self,
@@ -127,9 +137,9 @@ class ShapeIndex(Queries):
         memory_limit: int | None = None,
         progress: Progress | None = None,
     ) -> ShapeIndex:
-        """As `Index.update`: a new index, for which only these shapes are compared with their neighbours."""
+        """Returns a new index, as `Index.update` does. Only the given shapes are compared with their neighbours."""
         number, packed, handle = set_number(set, self.set_count), pack(shapes, "the update"), ShapesHandle()
-        check_same_crs(self.crs, "the index", packed.crs, "the update")
+        self._layout.check_crs("the index", packed.crs, "the update")
         placed, gone = self._edited_ids(ids, packed.size, removed, set)
         call = LongCall(new_options(skip_invalid=skip_invalid, threads=threads, memory_limit=memory_limit), progress)
         set_new_groups(call.options, number, groups, self._numbering, Owner(shapes, packed.size))
@@ -139,77 +149,15 @@ class ShapeIndex(Queries):
             brief=packed.size + len(gone) <= BRIEF_EDITS and len(packed.wkb) <= _BRIEF_BYTES,
         )
         updated = type(self).__new__(type(self))
-        updated._keep(handle, Layout(2, crs=packed.crs if self.crs is None else self.crs), self._numbering)
+        updated._keep(handle, self._layout, self._labels)
+        updated._numbering = self._numbering
+        if self._layout.crs is None and packed.crs is not None:
+            in_degrees = is_in_degrees(packed.crs, updated.extent)
+            updated._layout = self._layout._replace(crs=packed.crs, in_degrees=in_degrees)
         updated._tell_of_repairs(placed, set)
+        if updated._layout.in_degrees:
+            updated._tell_of_crossing(placed.tolist(), range(packed.size), set, packed)
         return updated
-
-    def _to_pairs(self, pairs: Any) -> NDArray[np.uint32]:
-        array = to_ids(pairs, "pairs")
-        if array.shape != (0,) and (array.ndim != 2 or array.shape[1] != 2):
-            raise ValueError(f"pairs has shape {array.shape}, but must have shape (k, 2)")
-        return array
-
-    def areas(self, pairs: Any, *, threads: int = 0, progress: Progress | None = None) -> NDArray[np.float64]:
-        """The area of each pair's overlap, which is quicker than making its shape."""
-        array = self._to_pairs(pairs)
-        areas = np.empty(len(array))
-        LongCall(new_options(threads=threads), progress).run(
-            lambda options, error: lib.boxpairs_shapes_areas(
-                self._shapes, array.ctypes, len(array), options, areas.ctypes, error
-            )
-        )
-        return areas
-
-    def measures(self, pairs: Any, *, threads: int = 0, progress: Progress | None = None) -> Measures:
-        """The area of each pair's overlap, its width, and its share of the smaller shape."""
-        array = self._to_pairs(pairs)
-        found = Measures(*np.empty((3, len(array))))
-        columns = [column.ctypes for column in found]
-        LongCall(new_options(threads=threads), progress).run(
-            lambda options, error: lib.boxpairs_shapes_measures(
-                self._shapes, array.ctypes, len(array), options, *columns, error
-            )
-        )
-        return found
-
-    def overlaps_wkb(
-        self, pairs: Any, *, threads: int = 0, progress: Progress | None = None
-    ) -> tuple[list[bytes], NDArray[np.float64]]:
-        """Each pair's overlap as WKB, and its area. That of two shapes that do not meet is empty."""
-        values, measures = self._overlaps(self._to_pairs(pairs), threads, progress)
-        return values, measures.area
-
-    def _overlaps(
-        self, pairs: NDArray[np.uint32], threads: int, progress: Progress | None
-    ) -> tuple[list[bytes], Measures]:
-        found = OverlapsHandle()
-        LongCall(new_options(threads=threads), progress).run(
-            lambda options, error: lib.boxpairs_shapes_overlaps(
-                self._shapes, pairs.ctypes, len(pairs), options, byref(found), error
-            )
-        )
-        start = lib.boxpairs_overlaps_wkb(found)
-        offsets = copy_of(lib.boxpairs_overlaps_offsets(found), len(pairs) + 1, np.uintp).tolist()
-        values = [string_at(start + low, high - low) for low, high in zip(offsets, offsets[1:])]
-        columns = (lib.boxpairs_overlaps_areas, lib.boxpairs_overlaps_widths, lib.boxpairs_overlaps_shares)
-        return values, Measures(*(copy_of(column(found), len(pairs), np.float64) for column in columns))
-
-    def overlaps(
-        self, window: Window = None, *, measures: bool = False, threads: int = 0, progress: Progress | None = None
-    ) -> geopandas.GeoDataFrame:
-        """The window's pairs in the order of their ids, with the columns id_a, id_b, area and geometry.
-
-        With `measures`, the columns width and share follow the area.
-        """
-        try:
-            import geopandas
-        except ImportError as error:
-            raise ImportError("overlaps needs GeoPandas; without it, use overlaps_wkb(query(window))") from error
-        pairs = self.query(window).astype(np.int64)
-        pairs = pairs[np.lexsort(pairs.T[::-1])]
-        values, sizes = self._overlaps(self._to_pairs(pairs), threads, progress)
-        columns = {"id_a": pairs[:, 0], "id_b": pairs[:, 1], **(sizes._asdict() if measures else {"area": sizes.area})}
-        return geopandas.GeoDataFrame(columns, geometry=geopandas.GeoSeries.from_wkb(values, crs=self.crs))
 
     def empty_count(self, set: Set = "a") -> int:
         """How many of a set's shapes are missing or empty."""
@@ -245,20 +193,24 @@ class ShapeIndex(Queries):
             more = f", as were {len(repaired) - 1} more; invalid() lists them" if len(repaired) > 1 else ""
             warn(f"shape {id}{where} is invalid ({reason}) and was compared after repair{more}")
 
+    def _tell_of_crossing(self, ids: Sequence[int], rows: Sequence[int], set: Set, packed: Packed) -> None:
+        """Looks at the shapes with these ids, which are in these rows of `packed`."""
+        boxes = [self.get_box(id, set) for id in ids]
+        wide = [row for row, box in zip(rows, boxes) if box is not None and box[2] - box[0] > 180]
+        if not wide:
+            return
+        # Shapely may be missing, and does not read curves.
+        with contextlib.suppress(ImportError, AttributeError, NotImplementedError):
+            import shapely
+
+            position = first_crossing(shapely.from_wkb([packed.row(row) for row in wide], on_invalid="ignore"))
+            if position is not None:
+                tell_of_crossing(wide[position], f"set {set}" if self.set_count == 2 else "the shapes")
+
     @property
     def index(self) -> Index:
         """The same pairs as an `Index`, which knows no shapes."""
         return Index._of(self._handle, self._layout, self._numbering)
-
-    @property
-    def crs(self) -> Any:
-        """The reference system of shapes that came from GeoPandas, or None."""
-        return self._layout.crs
-
-    @property
-    def geographic(self) -> bool:
-        """Whether it was built as geographic, and so measures in metres."""
-        return bool(lib.boxpairs_shapes_is_geographic(self._shapes))
 
     @property
     def memory_bytes(self) -> int:
@@ -270,60 +222,6 @@ class ShapeIndex(Queries):
         if not isinstance(other, ShapeIndex):
             raise TypeError(f"other must be a ShapeIndex, not {type(other).__name__}")
         return int(lib.boxpairs_shapes_memory_beyond(self._shapes, other._shapes))
-
-    @property
-    def saved_bytes(self) -> int:
-        """The size of its saved form."""
-        return int(lib.boxpairs_shapes_saved_bytes(self._shapes))
-
-    def save(self, path: PathLike) -> None:
-        """Writes the shapes, the rule and the pairs to a .bpx file, as `Index.save` does. `Index.open` reads it too."""
-        failure = Failure()
-        check(lib.boxpairs_shapes_save(self._shapes, to_path(path), byref(failure)), failure, os.fspath(path))
-
-    @classmethod
-    def open(cls, path: PathLike) -> ShapeIndex:
-        """Maps a saved shape index, as `Index.open` does. A file keeps neither `crs` nor the labels of groups."""
-        return cls._load(lib.boxpairs_shapes_open, to_path(path), path=os.fspath(path))
-
-    @classmethod
-    def open_trusted(cls, path: PathLike) -> ShapeIndex:
-        """Like `open`, but instant, because it checks only the file's directory. A damaged file gives wrong answers."""
-        return cls._load(lib.boxpairs_shapes_open_trusted, to_path(path), path=os.fspath(path))
-
-    def to_bytes(self) -> bytes:
-        """The bytes that `save` would write."""
-        return self._saved().tobytes()
-
-    @classmethod
-    def from_bytes(cls, data: bytes | bytearray | memoryview) -> ShapeIndex:
-        """Copies and checks a saved shape index."""
-        array = np.frombuffer(data, np.uint8)
-        return cls._load(lib.boxpairs_shapes_open_from_memory, array.ctypes, len(array))
-
-    def _saved(self) -> NDArray[np.uint8]:
-        saved = np.empty(self.saved_bytes, np.uint8)
-        failure = Failure()
-        check(lib.boxpairs_shapes_save_to_memory(self._shapes, saved.ctypes, len(saved), byref(failure)), failure)
-        return saved
-
-    @classmethod
-    def _load(cls, function: Any, *source: object, path: str | bytes | None = None) -> ShapeIndex:
-        handle = ShapesHandle()
-        failure = Failure()
-        check(function(*source, byref(handle), byref(failure)), failure, path)
-        index = cls.__new__(cls)
-        index._keep(handle, Layout(2), None)
-        return index
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        state = self._layout.state(), self._numbering and self._numbering.known()
-        return type(self).from_bytes, (self._saved(),), state
-
-    def __setstate__(self, state: tuple[dict[str, Any], dict[Any, int] | None]) -> None:
-        """What the saved form lacks: the reference system and the labels of the groups."""
-        self._layout = Layout(**state[0])
-        self._numbering = Numbering(state[1])
 
     def __repr__(self) -> str:
         return f"<boxpairs.ShapeIndex of {self._sizes()} shapes>"

@@ -28,6 +28,9 @@ class Packed(NamedTuple):
     def size(self) -> int:
         return len(self.offsets) - 1
 
+    def row(self, row: int) -> bytes:
+        return self.wkb[self.offsets[row] : self.offsets[row + 1]]
+
     def arguments(self) -> tuple[bytes, Any, int]:
         return self.wkb, self.offsets.ctypes, self.size
 

@@ -1,0 +1,138 @@
+"""The gaps of a shape index."""
+
+from __future__ import annotations
+
+import ctypes
+from ctypes import byref, c_double, c_size_t, c_uint32, c_uint64, c_void_p, string_at
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ._answers import copy_of
+from ._geometries import to_objects
+from ._input import Window, check_window, to_window
+from ._library import Failure, Handle, check, lib
+from ._long_call import LongCall, Progress
+from ._options import new_options
+from ._overlaps import OverlapQueries
+
+if TYPE_CHECKING:
+    import geopandas
+
+
+class Gap(NamedTuple):
+    """A bounded, connected area that no polygon covers."""
+
+    id: int
+    """Its number in this version of the index. It keeps that number through updates that do not change it."""
+    wkb: bytes
+    area: float
+    width: float
+    """Twice its area over its perimeter, which is the mean width of a sliver."""
+    bounds: tuple[float, ...]
+    shapes: list[int]
+    """The ids of the shapes that border it."""
+
+
+class GapsHandle(Handle):
+    _free = lib.boxpairs_gaps_free
+
+
+class _GapInC(ctypes.Structure):
+    """boxpairs_gap."""
+
+    _fields_ = (
+        ("id", c_uint32),
+        ("area", c_double),
+        ("width", c_double),
+        ("bounds", c_double * 4),
+        ("wkb", c_void_p),
+        ("wkb_size", c_size_t),
+        ("shapes", c_void_p),
+        ("shape_count", c_size_t),
+    )
+
+
+def read_gaps(handle: GapsHandle) -> list[Gap]:
+    """Copies of the gaps, in the order of their ids."""
+    count = lib.boxpairs_gaps_count(handle)
+    items = (_GapInC * count).from_address(lib.boxpairs_gaps_items(handle)) if count else ()
+    gaps = []
+    for item in items:
+        shapes = copy_of(item.shapes, item.shape_count, np.uint32).tolist()
+        gaps.append(Gap(item.id, string_at(item.wkb, item.wkb_size), item.area, item.width, tuple(item.bounds), shapes))
+    return sorted(gaps)
+
+
+class GapQueries(OverlapQueries):
+    """What a `ShapeIndex` with `gaps=True` can tell about its gaps."""
+
+    __slots__ = ()
+
+    def _gap_window(self, window: Window) -> bytes | None:
+        if not self.has_gaps:
+            raise ValueError("this index keeps no gaps; build it with ShapeIndex(shapes, gaps=True)")
+        packed = to_window(window, 2, self._layout)
+        check_window(packed)
+        return packed
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether it was built with `gaps=True`."""
+        return bool(lib.boxpairs_shapes_has_gaps(self._shapes))
+
+    def gap_count(self, window: Window = None) -> int:
+        """How many gaps have a bounding box that meets the window."""
+        count = c_uint64()
+        failure = Failure()
+        check(
+            lib.boxpairs_shapes_gap_count(self._shapes, self._gap_window(window), byref(count), byref(failure)), failure
+        )
+        return count.value
+
+    def gaps_wkb(self, window: Window = None, *, threads: int = 0, progress: Progress | None = None) -> list[Gap]:
+        """The window's gaps, in the order of their ids. Unlike `gaps`, this does not need GeoPandas."""
+        packed = self._gap_window(window)
+        found = GapsHandle()
+        LongCall(new_options(threads=threads), progress).run(
+            lambda options, error: lib.boxpairs_shapes_gaps(self._shapes, packed, options, byref(found), error)
+        )
+        return read_gaps(found)
+
+    def gaps(
+        self, window: Window = None, *, labels: bool = False, threads: int = 0, progress: Progress | None = None
+    ) -> geopandas.GeoDataFrame:
+        """The window's gaps, with the columns area, width, shapes and geometry, and their ids as the index.
+
+        `shapes` lists the ids of the bordering shapes. With `labels`, the column labels lists their labels in the index
+        of the frame that they came from.
+        """
+        gaps = self.gaps_wkb(window, threads=threads, progress=progress)
+        columns = {
+            "area": np.array([gap.area for gap in gaps]),
+            "width": np.array([gap.width for gap in gaps]),
+            "shapes": to_objects([gap.shapes for gap in gaps]),
+        }
+        if labels:
+            columns["labels"] = to_objects([self._labels_of(gap.shapes, "a").tolist() for gap in gaps])
+        frame = self._to_frame(columns, [gap.wkb for gap in gaps], "gaps")
+        return frame.set_axis(np.array([gap.id for gap in gaps], np.int64))
+
+    def gap_changes(
+        self, after: GapQueries, window: Window = None, *, threads: int = 0, progress: Progress | None = None
+    ) -> tuple[list[Gap], list[Gap]]:
+        """`(begun, ended)`: the window's gaps that only `after` has, and those that only this version has.
+
+        A gap that changed its shape is in both lists.
+        """
+        if not isinstance(after, GapQueries):
+            raise TypeError(f"after must be a ShapeIndex, not {type(after).__name__}")
+        packed = self._gap_window(window)
+        begun = GapsHandle()
+        ended = GapsHandle()
+        LongCall(new_options(threads=threads), progress).run(
+            lambda options, error: lib.boxpairs_shapes_gap_changes(
+                self._shapes, after._shapes, packed, options, byref(begun), byref(ended), error
+            )
+        )
+        return read_gaps(begun), read_gaps(ended)
