@@ -41,10 +41,12 @@ impl BackgroundThread {
         self.process == process::id()
     }
 
-    /// Waits for the thread to end, unless it belongs to another process.
+    /// Waits for the thread to end, unless it belongs to another process or another caller is
+    /// waiting for it.
     pub fn join(&self) {
         if self.is_in_this_process()
-            && let Some(handle) = super::lock(&self.handle).take()
+            && let Ok(mut handle) = self.handle.try_lock()
+            && let Some(handle) = handle.take()
         {
             drop(handle.join());
         }

@@ -62,6 +62,11 @@ fn edits_equal_brute_force_and_bad_ones_change_nothing() {
 }
 
 #[test]
+fn background_merges_are_safe_to_free_refuse_outrun_and_fork() {
+    passes_with_valgrind("background");
+}
+
+#[test]
 fn versions_are_compared_and_cloned() {
     passes_with_valgrind("versions");
 }

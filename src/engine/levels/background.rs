@@ -10,7 +10,6 @@
 use std::io;
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::OnceLock;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread::sleep;
@@ -19,6 +18,7 @@ use std::time::Duration;
 use triomphe::Arc;
 
 use super::losses::{Losses, Lost};
+use super::memo::Published;
 use super::merge::Merged;
 use super::pairs::Paired;
 use super::schedule::cost_of;
@@ -46,11 +46,10 @@ struct Outcome {
 }
 
 /// What a merge's thread shares with the versions that wait for it.
-#[derive(Default)]
 struct Mailbox {
     stop: AtomicBool,
     /// Set when the merge ends. It holds nothing if the merge failed.
-    outcome: OnceLock<Option<Outcome>>,
+    outcome: Published<Option<Outcome>>,
 }
 
 /// A merge's thread. The last version to drop it stops the thread, and waits for it to end.
@@ -115,10 +114,10 @@ impl Running {
         let Some(updates) = job.tuning().merges_end_after else {
             return outcome.get().is_some();
         };
-        if self.age >= updates {
-            self.task.thread.join();
+        while self.age >= updates && outcome.get().is_none() {
+            sleep(PAUSE);
         }
-        self.age >= updates && outcome.get().is_some()
+        self.age >= updates
     }
 
     /// Shows a writer the memory of the merged tier, once there is one.
@@ -145,7 +144,10 @@ impl Tiers {
         let snapshot = self.snapshot(job)?;
         let memory_limit = job.memory_limit();
         let tuning = job.tuning();
-        let mailbox = share(Mailbox::default())?;
+        let mailbox = share(Mailbox {
+            stop: AtomicBool::new(false),
+            outcome: Published::new(),
+        })?;
         let theirs = mailbox.clone();
         let thread = BackgroundThread::start(move || {
             let go_on = |_| match theirs.stop.load(Relaxed) {
@@ -160,7 +162,7 @@ impl Tiers {
             };
             let merge = |job: Job| snapshot.merge_alone(job, first, most_hubs);
             let outcome = catch_unwind(AssertUnwindSafe(|| Job::run(&settings, 0, merge)));
-            let _ = theirs.outcome.set(outcome.ok().and_then(Result::ok));
+            theirs.outcome.set(outcome.ok().and_then(Result::ok));
         });
         let Some(thread) = thread else {
             return Ok(Start::NoThread);

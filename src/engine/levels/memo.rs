@@ -1,8 +1,8 @@
 //! A result that the first caller works out, and the others share.
 
 use std::sync::OnceLock;
-use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{Acquire, Release};
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::thread::sleep;
 use std::time::Duration;
 
@@ -13,10 +13,37 @@ use crate::os::ThreadMark;
 const LOOK_EVERY: Duration = Duration::from_micros(200);
 const NOBODY: u64 = 0;
 
+/// A value that one thread sets, and others look for without waiting.
+pub(super) struct Published<T> {
+    /// Repeats what `value` knows. ThreadSanitizer cannot see the standard library's own flag, and
+    /// would take every look for a race.
+    is_set: AtomicBool,
+    value: OnceLock<T>,
+}
+
+impl<T> Published<T> {
+    pub fn new() -> Self {
+        Self {
+            is_set: AtomicBool::new(false),
+            value: OnceLock::new(),
+        }
+    }
+
+    pub fn get(&self) -> Option<&T> {
+        self.is_set.load(Acquire).then(|| self.value.get())?
+    }
+
+    /// Only the first value is kept.
+    pub fn set(&self, value: T) {
+        let _ = self.value.set(value);
+        self.is_set.store(true, Release);
+    }
+}
+
 /// It has no lock. A lock could not report progress, and would never open for a progress callback
 /// that asks for the same result, or in the child of a `fork`.
 pub(super) struct Memo<T> {
-    value: OnceLock<T>,
+    value: Published<T>,
     /// The mark of the thread that is working the value out, or `NOBODY`.
     worker: AtomicU64,
 }
@@ -33,7 +60,7 @@ impl Drop for Claim<'_> {
 impl<T: Clone> Memo<T> {
     pub fn new() -> Self {
         Self {
-            value: OnceLock::new(),
+            value: Published::new(),
             worker: AtomicU64::new(NOBODY),
         }
     }
@@ -68,6 +95,7 @@ impl<T: Clone> Memo<T> {
             return Ok(value.clone());
         }
         let value = make()?;
-        Ok(self.value.get_or_init(|| value).clone())
+        self.value.set(value.clone());
+        Ok(value)
     }
 }
