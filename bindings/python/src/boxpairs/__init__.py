@@ -3,6 +3,7 @@
 A box is a row of all its minima and then all its maxima, as from `shapely.bounds`. Its id is its row number.
 """
 
+from ._changes import Changes
 from ._errors import (
     BadFileError,
     CancelledError,
@@ -24,6 +25,7 @@ from ._shapes import ShapeIndex
 __all__ = [
     "BadFileError",
     "CancelledError",
+    "Changes",
     "Error",
     "Gap",
     "Index",

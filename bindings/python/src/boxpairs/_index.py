@@ -118,6 +118,7 @@ class Index(Saving):
         filter: Filter | None = None,
         anchor: Anchor | None = None,
         skip_invalid: bool = False,
+        background_merge: bool = False,
         threads: int = 0,
         memory_limit: int | None = None,
         progress: Progress | None = None,
@@ -127,6 +128,9 @@ class Index(Saving):
         This index does not change, and shares most of its memory with the new one. Ids never shift. New ids must follow
         on from `box_count()`, and `ids=None` appends the boxes. A removed id can be reused. The rules are kept, so if
         the index has groups or a filter, pass `groups` or `filter` for the new boxes.
+
+        Now and then an update merges earlier ones, which can take as long as a build. With `background_merge`, large
+        merges run on a thread of their own instead, and the order of the pairs may depend on timing.
         """
         number, handle = set_number(set, self.set_count), IndexHandle()
         check_anchor(anchor)
@@ -135,7 +139,10 @@ class Index(Saving):
         if array.shape[1] != 2 * self._dims:
             raise ValueError(f"the new boxes have {array.shape[1] // 2} dimensions, but the index has {self._dims}")
         placed, gone = self._edited_ids(ids, len(array), removed, set)
-        call = LongCall(new_options(skip_invalid=skip_invalid, threads=threads, memory_limit=memory_limit), progress)
+        settings = new_options(
+            skip_invalid=skip_invalid, threads=threads, memory_limit=memory_limit, background_merge=background_merge
+        )
+        call = LongCall(settings, progress)
         set_new_groups(call.options, number, groups, self._numbering, Owner(boxes, len(array)))
         set_filter(call, filter, self._dims)
         brief = len(array) + len(gone) <= BRIEF_EDITS
@@ -154,6 +161,12 @@ class Index(Saving):
             lambda options, error: lib.boxpairs_compact(self._handle, options, byref(handle), error)
         )
         return self._of(handle, self._layout, self._numbering)
+
+    def memory_beyond(self, other: Index) -> int:
+        """Returns the bytes that this index holds and `other` does not. Use it to size an undo stack."""
+        if not isinstance(other, Index):
+            raise TypeError(f"other must be an Index, not {type(other).__name__}")
+        return int(lib.boxpairs_memory_beyond(self._handle, other._handle))
 
     def _keep_opened(self, handle: IndexHandle) -> None:
         self._adopt(handle, Layout(lib.boxpairs_dims(handle), summed=bool(_margin_of(handle).any())))

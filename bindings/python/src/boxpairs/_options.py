@@ -55,10 +55,13 @@ def new_options(
     threads: int = 0,
     delta: float | None = None,
     memory_limit: int | None = None,
+    background_merge: bool = False,
 ) -> OptionsHandle:
     options = OptionsHandle(lib.boxpairs_options_new())
     if not options:
         raise MemoryError
+    if background_merge:
+        check(lib.boxpairs_options_set_background_merge(options, True))
     # The rest would be much of a small update's time.
     if (boundary, strategy, threads, delta, memory_limit) == ("closed", "auto", 0, None, None) and not skip_invalid:
         return options

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._answers import PAIR_BYTES, STEP, Collector, Scratch, new_pairs
+from ._changes import Changes, changes_between
 from ._errors import InvalidWindowError
 from ._input import Boxes, Layout, Window, check_window, to_boxes, to_ids, to_window
 from ._library import INVALID_BOX, MORE, OK, CursorHandle, IndexHandle, check, lib
@@ -193,6 +194,16 @@ class Queries:
         """The ids of the boxes that pair with box `id`. With two sets, they are ids in the other set."""
         box = self._box_id(id, set)
         return collect_ids(lambda *room: check(lib.boxpairs_partners(self._handle, *box, *room)))
+
+    def changes(self, after: Queries, window: Window = None) -> Changes:
+        """Returns `(begun, ended)`: the window's pairs that only `after` has, and those that only this index has.
+
+        Between versions a few updates apart, in either direction, it costs about as much as the pairs of the edited
+        boxes. For any other two indexes it compares all pairs in the window.
+        """
+        if not isinstance(after, Queries):
+            raise TypeError(f"after must be an Index or a ShapeIndex, not {type(after).__name__}")
+        return changes_between(self._handle, after._handle, to_window(window, self._dims, self._layout))
 
     def pair_counts(self, window: Window = None, set: Set = "a") -> NDArray[np.uint32]:
         """For each box of a set, how many of the window's pairs it is in. The pairs are not stored."""

@@ -133,6 +133,7 @@ class ShapeIndex(Mending):
         set: Set = "a",
         groups: Groups = None,
         skip_invalid: bool = False,
+        background_merge: bool = False,
         threads: int = 0,
         memory_limit: int | None = None,
         progress: Progress | None = None,
@@ -141,7 +142,10 @@ class ShapeIndex(Mending):
         number, packed, handle = set_number(set, self.set_count), pack(shapes, "the update"), ShapesHandle()
         self._layout.check_crs("the index", packed.crs, "the update")
         placed, gone = self._edited_ids(ids, packed.size, removed, set)
-        call = LongCall(new_options(skip_invalid=skip_invalid, threads=threads, memory_limit=memory_limit), progress)
+        settings = new_options(
+            skip_invalid=skip_invalid, threads=threads, memory_limit=memory_limit, background_merge=background_merge
+        )
+        call = LongCall(settings, progress)
         set_new_groups(call.options, number, groups, self._numbering, Owner(shapes, packed.size))
         edits = (self._shapes, number, placed.ctypes, *packed.arguments(), gone.ctypes, len(gone))
         call.run(
