@@ -20,7 +20,7 @@ pub fn data(args: &Args, wants_boxes: bool, console: &Console) -> Result<Data, F
         }
         Input::SavedShapes(shapes) if args.with.is_none() => {
             args.rules.check_saved_shapes(&shapes, &args.file.name())?;
-            return Ok(Data::Saved(shapes.index().clone(), Some(shapes)));
+            return Ok(Data::Saved(shapes.index().clone(), Some(*shapes)));
         }
         first => first.into_layer(&args.file, console)?,
     };

@@ -58,6 +58,24 @@ fn priorities_are_numbers_or_dates() {
 }
 
 #[test]
+fn priorities_follow_the_decimal_mark_of_their_table() {
+    let folder = Folder::new();
+    folder.write(
+        "lots.csv",
+        LOTS.replace("a,1,", "a,1.250,").replace("c,,", "c,n/a,"),
+    );
+    assert_eq!(losers(&folder, "--priority rank"), ["a", "c"]);
+    assert_eq!(
+        losers(&folder, "--priority rank --decimal comma"),
+        ["b", "c"]
+    );
+    assert_eq!(
+        folder.select("out.gpkg", "SELECT rank FROM lots LIMIT 1"),
+        ["1.250"]
+    );
+}
+
+#[test]
 fn a_window_limits_the_mend() {
     let folder = with_lots();
     assert_eq!(

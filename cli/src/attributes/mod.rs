@@ -12,6 +12,7 @@ mod text;
 use rusqlite::types::Value;
 
 use crate::input::Original;
+pub use text::starts_with_date;
 
 pub struct Column {
     pub name: String,
@@ -58,7 +59,11 @@ pub fn read(original: &Original, wanted: Wanted) -> Result<Vec<Column>, String> 
         } => geopackage::read(file.path(), table, rows, &|name| {
             !name.eq_ignore_ascii_case(geometry) && wanted(name)
         }),
-        Original::Parquet { files, geometry } => parquet::read(files, geometry.as_deref(), wanted),
+        Original::Parquet {
+            files,
+            paths,
+            geometry,
+        } => parquet::read(files, paths, geometry.as_deref(), wanted),
         Original::GeoJson { text } => geojson::read(text, wanted),
         Original::Shapefile { columns, .. } => {
             let columns = columns.iter().filter(|column| wanted(&column.name));

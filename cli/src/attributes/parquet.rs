@@ -13,7 +13,7 @@ use rusqlite::types::Value;
 use serde_json::{Value as Json, json};
 
 use super::{Column, Wanted};
-use crate::input::{Held, without_panic};
+use crate::input::{Held, Unstored, without_panic};
 
 /// A double holds any number of so many decimal digits.
 const DOUBLE_DIGITS: i32 = 15;
@@ -37,27 +37,17 @@ pub fn geo_metadata(metadata: &FileMetaData) -> Json {
         .unwrap_or_default()
 }
 
-pub fn read(files: &[Held], geometry: Option<&str>, wanted: Wanted) -> Result<Vec<Column>, String> {
+/// `paths` are those of the files inside their dataset.
+pub fn read(
+    files: &[Held],
+    paths: &[String],
+    geometry: Option<&str>,
+    wanted: Wanted,
+) -> Result<Vec<Column>, String> {
     let mut columns: Vec<Column> = Vec::new();
     let mut rows = 0;
-    for file in files {
-        let (count, mut found) = decoding(|| read_file(file, geometry, wanted))?;
-        // The parts of a data set keep some columns in their folders' names, such as `year=2024`.
-        let folders = file
-            .path()
-            .parent()
-            .filter(|_| files.len() > 1)
-            .into_iter()
-            .flatten();
-        for (name, value) in folders.filter_map(|folder| folder.to_str()?.split_once('=')) {
-            if wanted(name) && found.iter().all(|column| column.name != name) {
-                found.push(Column::new(
-                    name,
-                    "TEXT",
-                    vec![Value::Text(value.into()); count],
-                ));
-            }
-        }
+    for (file, path) in files.iter().zip(paths) {
+        let (count, found) = decoding(|| read_file(file, path, geometry, wanted))?;
         for mut part in found {
             match columns.iter_mut().find(|column| column.name == part.name) {
                 Some(column) => column.values.append(&mut part.values),
@@ -78,6 +68,7 @@ pub fn read(files: &[Held], geometry: Option<&str>, wanted: Wanted) -> Result<Ve
 /// Returns the number of rows too.
 fn read_file(
     file: &Held,
+    path: &str,
     geometry: Option<&str>,
     wanted: Wanted,
 ) -> Result<(usize, Vec<Column>), ParquetError> {
@@ -94,7 +85,18 @@ fn read_file(
     });
     let empty = |field: &Type| Column::new(field.name(), sql_type(field), Vec::new());
     let mut columns: Vec<Column> = fields.iter().map(|field| empty(field)).collect();
-    if columns.is_empty() {
+    let unstored = Unstored::find(metadata, path).into_iter();
+    for (name, source) in unstored.filter(|(name, _)| wanted(name)) {
+        if metadata
+            .schema()
+            .get_fields()
+            .iter()
+            .all(|field| field.name() != name)
+        {
+            columns.push(unstored_column(&name, &source, count));
+        }
+    }
+    if fields.is_empty() {
         return Ok((count, columns));
     }
     let projection = Type::group_type_builder(metadata.schema().name());
@@ -106,6 +108,18 @@ fn read_file(
         }
     }
     Ok((count, columns))
+}
+
+/// The index of pandas, or a column that is kept in the name of a folder such as `year=2024`.
+fn unstored_column(name: &str, source: &Unstored, rows: usize) -> Column {
+    let texts = (0..rows).map(|row| source.value(row));
+    match source {
+        Unstored::Partition(_) => Column::new(name, "TEXT", texts.map(Value::Text).collect()),
+        Unstored::Range { .. } => {
+            let numbers = texts.map(|text| text.parse().map_or(Value::Null, Value::Integer));
+            Column::new(name, "INTEGER", numbers.collect())
+        }
+    }
 }
 
 fn sql_type(field: &Type) -> &'static str {

@@ -5,6 +5,8 @@ use rusqlite::types::Value;
 use super::Column;
 use crate::input::TextColumn;
 
+const DATE_LENGTH: usize = "2024-01-31".len();
+
 /// Reads one value that is not empty, if it is of the type.
 type Parser = fn(&str) -> Option<Value>;
 
@@ -17,8 +19,10 @@ pub fn typed(column: &TextColumn) -> Column {
         Some((b'N' | b'F', ..)) => &[("REAL", real)],
         Some((b'D', ..)) => &[("DATE", date)],
         Some((b'L', ..)) => &[("BOOLEAN", truth)],
+        Some((b'T', ..)) => &[("DATE", iso_date), ("DATETIME", iso_moment)],
         Some(_) => &[],
         None if column.values.iter().all(String::is_empty) => &[],
+        None if may_mark_thousands(&column.values) => &[("INTEGER", plain_integer)],
         None => &[("INTEGER", plain_integer), ("REAL", plain_real)],
     };
     let parse_all = |parse: Parser| -> Option<Vec<Value>> {
@@ -38,6 +42,14 @@ pub fn typed(column: &TextColumn) -> Column {
     }
     let texts = parse_all(|text| Some(Value::Text(text.into())));
     Column::new(&column.name, "TEXT", texts.unwrap_or_default())
+}
+
+/// Whether every point in a column could separate thousands, as that of 1.250 does in German.
+fn may_mark_thousands(values: &[String]) -> bool {
+    let mut halves = values
+        .iter()
+        .filter_map(|text| text.trim_start_matches('-').split_once('.'));
+    halves.all(|(whole, rest)| whole.len() <= 3 && !whole.starts_with('0') && rest.len() == 3)
 }
 
 fn integer(text: &str) -> Option<Value> {
@@ -77,10 +89,25 @@ fn date(text: &str) -> Option<Value> {
     })
 }
 
+fn iso_date(text: &str) -> Option<Value> {
+    iso_moment(text).filter(|_| text.len() == DATE_LENGTH)
+}
+
+fn iso_moment(text: &str) -> Option<Value> {
+    starts_with_date(text).then(|| Value::Text(text.into()))
+}
+
+/// Whether a text is a date in ISO 8601, with or without a time.
+pub fn starts_with_date(text: &str) -> bool {
+    let day = text.get(..DATE_LENGTH).unwrap_or_default();
+    day.parse()
+        .is_ok_and(|date: chrono::NaiveDate| date.to_string() == day)
+}
+
 fn truth(text: &str) -> Option<Value> {
     match text {
-        "T" | "t" | "Y" | "y" => Some(Value::Integer(1)),
-        "F" | "f" | "N" | "n" => Some(Value::Integer(0)),
+        "true" | "T" | "t" | "Y" | "y" => Some(Value::Integer(1)),
+        "false" | "F" | "f" | "N" | "n" => Some(Value::Integer(0)),
         "?" => Some(Value::Null),
         _ => None,
     }

@@ -2,10 +2,12 @@
 
 use std::io::{self, BufReader, Read};
 
-use flatgeobuf::{FallibleStreamingIterator, FeatureProperties, FgbFeature, FgbReader, Header};
+use flatgeobuf::{
+    ColumnType, FallibleStreamingIterator, FeatureProperties, FgbFeature, FgbReader, Header,
+};
 use geozero::{ColumnValue, CoordDimensions, PropertyProcessor, ToWkb};
 
-use super::{Crs, Layer, MAX_RECORD_BYTES, Reading, cause, columns, hex, without_panic};
+use super::{Crs, Layer, MAX_RECORD_BYTES, Original, Reading, cause, columns, hex, without_panic};
 
 pub fn read(reading: Reading, bytes: impl Read) -> Result<Layer, String> {
     reading.source.refuse_columns("FlatGeobuf")?;
@@ -34,13 +36,26 @@ fn read_features(reading: Reading, bytes: impl Read) -> Result<Layer, String> {
     let described = header.columns().into_iter().flatten();
     let mut names: Vec<String> = described.map(|column| column.name().into()).collect();
     let mut fields = layer.keep_table(&names, None);
+    if let Some(Original::Table { columns, .. }) = &mut layer.original {
+        for (kept, column) in columns
+            .iter_mut()
+            .zip(header.columns().into_iter().flatten())
+        {
+            kept.dbf = Some(dbf_type(column.type_()));
+        }
+    }
+    let axes = CoordDimensions {
+        z: header.has_z() && reading.source.keeps_original,
+        m: header.has_m() && reading.source.keeps_original,
+        ..CoordDimensions::xy()
+    };
     let row_numbers = columns::add_row_numbers(&mut names);
     fields.extend(columns::find_fields(reading.source, &names)?);
 
     let mut features = file.select_all_seq().map_err(damaged)?;
     while let Some(feature) = features.next().map_err(damaged)? {
         let row = layer.rows();
-        match wkb(feature) {
+        match wkb(feature, axes) {
             Ok(shape) => layer.push_wkb(&shape, || format!("row {row}"))?,
             Err(error) => layer.push_invalid(format!("row {row}: {}", damaged(error)))?,
         }
@@ -60,6 +75,19 @@ fn read_features(reading: Reading, bytes: impl Read) -> Result<Layer, String> {
     }
 }
 
+/// The type, width and decimals of a .dbf column that holds the same values.
+fn dbf_type(kind: ColumnType) -> (u8, u8, u8) {
+    match kind {
+        ColumnType::Bool => (b'L', 1, 0),
+        ColumnType::Byte | ColumnType::UByte | ColumnType::Short => (b'N', 9, 0),
+        ColumnType::UShort | ColumnType::Int => (b'N', 9, 0),
+        ColumnType::UInt | ColumnType::Long | ColumnType::ULong => (b'N', 20, 0),
+        ColumnType::Float | ColumnType::Double => (b'N', 24, 15),
+        ColumnType::DateTime => (b'T', 0, 0),
+        _ => (b'C', 0, 0),
+    }
+}
+
 fn reference_system(header: Header) -> Option<Crs> {
     let stated = header.crs()?;
     let definition = stated.wkt().unwrap_or_default();
@@ -72,11 +100,9 @@ fn reference_system(header: Header) -> Option<Crs> {
 }
 
 /// No bytes for a null or empty geometry.
-fn wkb(feature: &FgbFeature) -> geozero::error::Result<Vec<u8>> {
+fn wkb(feature: &FgbFeature, axes: CoordDimensions) -> geozero::error::Result<Vec<u8>> {
     match feature.geometry() {
-        Some(shape) if shape.xy().is_some() || shape.parts().is_some() => {
-            feature.to_wkb(CoordDimensions::xy())
-        }
+        Some(shape) if shape.xy().is_some() || shape.parts().is_some() => feature.to_wkb(axes),
         _ => Ok(Vec::new()),
     }
 }

@@ -37,10 +37,11 @@ pub use geopackage::open_geopackage;
 pub use layer::{Incidents, Layer};
 pub use open::is_saved_index;
 pub use original::{Held, Original, TextColumn};
+pub use parquet::Unstored;
 pub use shapefile::Records;
 pub use source::{Dialect, Source, is_standard_stream};
 use source::{Field, Reading};
-pub use table::Mark;
+pub use table::{BadNumber, Mark, Numbers, is_null};
 
 /// The most that one row or one feature may take.
 const MAX_RECORD_BYTES: usize = 256 << 20;
@@ -51,7 +52,7 @@ pub enum Input {
     Layer(Box<Layer>),
     Saved(Index),
     /// Only if the source `keeps_shapes`.
-    SavedShapes(ShapeIndex),
+    SavedShapes(Box<ShapeIndex>),
 }
 
 impl Input {

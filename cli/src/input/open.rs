@@ -164,7 +164,7 @@ fn with_shapes(
         return Ok(Input::Saved(index));
     }
     match open() {
-        Ok(shapes) => Ok(Input::SavedShapes(shapes)),
+        Ok(shapes) => Ok(Input::SavedShapes(Box::new(shapes))),
         Err(Error::BadFile(..)) => Err("a saved index holds no shapes unless version 0.3 or \
                                         later built it with --shapes. Query this one without"
             .into()),

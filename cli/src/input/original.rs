@@ -24,6 +24,8 @@ pub enum Original {
     },
     Parquet {
         files: Vec<Held>,
+        /// The path of each file inside its dataset, whose folders may hold columns.
+        paths: Vec<String>,
         /// None if the boxes come from columns of numbers.
         geometry: Option<String>,
     },
@@ -38,7 +40,7 @@ pub enum Original {
 #[derive(Default)]
 pub struct TextColumn {
     pub name: String,
-    /// The type, width and decimals that it has in a .dbf.
+    /// The type, width and decimals that it has in a .dbf, or would have. None if it has no type.
     pub dbf: Option<(u8, u8, u8)>,
     /// One for each row of the layer.
     pub values: Vec<String>,

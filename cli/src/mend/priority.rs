@@ -7,6 +7,7 @@ use crate::attributes::{self, Column};
 use crate::console::{Console, counted, excerpt};
 use crate::coverage::Coverage;
 use crate::failure::Failure;
+use crate::input::{BadNumber, Layer, Numbers, Original, is_null};
 
 /// What a value is compared by. No value ranks lowest.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -27,15 +28,23 @@ pub fn read(
     let file = args.file.name();
     let fault = |cause| Failure::Run(format!("{file}: {cause}"));
     let column = find(coverage, name).map_err(fault)?;
+    let mut numbers = Numbers::new(args.dialect.decimal);
     let mut keys = Vec::new();
     for (row, value) in column.values.iter().enumerate() {
-        keys.push(key(value).ok_or_else(|| {
-            let feature = coverage.names.describe(row as u32);
-            let value = excerpt(column.text(row));
-            fault(format!(
-                "--priority needs numbers or dates, and {feature} has {value}"
-            ))
+        let feature = || coverage.names.describe(row as u32);
+        keys.push(key(value, &mut numbers, feature).map_err(|bad| match bad {
+            BadNumber::MixedMarks(cause) => fault(cause),
+            BadNumber::Unreadable => {
+                let value = excerpt(column.text(row));
+                fault(format!(
+                    "--priority needs numbers or dates, and {} has {value}",
+                    feature()
+                ))
+            }
         })?);
+    }
+    if let Some(doubt) = numbers.finish(delimiter(&coverage.layer)).map_err(fault)? {
+        console.note(&format!("{file}: {doubt}"));
     }
     let is_number = |key: &Key| matches!(key, Key::Number(_));
     if keys.iter().any(is_number) && keys.iter().any(|key| matches!(key, Key::Date(_))) {
@@ -63,7 +72,13 @@ fn find(coverage: &Coverage, name: &str) -> Result<Column, String> {
     let best = columns
         .filter(|column| is_wanted(&column.name))
         .min_by_key(|column| column.name != name);
-    if let Some(column) = best {
+    if let Some(mut column) = best {
+        // The numbers of a table are read from its text, by the rules for decimal marks.
+        if let Original::Table { columns, .. } = &coverage.original
+            && let Some(cells) = columns.iter().find(|cells| cells.name == column.name)
+        {
+            column.values = cells.values.iter().cloned().map(Value::Text).collect();
+        }
         return Ok(column);
     }
     let all = attributes::read(&coverage.original, &|_| true)?;
@@ -82,25 +97,30 @@ fn find(coverage: &Coverage, name: &str) -> Result<Column, String> {
     ))
 }
 
-fn key(value: &Value) -> Option<Key<'_>> {
-    let number = |number: f64| {
-        if number.is_nan() {
-            Key::Missing
-        } else {
-            Key::Number(number)
-        }
+/// The delimiter of a table, which hints at its decimal mark.
+fn delimiter(layer: &Layer) -> u8 {
+    let has_semicolons = layer.origin.contains(&("delimiter", ";".into()));
+    if has_semicolons { b';' } else { b',' }
+}
+
+/// `place` words where the value is.
+fn key<'a>(
+    value: &'a Value,
+    numbers: &mut Numbers,
+    place: impl FnOnce() -> String,
+) -> Result<Key<'a>, BadNumber> {
+    let number = match value {
+        Value::Null => return Ok(Key::Missing),
+        Value::Integer(whole) => *whole as f64,
+        Value::Real(real) => *real,
+        Value::Text(text) if is_null(text.trim().as_bytes()) => return Ok(Key::Missing),
+        Value::Text(text) if attributes::starts_with_date(text) => return Ok(Key::Date(text)),
+        Value::Text(text) => numbers.parse(text.as_bytes(), place)?,
+        Value::Blob(_) => return Err(BadNumber::Unreadable),
     };
-    let is_date = |text: &str| {
-        let day = text.get(..10).unwrap_or_default();
-        chrono::NaiveDate::parse_from_str(day, "%Y-%m-%d").is_ok_and(|date| date.to_string() == day)
-    };
-    match value {
-        Value::Null => Some(Key::Missing),
-        Value::Integer(whole) => Some(Key::Number(*whole as f64)),
-        Value::Real(real) => Some(number(*real)),
-        Value::Text(text) if text.trim().is_empty() => Some(Key::Missing),
-        Value::Text(text) if is_date(text) => Some(Key::Date(text)),
-        Value::Text(text) => text.trim().parse().ok().map(number),
-        Value::Blob(_) => None,
-    }
+    Ok(if number.is_nan() {
+        Key::Missing
+    } else {
+        Key::Number(number)
+    })
 }

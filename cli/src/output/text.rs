@@ -24,7 +24,7 @@ pub fn write_text(
     let may_be_split = is_csv && !starts_line;
     write!(out, "\"{guard}")?;
     for (at, piece) in text.split_inclusive(OTHER_BREAKS).enumerate() {
-        let content = piece.trim_start_matches(|letter: char| letter == '"' || letter == ' ');
+        let content = piece.trim_start_matches(['"', ' ']);
         if may_be_split && at > 0 && is_formula(content.trim_end_matches(OTHER_BREAKS)) {
             out.write_all(b"'")?;
         }

@@ -98,6 +98,7 @@ impl<'a> Rewriter<'a> {
             Original::Parquet {
                 files,
                 geometry: Some(column),
+                ..
             } if parquet::is_rewritable(files, column) => (Target::Parquet, ".parquet or "),
             _ => (Target::GeoPackage, ""),
         };
@@ -170,6 +171,7 @@ impl<'a> Rewriter<'a> {
                 Original::Parquet {
                     files,
                     geometry: Some(column),
+                    ..
                 },
                 Target::Parquet,
             ) => {
@@ -212,6 +214,7 @@ fn forms(layer: &Layer, original: &Original) -> Result<Vec<Form>, String> {
         Original::Parquet {
             files,
             geometry: Some(column),
+            ..
         } => {
             let forms = parquet::forms(files, column)?.into_iter().enumerate();
             Ok(forms

@@ -66,6 +66,8 @@ def write(frame, name, **options):
         frame.to_parquet(name, **options)
     elif name.endswith("csv"):
         frame.to_csv(name, index=False)
+    elif name.endswith("fgb"):
+        frame.to_file(name, SPATIAL_INDEX="NO", **options)
     else:
         frame.to_file(name, **options)
 
@@ -99,7 +101,7 @@ def test_a_file_keeps_all_but_the_changed_geometries(ending):
     assert not [name for name in os.listdir() if name.startswith(".")]
 
 
-@pytest.mark.parametrize("ending", ["shp", "parquet", "geojson", "csv"])
+@pytest.mark.parametrize("ending", ["shp", "parquet", "geojson", "csv", "fgb"])
 def test_any_file_becomes_a_geopackage_with_its_types(ending):
     write(lots(), f"in.{ending}")
     mend(f"in.{ending}", "out.gpkg")
@@ -217,6 +219,38 @@ def test_parquet_types_reach_a_geopackage():
     assert first == (1.5, *moments, '{"size":1.5,"tags":["a"]}', b"\0\1", "x")
 
 
+def test_columns_that_parquet_does_not_store_reach_a_geopackage():
+    for year, shape in zip((2023, 2024), CROSS):
+        Path(f"parts/rank={year}").mkdir(parents=True)
+        frame = geopandas.GeoDataFrame(geometry=[shape], index=pd.RangeIndex(year, year + 1, name="lot"), crs=32632)
+        frame.to_parquet(f"parts/rank={year}/part.parquet")
+    mend("parts", "out.gpkg")
+    assert select("out.gpkg", "SELECT rank, lot FROM parts") == [("2023", 2023), ("2024", 2024)]
+    assert read("out.gpkg").area.tolist() == [80, 24]
+
+
+def convert(text, *arguments):
+    """Lets GDAL write geometries that GEOS has no type for."""
+    Path("given.csv").write_text(f'rank,WKT\n1,"{text}"\n2,"{box(1, -5, 9, 5)}"\n')
+    subprocess.run(["ogr2ogr", "-oo", "AUTODETECT_TYPE=YES", *arguments, "given.csv"], check=True)
+
+
+@pytest.mark.parametrize("ending", ["gpkg", "shp"])
+def test_measures_need_consent(ending):
+    convert("POLYGON ZM ((-2 0 7 1, 2 0 7 2, 2 2 7 3, -2 0 7 1))", "-dim", "XYZM", f"in.{ending}")
+    assert "has measures" in mend(f"in.{ending}", f"out.{ending}", status=1).stderr
+    mend(f"in.{ending}", f"out.{ending}", "--accept-loss")
+    listing = subprocess.run(["ogrinfo", "-al", f"out.{ending}"], capture_output=True, text=True, check=True)
+    assert "POLYGON ZM" in listing.stdout and "-2 0 7 1" in listing.stdout and "1 0 7 2" in listing.stdout
+
+
+def test_a_layer_of_surfaces_without_arcs_stays_one():
+    convert("POLYGON ((-2 0, 2 0, 2 2, -2 0))", "-nlt", "MULTISURFACE", "in.gpkg")
+    mend("in.gpkg", "out.gpkg")
+    assert {blob[41] for (blob,) in select("out.gpkg", "SELECT geom FROM given")} == {12}
+    run("check out.gpkg")
+
+
 FORMS = [
     ("in.gpkg", "out.gpkg", {}),
     ("in.shp", "out.shp", {}),
@@ -224,6 +258,7 @@ FORMS = [
     ("in.geojson", "out.geojson", {}),
     ("in.geojson", "out.gpkg", {}),
     ("in.csv", "out.gpkg", {}),
+    ("in.fgb", "out.gpkg", {}),
     ("in.parquet", "out.parquet", {}),
     ("in.parquet", "out.parquet", {"geometry_encoding": "geoarrow"}),
     ("in.parquet", "out.gpkg", {"geometry_encoding": "geoarrow"}),

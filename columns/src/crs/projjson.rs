@@ -99,11 +99,17 @@ fn unit(json: &Value) -> String {
         Some("metre") => r#"LENGTHUNIT["metre",1]"#.into(),
         Some("degree") => r#"ANGLEUNIT["degree",0.0174532925199433]"#.into(),
         Some("unity") => r#"SCALEUNIT["unity",1]"#.into(),
-        _ => format!(
-            "UNIT[{},{}]",
-            quoted(&json["name"]),
-            json["conversion_factor"]
-        ),
+        _ => {
+            // GDAL misreads a false easting in feet if its unit does not say what it measures.
+            let keyword = match json["type"].as_str() {
+                Some("LinearUnit") => "LENGTHUNIT",
+                Some("AngularUnit") => "ANGLEUNIT",
+                Some("ScaleUnit") => "SCALEUNIT",
+                _ => "UNIT",
+            };
+            let name = quoted(&json["name"]);
+            format!("{keyword}[{name},{}]", json["conversion_factor"])
+        }
     }
 }
 

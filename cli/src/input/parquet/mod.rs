@@ -18,7 +18,7 @@ use super::{
 use crate::console::excerpt;
 use column::{Cell, Column, damaged};
 use geo::{Geometry, Nesting};
-use unstored::Unstored;
+pub use unstored::Unstored;
 
 /// The rows that are decoded at a time.
 const BATCH_ROWS: usize = 4096;
@@ -52,6 +52,7 @@ pub fn read(reading: Reading, parts: &[(&str, Held)]) -> Result<Layer, String> {
     }
     layer.keep(|| Original::Parquet {
         files: parts.iter().map(|(_, file)| file.clone()).collect(),
+        paths: parts.iter().map(|&(path, _)| path.to_owned()).collect(),
         geometry: is_geometry.then(|| table.names[table.positions[0]].clone()),
     });
     Ok(layer)

@@ -12,8 +12,7 @@ use boxpairs_columns::simplify;
 use super::columns::{self, BoxMaker};
 use super::{Field, Incidents, Layer, Reading, cause, cell, rounding_note};
 use crate::console::{counted, excerpt};
-pub use number::Mark;
-use number::{BadNumber, Numbers, is_null};
+pub use number::{BadNumber, Mark, Numbers, is_null};
 use records::Records;
 
 pub(super) fn read(reading: Reading, text: &mut impl BufRead) -> Result<Layer, String> {
