@@ -1,4 +1,4 @@
-"""The layers that shapes are measured and tested on.
+"""Generated and derived layers, for the tests of shapes and the benchmarks of SQL and QGIS.
 
 As a command, `layers.py parcels OUT.wkb [COUNT]` writes each shape as a little-endian 32-bit length and its WKB.
 """
