@@ -118,3 +118,11 @@ def add_features(db, table, blobs, srs_id=4326, epsg=None, definition="undefined
     system = (srs_id, "EPSG" if definition == "undefined" else "NONE", epsg or srs_id, definition)
     db.execute(f"REPLACE INTO {schema}.gpkg_spatial_ref_sys VALUES (?, ?, ?, ?)", system)
     db.executemany(f"INSERT INTO {schema}.{table} VALUES (NULL, ?)", [(blob,) for blob in blobs])
+
+
+def rectangle(west, south, east, north):
+    return wkb(3, [[(west, south), (east, south), (east, north), (west, north), (west, south)]])
+
+
+def add_rectangles(db, rectangles, srs_id=3857):
+    add_features(db, "t", [gpkg(rectangle(*sides), srs_id=srs_id) for sides in rectangles], srs_id)

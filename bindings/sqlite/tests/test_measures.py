@@ -3,16 +3,7 @@
 import sqlite3
 
 import pytest
-from support import add_features, gpkg, log_of, wkb
-
-
-def rectangle(west, south, east, north):
-    return wkb(3, [[(west, south), (east, south), (east, north), (west, north), (west, south)]])
-
-
-def add_rectangles(db, rectangles, srs_id=3857):
-    add_features(db, "t", [gpkg(rectangle(*sides), srs_id=srs_id) for sides in rectangles], srs_id)
-
+from support import add_features, add_rectangles, gpkg, log_of, rectangle, wkb
 
 # The second overlaps the first in a sliver, and the third lies inside the first.
 PLOTS = [(0, 0, 10, 10), (9.5, 0, 20, 10), (1, 1, 9, 9)]

@@ -77,7 +77,7 @@ impl Arguments {
         let key = Key {
             tables,
             reading: read.reading(wanted)?,
-            rules: read.rules(wanted)?,
+            rules: read.rules(signature.yields)?,
         };
         let window = read.window()?;
 
@@ -318,7 +318,7 @@ impl Given<'_> {
         })
     }
 
-    fn rules(&self, wanted: Wanted) -> Result<Rules> {
+    fn rules(&self, yields: Yields) -> Result<Rules> {
         use Column::{
             Boundary, DifferentGroup, Margin, MarginX, MarginY, MinArea, MinIou, MinOfSmaller,
             SameGroup,
@@ -345,15 +345,26 @@ impl Given<'_> {
                 other.name()
             )));
         }
-        let edges = match (self.0[Boundary as usize].as_ref().and_then(edges), wanted) {
-            (Some(Edges::HalfOpen), Wanted::Shapes) => {
+        if yields == Yields::Gaps
+            && let Some(column) = first_given(&[SameGroup, DifferentGroup, MinIou, MinOfSmaller])
+        {
+            return Err(Error::new(format!(
+                "{} is a rule for pairs, and does not apply to gaps",
+                column.name()
+            )));
+        }
+        let edges = match (self.0[Boundary as usize].as_ref().and_then(edges), yields) {
+            (Some(Edges::Closed | Edges::HalfOpen), Yields::Gaps) => {
+                return Err(Error::new("the boundary of gaps must be 'open'"));
+            }
+            (Some(Edges::HalfOpen), Yields::ShapePairs) => {
                 return Err(Error::new(
                     "the boundary of shapes must be 'closed' or 'open', not 'half-open'",
                 ));
             }
             (Some(edges), _) => edges,
-            (None, Wanted::Boxes) => Edges::Closed,
-            (None, Wanted::Shapes) => Edges::Open,
+            (None, Yields::BoxPairs) => Edges::Closed,
+            (None, _) => Edges::Open,
         };
         let both = self.size(Margin)?.unwrap_or(0.0);
         let group = |column, grouping| first_given(&[column]).and(Some(grouping));
@@ -372,6 +383,7 @@ impl Given<'_> {
             min_overlap: least(MinIou, Measure::Iou)?.or(least(MinOfSmaller, Measure::OfSmaller)?),
             min_area: self.size(MinArea)?,
             min_width: self.size(Column::MinWidth)?,
+            gaps: yields == Yields::Gaps,
             geographic: self.flag(Column::Geographic)?,
         })
     }

@@ -1,6 +1,7 @@
 //! The table-valued functions, as SQLite's virtual-table callbacks.
 
 mod arguments;
+mod gap_rows;
 mod plan;
 mod rows;
 mod signature;
@@ -19,6 +20,7 @@ use crate::error::{Error, Result, guard};
 use crate::host::{Host, c_string};
 use crate::index::Cache;
 use arguments::{Arguments, not_given};
+use gap_rows::GapRows;
 use plan::Plan;
 use rows::{InvalidRows, PairRows, Rows, get_or_try};
 pub use signature::FUNCTIONS;
@@ -202,7 +204,10 @@ unsafe impl VTabCursor for Cursor {
                 .get_or(&arguments.key, || cache.current(host, &arguments.key))?;
             let rows: Box<dyn Rows> = match signature.yields {
                 Yields::InvalidRows => Box::new(InvalidRows::start(&snapshot)?),
-                _ => Box::new(PairRows::start(snapshot, &arguments)?),
+                Yields::Gaps => Box::new(GapRows::start(snapshot, &arguments, host)?),
+                Yields::BoxPairs | Yields::ShapePairs => {
+                    Box::new(PairRows::start(snapshot, &arguments)?)
+                }
             };
             self.call = Some(Call {
                 plan,

@@ -5,6 +5,7 @@
 pub enum Yields {
     BoxPairs,
     ShapePairs,
+    Gaps,
     InvalidRows,
 }
 
@@ -15,11 +16,12 @@ pub struct Signature {
     pub tables: usize,
 }
 
-pub const FUNCTIONS: [Signature; 5] = [
+pub const FUNCTIONS: [Signature; 6] = [
     function("boxpairs", Yields::BoxPairs, 1),
     function("boxpairs_between", Yields::BoxPairs, 2),
     function("boxpairs_shapes", Yields::ShapePairs, 1),
     function("boxpairs_shapes_between", Yields::ShapePairs, 2),
+    function("boxpairs_gaps", Yields::Gaps, 1),
     function("boxpairs_invalid", Yields::InvalidRows, 1),
 ];
 
@@ -41,6 +43,8 @@ pub enum Column {
     Xmax,
     Ymax,
     Area,
+    Width,
+    Shapes,
     Geom,
     Id,
     Reason,
@@ -105,6 +109,8 @@ impl Column {
             Xmax => "xmax",
             Ymax => "ymax",
             Area => "area",
+            Width => "width",
+            Shapes => "shapes",
             Geom => "geom",
             Id => "id",
             Reason => "reason",
@@ -139,11 +145,11 @@ impl Column {
     fn declared_type(self) -> &'static str {
         match self {
             IdA | IdB | Id => "INTEGER",
-            Xmin | Ymin | Xmax | Ymax | Area => "REAL",
+            Xmin | Ymin | Xmax | Ymax | Area | Width => "REAL",
             // Hidden, so that `SELECT *` has the columns that it has always had.
             OverlapWidth | OverlapShare | FlawX | FlawY => "REAL HIDDEN",
             Geom => "GEOMETRY",
-            Reason => "TEXT",
+            Reason | Shapes => "TEXT",
             TableA | TableB | SameGroup | DifferentGroup => "TEXT HIDDEN",
             // SQLite stores the collation after the type. It then cuts HIDDEN out of the type, and
             // takes the bytes that this leaves behind for the collation. So the type ends in one.
@@ -170,6 +176,7 @@ impl Signature {
             Yields::InvalidRows => return vec![Id, Reason, TableA, FlawX, FlawY],
             Yields::BoxPairs => (&[IdA, IdB, Xmin, Ymin, Xmax, Ymax], &BOX_RULES),
             Yields::ShapePairs => (&[IdA, IdB, Area, Geom], &SHAPE_RULES),
+            Yields::Gaps => (&[Area, Width, Shapes, Geom], &SHAPE_RULES),
         };
         let mut columns = [results, tables, &WINDOW, &[Boundary], rules].concat();
         columns.extend((self.tables == 2).then_some(SameCrs));

@@ -35,6 +35,8 @@ pub struct Rules {
     pub min_area: Option<f64>,
     pub min_width: Option<f64>,
     pub geographic: bool,
+    /// Whether the index keeps gaps.
+    pub gaps: bool,
 }
 
 impl Rules {
@@ -77,6 +79,7 @@ impl Rules {
     pub fn for_shapes(&self) -> ShapeRule {
         let mut rule = ShapeRule::new()
             .touching(self.edges == Edges::Closed)
+            .gaps(self.gaps)
             .geographic(self.geographic);
         if let Some(area) = self.min_area {
             rule = rule.min_area(area);

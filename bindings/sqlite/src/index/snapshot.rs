@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use boxpairs::{Index, Measures, Options, Pair, Set, ShapeIndex};
+use boxpairs::{Gap, Index, Measures, Options, Pair, Set, ShapeIndex};
 
 use super::engine::{Engine, SETS};
 use super::ledger::{Changes, Ledger, push};
@@ -163,6 +163,26 @@ impl Snapshot {
             .into_iter()
             .map(|overlap| self.format.write(overlap.wkb))
             .collect()
+    }
+
+    pub fn gaps(&self, host: &Host, window: Option<&[f64]>) -> Result<Vec<Gap>> {
+        let interrupt_check = host.interrupt_check()?;
+        Ok(self
+            .shapes()
+            .gaps(window, &Options::new().progress(&interrupt_check))?)
+    }
+
+    /// The ids of the rows that border a gap, in order, as a JSON array.
+    pub fn rows_around(&self, gap: &Gap) -> String {
+        let row_id = |&slot: &u32| self.ledgers[0].ids[slot as usize];
+        let mut ids: Vec<i64> = gap.shapes.iter().map(row_id).collect();
+        ids.sort_unstable();
+        format!("{ids:?}").replace(' ', "")
+    }
+
+    /// A gap as a blob of the table's own kind.
+    pub fn geometry_of(&self, gap: &Gap) -> Result<Vec<u8>> {
+        self.format.write(gap.wkb.clone())
     }
 
     /// The first table's rows that were skipped or repaired, in the order of their ids.

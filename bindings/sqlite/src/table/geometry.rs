@@ -148,7 +148,7 @@ impl Format {
         Self { encoding, srs_id }
     }
 
-    /// `simplest` is an overlap as the library gives it.
+    /// `simplest` is an overlap or a gap as the library gives it.
     pub fn write(self, simplest: Vec<u8>) -> Result<Vec<u8>> {
         let bytes = as_multi(simplest);
         match self.encoding {
@@ -156,7 +156,7 @@ impl Format {
             Encoding::SpatiaLite => spatialite::write(self.srs_id, &bytes),
             Encoding::Wkb => Ok(bytes),
         }
-        .map_err(|cause| Error::new(format!("an overlap cannot be written: {cause}")))
+        .map_err(|cause| Error::new(format!("a geometry cannot be written: {cause}")))
     }
 }
 
