@@ -55,6 +55,7 @@ def test_a_mend_is_an_update():
     after = index.update(ids, wkb)
     assert (after.count(), after.gap_count(), len(after.mend(1).ids), mended.left) == (0, 0, 0, [])
     assert (ids[0], mended.gained[0], mended.lost[0], mended.lost.sum()) == (0, 2, 0, 1)
+    assert index.mend(1, priority=[True, False, False, False]).wkb == wkb
     assert pickle.loads(pickle.dumps(mended)).lost.sum() == 1
     assert index.update(*index.mend(0.5)).gap_count() == 1
     assert len(index.mend(1, (8, 8, 9, 9)).ids) == 0

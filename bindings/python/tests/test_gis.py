@@ -69,6 +69,7 @@ def test_coordinates_that_cannot_be_degrees_are_not_called_so(build):
     with pytest.warns(boxpairs.InputWarning, match="the margin is in degrees"):
         build(layer(crs=4326), margin=1)
     build(layer([shapely.Point(5e5, 52e5)], 4326), margin=1)
+    build(layer(crs=4807), margin=1)
 
 
 @pytest.mark.parametrize("wrap", [lambda one: one, lambda one: shapely.MultiPolygon([one])])
@@ -121,7 +122,7 @@ def test_arrow_from_files_keeps_its_system(tmp_path):
     layer().to_file(tmp_path / "lots.shp")
     tables = [pq.read_table(tmp_path / name) for name in ("native.parquet", "wkb.parquet")]
     for table in (*tables, pyogrio.read_arrow(tmp_path / "lots.shp")[1], layer().to_arrow()):
-        assert boxpairs.ShapeIndex(table, layer()).count() == 4
+        assert boxpairs.ShapeIndex(table, layer()).count() == boxpairs.Index(table, layer()).count() == 4
         with pytest.raises(ValueError, match="to_crs"):
             boxpairs.ShapeIndex(table, layer(crs=3857).to_arrow())
     assert boxpairs.ShapeIndex(layer().geometry.to_arrow()).count() == 1

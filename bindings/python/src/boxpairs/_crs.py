@@ -65,7 +65,9 @@ def check_same_crs(first: Any, first_name: str, second: Any, second_name: str) -
         return
     names = [crs.name for crs in (first, second)]
     if names[0] == names[1]:
-        names = [f"{crs.name} ({crs.to_string():.200})" for crs in (first, second)]
+        units = [crs.axis_info[0].unit_name for crs in (first, second)]
+        details = units if units[0] != units[1] else [crs.to_string()[:400] for crs in (first, second)]
+        names = [f"{name} ({detail})" for name, detail in zip(names, details)]
     raise ValueError(
         f"{first_name} is in {names[0]} but {second_name} is in {names[1]}; convert one with to_crs, "
         "or build the index with same_crs=True if one is mislabelled"
@@ -74,7 +76,9 @@ def check_same_crs(first: Any, first_name: str, second: Any, second_name: str) -
 
 def is_in_degrees(crs: Any, boxes: NDArray[np.float64] | None) -> bool:
     """Whether a system says so, and the boxes of its geometries agree. Files are sometimes labelled wrongly."""
-    if not getattr(parsed(crs), "is_geographic", False):
+    crs = parsed(crs)
+    # A few geographic systems are in grads.
+    if crs is None or not crs.is_geographic or abs(crs.axis_info[0].unit_conversion_factor - np.pi / 180) > 1e-9:
         return False
     return boxes is None or not (np.abs(boxes) > (360, 91, 360, 91)).any()
 

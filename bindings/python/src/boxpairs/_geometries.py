@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._crs import crs_of, first_crossing, is_in_degrees
+from ._crs import first_crossing, is_in_degrees
 from ._numbers import DOUBLE, decoded, is_missing
 from ._tables import items_of
 
@@ -75,10 +75,10 @@ def _with_every_ring(objects: NDArray[np.object_], bounds: NDArray[np.float64]) 
     return bounds
 
 
-def crossing_row(column: Any, bounds: NDArray[np.float64]) -> int | None:
-    """The first row of a GeoSeries in degrees that seems to cross the antimeridian."""
-    wide = np.flatnonzero(bounds[:, 2] > bounds[:, 0] + 180) if crs_of(column) else ()
-    if not len(wide) or not is_in_degrees(crs_of(column), bounds):
+def crossing_row(column: Any, crs: Any, bounds: NDArray[np.float64]) -> int | None:
+    """The first row that seems to cross the antimeridian, if the geometries are in degrees."""
+    wide = np.flatnonzero(bounds[:, 2] > bounds[:, 0] + 180) if crs else ()
+    if not len(wide) or not is_in_degrees(crs, bounds):
         return None
     position = first_crossing(to_objects(column)[wide])
     return None if position is None else int(wide[position])

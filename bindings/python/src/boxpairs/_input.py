@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _frames, _kinds
+from . import _arrow, _frames, _kinds
 from ._columns import Anchor
-from ._crs import check_same_crs, crs_of, is_in_degrees, tell_of_crossing
+from ._crs import check_same_crs, crs_of, is_in_degrees, parsed, tell_of_crossing
 from ._errors import InvalidWindowError, warn
 from ._geometries import active_geometry, bounds_of, crossing_row, holds_geometries, is_geometry
 from ._kinds import NOT_NUMBERS, NUMBERS, Kind
@@ -80,9 +80,9 @@ def _bad_shape(shape: tuple[int, ...], what: str, advice: str = "") -> ValueErro
     )
 
 
-def _read_geometries(column: Any, what: str) -> tuple[NDArray[np.float64], Layout]:
-    bounds, crs = bounds_of(column, what), crs_of(column)
-    row = crossing_row(column, bounds)
+def _read_geometries(column: Any, crs: Any, what: str) -> tuple[NDArray[np.float64], Layout]:
+    bounds = bounds_of(column, what)
+    row = crossing_row(column, crs, bounds)
     if row is not None:
         tell_of_crossing(row, what)
     return bounds, Layout(2, kinds=(NUMBERS, NUMBERS), crs=crs, in_degrees=is_in_degrees(crs, bounds))
@@ -91,7 +91,7 @@ def _read_geometries(column: Any, what: str) -> tuple[NDArray[np.float64], Layou
 def _read_table(columns: Columns, what: str, like: Layout, needs_names: bool) -> tuple[NDArray[np.float64], Layout]:
     found = _frames.choose(columns, what, like.anchor)
     if isinstance(found, int):
-        return _read_geometries(columns[found][1], what)
+        return _read_geometries(columns[found][1], crs_of(columns[found][1]), what)
     if found is not None:
         found = _frames.settle(found, columns, what)
     elif any(is_geometry_name(name) and not _kinds.kind_of(column) for name, column in columns):
@@ -125,12 +125,17 @@ def _read(values: Boxes, what: str, like: Layout) -> tuple[NDArray[np.float64], 
         geometry = active_geometry(values)
         if geometry is not None:
             _frames.check_no_box_columns(values, what)
-            return _read_geometries(geometry, what)
+            return _read_geometries(geometry, crs_of(geometry), what)
         if holds_geometries(values):
-            return _read_geometries(values, what)
+            return _read_geometries(values, crs_of(values), what)
         columns, items = columns_of(values), items_of(values)
         if columns is None and items is not None:
             values, columns = items, columns_of_rows(items)
+        declared = _arrow.geometry_columns(values)
+        if columns and len(declared) == 1 and _frames.choose(columns, what, like.anchor) is None:
+            import shapely
+
+            return _read_geometries(shapely.from_wkb(_arrow.to_wkb(values, declared[0])), parsed(declared[0].crs), what)
         if columns:
             return _read_table(columns, what, like, isinstance(values, Mapping))
         if columns is not None:

@@ -82,7 +82,7 @@ def _like(old: Any, wkb: bytes, row: int) -> Any:
     new = shapely.from_wkb(wkb)
     if old.geom_type == "MultiPolygon" and new.geom_type == "Polygon":
         new = shapely.MultiPolygon([new])
-    heights = np.unique(shapely.get_coordinates(old, include_z=True)[:, 2]) if old.has_z else []
+    heights: Any = np.unique(shapely.get_coordinates(old, include_z=True)[:, 2]) if old.has_z else []
     if len(heights) > 1 or getattr(old, "has_m", False):
         raise ValueError(f"row {row} must change, but would lose its heights or measures; drop them with force_2d()")
     return shapely.force_3d(new, heights[0]) if old.has_z else new

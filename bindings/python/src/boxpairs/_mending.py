@@ -164,7 +164,8 @@ class Mending(GapQueries):
     def _to_priorities(self, priority: ArrayLike | None) -> NDArray[np.float64] | None:
         if priority is None:
             return None
-        ranks = to_doubles(priority, "priority")
+        flags = np.asarray(priority)
+        ranks = to_doubles(flags.astype(float) if flags.dtype == bool else priority, "priority")
         if ranks.shape != (self.box_count(),):
             raise ValueError(
                 f"priority has shape {ranks.shape}, but must have a number for each of {self.box_count()} shapes"

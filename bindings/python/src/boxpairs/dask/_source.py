@@ -117,7 +117,7 @@ class Source:
         return Survey(len(ids), skipped, self._grown(sample), extent, lowest_id, rows.fingerprint(), crossing_id)
 
     def _crossing_id(self, part: pd.DataFrame) -> int | None:
-        row = crossing_row(part.geometry, part.geometry.bounds.to_numpy())
+        row = crossing_row(part.geometry, part.crs, part.geometry.bounds.to_numpy())
         return None if row is None else int((part.index if self.ids is None else part[self.ids]).to_numpy()[row])
 
     def read_again(self, part: pd.DataFrame, position: int, surveyed: int) -> Rows:
