@@ -10,23 +10,20 @@
 use std::io;
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
 use std::thread::sleep;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use triomphe::Arc;
 
 use super::losses::{Losses, Lost};
-use super::memo::Published;
 use super::merge::Merged;
 use super::pairs::Paired;
-use super::schedule::cost_of;
+use super::schedule::{Merging, cost_of};
 use super::stack::Stack;
+use super::task::Task;
 use super::tiers::Tiers;
-use crate::base::{Error, Fallible, Job, Settings, share};
+use crate::base::{Error, Fallible, Job, Settings};
 use crate::file::{Stored, Writer};
-use crate::os::BackgroundThread;
 
 /// The most merges that run at once.
 pub(super) const MOST_RUNNING: usize = 3;
@@ -37,6 +34,8 @@ const COUNTED_PER_WEIGHT: u64 = 16;
 const LEVELS_BEFORE_SLOWING: usize = 6;
 /// An update then waits this long, and twice as long for each further level.
 const PAUSE: Duration = Duration::from_micros(50);
+/// How long the tiers that a full merge has replaced wait for the older versions to go.
+const PATIENCE: Duration = Duration::from_millis(100);
 
 /// What a merge made.
 struct Outcome {
@@ -45,30 +44,11 @@ struct Outcome {
     pairs_at_least: u64,
 }
 
-/// What a merge's thread shares with the versions that wait for it.
-struct Mailbox {
-    stop: AtomicBool,
-    /// Set when the merge ends. It holds nothing if the merge failed.
-    outcome: Published<Option<Outcome>>,
-}
-
-/// A merge's thread. The last version to drop it stops the thread, and waits for it to end.
-struct Task {
-    mailbox: Arc<Mailbox>,
-    thread: BackgroundThread,
-}
-
-impl Drop for Task {
-    fn drop(&mut self) {
-        self.mailbox.stop.store(true, Relaxed);
-        self.thread.join();
-    }
-}
-
 /// A merge that has not been adopted, as one version sees it.
 #[derive(Clone)]
 pub(super) struct Running {
-    task: Arc<Task>,
+    /// Its result holds nothing if the merge failed.
+    task: Arc<Task<Option<Outcome>>>,
     /// The oldest tier that it takes in.
     pub first: usize,
     /// The newest.
@@ -110,11 +90,10 @@ impl Running {
     }
 
     pub fn has_ended(&self, job: Job) -> bool {
-        let outcome = &self.task.mailbox.outcome;
         let Some(updates) = job.tuning().merges_end_after else {
-            return outcome.get().is_some();
+            return self.task.result().is_some();
         };
-        while self.age >= updates && outcome.get().is_none() {
+        while self.age >= updates && self.task.is_at_work() {
             sleep(PAUSE);
         }
         self.age >= updates
@@ -122,7 +101,7 @@ impl Running {
 
     /// Shows a writer the memory of the merged tier, once there is one.
     pub fn show_memory(&self, writer: &mut dyn Writer) -> io::Result<()> {
-        let outcome = self.task.mailbox.outcome.get().and_then(Option::as_ref);
+        let outcome = self.task.result().and_then(Option::as_ref);
         match outcome.map(|outcome| &outcome.merged) {
             Some(Merged::Level(level)) => level.save(writer),
             Some(Merged::Frozen(frozen)) => frozen.save(writer),
@@ -144,13 +123,8 @@ impl Tiers {
         let snapshot = self.snapshot(job)?;
         let memory_limit = job.memory_limit();
         let tuning = job.tuning();
-        let mailbox = share(Mailbox {
-            stop: AtomicBool::new(false),
-            outcome: Published::new(),
-        })?;
-        let theirs = mailbox.clone();
-        let thread = BackgroundThread::start(move || {
-            let go_on = |_| match theirs.stop.load(Relaxed) {
+        let task = Task::start(move |should_stop| {
+            let go_on = |_| match should_stop() {
                 true => ControlFlow::Break(()),
                 false => ControlFlow::Continue(()),
             };
@@ -162,13 +136,13 @@ impl Tiers {
             };
             let merge = |job: Job| snapshot.merge_alone(job, first, most_hubs);
             let outcome = catch_unwind(AssertUnwindSafe(|| Job::run(&settings, 0, merge)));
-            theirs.outcome.set(outcome.ok().and_then(Result::ok));
-        });
-        let Some(thread) = thread else {
+            outcome.ok()?.ok()
+        })?;
+        let Some(task) = task else {
             return Ok(Start::NoThread);
         };
         self.running.push(Running {
-            task: share(Task { mailbox, thread })?,
+            task,
             first,
             last: self.levels.len(),
             lost: Lost::default(),
@@ -201,23 +175,45 @@ impl Tiers {
     }
 
     /// Adopts the merges that have ended. Returns how many of them had failed.
-    pub fn adopt_ended(&mut self, job: Job) -> Fallible<usize> {
+    pub fn adopt_ended(&mut self, job: Job, merging: Merging) -> Fallible<usize> {
         let mut failures = 0;
         while let Some(merge) = self.running.iter().find(|merge| merge.has_ended(job)) {
             let merge = merge.clone();
-            // Older versions may keep the task for long, and a thread has a stack until it is joined.
-            merge.task.thread.join();
+            merge.task.join();
             self.running
                 .retain(|other| !Arc::ptr_eq(&other.task, &merge.task));
-            match merge.task.mailbox.outcome.get() {
-                Some(Some(outcome)) => self.adopt(job, &merge, outcome)?,
+            match merge.task.result() {
+                Some(Some(outcome)) => {
+                    let is_full = matches!(outcome.merged, Merged::Frozen(_));
+                    if is_full && merging == Merging::Background {
+                        self.start_disposal(job)?;
+                    }
+                    self.adopt(job, &merge, outcome)?;
+                }
                 _ => failures += 1,
             }
         }
         // In the child of a fork the other merges will never end. Their tiers become due again.
         self.running
-            .retain(|merge| merge.task.thread.is_in_this_process());
+            .retain(|merge| merge.task.is_at_work() || merge.task.result().is_some());
+        if let Some(task) = self.disposal.take_if(|task| !task.is_at_work()) {
+            task.join();
+        }
         Ok(failures)
+    }
+
+    /// Giving a large index's memory back to the system takes milliseconds. So a thread holds the
+    /// tiers that a full merge replaces, and frees them if the older versions go soon.
+    fn start_disposal(&mut self, job: Job) -> Fallible {
+        let replaced = self.snapshot(job)?;
+        self.disposal = Task::start(move |should_stop| {
+            let start = Instant::now();
+            while !replaced.frozen.is_unique() && !should_stop() && start.elapsed() < PATIENCE {
+                sleep(Duration::from_millis(1));
+            }
+            drop(replaced);
+        })?;
+        Ok(())
     }
 
     fn adopt(&mut self, job: Job, merge: &Running, outcome: &Outcome) -> Fallible {
@@ -244,11 +240,8 @@ pub(super) fn keep_pace(job: Job, stack: Stack) -> Fallible {
     let Some(excess) = above.checked_sub(LEVELS_BEFORE_SLOWING + 1) else {
         return Ok(());
     };
-    let is_at_work = |merge: &Running| {
-        merge.task.mailbox.outcome.get().is_none() && merge.task.thread.is_in_this_process()
-    };
     for _ in 0..2_u64.saturating_pow(excess as u32) {
-        if !stack.running.iter().all(is_at_work) {
+        if !stack.running.iter().all(|merge| merge.task.is_at_work()) {
             break;
         }
         job.tick()?;

@@ -40,7 +40,7 @@ impl Version {
     fn catch_up(&self, job: Job, mut schedule: Schedule) -> Result<Self, Error> {
         let foreground = Schedule::new(job.tuning(), Merging::Foreground);
         let mut tiers = Tiers::of(job, self)?;
-        let failures = tiers.adopt_ended(job)?;
+        let failures = tiers.adopt_ended(job, schedule.merging)?;
         if failures > 0 {
             // The merge is still due. If it fails here too, the caller learns why.
             schedule = foreground;

@@ -9,6 +9,7 @@ use super::buffer::Buffer;
 use super::level::Level;
 use super::losses::Losses;
 use super::memo::Memo;
+use super::task::Task;
 use crate::base::{Buf, Error, Sets};
 use crate::boxes::{Extent, Tally, check_limits};
 use crate::engine::Version;
@@ -34,6 +35,8 @@ pub(in crate::engine) struct Edits {
     pub(super) buffer: Option<Buffer>,
     /// The background merges that no update has adopted yet, oldest first. They are not saved.
     pub(super) running: Buf<Running>,
+    /// The thread that frees what the last background merge replaced. Not saved.
+    pub(super) disposal: Option<Arc<Task<()>>>,
     /// This version with the merges that it is due for, once an update has made them. Not saved.
     pub(super) caught_up: Memo<Version>,
 }
@@ -87,6 +90,7 @@ impl Stored for Edits {
             levels: Stored::load(reader)?,
             buffer: Stored::load(reader)?,
             running: Buf::default(),
+            disposal: None,
             caught_up: Memo::new(),
         })
     }

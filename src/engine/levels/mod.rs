@@ -22,7 +22,8 @@
 //! | `edits`, `stack`, `tiers` | the tiers of one version |
 //! | `lookup`, `part`, `walk`, `count` | queries |
 //! | `edit`, `pairs`, `update` | the steps of an update |
-//! | `schedule`, `merge`, `rebuild`, `catch_up`, `memo`, `background` | merges |
+//! | `schedule`, `merge`, `rebuild`, `catch_up`, `memo` | merges |
+//! | `background`, `task` | merges on other threads |
 //! | `history`, `difference` | comparing versions |
 
 mod background;
@@ -47,6 +48,7 @@ mod rebuild;
 mod schedule;
 mod stack;
 mod survivors;
+mod task;
 mod tiers;
 mod update;
 #[cfg(feature = "internals")]

@@ -15,6 +15,7 @@ use super::merge::{Merge, Merged};
 use super::pairs::Paired;
 use super::schedule::{Merging, Schedule};
 use super::stack::Stack;
+use super::task::Task;
 use crate::base::{Buf, Context, Error, Fallible, Job, Sets, share};
 use crate::boxes::{Extent, Tally};
 use crate::engine::Version;
@@ -28,12 +29,14 @@ pub(super) struct Tiers {
     pub frozen_losses: Losses,
     pub levels: Buf<LevelTier>,
     pub running: Buf<Running>,
+    pub disposal: Option<Arc<Task<()>>>,
 }
 
 impl Tiers {
     /// All of a version but its buffer.
     pub fn of(job: Job, version: &Version) -> Fallible<Self> {
         let stack = version.stack();
+        let edits = version.edits.as_ref();
         Ok(Self {
             frozen: version.frozen.clone(),
             tallies: version.tallies(),
@@ -41,16 +44,18 @@ impl Tiers {
             frozen_losses: stack.frozen_losses.clone(),
             levels: copy_of(job, stack.levels)?,
             running: copy_of(job, stack.running)?,
+            disposal: edits.and_then(|edits| edits.disposal.clone()),
         })
     }
 
-    /// A copy for a background merge to work on. It keeps no other merge alive.
+    /// A copy for a background merge to work on. It keeps no other thread alive.
     pub fn snapshot(&self, job: Job) -> Fallible<Self> {
         Ok(Self {
             frozen: self.frozen.clone(),
             frozen_losses: self.frozen_losses.clone(),
             levels: copy_of(job, &self.levels)?,
             running: Buf::default(),
+            disposal: None,
             ..*self
         })
     }
@@ -160,7 +165,8 @@ impl Tiers {
     }
 
     pub fn into_version(self, buffer: Option<Buffer>, history: History) -> Fallible<Version> {
-        let is_all_frozen = self.levels.is_empty() && buffer.is_none() && self.running.is_empty();
+        let has_threads = !self.running.is_empty() || self.disposal.is_some();
+        let is_all_frozen = self.levels.is_empty() && buffer.is_none() && !has_threads;
         let edits = Edits {
             tallies: self.tallies,
             extent: self.extent,
@@ -168,6 +174,7 @@ impl Tiers {
             levels: self.levels,
             buffer,
             running: self.running,
+            disposal: self.disposal,
             caught_up: Memo::new(),
         };
         Ok(Version {
