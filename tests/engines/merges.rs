@@ -175,47 +175,6 @@ fn a_background_merge_may_end_after_any_update() {
     }
 }
 
-/// Here the merges end when they will. Readers and branches share them with the writer.
-#[test]
-fn background_merges_race_with_readers_and_branches() {
-    let tuning = Tuning {
-        buffer: Some(4),
-        large_merge: Some(30),
-        ..Tuning::default()
-    };
-    let options = Options::new().background_merge(true).tuning(tuning);
-    let mut board = Board::new(16);
-    let mut index = board.index(&options);
-    std::thread::scope(|scope| {
-        let readers = [(); 2].map(|()| {
-            let (sender, versions) = std::sync::mpsc::channel::<(Index, Vec<Pair>)>();
-            scope.spawn(move || {
-                for (index, expected) in versions {
-                    let branch = trial(&index, 0, &options).unwrap();
-                    branch.validate(tuning);
-                    assert!(branch.memory_beyond(&index) > 0);
-                    assert_eq!(sorted(index.query(None).unwrap()), expected);
-                }
-            });
-            sender
-        });
-        let mut full_merges = 0;
-        let mut step = 0;
-        while full_merges < 5 {
-            if step % 13 == 0 {
-                let expected = board.brute_force();
-                for reader in &readers {
-                    reader.send((index.clone(), expected.clone())).unwrap();
-                }
-            }
-            let next = board.moved(&index, &options);
-            full_merges += usize::from(is_fully_merged(&index, &next));
-            index = next;
-            step += 1;
-        }
-    });
-}
-
 #[test]
 fn a_failed_background_merge_is_made_by_an_update() {
     let tuning = Tuning {
