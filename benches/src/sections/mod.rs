@@ -5,7 +5,6 @@ mod command;
 #[cfg(feature = "internals")]
 mod counted;
 mod curves;
-#[cfg(feature = "peers")]
 mod edits;
 mod headline;
 mod hunt;
@@ -59,15 +58,36 @@ pub const TIMED: &[Section] = &[
     },
     #[cfg(feature = "peers")]
     Section {
+        name: "changes",
+        about: "2n moves and what they change, against Boost's R*-tree",
+        run: edits::against_boost::changes,
+    },
+    #[cfg(feature = "peers")]
+    Section {
         name: "edits",
-        about: "moves, against Boost's R*-tree and a rebuild",
-        run: edits::moves,
+        about: "queries between moves, and a batch against a rebuild",
+        run: edits::against_boost::queries,
+    },
+    Section {
+        name: "merges",
+        about: "trial moves before a merge, and small windows as moves gather",
+        run: edits::merges::run,
+    },
+    Section {
+        name: "edits-tenfold",
+        about: "a move in an index of ten times the size",
+        run: edits::merges::tenfold,
+    },
+    Section {
+        name: "frames",
+        about: "2% of 200,000 boxes move in each frame, against a uniform grid",
+        run: edits::frames::run,
     },
     #[cfg(feature = "peers")]
     Section {
         name: "rewire",
         about: "the gap after moving wires",
-        run: edits::wires,
+        run: edits::against_boost::wires,
     },
     Section {
         name: "build",
