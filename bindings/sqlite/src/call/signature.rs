@@ -98,8 +98,8 @@ const SHAPE_RULES: [Column; 7] = [
 ];
 
 impl Column {
-    /// A hidden column's name hides a like-named column of an outer query, so none is as plain a word
-    /// as `margin`.
+    /// A hidden column's name hides a like-named column of an outer query, so none is as plain a
+    /// word as `margin`.
     pub fn name(self) -> &'static str {
         match self {
             IdA => "id_a",

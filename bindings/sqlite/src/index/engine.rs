@@ -13,10 +13,14 @@ pub const SETS: [Set; 2] = [Set::A, Set::B];
 #[derive(Clone)]
 pub enum Engine {
     Boxes(Index),
-    Shapes(ShapeIndex),
+    Shapes(Box<ShapeIndex>),
 }
 
 impl Engine {
+    fn of_shapes(shapes: ShapeIndex) -> Self {
+        Self::Shapes(Box::new(shapes))
+    }
+
     pub fn index(&self) -> &Index {
         match self {
             Self::Boxes(index) => index,
@@ -50,11 +54,11 @@ impl Engine {
                     .map(Self::Boxes)
             }
             (Wanted::Shapes, None) => {
-                ShapeIndex::build(&a.shapes()?, rules.for_shapes(), &options).map(Self::Shapes)
+                ShapeIndex::build(&a.shapes()?, rules.for_shapes(), &options).map(Self::of_shapes)
             }
             (Wanted::Shapes, Some(b)) => {
                 ShapeIndex::build_between(&a.shapes()?, &b.shapes()?, rules.for_shapes(), &options)
-                    .map(Self::Shapes)
+                    .map(Self::of_shapes)
             }
         };
         built.map_err(|error| name_the_row(error, sources, tables))
@@ -92,7 +96,7 @@ impl Engine {
                     .map(Self::Boxes),
                 Self::Shapes(shapes) => shapes
                     .update(set, slots, &contents.shapes()?, removed, &options)
-                    .map(Self::Shapes),
+                    .map(Self::of_shapes),
             };
             engine = updated.map_err(|error| name_the_row(error, sources, tables))?;
         }
