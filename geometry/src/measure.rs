@@ -6,8 +6,6 @@
 //! right to one part in a million. The integrals along an edge are then exact for those weights, so
 //! the long sides of a sliver cancel as they do in the plane.
 
-use std::sync::LazyLock;
-
 use crate::exact::Edge;
 use crate::{Envelope, Point, envelope};
 
@@ -23,17 +21,42 @@ const FLATTENING: f64 = 1.0 / 298.257_223_563;
 const BANDS_PER_DEGREE: f64 = 8.0;
 const BANDS: usize = 180 * BANDS_PER_DEGREE as usize;
 
-/// The metres in a degree of longitude and in one of latitude.
-static DEGREES: LazyLock<[[f64; 2]; BANDS + 1]> = LazyLock::new(|| {
+/// The metres in a degree of longitude and in one of latitude. The compiler fills the table in,
+/// since doing so at run time would take more stack than a host's thread may have.
+static DEGREES: [[f64; 2]; BANDS + 1] = {
     let eccentricity_squared = FLATTENING * (2.0 - FLATTENING);
-    std::array::from_fn(|row| {
-        let (sin, cos) = latitude_of(row).to_radians().sin_cos();
+    let mut rows = [[0.0; 2]; BANDS + 1];
+    let mut row = 0;
+    while row <= BANDS {
+        let sin = sine(latitude_of(row));
+        let cos = sine(90.0 - latitude_of(row).abs());
         let bulge = 1.0 - eccentricity_squared * sin * sin;
-        let across = EQUATOR / bulge.sqrt();
+        let across = EQUATOR / root_near_one(bulge);
         let along_meridian = across * (1.0 - eccentricity_squared) / bulge;
-        [(across * cos).to_radians(), along_meridian.to_radians()]
-    })
-});
+        rows[row] = [(across * cos).to_radians(), along_meridian.to_radians()];
+        row += 1;
+    }
+    rows
+};
+
+/// The sine of an angle of at most 90 degrees, by its Taylor series. `f64::sin` is not `const`.
+const fn sine(degrees: f64) -> f64 {
+    let x = degrees.to_radians();
+    let mut factor = 1.0;
+    let mut power = 23.0;
+    while power > 1.0 {
+        factor = 1.0 - factor * x * x / (power * (power - 1.0));
+        power -= 2.0;
+    }
+    x * factor
+}
+
+/// The square root of a number within 1% of 1, by three steps of Newton's method.
+const fn root_near_one(number: f64) -> f64 {
+    let first = (1.0 + number) / 2.0;
+    let second = (first + number / first) / 2.0;
+    (second + number / second) / 2.0
+}
 
 /// How the coordinates are measured.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -109,7 +132,7 @@ fn in_plane(edge: Edge, origin: Point) -> Extent {
     }
 }
 
-fn latitude_of(row: usize) -> f64 {
+const fn latitude_of(row: usize) -> f64 {
     row as f64 / BANDS_PER_DEGREE - 90.0
 }
 
