@@ -38,6 +38,8 @@
  *   or options while they are being set.
  * - Callbacks run on the calling thread, and may call the library. They must return normally,
  *   without an exception or a longjmp.
+ * - In an optimised build, a call needs at most 48 KB of the calling thread's stack, and so works
+ *   on a thread that has 64 KB.
  * - Results do not depend on the thread's floating-point rounding mode, flush-to-zero or traps.
  *   Callbacks run with the settings that the call found, and the call returns with them.
  *
@@ -211,8 +213,8 @@ typedef struct boxpairs_index boxpairs_index;
 
 /**
  * The result of a mend: the shapes that must change, and the faults that were left. Its arrays are
- * valid until it is freed. To apply it, pass its ids, WKB, offsets and count to
- * `boxpairs_shapes_update`. Since 0.3.0.
+ * valid until it is freed, and an empty one is NULL. To apply it, pass its ids, WKB, offsets and
+ * count to `boxpairs_shapes_update`. Since 0.3.0.
  */
 typedef struct boxpairs_mended boxpairs_mended;
 
@@ -232,7 +234,9 @@ typedef struct boxpairs_mended boxpairs_mended;
  * | filter            | x     | x    | (1)    | !            |               |        |
  * | grouping          | x     | x    |        | x            |               |        |
  * | boundary, margin  | x     | x    |        | !            |               |        |
- * | min_overlap       | x     | x    |        | !            |               |        |
+ * | min_overlap       | x     | x    |        | x            |               |        |
+ * | min_width         |       |      |        | x            |               |        |
+ * | geographic        |       |      |        | x            |               |        |
  * | gaps              |       |      |        | x            |               |        |
  * | strategy          | x     |      |        | !            |               |        |
  * | delta             | x     |      |        |              |               |        |
@@ -825,6 +829,29 @@ boxpairs_status boxpairs_clusters(const boxpairs_index *index,
                                   size_t capacity);
 
 /**
+ * Like `boxpairs_pair_counts`, but a progress callback can cancel it. The fraction that the
+ * callback receives stays 0 until the end. After a failure, the counts are undefined. Since 0.3.0.
+ */
+boxpairs_status boxpairs_pair_counts_with_options(const boxpairs_index *index,
+                                                  uint32_t set,
+                                                  const double *window,
+                                                  const boxpairs_options *options,
+                                                  uint32_t *counts,
+                                                  size_t capacity,
+                                                  boxpairs_error *error);
+
+/**
+ * Like `boxpairs_clusters`, but a progress callback can cancel it, as it can
+ * `boxpairs_pair_counts_with_options`. Since 0.3.0.
+ */
+boxpairs_status boxpairs_clusters_with_options(const boxpairs_index *index,
+                                               const double *window,
+                                               const boxpairs_options *options,
+                                               uint32_t *labels,
+                                               size_t capacity,
+                                               boxpairs_error *error);
+
+/**
  * Counts the pairs in each of `count` windows, which lie one after another in `windows`. With 32
  * windows or more, the work is spread over threads.
  *
@@ -1305,7 +1332,8 @@ boxpairs_status boxpairs_shapes_gap_changes(const boxpairs_shapes *before,
 size_t boxpairs_gaps_count(const boxpairs_gaps *gaps);
 
 /**
- * Returns a list's gaps as an array, which is valid until the list is freed. Since 0.3.0.
+ * Returns a list's gaps as an array, which is valid until the list is freed. It is NULL if
+ * the list is empty. Since 0.3.0.
  */
 const boxpairs_gap *boxpairs_gaps_items(const boxpairs_gaps *gaps);
 

@@ -1,5 +1,5 @@
-/* Finds the parcels that truly overlap and follows an edit, with the library loaded at run time as a GIS plug-in would
- * load it. Link with -ldl, not -lboxpairs.
+/* Finds the overlaps and gaps among parcels, follows an edit and mends them, with the library loaded at run time as a
+ * GIS plug-in would load it. Link with -ldl, not -lboxpairs.
  *
  *     plugin [PATH/TO/libboxpairs.so]
  */
@@ -10,8 +10,10 @@
 #include <string.h>
 
 #define FUNCTIONS(X)                                                                                                   \
-    X(query) X(free) X(status_message) X(shapes_build) X(shapes_update) X(shapes_index) X(shapes_overlaps)             \
-    X(shapes_free) X(overlaps_wkb) X(overlaps_offsets) X(overlaps_areas) X(overlaps_free)
+    X(query) X(free) X(status_message) X(options_new) X(options_set_gaps) X(options_free)                              \
+    X(shapes_build) X(shapes_update) X(shapes_index) X(shapes_overlaps) X(shapes_gaps) X(shapes_mend) X(shapes_free)   \
+    X(overlaps_wkb) X(overlaps_offsets) X(overlaps_areas) X(overlaps_free) X(gaps_count) X(gaps_items) X(gaps_free)    \
+    X(mended_count) X(mended_ids) X(mended_wkb) X(mended_offsets) X(mended_free)
 
 /* Each pointer takes its type from the header. */
 #define DECLARE(name) __typeof__(boxpairs_##name) *name;
@@ -27,6 +29,14 @@ static bool find(void *library, const char *name, void *function) {
 }
 
 #define FIND(name) &&find(library, "boxpairs_" #name, &api.name)
+
+/* The host may already have loaded an older or a smaller build. Releases before 0.3.0 have neither of these. */
+static bool suits(void *library) {
+    uint32_t (*version_number)(void);
+    bool (*has_shapes)(void);
+    return find(library, "boxpairs_version_number", &version_number) && version_number() >= BOXPAIRS_VERSION_NUMBER &&
+           find(library, "boxpairs_has_shapes", &has_shapes) && has_shapes();
+}
 
 /* Values of WKB, end to end. A plug-in gets them from its host. */
 typedef struct {
@@ -63,34 +73,71 @@ static boxpairs_status print_overlaps(const char *title, const boxpairs_shapes *
     return status;
 }
 
+static boxpairs_status print_faults(const char *title, const boxpairs_shapes *shapes, boxpairs_error *error) {
+    boxpairs_gaps *gaps;
+    boxpairs_status status = api.shapes_gaps(shapes, NULL, NULL, &gaps, error);
+    if (status != BOXPAIRS_OK) return status;
+    printf("%s: gaps: %zu\n", title, api.gaps_count(gaps));
+    for (size_t at = 0; at < api.gaps_count(gaps); at++) {
+        const boxpairs_gap *gap = &api.gaps_items(gaps)[at];
+        printf("%s: %zu parcels border a gap with an area of %g\n", title, gap->shape_count, gap->area);
+    }
+    api.gaps_free(gaps);
+    return print_overlaps(title, shapes);
+}
+
+/* A mend only says which shapes must change. An update then takes its arrays as they are. */
+static boxpairs_status mend(const boxpairs_shapes *shapes, boxpairs_shapes **out, boxpairs_error *error) {
+    const double widest_gap = 1;
+    boxpairs_mended *mended;
+    boxpairs_status status = api.shapes_mend(shapes, widest_gap, NULL, NULL, 0, NULL, &mended, error);
+    if (status != BOXPAIRS_OK) return status;
+    status = api.shapes_update(shapes, BOXPAIRS_SET_A, api.mended_ids(mended), api.mended_wkb(mended),
+                               api.mended_offsets(mended), api.mended_count(mended), NULL, 0, NULL, out, error);
+    api.mended_free(mended);
+    return status;
+}
+
 int main(int argc, char **argv) {
     void *library = dlopen(argc > 1 ? argv[1] : "libboxpairs.so", RTLD_NOW | RTLD_LOCAL);
+    if (library && !suits(library)) {
+        fprintf(stderr, "this plug-in needs boxpairs %d.%d or later, built with shapes\n", BOXPAIRS_VERSION_MAJOR,
+                BOXPAIRS_VERSION_MINOR);
+        return 1;
+    }
     if (!(library FUNCTIONS(FIND))) {
         fprintf(stderr, "%s\n", dlerror());
         return 1;
     }
 
-    /* The first two parcels share a side. The third reaches into the second, and is then moved into the first. */
+    /* The first two parcels fill a triangle, but for a notch in its west side. The third reaches into that notch, and
+     * overlaps both. It is then redrawn to stay out of the notch, which becomes a gap. */
     Layer parcels = {0}, edit = {0};
-    add_triangle(&parcels, 0, 0, 4, 0, 0, 4);
-    add_triangle(&parcels, 4, 0, 4, 4, 0, 4);
-    add_triangle(&parcels, 3, 3, 6, 3, 3, 6);
-    add_triangle(&edit, 1, 1, -2, 1, 1, -2);
+    add_triangle(&parcels, 1, 0, 5, 0, 0, 4);
+    add_triangle(&parcels, 1, 0, 0, -4, 5, 0);
+    add_triangle(&parcels, 2, 0, -2, 4, -2, -4);
+    add_triangle(&edit, 0, -4, 0, 4, -4, 0);
     const uint32_t moved = 2;
 
-    boxpairs_shapes *before = NULL, *after = NULL;
-    boxpairs_error error;
-    boxpairs_status status =
-        api.shapes_build(parcels.wkb, parcels.offsets, parcels.count, false, NULL, NULL, &before, &error);
+    boxpairs_options *options = api.options_new();
+    boxpairs_shapes *before = NULL, *after = NULL, *mended = NULL;
+    boxpairs_error error = {0};
+    boxpairs_status status = api.options_set_gaps(options, true);
+    if (status == BOXPAIRS_OK)
+        status = api.shapes_build(parcels.wkb, parcels.offsets, parcels.count, false, NULL, options, &before, &error);
     if (status == BOXPAIRS_OK)
         status = api.shapes_update(before, BOXPAIRS_SET_A, &moved, edit.wkb, edit.offsets, edit.count, NULL, 0, NULL,
                                    &after, &error);
-    if (status == BOXPAIRS_OK) status = print_overlaps("before", before);
-    if (status == BOXPAIRS_OK) status = print_overlaps("after", after);
+    if (status == BOXPAIRS_OK) status = mend(after, &mended, &error);
+    if (status == BOXPAIRS_OK) status = print_faults("before", before, &error);
+    if (status == BOXPAIRS_OK) status = print_faults("after", after, &error);
+    if (status == BOXPAIRS_OK) status = print_faults("mended", mended, &error);
     if (status != BOXPAIRS_OK) fprintf(stderr, "%s\n", error.message[0] ? error.message : api.status_message(status));
 
+    api.shapes_free(mended);
     api.shapes_free(after);
     api.shapes_free(before);
+    api.options_free(options);
     dlclose(library);
     return status != BOXPAIRS_OK;
 }

@@ -3,8 +3,11 @@
 
 use std::ops::ControlFlow;
 
-use crate::base::{Buf, Context};
-use crate::{Error, Index, Set};
+use crate::base::{Buf, Context, Job};
+use crate::{Error, Index, Pair, Set};
+
+/// The most pairs taken between two looks at the progress callback.
+const PAIRS_PER_TICK: usize = 1 << 16;
 
 fn zeros(len: usize) -> Result<Vec<u32>, Error> {
     Ok(Buf::default().into_zeros(len)?.into_vec())
@@ -35,13 +38,14 @@ impl Index {
     /// ```
     pub fn pair_counts(&self, set: Set, window: Option<&[f64]>) -> Result<Vec<u32>, Error> {
         let mut counts = zeros(self.box_count(set))?;
-        self.pair_counts_into(set, window, &mut counts)?;
+        self.pair_counts_into(None, set, window, &mut counts)?;
         Ok(counts)
     }
 
     /// `counts` has an entry for each box.
     pub(crate) fn pair_counts_into(
         &self,
+        job: Option<Job>,
         set: Set,
         window: Option<&[f64]>,
         counts: &mut [u32],
@@ -65,7 +69,7 @@ impl Index {
                 .into_iter()
                 .for_each(|count| *count = count.wrapping_add(1))
         };
-        let _ = self.visit(window, |pairs| {
+        self.visit_as(job, window, |pairs| {
             pairs
                 .iter()
                 .filter(|_| firsts)
@@ -84,13 +88,14 @@ impl Index {
     /// cluster, so a box in no pair has its own.
     pub fn clusters(&self, window: Option<&[f64]>) -> Result<Vec<u32>, Error> {
         let mut labels = zeros(self.box_count(Set::A) + self.box_count(Set::B))?;
-        self.clusters_into(window, &mut labels)?;
+        self.clusters_into(None, window, &mut labels)?;
         Ok(labels)
     }
 
     /// `labels` has an entry for each box.
     pub(crate) fn clusters_into(
         &self,
+        job: Option<Job>,
         window: Option<&[f64]>,
         labels: &mut [u32],
     ) -> Result<(), Error> {
@@ -106,7 +111,7 @@ impl Index {
             .iter_mut()
             .zip(0..)
             .for_each(|(label, at)| *label = at);
-        let _ = self.visit(window, |pairs| {
+        self.visit_as(job, window, |pairs| {
             for ends in pairs
                 .iter()
                 .map(|pair| [pair.first, pair.second.wrapping_add(offset)])
@@ -126,5 +131,28 @@ impl Index {
         })?;
         (0..labels.len()).for_each(|at| labels[at] = labels[labels[at] as usize]);
         Ok(())
+    }
+
+    /// `visit`, as part of a job that can be cancelled, if there is one.
+    fn visit_as(
+        &self,
+        job: Option<Job>,
+        window: Option<&[f64]>,
+        mut visitor: impl FnMut(&[Pair]) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
+        let Some(job) = job else {
+            return self.visit(window, visitor).map(drop);
+        };
+        let mut ticked = Ok(());
+        let _ = self.visit(window, |pairs| {
+            pairs.chunks(PAIRS_PER_TICK).try_for_each(|part| {
+                ticked = job.tick();
+                match ticked {
+                    Ok(()) => visitor(part),
+                    Err(_) => ControlFlow::Break(()),
+                }
+            })
+        })?;
+        Ok(ticked?)
     }
 }

@@ -1,7 +1,7 @@
 //! The gaps between polygons.
 
 use super::options::{boxpairs_options, set, with_options};
-use super::pointers::{self, borrow, free_handle, guard, into_handle, make, output};
+use super::pointers::{self, borrow, free_handle, guard, into_handle, make, output, start_of};
 use super::shapes::boxpairs_shapes;
 use super::status::{BOXPAIRS_OK, boxpairs_error, boxpairs_status};
 use crate::base::Buf;
@@ -45,7 +45,7 @@ impl boxpairs_gaps {
                 bounds: gap.bounds,
                 wkb: gap.wkb.as_ptr(),
                 wkb_size: gap.wkb.len(),
-                shapes: gap.shapes.as_ptr(),
+                shapes: start_of(&gap.shapes),
                 shape_count: gap.shapes.len(),
             })?;
         }
@@ -164,11 +164,12 @@ pub unsafe extern "C" fn boxpairs_gaps_count(gaps: *const boxpairs_gaps) -> usiz
     unsafe { borrow(gaps, "gaps") }.map_or(0, |gaps| gaps.items.len())
 }
 
-/// Returns a list's gaps as an array, which is valid until the list is freed. Since 0.3.0.
+/// Returns a list's gaps as an array, which is valid until the list is freed. It is NULL if
+/// the list is empty. Since 0.3.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_gaps_items(gaps: *const boxpairs_gaps) -> *const boxpairs_gap {
     // SAFETY: the calling rules.
-    unsafe { borrow(gaps, "gaps") }.map_or(std::ptr::null(), |gaps| gaps.items.as_ptr())
+    unsafe { borrow(gaps, "gaps") }.map_or(std::ptr::null(), |gaps| start_of(&gaps.items))
 }
 
 /// Frees a list of gaps. Since 0.3.0.

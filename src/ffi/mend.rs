@@ -4,7 +4,7 @@ use libc::c_char;
 
 use super::options::{boxpairs_options, with_options};
 use super::pair::boxpairs_pair;
-use super::pointers::{self, array, borrow, free_handle, make};
+use super::pointers::{self, array, borrow, free_handle, make, start_of};
 use super::shapes::boxpairs_shapes;
 use super::status::{boxpairs_error, boxpairs_status};
 use crate::base::Buf;
@@ -48,8 +48,8 @@ pub struct boxpairs_unmended {
 }
 
 /// The result of a mend: the shapes that must change, and the faults that were left. Its arrays are
-/// valid until it is freed. To apply it, pass its ids, WKB, offsets and count to
-/// `boxpairs_shapes_update`. Since 0.3.0.
+/// valid until it is freed, and an empty one is NULL. To apply it, pass its ids, WKB, offsets and
+/// count to `boxpairs_shapes_update`. Since 0.3.0.
 pub struct boxpairs_mended {
     /// The result, whose shapes have been moved to `wkb`. `left` points into it.
     result: Mended,
@@ -67,7 +67,7 @@ impl boxpairs_unmended {
                 FaultKind::Invalid => BOXPAIRS_FAULT_INVALID,
             },
             bounds: fault.bounds,
-            shapes: fault.shapes.as_ptr(),
+            shapes: start_of(&fault.shapes),
             shape_count: fault.shapes.len(),
             reason: fault.reason_c().as_ptr(),
         }
@@ -188,7 +188,7 @@ unsafe fn part<T>(
     choose: impl FnOnce(&boxpairs_mended) -> &[T],
 ) -> *const T {
     // SAFETY: the caller passes a live result or null.
-    unsafe { borrow(mended, "mended") }.map_or(std::ptr::null(), |mended| choose(mended).as_ptr())
+    unsafe { borrow(mended, "mended") }.map_or(std::ptr::null(), |mended| start_of(choose(mended)))
 }
 
 /// Returns the number of shapes that must change. Since 0.3.0.

@@ -26,7 +26,9 @@ use crate::{Error, MAX_DIMS, Options};
 /// | filter            | x     | x    | (1)    | !            |               |        |
 /// | grouping          | x     | x    |        | x            |               |        |
 /// | boundary, margin  | x     | x    |        | !            |               |        |
-/// | min_overlap       | x     | x    |        | !            |               |        |
+/// | min_overlap       | x     | x    |        | x            |               |        |
+/// | min_width         |       |      |        | x            |               |        |
+/// | geographic        |       |      |        | x            |               |        |
 /// | gaps              |       |      |        | x            |               |        |
 /// | strategy          | x     |      |        | !            |               |        |
 /// | delta             | x     |      |        |              |               |        |

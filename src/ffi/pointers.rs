@@ -147,6 +147,17 @@ pub(super) unsafe fn buffer<'a, T>(
     Ok(unsafe { std::slice::from_raw_parts_mut(pointer, len) })
 }
 
+/// An array as C receives it. An empty one is null, since Rust would give it a tiny address, which
+/// Go's runtime takes for corruption.
+#[cfg(feature = "shapes")]
+pub(super) fn start_of<T>(items: &[T]) -> *const T {
+    if items.is_empty() {
+        std::ptr::null()
+    } else {
+        items.as_ptr()
+    }
+}
+
 /// A window, or `None` for the null pointer that means everywhere.
 #[inline(always)]
 pub(super) unsafe fn window<'a>(

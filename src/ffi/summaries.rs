@@ -1,10 +1,11 @@
 //! What a window's pairs say about each box.
 
 use super::index::{boxpairs_index, index_and_window};
+use super::options::{boxpairs_options, with_options};
 use super::pair::set_of;
-use super::pointers::{buffer, guard_status};
-use super::status::{BOXPAIRS_OK, boxpairs_status};
-use crate::base::Cause;
+use super::pointers::{buffer, guard, guard_status};
+use super::status::{BOXPAIRS_OK, boxpairs_error, boxpairs_status};
+use crate::base::{Cause, Job};
 use crate::{Error, Set};
 
 /// The front of a caller's buffer, with an entry for each box.
@@ -36,7 +37,7 @@ pub unsafe extern "C" fn boxpairs_pair_counts(
         let (index, window) = index_and_window(index, window)?;
         let set = set_of(set)?;
         let counts = for_boxes(counts, capacity, index.box_count(set))?;
-        index.pair_counts_into(set, window, counts)?;
+        index.pair_counts_into(None, set, window, counts)?;
         Ok(BOXPAIRS_OK)
     })
 }
@@ -58,7 +59,62 @@ pub unsafe extern "C" fn boxpairs_clusters(
     guard_status(|| unsafe {
         let (index, window) = index_and_window(index, window)?;
         let boxes = index.box_count(Set::A) + index.box_count(Set::B);
-        index.clusters_into(window, for_boxes(labels, capacity, boxes)?)?;
+        index.clusters_into(None, window, for_boxes(labels, capacity, boxes)?)?;
         Ok(BOXPAIRS_OK)
     })
+}
+
+/// Like `boxpairs_pair_counts`, but a progress callback can cancel it. The fraction that the
+/// callback receives stays 0 until the end. After a failure, the counts are undefined. Since 0.3.0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn boxpairs_pair_counts_with_options(
+    index: *const boxpairs_index,
+    set: u32,
+    window: *const f64,
+    options: *const boxpairs_options,
+    counts: *mut u32,
+    capacity: usize,
+    error: *mut boxpairs_error,
+) -> boxpairs_status {
+    // SAFETY: the calling rules.
+    unsafe {
+        guard(error, |host| {
+            let (index, window) = index_and_window(index, window)?;
+            let set = set_of(set)?;
+            let counts = for_boxes(counts, capacity, index.box_count(set))?;
+            with_options(host, options, |options| {
+                Job::run(&options.settings, 0, |job| {
+                    index.pair_counts_into(Some(job), set, window, counts)
+                })
+            })?;
+            Ok(BOXPAIRS_OK)
+        })
+    }
+}
+
+/// Like `boxpairs_clusters`, but a progress callback can cancel it, as it can
+/// `boxpairs_pair_counts_with_options`. Since 0.3.0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn boxpairs_clusters_with_options(
+    index: *const boxpairs_index,
+    window: *const f64,
+    options: *const boxpairs_options,
+    labels: *mut u32,
+    capacity: usize,
+    error: *mut boxpairs_error,
+) -> boxpairs_status {
+    // SAFETY: the calling rules.
+    unsafe {
+        guard(error, |host| {
+            let (index, window) = index_and_window(index, window)?;
+            let boxes = index.box_count(Set::A) + index.box_count(Set::B);
+            let labels = for_boxes(labels, capacity, boxes)?;
+            with_options(host, options, |options| {
+                Job::run(&options.settings, 0, |job| {
+                    index.clusters_into(Some(job), window, labels)
+                })
+            })?;
+            Ok(BOXPAIRS_OK)
+        })
+    }
 }

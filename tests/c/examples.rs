@@ -152,7 +152,7 @@ fn records_match_by_ranges() {
     );
 }
 
-/// Each C block is a program, each text block the output of one, and the last shell block builds the first.
+/// Each C block is a program, each text block the output of one, and a shell block builds the first.
 fn runs_as_written(page: &str, name: &str, other_scripts: usize) {
     let page = fs::read_to_string(root().join(page)).unwrap();
     let blocks: Vec<_> = page
@@ -188,7 +188,8 @@ fn runs_as_written(page: &str, name: &str, other_scripts: usize) {
     fs::create_dir(tree.join("target")).unwrap();
     symlink(library_folder(), tree.join("target/release")).unwrap();
     symlink(root().join("include"), tree.join("include")).unwrap();
-    for line in scripts[other_scripts].lines() {
+    let builds_first = scripts.iter().find(|script| script.contains("first.c"));
+    for line in builds_first.unwrap().lines() {
         let mut shell = Command::new("sh");
         assert_eq!(
             stdout_of(
@@ -202,9 +203,10 @@ fn runs_as_written(page: &str, name: &str, other_scripts: usize) {
     }
 }
 
+/// Its other script links a plugin, which `tests/install/conventions.sh` does.
 #[test]
 fn the_guide_runs_as_written() {
-    runs_as_written("docs/c.md", "guide", 0);
+    runs_as_written("docs/c.md", "guide", 1);
 }
 
 /// Its other script is `make demo` and `make test`, the second of which runs the first.

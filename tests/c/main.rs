@@ -13,6 +13,9 @@ fn program(name: &str, link: Link) -> Program {
         .current_dir(root().join("tests/c"))
         .arg("-D_GNU_SOURCE")
         .arg(format!("{name}.c"));
+    if !cfg!(feature = "shapes") {
+        compiler.arg("-DWITHOUT_SHAPES");
+    }
     if let Link::Shared = link {
         compiler.arg("support.c");
     }
@@ -100,8 +103,19 @@ fn callbacks_may_call_the_library_and_cancel() {
 }
 
 #[test]
+fn long_summaries_can_be_cancelled() {
+    passes("summaries");
+}
+
+#[test]
 fn eight_threads_share_an_index() {
     passes_with_valgrind("threads");
+}
+
+/// Valgrind ignores the floating-point mode.
+#[test]
+fn every_call_fits_a_small_stack_and_ignores_the_float_mode() {
+    passes("guest");
 }
 
 #[test]

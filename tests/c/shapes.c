@@ -1,31 +1,9 @@
 /* Shapes pair where they truly overlap, after edits too. Bad shapes and arguments are named. */
+#include "layer.h"
 #include "refusals.h"
 
-enum { MOST_SHAPES = 80, A = BOXPAIRS_SET_A, B = BOXPAIRS_SET_B };
+enum { A = BOXPAIRS_SET_A, B = BOXPAIRS_SET_B };
 static boxpairs_error error;
-
-typedef struct {
-    size_t count, offsets[MOST_SHAPES + 1];
-    uint8_t wkb[MOST_SHAPES * 100];
-} Layer;
-
-static void put(Layer *layer, const void *bytes, size_t size) {
-    memcpy(layer->wkb + layer->offsets[layer->count], bytes, size);
-    layer->offsets[layer->count] += size;
-}
-
-static void add_null(Layer *layer) {
-    layer->offsets[layer->count + 1] = layer->offsets[layer->count];
-    layer->count++;
-}
-
-static void add_polygon(Layer *layer, uint32_t corners, const double *xy) {
-    add_null(layer);
-    put(layer, "\1", 1);
-    put(layer, (uint32_t[]){3, 1, corners + 1}, 12);
-    put(layer, xy, 2 * corners * sizeof *xy);
-    put(layer, xy, 2 * sizeof *xy);
-}
 
 /* A square that stands on a corner. Two of them meet as squares do, once the plane is turned by 45 degrees. */
 typedef struct {

@@ -67,13 +67,11 @@ fn the_library_exports_what_the_header_declares_and_nothing_else() {
 }
 
 #[test]
-fn the_c_tests_call_every_function() {
+fn the_tour_of_guest_c_calls_every_function() {
     let mut untested = declared_functions();
-    for entry in root().join("tests/c").read_dir().unwrap() {
-        let path = entry.unwrap().path();
-        if path.extension().is_some_and(|extension| extension == "c") {
-            untested = &untested - &functions_in(&fs::read_to_string(path).unwrap());
-        }
+    for name in ["guest.c", "guest_shapes.h"] {
+        let source = fs::read_to_string(root().join("tests/c").join(name)).unwrap();
+        untested = &untested - &functions_in(&source);
     }
     assert!(untested.is_empty(), "{untested:?}");
 }
