@@ -259,10 +259,75 @@ private:
 
 inline constexpr Window everywhere{};
 
+namespace detail {
+
+/// A range whose items are a function of those of another. It offers just what a range-for needs.
+template <class Items, class Function>
+struct Projected {
+    template <class Position>
+    struct Iterator {
+        decltype(auto) operator*() const {
+            using Given = decltype(*position);
+            using Result = std::invoke_result_t<const Function &, Given>;
+            // A reference into an item that the range made on the fly would outlive that item.
+            using Safe = std::conditional_t<std::is_reference_v<Given>, Result, std::decay_t<Result>>;
+            return static_cast<Safe>(std::invoke(*function, *position));
+        }
+        void operator++() { ++position; }
+        template <class End>
+        bool operator!=(const End &end) const {
+            return position != end.position;
+        }
+
+        Position position;
+        const Function *function;
+    };
+
+    auto begin() const { return Iterator<decltype(std::begin(held.items))>{std::begin(held.items), &function}; }
+    auto end() const { return Iterator<decltype(std::end(held.items))>{std::end(held.items), &function}; }
+
+    /// Mutable, since some views can be walked only when they are not const.
+    mutable struct { Items items; } held;
+    Function function;
+};
+
+}  // namespace detail
+
+/// Lets a range of your own structs stand for boxes, ids, groups or shapes. The projection is a
+/// function or a pointer to a member. It gives each item's box as a range of numbers, or its id,
+/// its group or its WKB:
+///
+///     project(wires, [](const Wire &wire) { return std::array{wire.x0, wire.y0, wire.x1, wire.y1}; })
+///     project(wires, &Wire::net)
+///
+/// The result refers to `items`, or owns them if they are a temporary. A call that is given it
+/// throws if a double cannot hold one of its coordinates exactly.
+template <class Items, class Projection>
+auto project(Items &&items, Projection projection) {
+    return detail::Projected<Items, Projection>{{std::forward<Items>(items)}, std::move(projection)};
+}
+
+/// Makes each item's box from one projection for each coordinate: all minima, then all maxima.
+///
+///     project(wires, &Wire::x0, &Wire::y0, &Wire::x1, &Wire::y1)
+template <class Items, class First, class Second, class... Others>
+auto project(Items &&items, First first, Second second, Others... others) {
+    return project(std::forward<Items>(items), [=](const auto &item) {
+        return std::array{detail::exactly<double>(std::invoke(first, item)),
+                          detail::exactly<double>(std::invoke(second, item)),
+                          detail::exactly<double>(std::invoke(others, item))...};
+    });
+}
+
 /// What a call put in a buffer, and whether pairs remain. Entries past `written` may have been overwritten too.
 struct Filled {
     std::size_t written;
     bool more;
+};
+
+/// The pairs that one index has and another has not. Each list is sorted.
+struct Changes {
+    std::vector<Pair> begun, ended;
 };
 
 /// Pairs that a filter is to judge. They are valid until it returns.
@@ -299,7 +364,11 @@ struct Batch {
 
 /// The version of the library that is linked.
 inline const char *version() noexcept { return boxpairs_version(); }
-/// The bytes that a memory limit of 0 stands for.
+/// The same version as a number, to compare with BOXPAIRS_VERSION_NUMBER.
+inline std::uint32_t version_number() noexcept { return boxpairs_version_number(); }
+/// Whether the library that is linked has the functions that ShapeIndex needs.
+inline bool has_shapes() noexcept { return boxpairs_has_shapes(); }
+/// The memory limit, in bytes, that applies when none is set.
 inline std::uint64_t default_memory_limit() noexcept { return boxpairs_default_memory_limit(); }
 
 namespace detail {
@@ -310,6 +379,8 @@ struct Free {
     void operator()(boxpairs_options *options) const noexcept { boxpairs_options_free(options); }
     void operator()(boxpairs_shapes *shapes) const noexcept { boxpairs_shapes_free(shapes); }
     void operator()(boxpairs_overlaps *overlaps) const noexcept { boxpairs_overlaps_free(overlaps); }
+    void operator()(boxpairs_gaps *gaps) const noexcept { boxpairs_gaps_free(gaps); }
+    void operator()(boxpairs_mended *mended) const noexcept { boxpairs_mended_free(mended); }
 };
 template <class T>
 using Owner = std::unique_ptr<T, Free>;
@@ -482,6 +553,8 @@ public:
     Options &delta(double value) & { return set(delta_, value); }
     Options &memory_limit(std::uint64_t bytes) & { return set(memory_limit_, bytes); }
     Options &skip_invalid(bool value) & { return set(skip_invalid_, value); }
+    /// For an update: runs large merges on a thread of their own, so that no update waits for one.
+    Options &background_merge(bool value) & { return set(background_merge_, value); }
     /// Copies a function that takes the fraction done and returns nothing, or false to cancel.
     template <class Function>
     Options &progress(Function report) & {
@@ -514,6 +587,7 @@ public:
     Options delta(double value) && { return std::move(delta(value)); }
     Options memory_limit(std::uint64_t bytes) && { return std::move(memory_limit(bytes)); }
     Options skip_invalid(bool value) && { return std::move(skip_invalid(value)); }
+    Options background_merge(bool value) && { return std::move(background_merge(value)); }
     template <class Function>
     Options progress(Function report) && {
         return std::move(progress(std::move(report)));
@@ -545,6 +619,7 @@ private:
     std::optional<double> delta_;
     std::uint64_t memory_limit_ = 0;
     bool skip_invalid_ = false;
+    bool background_merge_ = false;
     detail::Callback<bool(double)> progress_;
     std::shared_ptr<const std::vector<double>> margin_;
     std::shared_ptr<const std::vector<std::uint32_t>> groups_[2];
@@ -560,17 +635,22 @@ public:
         : dims_(dims), progress_(given.progress_.function), filter_(given.filter_.function) {
         boxpairs_options *made = options();
         if (!made) check(BOXPAIRS_ERROR_OUT_OF_MEMORY);
-        if (boxpairs_options_set_strategy(made, code(given.strategy_))) refuse("no such strategy");
-        if (boxpairs_options_set_boundary(made, code(given.boundary_))) refuse("no such boundary");
-        if (given.delta_ && boxpairs_options_set_delta(made, *given.delta_)) refuse("delta must be in [1 / dims, 1)");
+        accept(boxpairs_options_set_strategy(made, code(given.strategy_)), "no such strategy");
+        accept(boxpairs_options_set_boundary(made, code(given.boundary_)), "no such boundary");
+        if (given.delta_) accept(boxpairs_options_set_delta(made, *given.delta_), "delta must be in [1 / dims, 1)");
         check(boxpairs_options_set_threads(made, given.threads_));
         check(boxpairs_options_set_memory_limit(made, given.memory_limit_));
         check(boxpairs_options_set_skip_invalid(made, given.skip_invalid_));
+        check(boxpairs_options_set_background_merge(made, given.background_merge_));
         if (progress_) check(boxpairs_options_set_progress(made, report, this));
         set_rules(given);
     }
 
     boxpairs_options *options() const { return options_.get(); }
+    /// Throws if a setter failed. The message gives the rule that was broken, and the library's own account.
+    void accept(boxpairs_status status, const char *rule) const {
+        if (status < 0) throw Error(status, rule + std::string(" (") + boxpairs_options_refusal(options()) + ")");
+    }
     boxpairs_status finish(boxpairs_status status) const {
         caught.rethrow();
         return check(status, error);
@@ -592,11 +672,6 @@ public:
 
 private:
     void set_rules(const Options &given) {
-        // A setter has no message of its own.
-        auto accept = [](boxpairs_status status, const char *otherwise) {
-            if (status == BOXPAIRS_ERROR_INVALID_ARGUMENT) refuse(otherwise);
-            check(status);
-        };
         if (const auto &margin = given.margin_) {
             const auto axes = static_cast<std::uint32_t>((std::min<std::size_t>)(margin->size(), UINT32_MAX));
             accept(boxpairs_options_set_margin(options(), margin->data(), axes),
@@ -797,6 +872,42 @@ public:
         return make(options, dims(), boxpairs_compact, index.get());
     }
 
+    /// Gives a second handle on this version, in O(1), for a reader that may outlive this one.
+    [[nodiscard]] Index clone() const {
+        boxpairs_index *made;
+        detail::check(boxpairs_clone(live(), &made));
+        return Index(made);
+    }
+    /// The pairs in the window that begin and end from this index to `after`. Between versions a few updates apart, in
+    /// either direction, it costs about as much as the pairs of the edited boxes.
+    Changes changes(const Index &after, const Window &window = everywhere) const {
+        struct Context {
+            Changes found;
+            detail::Caught caught;
+            int append(std::vector<Pair> &list, const boxpairs_pair *given, std::size_t count) noexcept {
+                const Pair *pairs = reinterpret_cast<const Pair *>(given);
+                return caught.stops([&] {
+                    list.insert(list.end(), pairs, pairs + count);
+                    return true;
+                });
+            }
+            static int begun(const boxpairs_pair *pairs, std::size_t count, void *context) noexcept {
+                Context &self = *static_cast<Context *>(context);
+                return self.append(self.found.begun, pairs, count);
+            }
+            static int ended(const boxpairs_pair *pairs, std::size_t count, void *context) noexcept {
+                Context &self = *static_cast<Context *>(context);
+                return self.append(self.found.ended, pairs, count);
+            }
+        } context;
+        boxpairs_error error;
+        const auto status =
+            boxpairs_changes(native(), after.live(), sides(window), Context::begun, Context::ended, &context, &error);
+        context.caught.rethrow();
+        detail::check(status, error);
+        return std::move(context.found);
+    }
+
     void save(const std::filesystem::path &path) const {
         boxpairs_error error;
         detail::check(boxpairs_save(live(), detail::path_text(path).c_str(), &error), error);
@@ -827,11 +938,11 @@ public:
     Filled query_into(const Window &window, Span<Pair> pairs) const {
         std::size_t written;
         auto status = boxpairs_query(native(), sides(window), detail::native(pairs), pairs.size(), &written);
-        return {written, detail::check(status) == BOXPAIRS_MORE};
+        return {written, explain(status, window) == BOXPAIRS_MORE};
     }
     std::uint64_t count(const Window &window = everywhere) const {
         std::uint64_t total;
-        detail::check(boxpairs_count(native(), sides(window), &total));
+        explain(boxpairs_count(native(), sides(window), &total), window);
         return total;
     }
     /// The visitor takes a Pair (as `auto` does) or a Span<const Pair>. It returns nothing, or false to stop, and then
@@ -843,13 +954,14 @@ public:
     }
     Cursor cursor(const Window &window = everywhere) const {
         boxpairs_cursor *made;
-        detail::check(boxpairs_cursor_new(native(), sides(window), &made));
+        explain(boxpairs_cursor_new(native(), sides(window), &made), window);
         return Cursor(made);
     }
     Pairs pairs(const Window &window = everywhere) const { return Pairs(cursor(window)); }
 
     /// The ids of a set's boxes that meet the window.
     std::vector<std::uint32_t> query_boxes(Set set, const Window &window = everywhere) const {
+        check_window(window);
         return detail::list_ids(1024, boxpairs_query_boxes, native(), existing(set), sides(window));
     }
     /// The ids of the boxes that pair with one box.
@@ -863,14 +975,32 @@ public:
     /// For each box of a set, the number of its pairs in the window.
     std::vector<std::uint32_t> pair_counts(Set set, const Window &window = everywhere) const {
         std::vector<std::uint32_t> counts(box_count(set));
-        detail::check(boxpairs_pair_counts(native(), existing(set), sides(window), counts.data(), counts.size()));
+        explain(boxpairs_pair_counts(native(), existing(set), sides(window), counts.data(), counts.size()), window);
+        return counts;
+    }
+    /// The same, with a progress function that can cancel it.
+    std::vector<std::uint32_t> pair_counts(Set set, const Window &window, const Options &options) const {
+        const auto index = pinned();
+        std::vector<std::uint32_t> counts(box_count(set));
+        detail::Call call(options, dims());
+        call.finish(boxpairs_pair_counts_with_options(index.get(), existing(set), sides(window), call.options(),
+                                                      counts.data(), counts.size(), &call.error));
         return counts;
     }
     /// For each box, set A's and then set B's, the first such position among the boxes that the window's pairs join it
     /// to.
     std::vector<std::uint32_t> clusters(const Window &window = everywhere) const {
         std::vector<std::uint32_t> labels(box_count(Set::A) + box_count(Set::B));
-        detail::check(boxpairs_clusters(native(), sides(window), labels.data(), labels.size()));
+        explain(boxpairs_clusters(native(), sides(window), labels.data(), labels.size()), window);
+        return labels;
+    }
+    /// The same, with a progress function that can cancel it.
+    std::vector<std::uint32_t> clusters(const Window &window, const Options &options) const {
+        const auto index = pinned();
+        std::vector<std::uint32_t> labels(box_count(Set::A) + box_count(Set::B));
+        detail::Call call(options, dims());
+        call.finish(boxpairs_clusters_with_options(index.get(), sides(window), call.options(), labels.data(),
+                                                   labels.size(), &call.error));
         return labels;
     }
 
@@ -909,6 +1039,10 @@ public:
     Guarantee guarantee() const noexcept { return static_cast<Guarantee>(boxpairs_guarantee(native())); }
     double delta() const noexcept { return boxpairs_delta(native()); }
     std::size_t memory_bytes() const noexcept { return boxpairs_memory_bytes(native()); }
+    /// The bytes that this version holds and `other` does not. Use it to size an undo stack.
+    std::size_t memory_beyond(const Index &other) const noexcept {
+        return boxpairs_memory_beyond(native(), other.native());
+    }
     std::size_t saved_bytes() const noexcept { return boxpairs_saved_bytes(native()); }
 
     /// One number for each axis, all 0 if there is no margin.
@@ -951,9 +1085,19 @@ private:
         detail::Visit<Visitor> context{visitor, caught};
         auto status = boxpairs_visit(native(), sides(window), context.callback, &context);
         caught.rethrow();
-        return detail::check(status) == BOXPAIRS_OK;
+        return explain(status, window) == BOXPAIRS_OK;
     }
 
+    /// Throws if the window is invalid, with a message that names the axis.
+    void check_window(const Window &window) const {
+        boxpairs_error error;
+        detail::check(boxpairs_check_query(native(), BOXPAIRS_SET_A, nullptr, sides(window), &error), error);
+    }
+    /// Throws if a query failed.
+    boxpairs_status explain(boxpairs_status status, const Window &window) const {
+        if (status == BOXPAIRS_ERROR_INVALID_WINDOW) check_window(window);
+        return detail::check(status);
+    }
     const boxpairs_index *live() const {
         if (!handle_) detail::refuse("the index has been moved from");
         return native();
@@ -977,18 +1121,49 @@ private:
 class ShapeRule {
 public:
     ShapeRule() = default;
-    /// Gives this rule, but with shapes pairing when they meet at all.
-    [[nodiscard]] ShapeRule touching(bool value = true) const { return {value, min_area_}; }
-    /// Gives this rule, but with a least area for an overlap. With 0 the pairs are exact.
-    [[nodiscard]] ShapeRule min_area(double least) const { return {touching_, least}; }
+    // Each of these gives a changed copy of the rule.
+
+    /// Shapes pair when they meet at all.
+    [[nodiscard]] ShapeRule touching(bool value = true) const { return with(&ShapeRule::touching_, value); }
+    /// The minimum area of an overlap. With 0 the pairs are exact.
+    [[nodiscard]] ShapeRule min_area(double least) const { return with(&ShapeRule::min_area_, least); }
+    /// The minimum width of an overlap: twice the area of its widest piece over that piece's perimeter.
+    [[nodiscard]] ShapeRule min_width(double least) const { return with(&ShapeRule::min_width_, least); }
+    /// The coordinates are longitude and latitude. Areas are then in square metres, and widths in metres.
+    [[nodiscard]] ShapeRule geographic(bool value = true) const { return with(&ShapeRule::geographic_, value); }
+    /// The index also keeps the gaps between its polygons, which mending needs too.
+    [[nodiscard]] ShapeRule gaps(bool value = true) const { return with(&ShapeRule::gaps_, value); }
 
 private:
     friend class ShapeIndex;
-    ShapeRule(bool touches, std::optional<double> least) : touching_(touches), min_area_(least) {}
+    template <class Field, class Value>
+    ShapeRule with(Field ShapeRule::*field, Value value) const {
+        ShapeRule changed = *this;
+        changed.*field = value;
+        return changed;
+    }
     const double *least_area() const { return min_area_ ? &*min_area_ : nullptr; }
+    /// Sets the parts of the rule that C takes as options.
+    void apply(const detail::Call &call) const {
+        if (min_width_) call.accept(boxpairs_options_set_min_width(call.options(), *min_width_), "bad min_width");
+        detail::check(boxpairs_options_set_geographic(call.options(), geographic_));
+        detail::check(boxpairs_options_set_gaps(call.options(), gaps_));
+    }
 
     bool touching_ = false;
     std::optional<double> min_area_;
+    std::optional<double> min_width_;
+    bool geographic_ = false;
+    bool gaps_ = false;
+};
+
+/// The size of an overlap.
+struct Measures {
+    double area;
+    /// Twice the area of the overlap's widest piece over that piece's perimeter.
+    double width;
+    /// The area over that of the smaller shape.
+    double share;
 };
 
 /// What the two shapes of a pair share.
@@ -1037,6 +1212,157 @@ struct Shapes {
 
 }  // namespace detail
 
+/// A bounded, connected piece of the plane that no polygon covers.
+struct Gap {
+    /// Names the gap to Mend::gaps. An update keeps the id of an unchanged gap.
+    std::uint32_t id;
+    std::vector<unsigned char> wkb;
+    double area;
+    /// Twice the area over the perimeter.
+    double width;
+    /// xmin, ymin, xmax, ymax.
+    std::array<double, 4> bounds;
+    /// The ids of the shapes that have an edge along it.
+    std::vector<std::uint32_t> shapes;
+};
+
+/// The gaps that one version has and another has not. A gap whose shape changed is in both lists.
+struct GapChanges {
+    std::vector<Gap> begun, ended;
+};
+
+/// What to mend. By default that is every overlap, every invalid polygon, and every gap up to a width.
+class Mend {
+public:
+    explicit Mend(double gap_width) : gap_width_(gap_width) {}
+
+    // Each of these gives a changed copy.
+
+    /// Only the faults in a window.
+    [[nodiscard]] Mend window(const Window &value) const { return with(&Mend::window_, value); }
+    /// One number for each id. Disputed or empty ground goes to the neighbour with the highest.
+    [[nodiscard]] Mend priorities(const detail::Input<double> &values) const {
+        return with(&Mend::priorities_, copy(values));
+    }
+    /// Once any of these three is given, only the chosen faults are mended. They cannot be combined with a window.
+    [[nodiscard]] Mend overlaps(Span<const Pair> pairs) const {
+        return choose(&Mend::overlaps_, std::vector<Pair>(pairs.begin(), pairs.end()));
+    }
+    [[nodiscard]] Mend gaps(const detail::Ids &ids) const { return choose(&Mend::gaps_, copy(ids)); }
+    [[nodiscard]] Mend invalid(const detail::Ids &ids) const { return choose(&Mend::invalid_, copy(ids)); }
+    /// With chosen faults: this shape outranks all others.
+    [[nodiscard]] Mend give_to(std::uint32_t id) const { return with(&Mend::give_to_, id); }
+
+private:
+    friend class ShapeIndex;
+    template <class T>
+    static std::vector<T> copy(const detail::Input<T> &values) {
+        return {values.data(), values.data() + values.size()};
+    }
+    template <class Field, class Value>
+    Mend with(Field Mend::*field, Value value) const {
+        Mend changed = *this;
+        changed.*field = std::move(value);
+        return changed;
+    }
+    template <class Items>
+    Mend choose(Items Mend::*field, Items items) const {
+        Mend changed = with(field, std::move(items));
+        changed.has_choice_ = true;
+        return changed;
+    }
+
+    /// Makes whichever of the two C calls fits.
+    boxpairs_status run(const boxpairs_shapes *shapes, const boxpairs_options *options, boxpairs_mended **out,
+                        boxpairs_error *error) const {
+        if (!has_choice_) {
+            if (give_to_) detail::refuse("give_to needs chosen overlaps, gaps or invalid shapes");
+            return boxpairs_shapes_mend(shapes, gap_width_, window_.native(2), priorities_.data(), priorities_.size(),
+                                        options, out, error);
+        }
+        if (window_.native(2)) detail::refuse("a mend takes a window or chosen faults, but not both");
+        const boxpairs_faults chosen{detail::native(Span<const Pair>(overlaps_)),
+                                     overlaps_.size(),
+                                     gaps_.data(),
+                                     gaps_.size(),
+                                     invalid_.data(),
+                                     invalid_.size()};
+        return boxpairs_shapes_mend_chosen(shapes, gap_width_, &chosen, give_to_ ? &*give_to_ : nullptr,
+                                           priorities_.data(), priorities_.size(), options, out, error);
+    }
+
+    double gap_width_;
+    Window window_;
+    std::vector<double> priorities_;
+    bool has_choice_ = false;
+    std::vector<Pair> overlaps_;
+    std::vector<std::uint32_t> gaps_, invalid_;
+    std::optional<std::uint32_t> give_to_;
+};
+
+enum class FaultKind : std::uint32_t {
+    Overlap = BOXPAIRS_FAULT_OVERLAP,
+    Gap = BOXPAIRS_FAULT_GAP,
+    Invalid = BOXPAIRS_FAULT_INVALID,
+};
+
+/// A fault that a mend left as it was.
+struct Unmended {
+    FaultKind kind;
+    std::vector<std::uint32_t> shapes;
+    std::array<double, 4> bounds;
+    std::string reason;
+};
+
+/// The result of a mend. To apply it, call `update(Set::A, mended.ids, mended.shapes)`.
+struct Mended {
+    /// The shapes that must change. The next three lists have an entry for each.
+    std::vector<std::uint32_t> ids;
+    /// The new WKB.
+    std::vector<std::vector<unsigned char>> shapes;
+    /// The area that the shape gains, and the area that it loses.
+    std::vector<double> gained, lost;
+    std::vector<Unmended> left;
+};
+
+namespace detail {
+
+inline std::array<double, 4> bounds_of(const double (&sides)[4]) { return {sides[0], sides[1], sides[2], sides[3]}; }
+
+inline std::vector<Gap> copy_gaps(const boxpairs_gaps *list) {
+    std::vector<Gap> gaps;
+    for (const boxpairs_gap &gap : Span<const boxpairs_gap>(boxpairs_gaps_items(list), boxpairs_gaps_count(list))) {
+        gaps.push_back({gap.id,
+                        {gap.wkb, gap.wkb + gap.wkb_size},
+                        gap.area,
+                        gap.width,
+                        bounds_of(gap.bounds),
+                        {gap.shapes, gap.shapes + gap.shape_count}});
+    }
+    return gaps;
+}
+
+inline Mended copy_mended(const boxpairs_mended *from) {
+    const std::size_t count = boxpairs_mended_count(from);
+    Mended mended;
+    mended.ids.assign(boxpairs_mended_ids(from), boxpairs_mended_ids(from) + count);
+    mended.gained.assign(boxpairs_mended_gained(from), boxpairs_mended_gained(from) + count);
+    mended.lost.assign(boxpairs_mended_lost(from), boxpairs_mended_lost(from) + count);
+    const std::uint8_t *wkb = boxpairs_mended_wkb(from);
+    const std::size_t *offsets = boxpairs_mended_offsets(from);
+    for (std::size_t at = 0; at < count; at++) mended.shapes.emplace_back(wkb + offsets[at], wkb + offsets[at + 1]);
+    const Span<const boxpairs_unmended> left(boxpairs_mended_left(from), boxpairs_mended_left_count(from));
+    for (const boxpairs_unmended &fault : left) {
+        mended.left.push_back({static_cast<FaultKind>(fault.kind),
+                               {fault.shapes, fault.shapes + fault.shape_count},
+                               bounds_of(fault.bounds),
+                               fault.reason});
+    }
+    return mended;
+}
+
+}  // namespace detail
+
 /// Shapes in the plane, with an index of the pairs that truly overlap. It is immutable, as Index is. Only a program
 /// that uses it needs a library with the `shapes` feature, which the installed one has.
 class ShapeIndex {
@@ -1046,23 +1372,58 @@ public:
     /// The handle, for the C interface. This still owns it.
     const boxpairs_shapes *native() const noexcept { return handle_.get(); }
 
-    /// Of the options, threads, progress, the memory limit, skipping and groups apply.
+    /// Of the options, threads, progress, the memory limit, skipping, groups and min_overlap, by area, apply.
     static ShapeIndex build(const detail::Shapes &shapes, const ShapeRule &rule = {}, const Options &options = {}) {
-        return make(options, boxpairs_shapes_build, shapes.wkb.data(), shapes.offsets.data(), shapes.size(),
-                    rule.touching_, rule.least_area());
+        return build_with(rule, options, boxpairs_shapes_build, shapes.wkb.data(), shapes.offsets.data(),
+                          shapes.size());
     }
     static ShapeIndex build_between(const detail::Shapes &a, const detail::Shapes &b, const ShapeRule &rule = {},
                                     const Options &options = {}) {
-        return make(options, boxpairs_shapes_build_between, a.wkb.data(), a.offsets.data(), a.size(), b.wkb.data(),
-                    b.offsets.data(), b.size(), rule.touching_, rule.least_area());
+        return build_with(rule, options, boxpairs_shapes_build_between, a.wkb.data(), a.offsets.data(), a.size(),
+                          b.wkb.data(), b.offsets.data(), b.size());
     }
+    static ShapeIndex open(const std::filesystem::path &path) {
+        return load(boxpairs_shapes_open, detail::path_text(path).c_str());
+    }
+    static ShapeIndex open_trusted(const std::filesystem::path &path) {
+        return load(boxpairs_shapes_open_trusted, detail::path_text(path).c_str());
+    }
+    static ShapeIndex from_bytes(const void *bytes, std::size_t size) {
+        return load(boxpairs_shapes_open_from_memory, bytes, size);
+    }
+    template <class Bytes, class = detail::HoldsBytes<Bytes>>
+    static ShapeIndex from_bytes(const Bytes &bytes) {
+        return from_bytes(std::data(bytes), std::size(bytes));
+    }
+
+    /// Saves the shapes and their index in one file. Index::open can open that too, and gives just the index.
+    void save(const std::filesystem::path &path) const {
+        boxpairs_error error;
+        detail::check(boxpairs_shapes_save(pinned().get(), detail::path_text(path).c_str(), &error), error);
+    }
+    std::vector<unsigned char> to_bytes() const {
+        std::vector<unsigned char> bytes(saved_bytes());
+        boxpairs_error error;
+        detail::check(boxpairs_shapes_save_to_memory(pinned().get(), bytes.data(), bytes.size(), &error), error);
+        return bytes;
+    }
+
     /// As Index::update. Only the pairs of `ids` are compared again.
     [[nodiscard]] ShapeIndex update(Set set, const detail::Ids &ids, const detail::Shapes &shapes,
                                     const detail::Ids &removed = {}, const Options &options = {}) const {
         const auto held = pinned();
         detail::one_each(ids, shapes.size(), "shapes");
-        return make(options, boxpairs_shapes_update, held.get(), detail::code(set), ids.data(), shapes.wkb.data(),
-                    shapes.offsets.data(), shapes.size(), removed.data(), removed.size());
+        return detail::Call(options, 2)
+            .make<ShapeIndex, boxpairs_shapes>(boxpairs_shapes_update, held.get(), detail::code(set), ids.data(),
+                                               shapes.wkb.data(), shapes.offsets.data(), shapes.size(), removed.data(),
+                                               removed.size());
+    }
+
+    /// Gives a second handle on this version, in O(1), for a reader that may outlive this one.
+    [[nodiscard]] ShapeIndex clone() const {
+        boxpairs_shapes *made;
+        detail::check(boxpairs_shapes_clone(pinned().get(), &made));
+        return ShapeIndex(made);
     }
 
     /// The index to query. Its boxes are the shapes' envelopes, and a pair is in a window when the box around its
@@ -1077,6 +1438,17 @@ public:
         detail::Call call(options, 2);
         call.finish(boxpairs_shapes_areas(held.get(), detail::native(pairs), pairs.size(), call.options(), found.data(),
                                           &call.error));
+        return found;
+    }
+    /// As `areas`, with each overlap's width and share as well.
+    std::vector<Measures> measures(Span<const Pair> pairs, const Options &options = {}) const {
+        const auto held = pinned();
+        std::vector<double> sizes(pairs.size()), widths(pairs.size()), shares(pairs.size());
+        detail::Call call(options, 2);
+        call.finish(boxpairs_shapes_measures(held.get(), detail::native(pairs), pairs.size(), call.options(),
+                                             sizes.data(), widths.data(), shares.data(), &call.error));
+        std::vector<Measures> found(pairs.size());
+        for (std::size_t at = 0; at < found.size(); at++) found[at] = {sizes[at], widths[at], shares[at]};
         return found;
     }
     /// What each pair's shapes share: all of it if touching counts, and else its highest dimension.
@@ -1095,6 +1467,43 @@ public:
         return found;
     }
 
+    /// Whether the shapes were built with ShapeRule::gaps, which the next four calls need.
+    bool has_gaps() const noexcept { return boxpairs_shapes_has_gaps(native()); }
+    /// The number of gaps whose bounding box meets the window.
+    std::uint64_t gap_count(const Window &window = everywhere) const {
+        std::uint64_t count;
+        boxpairs_error error;
+        detail::check(boxpairs_shapes_gap_count(pinned().get(), window.native(2), &count, &error), error);
+        return count;
+    }
+    std::vector<Gap> gaps(const Window &window = everywhere, const Options &options = {}) const {
+        const auto held = pinned();
+        detail::Call call(options, 2);
+        const auto list =
+            call.make<detail::Owner<boxpairs_gaps>, boxpairs_gaps>(boxpairs_shapes_gaps, held.get(), window.native(2));
+        return detail::copy_gaps(list.get());
+    }
+    /// As Index::changes, for gaps.
+    GapChanges gap_changes(const ShapeIndex &after, const Window &window = everywhere,
+                           const Options &options = {}) const {
+        const auto from = pinned();
+        const auto to = after.pinned();
+        detail::Call call(options, 2);
+        boxpairs_gaps *begun = nullptr, *ended = nullptr;
+        const auto status = boxpairs_shapes_gap_changes(from.get(), to.get(), window.native(2), call.options(), &begun,
+                                                        &ended, &call.error);
+        const detail::Owner<boxpairs_gaps> owned_begun(begun), owned_ended(ended);
+        call.finish(status);
+        return {detail::copy_gaps(begun), detail::copy_gaps(ended)};
+    }
+    /// Works out the shapes that must change for the faults to go. This index stays as it is.
+    Mended mend(const Mend &request, const Options &options = {}) const {
+        const auto held = pinned();
+        detail::Call call(options, 2);
+        auto run = [&](auto... arguments) { return request.run(held.get(), arguments...); };
+        return detail::copy_mended(call.make<detail::Owner<boxpairs_mended>, boxpairs_mended>(run).get());
+    }
+
     /// How many shapes are null or empty.
     std::size_t empty_count(Set set = Set::A) const noexcept {
         return boxpairs_shapes_empty_count(native(), detail::code(set));
@@ -1107,11 +1516,34 @@ public:
         }
         return found;
     }
+    /// The x and y of a point where an invalid shape has its flaw, if the flaw has a place.
+    std::optional<std::array<double, 2>> flaw_place(Set set, std::uint32_t id) const {
+        std::array<double, 2> place;
+        if (!boxpairs_shapes_flaw_place(native(), index_.existing(set), id, place.data())) return std::nullopt;
+        return place;
+    }
+
+    bool is_geographic() const noexcept { return boxpairs_shapes_is_geographic(native()); }
+    // These three count the shapes as well as their index.
+    std::size_t saved_bytes() const noexcept { return boxpairs_shapes_saved_bytes(native()); }
+    std::size_t memory_bytes() const noexcept { return boxpairs_shapes_memory_bytes(native()); }
+    std::size_t memory_beyond(const ShapeIndex &other) const noexcept {
+        return boxpairs_shapes_memory_beyond(native(), other.native());
+    }
 
 private:
+    template <class Function, class... Input>
+    static ShapeIndex build_with(const ShapeRule &rule, const Options &options, Function function, Input... input) {
+        detail::Call call(options, 2);
+        rule.apply(call);
+        return call.make<ShapeIndex, boxpairs_shapes>(function, input..., rule.touching_, rule.least_area());
+    }
     template <class Function, class... Arguments>
-    static ShapeIndex make(const Options &options, Function function, Arguments... arguments) {
-        return detail::Call(options, 2).make<ShapeIndex, boxpairs_shapes>(function, arguments...);
+    static ShapeIndex load(Function function, Arguments... arguments) {
+        boxpairs_error error;
+        boxpairs_shapes *made;
+        detail::check(function(arguments..., &made, &error), error);
+        return ShapeIndex(made);
     }
     static Index index_of(const boxpairs_shapes *shapes) {
         boxpairs_index *made = nullptr;

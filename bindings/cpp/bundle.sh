@@ -4,7 +4,8 @@ set -eu
 cd "$(dirname "$0")"
 
 # Each part comes after those that it includes.
-set -- types.hpp input.hpp results.hpp native.hpp callbacks.hpp options.hpp cursor.hpp index.hpp shapes.hpp join.hpp
+set -- types.hpp input.hpp projection.hpp results.hpp native.hpp callbacks.hpp options.hpp cursor.hpp index.hpp \
+    shape_types.hpp faults.hpp shapes.hpp join.hpp
 
 cat <<'END'
 // boxpairs for C++17: a header-only layer over boxpairs.h, whose rules on boxes, pairs and threads hold here too.

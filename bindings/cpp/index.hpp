@@ -90,6 +90,42 @@ public:
         return make(options, dims(), boxpairs_compact, index.get());
     }
 
+    /// Gives a second handle on this version, in O(1), for a reader that may outlive this one.
+    [[nodiscard]] Index clone() const {
+        boxpairs_index *made;
+        detail::check(boxpairs_clone(live(), &made));
+        return Index(made);
+    }
+    /// The pairs in the window that begin and end from this index to `after`. Between versions a few updates apart, in
+    /// either direction, it costs about as much as the pairs of the edited boxes.
+    Changes changes(const Index &after, const Window &window = everywhere) const {
+        struct Context {
+            Changes found;
+            detail::Caught caught;
+            int append(std::vector<Pair> &list, const boxpairs_pair *given, std::size_t count) noexcept {
+                const Pair *pairs = reinterpret_cast<const Pair *>(given);
+                return caught.stops([&] {
+                    list.insert(list.end(), pairs, pairs + count);
+                    return true;
+                });
+            }
+            static int begun(const boxpairs_pair *pairs, std::size_t count, void *context) noexcept {
+                Context &self = *static_cast<Context *>(context);
+                return self.append(self.found.begun, pairs, count);
+            }
+            static int ended(const boxpairs_pair *pairs, std::size_t count, void *context) noexcept {
+                Context &self = *static_cast<Context *>(context);
+                return self.append(self.found.ended, pairs, count);
+            }
+        } context;
+        boxpairs_error error;
+        const auto status =
+            boxpairs_changes(native(), after.live(), sides(window), Context::begun, Context::ended, &context, &error);
+        context.caught.rethrow();
+        detail::check(status, error);
+        return std::move(context.found);
+    }
+
     void save(const std::filesystem::path &path) const {
         boxpairs_error error;
         detail::check(boxpairs_save(live(), detail::path_text(path).c_str(), &error), error);
@@ -120,11 +156,11 @@ public:
     Filled query_into(const Window &window, Span<Pair> pairs) const {
         std::size_t written;
         auto status = boxpairs_query(native(), sides(window), detail::native(pairs), pairs.size(), &written);
-        return {written, detail::check(status) == BOXPAIRS_MORE};
+        return {written, explain(status, window) == BOXPAIRS_MORE};
     }
     std::uint64_t count(const Window &window = everywhere) const {
         std::uint64_t total;
-        detail::check(boxpairs_count(native(), sides(window), &total));
+        explain(boxpairs_count(native(), sides(window), &total), window);
         return total;
     }
     /// The visitor takes a Pair (as `auto` does) or a Span<const Pair>. It returns nothing, or false to stop, and then
@@ -136,13 +172,14 @@ public:
     }
     Cursor cursor(const Window &window = everywhere) const {
         boxpairs_cursor *made;
-        detail::check(boxpairs_cursor_new(native(), sides(window), &made));
+        explain(boxpairs_cursor_new(native(), sides(window), &made), window);
         return Cursor(made);
     }
     Pairs pairs(const Window &window = everywhere) const { return Pairs(cursor(window)); }
 
     /// The ids of a set's boxes that meet the window.
     std::vector<std::uint32_t> query_boxes(Set set, const Window &window = everywhere) const {
+        check_window(window);
         return detail::list_ids(1024, boxpairs_query_boxes, native(), existing(set), sides(window));
     }
     /// The ids of the boxes that pair with one box.
@@ -156,14 +193,32 @@ public:
     /// For each box of a set, the number of its pairs in the window.
     std::vector<std::uint32_t> pair_counts(Set set, const Window &window = everywhere) const {
         std::vector<std::uint32_t> counts(box_count(set));
-        detail::check(boxpairs_pair_counts(native(), existing(set), sides(window), counts.data(), counts.size()));
+        explain(boxpairs_pair_counts(native(), existing(set), sides(window), counts.data(), counts.size()), window);
+        return counts;
+    }
+    /// The same, with a progress function that can cancel it.
+    std::vector<std::uint32_t> pair_counts(Set set, const Window &window, const Options &options) const {
+        const auto index = pinned();
+        std::vector<std::uint32_t> counts(box_count(set));
+        detail::Call call(options, dims());
+        call.finish(boxpairs_pair_counts_with_options(index.get(), existing(set), sides(window), call.options(),
+                                                      counts.data(), counts.size(), &call.error));
         return counts;
     }
     /// For each box, set A's and then set B's, the first such position among the boxes that the window's pairs join it
     /// to.
     std::vector<std::uint32_t> clusters(const Window &window = everywhere) const {
         std::vector<std::uint32_t> labels(box_count(Set::A) + box_count(Set::B));
-        detail::check(boxpairs_clusters(native(), sides(window), labels.data(), labels.size()));
+        explain(boxpairs_clusters(native(), sides(window), labels.data(), labels.size()), window);
+        return labels;
+    }
+    /// The same, with a progress function that can cancel it.
+    std::vector<std::uint32_t> clusters(const Window &window, const Options &options) const {
+        const auto index = pinned();
+        std::vector<std::uint32_t> labels(box_count(Set::A) + box_count(Set::B));
+        detail::Call call(options, dims());
+        call.finish(boxpairs_clusters_with_options(index.get(), sides(window), call.options(), labels.data(),
+                                                   labels.size(), &call.error));
         return labels;
     }
 
@@ -202,6 +257,10 @@ public:
     Guarantee guarantee() const noexcept { return static_cast<Guarantee>(boxpairs_guarantee(native())); }
     double delta() const noexcept { return boxpairs_delta(native()); }
     std::size_t memory_bytes() const noexcept { return boxpairs_memory_bytes(native()); }
+    /// The bytes that this version holds and `other` does not. Use it to size an undo stack.
+    std::size_t memory_beyond(const Index &other) const noexcept {
+        return boxpairs_memory_beyond(native(), other.native());
+    }
     std::size_t saved_bytes() const noexcept { return boxpairs_saved_bytes(native()); }
 
     /// One number for each axis, all 0 if there is no margin.
@@ -244,9 +303,19 @@ private:
         detail::Visit<Visitor> context{visitor, caught};
         auto status = boxpairs_visit(native(), sides(window), context.callback, &context);
         caught.rethrow();
-        return detail::check(status) == BOXPAIRS_OK;
+        return explain(status, window) == BOXPAIRS_OK;
     }
 
+    /// Throws if the window is invalid, with a message that names the axis.
+    void check_window(const Window &window) const {
+        boxpairs_error error;
+        detail::check(boxpairs_check_query(native(), BOXPAIRS_SET_A, nullptr, sides(window), &error), error);
+    }
+    /// Throws if a query failed.
+    boxpairs_status explain(boxpairs_status status, const Window &window) const {
+        if (status == BOXPAIRS_ERROR_INVALID_WINDOW) check_window(window);
+        return detail::check(status);
+    }
     const boxpairs_index *live() const {
         if (!handle_) detail::refuse("the index has been moved from");
         return native();

@@ -15,7 +15,11 @@ namespace boxpairs {
 
 /// The version of the library that is linked.
 inline const char *version() noexcept { return boxpairs_version(); }
-/// The bytes that a memory limit of 0 stands for.
+/// The same version as a number, to compare with BOXPAIRS_VERSION_NUMBER.
+inline std::uint32_t version_number() noexcept { return boxpairs_version_number(); }
+/// Whether the library that is linked has the functions that ShapeIndex needs.
+inline bool has_shapes() noexcept { return boxpairs_has_shapes(); }
+/// The memory limit, in bytes, that applies when none is set.
 inline std::uint64_t default_memory_limit() noexcept { return boxpairs_default_memory_limit(); }
 
 namespace detail {
@@ -26,6 +30,8 @@ struct Free {
     void operator()(boxpairs_options *options) const noexcept { boxpairs_options_free(options); }
     void operator()(boxpairs_shapes *shapes) const noexcept { boxpairs_shapes_free(shapes); }
     void operator()(boxpairs_overlaps *overlaps) const noexcept { boxpairs_overlaps_free(overlaps); }
+    void operator()(boxpairs_gaps *gaps) const noexcept { boxpairs_gaps_free(gaps); }
+    void operator()(boxpairs_mended *mended) const noexcept { boxpairs_mended_free(mended); }
 };
 template <class T>
 using Owner = std::unique_ptr<T, Free>;

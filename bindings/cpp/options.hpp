@@ -8,6 +8,7 @@
 #include <iterator>
 #include <memory>
 #include <optional>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -31,6 +32,8 @@ public:
     Options &delta(double value) & { return set(delta_, value); }
     Options &memory_limit(std::uint64_t bytes) & { return set(memory_limit_, bytes); }
     Options &skip_invalid(bool value) & { return set(skip_invalid_, value); }
+    /// For an update: runs large merges on a thread of their own, so that no update waits for one.
+    Options &background_merge(bool value) & { return set(background_merge_, value); }
     /// Copies a function that takes the fraction done and returns nothing, or false to cancel.
     template <class Function>
     Options &progress(Function report) & {
@@ -63,6 +66,7 @@ public:
     Options delta(double value) && { return std::move(delta(value)); }
     Options memory_limit(std::uint64_t bytes) && { return std::move(memory_limit(bytes)); }
     Options skip_invalid(bool value) && { return std::move(skip_invalid(value)); }
+    Options background_merge(bool value) && { return std::move(background_merge(value)); }
     template <class Function>
     Options progress(Function report) && {
         return std::move(progress(std::move(report)));
@@ -94,6 +98,7 @@ private:
     std::optional<double> delta_;
     std::uint64_t memory_limit_ = 0;
     bool skip_invalid_ = false;
+    bool background_merge_ = false;
     detail::Callback<bool(double)> progress_;
     std::shared_ptr<const std::vector<double>> margin_;
     std::shared_ptr<const std::vector<std::uint32_t>> groups_[2];
@@ -109,17 +114,22 @@ public:
         : dims_(dims), progress_(given.progress_.function), filter_(given.filter_.function) {
         boxpairs_options *made = options();
         if (!made) check(BOXPAIRS_ERROR_OUT_OF_MEMORY);
-        if (boxpairs_options_set_strategy(made, code(given.strategy_))) refuse("no such strategy");
-        if (boxpairs_options_set_boundary(made, code(given.boundary_))) refuse("no such boundary");
-        if (given.delta_ && boxpairs_options_set_delta(made, *given.delta_)) refuse("delta must be in [1 / dims, 1)");
+        accept(boxpairs_options_set_strategy(made, code(given.strategy_)), "no such strategy");
+        accept(boxpairs_options_set_boundary(made, code(given.boundary_)), "no such boundary");
+        if (given.delta_) accept(boxpairs_options_set_delta(made, *given.delta_), "delta must be in [1 / dims, 1)");
         check(boxpairs_options_set_threads(made, given.threads_));
         check(boxpairs_options_set_memory_limit(made, given.memory_limit_));
         check(boxpairs_options_set_skip_invalid(made, given.skip_invalid_));
+        check(boxpairs_options_set_background_merge(made, given.background_merge_));
         if (progress_) check(boxpairs_options_set_progress(made, report, this));
         set_rules(given);
     }
 
     boxpairs_options *options() const { return options_.get(); }
+    /// Throws if a setter failed. The message gives the rule that was broken, and the library's own account.
+    void accept(boxpairs_status status, const char *rule) const {
+        if (status < 0) throw Error(status, rule + std::string(" (") + boxpairs_options_refusal(options()) + ")");
+    }
     boxpairs_status finish(boxpairs_status status) const {
         caught.rethrow();
         return check(status, error);
@@ -141,11 +151,6 @@ public:
 
 private:
     void set_rules(const Options &given) {
-        // A setter has no message of its own.
-        auto accept = [](boxpairs_status status, const char *otherwise) {
-            if (status == BOXPAIRS_ERROR_INVALID_ARGUMENT) refuse(otherwise);
-            check(status);
-        };
         if (const auto &margin = given.margin_) {
             const auto axes = static_cast<std::uint32_t>((std::min<std::size_t>)(margin->size(), UINT32_MAX));
             accept(boxpairs_options_set_margin(options(), margin->data(), axes),

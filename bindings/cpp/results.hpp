@@ -16,6 +16,11 @@ struct Filled {
     bool more;
 };
 
+/// The pairs that one index has and another has not. Each list is sorted.
+struct Changes {
+    std::vector<Pair> begun, ended;
+};
+
 /// Pairs that a filter is to judge. They are valid until it returns.
 struct Candidates {
     Span<const Pair> pairs;

@@ -1,8 +1,7 @@
 cmake_minimum_required(VERSION 3.16)
 project(wires CXX)
 
-find_package(boxpairs REQUIRED)
+find_package(boxpairs 0.3 REQUIRED)
 
 add_executable(wires wires.cpp)
-target_compile_features(wires PRIVATE cxx_std_17)
-target_link_libraries(wires PRIVATE boxpairs::boxpairs)
+target_link_libraries(wires PRIVATE boxpairs::cpp)

@@ -5,7 +5,8 @@
 
 # The preprocessor takes out the comments, where naming a function is no use of it, and follows no #include.
 ${CXX:-c++} -fpreprocessed -dD -E -P -w -x c++ include/boxpairs.hpp >"$scratch/code"
-for name in $(bindings/c/functions.sh); do
+# Widths and shares come from `measures`, since a new field in Overlap would break structured bindings.
+for name in $(bindings/c/functions.sh | grep -Evx 'boxpairs_overlaps_(widths|shares)'); do
     grep -qw "$name" "$scratch/code" || fail "boxpairs.hpp does not use $name"
 done
 

@@ -6,18 +6,6 @@
 
 namespace {
 
-// The WKB of one ring, which it closes.
-std::string polygon(Numbers xy) {
-    xy.insert(xy.end(), {xy[0], xy[1]});
-    const std::uint32_t head[] = {3, 1, static_cast<std::uint32_t>(xy.size() / 2)};
-    return "\1" + std::string(reinterpret_cast<const char *>(head), sizeof head) +
-           std::string(reinterpret_cast<const char *>(xy.data()), xy.size() * sizeof(double));
-}
-
-std::string rectangle(double west, double south, double east, double north) {
-    return polygon({west, south, east, south, east, north, west, north});
-}
-
 // Triangles 0 and 1 halve a square. Shape 2 overlaps each, 3 is null, and 5 overlaps 4 by one step of a double.
 const std::vector<std::string> parcels = {
     polygon({0, 0, 4, 0, 0, 4}), polygon({4, 0, 4, 4, 0, 4}),
@@ -85,4 +73,42 @@ TEST(Shapes, BadOnesAreNamed) {
     auto throws = Options().progress([](double) { throw Thrown{0}; });
     EXPECT_THROW(ShapeIndex::build(parcels, {}, throws), Thrown);
     EXPECT_THROW(shapes.overlaps({Pair{0, 2}}, throws), Thrown);
+}
+
+TEST(Shapes, HaveMeasuresAndRulesThatUseThem) {
+    // Shape 0 shares 1 by 4 with shape 1, and all of the 2 by 2 of shape 2.
+    struct Lot {
+        std::string wkb;
+    };
+    const Lot given[] = {{rectangle(0, 0, 4, 4)}, {rectangle(3, 0, 11, 4)}, {rectangle(0, 0, 2, 2)}};
+    const auto lots = project(given, &Lot::wkb);
+    EXPECT_EQ(ShapeIndex::build(lots, ShapeRule().min_width(0.9)).index().query(), (List{{0, 2}}));
+    const auto half = Options().min_overlap(Measure::OfSmaller, 0.5);
+    EXPECT_EQ(ShapeIndex::build(lots, {}, half).index().query(), (List{{0, 2}}));
+    expect_refusal("width is -1", [&] { ShapeIndex::build(lots, ShapeRule().min_width(-1)); });
+
+    const auto [area, width, share] = ShapeIndex::build(lots).measures({Pair{0, 1}}).at(0);
+    EXPECT_EQ((Numbers{area, width, share}), (Numbers{4, 0.8, 0.25}));
+    // Two degrees by two at the equator are about 222 km by 221 km.
+    const auto globe = ShapeIndex::build(lots, ShapeRule().geographic());
+    EXPECT_TRUE(globe.is_geographic());
+    EXPECT_NEAR(globe.areas({Pair{0, 2}}).at(0), 4.92e10, 5e8);
+}
+
+TEST(Shapes, AreSavedWithTheirFlaws) {
+    const auto built = ShapeIndex::build({parcels[0], parcels[1], parcels[2], polygon({10, 0, 12, 2, 12, 0, 10, 2})});
+    const auto path = std::filesystem::path(testing::TempDir()) / ("shapes" + std::to_string(std::random_device()()));
+    built.save(path);
+    EXPECT_EQ(std::filesystem::file_size(path), built.saved_bytes());
+    const ShapeIndex copies[] = {ShapeIndex::open(path), ShapeIndex::open_trusted(path),
+                                 ShapeIndex::from_bytes(built.to_bytes()), built.clone()};
+    std::filesystem::remove(path);
+    for (const ShapeIndex &copy : copies) {
+        EXPECT_EQ(copy.areas(sorted(copy.index().query())), (Numbers{0.5, 1.5}));
+        EXPECT_EQ(copy.flaw_place(Set::A, 3), (std::array{11.0, 1.0}));
+        EXPECT_FALSE(copy.flaw_place(Set::A, 0));
+    }
+    EXPECT_TRUE(copies[0].memory_beyond(built) > 0 && copies[3].memory_beyond(built) == 0);
+    EXPECT_GT(built.memory_bytes(), built.index().memory_bytes());
+    expect_error(BOXPAIRS_ERROR_BAD_FILE, "shapes", [&] { ShapeIndex::from_bytes(built.index().to_bytes()); });
 }

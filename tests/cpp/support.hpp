@@ -59,6 +59,18 @@ inline Ids first_ids(std::size_t count) {
     return ids;
 }
 
+// The WKB of one ring, which it closes.
+inline std::string polygon(Numbers xy) {
+    xy.insert(xy.end(), {xy[0], xy[1]});
+    const std::uint32_t head[] = {3, 1, static_cast<std::uint32_t>(xy.size() / 2)};
+    return "\1" + std::string(reinterpret_cast<const char *>(head), sizeof head) +
+           std::string(reinterpret_cast<const char *>(xy.data()), xy.size() * sizeof(double));
+}
+
+inline std::string rectangle(double west, double south, double east, double north) {
+    return polygon({west, south, east, south, east, north, west, north});
+}
+
 inline void expect_error(boxpairs_status status, const std::string &words, const std::function<void()> &call) {
     try {
         call();
