@@ -5,6 +5,8 @@ package boxpairs
 // #include <boxpairs.h>
 import "C"
 
+import "errors"
+
 // listIDs makes a C call that lists ids, and makes it again if they did not fit.
 func listIDs(
 	likely C.size_t, list func(ids *C.uint32_t, room C.size_t, total *C.size_t) C.boxpairs_status,
@@ -24,9 +26,13 @@ func (x *Index) QueryBoxes(set Set, window []float64) ([]uint32, error) {
 		return nil, err
 	}
 	defer x.release()
-	return listIDs(1024, func(ids *C.uint32_t, room C.size_t, total *C.size_t) C.boxpairs_status {
+	ids, err := listIDs(1024, func(ids *C.uint32_t, room C.size_t, total *C.size_t) C.boxpairs_status {
 		return C.boxpairs_query_boxes(index, C.uint32_t(set), start[C.double](window), ids, room, total)
 	})
+	if errors.Is(err, ErrInvalidWindow) {
+		return nil, checkQuery(C.BOXPAIRS_ERROR_INVALID_WINDOW, index, window)
+	}
+	return ids, err
 }
 
 // Partners returns the ids of the boxes that pair with one box.
@@ -54,7 +60,7 @@ func (x *Index) PairCounts(set Set, window []float64) ([]uint32, error) {
 	counts := make([]uint32, x.boxes[set])
 	status := C.boxpairs_pair_counts(index, C.uint32_t(set), start[C.double](window), start[C.uint32_t](counts),
 		C.size_t(len(counts)))
-	if err := check(status, nil); err != nil {
+	if err := checkQuery(status, index, window); err != nil {
 		return nil, err
 	}
 	return counts, nil
@@ -70,7 +76,7 @@ func (x *Index) Clusters(window []float64) ([]uint32, error) {
 	defer x.release()
 	labels := make([]uint32, x.boxes[SetA]+x.boxes[SetB])
 	status := C.boxpairs_clusters(index, start[C.double](window), start[C.uint32_t](labels), C.size_t(len(labels)))
-	if err := check(status, nil); err != nil {
+	if err := checkQuery(status, index, window); err != nil {
 		return nil, err
 	}
 	return labels, nil

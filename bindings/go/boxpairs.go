@@ -7,8 +7,9 @@
 // Functions that you pass in run on your goroutine and never beneath a C frame, so they may panic, call
 // [runtime.Goexit], and query or close the index.
 //
-// The package needs cgo. It links libboxpairs through pkg-config: the shared library, or with the build tag
-// boxpairs_static the static one. With the tag boxpairs_nopkgconfig it looks where CGO_CFLAGS and CGO_LDFLAGS say.
+// The package needs cgo. The copy that "make go" writes carries its own static library. The copy in bindings/go links
+// an installed libboxpairs through pkg-config: the shared library, or with the build tag boxpairs_static the static one.
+// With the tag boxpairs_nopkgconfig it looks where CGO_CFLAGS and CGO_LDFLAGS say.
 package boxpairs
 
 // #include <boxpairs.h>
@@ -16,6 +17,7 @@ import "C"
 
 import (
 	"fmt"
+	"slices"
 	"unsafe"
 )
 
@@ -90,9 +92,20 @@ func Version() string {
 	return C.GoString(C.boxpairs_version())
 }
 
+// VersionNumber returns the same version as major*1000000 + minor*1000 + patch.
+func VersionNumber() int { return int(C.boxpairs_version_number()) }
+
+// HasShapes says whether the library that is linked has what a [ShapeIndex] needs.
+func HasShapes() bool { return bool(C.boxpairs_has_shapes()) }
+
 // start gives a slice to C as a pointer to the C type of the same layout.
 func start[To, From any](items []From) *To {
 	return (*To)(unsafe.Pointer(unsafe.SliceData(items)))
+}
+
+// copyFromC copies a C array of a type with the same layout.
+func copyFromC[To, From any](items *From, count C.size_t) []To {
+	return slices.Clone(unsafe.Slice((*To)(unsafe.Pointer(items)), count))
 }
 
 // boxCount checks that the numbers make whole boxes, which C cannot tell from a pointer.

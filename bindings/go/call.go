@@ -77,11 +77,19 @@ func run(
 		return err
 	}
 	if status == C.BOXPAIRS_ERROR_CANCELLED {
-		err := failf(ErrCancelled, "%v", context.Cause(ctx))
-		err.cause = ctx.Err()
-		return err
+		return cancelled(ctx)
 	}
 	return check(status, c.particulars)
+}
+
+// explainSetter makes the cause of a setter's failure the particulars of the call.
+func (c *call) explainSetter(status C.boxpairs_status) C.boxpairs_status {
+	if status < 0 {
+		c.particulars.box = C.UINT64_MAX
+		message := unsafe.Slice((*byte)(unsafe.Pointer(&c.particulars.message)), len(c.particulars.message)-1)
+		copy(message, C.GoString(C.boxpairs_options_refusal(c.options)))
+	}
+	return status
 }
 
 // obtain is run for a call that makes an object. It frees that if a callback fails or panics after all.

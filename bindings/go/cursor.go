@@ -44,7 +44,7 @@ type batch [2048]Pair
 // begin writes a query's first pairs. If more remain, it returns a cursor for them.
 func begin(index *C.boxpairs_index, window []float64, pairs []Pair) (written int, rest *C.boxpairs_cursor, err error) {
 	first := C.bridge_begin(index, start[C.double](window), start[C.boxpairs_pair](pairs), C.size_t(len(pairs)))
-	return int(first.written), first.rest, check(first.status, nil)
+	return int(first.written), first.rest, checkQuery(first.status, index, window)
 }
 
 func fill(cursor *C.boxpairs_cursor, pairs []Pair) (written int, more bool, err error) {

@@ -51,6 +51,19 @@ func failf(status Status, format string, values ...any) *Error {
 	return &Error{Status: status, Box: -1, Message: fmt.Sprintf(format, values...)}
 }
 
+// checkQuery is check for a query of a window, which gives no particulars of its own.
+func checkQuery(status C.boxpairs_status, index *C.boxpairs_index, window []float64) error {
+	if status != C.BOXPAIRS_ERROR_INVALID_WINDOW {
+		return check(status, nil)
+	}
+	// With a copy, the caller's window does not have to be on the heap.
+	sides := make([]float64, len(window))
+	copy(sides, window)
+	particulars := new(C.boxpairs_error)
+	C.boxpairs_check_query(index, C.BOXPAIRS_SET_A, nil, start[C.double](sides), particulars)
+	return check(status, particulars)
+}
+
 // check turns a C status, and the particulars if the call gives them, into an error or nil.
 func check(status C.boxpairs_status, particulars *C.boxpairs_error) error {
 	if status >= 0 {

@@ -25,20 +25,28 @@ func OpenTrusted(path string) (*Index, error) {
 }
 
 func open(path string, body func(*C.char, **C.boxpairs_index, *C.boxpairs_error) C.boxpairs_status) (*Index, error) {
-	name, err := cPath(path)
+	made, err := openFile(path, body)
 	if err != nil {
 		return nil, err
 	}
-	var made *C.boxpairs_index
-	var particulars C.boxpairs_error
-	if err = check(body(name, &made, &particulars), &particulars); err == nil {
-		return newIndex(made), nil
+	return newIndex(made), nil
+}
+
+// openFile makes the C call in body, which opens a file and gives a handle.
+func openFile[Pointer any](
+	path string, body func(*C.char, *Pointer, *C.boxpairs_error) C.boxpairs_status,
+) (made Pointer, err error) {
+	name, err := cPath(path)
+	if err != nil {
+		return made, err
 	}
+	var particulars C.boxpairs_error
+	err = check(body(name, &made, &particulars), &particulars)
 	// The C interface gives the system's error only as text.
 	if failure := new(Error); errors.As(err, &failure) && failure.Status == ErrIO {
 		_, failure.cause = os.Stat(path)
 	}
-	return nil, err
+	return made, err
 }
 
 // FromBytes copies and checks a saved index.

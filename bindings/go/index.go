@@ -107,10 +107,12 @@ func newIndex(made *C.boxpairs_index) *Index {
 	for axis, margin := range facts.margin {
 		x.margin[axis] = float64(margin)
 	}
-	x.handle = newHandle(unsafe.Pointer(made), func(index unsafe.Pointer) {
-		C.boxpairs_free((*C.boxpairs_index)(index))
-	})
+	x.handle = indexHandle(made)
 	return x
+}
+
+func indexHandle(made *C.boxpairs_index) *handle {
+	return newHandle(unsafe.Pointer(made), func(index unsafe.Pointer) { C.boxpairs_free((*C.boxpairs_index)(index)) })
 }
 
 // Close frees the index once the calls and cursors in progress have ended, which they do as usual. It does not wait

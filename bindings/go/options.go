@@ -20,6 +20,9 @@ type Options struct {
 	MemoryLimit uint64
 	// SkipInvalid leaves out boxes with a NaN or a minimum above its maximum. The other ids stay.
 	SkipInvalid bool
+	// BackgroundMerge has an update run large merges on a thread of their own, so that no update waits for one. The
+	// pairs are the same, but their order may then depend on timing.
+	BackgroundMerge bool
 	// Progress is told the rough fraction done, from 0 to 1, about every 20 ms. To stop, cancel the context.
 	Progress func(fraction float64)
 
@@ -63,6 +66,9 @@ func (o *Options) apply(to *C.boxpairs_options) error {
 		C.boxpairs_options_set_threads(to, C.uint32_t(min(o.Threads, math.MaxInt32)))
 		C.boxpairs_options_set_memory_limit(to, C.uint64_t(o.MemoryLimit))
 		C.boxpairs_options_set_skip_invalid(to, C.bool(o.SkipInvalid))
+	}
+	if o.BackgroundMerge {
+		C.boxpairs_options_set_background_merge(to, true)
 	}
 	return o.applyRules(to)
 }

@@ -87,7 +87,7 @@ func (x *Index) QueryInto(pairs []Pair, window []float64) (written int, more boo
 	defer x.release()
 	var n C.size_t
 	status := C.boxpairs_query(index, start[C.double](window), start[C.boxpairs_pair](pairs), C.size_t(len(pairs)), &n)
-	return int(n), status == C.BOXPAIRS_MORE, check(status, nil)
+	return int(n), status == C.BOXPAIRS_MORE, checkQuery(status, index, window)
 }
 
 // Count returns the number of pairs without listing them.
@@ -102,6 +102,6 @@ func (x *Index) Count(window []float64) (uint64, error) {
 
 func count(index *C.boxpairs_index, window []float64) (uint64, error) {
 	var total C.uint64_t
-	err := check(C.boxpairs_count(index, start[C.double](window), &total), nil)
+	err := checkQuery(C.boxpairs_count(index, start[C.double](window), &total), index, window)
 	return uint64(total), err
 }

@@ -47,7 +47,8 @@ func (c Candidates) Place(pair int) []float64 {
 func (o *Options) applyRules(to *C.boxpairs_options) error {
 	switch axes := C.uint32_t(min(len(o.Margin), MaxDims+1)); {
 	case axes > 0 && C.boxpairs_options_set_margin(to, start[C.double](o.Margin), axes) < 0:
-		return failf(ErrInvalidArgument, "Margin must be one finite number of 0 or more for each axis")
+		return failf(ErrInvalidArgument, "Margin must be one finite number of 0 or more for each axis: %s",
+			C.GoString(C.boxpairs_options_refusal(to)))
 	case o.Grouping != GroupsDifferent && C.boxpairs_options_set_grouping(to, C.uint32_t(o.Grouping)) < 0:
 		return failf(ErrInvalidArgument, "there is no Grouping %d", o.Grouping)
 	case o.Measure > OverlapOfSmaller:

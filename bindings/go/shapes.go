@@ -1,29 +1,6 @@
 package boxpairs
 
-/*
-#include <boxpairs.h>
-
-// A program that uses only boxes must link to a library that was built without shapes too.
-#ifdef __ELF__
-#pragma weak boxpairs_shapes_build
-#pragma weak boxpairs_shapes_build_between
-#pragma weak boxpairs_shapes_update
-#pragma weak boxpairs_shapes_free
-#pragma weak boxpairs_shapes_index
-#pragma weak boxpairs_shapes_areas
-#pragma weak boxpairs_shapes_overlaps
-#pragma weak boxpairs_shapes_empty_count
-#pragma weak boxpairs_shapes_invalid
-#pragma weak boxpairs_shapes_reason
-#pragma weak boxpairs_overlaps_wkb
-#pragma weak boxpairs_overlaps_offsets
-#pragma weak boxpairs_overlaps_areas
-#pragma weak boxpairs_overlaps_free
-static bool bridge_has_shapes(void) { return boxpairs_shapes_build != NULL; }
-#else
-static bool bridge_has_shapes(void) { return true; }
-#endif
-*/
+// #include "shapes.h"
 import "C"
 
 import (
@@ -41,6 +18,23 @@ type ShapeRule struct {
 	Exact bool
 	// MinArea, if above zero, is the least area of an overlap. Lines, points and shapes that only touch have none.
 	MinArea float64
+	// MinWidth, if above zero, is the minimum width of an overlap: twice the area of its widest piece over that
+	// piece's perimeter.
+	MinWidth float64
+	// Geographic says that x and y are longitude and latitude. Areas are then in square metres, and widths in metres.
+	Geographic bool
+	// Gaps has the index also keep the gaps between its polygons, which mending needs too.
+	Gaps bool
+}
+
+// apply sets the parts of the rule that C takes as options. A refusal is recorded as the call's own.
+func (r ShapeRule) apply(c *call) C.boxpairs_status {
+	C.boxpairs_options_set_geographic(c.options, C.bool(r.Geographic))
+	C.boxpairs_options_set_gaps(c.options, C.bool(r.Gaps))
+	if r.MinWidth == 0 {
+		return C.BOXPAIRS_OK
+	}
+	return c.explainSetter(C.boxpairs_options_set_min_width(c.options, C.double(r.MinWidth)))
 }
 
 func (r ShapeRule) minArea() *C.double {
@@ -53,10 +47,12 @@ func (r ShapeRule) minArea() *C.double {
 // ShapeIndex holds shapes in the plane, with an index of the pairs that truly overlap. It is immutable, as [Index] is.
 type ShapeIndex struct {
 	// The boxes of the Index are the shapes' envelopes. A pair is in a window when the box around its overlap meets the
-	// window. What it saves, or compacts into, has the pairs and not the shapes.
+	// window. What it compacts into has the pairs and not the shapes.
 	*Index
-	shapes *handle
-	empty  [2]int
+	shapes     *handle
+	empty      [2]int
+	geographic bool
+	hasGaps    bool
 }
 
 // ShapeEdit is an [Edit] with WKB in place of boxes.
@@ -66,12 +62,6 @@ type ShapeEdit struct {
 	Shapes  [][]byte
 	Groups  []uint32
 	Removed []uint32
-}
-
-// Overlap is what the two shapes of a pair share.
-type Overlap struct {
-	WKB  []byte
-	Area float64
 }
 
 // InvalidShape is a shape that was repaired, or was skipped as unreadable.
@@ -92,10 +82,14 @@ func pack(shapes [][]byte) (wkb *C.uint8_t, offsets *C.size_t, count C.size_t) {
 // BuildShapes indexes the pairs within one set of shapes. Each is WKB, or no bytes for a null shape. Null and empty
 // shapes pair with nothing, and an invalid one is repaired. WKB that cannot be read is [ErrInvalidBox].
 //
-// Of the options, Threads, Progress, MemoryLimit, SkipInvalid and the groups apply. The other rules are an error.
+// Of the options, Threads, Progress, MemoryLimit, SkipInvalid, the groups and MinOverlap, by area, apply. The other
+// rules are an error.
 func BuildShapes(ctx context.Context, shapes [][]byte, rule ShapeRule, options *Options) (*ShapeIndex, error) {
 	wkb, offsets, count := pack(shapes)
 	return buildShapes(ctx, options.orDefault(), func(c *call, out **C.boxpairs_shapes) C.boxpairs_status {
+		if status := rule.apply(c); status < 0 {
+			return status
+		}
 		return C.boxpairs_shapes_build(wkb, offsets, count, C.bool(rule.Touching), rule.minArea(), c.options, out,
 			c.particulars)
 	})
@@ -106,6 +100,9 @@ func BuildShapesBetween(ctx context.Context, a, b [][]byte, rule ShapeRule, opti
 	aWKB, aOffsets, aCount := pack(a)
 	bWKB, bOffsets, bCount := pack(b)
 	return buildShapes(ctx, options.orDefault(), func(c *call, out **C.boxpairs_shapes) C.boxpairs_status {
+		if status := rule.apply(c); status < 0 {
+			return status
+		}
 		return C.boxpairs_shapes_build_between(aWKB, aOffsets, aCount, bWKB, bOffsets, bCount, C.bool(rule.Touching),
 			rule.minArea(), c.options, out, c.particulars)
 	})
@@ -135,24 +132,64 @@ func freeShapes(shapes *C.boxpairs_shapes) { C.boxpairs_shapes_free(shapes) }
 func buildShapes(
 	ctx context.Context, options Options, body func(*call, **C.boxpairs_shapes) C.boxpairs_status,
 ) (*ShapeIndex, error) {
-	if !C.bridge_has_shapes() {
-		return nil, failf(ErrInvalidArgument, "no shape calls were linked: use a library that make install has built")
+	if err := checkShapesLinked(); err != nil {
+		return nil, err
 	}
 	made, err := obtain(ctx, options, 2, freeShapes, body)
 	if err != nil {
 		return nil, err
 	}
+	return newShapeIndex(made)
+}
+
+func checkShapesLinked() error {
+	if !C.bridge_has_shapes() {
+		return failf(ErrInvalidArgument, "no shape calls were linked: use a library that make install has built")
+	}
+	return nil
+}
+
+// newShapeIndex takes over a C handle, and frees it if it fails.
+func newShapeIndex(made *C.boxpairs_shapes) (*ShapeIndex, error) {
 	var index *C.boxpairs_index
 	if err := check(C.boxpairs_shapes_index(made, &index), nil); err != nil {
 		freeShapes(made)
 		return nil, err
 	}
-	x := &ShapeIndex{Index: newIndex(index)}
+	x := &ShapeIndex{
+		Index:      newIndex(index),
+		geographic: bool(C.boxpairs_shapes_is_geographic(made)),
+		hasGaps:    bool(C.boxpairs_shapes_has_gaps(made)),
+	}
 	for set := range x.sets {
 		x.empty[set] = int(C.boxpairs_shapes_empty_count(made, C.uint32_t(set)))
 	}
-	x.shapes = newHandle(unsafe.Pointer(made), func(shapes unsafe.Pointer) { freeShapes((*C.boxpairs_shapes)(shapes)) })
+	x.shapes = shapesHandle(made)
 	return x, nil
+}
+
+func shapesHandle(made *C.boxpairs_shapes) *handle {
+	return newHandle(unsafe.Pointer(made), func(shapes unsafe.Pointer) { freeShapes((*C.boxpairs_shapes)(shapes)) })
+}
+
+// Clone is [Index.Clone] for the shapes and their index together.
+func (x *ShapeIndex) Clone() (*ShapeIndex, error) {
+	shapes, err := x.acquireShapes()
+	if err != nil {
+		return nil, err
+	}
+	defer x.shapes.release()
+	second := *x
+	if second.Index, err = x.Index.Clone(); err != nil {
+		return nil, err
+	}
+	var made *C.boxpairs_shapes
+	if err := check(C.boxpairs_shapes_clone(shapes, &made), nil); err != nil {
+		second.Index.Close()
+		return nil, err
+	}
+	second.shapes = shapesHandle(made)
+	return &second, nil
 }
 
 // Close frees the shapes and their index, as [Index.Close] does.
@@ -171,50 +208,8 @@ func (x *ShapeIndex) acquireShapes() (*C.boxpairs_shapes, error) {
 	return (*C.boxpairs_shapes)(x.shapes.object), nil
 }
 
-// Areas returns the area that each pair's shapes share. It builds no polygons, and is far quicker than
-// [ShapeIndex.Overlaps]. Any two ids may be given. Of the options, Threads and Progress apply.
-func (x *ShapeIndex) Areas(ctx context.Context, pairs []Pair, options *Options) ([]float64, error) {
-	shapes, err := x.acquireShapes()
-	if err != nil {
-		return nil, err
-	}
-	defer x.shapes.release()
-	areas := make([]float64, len(pairs))
-	err = run(ctx, options.orDefault(), 2, nil, func(c *call) C.boxpairs_status {
-		return C.boxpairs_shapes_areas(shapes, start[C.boxpairs_pair](pairs), C.size_t(len(pairs)), c.options,
-			start[C.double](areas), c.particulars)
-	})
-	if err != nil {
-		return nil, err
-	}
-	return areas, nil
-}
-
-// Overlaps is [ShapeIndex.Areas] that also builds what each pair's shapes share: all of it if touching counts, and else
-// its highest dimension.
-func (x *ShapeIndex) Overlaps(ctx context.Context, pairs []Pair, options *Options) ([]Overlap, error) {
-	shapes, err := x.acquireShapes()
-	if err != nil {
-		return nil, err
-	}
-	defer x.shapes.release()
-	free := func(made *C.boxpairs_overlaps) { C.boxpairs_overlaps_free(made) }
-	made, err := obtain(ctx, options.orDefault(), 2, free, func(c *call, out **C.boxpairs_overlaps) C.boxpairs_status {
-		return C.boxpairs_shapes_overlaps(shapes, start[C.boxpairs_pair](pairs), C.size_t(len(pairs)), c.options, out,
-			c.particulars)
-	})
-	if err != nil {
-		return nil, err
-	}
-	defer free(made)
-	offsets := unsafe.Slice(C.boxpairs_overlaps_offsets(made), len(pairs)+1)
-	wkb := slices.Clone(unsafe.Slice((*byte)(C.boxpairs_overlaps_wkb(made)), offsets[len(pairs)]))
-	overlaps := make([]Overlap, len(pairs))
-	for i, area := range unsafe.Slice(C.boxpairs_overlaps_areas(made), len(pairs)) {
-		overlaps[i] = Overlap{slices.Clip(wkb[offsets[i]:offsets[i+1]]), float64(area)}
-	}
-	return overlaps, nil
-}
+// Geographic says whether the shapes were built with [ShapeRule.Geographic].
+func (x *ShapeIndex) Geographic() bool { return x.geographic }
 
 // EmptyCount returns how many of a set's shapes are null or empty.
 func (x *ShapeIndex) EmptyCount(set Set) int { return ofSet(x.empty, set) }
@@ -238,4 +233,19 @@ func (x *ShapeIndex) Invalid(set Set) ([]InvalidShape, error) {
 		invalid = append(invalid, InvalidShape{id, reason})
 	}
 	return invalid, err
+}
+
+// FlawPlace returns the x and y of a point where an invalid shape has its flaw. It returns nil if the shape is valid, or
+// if the flaw has no place.
+func (x *ShapeIndex) FlawPlace(set Set, id uint32) ([]float64, error) {
+	shapes, err := x.acquireShapes()
+	if err != nil {
+		return nil, err
+	}
+	defer x.shapes.release()
+	place := make([]float64, 2)
+	if !C.boxpairs_shapes_flaw_place(shapes, C.uint32_t(set), C.uint32_t(id), start[C.double](place)) {
+		return nil, x.checkSet(set)
+	}
+	return place, nil
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
 	"slices"
 	"testing"
 )
@@ -100,4 +101,53 @@ func TestBadShapes(t *testing.T) {
 	} {
 		wantError(t, err, ErrInvalidArgument, words)
 	}
+}
+
+func TestMeasuresAndTheRulesThatUseThem(t *testing.T) {
+	// Shape 0 shares 1 by 4 with shape 1, and all of the 2 by 2 of shape 2.
+	lots := [][]byte{rectangle(0, 0, 4, 4), rectangle(3, 0, 11, 4), rectangle(0, 0, 2, 2)}
+	pairsUnder := func(rule ShapeRule, options *Options) []Pair {
+		index := must(BuildShapes(t.Context(), lots, rule, options))
+		defer index.Close()
+		return sorted(must(index.Query(nil)))
+	}
+	same(t, "width", pairsUnder(ShapeRule{MinWidth: 0.9}, nil), []Pair{{0, 2}})
+	same(t, "share", pairsUnder(ShapeRule{}, &Options{MinOverlap: 0.5, Measure: OverlapOfSmaller}), []Pair{{0, 2}})
+	wantError(t, errOf(BuildShapes(t.Context(), lots, ShapeRule{MinWidth: -1}, nil)), ErrInvalidArgument, "width is -1")
+
+	flat := must(BuildShapes(t.Context(), lots, ShapeRule{}, nil))
+	defer flat.Close()
+	same(t, "measures", must(flat.Measures(t.Context(), []Pair{{0, 1}, {0, 2}}, nil)), []Measures{{4, 0.8, 0.25}, {4, 1, 1}})
+
+	// Two degrees by two at the equator are about 222 km by 221 km.
+	globe := must(BuildShapes(t.Context(), lots, ShapeRule{Geographic: true}, nil))
+	defer globe.Close()
+	area := must(globe.Areas(t.Context(), []Pair{{0, 2}}, nil))[0]
+	if math.Abs(area/4.92e10-1) > 0.01 || !globe.Geographic() || flat.Geographic() {
+		t.Error(area, globe.Geographic(), flat.Geographic())
+	}
+}
+
+func TestShapesAreSavedWithTheirFlaws(t *testing.T) {
+	built := must(BuildShapes(t.Context(), append(parcels[:3:3], polygon(10, 0, 12, 2, 12, 0, 10, 2)), ShapeRule{}, nil))
+	defer built.Close()
+	path := tempPath(t, "shapes.bpx")
+	must(0, built.Save(path))
+	saved := must(built.ToBytes())
+	if len(saved) != built.SavedBytes() || built.MemoryBytes() <= built.Index.MemoryBytes() {
+		t.Error(len(saved), built.SavedBytes(), built.MemoryBytes())
+	}
+	for _, opened := range []*ShapeIndex{must(OpenShapes(path)), must(OpenShapesTrusted(path)), must(ShapesFromBytes(saved))} {
+		same(t, "areas", must(opened.Areas(t.Context(), sorted(must(opened.Query(nil))), nil)), []float64{0.5, 1.5})
+		same(t, "place", must(opened.FlawPlace(SetA, 3)), []float64{11, 1})
+		same(t, "no place", must(opened.FlawPlace(SetA, 0)), nil)
+		if must(opened.MemoryBeyond(built)) == 0 || must(opened.MemoryBeyond(opened)) != 0 {
+			t.Error("wrong memory beyond")
+		}
+		opened.Close()
+	}
+	pairsAlone := must(FromBytes(saved))
+	defer pairsAlone.Close()
+	wantError(t, errOf(ShapesFromBytes(must(pairsAlone.ToBytes()))), ErrBadFile, "shapes")
+	wantError(t, errOf(OpenShapes(path+".missing")), os.ErrNotExist, "")
 }

@@ -18,8 +18,9 @@ type Edit struct {
 // Update returns a new index with the edit made. This one is unchanged and may be queried meanwhile. The two share
 // nearly all their memory, and each needs its own Close.
 //
-// The rules are those of this index. Of the options, Threads, Progress, MemoryLimit, SkipInvalid and Filter apply, so
-// those of the build may be given again. An index built with a filter needs it, and asks only about the pairs of IDs.
+// The rules are those of this index. Of the options, Threads, Progress, MemoryLimit, SkipInvalid, BackgroundMerge and
+// Filter apply, so those of the build may be given again. An index built with a filter needs it, and asks only about
+// the pairs of IDs.
 func (x *Index) Update(ctx context.Context, edit Edit, options *Options) (*Index, error) {
 	index, err := x.acquireSet(edit.Set, nil)
 	if err != nil {

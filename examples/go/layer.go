@@ -1,80 +1,108 @@
 package main
 
 import (
-	"bytes"
 	"context"
-	"encoding/csv"
 	"errors"
-	"fmt"
-	"io"
-	"math"
-	"os"
-	"strconv"
-	"strings"
-	"sync"
-	"unicode/utf8"
+	"sync/atomic"
 
 	"boxpairs"
 )
 
-const header = "name,country,xmin,ymin,xmax,ymax"
+var errNoShape = errors.New("there is no shape with that id")
 
-type province struct {
-	Name    string `json:"name"`
-	Country string `json:"country"`
-	line    int
-}
-
-// A box's id finds its province. A removed one keeps its place, since ids never shift.
+// layer is the current version of the shapes, and the file that it is saved in.
 type layer struct {
-	editing   sync.Mutex   // held for the whole of an edit, so that each starts from the one before
-	current   sync.RWMutex // keeps the two fields below in step. An edit holds it only to put its result in place.
-	provinces []province
-	index     *boxpairs.Index
+	path     string
+	versions *boxpairs.Latest[*boxpairs.ShapeIndex]
+	unsaved  atomic.Bool
 }
 
-func readLayer(ctx context.Context, path string) (*layer, error) {
-	text, err := os.ReadFile(path)
+// openLayer maps the file, so a restart does not compare the shapes again.
+func openLayer(path string) (*layer, error) {
+	first, err := boxpairs.OpenShapes(path)
 	if err != nil {
 		return nil, err
 	}
-	rows := csv.NewReader(bytes.NewReader(bytes.TrimPrefix(text, []byte("\uFEFF"))))
-	if row, _ := rows.Read(); !utf8.Valid(text) || len(row) != 6 || strings.Join(row, ",") != header {
-		return nil, fmt.Errorf("%s: expected UTF-8 that starts with the line %s", path, header)
-	}
-	l := new(layer)
-	var boxes []float64
-	for row, err := rows.Read(); err != io.EOF; row, err = rows.Read() {
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", path, err)
-		}
-		line, _ := rows.FieldPos(0)
-		box, err := parseBox(row[2:])
-		if err != nil {
-			return nil, fmt.Errorf("%s:%d: %w", path, line, err)
-		}
-		l.provinces, boxes = append(l.provinces, province{row[0], row[1], line}), append(boxes, box...)
-	}
-
-	l.index, err = boxpairs.Build(ctx, boxes, 2, nil)
-	if fault := new(boxpairs.Error); errors.As(err, &fault) && fault.Box >= 0 {
-		return nil, fmt.Errorf("%s:%d: %w", path, l.provinces[fault.Box].line, err)
-	}
-	return l, err
+	return &layer{path: path, versions: boxpairs.NewLatest(first)}, nil
 }
 
-// parseBox takes only finite numbers, since JSON has no others.
-func parseBox(fields []string) ([]float64, error) {
-	if len(fields) != 4 {
-		return nil, errors.New("expected four numbers: west,south,east,north")
+// save is one more reader, so neither views nor edits wait for it. It replaces the file by
+// renaming, and the versions that map the old file keep working.
+func (l *layer) save() error {
+	if !l.unsaved.Swap(false) {
+		return nil
 	}
-	box := make([]float64, 4)
-	for i, field := range fields {
-		side, err := strconv.ParseFloat(strings.TrimSpace(field), 64)
-		if err != nil || math.IsNaN(side) || math.IsInf(side, 0) {
-			return nil, fmt.Errorf("%q is not a number like -12.5", field)
+	index, err := l.versions.Acquire()
+	if err == nil {
+		defer index.Close()
+		err = index.Save(l.path)
+	}
+	if err != nil {
+		l.unsaved.Store(true)
+	}
+	return err
+}
+
+// view is the first overlaps of a window, and how many it has in all.
+type view struct {
+	matched  uint64
+	pairs    []boxpairs.Pair
+	overlaps []boxpairs.Overlap
+}
+
+// view makes three calls on one version, whatever edits are made meanwhile.
+func (l *layer) view(ctx context.Context, window []float64, limit int) (*view, error) {
+	index, err := l.versions.Acquire()
+	if err != nil {
+		return nil, err
+	}
+	defer index.Close()
+	matched, err := index.CountContext(ctx, window)
+	if err != nil {
+		return nil, err
+	}
+	pairs := make([]boxpairs.Pair, min(uint64(limit), matched))
+	if _, _, err := index.QueryInto(pairs, window); err != nil {
+		return nil, err
+	}
+	overlaps, err := index.Overlaps(ctx, pairs, nil)
+	return &view{matched, pairs, overlaps}, err
+}
+
+// outcome is the id of an edited shape, and the overlaps that the edit began and ended.
+type outcome struct {
+	id uint32
+	boxpairs.Changes
+}
+
+// edit gives a shape new WKB. A nil id adds a shape, and nil WKB removes one. A failure changes
+// nothing.
+func (l *layer) edit(ctx context.Context, id *uint32, wkb []byte) (outcome, error) {
+	var result outcome
+	err := l.versions.Update(func(current *boxpairs.ShapeIndex) (*boxpairs.ShapeIndex, error) {
+		result.id = uint32(current.BoxCount(boxpairs.SetA))
+		if id != nil {
+			if _, err := current.Box(boxpairs.SetA, *id); err != nil {
+				return nil, errNoShape
+			}
+			result.id = *id
 		}
-		box[i] = side
+		edit := boxpairs.ShapeEdit{IDs: []uint32{result.id}, Shapes: [][]byte{wkb}}
+		if wkb == nil {
+			edit = boxpairs.ShapeEdit{Removed: []uint32{result.id}}
+		}
+		next, err := current.Update(ctx, edit, &boxpairs.Options{BackgroundMerge: true})
+		if err != nil {
+			return nil, err
+		}
+		if result.Changes, err = current.Changes(next.Index, nil); err != nil {
+			next.Close()
+			return nil, err
+		}
+		return next, nil
+	})
+	if err == nil {
+		l.unsaved.Store(true)
 	}
-	return box, nil
+	return result, err
 }

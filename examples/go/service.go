@@ -1,10 +1,13 @@
 package main
 
 import (
-	"cmp"
 	"encoding/json"
 	"errors"
+	"fmt"
+	"io"
 	"log"
+	"math"
+	"mime"
 	"net/http"
 	"net/url"
 	"strconv"
@@ -12,6 +15,8 @@ import (
 
 	"boxpairs"
 )
+
+const mostBodyBytes = 1 << 20
 
 type collection struct {
 	Type     string    `json:"type"`
@@ -21,40 +26,149 @@ type collection struct {
 }
 
 type feature struct {
-	Type       string              `json:"type"`
-	Geometry   geometry            `json:"geometry"`
-	Properties map[string]province `json:"properties"`
+	Type       string   `json:"type"`
+	Geometry   geometry `json:"geometry"`
+	Properties struct {
+		First  uint32  `json:"first"`
+		Second uint32  `json:"second"`
+		Area   float64 `json:"area"`
+	} `json:"properties"`
 }
 
-type geometry struct {
-	Type        string `json:"type"`
-	Coordinates any    `json:"coordinates"`
+// service lists at most `most` overlaps in a reply, so that no request can make one large or slow.
+type service struct {
+	layer *layer
+	most  int
 }
 
-// newService answers with at most `most` features, so no view can make a reply large or slow.
 func newService(l *layer, most int) http.Handler {
+	s := service{l, most}
 	routes := http.NewServeMux()
-	routes.HandleFunc("GET /overlaps", func(w http.ResponseWriter, r *http.Request) {
-		view, limit, err := parseRequest(r.URL.RawQuery, most)
+	routes.HandleFunc("GET /overlaps", s.listOverlaps)
+	routes.HandleFunc("POST /shapes", s.edit)
+	routes.HandleFunc("PUT /shapes/{id}", s.edit)
+	routes.HandleFunc("DELETE /shapes/{id}", s.edit)
+	return routes
+}
+
+func (s service) listOverlaps(w http.ResponseWriter, r *http.Request) {
+	window, limit, err := parseQuery(r.URL.RawQuery, s.most)
+	if err != nil {
+		http.Error(w, err.Error(), http.StatusBadRequest)
+		return
+	}
+	found, err := s.layer.view(r.Context(), window, limit)
+	if err != nil {
+		fail(w, err)
+		return
+	}
+	features := make([]feature, len(found.pairs))
+	for i, pair := range found.pairs {
+		wkb := wkbReader(found.overlaps[i].WKB)
+		features[i] = feature{Type: "Feature", Geometry: wkb.geometry()}
+		features[i].Properties.First = pair.First
+		features[i].Properties.Second = pair.Second
+		features[i].Properties.Area = found.overlaps[i].Area
+	}
+	reply(w, http.StatusOK, "application/geo+json", collection{"FeatureCollection", found.matched, len(features), features})
+}
+
+// edit adds a shape on POST, replaces one on PUT, and removes one on DELETE.
+func (s service) edit(w http.ResponseWriter, r *http.Request) {
+	var id *uint32
+	status := http.StatusCreated
+	if r.Method != http.MethodPost {
+		parsed, err := strconv.ParseUint(r.PathValue("id"), 10, 32)
 		if err != nil {
+			fail(w, errNoShape)
+			return
+		}
+		given := uint32(parsed)
+		id, status = &given, http.StatusOK
+	}
+	var wkb []byte
+	if r.Method != http.MethodDelete {
+		var err error
+		if wkb, err = readPolygon(w, r); err != nil {
 			http.Error(w, err.Error(), http.StatusBadRequest)
 			return
 		}
-		found, err := l.overlaps(view, limit)
-		switch {
-		case errors.Is(err, boxpairs.ErrInvalidWindow):
-			http.Error(w, "bbox needs west <= east and south <= north; split a view that crosses the antimeridian",
-				http.StatusBadRequest)
-		case err != nil:
-			http.Error(w, err.Error(), http.StatusInternalServerError)
-		default:
-			reply(w, http.StatusOK, "application/geo+json", found)
+	}
+	result, err := s.layer.edit(r.Context(), id, wkb)
+	if err != nil {
+		fail(w, err)
+		return
+	}
+	reply(w, status, "application/json",
+		map[string]any{"id": result.id, "begun": s.capped(result.Begun), "ended": s.capped(result.Ended)})
+}
+
+func (s service) capped(pairs []boxpairs.Pair) map[string]any {
+	listed := make([][2]uint32, min(len(pairs), s.most))
+	for i := range listed {
+		listed[i] = [2]uint32{pairs[i].First, pairs[i].Second}
+	}
+	return map[string]any{"numberMatched": len(pairs), "pairs": listed}
+}
+
+func readPolygon(w http.ResponseWriter, r *http.Request) ([]byte, error) {
+	// A browser lets any page post other types here, but not this one.
+	if kind, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); kind != "application/json" {
+		return nil, errors.New("expected Content-Type: application/json")
+	}
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, mostBodyBytes))
+	if err != nil {
+		return nil, err
+	}
+	return polygonWKB(body)
+}
+
+func parseQuery(rawQuery string, most int) (window []float64, limit int, err error) {
+	query, err := url.ParseQuery(rawQuery)
+	if err != nil {
+		return nil, 0, err
+	}
+	if query.Has("bbox") {
+		if window, err = parseBox(strings.Split(query.Get("bbox"), ",")); err != nil {
+			return nil, 0, err
 		}
-	})
-	routes.HandleFunc("POST /provinces", editHandler(l, most))
-	routes.HandleFunc("PUT /provinces/{id}", editHandler(l, most))
-	routes.HandleFunc("DELETE /provinces/{id}", editHandler(l, most))
-	return routes
+	}
+	if !query.Has("limit") {
+		return window, most, nil
+	}
+	if limit, err = strconv.Atoi(query.Get("limit")); err != nil || limit < 0 {
+		return nil, 0, errors.New("limit: expected a whole number, 0 or more")
+	}
+	return window, min(limit, most), nil
+}
+
+func parseBox(fields []string) ([]float64, error) {
+	if len(fields) != 4 {
+		return nil, errors.New("bbox: expected four numbers: west,south,east,north")
+	}
+	box := make([]float64, 4)
+	for i, field := range fields {
+		side, err := strconv.ParseFloat(strings.TrimSpace(field), 64)
+		if err != nil || math.IsNaN(side) {
+			return nil, fmt.Errorf("bbox: %q is not a number like -12.5", field)
+		}
+		box[i] = side
+	}
+	return box, nil
+}
+
+func fail(w http.ResponseWriter, err error) {
+	switch {
+	case errors.Is(err, errNoShape):
+		http.Error(w, err.Error(), http.StatusNotFound)
+	case errors.Is(err, boxpairs.ErrInvalidWindow):
+		http.Error(w, "bbox needs west <= east and south <= north; split a view that crosses the antimeridian",
+			http.StatusBadRequest)
+	case errors.Is(err, boxpairs.ErrInvalidBox), errors.Is(err, boxpairs.ErrInvalidArgument):
+		http.Error(w, err.Error(), http.StatusBadRequest)
+	default:
+		http.Error(w, err.Error(), http.StatusInternalServerError)
+	}
 }
 
 func reply(w http.ResponseWriter, status int, contentType string, value any) {
@@ -62,63 +176,5 @@ func reply(w http.ResponseWriter, status int, contentType string, value any) {
 	w.WriteHeader(status)
 	if err := json.NewEncoder(w).Encode(value); err != nil {
 		log.Print(err)
-	}
-}
-
-func parseRequest(rawQuery string, most int) (view []float64, limit int, err error) {
-	query, err := url.ParseQuery(rawQuery)
-	if err != nil {
-		return nil, 0, err
-	}
-	if query.Has("bbox") {
-		if view, err = parseBox(strings.Split(query.Get("bbox"), ",")); err != nil {
-			return nil, 0, errors.New("bbox: " + err.Error())
-		}
-	}
-	if !query.Has("limit") {
-		return view, most, nil
-	}
-	if limit, err = strconv.Atoi(query.Get("limit")); err != nil || limit < 0 {
-		return nil, 0, errors.New("limit: expected a whole number, 0 or more")
-	}
-	return view, min(limit, most), nil
-}
-
-func (l *layer) overlaps(view []float64, limit int) (*collection, error) {
-	l.current.RLock()
-	defer l.current.RUnlock()
-	matched, err := l.index.Count(view)
-	if err != nil {
-		return nil, err
-	}
-	pairs := make([]boxpairs.Pair, min(uint64(limit), matched))
-	written, _, err := l.index.QueryInto(pairs, view)
-	if err != nil {
-		return nil, err
-	}
-	features := make([]feature, written)
-	for i, pair := range pairs[:written] {
-		names := map[string]province{"first": l.provinces[pair.First], "second": l.provinces[pair.Second]}
-		a, aErr := l.index.Box(boxpairs.SetA, pair.First)
-		b, bErr := l.index.Box(boxpairs.SetA, pair.Second)
-		if err := cmp.Or(aErr, bErr); err != nil {
-			return nil, err
-		}
-		features[i] = feature{"Feature", overlap(a, b), names}
-	}
-	return &collection{"FeatureCollection", matched, written, features}, nil
-}
-
-// overlap is a point or a line for boxes that only touch, since a polygon without area is not valid.
-func overlap(a, b []float64) geometry {
-	west, south, east, north := max(a[0], b[0]), max(a[1], b[1]), min(a[2], b[2]), min(a[3], b[3])
-	switch {
-	case west == east && south == north:
-		return geometry{"Point", [2]float64{west, south}}
-	case west == east || south == north:
-		return geometry{"LineString", [][2]float64{{west, south}, {east, north}}}
-	default:
-		ring := [][2]float64{{west, south}, {east, south}, {east, north}, {west, north}, {west, south}}
-		return geometry{"Polygon", [][][2]float64{ring}}
 	}
 }

@@ -2,93 +2,136 @@ package main
 
 import (
 	"encoding/json"
+	"fmt"
 	"net/http"
 	"net/http/httptest"
-	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
+
+	"boxpairs"
 )
 
-func get(t *testing.T, path string, most int, query string) *httptest.ResponseRecorder {
-	t.Helper()
-	l, err := readLayer(t.Context(), path)
+func must[T any](value T, err error) T {
 	if err != nil {
-		t.Fatal(err)
+		panic(err)
 	}
-	defer l.index.Close()
-	reply := httptest.NewRecorder()
-	newService(l, most).ServeHTTP(reply, httptest.NewRequest(http.MethodGet, "/overlaps?"+query, nil))
-	return reply
+	return value
 }
 
-func fileOf(t *testing.T, text string) string {
-	path := filepath.Join(t.TempDir(), "in.csv")
-	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
-		t.Fatal(err)
+func rectangle(west, south, east, north int) string {
+	return fmt.Sprintf(`{"type":"Polygon","coordinates":[[[%d,%d],[%d,%[2]d],[%[3]d,%d],[%[1]d,%[4]d],[%[1]d,%[2]d]]]}`,
+		west, south, east, north)
+}
+
+// savedLayer saves an index of GeoJSON polygons, and returns its path.
+func savedLayer(t *testing.T, polygons ...string) string {
+	var shapes [][]byte
+	for _, polygon := range polygons {
+		shapes = append(shapes, must(polygonWKB([]byte(polygon))))
 	}
+	index := must(boxpairs.BuildShapes(t.Context(), shapes, boxpairs.ShapeRule{}, nil))
+	defer index.Close()
+	path := filepath.Join(t.TempDir(), "layer.bpx")
+	must(0, index.Save(path))
 	return path
 }
 
-func TestRepliesAreCapped(t *testing.T) {
-	for query, want := range map[string][2]int{
-		"bbox=5.9,45.8,10.5,47.8":         {228, 228},
-		"bbox=5.9,45.8,10.5,47.8&limit=7": {228, 7},
-		"bbox=-30,-50,-29,-49":            {0, 0},
-		"":                                {15190, 300},
-		"limit=999999999":                 {15190, 300},
-		"limit=0":                         {15190, 0},
-	} {
-		var got collection
-		if err := json.Unmarshal(get(t, "../data/provinces.csv", 300, query).Body.Bytes(), &got); err != nil {
-			t.Fatal(query, err)
-		}
-		if int(got.Matched) != want[0] || got.Returned != want[1] || len(got.Features) != want[1] || got.Features == nil {
-			t.Errorf("%q: %d of %d, want %v", query, len(got.Features), got.Matched, want)
+func start(t *testing.T, path string, most int) (*layer, http.Handler) {
+	l := must(openLayer(path))
+	t.Cleanup(func() { l.versions.Close() })
+	return l, newService(l, most)
+}
+
+// send takes a request such as "DELETE /shapes/1", and gives the reply's status and text.
+func send(service http.Handler, line, body string) string {
+	method, target, _ := strings.Cut(line, " ")
+	request, reply := httptest.NewRequest(method, target, strings.NewReader(body)), httptest.NewRecorder()
+	if body != "" {
+		request.Header.Set("Content-Type", "application/json; charset=utf-8")
+	}
+	service.ServeHTTP(reply, request)
+	return fmt.Sprint(reply.Code, " ", reply.Body)
+}
+
+// follow sends each step's request and body, and looks for its third string in the reply.
+func follow(t *testing.T, service http.Handler, steps [][3]string) {
+	t.Helper()
+	for _, step := range steps {
+		if got := send(service, step[0], step[1]); !strings.Contains(got, step[2]) {
+			t.Errorf("%s: got %s, want %s", step[0], got, step[2])
 		}
 	}
 }
 
-func TestShapes(t *testing.T) {
-	for box, want := range map[string]string{
-		"1,1,3,3": `{"type":"Polygon","coordinates":[[[1,1],[2,1],[2,2],[1,2],[1,1]]]}`,
-		"2,1,3,3": `{"type":"LineString","coordinates":[[2,1],[2,2]]}`,
-		"2,2,3,3": `{"type":"Point","coordinates":[2,2]}`,
-	} {
-		reply := get(t, fileOf(t, "\uFEFF"+header+"\r\nA,X,0,0,2,2\r\n\"B, C\",Y,"+box), 10, "")
-		want += `,"properties":{"first":{"name":"A","country":"X"},"second":{"name":"B, C","country":"Y"}}`
-		if !strings.Contains(reply.Body.String(), want) || reply.Header().Get("Content-Type") != "application/geo+json" {
-			t.Errorf("%s: %s", box, reply.Body)
-		}
+func TestEditsChangeLaterViewsAndOutlastARestart(t *testing.T) {
+	path := savedLayer(t, rectangle(0, 0, 4, 4), rectangle(3, 3, 6, 6))
+	l, service := start(t, path, 1)
+	follow(t, service, [][3]string{
+		{"POST /shapes", rectangle(2, 2, 5, 5), `201 {"begun":{"numberMatched":2,"pairs":[[0,2]]},`},
+		{"GET /overlaps", "", `"numberMatched":3,"numberReturned":1,`},
+		{"GET /overlaps?bbox=0,0,2,2&limit=0", "", `"numberMatched":1,"numberReturned":0,"features":[]`},
+		{"PUT /shapes/0", rectangle(0, 0, 3, 3), `"ended":{"numberMatched":1,"pairs":[[0,1]]},"id":0}`},
+		{"DELETE /shapes/1", "", `"ended":{"numberMatched":1,"pairs":[[1,2]]},"id":1}`},
+	})
+	must(0, l.save())
+	_, restarted := start(t, path, 1)
+	follow(t, restarted, [][3]string{
+		{"GET /overlaps", "", `"numberMatched":1,`},
+		{"GET /overlaps", "", `"properties":{"first":0,"second":2,"area":1}`},
+		{"GET /overlaps", "", `[2,3]`},
+		{"POST /shapes", rectangle(9, 9, 10, 10), `"id":3}`},
+	})
+}
+
+func TestBadRequestsChangeNothing(t *testing.T) {
+	l, service := start(t, savedLayer(t, rectangle(0, 0, 4, 4)), 10)
+	follow(t, service, [][3]string{
+		{"DELETE /shapes/1", "", "404 there is no shape"},
+		{"DELETE /shapes/-1", "", "404 there is no shape"},
+		{"POST /shapes", `{"type":"Point","coordinates":[0,0]}`, "400 expected a GeoJSON Polygon"},
+		{"POST /shapes", strings.Replace(rectangle(7, 0, 9, 9), "7", "null", 1), "400 expected a GeoJSON Polygon"},
+		{"POST /shapes", strings.Repeat(" ", mostBodyBytes+1), "400 http: request body too large"},
+		{"POST /shapes", "", "400 expected Content-Type"},
+		{"GET /overlaps?bbox=1,2,3", "", "400 bbox: expected four numbers"},
+		{"GET /overlaps?bbox=1,2,3,NaN", "", `400 bbox: "NaN" is not a number`},
+		{"GET /overlaps?bbox=170,0,-170,9", "", "antimeridian"},
+		{"GET /overlaps?limit=-1", "", "400 limit"},
+	})
+	if l.unsaved.Load() {
+		t.Error("a bad request was taken for an edit")
 	}
 }
 
-func TestBadRequests(t *testing.T) {
-	path := fileOf(t, header)
-	for query, want := range map[string]string{
-		"bbox=":             "four numbers",
-		"bbox=1,2,3":        "four numbers",
-		"bbox=1,2,3,NaN":    `"NaN" is not a number`,
-		"bbox=1;2;3;4":      "semicolon",
-		"bbox=170,0,-170,9": "antimeridian",
-		"limit=-1":          "whole number",
-	} {
-		if reply := get(t, path, 10, query); reply.Code != 400 || !strings.Contains(reply.Body.String(), want) {
-			t.Errorf("%s: %d %s", query, reply.Code, reply.Body)
-		}
-	}
+func TestAnOverlapInSeveralPieces(t *testing.T) {
+	arch := `{"type":"Polygon","coordinates":[[[0,0],[1,0],[1,2],[2,2],[2,0],[3,0],[3,3],[0,3],[0,0]]]}`
+	_, service := start(t, savedLayer(t, arch, rectangle(0, 0, 3, 1)), 10)
+	follow(t, service, [][3]string{{"GET /overlaps", "", `{"type":"MultiPolygon","coordinates":[[[[`}})
 }
 
-func TestBadFiles(t *testing.T) {
-	for text, want := range map[string]string{
-		"":                                      "starts with the line",
-		header + "\nZ\xfcrich,X,0,0,1,1":        "expected UTF-8",
-		header + "\nA,X,0,0,1":                  "line 2: wrong number of fields",
-		header + "\nA,X,0,0,1,inf":              `in.csv:2: "inf" is not a number`,
-		header + "\nA,X,0,0,1,1\n\nB,X,2,0,1,1": "in.csv:4: boxpairs: box 1",
-	} {
-		if _, err := readLayer(t.Context(), fileOf(t, text)); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%q: %v", text, err)
-		}
+// Shape 1 jumps on and off shape 0. A view that mixed two versions would list a pair with no area.
+func TestViewsStayWholeDuringEditsAndSaves(t *testing.T) {
+	const workers, rounds = 4, 40
+	l, service := start(t, savedLayer(t, rectangle(0, 0, 9, 9), rectangle(0, 0, 1, 1)), 10)
+	var group sync.WaitGroup
+	for worker := range workers {
+		group.Add(1)
+		go func() {
+			defer group.Done()
+			for round := range rounds {
+				x := round % 2 * 20
+				follow(t, service, [][3]string{{"PUT /shapes/1", rectangle(x, 0, x+1, 1), "200 "}})
+				var view collection
+				must(0, json.Unmarshal([]byte(send(service, "GET /overlaps", "")[4:]), &view))
+				if int(view.Matched) != len(view.Features) || view.Matched > 0 && view.Features[0].Properties.Area != 1 {
+					t.Error(view)
+				}
+				if worker == 0 && round%10 == 0 {
+					must(0, l.save())
+				}
+			}
+		}()
 	}
+	group.Wait()
 }

@@ -41,6 +41,19 @@ expect "wires.cpp under a box" "clk (line 7) and data (line 8): SHORT
 wires: 15, shorts: 1, too close: 0" build/wires cpp/layout.txt 140 2000 1500 2800 2400
 expect "wires.cpp with a wider spacing" "wires: 15, shorts: 2, too close: 4" \
     through 'tail -n 1' build/wires cpp/layout.txt 142
+printf '%s\n' 'drag 14 40 0' 'drag 17 -100 0' 'drag 1 0 0' undo undo undo >commands
+expect "wires.cpp live" "ended: reset (line 10) and scan (line 14)
+began: scan (line 14) and en (line 18): 116.619 apart
+violations: 4
+began: vdd (line 4) and en (line 17): 40 apart
+violations: 5
+there is no wire on line 1
+ended: vdd (line 4) and en (line 17)
+violations: 4
+ended: scan (line 14) and en (line 18)
+began: reset (line 10) and scan (line 14): 100 apart
+violations: 4
+there is nothing to undo" through 'tail -n +6' sh -c 'build/wires --live cpp/layout.txt 140 <commands 2>&1'
 refused "wires.cpp on a spacing with a unit" "usage" build/wires cpp/layout.txt 140nm
 printf '\357\273\277a 0 0 1 1 # fine\r\n\r\nb 2 0 1 1\r\n' >inverted.txt
 refused "wires.cpp on an inverted wire" "inverted.txt:3: box 1" build/wires inverted.txt 1
@@ -48,14 +61,24 @@ refused "wires.cpp on another format" "provinces.csv:1: expected NET" build/wire
 refused "wires.cpp on no file" "cannot read nothing" build/wires nothing 1
 
 go build -C go -o ../overlaps
+quietly "$prefix/bin/boxpairs" build --shapes data/cantons.gpkg -o cantons.bpx
 mkfifo address
-# The time limit ends the server should this script be killed.
-timeout 300 ./overlaps -port 0 -cap 100 data/provinces.csv >address &
-server=$!
-trap 'kill $server; rm -rf "$scratch"' EXIT
-read -r url <address || fail "the Go service did not start"
-expect "the Go service" '{"type":"FeatureCollection","numberMatched":228,"numberReturned":100' \
-    through 'cut -d, -f1-3' curl -fsS --noproxy '*' --max-time 60 "$url?bbox=5.9,45.8,10.5,47.8"
-expect "the Go service takes an edit" '{"id":4556,"numberMatched":0,"overlaps":[]}' \
-    curl -fsS --noproxy '*' --max-time 60 -H 'Content-Type: application/json' -d '{"bbox":[-30,-50,-29,-49]}' \
-    "${url%/*}/provinces"
+start_service() {
+    # The time limit ends the server should this script be killed.
+    timeout 300 ./overlaps -port 0 cantons.bpx >address &
+    server=$!
+    trap 'kill $server; rm -rf "$scratch"' EXIT
+    read -r url <address || fail "the Go service did not start"
+}
+ask() { curl -fsS --noproxy '*' --max-time 60 "$@"; }
+
+start_service
+before=$("$prefix/bin/boxpairs" query data/cantons.gpkg --shapes --count)
+expect "the Go service" "\"numberMatched\":$before" through 'cut -d, -f2' ask "$url"
+expect "the Go service takes an edit" '{"begun":{"numberMatched":1' through 'cut -d, -f1' ask "${url%/*}/shapes" \
+    -H 'Content-Type: application/json' \
+    -d '{"type":"Polygon","coordinates":[[[9.6,46.6],[9.61,46.6],[9.6,46.61],[9.6,46.6]]]}'
+kill $server
+wait $server || fail "the Go service did not stop cleanly"
+start_service
+expect "the Go service restarts with the edit" "\"numberMatched\":$((before + 1))" through 'cut -d, -f2' ask "$url"
