@@ -1,5 +1,5 @@
-# For FetchContent and add_subdirectory. Has cargo build the library, and defines boxpairs::boxpairs and boxpairs::static
-# as imported targets, just as find_package(boxpairs) does.
+# For FetchContent and add_subdirectory. Has cargo build the library, and defines the same imported targets as
+# find_package(boxpairs) does.
 cmake_minimum_required(VERSION 3.16)
 
 file(STRINGS Cargo.toml version REGEX "^version = " LIMIT_COUNT 1)
@@ -88,3 +88,10 @@ foreach(target IN ITEMS boxpairs::boxpairs boxpairs::static)
   set_target_properties(${target} PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "${PROJECT_SOURCE_DIR}/include")
   add_dependencies(${target} boxpairs-libraries)
 endforeach()
+
+# boxpairs.hpp needs C++17. Programs that use only boxpairs.h are not made to ask for that.
+add_library(boxpairs::cpp INTERFACE IMPORTED GLOBAL)
+add_library(boxpairs::cpp_static INTERFACE IMPORTED GLOBAL)
+set_target_properties(boxpairs::cpp PROPERTIES INTERFACE_LINK_LIBRARIES boxpairs::boxpairs)
+set_target_properties(boxpairs::cpp_static PROPERTIES INTERFACE_LINK_LIBRARIES boxpairs::static)
+set_target_properties(boxpairs::cpp boxpairs::cpp_static PROPERTIES INTERFACE_COMPILE_FEATURES cxx_std_17)

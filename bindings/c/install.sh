@@ -46,6 +46,7 @@ replacing() {
 
 substitutions=$(
     replacing VERSION "$version"
+    replacing POINTER_BYTES "$pointer_bytes"
     replacing SHARED "$shared"
     replacing SONAME "$soname"
     replacing SYSTEM_LIBS "$system_libs"
@@ -88,6 +89,7 @@ windows)
 esac
 if [ "$system" = linux ]; then
     place data "$built/libboxpairs.a" "$libdir/libboxpairs.a"
+    place link libboxpairs.a "$libdir/libboxpairs-static.a"
     place template bindings/c/boxpairs-static.pc.in "$libdir/pkgconfig/boxpairs-static.pc"
 fi
 for name in boxpairs-config.cmake boxpairs-config-version.cmake; do

@@ -21,12 +21,12 @@ project() {
     cat >CMakeLists.txt <<END
 cmake_minimum_required(VERSION 3.16)
 project(user CXX)
-set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD 11)
 add_library(wires OBJECT wires.cpp)
 add_executable(app \$<TARGET_OBJECTS:wires>)
 add_executable(shared-app \$<TARGET_OBJECTS:wires>)
 $1
-target_link_libraries(wires PRIVATE boxpairs::boxpairs)
+target_link_libraries(wires PRIVATE boxpairs::cpp)
 target_link_libraries(shared-app PRIVATE boxpairs::boxpairs)
 END
 }
@@ -48,7 +48,7 @@ expect "the fetched archive's symbols" "$functions" through 'LC_ALL=C sort' \
 expect "the fetched source is left clean" "" git -C fetching/_deps/boxpairs-src status --porcelain --ignored
 
 project 'add_subdirectory(fetching/_deps/boxpairs-src boxpairs EXCLUDE_FROM_ALL)
-target_link_libraries(app PRIVATE boxpairs::static)'
+target_link_libraries(app PRIVATE boxpairs::cpp_static)'
 builds including Ninja
 rm including/boxpairs/libboxpairs.so.0
 quietly including/app "$root/examples/cpp/layout.txt" 140

@@ -15,6 +15,7 @@ include/boxpairs.h 644
 include/boxpairs.hpp 644
 lib/arch/cmake/boxpairs/boxpairs-config-version.cmake 644
 lib/arch/cmake/boxpairs/boxpairs-config.cmake 644
+lib/arch/libboxpairs-static.a 777 libboxpairs.a
 lib/arch/libboxpairs.a 644
 lib/arch/libboxpairs.so 777 libboxpairs.so.0
 lib/arch/libboxpairs.so.0 777 libboxpairs.so.$version

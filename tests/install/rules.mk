@@ -1,4 +1,4 @@
-TESTS += test-go
+TESTS += test-go test-conventions
 SLOW_TESTS += test-sources test-install test-cmake
 LINTS += lint-install lint-go
 
@@ -8,7 +8,7 @@ INSTALL_TRIAL := $(CURDIR)/target/trial/prefix
 INSTALL_TRIAL_ENV := PKG_CONFIG_PATH='$(INSTALL_TRIAL)/lib/pkgconfig' LD_LIBRARY_PATH='$(INSTALL_TRIAL)/lib'
 INSTALL_TOOLS := binutils cmake curl g++ git pkg-config
 
-.PHONY: install-trial test-install test-sources test-cmake test-go lint-install lint-go
+.PHONY: install-trial test-install test-sources test-cmake test-go test-conventions lint-install lint-go
 
 install-trial: lib
 	$(NEED) $(INSTALL_TOOLS)
@@ -34,9 +34,12 @@ test-cmake:
 test-go: install-trial
 	tests/install/go.sh '$(INSTALL_TRIAL)'
 
+test-conventions: install-trial
+	tests/install/conventions.sh '$(INSTALL_TRIAL)'
+
 lint-install:
 	$(NEED) shellcheck
-	shellcheck -x bindings/c/*.sh bindings/cpp/*.sh packaging/*.sh tests/*/*.sh
+	shellcheck -x bindings/c/*.sh bindings/cpp/*.sh bindings/go/*.sh packaging/*.sh tests/*/*.sh
 
 lint-go: install-trial
 	! gofmt -d bindings benches examples/go 2>&1 | grep .
