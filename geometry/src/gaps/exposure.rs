@@ -2,9 +2,11 @@
 //!
 //! In a tiling nearly every edge has a *twin*: the same edge in a neighbour, run the other way. An
 //! edge with a twin is covered, and the twin of the next edge is usually the one before the twin.
-//! Only the other edges need a search, and `junction` says what happens along them.
+//! The other edges are *lone*. They come in runs too, so one search serves several of them.
+//! `junction` says what happens along each.
 
 use std::cmp::Ordering::{Greater, Less};
+use std::ops::Range;
 
 use super::Scene;
 use super::junction::{self, KeyedEdge, Meeting, Ray};
@@ -12,7 +14,10 @@ use super::stretch::{EdgeKey, Stretch, Stretches};
 use crate::exact::{Edge, flushed, turn};
 use crate::paths::{EdgeId, Paths};
 use crate::support::BoxTree;
-use crate::{Buf, Envelope, Failure, Fallible, Point, Work, envelope, order};
+use crate::{Buf, Envelope, Fallible, Point, Work, envelope, order};
+
+/// The lone edges that share a search.
+const EDGES_IN_A_SEARCH: usize = 8;
 
 /// Finds stretches. Keep one for many shapes, since it holds scratch.
 pub struct Exposer<'a> {
@@ -22,8 +27,11 @@ pub struct Exposer<'a> {
     neighbours: Buf<(u32, Paths<'a>)>,
     neighbour_tree: BoxTree,
     edges: Buf<EdgeId>,
-    /// The edges whose boxes meet that of the edge in hand.
-    near: Buf<KeyedEdge>,
+    /// The edges of the ring in hand.
+    ring: Range<EdgeId>,
+    /// The neighbours' edges that meet `searched`, which was last searched for.
+    near: Buf<NearEdge>,
+    searched: Envelope,
     meetings: Buf<Meeting>,
     found: Buf<Stretch>,
 }
@@ -34,14 +42,19 @@ enum Hint {
     Nothing,
     /// It had a twin: this edge of this neighbour.
     Twin(usize, EdgeId),
-    /// It ended where no other edge comes, with so many shapes on its right.
+    /// It was lone, and ended where other edges come.
+    Lone,
+    /// It was lone, and ended where no other edge comes, with so many shapes on its right.
     Depth(i32),
 }
 
-/// Why a search for edges ended early.
-enum Stop {
-    Twin(usize, EdgeId),
-    Failed(Failure),
+/// An edge of a neighbour.
+#[derive(Clone, Copy)]
+struct NearEdge {
+    bounds: Envelope,
+    /// The neighbour's position in the list.
+    neighbour: u32,
+    id: EdgeId,
 }
 
 impl<'a> Exposer<'a> {
@@ -53,7 +66,9 @@ impl<'a> Exposer<'a> {
             neighbours: work.buf(),
             neighbour_tree: BoxTree::new(work),
             edges: work.buf(),
+            ring: 0..0,
             near: work.buf(),
+            searched: envelope::NOTHING,
             meetings: work.buf(),
             found: work.buf(),
         }
@@ -81,6 +96,8 @@ impl<'a> Exposer<'a> {
         self.find_neighbours(shape, reach)?;
 
         self.found.clear();
+        self.searched = envelope::NOTHING;
+        self.ring = 0..0;
         let mut hint = Hint::Nothing;
         for step in 0..self.edges.len() {
             self.work.tick_at(step)?;
@@ -95,13 +112,23 @@ impl<'a> Exposer<'a> {
             hint = self.expose_edge(&area, base, hint)?;
         }
 
-        let is_kept = |stretch: &Stretch| self.edges.binary_search(&stretch.edge).is_err();
-        let kept = old.iter().map(|(_, stretch)| stretch).filter(is_kept);
-        self.found.push_all(kept)?;
         self.found.sort_unstable_by_key(Stretch::order);
-        for stretch in self.found.iter() {
-            record.extend_from_slice(&stretch.to_words())?;
+        self.merge(old, record)
+    }
+
+    /// Writes the stretches that were found in place of the `old` ones on the same edges.
+    fn merge(&self, mut old: Stretches, record: &mut Buf<u64>) -> Fallible {
+        let mut found = self.found.iter().peekable();
+        for run in self.edges.chunk_by(|&id, &next| id + 1 == next) {
+            let end = run[run.len() - 1] + 1;
+            let [before, _] = old.split_at_edge(run[0]);
+            record.extend_from_slice(before.words())?;
+            while let Some(stretch) = found.next_if(|stretch| stretch.edge < end) {
+                record.extend_from_slice(&stretch.to_words())?;
+            }
+            [_, old] = old.split_at_edge(end);
         }
+        record.extend_from_slice(old.words())?;
         Ok(())
     }
 
@@ -130,46 +157,103 @@ impl<'a> Exposer<'a> {
         {
             return Ok(Hint::Twin(neighbour, twin - 1));
         }
-        match self.find_near(area, base) {
-            Ok(()) => {}
-            Err(Stop::Twin(neighbour, twin)) => return Ok(Hint::Twin(neighbour, twin)),
-            Err(Stop::Failed(failure)) => return Err(failure),
+        let bounds = base.edge.bounds();
+        if !self.ring.contains(&base.key.edge) {
+            self.ring = area.edges_of(area.path_of(base.key.edge));
         }
+        if !envelope::holds(self.searched, bounds) {
+            let is_in_lone_run = matches!(hint, Hint::Lone | Hint::Depth(_));
+            let count = if is_in_lone_run { EDGES_IN_A_SEARCH } else { 1 };
+            let ahead = area.vertices(base.key.edge..self.ring.end);
+            let window = envelope::of_points(&ahead[..ahead.len().min(count + 1)]);
+            if let Some(twin) = self.search(window, base.edge)? {
+                return Ok(twin);
+            }
+        }
+
         self.meetings.clear();
-        for &other in self.near.iter() {
-            junction::add_meetings(base.edge, other, &mut self.meetings)?;
+        for near in self
+            .near
+            .iter()
+            .filter(|near| envelope::meet(near.bounds, bounds))
+        {
+            let (shape, other) = &self.neighbours[near.neighbour as usize];
+            let edge = other.edge(near.id);
+            if edge == base.edge.reversed() {
+                return Ok(Hint::Twin(near.neighbour as usize, near.id));
+            }
+            let key = EdgeKey {
+                shape: *shape,
+                edge: near.id,
+            };
+            junction::add_meetings(base.edge, KeyedEdge { key, edge }, &mut self.meetings)?;
         }
-        if self.meetings.len() > 64 {
-            self.work.tick()?;
-        }
-        let by_place = |a: &Meeting, b: &Meeting| order::along(base.edge, a.cut, b.cut);
-        self.meetings.sort_unstable_by(by_place);
-        self.walk(base, hint)
+        self.follow_lone_edge(area, base, hint)
     }
 
-    /// Lists the edges near the base, unless it has a twin.
-    fn find_near(&mut self, area: &Paths, base: KeyedEdge) -> Result<(), Stop> {
-        let bounds = base.edge.bounds();
-        let near = &mut self.near;
-        near.clear();
-        let mut add = |key, edge| near.push(KeyedEdge { key, edge }).map_err(Stop::Failed);
-        self.neighbour_tree.search(bounds, &mut |neighbour, _| {
-            let (shape, other) = &self.neighbours[neighbour as usize];
-            other.each_edge_near(bounds, &mut |id, edge| {
-                if edge == base.edge.reversed() {
-                    return Err(Stop::Twin(neighbour as usize, id));
+    /// Lists the neighbours' edges that meet a window, unless it comes upon the twin of `base`.
+    fn search(&mut self, window: Envelope, base: Edge) -> Fallible<Option<Hint>> {
+        self.near.clear();
+        self.searched = envelope::NOTHING;
+        let stopped = self.neighbour_tree.search(window, &mut |neighbour, _| {
+            let other = &self.neighbours[neighbour as usize].1;
+            other.each_edge_near(window, &mut |id, edge| {
+                if edge == base.reversed() {
+                    return Err(Ok(Hint::Twin(neighbour as usize, id)));
                 }
-                let shape = *shape;
-                add(EdgeKey { shape, edge: id }, edge)
+                let bounds = edge.bounds();
+                self.near
+                    .push(NearEdge {
+                        bounds,
+                        neighbour,
+                        id,
+                    })
+                    .map_err(Err)
             })
-        })?;
-        area.each_edge_near(bounds, &mut |id, edge| {
-            let shape = base.key.shape;
-            if id == base.key.edge {
-                return Ok(());
+        });
+        if stopped.is_ok() {
+            self.searched = window;
+        }
+        stopped.err().transpose()
+    }
+
+    /// Adds the stretches of a lone edge, whose meetings with other shapes have been listed.
+    fn follow_lone_edge(&mut self, area: &Paths, base: KeyedEdge, hint: Hint) -> Fallible<Hint> {
+        let own = |id: EdgeId| KeyedEdge {
+            key: EdgeKey {
+                edge: id,
+                ..base.key
+            },
+            edge: area.edge(id),
+        };
+        let Range { start, end } = self.ring;
+        let id = base.key.edge;
+        let previous = own(if id == start { end - 1 } else { id - 1 });
+        let next = own(if id + 1 == end { start } else { id + 1 });
+
+        if area.pinch(id).is_some() || area.pinch(next.key.edge).is_some() {
+            // Another ring of the shape touches an end.
+            area.each_edge_near(base.edge.bounds(), &mut |other, _| match other == id {
+                true => Ok(()),
+                false => junction::add_meetings(base.edge, own(other), &mut self.meetings),
+            })?;
+        } else if let (Hint::Depth(depth), true) = (hint, self.meetings.is_empty()) {
+            // Nothing comes near, as along most of a coast.
+            if depth == 0 {
+                let whole = stretch_from(previous, base, Some(base.edge.from));
+                self.found.push(Stretch {
+                    next: next.key,
+                    ..whole
+                })?;
             }
-            add(EdgeKey { shape, edge: id }, edge)
-        })
+            return Ok(hint);
+        } else {
+            junction::add_meetings(base.edge, previous, &mut self.meetings)?;
+            junction::add_meetings(base.edge, next, &mut self.meetings)?;
+        }
+        let by_place = |a: &Meeting, b: &Meeting| order::along(base.edge, a.cut, b.cut);
+        self.work.sort_by(&mut self.meetings, by_place)?;
+        self.walk(base, hint)
     }
 
     /// Goes along the base from junction to junction, and adds its stretches.
@@ -181,7 +265,7 @@ impl<'a> Exposer<'a> {
         let mut senior = 0;
         let mut junior = 0;
         let mut open: Option<Stretch> = None;
-        let mut next_hint = Hint::Nothing;
+        let mut next_hint = Hint::Lone;
         for junction in self.meetings.chunk_by(is_same_place) {
             let vertex = junction.iter().find_map(Meeting::vertex);
             let is_start = vertex == Some(base.edge.from);

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::Scene;
-use crate::Point;
 use crate::paths::EdgeId;
+use crate::{Fallible, Point};
 
 const WORDS: usize = 5;
 /// The third word holds the edge in its low half, and these bits.
@@ -50,7 +50,7 @@ pub struct Stretch {
     pub turning: i32,
     /// Whether an edge of another shape runs along some of it. Of edges that run together, the one
     /// with the lowest key has the stretch.
-    pub is_shared: bool,
+    pub(crate) is_shared: bool,
 }
 
 impl Stretch {
@@ -89,11 +89,6 @@ impl Stretch {
     pub(super) fn order(&self) -> (EdgeId, EdgeKey) {
         (self.edge, self.previous)
     }
-
-    /// Whether it is sorted before another stretch of the same shape.
-    pub fn comes_before(&self, other: &Self) -> bool {
-        self.order() < other.order()
-    }
 }
 
 /// The stretches of one shape, in order. Any words are safe to view so.
@@ -125,11 +120,44 @@ impl<'a> Stretches<'a> {
         found.ok().map(|position| position as u32)
     }
 
+    /// The stretches on the edges before `edge`, and the others.
+    pub(super) fn split_at_edge(self, edge: EdgeId) -> [Self; 2] {
+        let is_before = |words: &[u64; WORDS]| Stretch::from_words(words).edge < edge;
+        let (before, rest) = self.0.split_at(self.0.partition_point(is_before));
+        [Self(before), Self(rest)]
+    }
+
+    pub(super) fn words(self) -> &'a [u64] {
+        self.0.as_flattened()
+    }
+
+    /// Visits the stretches that `other` lacks, with their positions. A shared stretch does not say
+    /// which shapes share it, and those may have changed, so it is always visited.
+    pub fn each_not_in(
+        self,
+        other: Self,
+        mut visit: impl FnMut(u32, Stretch) -> Fallible,
+    ) -> Fallible {
+        let mut others = other.0;
+        for (position, words) in (0..).zip(self.0) {
+            let stretch = Stretch::from_words(words);
+            while let [first, rest @ ..] = others
+                && Stretch::from_words(first).order() < stretch.order()
+            {
+                others = rest;
+            }
+            match others {
+                [first, rest @ ..] if first == words && !stretch.is_shared => others = rest,
+                _ => visit(position, stretch)?,
+            }
+        }
+        Ok(())
+    }
+
     /// The stretches on some edges, with their positions.
     pub(super) fn on(self, edges: Range<EdgeId>) -> impl Iterator<Item = (u32, Stretch)> + 'a {
-        let is_before = |words: &[u64; WORDS]| Stretch::from_words(words).edge < edges.start;
-        let first = self.0.partition_point(is_before);
-        let from_first = (first as u32..).zip(self.0[first..].iter().map(Stretch::from_words));
+        let [before, rest] = self.split_at_edge(edges.start);
+        let from_first = (before.0.len() as u32..).zip(rest.0.iter().map(Stretch::from_words));
         from_first.take_while(move |(_, stretch)| stretch.edge < edges.end)
     }
 }

@@ -18,8 +18,8 @@ use crate::exact::Edge;
 use crate::gaps::{Anchor, Scene};
 use crate::overlay::{self, HalfEdge, Overlay, twin};
 use crate::paths::Paths;
-use crate::support::Lists;
-use crate::{Buf, Fallible, Role, Ruler, Shape, Work, wkb};
+use crate::support::{BoxTree, Lists};
+use crate::{Buf, Envelope, Fallible, Role, Ruler, Shape, Work, wkb};
 use award::Awards;
 use claims::Claims;
 
@@ -34,6 +34,9 @@ pub struct Plan<'a> {
     pub gaps: &'a [Anchor],
     /// The shapes to write anew even if their ground stays the same, because they are invalid.
     pub invalid: &'a [u32],
+    /// Boxes around faults that have outlasted a mend. An edge that comes there takes all of its
+    /// vertices from the overlay, since a hairline can hang on those of a third shape.
+    pub stubborn: &'a [Envelope],
     /// One for each id, or none.
     pub priorities: &'a [f64],
     /// A shape that outranks all others, and takes a long gap whole.
@@ -244,7 +247,25 @@ impl<'a> Site<'a> {
                 needed[graph.start(half) as usize] = true;
             }
         }
+        self.need_all_at_stubborn_faults(&mut needed)?;
         Ok(needed)
+    }
+
+    fn need_all_at_stubborn_faults(&self, needed: &mut [bool]) -> Fallible {
+        let places = self.plan.stubborn;
+        let tree = BoxTree::of(self.work, places.iter().copied())?;
+        for (label, area) in (0..).zip(self.areas.iter()) {
+            self.work.tick()?;
+            tree.search(area.bounds(), &mut |place, _| {
+                area.each_edge_near(places[place as usize], &mut |edge, _| {
+                    for &half in self.pieces(label, edge).iter().skip(1) {
+                        needed[self.overlay.graph.start(half) as usize] = true;
+                    }
+                    Fallible::Ok(())
+                })
+            })?;
+        }
+        Ok(())
     }
 
     /// Appends a shape's edges, each led through the needed vertices on it.

@@ -66,7 +66,8 @@ impl Shapes {
             covers,
         };
         let mut options = options.skip_invalid(true);
-        options.rules.filter = Some(Filter::Library(&filter));
+        // A user cannot give a filter. A mend does, for versions whose pairs it never asks for.
+        options.rules.filter.get_or_insert(Filter::Library(&filter));
         // The shapes' own rule has it, by area.
         options.rules.min_overlap = None;
         body(&options)

@@ -173,22 +173,16 @@ impl Difference {
         let mut turning = 0;
         for (step, shape) in affected.iter().enumerate() {
             job.tick_at(step)?;
-            let mut others = theirs.stretches(shape.id).iter().peekable();
-            for (position, stretch) in ours.stretches(shape.id).iter() {
-                while others
-                    .next_if(|(_, other)| other.comes_before(&stretch))
-                    .is_some()
-                {}
-                // A shared stretch does not say which shapes share it, so those may have changed.
-                let is_same = !shape.is_edited
-                    && !stretch.is_shared
-                    && others.peek().is_some_and(|(_, other)| *other == stretch);
-                if !is_same {
-                    let shape = shape.id;
-                    addresses.push(Address { shape, position })?;
+            // The same words may mean another stretch once the shape has been edited.
+            let others = (!shape.is_edited).then(|| theirs.stretches(shape.id));
+            let shape = shape.id;
+            ours.stretches(shape).each_not_in(
+                others.unwrap_or_default(),
+                |position, stretch| {
                     turning += i64::from(stretch.turning);
-                }
-            }
+                    addresses.push(Address { shape, position })
+                },
+            )?;
         }
         Ok(Self { addresses, turning })
     }

@@ -4,19 +4,23 @@
 //! look at every shape that changed. What they find of the faults to mend, and any fault that is
 //! new, is the work of the next round. That is usually nothing, or a few hairlines.
 
+use std::ops::ControlFlow;
+
 use boxpairs_geometry::gaps::{GapRecord, Scene};
 use boxpairs_geometry::mend::{Excuse, Plan, redraw};
-use boxpairs_geometry::{Comparer, envelope, rounding_width};
+use boxpairs_geometry::{Comparer, Envelope, envelope, rounding_width};
 
 use super::faults::{Faults, PairFault, Survey};
 use super::request::Mend;
 use crate::api::shapes::ShapeIndex;
 use crate::api::shapes::filter::task_size;
 use crate::base::{Buf, Fallible, Job};
-use crate::{Error, Options};
+use crate::{Candidates, Error, Options};
 
 /// How coarsely each round rounds crossings.
 const COARSENESS: [f64; 10] = [1.0, 1.0, 1.0, 4.0, 4.0, 16.0, 16.0, 64.0, 256.0, 1024.0];
+/// The round from which a fault that is still there counts as stubborn.
+const FIRST_STUBBORN_ROUND: usize = 2;
 /// The share of the time that the first round takes.
 const FIRST_ROUND: f32 = 0.9;
 /// Redrawing a shape takes about as long as indexing so many boxes.
@@ -39,10 +43,11 @@ impl AsRef<[u8]> for Redrawn {
 
 pub struct Attempt<'a> {
     request: &'a Mend<'a>,
+    window: Envelope,
     /// The version to mend, and its faults that are to go.
     original: Survey<'a>,
     targets: &'a Faults,
-    /// The version with all changes so far.
+    /// The version with all changes so far. Its shapes and gaps are right, and its pairs are not.
     pub current: ShapeIndex,
     pub redrawn: Buf<Redrawn>,
     /// The faults of the current version that should have gone, or are new.
@@ -60,6 +65,7 @@ impl<'a> Attempt<'a> {
     ) -> Result<Self, Error> {
         let mut attempt = Self {
             request,
+            window: shapes.envelope_of(request.window)?,
             original: Survey::new(shapes, request.gap_width)?,
             targets,
             current: shapes.clone(),
@@ -122,11 +128,17 @@ impl<'a> Attempt<'a> {
         at_faults.push_all(gaps.iter().flat_map(|gap| gap.shapes).copied())?;
         at_faults.extend_from_slice(&faults.invalid)?;
 
+        let mut stubborn = job.buf();
+        if round >= FIRST_STUBBORN_ROUND {
+            stubborn.extend(faults.pairs.iter().map(|pair| pair.misfit.place))?;
+            stubborn.extend(gaps.iter().map(|gap| gap.bounds))?;
+        }
         let plan = Plan {
             shapes: &with_neighbours(job, &survey, &at_faults, &faults.pairs)?,
             pairs: &job.collect(faults.pairs.iter().map(|pair| pair.ids))?,
             gaps: &job.collect(gaps.iter().map(|gap| gap.anchor))?,
             invalid: &faults.invalid,
+            stubborn: &stubborn,
             priorities: self.request.priorities.unwrap_or_default(),
             favourite: self.request.favourite,
             ruler: self.current.shapes.rule.ruler,
@@ -148,7 +160,7 @@ impl<'a> Attempt<'a> {
 
         let ids = job.collect(redrawn.iter().map(|shape| shape.id))?;
         let updating = job.stage(0.6, 0.9);
-        let options = Options::new();
+        let options = Options::new().filter(&keep_no_pair);
         self.current = self
             .current
             .updated(updating, 0, &ids, &redrawn, &[], &options)?;
@@ -194,7 +206,16 @@ impl<'a> Attempt<'a> {
         let before = self
             .original
             .misfit(&mut Comparer::new(job.work()), pair.ids)?;
-        Ok(before.is_none_or(|before| pair.misfit.is_overlap && !before.misfit.is_overlap))
+        let Some(before) = before.map(|before| before.misfit) else {
+            return Ok(true);
+        };
+        let has_entered = self.has_entered(before.place, pair.misfit.place);
+        Ok(has_entered || (pair.misfit.is_overlap && !before.is_overlap))
+    }
+
+    /// Whether rounding has brought a fault's box into the window.
+    fn has_entered(&self, before: Envelope, now: Envelope) -> bool {
+        envelope::meet(now, self.window) && !envelope::meet(before, self.window)
     }
 
     /// Whether a narrow gap is one of the original ones that were not to be filled, or is what
@@ -218,10 +239,16 @@ impl<'a> Attempt<'a> {
             if is_target {
                 return Ok(false);
             }
-            is_spared |= self.original.is_narrow(old);
+            is_spared |= self.original.is_narrow(old) && !self.has_entered(old.bounds, gap.bounds);
         }
         Ok(is_spared)
     }
+}
+
+/// The check compares the shapes exactly, so comparing them by the index's rule would be wasted.
+fn keep_no_pair(candidates: Candidates) -> ControlFlow<()> {
+    candidates.keep.fill(false);
+    ControlFlow::Continue(())
 }
 
 /// The shapes at the faults, and those near their overlaps, whose edges may need a new vertex too.

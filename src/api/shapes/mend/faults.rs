@@ -183,6 +183,10 @@ impl<'a> Survey<'a> {
     fn of_shapes(&self, job: Job, shapes: &[u32], window: Envelope) -> Fallible<Faults> {
         let job = job.sized(shapes.len().saturating_mul(BOXES_AS_A_SHAPE));
         let size = task_size(shapes.len());
+        let is_whole_plane = window == envelope::EVERYTHING;
+        // Where all the shapes are listed, most ids are at their own positions.
+        let is_listed =
+            |id: u32| shapes.get(id as usize) == Some(&id) || shapes.binary_search(&id).is_ok();
         let parts = job.map(shapes.len().div_ceil(size), |task, job| {
             let mut comparer = Comparer::new(job.work());
             let mut found = job.buf();
@@ -193,8 +197,9 @@ impl<'a> Survey<'a> {
                 };
                 for &other in self.view.shapes_meeting(shape.envelope())?.iter() {
                     // Two shapes of the list are compared once, in the turn of the lower.
-                    let is_done = other <= id && shapes.binary_search(&other).is_ok();
-                    if is_done || !envelope::meet(self.envelope(other), window) {
+                    let is_done = other <= id && is_listed(other);
+                    let is_far = || !envelope::meet(self.envelope(other), window);
+                    if is_done || (!is_whole_plane && is_far()) {
                         continue;
                     }
                     let fault = self.misfit(&mut comparer, [id.min(other), id.max(other)])?;
