@@ -29,7 +29,7 @@ THOROUGH := $(filter test-all,$(MAKECMDGOALS))
 
 # The library is the same with the command as without. It is built without, which is far quicker, unless the command is
 # wanted too or is already there.
-COMMAND_GOALS := $(filter all demo install test-all test-install test-sources,$(MAKECMDGOALS))
+COMMAND_GOALS := $(filter all demo install test-all test-install test-sources test-gis test-qgis%,$(MAKECMDGOALS))
 LIB_FEATURES = --features $(if $(COMMAND_GOALS)$(wildcard $(RELEASE)/boxpairs),cli,shapes)
 DEBUG_BUILD := --workspace --exclude boxpairs-sqlite --exclude boxpairs-fuzz --features boxpairs/cli,boxpairs/internals
 

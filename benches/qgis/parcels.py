@@ -128,7 +128,7 @@ def race(layer: QgsVectorLayer, screen: Screen) -> bool:
 
     bounds = whole.xMinimum(), whole.yMinimum(), whole.xMaximum(), whole.yMaximum()
     report("the first full view", timed(partial(screen.highlight, layer, *bounds)))
-    if screen.caption().text() != f"Overlaps in view: {len(by_plugin(layer)):,}":
+    if screen.caption().text().splitlines()[0] != f"Overlaps in view: {len(by_plugin(layer)):,}":
         sys.exit("the highlight and Find overlaps disagree")
     screen.dock.resize(300, 800)
     screen.iface.mainWindow().show()
@@ -149,14 +149,19 @@ def race(layer: QgsVectorLayer, screen: Screen) -> bool:
     return all(met)
 
 
-def main(path: Path, folder: Path) -> bool:
+def start_screen(folder: Path) -> Screen:
+    """Starts QGIS and the plugin, on one core."""
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
     os.environ.update(QT_QPA_PLATFORM="offscreen", QGIS_CUSTOM_CONFIG_PATH=str(folder), XDG_RUNTIME_DIR=str(folder))
     with redirect_stdout(None):
         start_app()
     sys.path.append(QgsApplication.pkgDataPath() + "/python/plugins")  # for `processing`
-    screen = Screen(start_plugin(folder, 1200, 800))
+    return Screen(start_plugin(folder, 1200, 800))
+
+
+def main(path: Path, folder: Path) -> bool:
+    screen = start_screen(folder)
     layer = saved(named({f"Lot {n}": shape for n, shape in enumerate(read_shapes(path))}), folder / "parcels.gpkg")
     try:
         return race(layer, screen)

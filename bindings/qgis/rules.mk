@@ -16,8 +16,9 @@ LINTS += lint-qgis
 # user has installed.
 qgis-stage:
 	rm -rf $(QGIS_STAGE) $(QGIS_STAGE).zip
-	mkdir -p $(QGIS_STAGE)/boxpairs
-	cp LICENSE $(addprefix bindings/qgis/boxpairs_qgis/,*.py icon.svg metadata.txt) $(QGIS_STAGE)
+	mkdir -p $(QGIS_STAGE)/boxpairs $(QGIS_STAGE)/img
+	cp LICENSE docs/qgis.md $(addprefix bindings/qgis/boxpairs_qgis/,*.py icon.svg metadata.txt) $(QGIS_STAGE)
+	cp docs/img/qgis.png $(QGIS_STAGE)/img
 	cp bindings/python/src/boxpairs/*.py $(QGIS_STAGE)/boxpairs
 
 qgis: lib qgis-stage
@@ -28,13 +29,14 @@ qgis: lib qgis-stage
 qgis-tools:
 	$(NEED) qgis python3-qgis qgis-providers python3-numpy python3-pytest xvfb xauth
 
-test-qgis: qgis qgis-tools
+# The command judges the layers that the tests mend and save.
+test-qgis: all qgis qgis-tools
 	$(QGIS_PYTHON) $(QGIS_TESTS)
 
 test-gis: test-qgis
 
 # make test-qgis-3.40: the same tests in that release, from conda-forge. It takes some gigabytes, so CI leaves it out.
-test-qgis-3.%: qgis
+test-qgis-3.%: all qgis
 	@command -v micromamba >/dev/null || { echo '$@ needs micromamba, to install QGIS from conda-forge' >&2; exit 1; }
 	$(NEED) xvfb xauth
 	test -x $(QGIS_RELEASES)/qgis-3.$*/bin/qgis || micromamba create --quiet --yes --prefix $(QGIS_RELEASES)/qgis-3.$* \

@@ -37,7 +37,7 @@ def test_the_invalid_polygons_are_those_of_geos():
         (
             f"POLYGON ({FRAME}, (1 1, 5 1, 5 5, 1 5, 1 1), (2 2, 3 2, 3 3, 2 2))",
             "a ring lies inside a hole of its own polygon",
-            20,
+            20.5,
         ),
         (f"MULTIPOLYGON (({FRAME}), ((1 1, 2 1, 2 2, 1 1)))", "one polygon lies inside another", 36),
         ("LINESTRING (1 1, 1 1)", "a line has only one distinct point", 0),
@@ -56,13 +56,22 @@ def test_a_ring_that_is_not_closed():
     assert index.areas([(0, 1)])[0] == 2
 
 
+def nesting_changes_a_role(polygon):
+    """Whether a ring that GEOS takes for a hole lies in another hole, around the shell, or against it outside."""
+    shell, *holes = shapely.make_valid(shapely.polygons(shapely.get_rings(polygon)))
+    holes = [hole for hole in holes if hole.area > 0]
+    lies_in = [(inner, outer) for inner in (shell, *holes) for outer in holes if inner.area < outer.area]
+    return any(outer.covers(inner) for inner, outer in lies_in) or any(shell.touches(hole) for hole in holes)
+
+
 @pytest.mark.parametrize("origin", [(0, 0), (500_000.1, 5_200_000.1)])
 def test_repair_keeps_the_area_that_geos_keeps(origin):
     shapes = lattice.scribbles(23, 1500)
     # A hole in a shell that has collapsed, or on a spike of it, has no one right repair.
     parts, owners = shapely.get_parts(shapes, return_index=True)
     odd_shell = ~shapely.is_valid(shapely.polygons(shapely.get_exterior_ring(parts)))
-    shapes = np.delete(shapes, owners[odd_shell & (shapely.get_num_interior_rings(parts) > 0)])
+    odd = odd_shell & (shapely.get_num_interior_rings(parts) > 0)
+    shapes = np.delete(shapes, owners[odd | [nesting_changes_a_role(part) for part in parts]])
     expected = shapely.area(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
     moved = shapely.transform(shapes, lambda points: points + origin)
     index = ShapeIndex(moved, [shapely.Point(origin).buffer(20)])

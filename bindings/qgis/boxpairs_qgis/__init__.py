@@ -1,4 +1,4 @@
-"""A QGIS plugin that finds overlapping features. The zip adds the `boxpairs` package inside this one."""
+"""A QGIS plugin that finds and mends overlaps and gaps. The zip adds the `boxpairs` package inside this one."""
 
 from qgis.gui import QgisInterface
 

@@ -12,6 +12,7 @@ from .progress import Progress, stage
 from .reading import NoTransformation, Reading, read, transform_between
 from .survey import Survey
 from .tables import keeps_ids, same_table
+from .units import Units
 from .views import Views
 from .worker import Worker
 
@@ -87,6 +88,12 @@ class Check(QObject):
         self.stopped = None
         self._outdate(*range(len(self.layers)))
 
+    def reload(self, side: int) -> None:
+        """Reads a layer again, whose table was changed from elsewhere."""
+        self._interrupt()
+        self.layers[side].reload()
+        self._outdate(side)
+
     def cancel(self) -> None:
         self._stop("The check was cancelled")
 
@@ -143,14 +150,15 @@ class Check(QObject):
     def _save(self, side: int) -> None:
         # A read that began before the save would see a new feature twice: as an edit, and in the table.
         self._interrupt()
-        if not keeps_ids(self.layers[side]):
+        # A saved feature may fall outside the layer's filter.
+        layer = self.layers[side]
+        if not keeps_ids(layer) or layer.subsetString():
             self._outdate(side)
 
     def _save_attributes(self, side: int, changes: dict[int, dict[int, Any]]) -> None:
-        """A new value can take a feature out of the layer's filter, or be its id."""
-        layer = self.layers[side]
-        keys = set(layer.primaryKeyAttributes())
-        if layer.subsetString() or any(keys.intersection(values) for values in changes.values()):
+        """A new value can be a feature's id."""
+        keys = set(self.layers[side].primaryKeyAttributes())
+        if any(keys.intersection(values) for values in changes.values()):
             self._outdate(side)
 
     def _roll_back(self, side: int) -> None:
@@ -162,7 +170,13 @@ class Check(QObject):
     def _change_crs(self) -> None:
         if len(self.layers) == 2:
             self._replace(1)
+        if self.survey is None or self.survey.units != self._units():
+            self._interrupt()
+            self._outdate(*range(len(self.layers)))
         self.changed.emit()
+
+    def _units(self) -> Units:
+        return Units.of(self.layers[0].crs(), self.layers[0].extent())
 
     def _catch_up(self) -> None:
         if self._worker.busy or not self.busy:
@@ -176,9 +190,12 @@ class Check(QObject):
         except NoTransformation as error:
             self._fail(str(error))
             return
+        # Only a check of whole layers can change how they are measured.
+        survey = self.survey
+        units = self._units() if survey is None or len(self._stale) == len(self.layers) else survey.units
         self._edit_count = sum(map(len, self._edited))
         self._reading, self._stale, self._edited = self._stale, set(), [set() for _ in self.layers]
-        self._worker.start(partial(_survey, self.survey, parts), self._adopt)
+        self._worker.start(partial(_survey, survey, parts, units), self._adopt)
 
     def _part(self, side: int) -> Part:
         layer = self.layers[side]
@@ -207,13 +224,13 @@ class Check(QObject):
         self.changed.emit()
 
 
-def _survey(survey: Survey | None, parts: list[Part], progress: Progress) -> Survey:
+def _survey(survey: Survey | None, parts: list[Part], units: Units, progress: Progress) -> Survey:
     def share(start: float, end: float, number: int) -> Progress:
         return stage(stage(progress, start, end), number / len(parts), (number + 1) / len(parts))
 
     readings = [part.read(share(0, READ, number)) for number, part in enumerate(parts)]
-    if survey is None:
-        return Survey.of(readings, stage(progress, READ, 1))
+    if survey is None or survey.units != units:
+        return Survey.of(readings, units, stage(progress, READ, 1))
     for number, (part, reading) in enumerate(zip(parts, readings)):
         survey = survey.updated(part.side, part.ids, reading, share(READ, 1, number))
     return survey

@@ -11,7 +11,10 @@ from qgis.core import (
     QgsMapLayerProxyModel,
     QgsProcessing,
     QgsProcessingFeatureSource,
+    QgsProcessingParameterField,
     QgsProcessingParameterNumber,
+    QgsUnitTypes,
+    QgsVectorDataProvider,
     QgsWkbTypes,
 )
 from qgis.PyQt import QtCore, QtGui, QtWidgets
@@ -29,13 +32,16 @@ else:
 
 _wkb = getattr(Qgis, "WkbType", QgsWkbTypes)
 MULTI_TYPES = (_wkb.MultiPoint, _wkb.MultiLineString, _wkb.MultiPolygon)
+POINT_TYPE = _wkb.Point
 
 if hasattr(Qgis, "ProcessingSourceType"):
     _source = Qgis.ProcessingSourceType
     ANY_SOURCE, LINE_SOURCE, POINT_SOURCE = _source.VectorAnyGeometry, _source.VectorLine, _source.VectorPoint
+    POLYGON_SOURCE = _source.VectorPolygon
 else:
     ANY_SOURCE = QgsProcessing.TypeVectorAnyGeometry
     LINE_SOURCE, POINT_SOURCE = QgsProcessing.TypeVectorLine, QgsProcessing.TypeVectorPoint
+    POLYGON_SOURCE = QgsProcessing.TypeVectorPolygon
 
 if hasattr(Qgis, "ProcessingFeatureSourceFlag"):
     UNCHECKED = Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks
@@ -43,6 +49,9 @@ else:
     UNCHECKED = QgsProcessingFeatureSource.FlagSkipGeometryValidityChecks
 
 REAL_NUMBER = getattr(Qgis, "ProcessingNumberParameterType", QgsProcessingParameterNumber).Double
+NUMERIC_FIELD = getattr(Qgis, "ProcessingFieldParameterDataType", QgsProcessingParameterField).Numeric
+CHANGE_GEOMETRIES = getattr(Qgis, "VectorProviderCapability", QgsVectorDataProvider).ChangeGeometries
+METRES = Qgis.DistanceUnit.Meters if hasattr(Qgis, "DistanceUnit") else QgsUnitTypes.DistanceMeters
 NO_GEOMETRY = getattr(Qgis, "FeatureRequestFlag", QgsFeatureRequest).NoGeometry
 SPATIAL_LAYERS = getattr(Qgis, "LayerFilter", QgsMapLayerProxyModel).HasGeometry
 BACKWARDS = (

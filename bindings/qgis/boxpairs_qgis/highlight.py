@@ -1,8 +1,8 @@
-"""What the plugin draws on the map: overlaps, markers and a caption."""
+"""What the plugin draws on the map: faults, markers, the current row and a caption."""
 
 from __future__ import annotations
 
-from qgis.core import QgsPointXY
+from qgis.core import QgsGeometry, QgsPointXY, QgsVectorLayer
 from qgis.gui import QgsMapCanvas, QgsMapCanvasItem, QgsRubberBand
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
@@ -10,10 +10,16 @@ from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPixmap
 from qgis.PyQt.QtWidgets import QLabel, QWidget
 
 from .compat import GEOMETRY_TYPES
+from .drawing import Drawing
+from .faults import COLOURS, Kind, Placed
 from .shapes import AREA, LINE, POINT
-from .views import Drawing
 
-RED, PALE_RED, WHITE = QColor(224, 32, 60), QColor(224, 32, 60, 150), QColor(255, 255, 255)
+WHITE = QColor(255, 255, 255)
+CLEAR = QColor(0, 0, 0, 0)
+# The outlines of the current row: its fault, and its first two features.
+CURRENT_COLOUR = QColor(0, 0, 0)
+FEATURE_COLOURS = (QColor(0, 150, 80), QColor(0, 175, 200))
+FILL_OPACITY = 150
 STROKE_WIDTHS = {AREA: 1, LINE: 3, POINT: 1}
 # In pixels: a marker's ring, and the picture that holds it with its halo.
 RING_RADIUS, RING_SIZE = 6, 18
@@ -22,12 +28,13 @@ RING_RADIUS, RING_SIZE = 6, 18
 class Markers(QgsMapCanvasItem):
     """Rings, stamped from one picture since stroking thousands is slow."""
 
-    def __init__(self, canvas: QgsMapCanvas) -> None:
+    def __init__(self, canvas: QgsMapCanvas, kind: Kind) -> None:
         super().__init__(canvas)
+        self.kind = kind
         self.spots: list[QgsPointXY] = []
         self._canvas = canvas
         self._bounds = QRectF()
-        self._ring = _ring(canvas.devicePixelRatioF())
+        self._ring = _ring(COLOURS[kind], canvas.devicePixelRatioF())
         self.updatePosition()
 
     def place(self, spots: list[QgsPointXY]) -> None:
@@ -50,14 +57,14 @@ class Markers(QgsMapCanvasItem):
             painter.drawPixmap(self.toCanvasCoordinates(spot) - corner, self._ring)
 
 
-def _ring(ratio: float) -> QPixmap:
+def _ring(colour: QColor, ratio: float) -> QPixmap:
     picture = QPixmap(round(RING_SIZE * ratio), round(RING_SIZE * ratio))
     picture.setDevicePixelRatio(ratio)
     picture.fill(Qt.GlobalColor.transparent)
     painter = QPainter(picture)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    for colour, width in ((WHITE, 4), (RED, 2)):
-        painter.setPen(QPen(colour, width))
+    for pen in (QPen(WHITE, 4), QPen(colour, 2)):
+        painter.setPen(pen)
         painter.drawEllipse(QPointF(RING_SIZE / 2, RING_SIZE / 2), RING_RADIUS, RING_RADIUS)
     painter.end()
     return picture
@@ -65,8 +72,13 @@ def _ring(ratio: float) -> QPixmap:
 
 class Highlight:
     def __init__(self, canvas: QgsMapCanvas) -> None:
-        self._bands = {dimension: _band(canvas, dimension) for dimension in STROKE_WIDTHS}
-        self._markers = Markers(canvas)
+        # Later items are drawn over earlier ones.
+        self._features = [_outline(canvas, colour, 3) for colour in FEATURE_COLOURS]
+        self._bands = {
+            (kind, dimension): _band(canvas, kind, dimension) for kind in Kind for dimension in STROKE_WIDTHS
+        }
+        self._markers = [Markers(canvas, kind) for kind in Kind]
+        self._current = _outline(canvas, CURRENT_COLOUR, 2)
         # On the map itself, since the dock may be closed and the status bar has no room for a sentence.
         # A label right on the canvas would have it laid out anew for each text, which in QGIS 3.40 can resize it.
         self._holder = QWidget(canvas)
@@ -83,24 +95,47 @@ class Highlight:
         self._caption.adjustSize()
         self._holder.resize(self._caption.size())
 
-    def paint(self, drawing: Drawing) -> None:
-        for dimension, band in self._bands.items():
+    def paint(self, drawings: dict[Kind, Drawing]) -> None:
+        for (kind, dimension), band in self._bands.items():
             band.reset(GEOMETRY_TYPES[dimension])
-            if dimension in drawing.shapes:
-                band.setToGeometry(drawing.shapes[dimension], None)
-        self._markers.place(drawing.markers)
+            shape = drawings.get(kind, Drawing()).shapes.get(dimension)
+            if shape is not None:
+                band.setToGeometry(shape, None)
+        for markers in self._markers:
+            markers.place(drawings.get(markers.kind, Drawing()).markers)
+
+    def point_at(self, fault: Placed | None, features: list[tuple[QgsVectorLayer, QgsGeometry]]) -> None:
+        """Outlines the current row's fault and features."""
+        for band in (self._current, *self._features):
+            band.reset(GEOMETRY_TYPES[AREA])
+        if fault is not None:
+            self._current.setToGeometry(QgsGeometry.collectGeometry(fault.parts), None)
+        for band, (layer, geometry) in zip(self._features, features):
+            band.setToGeometry(geometry, layer)
 
     def close(self) -> None:
-        for item in (*self._bands.values(), self._markers):
+        for item in (*self._features, *self._bands.values(), *self._markers, self._current):
             item.scene().removeItem(item)
             sip.delete(item)
         sip.delete(self._holder)
 
 
-def _band(canvas: QgsMapCanvas, dimension: int) -> QgsRubberBand:
+def _band(canvas: QgsMapCanvas, kind: Kind, dimension: int) -> QgsRubberBand:
+    fill = QColor(COLOURS[kind])
+    fill.setAlpha(FILL_OPACITY)
     band = QgsRubberBand(canvas, GEOMETRY_TYPES[dimension])
-    band.setStrokeColor(RED)
-    band.setFillColor(PALE_RED)
+    band.setData(0, kind.name)
+    band.setStrokeColor(COLOURS[kind])
+    band.setFillColor(fill)
     band.setWidth(STROKE_WIDTHS[dimension])
     band.setIconSize(8)
+    return band
+
+
+def _outline(canvas: QgsMapCanvas, colour: QColor, width: int) -> QgsRubberBand:
+    band = QgsRubberBand(canvas, GEOMETRY_TYPES[AREA])
+    band.setStrokeColor(colour)
+    band.setFillColor(CLEAR)
+    band.setWidth(width)
+    band.setIconSize(16)
     return band

@@ -2,31 +2,43 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable
+from enum import IntEnum
+from typing import Any, Callable
 
-from qgis.core import QgsExpression, QgsFeatureRequest, QgsUnitTypes, QgsVectorLayer
+from qgis.core import QgsExpression, QgsFeatureRequest, QgsVectorLayer
 from qgis.PyQt.QtCore import QAbstractTableModel, QLocale, QModelIndex, Qt
 
 from .compat import NO_GEOMETRY
-from .views import Row
+from .faults import COLOURS, SINGULAR, Kind, Row
+from .units import Units
 
-HEADINGS = ("Area", "Feature", "Overlaps")
 # Names are read for so many rows at a time, as they come into sight.
 PAGE = 32
 LONGEST_NAME = 200
+# The features around a gap that are named after the first.
+MORE_NAMES = 3
 TOP = QModelIndex()
 
 
-def area_unit(layer: QgsVectorLayer) -> str:
-    if not layer.crs().isValid():
-        return ""
-    return str(QgsUnitTypes.toAbbreviatedString(QgsUnitTypes.distanceToAreaUnit(layer.crs().mapUnits())))
+class Column(IntEnum):
+    KIND = 0
+    AREA = 1
+    WIDTH = 2
+    SHARE = 3
+    FEATURE = 4
+    WITH = 5
+
+
+HEADINGS = ("Fault", "Area", "Width", "Share", "Feature", "With")
+NUMBERS = (Column.AREA, Column.WIDTH, Column.SHARE)
 
 
 def display_names(layer: QgsVectorLayer, ids: set[int]) -> dict[int, str]:
     """As the layer's display expression gives them, on one line. A feature without one goes by its id."""
     names = {id: str(id) for id in ids}
-    expression, context = QgsExpression(layer.displayExpression()), layer.createExpressionContext()
+    expression = QgsExpression(layer.displayExpression())
+    context = layer.createExpressionContext()
     expression.prepare(context)
     request = QgsFeatureRequest().setFilterFids(list(ids))
     if not expression.needsGeometry():
@@ -41,6 +53,10 @@ def display_names(layer: QgsVectorLayer, ids: set[int]) -> dict[int, str]:
     return names
 
 
+def _size(value: float) -> str:
+    return QLocale().toString(value, "f", 0) if value >= 1000 else QLocale().toString(value, "g", 4)
+
+
 class Listing(QAbstractTableModel):
     """It gives no tool tips, which Qt would read as HTML."""
 
@@ -48,19 +64,49 @@ class Listing(QAbstractTableModel):
         super().__init__()
         self.rows: list[Row] = []
         self._layers: list[QgsVectorLayer] = []
-        self._unit = ""
+        self._units = Units()
+        # By the layer's position and the feature's id.
         self._names: dict[tuple[int, int], str] = {}
+        self._column = Column.AREA
+        self._descending = True
 
-    def show(self, rows: list[Row], layers: list[QgsVectorLayer]) -> None:
+    def show(self, rows: list[Row], layers: list[QgsVectorLayer], units: Units) -> None:
         self.beginResetModel()
-        self.rows, self._layers, self._names = rows, layers, {}
-        self._unit = area_unit(layers[0]) if layers else ""
+        self.rows = rows
+        self._layers = layers
+        self._units = units
+        self._names = {}
+        self._sort_rows()
         self.endResetModel()
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self.beginResetModel()
+        self._column = Column(column)
+        self._descending = order == Qt.SortOrder.DescendingOrder
+        self._sort_rows()
+        self.endResetModel()
+
+    def beside(self, row: Row | None, forward: bool) -> Row:
+        """The row after or before one, which may have been mended and be gone. The first follows the last."""
+        rows = self.rows if forward else self.rows[::-1]
+        if row is None:
+            return rows[0]
+        self._read_names([row])
+        key = self._key()
+        rises = forward != self._descending
+        further = (other for other in rows if (key(other) > key(row)) == rises and not other.is_same_fault(row))
+        return next(further, rows[0])
+
+    def names(self, row: Row, ids: tuple[int, ...]) -> list[str]:
+        """The names of a row's first features."""
+        keys = [(self._side(row, number), id) for number, id in enumerate(ids)]
+        self._read(keys)
+        return [self._names[key] for key in keys]
 
     def forget_names(self) -> None:
         if self._names:
             self._names = {}
-            self.dataChanged.emit(self.index(0, 1), self.index(len(self.rows) - 1, 2))
+            self.dataChanged.emit(self.index(0, Column.FEATURE), self.index(len(self.rows) - 1, Column.WITH))
 
     def rowCount(self, parent: QModelIndex = TOP) -> int:
         return 0 if parent.isValid() else len(self.rows)
@@ -71,22 +117,64 @@ class Listing(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role != Qt.ItemDataRole.DisplayRole or orientation != Qt.Orientation.Horizontal:
             return None
-        return f"Area, {self._unit}" if section == 0 and self._unit else HEADINGS[section]
+        unit = {Column.AREA: self._units.area_name, Column.WIDTH: self._units.length_name}.get(Column(section))
+        return f"{HEADINGS[section]}, {unit}" if unit else HEADINGS[section]
 
     def data(self, index: QModelIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        if role == Qt.ItemDataRole.TextAlignmentRole and index.column() == 0:
+        column = Column(index.column())
+        row = self.rows[index.row()]
+        if role == Qt.ItemDataRole.TextAlignmentRole and column in NUMBERS:
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        if role == Qt.ItemDataRole.ForegroundRole and column == Column.KIND:
+            return COLOURS[row.kind]
         if role != Qt.ItemDataRole.DisplayRole:
             return None
-        if index.column() == 0:
-            area = self.rows[index.row()].area
-            return QLocale().toString(area, "f", 0) if area >= 1000 else QLocale().toString(area, "g", 4)
-        return self._name(index.row(), index.column() - 1)
+        if column >= Column.FEATURE and (0, row.ids[0]) not in self._names:
+            start = index.row() - index.row() % PAGE
+            self._read_names(self.rows[start : start + PAGE])
+        return self._text(row, column)
 
-    def _name(self, row: int, side: int) -> str:
-        key = side, self.rows[row].ids[side]
-        if key not in self._names:
-            start = row - row % PAGE
-            ids = {near.ids[side] for near in self.rows[start : start + PAGE]}
-            self._names.update({(side, id): name for id, name in display_names(self._layers[-side], ids).items()})
-        return self._names[key]
+    def _text(self, row: Row, column: Column) -> str:
+        if column == Column.KIND:
+            return SINGULAR[row.kind]
+        if column == Column.SHARE:
+            return QLocale().toString(100 * row.share, "g", 3) + "%" if row.kind == Kind.OVERLAP else ""
+        if column in NUMBERS:
+            return "" if row.kind == Kind.INVALID else _size(row.area if column == Column.AREA else row.width)
+        first, *others = self.names(row, row.ids[: 1 + MORE_NAMES])
+        if column == Column.FEATURE:
+            return first
+        unnamed = len(row.ids) - 1 - len(others)
+        return row.reason or ", ".join(others) + (f" and {unnamed:,} more" if unnamed else "")
+
+    def _key(self) -> Callable[[Row], tuple[Any, ...]]:
+        """Rows with equal values keep the order of their kinds and names, whichever way the column is sorted."""
+        column = self._column
+        numbers: dict[Column, Callable[[Row], Any]] = {
+            Column.KIND: lambda row: (row.kind, -row.area),
+            Column.AREA: lambda row: row.area,
+            Column.WIDTH: lambda row: row.width,
+            Column.SHARE: lambda row: row.share,
+        }
+        value = numbers.get(column, lambda row: self._text(row, column).casefold())
+        if self._descending:
+            return lambda row: (value(row), -row.kind, -row.name[0], -row.name[-1])
+        return lambda row: (value(row), row.kind, row.name)
+
+    def _sort_rows(self) -> None:
+        if self._column >= Column.FEATURE:
+            self._read_names(self.rows)
+        self.rows.sort(key=self._key(), reverse=self._descending)
+
+    def _side(self, row: Row, number: int) -> int:
+        """The position of the layer that one of a row's features is in."""
+        return number if row.kind == Kind.OVERLAP and len(self._layers) == 2 else 0
+
+    def _read_names(self, rows: list[Row]) -> None:
+        self._read((self._side(row, number), id) for row in rows for number, id in enumerate(row.ids[: 1 + MORE_NAMES]))
+
+    def _read(self, keys: Iterable[tuple[int, int]]) -> None:
+        missing = {key for key in keys if key not in self._names}
+        for side in {side for side, _ in missing}:
+            names = display_names(self._layers[side], {id for its_side, id in missing if its_side == side})
+            self._names.update({(side, id): name for id, name in names.items()})

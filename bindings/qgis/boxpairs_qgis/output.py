@@ -18,7 +18,9 @@ from qgis.core import (
     QgsProcessingFeatureSource,
 )
 
+from . import results
 from .compat import INTEGER, MULTI_TYPES, NO_GEOMETRY, REAL, TEXT, UNCHECKED
+from .faults import COLOURS, Kind
 from .shapes import AREA, LINE, POINT, highest_parts
 
 KINDS = {POINT: "point", LINE: "line", AREA: "area"}
@@ -81,6 +83,7 @@ class Output:
             if sink is not None:
                 self._sinks.setdefault(held, sink)
                 self._destinations[name] = path
+                results.style(context, path, COLOURS[Kind.OVERLAP])
             elif name == "OUTPUT":
                 raise QgsProcessingException(algorithm.invalidSinkError(parameters, name))
 

@@ -9,9 +9,11 @@ from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.gui import QgisInterface
 from qgis.PyQt.QtGui import QIcon
 
-from .algorithm import FindOverlaps
 from .boxpairs import InputWarning
+from .check_layer import CheckLayer
 from .compat import QAction
+from .find_overlaps import FindOverlaps
+from .mend_layer import MendLayer
 from .review import Review
 
 NAME = "boxpairs"
@@ -29,7 +31,8 @@ class Provider(QgsProcessingProvider):
         return QIcon(ICON)
 
     def loadAlgorithms(self) -> None:
-        self.addAlgorithm(FindOverlaps())
+        for algorithm in (CheckLayer(), MendLayer(), FindOverlaps()):
+            self.addAlgorithm(algorithm)
 
 
 class Plugin:
@@ -49,8 +52,8 @@ class Plugin:
 
     def initGui(self) -> None:
         self.initProcessing()
-        self.action = QAction(QIcon(ICON), "Highlight Overlaps", self.iface.mainWindow())
-        self.action.setToolTip("Highlight and list the overlaps of the active layer in the current view")
+        self.action = QAction(QIcon(ICON), "Overlaps and Gaps", self.iface.mainWindow())
+        self.action.setToolTip("Show and mend the overlaps, gaps and invalid features of the active layer")
         self.action.setCheckable(True)
         self.action.toggled.connect(self._toggle)
         self.iface.addVectorToolBarIcon(self.action)

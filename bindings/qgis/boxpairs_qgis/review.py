@@ -1,118 +1,103 @@
-"""Ties the active layer's check to the map and the dock, for as long as "Highlight Overlaps" is on."""
+"""Ties the active layer's check to the map and the dock, for as long as the plugin's toggle is on."""
 
 from __future__ import annotations
 
-from typing import Any, Callable
-
-from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.gui import QgisInterface
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QModelIndex, QObject, Qt
+from qgis.PyQt.QtCore import QItemSelection, QModelIndex, QObject, Qt
 
+from . import words
 from .check import Check
+from .checks import Checks, Connections
 from .dock import Dock
+from .drawing import Drawing, draw
+from .faults import Kind, Row
 from .highlight import Highlight
-from .listing import area_unit
+from .listing import Column
+from .mending import Mending
 from .progress import Progress
-from .reading import NoTransformation, transform_between
-from .tour import Place, Tour, row_after, visit
-from .views import MAX_LISTED, Drawing, Found, Row, View, draw
+from .reading import NoTransformation, Problem, transform_between
+from .survey import Survey
+from .tour import Place, Tour, outlines, visit
+from .units import UNKNOWN_UNIT, Units
+from .views import Found, View
 from .worker import Worker
 
-# Each holds its layers' shapes in memory. The one that was shown longest ago goes first.
-KEPT_CHECKS = 8
+# The most features around a gap that it can be given to by name.
+MAX_TAKERS = 30
 
 
 class Review(QObject):
     def __init__(self, iface: QgisInterface) -> None:
         super().__init__()
-        self._iface, self._canvas = iface, iface.mapCanvas()
+        self._iface = iface
+        self._canvas = iface.mapCanvas()
         self._highlight = Highlight(self._canvas)
-        # Before the dock's list of layers hears of it, which would put the next layer in a removed one's place.
-        self._removal = QgsProject.instance().layersWillBeRemoved["QStringList"]
-        self._removal.connect(self._drop)
+        self._checks = Checks(iface)
         self.dock = dock = Dock(iface.mainWindow())
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
-        self._layer: QgsVectorLayer | None = None
-        self._checks: dict[tuple[str, ...], Check] = {}
+        iface.mainWindow().resizeDocks([dock], [dock.roomy_width()], Qt.Orientation.Horizontal)
+        self._mending = Mending(dock.mend, self._canvas)
         self._check: Check | None = None
-        self._found, self._error = Found(), ""
+        self._found = Found()
+        self._error = ""
         self._tour: Tour | None = None
-        # Whether the list must be made again even during a tour, and whether its feature ids predate a save.
-        self._relist = self._old_ids = False
-        self._zooming = False
+        # The survey that the list was made from.
+        self._listed: Survey | None = None
+        # Whether the list must be made again even during a tour.
+        self._relist = False
+        # Whether the list's feature ids predate a save.
+        self._old_ids = False
+        # Whether the plugin itself is moving the map or the table's selection.
+        self._steering = False
         self._worker = Worker()
         self._worker.failed.connect(self._fail)
 
-        self._connections: list[tuple[Any, Callable[..., None]]] = [
-            (iface.currentLayerChanged, self._follow),
+        selection = dock.table.selectionModel()
+        assert selection is not None
+        self._connections: Connections = [
+            (self._checks.switched, self._switch),
             (self._canvas.extentsChanged, self._move),
             (self._canvas.destinationCrsChanged, self._start_over),
             (self._canvas.transformContextChanged, self._start_over),
-            (dock.other.layerChanged, self._choose),
             (dock.min_area.valueChanged, self._renew),
+            (dock.min_width.valueChanged, self._renew),
+            *((switch.toggled, self._renew) for switch in dock.switches.values()),
+            (dock.show_invalid.clicked, self._show_invalid),
+            (dock.listing.modelReset, self._mark_row),
+            (selection.selectionChanged, self._select),
             (dock.table.clicked, self._pick),
             (dock.table.activated, self._pick),
-            (dock.next.clicked, self._go_on),
-            (dock.back.clicked, self._go_back),
+            (dock.next.clicked, lambda: self._step(forward=True)),
+            (dock.back.clicked, lambda: self._step(forward=False)),
+            (dock.overview.clicked, self._end_tour),
         ]
         for signal, slot in self._connections:
             signal.connect(slot)
-        self._follow(iface.activeLayer())
+        self._switch()
+        self._checks.start(dock.other)
 
     def close(self) -> None:
-        self._removal.disconnect(self._drop)
+        self._checks.close()
         for signal, slot in self._connections:
             signal.disconnect(slot)
-        self._show(None)
+        self._connections.clear()
         self._worker.close()
-        while self._checks:
-            self._checks.popitem()[1].close()
+        self._mending.close()
         self._highlight.close()
         self._iface.removeDockWidget(self.dock)
         sip.delete(self.dock)
 
-    # Which layers
-
-    def _follow(self, layer: QgsMapLayer | None) -> None:
-        # The second layer has to be the active one to be edited, and that should not end the comparison.
-        if self._layer is None or layer is None or layer is not self.dock.other.currentLayer():
-            usable = isinstance(layer, QgsVectorLayer) and layer.isSpatial() and layer.isValid()
-            self._layer = layer if usable else None
-            self._choose()
-
-    def _choose(self, *unused: object) -> None:
-        if self._layer is None:
-            self._show(None)
-            return
-        other = self.dock.other.currentLayer()
-        layers = [self._layer] if other is None or other is self._layer else [self._layer, other]
-        key = tuple(layer.id() for layer in layers)
-        check = self._checks[key] = self._checks.pop(key) if key in self._checks else Check(layers)
-        if check is not self._check:
-            self._show(check)
-        if len(self._checks) > KEPT_CHECKS:
-            self._checks.pop(next(iter(self._checks))).close()
-
-    def _drop(self, ids: list[str]) -> None:
-        if self._layer is not None and self._layer.id() in ids:
-            self._layer = None
-        other = self.dock.other.currentLayer()
-        if other is not None and other.id() in ids:
-            self.dock.other.setCurrentIndex(0)
-        self._choose()
-        for key in [key for key in self._checks if set(key) & set(ids)]:
-            self._checks.pop(key).close()
-
-    def _show(self, check: Check | None) -> None:
+    def _switch(self) -> None:
         for signal, slot in self._check_connections():
             signal.disconnect(slot)
-        self._check = check
+        self._check = self._checks.current
         for signal, slot in self._check_connections():
             signal.connect(slot)
+        self._mending.follow(self._check)
         self._start_over()
 
-    def _check_connections(self) -> list[tuple[Any, Callable[..., None]]]:
+    def _check_connections(self) -> Connections:
         check = self._check
         if check is None:
             return []
@@ -121,6 +106,7 @@ class Review(QObject):
             (check.changed, self._renew),
             (check.progressed, self._describe),
             (check.layers[0].nameChanged, self._describe),
+            (check.layers[0].readOnlyChanged, self._describe),
             (check.layers[0].crsChanged, self._start_over),
             (self.dock.cancel.clicked, check.cancel),
             (self.dock.again.clicked, check.restart),
@@ -135,22 +121,35 @@ class Review(QObject):
 
     def _clear(self) -> None:
         self._worker.cancel()
-        self._tour, self._found = None, Found()
-        self._highlight.paint(Drawing())
-        self.dock.listing.show([], [])
+        self._tour = self._listed = None
+        self._found = Found()
+        self._highlight.paint({})
+        self.dock.listing.show([], [], Units())
 
     def _renew(self, *unused: object) -> None:
         self._relist = True
         self._look()
 
     def _move(self) -> None:
-        if not self._zooming:
+        if not self._steering:
             if self._tour is not None and not self._tour.goes_on(self._canvas):
                 self._tour = None
             self._look()
 
+    def _show_invalid(self) -> None:
+        if self._check is None:
+            return
+        for kind, switch in self.dock.switches.items():
+            switch.setChecked(kind == Kind.INVALID)
+        layer = self._check.layers[0]
+        self._tour = None
+        self._canvas.setExtent(self._canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent()).scaled(1.05))
+        self._canvas.refresh()
+        self._renew()
+
     def _look(self) -> None:
-        check, self._error = self._check, ""
+        check = self._check
+        self._error = ""
         if check is None or check.survey is None or check.stopped:
             self._clear()
             self._describe()
@@ -161,74 +160,107 @@ class Review(QObject):
         except NoTransformation as error:
             self._fail(str(error))
             return
-        pixel, least = settings.mapUnitsPerPixel(), self.dock.min_area.value()
-        view = View(settings.visibleExtent(), pixel, to_map, least, check.one_table)
-        survey, views, tour, relist = check.survey, check.views, self._tour, self._relist
+        dock = self.dock
+        minimums = dock.min_area.value(), dock.min_width.value()
+        view = View(
+            settings.visibleExtent(), settings.mapUnitsPerPixel(), to_map, dock.kinds(), *minimums, check.one_table
+        )
+        survey = check.survey
+        views = check.views
+        tour = self._tour
+        relist = self._relist
 
-        def work(progress: Progress) -> tuple[Found, Drawing, Found | None]:
+        def work(progress: Progress) -> tuple[Found, dict[Kind, Drawing], Found | None]:
             found = views.find(survey, view, progress)
             listed: Found | None = found
             if tour is not None:
                 listed = views.find(survey, view._replace(rectangle=tour.start.extent), progress) if relist else None
-            return found, draw(found.rows, view), listed
+            return found, draw(found, view), listed
 
-        self._worker.start(work, lambda result: self._adopt(check, *result))
+        self._worker.start(work, lambda result: self._adopt(check, survey, *result))
         self._describe()
 
-    def _adopt(self, check: Check, found: Found, drawing: Drawing, listed: Found | None) -> None:
-        self._found, self._relist, self._old_ids = found, False, check.reading
-        self._highlight.paint(drawing)
+    def _adopt(
+        self, check: Check, survey: Survey, found: Found, drawings: dict[Kind, Drawing], listed: Found | None
+    ) -> None:
+        self._found = found
+        self._relist = False
+        self._old_ids = check.reading
+        self._highlight.paint(drawings)
         if listed is not None:
-            self.dock.listing.show(listed.rows, check.layers)
-            self._mark_row()
+            self._listed = survey
+            self.dock.listing.show(listed.all_rows(), check.layers, survey.units)
         self._describe()
 
     def _fail(self, reason: str) -> None:
         self._clear()
-        self._error = f"Could not draw the overlaps: {reason}"
+        self._error = f"Could not draw the faults: {reason}"
         self._describe()
 
     # The tour
 
+    def _select(self, selected: QItemSelection) -> None:
+        if not self._steering and selected.indexes():
+            self._pick(selected.indexes()[0])
+
     def _pick(self, index: QModelIndex) -> None:
-        self._visit(self.dock.listing.rows[index.row()])
+        self._visit(self.dock.listing.rows[index.row()], second=index.column() == Column.WITH)
 
-    def _go_on(self) -> None:
-        self._visit(row_after(self.dock.listing.rows, self._tour))
+    def _step(self, forward: bool) -> None:
+        self._visit(self.dock.listing.beside(self._tour and self._tour.at, forward), second=False)
 
-    def _visit(self, row: Row) -> None:
+    def _visit(self, row: Row, second: bool) -> None:
         if self._check is None:
             return
         start = Place.of(self._canvas) if self._tour is None else self._tour.start
-        self._zooming = True
+        self._steering = True
         try:
-            visit(row, self._check.layers, self._canvas)
+            visit(row, second, self._check.layers, self._canvas)
         finally:
-            self._zooming = False
+            self._steering = False
         self._tour = Tour(start, row, self._canvas.mapUnitsPerPixel())
         self._mark_row()
         self._look()
 
-    def _go_back(self) -> None:
+    def _end_tour(self) -> None:
         if self._tour is not None:
-            start, self._tour = self._tour.start, None
+            start = self._tour.start
+            self._tour = None
             start.restore(self._canvas)
             self._look()
 
     def _mark_row(self) -> None:
-        if self._tour is not None:
-            for number, row in enumerate(self.dock.listing.rows):
-                if row.rank[1:] == self._tour.at.rank[1:]:
-                    self.dock.table.selectRow(number)
+        """Makes the tour's row stand out in the table and on the map, and offers to mend it."""
+        listing = self.dock.listing
+        tour = self._tour
+        numbers = (number for number, row in enumerate(listing.rows) if tour and row.is_same_fault(tour.at))
+        number = next(numbers, None) if tour else None
+        if number is None or self._check is None:
+            self._highlight.point_at(None, [])
+            self._mending.offer(None, [])
+            return
+        row = listing.rows[number]
+        self._steering = True
+        self.dock.table.selectRow(number)
+        self._steering = False
+        self._highlight.point_at(row.placed, outlines(row, self._check.layers))
+        self._mending.offer(row, listing.names(row, row.ids[:MAX_TAKERS]))
 
     # What it says
 
     def _describe(self) -> None:
-        check, dock, caption = self._check, self.dock, self._caption()
+        check = self._check
+        dock = self.dock
+        survey = None if check is None or check.stopped else check.survey
+        caption = self._caption()
         self._highlight.say(caption)
         dock.status.setText("\n".join([caption, *self._notes()]))
         dock.layer.setText("" if check is None else check.layers[0].name())
-        dock.min_area.setSuffix("" if check is None else f" {area_unit(check.layers[0])}")
+        if survey is not None:
+            dock.min_area.set_unit(survey.units.area_name)
+            dock.min_width.set_unit(survey.units.length_name)
+            dock.mend.gap_width.set_unit(survey.units.length_name)
+        dock.show_invalid.setVisible(survey is not None and bool(survey.invalid))
         working = check is not None and check.lengthy
         dock.progress.setValue(0 if check is None else check.percent)
         dock.progress.setVisible(working)
@@ -236,31 +268,37 @@ class Review(QObject):
         dock.again.setVisible(check is not None and check.stopped is not None)
         self._old_ids |= check is not None and check.reading
         dock.table.setEnabled(not self._old_ids)
-        dock.next.setEnabled(not self._old_ids and bool(dock.listing.rows))
-        dock.back.setEnabled(self._tour is not None)
+        for button in (dock.back, dock.next):
+            button.setEnabled(not self._old_ids and bool(dock.listing.rows))
+        dock.overview.setEnabled(self._tour is not None)
+        # A row names its fault as the survey that it came from does.
+        if survey is not self._listed:
+            self._mending.offer(None, [])
+        self._mending.describe()
 
     def _caption(self) -> str:
-        check, found = self._check, self._found
+        check = self._check
         if check is None:
-            return "Select a vector layer to highlight its overlaps"
+            return "Select a vector layer to see its overlaps and gaps"
         if check.stopped or self._error:
             return check.stopped or self._error
         if check.reading:
             return f"Checking {check.layers[0].name()}…"
         if check.busy or self._worker.busy:
-            return "Looking for overlaps…"
-        text = f"Overlaps in view: {len(found.rows):,}"
-        if found.capped:
-            text = f"Overlaps in view: the largest {MAX_LISTED:,} shown, and there are more; zoom in to see them"
-        return text + (f" ({found.failed:,} more cannot be drawn in this projection)" if found.failed else "")
+            return "Looking for faults…"
+        return "\n".join(words.in_view(self._found))
 
     def _notes(self) -> list[str]:
         check = self._check
         if check is None or check.survey is None or check.stopped:
             return []
-        notes = [f"{count:,} {problem.value}" for problem, count in check.survey.problems.items()]
+        notes = []
         if len({layer.crs().isValid() for layer in check.layers}) == 2:
             notes.append("One layer has no reference system, so coordinates are compared as they are")
+        if not check.survey.units.known:
+            notes.append(UNKNOWN_UNIT)
         if self._tour is not None:
             notes.append(f"Listed from the earlier view: {len(self.dock.listing.rows):,}")
-        return notes
+        # The invalid features come last, above the button that shows them.
+        counts = check.survey.problems
+        return notes + [words.of_problem(problem, counts[problem]) for problem in Problem if counts[problem]]

@@ -15,12 +15,12 @@ from qgis.core import (
 from .compat import UNCHECKED
 from .extent import Extent
 from .output import Output
-from .progress import Cancelled, Progress, stage, stride
+from .progress import Progress, stage, stride
 from .reading import Problem, Reading, read, transform_between
-from .search import ByBoxes, ByShapes
+from .search import ByBoxes, ByShapes, Rule
 from .tables import once
+from .tool import log_problems, progress_of
 
-IDS_IN_LOG = 20
 # The share of the progress bar at which each step ends.
 READ, COMPARED = 0.6, 0.8
 # Overlaps are built so many at a time, which bounds their memory.
@@ -35,6 +35,7 @@ class Question:
     touching: bool
     refine: bool
     min_area: float | None
+    geographic: bool
 
 
 class Run:
@@ -42,6 +43,7 @@ class Run:
         self, question: Question, context: QgsCoordinateTransformContext, feedback: QgsProcessingFeedback
     ) -> None:
         self._question, self._context, self._feedback = question, context, feedback
+        self._advance = progress_of(feedback)
         self._method = ByShapes if question.refine else ByBoxes
         self._problems: dict[tuple[int, int], Problem] = {}
 
@@ -53,11 +55,12 @@ class Run:
         question = self._question
         share = READ / len(question.sources)
         readings = [
-            self._read(source, stage(self._advance, side * share, (side + 1) * share))
-            for side, source in enumerate(question.sources)
+            self._read(side, stage(self._advance, side * share, (side + 1) * share))
+            for side in range(len(question.sources))
         ]
         self._feedback.setProgressText("Comparing")
-        search = self._method(readings, question.touching, question.min_area, stage(self._advance, READ, COMPARED))
+        rule = Rule(question.touching, question.min_area, question.geographic)
+        search = self._method(readings, rule, stage(self._advance, READ, COMPARED))
         for side, reading in enumerate(readings):
             flawed = {reading.ids[position]: problem for position, problem in search.flaws(side).items()}
             self._report(side, {**reading.skipped, **flawed})
@@ -65,13 +68,10 @@ class Run:
         self._write(search, readings, output, stage(self._advance, COMPARED, 1))
         self._feedback.setProgress(100)
 
-    def _advance(self, done: float) -> None:
-        if self._feedback.isCanceled():
-            raise Cancelled
-        self._feedback.setProgress(100 * done)
-
-    def _read(self, source: QgsProcessingFeatureSource, progress: Progress) -> Reading:
-        self._feedback.setProgressText(f"Reading {source.sourceName()}")
+    def _read(self, side: int, progress: Progress) -> Reading:
+        source = self._question.sources[side]
+        # The label would take a layer's name for HTML.
+        self._feedback.setProgressText("Reading the second layer" if side else "Reading the layer")
         own, target = source.sourceCrs(), self._question.sources[0].sourceCrs()
         if own.isValid() != target.isValid():
             self._feedback.pushWarning("One layer has no reference system, so coordinates are compared as they are.")
@@ -83,12 +83,9 @@ class Run:
         return read(features, source.featureCount(), transform, progress, self._method.convert)
 
     def _report(self, side: int, problems: dict[int, Problem]) -> None:
-        table, name = 0 if self._question.one_table else side, self._question.sources[side].sourceName()
-        for problem in Problem:
-            ids = [id for id, found in problems.items() if found is problem and (table, id) not in self._problems]
-            if ids:
-                listed = ", ".join(map(str, ids[:IDS_IN_LOG])) + (", …" if len(ids) > IDS_IN_LOG else "")
-                self._feedback.pushWarning(f"{name}: {len(ids)} {problem.value} (feature ids {listed})")
+        table = 0 if self._question.one_table else side
+        unreported = {id: problem for id, problem in problems.items() if (table, id) not in self._problems}
+        log_problems(self._feedback, self._question.sources[side].sourceName(), unreported)
         self._problems.update({(table, id): problem for id, problem in problems.items()})
 
     def _write(self, search: ByShapes | ByBoxes, readings: list[Reading], output: Output, progress: Progress) -> None:
@@ -99,7 +96,7 @@ class Run:
         if len(readings) == 1:
             ids.sort(axis=1)
         elif self._question.one_table:
-            keep = once(ids, first, second)
+            keep = once(ids)
             pairs, ids = pairs[keep], ids[keep]
 
         order, step = np.lexsort(ids.T[::-1]), stride(len(ids))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,12 +15,18 @@ from .reading import Problem, Reading, flaws, to_wkb
 from .shapes import box_shape, corners, from_wkb
 
 
+class Rule(NamedTuple):
+    touching: bool
+    min_area: float | None
+    geographic: bool
+
+
 class ByShapes:
     convert = staticmethod(to_wkb)
 
-    def __init__(self, readings: list[Reading], touching: bool, min_area: float | None, progress: Progress) -> None:
+    def __init__(self, readings: list[Reading], rule: Rule, progress: Progress) -> None:
         sets = [reading.values for reading in readings]
-        self._index = ShapeIndex(*sets, touching=touching, min_area=min_area, skip_invalid=True, progress=progress)
+        self._index = ShapeIndex(*sets, **rule._asdict(), skip_invalid=True, progress=progress)
 
     def flaws(self, side: int) -> dict[int, Problem]:
         return flaws(self._index, side)
@@ -38,12 +45,12 @@ class ByBoxes:
     def convert(geometry: QgsGeometry) -> list[float]:
         return corners(geometry.boundingBox())
 
-    def __init__(self, readings: list[Reading], touching: bool, min_area: float | None, progress: Progress) -> None:
-        self._min_area = min_area
+    def __init__(self, readings: list[Reading], rule: Rule, progress: Progress) -> None:
+        self._min_area = rule.min_area
         self._boxes = [np.array(reading.values, float).reshape(-1, 4) for reading in readings]
         for boxes in self._boxes:
             boxes[~np.isfinite(boxes).all(axis=1)] = np.nan
-        boundary = "closed" if touching else "open"
+        boundary = "closed" if rule.touching else "open"
         self._index = Index(*self._boxes, boundary=boundary, skip_invalid=True, progress=progress)
 
     def flaws(self, side: int) -> dict[int, Problem]:

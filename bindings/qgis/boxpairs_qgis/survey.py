@@ -1,4 +1,4 @@
-"""All the overlaps of a layer, or between two, at one moment.
+"""All the faults of a layer, or the overlaps between two, at one moment.
 
 A survey never changes, so one thread can draw from it while another makes the next. The index knows a shape by its
 *position*, which it keeps for as long as its bytes stay the same, whatever becomes of its feature's id. A layer that
@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from .boxpairs import ShapeIndex
 from .progress import Progress, stage
 from .reading import SETS, Problem, Reading, flaws
+from .units import Units
 
 # The id at a position whose feature is gone. Unsaved features have small negative ids.
 VACANT = np.iinfo(np.int64).min
@@ -67,20 +68,37 @@ def _match(side: Side, old: NDArray[np.intp], digests: NDArray[np.uint64]) -> tu
 class Survey:
     index: ShapeIndex
     sides: tuple[Side, ...]
-    # Every pair's key, in order, and its area.
+    units: Units
+    # Every pair's key, in order, and a row of its area in m², its width in metres and its share.
     keys: NDArray[np.uint64]
-    areas: NDArray[np.float64]
+    measures: NDArray[np.float64]
     problems: Counter[Problem]
+    # By position in the first layer, why a shape is invalid and where.
+    invalid: dict[int, tuple[str, tuple[float, float]]]
 
     @staticmethod
-    def of(readings: list[Reading], progress: Progress) -> Survey:
+    def of(readings: list[Reading], units: Units, progress: Progress) -> Survey:
         sides = tuple(Side(np.array(one.ids, np.int64), _digests(one.values), one.skipped) for one in readings)
-        index = ShapeIndex(*(one.values for one in readings), skip_invalid=True, progress=stage(progress, 0, COMPARED))
-        unmeasured = Survey(_bounded(index), sides, np.empty(0, np.uint64), np.empty(0), Counter())
+        index = ShapeIndex(
+            *(one.values for one in readings),
+            gaps=len(readings) == 1,
+            geographic=units.geographic,
+            skip_invalid=True,
+            progress=stage(progress, 0, COMPARED),
+        )
+        unmeasured = Survey(_bounded(index), sides, units, np.empty(0, np.uint64), np.empty((0, 3)), Counter(), {})
         return unmeasured._measured(_keys(index.query()), stage(progress, COMPARED, 1))
 
-    def areas_of(self, pairs: NDArray[np.uint32]) -> NDArray[np.float64]:
-        return self.areas[np.searchsorted(self.keys, _keys(pairs))]
+    @property
+    def has_gaps(self) -> bool:
+        return len(self.sides) == 1
+
+    def measures_of(self, pairs: NDArray[np.uint32]) -> NDArray[np.float64]:
+        return self.measures[np.searchsorted(self.keys, _keys(pairs))]
+
+    def position_of(self, id: int) -> int:
+        """The position of a feature of the first layer."""
+        return int(np.flatnonzero(self.sides[0].ids == id)[0])
 
     def updated(self, number: int, asked: Collection[int] | None, reading: Reading, progress: Progress) -> Survey:
         """The survey after one side's features of the ids `asked`, or all of them, were read again."""
@@ -88,6 +106,9 @@ class Survey:
         old = np.flatnonzero(side.ids != VACANT if asked is None else np.isin(side.ids, list(asked)))
         positions, left = _match(side, old, digests)
         changed = np.flatnonzero(positions < 0)
+        # An edited feature keeps its position, and so its place in the list.
+        row_of = {reading.ids[row]: number for number, row in enumerate(changed.tolist())}
+        left.sort(key=lambda position: row_of.get(side.ids[position], len(changed)))
         size = len(side.ids)
         free = [*left, *np.flatnonzero(side.ids == VACANT).tolist(), *range(size, size + len(changed))]
         placed, removed = free[: len(changed)], left[len(changed) :]
@@ -104,30 +125,34 @@ class Survey:
         shapes = [reading.values[row] for row in changed.tolist()]
         comparing = stage(progress, 0, COMPARED)
         index = self.index.update(placed, shapes, removed, set=SETS[number], skip_invalid=True, progress=comparing)
-        survey = replace(survey, index=_bounded(index))._without(number, placed + removed)
-        return survey._measured(survey._keys_of(number, placed), stage(progress, COMPARED, 1))
+        begun, ended = self.index.changes(_bounded(index))
+        # A pair of an edited shape that neither began nor ended has to be measured again too.
+        is_ended = np.isin(self.keys, _keys(ended))
+        is_edited = self._has_one_of(number, placed) & ~is_ended
+        keep = ~(is_ended | is_edited)
+        survey = replace(survey, index=index, keys=self.keys[keep], measures=self.measures[keep])
+        return survey._measured(np.concatenate([_keys(begun), self.keys[is_edited]]), stage(progress, COMPARED, 1))
 
-    def _without(self, number: int, positions: list[int]) -> Survey:
-        """Without the areas of these shapes' pairs."""
-        touched = np.zeros(len(self.sides[number].ids), bool)
-        touched[positions] = True
+    def _has_one_of(self, number: int, positions: list[int]) -> NDArray[np.bool_]:
+        """For each pair, whether it has one of these shapes of one side."""
         pairs = self.keys.view(np.uint32).reshape(-1, 2)
-        keep = ~(touched[pairs].any(axis=1) if len(self.sides) == 1 else touched[pairs[:, number]])
-        return replace(self, keys=self.keys[keep], areas=self.areas[keep])
-
-    def _keys_of(self, number: int, positions: list[int]) -> NDArray[np.uint64]:
-        partners = [self.index.partners(position, SETS[number]) for position in positions]
-        own = np.repeat(np.array(positions, np.uint32), [len(found) for found in partners])
-        pairs = np.column_stack([own, np.concatenate([own[:0], *partners])])
-        return _keys(np.sort(pairs) if len(self.sides) == 1 else pairs[:, [number, 1 - number]])
+        own = pairs if len(self.sides) == 1 else pairs[:, [number]]
+        found: NDArray[np.bool_] = np.isin(own, positions).any(axis=1)
+        return found
 
     def _measured(self, keys: NDArray[np.uint64], progress: Progress) -> Survey:
-        """With the areas of these pairs too."""
+        """With the measures of these pairs too, and the problems and invalid shapes of the index."""
         keys = np.unique(keys)
-        areas = self.index.areas(keys.view(np.uint32).reshape(-1, 2), progress=progress)
+        measures = np.column_stack(self.index.measures(keys.view(np.uint32).reshape(-1, 2), progress=progress))
+        measures *= (self.units.square_metres, self.units.metres, 1)
         at = np.searchsorted(self.keys, keys)
+        reasons = self.index.invalid()
         return replace(
-            self, keys=np.insert(self.keys, at, keys), areas=np.insert(self.areas, at, areas), problems=self._problems()
+            self,
+            keys=np.insert(self.keys, at, keys),
+            measures=np.insert(self.measures, at, measures, axis=0),
+            problems=self._problems(),
+            invalid={position: (reasons[position], place) for position, place in self.index.flaw_places().items()},
         )
 
     def _problems(self) -> Counter[Problem]:

@@ -37,12 +37,15 @@ def _table(layer: QgsVectorLayer) -> Any:
     if not name and os.path.isfile(path):
         names = {one.layerNumber(): one.name() for one in registry.providerMetadata("ogr").querySublayers(path)}
         name = names.get(parts.get("layerId") or 0)
-    return os.path.realpath(path), parts.get("vsiSuffix"), name or parts.get("layerId") or 0
+    # Options can choose another column for the geometry, or other rows.
+    options = sorted(parts.get("openOptions") or [])
+    return os.path.realpath(path), parts.get("vsiSuffix"), name or parts.get("layerId") or 0, options
 
 
-def once(pairs: NDArray[np.int64], first: NDArray[np.int64], second: NDArray[np.int64]) -> NDArray[np.bool_]:
-    """Which pairs of ids to keep, between two sets from one table: not a feature with itself, nor a mirror image."""
-    a, b = pairs.T
-    mirrored = np.isin(a, second) & np.isin(b, first)
-    keep: NDArray[np.bool_] = (a < b) | ~mirrored
-    return keep
+def once(pairs: NDArray[np.int64]) -> NDArray[np.bool_]:
+    """Which pairs of ids to keep, between two sets from one table: not a feature with itself, nor a mirror image.
+
+    A pair need not have a mirror image, since one of the two layers may be filtered or have unsaved edits.
+    """
+    listed = set(map(tuple, pairs.tolist()))
+    return np.array([a < b or (b, a) not in listed for a, b in pairs.tolist()], bool)

@@ -1,16 +1,15 @@
-"""Going from one overlap of a list to the next."""
+"""Going from one fault of a list to the next."""
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from typing import NamedTuple
 
-from qgis.core import QgsRectangle, QgsVectorLayer
+from qgis.core import QgsGeometry, QgsRectangle, QgsVectorLayer
 from qgis.gui import QgsMapCanvas
 
-from .views import Row
+from .faults import Kind, Row
 
-# A visit shows this many times the overlap's size, and at least this share of its features'.
+# A visit shows this many times the fault's size, and at least this share of its features'.
 SURROUNDINGS = 1.5
 SHARE_OF_FEATURES = 0.1
 # Zooming out by more than this ends the tour.
@@ -34,7 +33,7 @@ class Place(NamedTuple):
 
 
 class Tour(NamedTuple):
-    """Zooming to an overlap would leave the list with that one alone. So during a tour it keeps the view it had."""
+    """Zooming to a fault would leave the list with that one alone. So during a tour it keeps the view it had."""
 
     start: Place
     at: Row
@@ -42,30 +41,36 @@ class Tour(NamedTuple):
     pixel: float
 
     def goes_on(self, canvas: QgsMapCanvas) -> bool:
-        """Whether the user is still at the overlap, as when moving about to mend it."""
+        """Whether the user is still at the fault, as when moving about to mend it."""
         return bool(
             canvas.extent().intersects(self.at.placed.box) and canvas.mapUnitsPerPixel() <= STRAYING * self.pixel
         )
 
 
-def row_after(rows: list[Row], tour: Tour | None) -> Row:
-    """By rank, which also works once the overlap is mended and gone. The first follows the last."""
-    if tour is None:
-        return rows[0]
-    later = rows[bisect_right([row.rank for row in rows], tour.at.rank) :]
-    return next((row for row in later if row.rank[1:] != tour.at.rank[1:]), rows[0])
+def _first_two(row: Row, layers: list[QgsVectorLayer]) -> list[tuple[QgsVectorLayer, int]]:
+    return list(zip([layers[0], layers[-1]], row.ids))
 
 
-def visit(row: Row, layers: list[QgsVectorLayer], canvas: QgsMapCanvas) -> None:
-    """Selects both features, and zooms to what they share."""
+def outlines(row: Row, layers: list[QgsVectorLayer]) -> list[tuple[QgsVectorLayer, QgsGeometry]]:
+    """The geometries of a row's first two features, each with its layer."""
+    return [(layer, layer.getGeometry(id)) for layer, id in _first_two(row, layers)]
+
+
+def visit(row: Row, second: bool, layers: list[QgsVectorLayer], canvas: QgsMapCanvas) -> None:
+    """Zooms to a fault, and selects its first or its second feature. A map tool would move all that are selected."""
+    for layer in layers:
+        layer.removeSelection()
+    chosen = _first_two(row, layers)[-1 if second else 0 :]
+    for layer, id in chosen if len(layers) == 2 and row.kind == Kind.OVERLAP else chosen[:1]:
+        layer.selectByIds([id])
+
     sizes = []
-    for layer, ids in zip(layers, [row.ids] if len(layers) == 1 else [row.ids[:1], row.ids[1:]]):
-        layer.selectByIds(list(ids))
-        box = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.boundingBoxOfSelected())
+    for layer, geometry in outlines(row, layers):
+        box = canvas.mapSettings().layerExtentToOutputExtent(layer, geometry.boundingBox())
         sizes.append(max(box.width(), box.height()))
     box = QgsRectangle(row.placed.box)
     box.scale(SURROUNDINGS)
-    # An overlap that is a point has no size to zoom to.
+    # A fault that is a point has no size to zoom to.
     share = SHARE_OF_FEATURES if box.width() or box.height() else SURROUNDINGS
     least = share * min((size for size in sizes if size > 0), default=0)
     if least > 0:

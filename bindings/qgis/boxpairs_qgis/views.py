@@ -1,160 +1,160 @@
-"""The overlaps of a survey that lie in a view of the map. This runs in the background."""
+"""The faults of a survey that lie in a view of the map. This runs in the background."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Optional
 
 import numpy as np
 from numpy.typing import NDArray
 from qgis.core import QgsCoordinateTransform, QgsGeometry, QgsPointXY, QgsRectangle
 
+from .faults import Kind, Placed, Row
 from .progress import Progress
 from .reading import reproject
-from .shapes import AREA, POINT, from_wkb, highest_parts, meets
+from .shapes import from_wkb, meets
 from .survey import Survey
 from .tables import once
 from .windows import cover
 
-# The canvas paints on the main thread, so these bound how much a view can slow it.
+# The most faults of each kind that a view lists.
 MAX_LISTED = 10_000
-MAX_SHAPES = 2_000
-MAX_VERTICES = 200_000
-# An overlap gets a marker if it is thinner than this on the screen. A square of the second size has one marker at most.
-VISIBLE_PIXELS = 3
-MARKER_PIXELS = 12
 REMEMBERED = 100_000
 BATCH = 1024
 
-
-class Placed:
-    """An overlap in the map's coordinates."""
-
-    __slots__ = ("box", "dimension", "parts", "shape", "spot", "vertices", "width")
-
-    def __init__(self, shape: QgsGeometry) -> None:
-        self.shape, self.box = shape, shape.boundingBox()
-        self.dimension, self.parts = highest_parts(shape)
-        self.vertices: int = shape.constGet().nCoordinates()
-        if self.dimension == POINT:
-            # A point is drawn as a dot at any scale.
-            self.width, self.spot = float("inf"), QgsPointXY(shape.vertexAt(0))
-            return
-        length = shape.length()
-        # That of a long strip with this area and outline.
-        self.width = 2 * shape.area() / length if self.dimension == AREA and length else length
-        # On the shape, as the middle of a bent sliver's box is not.
-        self.spot = shape.closestSegmentWithContext(self.box.center())[1]
-
-
-class Row(NamedTuple):
-    """Rows are listed in the order of their ranks, which unlike ids outlast a save."""
-
-    rank: tuple[float, int, int]
-    ids: tuple[int, int]
-    placed: Placed
-
-    @property
-    def area(self) -> float:
-        return -self.rank[0]
+# None stands for a fault that has no place in the map's reference system.
+Candidates = Iterator[Optional[Row]]
 
 
 class View(NamedTuple):
     rectangle: QgsRectangle
     pixel: float
     to_map: QgsCoordinateTransform | None
+    kinds: frozenset[Kind]
     min_area: float
+    min_width: float
     one_table: bool
 
 
 @dataclass
 class Found:
-    rows: list[Row] = field(default_factory=list)
-    capped: bool = False
+    # For each kind that is shown, the largest first.
+    rows: dict[Kind, list[Row]] = field(default_factory=dict)
+    # The kinds that have more faults than are listed.
+    capped: set[Kind] = field(default_factory=set)
+    # How many of each kind the minimum area and width hide, going by their bounding boxes.
+    hidden: Counter[Kind] = field(default_factory=Counter)
     # How many have no place in the map's reference system.
     failed: int = 0
 
-
-@dataclass
-class Drawing:
-    shapes: dict[int, QgsGeometry] = field(default_factory=dict)  # by dimension
-    markers: list[QgsPointXY] = field(default_factory=list)
+    def all_rows(self) -> list[Row]:
+        return [row for rows in self.rows.values() for row in rows]
 
 
 class Views:
-    """Remembers overlaps by the digests of their two shapes, so that no edit can make one out of date."""
+    """Remembers the shapes of faults by their content, so that no edit can make one out of date."""
 
     def __init__(self) -> None:
-        self._placed: dict[tuple[int, int], Placed | None] = {}
+        self._placed: dict[Hashable, Placed | None] = {}
         self._systems: object = None
 
     def find(self, survey: Survey, view: View, progress: Progress) -> Found:
-        found, rectangle = Found(), view.rectangle
-        for rank, ids, placed in self._candidates(survey, view, progress):
-            if placed is None:
-                found.failed += 1
-            elif rectangle.contains(placed.box) or (
-                rectangle.intersects(placed.box) and meets(placed.shape, rectangle)
-            ):
-                if len(found.rows) == MAX_LISTED:
-                    found.capped = True
-                    break
-                found.rows.append(Row(rank, ids, placed))
-        return found
-
-    def _candidates(
-        self, survey: Survey, view: View, progress: Progress
-    ) -> Iterator[tuple[tuple[float, int, int], tuple[int, int], Placed | None]]:
-        """The largest first."""
-        extent = survey.index.extent
-        if extent is None:
-            return
-        pairs = survey.index.query(cover(view.rectangle, view.to_map, QgsRectangle(*extent)).window)
-        first, second = survey.sides[0], survey.sides[-1]
-        areas, ids = survey.areas_of(pairs), np.column_stack([first.ids[pairs[:, 0]], second.ids[pairs[:, 1]]])
-        wanted = areas >= view.min_area
-        if view.one_table:
-            wanted &= once(ids, first.ids, second.ids)
-        order = np.lexsort((pairs[:, 1], pairs[:, 0], -areas))
-        order = order[wanted[order]]
-        for start in range(0, len(order), BATCH):
-            progress(0)
-            rows = order[start : start + BATCH]
-            ranks = zip((-areas[rows]).tolist(), *pairs[rows].T.tolist())
-            yield from zip(ranks, zip(*ids[rows].T.tolist()), self._place(survey, pairs[rows], view.to_map))
-
-    def _place(
-        self, survey: Survey, pairs: NDArray[np.uint32], to_map: QgsCoordinateTransform | None
-    ) -> list[Placed | None]:
+        to_map = view.to_map
         systems = to_map and (to_map.sourceCrs(), to_map.destinationCrs(), to_map.coordinateOperation())
         if systems != self._systems or len(self._placed) > REMEMBERED:
-            self._placed, self._systems = {}, systems
-        keys = list(zip(survey.sides[0].digests[pairs[:, 0]].tolist(), survey.sides[-1].digests[pairs[:, 1]].tolist()))
+            self._placed = {}
+            self._systems = systems
+
+        found = Found({kind: [] for kind in sorted(view.kinds)})
+        extent = survey.index.extent
+        if extent is None:
+            return found
+        window = cover(view.rectangle, to_map, QgsRectangle(*extent)).window
+        finders = {Kind.OVERLAP: self._overlaps, Kind.GAP: self._gaps, Kind.INVALID: self._invalid}
+        for kind in found.rows:
+            _keep_visible(finders[kind](survey, view, window, found), kind, view.rectangle, found, progress)
+        return found
+
+    def _overlaps(self, survey: Survey, view: View, window: list[float] | None, found: Found) -> Candidates:
+        pairs = survey.index.query(window)
+        first = survey.sides[0]
+        second = survey.sides[-1]
+        ids = np.column_stack([first.ids[pairs[:, 0]], second.ids[pairs[:, 1]]])
+        if view.one_table:
+            keep = once(ids)
+            pairs = pairs[keep]
+            ids = ids[keep]
+        measures = survey.measures_of(pairs)
+        order = np.lexsort((pairs[:, 1], pairs[:, 0], -measures[:, 0]))
+        order = _large_enough(order, measures, Kind.OVERLAP, view, found)
+        for start in range(0, len(order), BATCH):
+            rows = order[start : start + BATCH]
+            shapes = self._place_pairs(survey, pairs[rows], view.to_map)
+            names = zip(*pairs[rows].T.tolist())
+            features = zip(*ids[rows].T.tolist())
+            for name, pair, placed, sizes in zip(names, features, shapes, measures[rows].tolist()):
+                yield placed and Row(Kind.OVERLAP, name, pair, placed, *sizes)
+
+    def _gaps(self, survey: Survey, view: View, window: list[float] | None, found: Found) -> Candidates:
+        gaps = survey.index.gaps_wkb(window) if survey.has_gaps else []
+        units = survey.units
+        measures = np.column_stack([[gap.area for gap in gaps], [gap.width for gap in gaps]])
+        measures *= (units.square_metres, units.metres)
+        order = _large_enough(np.argsort(-measures[:, 0], kind="stable"), measures, Kind.GAP, view, found)
+        id_at = survey.sides[0].ids.item
+        for number, sizes in zip(order.tolist(), measures[order].tolist()):
+            gap = gaps[number]
+            if gap.wkb not in self._placed:
+                self._placed[gap.wkb] = _place(from_wkb(gap.wkb), view.to_map)
+            placed = self._placed[gap.wkb]
+            yield placed and Row(Kind.GAP, (gap.id,), tuple(map(id_at, gap.shapes)), placed, *sizes)
+
+    def _invalid(self, survey: Survey, view: View, window: list[float] | None, found: Found) -> Candidates:
+        for position, (reason, place) in survey.invalid.items():
+            if place not in self._placed:
+                self._placed[place] = _place(QgsGeometry.fromPointXY(QgsPointXY(*place)), view.to_map)
+            placed = self._placed[place]
+            id = survey.sides[0].ids.item(position)
+            yield placed and Row(Kind.INVALID, (position,), (id,), placed, reason=reason)
+
+    def _place_pairs(
+        self, survey: Survey, pairs: NDArray[np.uint32], to_map: QgsCoordinateTransform | None
+    ) -> list[Placed | None]:
+        firsts = survey.sides[0].digests[pairs[:, 0]].tolist()
+        seconds = survey.sides[-1].digests[pairs[:, 1]].tolist()
+        keys = [(Kind.OVERLAP, *digests) for digests in zip(firsts, seconds)]
         missing = {key: row for row, key in enumerate(keys) if key not in self._placed}
         if missing:
             for key, wkb in zip(missing, survey.index.overlaps_wkb(pairs[list(missing.values())])[0]):
-                shape = from_wkb(wkb)
-                usable = not shape.isEmpty() and (to_map is None or reproject(shape, to_map))
-                self._placed[key] = Placed(shape) if usable else None
+                self._placed[key] = _place(from_wkb(wkb), to_map)
         return [self._placed[key] for key in keys]
 
 
-def draw(rows: list[Row], view: View) -> Drawing:
-    """The shapes of the largest overlaps, and a marker for each other one and each that is too small to see."""
-    parts: dict[int, list[QgsGeometry]] = {}
-    markers: dict[tuple[float, float], QgsPointXY] = {}
-    vertices, cell = 0, MARKER_PIXELS * view.pixel
-    for number, row in enumerate(rows):
-        placed = row.placed
-        drawn = number < MAX_SHAPES and vertices + placed.vertices <= MAX_VERTICES
-        if drawn:
-            parts.setdefault(placed.dimension, []).extend(placed.parts)
-            vertices += placed.vertices
-        if not view.rectangle.contains(placed.box):
-            visible = placed.shape.clipped(view.rectangle)
-            placed = placed if visible.isEmpty() else Placed(visible)
-        if not drawn or placed.width < VISIBLE_PIXELS * view.pixel:
-            markers.setdefault((placed.spot.x() // cell, placed.spot.y() // cell), placed.spot)
-    shapes = {dimension: QgsGeometry.collectGeometry(alike) for dimension, alike in parts.items()}
-    return Drawing(shapes, list(markers.values()))
+def _place(shape: QgsGeometry, to_map: QgsCoordinateTransform | None) -> Placed | None:
+    usable = not shape.isEmpty() and (to_map is None or reproject(shape, to_map))
+    return Placed(shape) if usable else None
+
+
+def _large_enough(
+    order: NDArray[np.intp], measures: NDArray[np.float64], kind: Kind, view: View, found: Found
+) -> NDArray[np.intp]:
+    """Leaves out of an order the faults under the minimum area or width, and counts them."""
+    wanted = (measures[:, 0] >= view.min_area) & (measures[:, 1] >= view.min_width)
+    found.hidden[kind] = len(wanted) - int(wanted.sum())
+    return order[wanted[order]]
+
+
+def _keep_visible(candidates: Candidates, kind: Kind, view: QgsRectangle, found: Found, progress: Progress) -> None:
+    rows = found.rows[kind]
+    for number, row in enumerate(candidates):
+        if number % BATCH == 0:
+            progress(0)
+        if row is None:
+            found.failed += 1
+        elif view.contains(row.placed.box) or (view.intersects(row.placed.box) and meets(row.placed.shape, view)):
+            if len(rows) == MAX_LISTED:
+                found.capped.add(kind)
+                return
+            rows.append(row)

@@ -72,7 +72,7 @@ def work(monkeypatch):
         work.read += len(result.ids)
         return result
 
-    for name in ("__init__", "update", "query", "areas"):
+    for name in ("__init__", "update", "query", "measures"):
         monkeypatch.setattr(index, name, counted(name, getattr(index, name)))
     for module in ("check", "run"):
         monkeypatch.setattr(sys.modules[f"{PLUGIN}.{module}"], "read", read)

@@ -1,25 +1,19 @@
 """Runs inside the QGIS application: installs the zip, mends an overlap with the mouse, and saves what it sees."""
 
-import faulthandler
 import json
-import os
 import random
-import sys
-import traceback
-from pathlib import Path
 
-import pyplugin_installer
 import qgis.utils
+from desktop import LEFT, install, run, turn_on
 from qgis.core import QgsApplication, QgsFillSymbol, QgsGeometry, QgsPointXY, QgsProject, QgsRectangle
-from qgis.PyQt.QtCore import QEvent, QPointF, Qt, QTimer
+from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAction, QDockWidget, QLabel
+from qgis.PyQt.QtWidgets import QAction, QDockWidget
 from qgis.utils import iface
-from support import PLUGIN, ZIP, geometries, named, saved, true_overlaps, wait_until
+from support import PLUGIN, geometries, named, saved, true_overlaps, wait_until
 
 WEST, SOUTH, WIDTH, HEIGHT = 500_000, 5_200_000, 900, 760
-LEFT = Qt.MouseButton.LeftButton
 
 
 def parcels(folder):
@@ -56,7 +50,7 @@ def click_on_map(canvas, point):
 def use_the_plugin(folder):
     canvas, window = iface.mapCanvas(), iface.mainWindow()
     registry = QgsApplication.processingRegistry()
-    pyplugin_installer.instance().installFromZipFile(str(ZIP))
+    install()
     seen = {"algorithm": registry.algorithmById("boxpairs:findoverlaps").displayName(), "widths": []}
 
     layer, slipped = parcels(folder)
@@ -78,26 +72,25 @@ def use_the_plugin(folder):
         iface.messageBar().clearWidgets()
         QTest.qWait(50)
         wait_until(lambda: caption.text().startswith("Overlaps in view"))
-        seen[name] = {"red": red_pixels(), "status": caption.text()}
+        seen[name] = {"red": red_pixels(), "status": caption.text().splitlines()[0]}
         seen["widths"].append(canvas.width())
         window.grab().save(str(folder / f"{name}.png"))
 
     seen["red before"] = red_pixels()
-    (menu,) = (action.menu() for action in iface.vectorMenu().actions() if action.text() == "boxpairs")
-    menu.actions()[0].trigger()
-    caption, dock = canvas.findChild(QLabel, "boxpairs_caption"), window.findChild(QDockWidget, "boxpairs_dock")
-    iface.messageBar().clearWidgets()
-    QTest.qWait(200)
+    caption, dock = turn_on()
     canvas.setExtent(QgsRectangle(WEST + 50, SOUTH + 50, WEST + WIDTH - 50, SOUTH + HEIGHT - 50))
     look("overview")
     found = true_overlaps(geometries(layer), extent=canvas.extent())
     seen["true"] = sum(shape.area() > 1e-7 for shape in found.values())
 
     model = dock.table.model()
-    seen["first row"] = [model.index(0, column).data() for column in (1, 2)]
+    for switch in list(dock.switches.values())[1:]:
+        QTest.mouseClick(switch, LEFT, pos=QPoint(5, switch.height() // 2))
+    look("overlaps alone")
+    seen["first row"] = [model.index(0, column).data() for column in (4, 5)]
     QTest.mouseClick(dock.table.viewport(), LEFT, pos=dock.table.visualRect(model.index(0, 1)).center())
     seen["selected"] = [layer.getFeature(id)["name"] for id in sorted(layer.selectedFeatureIds())]
-    (culprit,) = set(layer.selectedFeatureIds()) & set(slipped)
+    (culprit,) = {int(name.split()[-1]) for name in seen["first row"]} & set(slipped)
     iface.actionToggleEditing().trigger()
     look("visited")
 
@@ -130,13 +123,4 @@ def use_the_plugin(folder):
     (folder / "seen.json").write_text(json.dumps(seen))
 
 
-def main():
-    # QGIS would show an exception in a dialog and wait for ever.
-    sys.excepthook = lambda *exception: (traceback.print_exception(*exception, file=sys.__stderr__), os._exit(1))
-    use_the_plugin(Path.cwd())
-    QgsProject.instance().clear()  # or QGIS asks whether to save it
-    iface.actionExit().trigger()
-
-
-faulthandler.dump_traceback_later(240, exit=True, file=sys.__stderr__)
-QTimer.singleShot(0, main)
+run(use_the_plugin)

@@ -47,22 +47,24 @@ class Screen:
         return self.after(self.action.trigger)
 
     def after(self, action, *arguments):
-        """The caption, once the plugin has answered the action."""
+        """The first line of the caption, once the plugin has answered the action."""
         action(*arguments)
         wait_until(lambda: not self.caption().text().endswith("…"))
-        return self.caption().text()
+        return self.caption().text().splitlines()[0]
 
     def caption(self):
         return self.canvas.findChild(QLabel, "boxpairs_caption")
 
-    def bands(self):
-        return [item for item in self.canvas.scene().items() if isinstance(item, QgsRubberBand)]
+    def bands(self, kind="OVERLAP"):
+        """With no kind, the outlines of the current row."""
+        items = self.canvas.scene().items()
+        return [item for item in items if isinstance(item, QgsRubberBand) and item.data(0) == kind]
 
-    def area(self):
-        return sum(band.asGeometry().area() for band in self.bands() if band.numberOfVertices())
+    def area(self, kind="OVERLAP"):
+        return sum(band.asGeometry().area() for band in self.bands(kind) if band.numberOfVertices())
 
-    def markers(self):
-        (item,) = (item for item in self.canvas.scene().items() if hasattr(item, "spots"))
+    def markers(self, kind="OVERLAP"):
+        (item,) = (item for item in self.canvas.scene().items() if hasattr(item, "spots") and item.kind.name == kind)
         return item.spots
 
     def activate(self, layer):
@@ -77,11 +79,23 @@ class Screen:
     def dock(self):
         return self.iface.mainWindow().findChild(QDockWidget, "boxpairs_dock")
 
-    def rows(self):
+    def table(self):
         model = self.dock.table.model()
-        return [tuple(model.index(row, column).data() for column in range(3)) for row in range(model.rowCount())]
+        return [tuple(model.index(row, column).data() for column in range(6)) for row in range(model.rowCount())]
 
-    def click(self, row):
+    def rows(self):
+        """The area and the two features of each overlap."""
+        return [(area, a, b) for kind, area, _, _, a, b in self.table() if kind == "Overlap"]
+
+    def press(self, button):
+        """What the Mend panel says, once the plugin has answered."""
+        assert button.isEnabled() and button.isVisibleTo(self.dock)
+        button.click()
+        wait_until(lambda: not self.dock.mend.message.text().endswith("…"))
+        self.after(lambda: None)
+        return self.dock.mend.message.text()
+
+    def click(self, row, column=1):
         table = self.dock.table
-        place = table.visualRect(table.model().index(row, 1)).center()
+        place = table.visualRect(table.model().index(row, column)).center()
         return self.after(lambda: QTest.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=place))

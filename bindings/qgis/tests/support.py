@@ -51,13 +51,24 @@ def rectangles(*boxes, crs="EPSG:4326"):
     return memory_layer("Polygon", [rectangle(*box) for box in boxes], crs)
 
 
-def named(shapes, crs="EPSG:32632", name="parcels"):
+def named(shapes, crs="EPSG:32632", name="parcels", kind="Polygon"):
     """A layer of polygons from a dictionary by name, which also has the field "id", counting from 100."""
-    layer = QgsVectorLayer(f"Polygon?crs={crs}&field=name:string&field=id:integer", name, "memory")
+    layer = QgsVectorLayer(f"{kind}?crs={crs}&field=name:string&field=id:integer", name, "memory")
     features = [new_feature(layer, shape, name, id) for id, (name, shape) in enumerate(shapes.items(), 100)]
     assert layer.dataProvider().addFeatures(features)[0]
     layer.setDisplayExpression('"name"')
     return layer
+
+
+def faulty(crs="EPSG:32632"):
+    """A layer with one gap, one overlap and one invalid feature."""
+    boxes = {"west": (0, 0, 10, 10), "east": (10.5, 0, 20.5, 10), "far east": (19.5, 0, 29.5, 10)}
+    boxes |= {"north": (0, 10, 20.5, 11), "south": (0, -1, 20.5, 0)}
+    shapes = {name: rectangle(*box) for name, box in boxes.items()}
+    shapes["bow tie"] = QgsGeometry.fromWkt("POLYGON((30 30, 40 40, 40 30, 30 40, 30 30))")
+    for shape in shapes.values():
+        shape.convertToMultiType()
+    return named(shapes, crs, kind="MultiPolygon")
 
 
 def new_feature(layer, shape, name=None, id=None):

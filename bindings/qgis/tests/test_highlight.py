@@ -24,7 +24,7 @@ def test_a_pan_is_one_query(screen, work):
         expected = true_overlaps(geometries(layer), extent=screen.canvas.extent())
         assert status == f"Overlaps in view: {len(expected)}" and expected
         assert screen.area() == pytest.approx(sum(shape.area() for shape in expected.values()))
-    assert work.calls == {"__init__": 1, "areas": 1, "query": 2 + 3}
+    assert work.calls == {"__init__": 1, "measures": 1, "query": 2 + 3}
 
 
 def test_only_the_last_of_many_quick_pans_is_drawn(screen):
@@ -120,8 +120,9 @@ def test_null_and_invalid_geometries(screen):
     screen.highlight(memory_layer("Polygon", shapes), 0, 0, 9, 9)
     assert screen.area() == 2
     assert screen.dock.status.text().splitlines()[1:] == [
+        "Invalid features in view: 1",
         "1 skipped, with a null or empty geometry",
-        "1 compared after repair of an invalid geometry",
+        "1 feature is invalid",
     ]
 
 

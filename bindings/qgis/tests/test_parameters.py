@@ -26,7 +26,7 @@ def test_the_area_and_the_least_area(refine):
 
 @pytest.mark.parametrize("least", [-1, float("inf"), "much"])
 def test_a_bad_least_area(least):
-    with pytest.raises(QgsProcessingException, match="MIN_AREA|least area"):
+    with pytest.raises(QgsProcessingException, match="MIN_AREA|minimum area"):
         find(rectangles(), MIN_AREA=least)
 
 

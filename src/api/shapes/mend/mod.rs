@@ -141,6 +141,10 @@ impl ShapeIndex {
     }
 }
 
+#[cfg(doctest)]
+#[doc = include_str!("../../../../docs/gaps.md")]
+struct Manual;
+
 /// Moves the faults that `is_wanted` accepts into `left`, with a reason.
 fn set_aside(
     job: Job,

@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-import math
-from contextlib import suppress
 from typing import Any
 
 from qgis.core import (
-    QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
-    QgsProcessingFeatureSource,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingOutputNumber,
@@ -19,14 +15,13 @@ from qgis.core import (
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
-    QgsProcessingParameterNumber,
     QgsReferencedRectangle,
     QgsVectorLayer,
     QgsWkbTypes,
 )
 
 from .boxpairs import Error
-from .compat import ANY_SOURCE, GEOMETRY_TYPES, LINE_SOURCE, POINT_SOURCE, REAL_NUMBER
+from .compat import ANY_SOURCE, GEOMETRY_TYPES, LINE_SOURCE, POINT_SOURCE
 from .extent import Extent
 from .output import Keys, Output
 from .progress import Cancelled
@@ -34,12 +29,13 @@ from .reading import NoTransformation
 from .run import Question, Run
 from .shapes import AREA
 from .tables import same_table
+from .tool import Tool, is_given, size_parameter
 
 HELP = """Finds each pair of features that overlap, within one layer or between two, and writes the shape that they \
 share with its area, both feature ids and the chosen key fields.
 
-Areas are planar, in the square of the first layer's unit. Without a least area, overlaps that are no wider than \
-rounding could make them are left out; with 0, every one is written.
+Areas are in the square of the first layer's unit. A layer in degrees can be measured in m² instead. Without a minimum \
+area, overlaps that are no wider than rounding could make them are left out; with 0, every one is written.
 
 With an extent, only overlaps that meet it are written; they are not clipped. Without refining, bounding boxes are \
 compared in place of geometries.
@@ -50,15 +46,10 @@ row has no geometry and the shape goes to "Shared lines" or "Shared points".
 The second layer is reprojected to the first. Null geometries are skipped and invalid ones are compared after repair; \
 the log lists both."""
 
-# Enough for a square metre in square degrees.
-AREA_DECIMALS = 12
+GEOGRAPHIC = "Measure a layer in degrees in m²"
 
 
-def is_given(parameters: dict[str, Any], name: str) -> bool:
-    return parameters.get(name) not in (None, "")
-
-
-class FindOverlaps(QgsProcessingAlgorithm):
+class FindOverlaps(Tool):
     def name(self) -> str:
         return "findoverlaps"
 
@@ -71,12 +62,7 @@ class FindOverlaps(QgsProcessingAlgorithm):
     def tags(self) -> list[str]:
         return ["overlap", "intersection", "pairs", "topology", "duplicates"]
 
-    def createInstance(self) -> FindOverlaps:
-        return FindOverlaps()
-
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
-        least = QgsProcessingParameterNumber("MIN_AREA", "Least area", REAL_NUMBER, optional=True, minValue=0)
-        least.setMetadata({"widget_wrapper": {"decimals": AREA_DECIMALS}})
         several = {"allowMultiple": True, "optional": True}
         on_request = {"optional": True, "createByDefault": False}
         for parameter in (
@@ -85,12 +71,13 @@ class FindOverlaps(QgsProcessingAlgorithm):
             QgsProcessingParameterExtent("EXTENT", "Extent", optional=True),
             QgsProcessingParameterBoolean("TOUCHING", "Touching counts as overlapping", False),
             QgsProcessingParameterBoolean("REFINE", "Refine by the real geometries", True),
-            least,
+            size_parameter("MIN_AREA", "Minimum area"),
             QgsProcessingParameterField("KEY_FIELDS", "Key fields", None, "INPUT", **several),
             QgsProcessingParameterField("OTHER_KEY_FIELDS", "Key fields of the second layer", None, "OTHER", **several),
             QgsProcessingParameterFeatureSink("OUTPUT", "Overlaps"),
             QgsProcessingParameterFeatureSink("LINES", "Shared lines", LINE_SOURCE, **on_request),
             QgsProcessingParameterFeatureSink("POINTS", "Shared points", POINT_SOURCE, **on_request),
+            QgsProcessingParameterBoolean("GEOGRAPHIC", GEOGRAPHIC, False),
         ):
             self.addParameter(parameter)
         self.addOutput(QgsProcessingOutputNumber("PAIR_COUNT", "Pairs found"))
@@ -113,7 +100,7 @@ class FindOverlaps(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         try:
-            question = self._question(parameters, context)
+            question = self._question(parameters, context, feedback)
             output = self._output(question, parameters, context)
             run = Run(question, context.transformContext(), feedback)
             run.write_to(output)
@@ -129,36 +116,28 @@ class FindOverlaps(QgsProcessingAlgorithm):
             value = value.source
         return self.parameterAsVectorLayer({name: value}, name, context)
 
-    def _source(
-        self, parameters: dict[str, Any], name: str, context: QgsProcessingContext
-    ) -> QgsProcessingFeatureSource:
-        source = self.parameterAsSource(parameters, name, context)
-        if source is None:
-            raise QgsProcessingException(self.invalidSourceError(parameters, name))
-        return source
-
-    def _question(self, parameters: dict[str, Any], context: QgsProcessingContext) -> Question:
+    def _question(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Question:
         names = ["INPUT"] if self._one_source else ["INPUT", "OTHER"]
-        sources = [self._source(parameters, name, context) for name in names]
+        sources = [self.source(parameters, name, context) for name in names]
         extent = None
         if is_given(parameters, "EXTENT"):
             crs = self.parameterAsExtentCrs(parameters, "EXTENT", context)
             given = QgsReferencedRectangle(self.parameterAsExtent(parameters, "EXTENT", context), crs)
             extent = Extent(given, sources[0], context.transformContext())
-        min_area = self._min_area(parameters, context)
+        min_area = self.size(parameters, "MIN_AREA", context, "minimum area")
         touching, refine = (self.parameterAsBoolean(parameters, name, context) for name in ("TOUCHING", "REFINE"))
-        return Question(sources, self._one_table, extent, touching, refine, min_area)
-
-    def _min_area(self, parameters: dict[str, Any], context: QgsProcessingContext) -> float | None:
-        if not is_given(parameters, "MIN_AREA"):
-            return None
-        given = parameters["MIN_AREA"]
-        # QGIS would take text that is no number for 0.
-        with suppress(ValueError):
-            area = float(given if isinstance(given, str) else self.parameterAsDouble(parameters, "MIN_AREA", context))
-            if 0 <= area < math.inf:
-                return area
-        raise QgsProcessingException(f"The least area must be a number from 0 up, not {given!r}.")
+        crs = sources[0].sourceCrs()
+        geographic = crs.isGeographic() and self.parameterAsBoolean(parameters, "GEOGRAPHIC", context)
+        if geographic and not refine:
+            raise QgsProcessingException("Only real geometries can be measured in m², and not their bounding boxes.")
+        if min_area and crs.isGeographic() and not geographic:
+            feedback.pushWarning(
+                f"The layer is in degrees, so the minimum area of {min_area:g} is in square degrees. "
+                f'Turn on "{GEOGRAPHIC}" to give it in m².'
+            )
+        return Question(sources, self._one_table, extent, touching, refine, min_area, geographic)
 
     def _output(self, question: Question, parameters: dict[str, Any], context: QgsProcessingContext) -> Output:
         sources = question.sources
