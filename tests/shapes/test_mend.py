@@ -24,6 +24,15 @@ def neighbours(shapes):
     return [np.setdiff1d(tree.query(shape, predicate="intersects"), at) for at, shape in enumerate(shapes)]
 
 
+def assert_coverage(shapes):
+    """GEOS tests an edge against one ring at a time, and so rejects a sound edge that ends where two rings touch."""
+    for edge in shapely.get_parts(shapely.coverage_invalid_edges(shapes)):
+        polygons = shapely.get_parts(shapes[shapely.intersects(shapes, edge)])
+        rings = [shapely.get_rings(polygon) for polygon in polygons]
+        assert any(shapely.intersects(some, edge).sum() > 1 for some in rings)
+        assert not any(edge.relate_pattern(polygon, "T********") for polygon in polygons)
+
+
 def check(shapes, gap_width, hairline):
     """Returns the faults that were left."""
     result, ids, after = mend(shapes, gap_width)
@@ -34,7 +43,7 @@ def check(shapes, gap_width, hairline):
     assert shapely.is_valid(after).all()
     assert pairs_of(after) == sorted(tuple(fault.shapes) for fault in result.left)
     if not result.left:
-        assert shapely.coverage_is_valid(after)
+        assert_coverage(after)
     union, old_union = shapely.union_all(after), shapely.union_all(before)
     gaps, old_gaps = tilings.gaps_of(union), tilings.gaps_of(old_union)
     assert (tilings.widths(gaps) > gap_width * 0.999).all()
@@ -67,7 +76,9 @@ def test_seeded_layers(family):
     [("oregon", 1e-4, 1e-11), ("florida", 10, 1e-6), ("colorado", 3000, 1e-6), ("prague", 1, 1e-6)],
 )
 def test_no_fault_is_left_on_real_tilings(name, gap_width, hairline):
-    assert check(tilings.real(name), gap_width, hairline) == []
+    shapes = tilings.real(name)
+    assert check(shapes, gap_width, hairline) == []
+    assert shapely.coverage_is_valid(mend(shapes, gap_width)[2])
 
 
 def test_england_becomes_a_coverage():

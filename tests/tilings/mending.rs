@@ -198,6 +198,17 @@ fn a_vertex_on_an_edge_is_given_to_that_edge_and_nothing_else_is_returned() {
 }
 
 #[test]
+fn an_edge_gets_a_vertex_where_a_hole_and_the_shape_in_it_touch_it() {
+    let hole = vec![[2.0, 0.0], [3.0, 1.0], [1.0, 1.0]];
+    let frame = polygon(&[box_ring(0.0, 0.0, 4.0, 4.0), hole.clone()]);
+    let (mended, after) = mend(&exact(&[frame.clone(), polygon(&[hole])]), Mend::new(0.0));
+    assert_eq!(mended.ids, [0]);
+    assert_eq!(mended.shapes[0].len(), frame.len() + 16);
+    assert_eq!(mend(&after, Mend::new(0.0)).0.ids, []);
+    assert_eq!(mend(&exact(&[frame]), Mend::new(0.0)).0.ids, []);
+}
+
+#[test]
 fn no_shape_is_emptied_and_equal_shapes_are_reported() {
     let large = rectangle(0.0, 0.0, 9.0, 9.0);
     let small = rectangle(1.0, 1.0, 2.0, 2.0);

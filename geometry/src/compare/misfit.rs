@@ -28,6 +28,20 @@ impl Comparer<'_> {
                 place = envelope::union(place, envelope::of_point(at));
             }
         }
+        // A vertex that was added to a shape lies inside an edge of the shape as it was given.
+        for (shape, other) in [(a, b), (b, a)] {
+            if !shape.has_added_vertices() {
+                continue;
+            }
+            shape
+                .area
+                .each_edge_near(other.area.bounds(), &mut |id, edge| {
+                    if shape.area.pinch(id).is_some() && other.area.passes_through(edge.from) {
+                        place = envelope::union(place, envelope::of_point(edge.from));
+                    }
+                    Fallible::Ok(())
+                })?;
+        }
         Ok((place != envelope::NOTHING).then_some(Misfit { place, is_overlap }))
     }
 }

@@ -32,8 +32,8 @@ pub struct Plan<'a> {
     pub pairs: &'a [[u32; 2]],
     /// The gaps to fill.
     pub gaps: &'a [Anchor],
-    /// The shapes to write anew even if their ground stays the same, because they are invalid.
-    pub invalid: &'a [u32],
+    /// The shapes to write anew even if their rings stay the same, since those are not as given.
+    pub rewrite: &'a [u32],
     /// Boxes around faults that have outlasted a mend. An edge that comes there takes all of its
     /// vertices from the overlay, since a hairline can hang on those of a third shape.
     pub stubborn: &'a [Envelope],
@@ -117,8 +117,8 @@ pub fn redraw(work: Work, scene: &dyn Scene, plan: &Plan) -> Fallible<Redrawn> {
         site.add_own_edges(label, &needed, &mut outline)?;
         let has_new_vertex = outline.len() > site.areas[label as usize].edge_count();
         let [gains, losses] = awards.transfers(leader);
-        let is_invalid = plan.invalid.binary_search(&id).is_ok();
-        if !has_new_vertex && !is_invalid && gains.is_empty() && losses.is_empty() {
+        let is_rewritten = plan.rewrite.binary_search(&id).is_ok();
+        if !has_new_vertex && !is_rewritten && gains.is_empty() && losses.is_empty() {
             continue;
         }
         outline.extend_from_slice(gains)?;

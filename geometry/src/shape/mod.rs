@@ -34,6 +34,8 @@ pub(crate) struct Extras<'a> {
     envelope: Envelope,
     /// The area of its polygons, by the ruler that it was read with.
     area_size: f64,
+    /// 1 if it is valid, but its rings have vertices that it was not given.
+    has_added_vertices: u64,
     /// Empty if it is valid.
     flaw: &'a [u64],
     pub lines: Paths<'a>,
@@ -50,6 +52,7 @@ impl<'a> Extras<'a> {
         Some(Self {
             envelope: words::take_one(words)?,
             area_size: words::take_one(words)?,
+            has_added_vertices: words::take_one(words)?,
             flaw: words::take_list(words)?,
             lines: Paths::take(words)?,
             ends: Points(words::take_list(words)?),
@@ -128,6 +131,13 @@ impl<'a> Shape<'a> {
     pub fn envelope(&self) -> Envelope {
         self.extras()
             .map_or(self.area.bounds(), |extras| extras.envelope)
+    }
+
+    /// Whether it is valid, but got a vertex where one of its rings touches an edge of another.
+    #[inline]
+    pub fn has_added_vertices(&self) -> bool {
+        self.extras()
+            .is_some_and(|extras| extras.has_added_vertices != 0)
     }
 
     /// Why it needed repair, if it did.

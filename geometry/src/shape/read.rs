@@ -65,7 +65,9 @@ impl<'w> ShapeReader<'w> {
         let area_flaw = area::write(self.work, &mut given.rings, &given.members, out)?;
         let flaw = given.ring_flaw.or(area_flaw).or(given.line_flaw);
         let area = Paths::just_written(&out[start..]);
+        let has_added_vertices = flaw.is_none() && area.edge_count() > given.rings.points().len();
         let is_plain = flaw.is_none()
+            && !has_added_vertices
             && given.lines.is_empty()
             && given.points.is_empty()
             && given.chords.is_empty()
@@ -78,7 +80,13 @@ impl<'w> ShapeReader<'w> {
             self.take_rings_as_lines()?;
         }
         let bounds = envelope::union(self.given.bounds, area.bounds());
-        Ok(self.write_extras(bounds, measured(area, self.ruler), flaw, out)?)
+        Ok(self.write_extras(
+            bounds,
+            measured(area, self.ruler),
+            has_added_vertices,
+            flaw,
+            out,
+        )?)
     }
 
     fn check_limits(&self) -> Result<(), ReadError> {
@@ -117,6 +125,7 @@ impl<'w> ShapeReader<'w> {
         &mut self,
         bounds: Envelope,
         area_size: f64,
+        has_added_vertices: bool,
         flaw: Option<Flaw>,
         out: &mut Buf<u64>,
     ) -> Fallible {
@@ -124,6 +133,7 @@ impl<'w> ShapeReader<'w> {
         let given = &mut self.given;
         words::put(out, &bounds)?;
         words::put(out, &[area_size])?;
+        words::put(out, &[u64::from(has_added_vertices)])?;
         words::put_list(out, flaw.map(Flaw::to_words).as_slice().as_flattened())?;
         paths::write(work, &given.lines, out)?;
 

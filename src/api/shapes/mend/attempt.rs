@@ -128,6 +128,14 @@ impl<'a> Attempt<'a> {
         at_faults.push_all(gaps.iter().flat_map(|gap| gap.shapes).copied())?;
         at_faults.extend_from_slice(&faults.invalid)?;
 
+        let was_given_vertices = |&id: &u32| {
+            let shape = survey.view.shape(id);
+            shape.is_some_and(|shape| shape.has_added_vertices())
+        };
+        let in_pairs = faults.pairs.iter().flat_map(|pair| pair.ids);
+        let mut rewrite = job.collect(in_pairs.filter(was_given_vertices))?;
+        rewrite.extend_from_slice(&faults.invalid)?;
+        rewrite.sort_unstable();
         let mut stubborn = job.buf();
         if round >= FIRST_STUBBORN_ROUND {
             stubborn.extend(faults.pairs.iter().map(|pair| pair.misfit.place))?;
@@ -137,7 +145,7 @@ impl<'a> Attempt<'a> {
             shapes: &with_neighbours(job, &survey, &at_faults, &faults.pairs)?,
             pairs: &job.collect(faults.pairs.iter().map(|pair| pair.ids))?,
             gaps: &job.collect(gaps.iter().map(|gap| gap.anchor))?,
-            invalid: &faults.invalid,
+            rewrite: &rewrite,
             stubborn: &stubborn,
             priorities: self.request.priorities.unwrap_or_default(),
             favourite: self.request.favourite,
