@@ -1025,16 +1025,17 @@ boxpairs_status boxpairs_get_box(const boxpairs_index *index,
                                  double *bounds);
 
 /**
- * For a build of shapes: sets the minimum width of an overlap of polygons, which must be finite and
- * 0 or more. `boxpairs_shapes_measures` defines the width. With 0 the pairs are exact. A line
+ * For a build of shapes: sets the minimum width of an overlap of polygons, which must be finite
+ * and 0 or more. `boxpairs_shapes_measures` defines the width. With 0 the pairs are exact. A line
  * whose end overshoots another line by less than this does not cross it. Since 0.3.0.
  */
 boxpairs_status boxpairs_options_set_min_width(boxpairs_options *options, double min_width);
 
 /**
- * For a build of shapes: says that x and y are longitude and latitude. Every area is then in square
- * metres and every width in metres, on the WGS 84 ellipsoid. Edges stay straight in degrees, so the
- * same shapes meet. A latitude beyond 90 degrees makes a shape unreadable. Since 0.3.0.
+ * For a build of shapes: says that x and y are longitude and latitude. Every area is then in
+ * square metres and every width in metres, on the WGS 84 ellipsoid. Edges stay straight in
+ * degrees, so the same shapes meet. A latitude beyond 90 degrees makes a shape unreadable. Since
+ * 0.3.0.
  */
 boxpairs_status boxpairs_options_set_geographic(boxpairs_options *options, bool geographic);
 
@@ -1080,9 +1081,9 @@ boxpairs_status boxpairs_shapes_build_between(const uint8_t *a,
                                               boxpairs_error *error);
 
 /**
- * Like `boxpairs_update`: makes new shapes in which the ids in `removed` are gone, and shape ids[i]
- * is the ith WKB value. Only the pairs of `ids` are compared, and the two handles share all other
- * shapes. A null or empty shape can be removed like any other. Since 0.2.0.
+ * Like `boxpairs_update`: makes new shapes in which the ids in `removed` are gone, and shape
+ * ids[i] is the ith WKB value. Only the pairs of `ids` are compared, and the two handles share all
+ * other shapes. A null or empty shape can be removed like any other. Since 0.2.0.
  */
 boxpairs_status boxpairs_shapes_update(const boxpairs_shapes *shapes,
                                        uint32_t set,
@@ -1108,8 +1109,8 @@ void boxpairs_shapes_free(boxpairs_shapes *shapes);
 boxpairs_status boxpairs_shapes_clone(const boxpairs_shapes *shapes, boxpairs_shapes **out);
 
 /**
- * Makes a handle on the index of the pairs, in O(1). Its boxes are the shapes' envelopes. A pair is
- * in a window when the box around its overlap meets the window. Free the handle with
+ * Makes a handle on the index of the pairs, in O(1). Its boxes are the shapes' envelopes. A pair
+ * is in a window when the box around its overlap meets the window. Free the handle with
  * `boxpairs_free`, before or after the shapes. Since 0.2.0.
  */
 boxpairs_status boxpairs_shapes_index(const boxpairs_shapes *shapes, boxpairs_index **out);

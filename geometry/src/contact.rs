@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use crate::exact::{Corner, Edge};
+use crate::exact::{Corner, Edge, same};
 use crate::paths::{EdgeId, Node, Paths, positions};
 use crate::{Buf, Fallible, Point, Work, envelope};
 
@@ -135,25 +135,24 @@ impl<'w> Contacts<'w> {
         if our_edges == 0 || their_edges == 0 {
             return Ok(());
         }
-        our_edges &= a.edges_meeting(ours, b.bounds_of(theirs));
+        our_edges = a.edges_among(ours, our_edges, b.bounds_of(theirs));
         if our_edges == 0 {
             return Ok(());
         }
-        their_edges &= b.edges_meeting(theirs, a.bounds_of(ours));
+        their_edges = b.edges_among(theirs, their_edges, a.bounds_of(ours));
 
         while our_edges != 0 && their_edges != 0 {
             let id = ours.edges().start + our_edges.trailing_zeros();
             our_edges &= our_edges - 1;
             let edge = a.edge(id);
-            let bounds = edge.bounds();
-            for at in positions(their_edges) {
+            for at in positions(b.edges_among(theirs, their_edges, edge.bounds())) {
                 let other_id = theirs.edges().start + at;
                 let other = b.edge(other_id);
-                if !envelope::meet(bounds, other.bounds()) {
+                if edge.plainly_misses(other) {
                     continue;
                 }
                 self.between_edges([id, other_id], edge, other)?;
-                if edge.from == other.from && self.mark_shared_run(join, id, other_id)? {
+                if same(edge.from, other.from) && self.mark_shared_run(join, id, other_id)? {
                     our_edges &= self.shared[0].unmarked(ours);
                     their_edges &= self.shared[1].unmarked(theirs);
                     break;
@@ -166,7 +165,7 @@ impl<'w> Contacts<'w> {
     #[inline(always)]
     fn between_edges(&mut self, edges: [EdgeId; 2], edge: Edge, other: Edge) -> Fallible {
         let mut found = |vertex| self.found.push(Contact { edges, vertex });
-        if edge.from == other.from {
+        if same(edge.from, other.from) {
             return found(Some(edge.from));
         }
         if other.passes(edge.from) {
@@ -184,24 +183,29 @@ impl<'w> Contacts<'w> {
     #[inline]
     fn mark_shared_run(&mut self, join: &Join, ours: EdgeId, theirs: EdgeId) -> Fallible<bool> {
         let Join { a, b, .. } = *join;
-        // Where rings of one shape touch, a third edge comes to the run, so it ends there.
-        let is_inside = |ours: EdgeId, theirs: EdgeId| {
-            a.vertex(ours + 1) == b.vertex(theirs - 1)
-                && a.vertex(ours - 1) == b.vertex(theirs + 1)
-                && a.pinch(ours).is_none()
-                && b.pinch(theirs).is_none()
-        };
-        if !join.skips_shared_runs || !is_inside(ours, theirs) {
+        let is_inside = same(a.vertex(ours + 1), b.vertex(theirs - 1))
+            & same(a.vertex(ours - 1), b.vertex(theirs + 1));
+        // Where rings of one shape touch, more edges come to the run, so it ends there.
+        let is_plain = |ours, theirs| a.pinch(ours).is_none() && b.pinch(theirs).is_none();
+        if !(join.skips_shared_runs && is_inside && is_plain(ours, theirs)) {
             return Ok(false);
         }
         let our_ring = a.edges_of(a.path_of(ours));
         let their_ring = b.edges_of(b.path_of(theirs));
-        let most_ahead = (our_ring.end - 1 - ours).min(theirs - their_ring.start);
-        let most_behind = (ours - our_ring.start).min(their_ring.end - 1 - theirs);
-        let ahead = (1..=most_ahead).take_while(|by| is_inside(ours + by, theirs - by));
-        let behind = (1..=most_behind).take_while(|by| is_inside(ours - by, theirs + by));
-        let ahead = ahead.count() as u32;
-        let behind = behind.count() as u32;
+        let mut ahead = 0;
+        while ahead < (our_ring.end - 1 - ours).min(theirs - their_ring.start)
+            && same(a.vertex(ours + ahead + 2), b.vertex(theirs - ahead - 2))
+            && is_plain(ours + ahead + 1, theirs - ahead - 1)
+        {
+            ahead += 1;
+        }
+        let mut behind = 0;
+        while behind < (ours - our_ring.start).min(their_ring.end - 1 - theirs)
+            && same(a.vertex(ours - behind - 2), b.vertex(theirs + behind + 2))
+            && is_plain(ours - behind - 1, theirs + behind + 1)
+        {
+            behind += 1;
+        }
         self.shared[0].mark(ours - behind..ours + ahead + 1)?;
         self.shared[1].mark(theirs - ahead..theirs + behind + 1)?;
         Ok(true)

@@ -8,9 +8,15 @@ use crate::{Envelope, Point, envelope};
 pub const LARGEST: f64 = 1e150;
 pub const SMALLEST: f64 = 1e-135;
 
-/// Whether all these coordinates are numbers that the orientation test can take.
+/// Whether all these coordinates are numbers, and none is too large.
 pub fn are_in_range(coordinates: &[f64]) -> bool {
     coordinates.iter().all(|value| value.abs() <= LARGEST)
+}
+
+/// Whether the orientation test is exact on all these points.
+pub fn are_exact(points: &[Point]) -> bool {
+    let is_exact = |&value: &f64| value == 0.0 || (SMALLEST..=LARGEST).contains(&value.abs());
+    points.as_flattened().iter().all(is_exact)
 }
 
 /// The point with each coordinate that is too small for the orientation test set to 0.
@@ -19,11 +25,36 @@ pub fn flushed(point: Point) -> Point {
     point.map(|value| if value.abs() < SMALLEST { 0.0 } else { value })
 }
 
+/// `a == b`, without a branch between the axes.
+#[inline(always)]
+pub fn same(a: Point, b: Point) -> bool {
+    (a[0] == b[0]) & (a[1] == b[1])
+}
+
+/// Whether `c` is plainly left of the line from `a` to `b`, and whether it is plainly right of it.
+/// Both are false if rounding leaves a doubt. The bound is Shewchuk's, rounded up.
+#[inline(always)]
+fn plain_sides(a: Point, b: Point, c: Point) -> [bool; 2] {
+    let left = (a[0] - c[0]) * (b[1] - c[1]);
+    let right = (a[1] - c[1]) * (b[0] - c[0]);
+    let doubt = 2.0 * f64::EPSILON * (left.abs() + right.abs());
+    [left - right > doubt, right - left > doubt]
+}
+
 /// `Greater` if `c` is left of the line from `a` to `b`.
-#[inline]
+#[inline(always)]
 pub fn turn(a: Point, b: Point, c: Point) -> Ordering {
+    let [is_left, is_right] = plain_sides(a, b, c);
+    if is_left | is_right {
+        is_left.cmp(&is_right)
+    } else {
+        turn_in_doubt(a, b, c)
+    }
+}
+
+fn turn_in_doubt(a: Point, b: Point, c: Point) -> Ordering {
     // Shared vertices are the usual case, and would take the predicate's slow path.
-    if c == a || c == b {
+    if same(c, a) | same(c, b) {
         return Equal;
     }
     let [a, b, c] = [a, b, c].map(|[x, y]| robust::Coord { x, y });
@@ -126,11 +157,29 @@ impl Edge {
             && turn(self.from, self.to, point) == Equal
     }
 
-    /// Whether all of `other` lies strictly on one side of this edge's line.
+    /// Whether all of `other` is plainly on one side of this edge's line.
     #[inline(always)]
-    pub fn is_clear_of(self, other: Self) -> bool {
-        let side = turn(self.from, self.to, other.from);
-        side != Equal && turn(self.from, self.to, other.to) == side
+    pub fn is_plainly_clear_of(self, other: Self) -> bool {
+        let start = plain_sides(self.from, self.to, other.from);
+        let end = plain_sides(self.from, self.to, other.to);
+        (start[0] & end[0]) | (start[1] & end[1])
+    }
+
+    /// Whether the two plainly have no point in common, other than the far end of either. Nearly
+    /// all edges that come close are such, and branches here would be guessed wrong.
+    #[inline(always)]
+    pub fn plainly_misses(self, other: Self) -> bool {
+        let starts_aside = |edge: Self, line: Self| {
+            let [is_left, is_right] = plain_sides(line.from, line.to, edge.from);
+            is_left | is_right
+        };
+        let ends_at_start = same(self.to, other.from);
+        let starts_at_end = same(self.from, other.to);
+        self.is_plainly_clear_of(other)
+            | other.is_plainly_clear_of(self)
+            | (ends_at_start & starts_at_end & !same(self.from, self.to))
+            | ((ends_at_start | same(self.to, other.to)) & starts_aside(self, other))
+            | (starts_at_end & starts_aside(other, self))
     }
 
     /// Whether the two have one point in common, which is an end of neither.
@@ -147,11 +196,13 @@ impl Edge {
             && parts(other, self)
     }
 
-    /// The edge's length times how far `point` is to its left, and a bound on the error beyond the last few bits.
+    /// The edge's length times how far `point` is to its left, and a bound on the error beyond the
+    /// last few bits.
     pub fn offset(self, point: Point) -> (f64, f64) {
         // Each difference is kept with what its rounding lost, and so is each product.
         let from_start = |end: Point, axis: usize| {
-            let (a, b) = (end[axis], self.from[axis]);
+            let a = end[axis];
+            let b = self.from[axis];
             let rounded = a - b;
             let taken = a - rounded;
             (rounded, (a - (rounded + taken)) + (taken - b))
@@ -219,8 +270,9 @@ impl Side {
     }
 }
 
-/// A path near one of its points: it comes from `back` and goes to `out`. At the end of a line, one of those is `at`.
-/// A ring has the area on its left, so its corner spans the wedge that turns left from `out` to `back`.
+/// A path near one of its points: it comes from `back` and goes to `out`. At the end of a line, one
+/// of those is `at`. A ring has the area on its left, so its corner spans the wedge that turns left
+/// from `out` to `back`.
 #[derive(Clone, Copy)]
 pub struct Corner {
     pub back: Point,
@@ -230,25 +282,28 @@ pub struct Corner {
 
 impl Corner {
     /// The side of this ring's wedge on which a path leaves `at` for `toward`.
-    #[inline]
+    #[inline(always)]
     pub fn side(self, toward: Point) -> Side {
         let Self { back, at, out } = self;
-        if toward == at {
-            return Side::Outside;
-        }
-        if toward == back || same_ray(at, toward, back) {
+        if same(toward, back) & !same(toward, at) {
             return Side::Against;
         }
-        if toward == out || same_ray(at, toward, out) {
-            return Side::With;
+        let from_back = turn(at, back, toward);
+        let from_out = turn(at, out, toward);
+        if (from_back == Equal) | (from_out == Equal) {
+            if toward == at {
+                return Side::Outside;
+            } else if same_ray(at, toward, back) {
+                return Side::Against;
+            } else if same_ray(at, toward, out) {
+                return Side::With;
+            }
         }
-        let inside = match (
-            turn(at, out, toward) == Greater,
-            turn(at, back, toward) == Less,
-        ) {
-            (past_out, short_of_back) if past_out == short_of_back => past_out,
-            _ => turn(at, out, back) != Greater,
-        };
+        let is_past_out = from_out == Greater;
+        let is_short_of_back = from_back == Less;
+        let is_convex = turn(at, out, back) == Greater;
+        let inside =
+            (is_past_out & is_short_of_back) | (!is_convex & (is_past_out | is_short_of_back));
         if inside { Side::Inside } else { Side::Outside }
     }
 

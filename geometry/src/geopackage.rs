@@ -37,7 +37,8 @@ impl<'a> Blob<'a> {
         match self {
             Self { empty: true, .. } => Ok(None),
             Self { extended: true, .. } => self.stated.ok_or(Error::NoEnvelope).map(Some),
-            // Walking the body even when the header has an envelope finds damage, and empty geometries without the flag.
+            // Walking the body even when the header has an envelope finds damage, and empty
+            // geometries without the flag.
             _ => Ok(wkb::envelope(self.body)?.map(|measured| self.stated.unwrap_or(measured))),
         }
     }
@@ -46,7 +47,8 @@ impl<'a> Blob<'a> {
 /// Reads a blob's header.
 pub fn read(blob: &[u8]) -> Result<Blob<'_>, Error> {
     let mut reader = Reader::new(blob.strip_prefix(b"GP").ok_or(Error::NotGeoPackage)?);
-    let (version, flags) = (reader.byte()?, reader.byte()?);
+    let version = reader.byte()?;
+    let flags = reader.byte()?;
     if version != 0 {
         return Err(Error::Version(version));
     }
@@ -61,7 +63,8 @@ pub fn read(blob: &[u8]) -> Result<Blob<'_>, Error> {
     };
     let mut stated = None;
     if let Some(extra_axes) = extra_axes {
-        let ([xmin, xmax], [ymin, ymax]) = (reader.two_f64()?, reader.two_f64()?);
+        let [xmin, xmax] = reader.two_f64()?;
+        let [ymin, ymax] = reader.two_f64()?;
         reader.skip(16 * extra_axes)?;
         stated = Some([xmin, ymin, xmax, ymax])
             .filter(|envelope| !envelope.iter().all(|side| side.is_nan()));
@@ -78,17 +81,12 @@ pub fn read(blob: &[u8]) -> Result<Blob<'_>, Error> {
 /// A blob of `wkb`, with its envelope in the header.
 pub fn write(srs_id: i32, wkb: &[u8]) -> Result<Vec<u8>, Error> {
     let envelope = wkb::envelope(wkb)?;
-    let mut blob = vec![
-        b'G',
-        b'P',
-        0,
-        LITTLE_ENDIAN
-            | if envelope.is_some() {
-                XY_ENVELOPE
-            } else {
-                EMPTY
-            },
-    ];
+    let contents = if envelope.is_some() {
+        XY_ENVELOPE
+    } else {
+        EMPTY
+    };
+    let mut blob = vec![b'G', b'P', 0, LITTLE_ENDIAN | contents];
     blob.extend(srs_id.to_le_bytes());
     if let Some([xmin, ymin, xmax, ymax]) = envelope {
         blob.extend(

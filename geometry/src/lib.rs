@@ -8,6 +8,8 @@
 //! the caller lends as [`Work`] and which can fail.
 
 mod area;
+#[cfg(test)]
+mod cliffs;
 mod compare;
 mod contact;
 pub mod envelope;
@@ -47,7 +49,8 @@ pub type Envelope = [f64; 4];
 /// Rings, the shell first.
 pub type Polygon = Vec<Vec<Point>>;
 
-/// Any geometry, flattened: collections are opened, curves are short segments, and no member is empty.
+/// Any geometry, flattened: collections are opened, curves are short segments, and no member is
+/// empty.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Parts {
     /// Its points.

@@ -20,6 +20,8 @@ const FLATTENING: f64 = 1.0 / 298.257_223_563;
 /// The table has a row at each border of a band of latitude, from the south pole up.
 const BANDS_PER_DEGREE: f64 = 8.0;
 const BANDS: usize = 180 * BANDS_PER_DEGREE as usize;
+/// The latitude beyond which an edge is measured in several pieces.
+const NEAR_A_POLE: f64 = 86.0;
 
 /// The metres in a degree of longitude and in one of latitude. The compiler fills the table in,
 /// since doing so at run time would take more stack than a host's thread may have.
@@ -95,11 +97,12 @@ pub fn rounding_width(bounds: Envelope) -> f64 {
 
 impl Ruler {
     /// The size of the ground on the left of some edges. They form closed rings, in any order.
+    #[inline]
     pub fn extent(self, edges: impl IntoIterator<Item = Edge>) -> Extent {
         let mut origin = None;
         let mut total = Extent::default();
         for edge in edges {
-            // Measuring from one of the vertices keeps the digits that map coordinates would cancel.
+            // Measuring from a vertex keeps the digits that map coordinates would cancel.
             let origin = *origin.get_or_insert(edge.from);
             let part = match self {
                 Self::Plane => in_plane(edge, origin),
@@ -181,9 +184,15 @@ fn in_band(edge: Edge, band: usize) -> Extent {
     };
     let middle = edge.middle();
     let step = edge.step();
-    let [wide, high] = degree_at(middle[1]);
-    Extent {
-        area: step[1] * (strip_at(edge.from) + 4.0 * strip_at(middle) + strip_at(edge.to)) / 6.0,
-        perimeter: ((step[0] * wide).powi(2) + (step[1] * high).powi(2)).sqrt(),
-    }
+    let area = step[1] * (strip_at(edge.from) + 4.0 * strip_at(middle) + strip_at(edge.to)) / 6.0;
+
+    // Near a pole, a degree of longitude changes much along one edge.
+    let pieces = if middle[1].abs() > NEAR_A_POLE { 32 } else { 1 };
+    let length_at = |piece: u8| {
+        let share = (f64::from(piece) + 0.5) / f64::from(pieces);
+        let [wide, high] = degree_at(edge.from[1] + share * step[1]);
+        ((step[0] * wide).powi(2) + (step[1] * high).powi(2)).sqrt()
+    };
+    let perimeter = (0..pieces).map(length_at).sum::<f64>() / f64::from(pieces);
+    Extent { area, perimeter }
 }

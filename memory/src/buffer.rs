@@ -140,7 +140,8 @@ impl<T> Buf<T> {
 
     /// Gives back the spare capacity.
     pub fn shrink(&mut self) -> Fallible {
-        let (len, capacity) = (self.items.len(), self.items.capacity());
+        let len = self.items.len();
+        let capacity = self.items.capacity();
         if len > 0 && len < capacity && align_of::<T>() > 16 {
             // The allocator shrinks an over-aligned block by copying it, and `Vec` would abort
             // if that failed.

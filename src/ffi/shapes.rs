@@ -84,8 +84,8 @@ unsafe fn build(
     }
 }
 
-/// For a build of shapes: sets the minimum width of an overlap of polygons, which must be finite and
-/// 0 or more. `boxpairs_shapes_measures` defines the width. With 0 the pairs are exact. A line
+/// For a build of shapes: sets the minimum width of an overlap of polygons, which must be finite
+/// and 0 or more. `boxpairs_shapes_measures` defines the width. With 0 the pairs are exact. A line
 /// whose end overshoots another line by less than this does not cross it. Since 0.3.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_options_set_min_width(
@@ -102,9 +102,10 @@ pub unsafe extern "C" fn boxpairs_options_set_min_width(
     }
 }
 
-/// For a build of shapes: says that x and y are longitude and latitude. Every area is then in square
-/// metres and every width in metres, on the WGS 84 ellipsoid. Edges stay straight in degrees, so the
-/// same shapes meet. A latitude beyond 90 degrees makes a shape unreadable. Since 0.3.0.
+/// For a build of shapes: says that x and y are longitude and latitude. Every area is then in
+/// square metres and every width in metres, on the WGS 84 ellipsoid. Edges stay straight in
+/// degrees, so the same shapes meet. A latitude beyond 90 degrees makes a shape unreadable. Since
+/// 0.3.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_options_set_geographic(
     options: *mut boxpairs_options,
@@ -192,9 +193,9 @@ pub unsafe extern "C" fn boxpairs_shapes_build_between(
     }
 }
 
-/// Like `boxpairs_update`: makes new shapes in which the ids in `removed` are gone, and shape ids[i]
-/// is the ith WKB value. Only the pairs of `ids` are compared, and the two handles share all other
-/// shapes. A null or empty shape can be removed like any other. Since 0.2.0.
+/// Like `boxpairs_update`: makes new shapes in which the ids in `removed` are gone, and shape
+/// ids[i] is the ith WKB value. Only the pairs of `ids` are compared, and the two handles share all
+/// other shapes. A null or empty shape can be removed like any other. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_shapes_update(
     shapes: *const boxpairs_shapes,
@@ -247,8 +248,8 @@ pub unsafe extern "C" fn boxpairs_shapes_clone(
     }
 }
 
-/// Makes a handle on the index of the pairs, in O(1). Its boxes are the shapes' envelopes. A pair is
-/// in a window when the box around its overlap meets the window. Free the handle with
+/// Makes a handle on the index of the pairs, in O(1). Its boxes are the shapes' envelopes. A pair
+/// is in a window when the box around its overlap meets the window. Free the handle with
 /// `boxpairs_free`, before or after the shapes. Since 0.2.0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn boxpairs_shapes_index(

@@ -34,15 +34,10 @@ pub(crate) fn write(
     } else {
         Some(together)
     };
-    let mut repaired = repair::repair(work, rings)?;
-    if write_if_valid(work, &mut repaired, out)?.is_some() {
-        // Rounding has left the repair a flaw. Its rings still say where the shape is.
-        let mut whole_rings = PathList::new(work);
-        for (role, ring) in repaired.iter().filter(|(_, ring)| ring.len() >= 3) {
-            whole_rings.push_path(role, ring)?;
-        }
-        paths::write(work, &whole_rings, out)?;
-    }
+    let start = out.len();
+    paths::write(work, &repair::repair(work, rings)?, out)?;
+    let pinches = touches::pinches_of_valid(work, Paths::just_written(&out[start..]))?;
+    paths::add_pinches(&pinches, start, out)?;
     Ok(flaw)
 }
 

@@ -34,6 +34,8 @@ impl Sequences {
         if root == EMPTY {
             return [EMPTY; 2];
         }
+        #[cfg(test)]
+        crate::cliffs::count_step();
         let [before, after] = self.children[root as usize];
         if is_early(root) {
             let [early, late] = self.split(after, is_early);

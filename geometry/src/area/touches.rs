@@ -8,6 +8,7 @@ use super::validity::Stop;
 use crate::exact::{by_position, same_ray, turn};
 use crate::flaw::Reason;
 use crate::paths::{EdgeId, Paths, Pinch};
+use crate::support::{Numbering, Partition};
 use crate::{Buf, Fallible, Flaw, PathList, Point, Role, Work};
 
 /// Where the rings of a valid shape touch.
@@ -68,8 +69,8 @@ impl Ray {
 /// Checks one point after another, and keeps what it learns.
 pub struct Meetings {
     touches: Touches,
-    /// A union-find forest of the rings that touch within one polygon.
-    links: Buf<usize>,
+    /// The sets of rings that touches connect within one polygon.
+    links: Partition,
     /// The first touch that closes a cycle of such rings, and so cuts the interior.
     cycle: Option<Point>,
     /// Scratch: some rings at the current point.
@@ -83,7 +84,7 @@ impl Meetings {
                 cuts: work.buf(),
                 pinches: work.buf(),
             },
-            links: work.collect(0..ring_count)?,
+            links: Partition::new(work, ring_count)?,
             cycle: None,
             rings: work.buf(),
         })
@@ -94,7 +95,7 @@ impl Meetings {
         self.touches.cuts.push((edge, at))
     }
 
-    /// Checks all the rays at a point, and sorts them anticlockwise from straight down.
+    /// Checks all the rays at a point, and leaves them as `sort_around` does.
     pub fn check(
         &mut self,
         work: Work,
@@ -102,10 +103,7 @@ impl Meetings {
         rays: &mut [Ray],
         nesting: &Nesting,
     ) -> Result<(), Stop> {
-        work.sort_by(rays, |a, b| {
-            let by_half = b.goes_forward(at).cmp(&a.goes_forward(at));
-            by_half.then_with(|| turn(at, b.toward, a.toward))
-        })?;
+        sort_around(work, at, rays)?;
         let is_touch = rays.len() > 2;
         if is_touch {
             self.link_rings(at, rays, nesting)?;
@@ -123,12 +121,7 @@ impl Meetings {
         }
         if is_touch {
             self.check_sides(at, rays)?;
-            // Turning left from an edge that leaves, the area lasts until the next edge.
-            for (ray, next) in rays.iter().zip(rays.iter().cycle().skip(1)) {
-                if ray.leaves {
-                    self.touches.pinches.push([ray.edge, next.edge])?;
-                }
-            }
+            add_pinches(rays, &mut self.touches.pinches)?;
         }
         Ok(())
     }
@@ -144,11 +137,11 @@ impl Meetings {
                 return Err(Reason::RingTouchesItself.at(at).into());
             }
             if nesting.shell_of(two[0]) == nesting.shell_of(two[1]) {
-                let [one, other] = [two[0], two[1]].map(|ring| root(&mut self.links, ring));
+                let [one, other] = [two[0], two[1]].map(|ring| self.links.root(ring as u32));
                 if one == other {
                     self.cycle.get_or_insert(at);
                 }
-                self.links[other] = one;
+                self.links.unite(one, other);
             }
         }
         Ok(())
@@ -185,12 +178,48 @@ impl Meetings {
     }
 }
 
-fn root(links: &mut [usize], mut ring: usize) -> usize {
-    while links[ring] != ring {
-        links[ring] = links[links[ring]];
-        ring = links[ring];
+/// Sorts the rays at a point anticlockwise, from straight down.
+fn sort_around(work: Work, at: Point, rays: &mut [Ray]) -> Fallible {
+    work.sort_by(rays, |a, b| {
+        let by_half = b.goes_forward(at).cmp(&a.goes_forward(at));
+        by_half.then_with(|| turn(at, b.toward, a.toward))
+    })
+}
+
+/// Turning left from an edge that leaves a point, the area lasts until the next edge.
+fn add_pinches(sorted: &[Ray], pinches: &mut Buf<Pinch>) -> Fallible {
+    let with_next = sorted.iter().zip(sorted.iter().cycle().skip(1));
+    let wedges = with_next.filter(|(ray, _)| ray.leaves);
+    pinches.push_all(wedges.map(|(ray, next)| [ray.edge, next.edge]))
+}
+
+/// The pinches, in order, of rings that are known to be valid and to touch only at vertices.
+pub fn pinches_of_valid(work: Work, rings: Paths) -> Fallible<Buf<Pinch>> {
+    // Each vertex that is not the first at its point, after that first one.
+    let mut repeats = work.buf();
+    let mut points = Numbering::new(work, rings.edge_count())?;
+    let mut firsts = work.with_capacity(rings.edge_count())?;
+    for (id, edge) in rings.all_edges() {
+        work.tick_at(id as usize)?;
+        match firsts.get(points.number(edge.from)? as usize) {
+            Some(&first) => repeats.push([first, id])?,
+            None => firsts.push(id)?,
+        }
     }
-    ring
+    repeats.sort_unstable();
+
+    let mut pinches = work.buf();
+    let mut rays = work.buf();
+    for together in repeats.chunk_by(|a, b| a[0] == b[0]) {
+        let first = together[0][0];
+        let edges = together.iter().map(|repeat| repeat[1]).chain([first]);
+        rays.clear();
+        rays.push_all(edges.flat_map(|edge| Ray::at_vertex(rings, edge)))?;
+        sort_around(work, rings.vertex(first), &mut rays)?;
+        add_pinches(&rays, &mut pinches)?;
+    }
+    pinches.sort_unstable();
+    Ok(pinches)
 }
 
 /// The rings with a new vertex at each of `cuts`.

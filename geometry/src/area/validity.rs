@@ -10,7 +10,7 @@ use super::touches::Touches;
 use super::{nesting, sweep};
 use crate::exact::{Edge, turn};
 use crate::flaw::Reason;
-use crate::paths::{EdgeId, LEAF_EDGES, Node, Paths, meeting, positions};
+use crate::paths::{EdgeId, Node, Paths, positions};
 use crate::{Failure, Flaw, Point, Work, envelope};
 
 /// The join gives up after this many steps for each edge. A step is a pair of nodes or of edges.
@@ -126,14 +126,10 @@ impl SelfJoin<'_> {
 
     fn within_leaf(&mut self, leaf: Node) -> Result<(), Interrupted> {
         let edges = leaf.edges();
-        let mut boxes = [envelope::NOTHING; LEAF_EDGES];
-        for (at, (id, edge)) in self.rings.edges(edges.clone()).enumerate() {
-            let bounds = edge.bounds();
-            boxes[at] = bounds;
-            // The edge before it is left out. If a ring of four edges or more doubles back, two
-            // edges that are not neighbours meet too.
-            let earlier = boxes[..at.saturating_sub(1)].iter().copied();
-            for other in positions(meeting(earlier, bounds)) {
+        // The edge just before is left out. If a ring of four edges or more doubles back, two edges
+        // that are not neighbours meet too.
+        for (id, edge) in self.rings.edges(edges.clone()).skip(2) {
+            for other in positions(self.rings.edges_meeting(edges.start..id - 1, edge.bounds())) {
                 self.compare(edges.start + other, id)?;
             }
         }
@@ -148,17 +144,18 @@ impl SelfJoin<'_> {
 
     fn between_leaves(&mut self, one: Node, other: Node) -> Result<(), Interrupted> {
         let rings = self.rings;
-        let near_other = rings.edges_meeting(one, rings.bounds_of(other));
+        let near_other = rings.edges_meeting(one.edges(), rings.bounds_of(other));
         if near_other == 0 {
             return Ok(());
         }
-        let near_one = rings.edges_meeting(other, rings.bounds_of(one));
+        let near_one = rings.edges_meeting(other.edges(), rings.bounds_of(one));
+        if near_one == 0 {
+            return Ok(());
+        }
         for id in positions(near_other).map(|at| one.edges().start + at) {
-            let bounds = rings.edge(id).bounds();
-            for other_id in positions(near_one).map(|at| other.edges().start + at) {
-                if envelope::meet(bounds, rings.edge(other_id).bounds()) {
-                    self.compare(id.min(other_id), id.max(other_id))?;
-                }
+            for at in positions(rings.edges_among(other, near_one, rings.edge(id).bounds())) {
+                let other_id = other.edges().start + at;
+                self.compare(id.min(other_id), id.max(other_id))?;
             }
         }
         Ok(())
@@ -176,7 +173,7 @@ impl SelfJoin<'_> {
             return Ok(());
         }
         self.step()?;
-        if one.is_clear_of(other) || other.is_clear_of(one) {
+        if one.is_plainly_clear_of(other) | other.is_plainly_clear_of(one) {
             return Ok(());
         }
         match common_vertex(one, other) {

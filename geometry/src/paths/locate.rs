@@ -6,7 +6,7 @@
 
 use std::cmp::Ordering::{Equal, Greater, Less};
 
-use super::{EdgeId, Node, Paths};
+use super::{EdgeId, Node, Paths, positions};
 use crate::exact::{Edge, turn};
 use crate::{Point, envelope};
 
@@ -72,9 +72,13 @@ impl Paths<'_> {
             return;
         }
         if node.is_leaf() {
-            self.edges(node.edges())
-                .filter(|(_, edge)| (edge.from[1] > y) != (edge.to[1] > y))
-                .for_each(|(id, edge)| ray.offer(id, edge));
+            let near = self.edges_meeting(node.edges(), [x, y, ray.limit, y]);
+            for id in positions(near).map(|at| node.start + at) {
+                let edge = self.edge(id);
+                if (edge.from[1] > y) != (edge.to[1] > y) {
+                    ray.offer(id, edge);
+                }
+            }
             return;
         }
         let [mut near, mut far] = self.halves(node);
@@ -98,7 +102,8 @@ impl Ray {
     }
 }
 
-/// Whether `one` is left of `other` at the heights that both span. Both rise, and they do not cross.
+/// Whether `one` is left of `other` at the heights that both span. Both rise, and they do not
+/// cross.
 fn is_left_of(one: Edge, other: Edge) -> bool {
     let side = |edge: Edge, line: Edge| {
         turn(line.from, line.to, edge.from).then_with(|| turn(line.from, line.to, edge.to))

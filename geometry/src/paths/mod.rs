@@ -10,7 +10,7 @@ mod write;
 use std::ops::Range;
 
 pub use locate::Location;
-pub use tree::{LEAF_EDGES, Node, meeting, positions};
+pub use tree::{Node, positions};
 pub use write::{add_pinches, write};
 
 use crate::exact::{self, Corner, Edge};
@@ -163,7 +163,7 @@ impl<'a> Paths<'a> {
     #[inline]
     pub fn corner(&self, edge: EdgeId, at: Point) -> Corner {
         let Edge { from, to } = self.edge(edge);
-        let back = if at == from {
+        let back = if exact::same(at, from) {
             self.vertex(edge - 1)
         } else {
             from
@@ -175,7 +175,7 @@ impl<'a> Paths<'a> {
     ///
     /// It is the ring's corner, unless another ring touches it there. Where a hole touches its
     /// shell, the corner of each takes in ground that the other leaves out.
-    #[inline]
+    #[inline(always)]
     pub fn wedge(&self, edge: EdgeId, at: Point) -> Corner {
         let corner = self.corner(edge, at);
         match self.pinch(edge) {
@@ -187,6 +187,9 @@ impl<'a> Paths<'a> {
     /// If another ring touches the start of `edge`, the point toward which its wedge ends.
     #[inline(always)]
     pub(crate) fn pinch(&self, edge: EdgeId) -> Option<Point> {
+        if self.pinches.is_empty() {
+            return None;
+        }
         let found = self.pinches.binary_search_by_key(&edge, |pinch| pinch[0]);
         Some(self.vertex(self.pinches[found.ok()?][1]))
     }
@@ -217,7 +220,7 @@ impl<'a> Paths<'a> {
             && (!closed || self.is_empty() || self.is_shell(0))
             && pinched.all(|&point| (point as usize) < point_count)
             && exact::are_in_range(self.boxes.as_flattened())
-            && exact::are_in_range(self.points.as_flattened())
+            && exact::are_exact(self.points)
     }
 }
 

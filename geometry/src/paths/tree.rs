@@ -102,6 +102,8 @@ impl Paths<'_> {
     /// The box around a node's edges.
     #[inline(always)]
     pub fn bounds_of(&self, node: Node) -> Envelope {
+        #[cfg(test)]
+        crate::cliffs::count_step();
         self.boxes[node.at as usize]
     }
 
@@ -118,13 +120,31 @@ impl Paths<'_> {
         ]
     }
 
-    /// A bit for each of a leaf's edges whose box meets `window`.
+    /// A bit for each of at most 31 edges of a path whose box meets `window`.
+    ///
+    /// An edge's box misses the window if both its ends are beyond the same side. So this gathers a
+    /// bit for each vertex and side, which takes no branch.
     #[inline(always)]
-    pub(crate) fn edges_meeting(&self, leaf: Node, window: Envelope) -> u32 {
-        meeting(
-            self.edges(leaf.edges()).map(|(_, edge)| edge.bounds()),
-            window,
-        )
+    pub(crate) fn edges_meeting(&self, edges: Range<EdgeId>, window: Envelope) -> u32 {
+        let mut below = [0_u64; 2];
+        let mut above = [0_u64; 2];
+        for vertex in self.vertices(edges.clone()).iter().rev() {
+            for axis in 0..2 {
+                below[axis] = 2 * below[axis] + u64::from(vertex[axis] < window[axis]);
+                above[axis] = 2 * above[axis] + u64::from(window[2 + axis] < vertex[axis]);
+            }
+        }
+        let both_ends =
+            |axis: usize| below[axis] & below[axis] >> 1 | above[axis] & above[axis] >> 1;
+        !(both_ends(0) | both_ends(1)) as u32 & ((1 << (edges.end - edges.start)) - 1)
+    }
+
+    /// The same, among the edges of a leaf that have a bit in `among`, which is not 0.
+    #[inline(always)]
+    pub(crate) fn edges_among(&self, leaf: Node, among: u32, window: Envelope) -> u32 {
+        let first = among.trailing_zeros();
+        let edges = leaf.start + first..leaf.start + u32::BITS - among.leading_zeros();
+        self.edges_meeting(edges, window) << first & among
     }
 
     /// Visits the highest nodes under `node` that meet `window` and are `wanted`.
@@ -169,9 +189,8 @@ impl Paths<'_> {
             return Ok(());
         };
         self.each_node(root, window, Node::is_leaf, &mut |leaf| {
-            self.edges(leaf.edges())
-                .filter(|(_, edge)| envelope::meet(edge.bounds(), window))
-                .try_for_each(|(id, edge)| visit(id, edge))
+            positions(self.edges_meeting(leaf.edges(), window))
+                .try_for_each(|at| visit(leaf.start + at, self.edge(leaf.start + at)))
         })
     }
 
@@ -180,14 +199,6 @@ impl Paths<'_> {
         let mut stop_at = |_, edge| if test(edge) { Err(()) } else { Ok(()) };
         self.each_edge_near(window, &mut stop_at).is_err()
     }
-}
-
-/// A bit for each box that meets `window`. Branches here would be guessed wrong half the time.
-#[inline(always)]
-pub fn meeting(boxes: impl Iterator<Item = Envelope>, window: Envelope) -> u32 {
-    boxes.enumerate().fold(0, |bits, (at, bounds)| {
-        bits | u32::from(envelope::meet(bounds, window)) << at
-    })
 }
 
 /// The positions of the bits that are set, from the lowest.

@@ -1,8 +1,8 @@
 //! A geometry, made ready to compare.
 //!
-//! A shape is one *record* of 64-bit words, which holds no address and so can be saved and mapped as
-//! it is. `ShapeReader` writes a record, and `Shape` views one. The record starts with the rings of
-//! the shape's polygons. Most shapes have nothing else. The others go on with their `Extras`.
+//! A shape is one *record* of 64-bit words, which holds no address and so can be saved and mapped
+//! as it is. `ShapeReader` writes a record, and `Shape` views one. The record starts with the rings
+//! of the shape's polygons. Most shapes have nothing else. The others go on with their `Extras`.
 
 mod collect;
 mod cover;
@@ -10,7 +10,7 @@ mod read;
 
 pub use read::{ReadError, ShapeReader};
 
-use crate::exact::{Edge, are_in_range, by_position};
+use crate::exact::{Edge, are_exact, are_in_range, by_position};
 use crate::paths::Paths;
 use crate::points::Points;
 use crate::{Envelope, Flaw, Point, Ruler, words};
@@ -70,11 +70,10 @@ impl<'a> Extras<'a> {
     }
 
     fn is_sound(&self) -> bool {
-        let are_sound = |points: &[Point]| are_in_range(points.as_flattened());
         are_in_range(&self.envelope)
             && self.lines.is_sound(false)
-            && are_sound(self.ends.0)
-            && are_sound(self.points.0)
+            && are_exact(self.ends.0)
+            && are_exact(self.points.0)
             && self.chords.iter().all(|chord| chord[2].is_finite())
     }
 }

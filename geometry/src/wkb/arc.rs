@@ -4,22 +4,26 @@ use std::ops::Range;
 
 use crate::Point;
 
-/// An arc that turns through less than this many degrees keeps its three points alone. Its centre may be too far off
-/// to measure from.
+/// An arc that turns through less than this many degrees keeps its three points alone. Its centre
+/// may be too far off to measure from.
 const NEARLY_STRAIGHT: f64 = 0.5;
-/// A vertex is left out within this many degrees of a given point, where rounding could put the two out of order.
+/// A vertex is left out within this many degrees of a given point, where rounding could put the two
+/// out of order.
 const TOO_CLOSE: f64 = 0.01;
 
-/// An arc that turns left. One that turns right is held backwards, so two shapes that share it get the same vertices.
+/// An arc that turns left. One that turns right is held backwards, so two shapes that share it get
+/// the same vertices.
 #[derive(Clone, Copy)]
 pub struct Arc {
     points: [Point; 3],
     backwards: bool,
-    /// Measured from the first point, which keeps the digits that large map coordinates would cancel.
+    /// Measured from the first point, which keeps the digits that large map coordinates would
+    /// cancel.
     centre: Point,
     radius: f64,
 }
 
+/// A point, measured from `origin`.
 fn from(origin: Point, [x, y]: Point) -> Point {
     [x - origin[0], y - origin[1]]
 }
@@ -28,19 +32,28 @@ fn cross(a: Point, b: Point) -> f64 {
     a[0] * b[1] - a[1] * b[0]
 }
 
+/// The centre of the circle through the origin and two other points.
+fn circumcentre(a: Point, b: Point) -> Point {
+    let [a_squared, b_squared] = [a, b].map(|[x, y]| x * x + y * y);
+    let x = a_squared * b[1] - b_squared * a[1];
+    let y = b_squared * a[0] - a_squared * b[0];
+    [x, y].map(|value| value / (2.0 * cross(a, b)))
+}
+
 impl Arc {
-    /// `None` for three points in a line. An arc that ends at its start is the circle with the middle point opposite.
+    /// `None` for three points in a line. An arc that ends at its start is the circle with the
+    /// middle point opposite.
     pub fn through(mut points: [Point; 3]) -> Option<Self> {
         let backwards = cross(from(points[1], points[0]), from(points[1], points[2])) > 0.0;
         if backwards {
             points.reverse();
         }
-        let [m, e] = [points[1], points[2]].map(|point| from(points[0], point));
+        let middle = from(points[0], points[1]);
+        let end = from(points[0], points[2]);
         let centre = if points[0] == points[2] {
-            m.map(|value| value / 2.0)
-        } else if cross(m, e) > 0.0 {
-            let [mm, ee] = [m, e].map(|[x, y]| x * x + y * y);
-            [mm * e[1] - ee * m[1], ee * m[0] - mm * e[0]].map(|value| value / (2.0 * cross(m, e)))
+            middle.map(|value| value / 2.0)
+        } else if cross(middle, end) > 0.0 {
+            circumcentre(middle, end)
         } else {
             return None;
         };

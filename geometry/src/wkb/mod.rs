@@ -1,4 +1,5 @@
-//! Well-known binary: ISO and extended (PostGIS), in either byte order, with curves. Z and M are passed over.
+//! Well-known binary: ISO and extended (PostGIS), in either byte order, with curves. Z and M are
+//! passed over.
 
 mod arc;
 mod parser;
@@ -27,7 +28,8 @@ const POLYHEDRAL_SURFACE: u32 = 15;
 const TIN: u32 = 16;
 const TRIANGLE: u32 = 17;
 
-/// The smallest box around a geometry, with the bulges of its arcs. `None` if it has no point. Allocates nothing.
+/// The smallest box around a geometry, with the bulges of its arcs. `None` if it has no point.
+/// Allocates nothing.
 pub fn envelope(bytes: &[u8]) -> Result<Option<Envelope>, Error> {
     let mut bounds = Bounds(envelope::NOTHING);
     Parser::new(bytes).geometry(&mut bounds)?;

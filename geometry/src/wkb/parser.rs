@@ -1,4 +1,5 @@
-//! The one walk over WKB. It neither recurses nor trusts a count, so no input can exhaust the stack or the heap.
+//! The one walk over WKB. It neither recurses nor trusts a count, so no input can exhaust the stack
+//! or the heap.
 
 use super::*;
 use crate::Reader;
@@ -67,7 +68,8 @@ impl<'a> Parser<'a> {
     }
 
     pub fn geometry(&mut self, sink: &mut impl Sink) -> Result<(), Error> {
-        // A container is only a count followed by whole geometries, so a tally does the job of recursion at any depth.
+        // A container is only a count followed by whole geometries, so a tally does the job of
+        // recursion at any depth.
         let mut pending = 1_u64;
         let mut left_in_multipolygon = 0;
         while pending > 0 {

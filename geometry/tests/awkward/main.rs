@@ -1,4 +1,5 @@
-//! Shapes that no drawing tool would make. `tests/shapes` in the project's root compares ordinary ones with GEOS.
+//! Shapes that no drawing tool would make. `tests/shapes` in the project's root compares ordinary
+//! ones with GEOS.
 
 mod laws;
 mod scribble;

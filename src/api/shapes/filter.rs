@@ -17,6 +17,8 @@ use crate::{Candidates, Error, Options, Pair};
 pub(super) const BYTES_AS_A_BOX: usize = 64;
 /// So many pairs of even the smallest shapes are worth threads.
 const ENOUGH_PAIRS: usize = 1024;
+/// How many pairs ahead the shapes are fetched into the cache.
+const PREFETCH_AHEAD: usize = 3;
 
 /// The pairs in one task: few where a shape may be a whole country, and more where the queue's lock
 /// would show.
@@ -95,6 +97,10 @@ impl LibraryFilter for ShapeFilter<'_> {
         job.each(tasks, |((pairs, keep), places), job| {
             let mut comparer = Comparer::new(job.work());
             for (at, &pair) in pairs.iter().enumerate() {
+                if let Some(ahead) = pairs.get(at + PREFETCH_AHEAD) {
+                    shapes.layers[0].prefetch(ahead.first);
+                    shapes.layers[1].prefetch(ahead.second);
+                }
                 let place = match shapes.of(pair) {
                     Some([a, b]) => comparer.place(&a, &b, &shapes.rule)?,
                     None => None,

@@ -101,7 +101,17 @@ impl Layer {
         Shape::from_record(self.shapes.get_checked(id, Shape::is_sound))
     }
 
-    /// Whether `id` has a null, empty or unreadable geometry. The box index then has no entry for it.
+    /// Starts to fetch a shape into the cache: all of a small one, or the top of a large one's
+    /// tree.
+    #[inline]
+    pub fn prefetch(&self, id: u32) {
+        const WORDS_IN_A_LINE: usize = 8;
+        let lines = self.shapes.get(id).iter().step_by(WORDS_IN_A_LINE);
+        lines.take(8).for_each(crate::simd::prefetch);
+    }
+
+    /// Whether `id` has a null, empty or unreadable geometry. The box index then has no entry for
+    /// it.
     pub fn lacks_shape(&self, id: u32) -> bool {
         self.shapes.get(id) == NO_SHAPE
     }

@@ -312,7 +312,8 @@ impl ShapeIndex {
     }
 
     /// The index to query. Its boxes are the shapes' envelopes. A pair is in a window when the box
-    /// around its overlap meets the window. That box may be a little too large, but never too small.
+    /// around its overlap meets the window. That box may be a little too large, but never too
+    /// small.
     pub fn index(&self) -> &Index {
         &self.index
     }
