@@ -13,6 +13,8 @@ static LIVE: AtomicUsize = AtomicUsize::new(usize::MAX / 2);
 static PEAK: AtomicUsize = AtomicUsize::new(0);
 /// The number of large allocations before the one to refuse; negative when none is to be.
 static UNTIL_REFUSAL: AtomicIsize = AtomicIsize::new(-1);
+/// The size from which an allocation counts toward that number.
+static LEAST_REFUSED: AtomicUsize = AtomicUsize::new(LARGE);
 
 static ANY_HAS_ALLOCATED: AtomicBool = AtomicBool::new(false);
 
@@ -34,7 +36,10 @@ static ALLOCATOR: Counting = Counting;
 fn resize(old: usize, new: usize, allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
     if is_harness() {
         return allocate();
-    } else if new > old && new >= LARGE && UNTIL_REFUSAL.fetch_sub(1, Relaxed) == 0 {
+    } else if new > old
+        && new >= LEAST_REFUSED.load(Relaxed)
+        && UNTIL_REFUSAL.fetch_sub(1, Relaxed) == 0
+    {
         return std::ptr::null_mut();
     }
     let block = allocate();
@@ -108,4 +113,13 @@ pub fn refusing<T>(number: isize, call: impl FnOnce() -> T) -> (T, isize) {
     UNTIL_REFUSAL.store(number, Relaxed);
     let result = call();
     (result, number - UNTIL_REFUSAL.swap(-1, Relaxed))
+}
+
+/// As `refusing`, among allocations of every size.
+#[cfg(feature = "shapes")]
+pub fn refusing_any<T>(number: isize, call: impl FnOnce() -> T) -> (T, isize) {
+    LEAST_REFUSED.store(0, Relaxed);
+    let outcome = refusing(number, call);
+    LEAST_REFUSED.store(LARGE, Relaxed);
+    outcome
 }

@@ -10,6 +10,11 @@ mod kinds;
 mod memory;
 mod progress;
 mod refusals;
+#[cfg(feature = "shapes")]
+#[path = "../files/shape_kinds.rs"]
+mod shape_kinds;
+#[cfg(feature = "shapes")]
+mod shapes;
 
 use std::ops::ControlFlow;
 

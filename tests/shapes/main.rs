@@ -1,4 +1,5 @@
-//! What only Rust can ask of a `ShapeIndex`. The Python tests beside this file compare its answers with GEOS.
+//! What only Rust can ask of a `ShapeIndex`. The Python tests beside this file compare its answers
+//! with GEOS.
 #![cfg(feature = "shapes")]
 
 use std::ops::ControlFlow;
@@ -27,7 +28,8 @@ fn built() -> ShapeIndex {
 
 #[test]
 fn the_rules_of_boxes_are_refused_by_name() {
-    let (plain, shapes) = (Options::new(), two_triangles());
+    let plain = Options::new();
+    let shapes = two_triangles();
     for (options, name) in [
         (plain.boundary(Boundary::Open), "a boundary"),
         (plain.half_open(), "a boundary"),

@@ -18,3 +18,11 @@ lint-shapes: $(PYTHON_VENV)/test.done
 	$(PYTHON_BIN)/ruff check --config tests/shapes/pyproject.toml $(SHAPES_PYTHON)
 	$(PYTHON_BIN)/ruff format --check --config tests/shapes/pyproject.toml $(SHAPES_PYTHON)
 	$(PYTHON_BIN)/mypy --config-file tests/shapes/pyproject.toml benches/shapes
+
+# make bench-shape-cliffs: awkward shapes, each at two sizes.
+BENCHES += bench-shape-cliffs
+
+.PHONY: bench-shape-cliffs
+
+bench-shape-cliffs: python-install
+	$(PYTHON_BIN)/python benches/shapes/cliffs.py

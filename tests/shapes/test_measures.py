@@ -74,6 +74,13 @@ def test_geographic_measures_are_metres_on_the_ellipsoid(size, latitude):
         assert 2 * area / width == pytest.approx(pyproj.Geod(ellps="WGS84").geometry_length(dense), rel=1e-3)
 
 
+def test_an_edge_that_winds_toward_the_pole_has_its_length():
+    cap = shapely.Polygon([(0, 89.88), (60, 89.88), (60, 90)])
+    found = ShapeIndex([cap], geographic=True).measures([(0, 0)])
+    length = pyproj.Geod(ellps="WGS84").geometry_length(shapely.segmentize(cap, 0.05))
+    assert 2 * found.area[0] / found.width[0] == pytest.approx(length, rel=1e-3)
+
+
 def test_a_long_sliver_in_degrees_has_its_width_in_metres():
     west, east = (shapely.Polygon([(x, 40), (x + 3, 45), (far, 42)]) for x, far in ((1e-8, -5), (0, 9)))
     width = ShapeIndex([west, east], geographic=True).measures([(0, 1)]).width[0]

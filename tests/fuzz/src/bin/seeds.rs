@@ -9,6 +9,9 @@ mod histories;
 mod kinds;
 #[path = "../../../../geometry/tests/awkward/scribble.rs"]
 mod scribble;
+#[expect(dead_code, reason = "nothing is asked here")]
+#[path = "../../../files/shape_kinds.rs"]
+mod shape_kinds;
 
 use std::error::Error;
 use std::fs;
@@ -89,6 +92,23 @@ fn main() -> Result<(), Box<dyn Error>> {
         fs::write(
             shapes.join(format!("seed-{number}")),
             [&u16::try_from(a.len())?.to_le_bytes()[..], &a, &b].concat(),
+        )?;
+    }
+
+    let shape_reader = corpus.join("shape_reader");
+    fs::create_dir_all(&shape_reader)?;
+    let layer = shape_kinds::layer();
+    let options = boxpairs::Options::new();
+    for kind in 0..shape_kinds::KINDS {
+        let built = shape_kinds::build(kind, &layer, &options)?;
+        let edited = shape_kinds::edit(&built, &layer, &options)?;
+        fs::write(
+            shape_reader.join(format!("built-{kind}")),
+            built.to_bytes()?,
+        )?;
+        fs::write(
+            shape_reader.join(format!("edited-{kind}")),
+            edited.to_bytes()?,
         )?;
     }
 
