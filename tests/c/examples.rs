@@ -209,8 +209,8 @@ fn the_guide_runs_as_written() {
     runs_as_written("docs/c.md", "guide", 1);
 }
 
-/// Its other script is `make demo` and `make test`, the second of which runs the first.
+/// Its other scripts are `make demo` and `make test`, and the two commands that `make demo` runs.
 #[test]
 fn the_readme_runs_as_written() {
-    runs_as_written("README.md", "readme", 1);
+    runs_as_written("README.md", "readme", 2);
 }
