@@ -11,6 +11,7 @@ mod data;
 mod failure;
 mod info;
 mod input;
+mod kinds;
 mod load;
 mod matching;
 mod mend;

@@ -73,7 +73,8 @@ impl Rules {
     pub fn check_dims(&self, dims: usize) -> Result<(), Failure> {
         match self.margin(dims).map(<[f64]>::len) {
             Some(given) if given != dims => Err(Failure::usage(format!(
-                "the boxes are {dims}-dimensional: --margin needs one number, or one for each axis, and has {given}"
+                "the boxes are {dims}-dimensional: --margin needs one number, or one for \
+                 each axis, and has {given}"
             ))),
             _ => Ok(()),
         }
@@ -168,12 +169,12 @@ impl Rules {
                 min_overlap: Some(_),
                 shapes: false,
                 ..
-            } => Some("a least overlap, which needs a volume"),
+            } => Some("a minimum overlap, which needs a volume"),
             Self {
                 open: true,
                 shapes: false,
                 ..
-            } => Some("--open. --half-open keeps them, and parts boxes that touch"),
+            } => Some("--open. --half-open keeps them, and still separates boxes that touch"),
             _ => None,
         }
     }

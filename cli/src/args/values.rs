@@ -120,14 +120,15 @@ pub fn window(text: &str) -> Result<(Vec<f64>, Option<String>), String> {
         .collect::<Result<Vec<f64>, String>>()?;
     if !is_box_length(window.len()) {
         return Err(format!(
-            "--window takes the minima and then the maxima, such as 5.9,45.8,10.5,47.8, not \"{text}\""
+            "--window takes the minima and then the maxima, such as 5.9,45.8,10.5,47.8, \
+             not \"{text}\""
         ));
     }
     let (minima, maxima) = window.split_at(window.len() / 2);
     match minima.iter().zip(maxima).find(|(min, max)| min > max) {
         Some((min, max)) => Err(format!(
-            "--window: the minimum {min} is above the maximum {max}. All minima come first, and a window across \
-             the antimeridian must be given as two"
+            "--window: the minimum {min} is above the maximum {max}. All minima come first, and \
+             a window across the antimeridian must be given as two"
         )),
         None => {
             let note = parts

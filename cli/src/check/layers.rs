@@ -5,6 +5,7 @@ use boxpairs_geometry::{Parts, Point};
 
 use crate::coverage::{Coverage, Faults, Names};
 use crate::failure::Failure;
+use crate::kinds;
 use crate::output::geopackage::{GeoPackage, LayerWriter};
 use crate::output::{Cell, Format, Geometry, REAL, Rows, Schema, Sink, TEXT};
 
@@ -80,7 +81,7 @@ fn write_gaps(package: &GeoPackage, names: &Names, faults: &Faults) -> Result<()
         ("area", REAL),
         ("width", REAL),
     ];
-    let is_polygon = |gap: &boxpairs::Gap| crate::output::wkb_type(&gap.wkb) == Some(3);
+    let is_polygon = |gap: &boxpairs::Gap| kinds::of_wkb(&gap.wkb) == Some(kinds::POLYGON);
     let kind = if faults.gaps().iter().all(is_polygon) {
         "POLYGON"
     } else {

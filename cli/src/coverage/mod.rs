@@ -12,7 +12,7 @@ use crate::compare::implies_degrees;
 use crate::console::{Console, counted, printable};
 use crate::failure::Failure;
 use crate::input::{self, Crs, Input, Layer, Original};
-use crate::output::wkb_type;
+use crate::kinds;
 pub use faults::Faults;
 pub use names::Names;
 pub use unit::Unit;
@@ -119,10 +119,10 @@ impl Coverage {
 }
 
 fn has_polygon(shape: &[u8]) -> bool {
-    const POLYGON: u32 = 3;
-    const MULTI_POLYGON: u32 = 6;
-    matches!(wkb_type(shape), Some(POLYGON | MULTI_POLYGON))
-        || boxpairs_geometry::wkb::read(shape).is_ok_and(|parts| !parts.polygons.is_empty())
+    matches!(
+        kinds::of_wkb(shape),
+        Some(kinds::POLYGON | kinds::MULTI_POLYGON)
+    ) || boxpairs_geometry::wkb::read(shape).is_ok_and(|parts| !parts.polygons.is_empty())
 }
 
 /// A layer without polygons has no overlaps or gaps, but to call it clean would mislead.

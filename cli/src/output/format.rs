@@ -5,8 +5,9 @@ use std::path::Path;
 use crate::failure::Failure;
 
 /// Endings that other programs would take at their word.
-const NOT_WRITTEN: &str = "7z arrow avro bz2 db dbf dxf feather fgb gdb geojsonl geojsons geoparquet gml gpx gz h5 \
-                           jsonl kml kmz ndjson npy npz ods parquet pkl shp shx sqlite topojson xls xlsx xml xz zip zst";
+const NOT_WRITTEN: &str = "7z arrow avro bz2 db dbf dxf feather fgb gdb geojsonl geojsons \
+                           geoparquet gml gpx gz h5 jsonl kml kmz ndjson npy npz ods parquet pkl \
+                           shp shx sqlite topojson xls xlsx xml xz zip zst";
 const PICTURES: &str = "bmp eps gif jpeg jpg pdf png svgz tif tiff webp";
 
 #[derive(Clone, Copy, PartialEq)]

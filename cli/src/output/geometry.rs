@@ -2,11 +2,11 @@
 
 use boxpairs_geometry::{Parts, Point, wkb};
 
+use crate::kinds;
 use crate::plane;
 
-/// The WKB types whose polygons may overlap or share edges: a collection, a polyhedral surface
-/// and a TIN.
-const COLLECTIONS: [u32; 3] = [7, 15, 16];
+/// The types whose polygons may overlap or share edges.
+const COLLECTIONS: [u32; 3] = [kinds::COLLECTION, kinds::POLYHEDRAL_SURFACE, kinds::TIN];
 
 #[derive(Default)]
 pub struct Geometry {
@@ -29,7 +29,7 @@ impl Geometry {
     pub fn from_wkb(shape: &[u8]) -> Self {
         Self {
             parts: wkb::read(shape).unwrap_or_default(),
-            is_collection: wkb_type(shape).is_some_and(|kind| COLLECTIONS.contains(&kind)),
+            is_collection: kinds::of_wkb(shape).is_some_and(|kind| COLLECTIONS.contains(&kind)),
         }
     }
 
@@ -82,16 +82,4 @@ fn close(ring: &mut Vec<Point>) {
     if ring.first() != ring.last() {
         ring.push(ring[0]);
     }
-}
-
-/// The type of ISO or extended WKB, without its axes and flags.
-pub fn wkb_type(shape: &[u8]) -> Option<u32> {
-    let (&order, rest) = shape.split_first()?;
-    let bytes = *rest.first_chunk()?;
-    let code = if order == 0 {
-        u32::from_be_bytes(bytes)
-    } else {
-        u32::from_le_bytes(bytes)
-    };
-    Some((code & 0xffff) % 1000)
 }

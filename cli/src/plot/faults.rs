@@ -69,8 +69,8 @@ impl<'a> FaultMarks<'a> {
         }
         writeln!(
             out,
-            r#"<g id="gaps" fill="{GAP_COLOUR}" fill-opacity="0.3" fill-rule="evenodd" stroke="{GAP_COLOUR}"
- stroke-width="2" stroke-linecap="round" stroke-linejoin="round">"#
+            r#"<g id="gaps" fill="{GAP_COLOUR}" fill-opacity="0.3" fill-rule="evenodd"
+ stroke="{GAP_COLOUR}" stroke-width="2" stroke-linecap="round" stroke-linejoin="round">"#
         )?;
         for Outline { rings, lines } in &self.outlines {
             writeln!(out, r#"<path d="{rings}{lines}"/>"#)?;

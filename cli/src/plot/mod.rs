@@ -1,4 +1,5 @@
-//! `--plot`: gathers the boxes or shapes, the window and the overlaps on the first two axes. `svg` draws them.
+//! `--plot`: gathers the boxes or shapes, the window and the overlaps on the first two axes. `svg`
+//! draws them.
 
 mod faults;
 mod outline;
@@ -25,7 +26,8 @@ pub struct Plot<'a> {
     /// One for each set.
     layers: Vec<Layer>,
     overlaps: Rectangles,
-    /// Under `--shapes`, one for each of the overlaps, while those are few enough to be drawn one by one.
+    /// Under `--shapes`, one for each of the overlaps, while those are few enough to be drawn one
+    /// by one.
     true_overlaps: Vec<Outline>,
     options: Options<'a>,
     pair_count: u64,

@@ -1,4 +1,5 @@
-//! Shapes as the data of SVG paths: cut to the view, and without the vertices that are too close to be seen.
+//! Shapes as the data of SVG paths: cut to the view, and without the vertices that are too close to
+//! be seen.
 
 use std::fmt::Write as _;
 
@@ -59,7 +60,8 @@ fn trace(path: &[Point], is_ring: bool, view: &View, out: &mut String) {
     out.extend(is_ring.then_some('Z'));
 }
 
-/// Keeps what is inside one side of the frame (Sutherland and Hodgman). The rest runs along that side, out of sight.
+/// Keeps what is inside one side of the frame (Sutherland and Hodgman). The rest runs along that
+/// side, out of sight.
 fn cut(path: &[Point], is_ring: bool, side: usize, limit: f64) -> Vec<Point> {
     let axis = side % 2;
     let is_inside = |point: Point| {

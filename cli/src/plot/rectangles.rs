@@ -1,4 +1,5 @@
-//! Any number of rectangles in bounded memory: one by one while they are few, and then as a map of their density.
+//! Any number of rectangles in bounded memory: one by one while they are few, and then as a map of
+//! their density.
 
 use std::fmt::Write as _;
 use std::io::{self, Write};
@@ -14,7 +15,8 @@ pub struct Rectangles {
     /// With the row of each box. Incomplete once `count` passes the limit.
     outlines: Vec<(Rect, u32)>,
     count: u64,
-    /// The corners of each rectangle add and take one, so that running sums give the cover of each cell.
+    /// The corners of each rectangle add and take one, so that running sums give the cover of each
+    /// cell.
     corners: Vec<i64>,
     cells: [usize; 2],
 }
@@ -74,7 +76,8 @@ impl Rectangles {
         };
         let mut paths: [String; SHADES] = Default::default();
         for (y, row) in cover.chunks(stride).enumerate() {
-            let (mut x, mut pens) = (0, [None; SHADES]);
+            let mut x = 0;
+            let mut pens = [None; SHADES];
             for run in row
                 .iter()
                 .map(shade)

@@ -31,7 +31,8 @@ impl Plot<'_> {
                 .map(|(_, text)| text_width(text))
                 .fold(0.0, f64::max))
         .round();
-        let (full_width, full_height) = (left + width + 24.0, TOP_MARGIN + height + 32.0);
+        let full_width = left + width + 24.0;
+        let full_height = TOP_MARGIN + height + 32.0;
         let [one, many] = if self.data.shapes().is_some() {
             ["shape", "shapes"]
         } else {
@@ -87,6 +88,12 @@ impl Plot<'_> {
             out,
             r#"<rect width="{width}" height="{height}" fill="none" stroke="{FAINT_INK}"/>"#
         )?;
+        self.write_ticks(out)?;
+        writeln!(out, "</g>\n</svg>")
+    }
+
+    fn write_ticks(&self, out: &mut impl Write) -> io::Result<()> {
+        let [_, height] = self.view.size;
         writeln!(out, r#"<g fill="{FAINT_INK}">"#)?;
         for (x, text) in self.view.ticks(0) {
             writeln!(
@@ -99,7 +106,7 @@ impl Plot<'_> {
                 height + 18.0
             )?;
         }
-        for (y, text) in y_ticks {
+        for (y, text) in self.view.ticks(1) {
             writeln!(out, r#"<path d="M0 {y:.1}h-4" stroke="{FAINT_INK}"/>"#)?;
             writeln!(
                 out,
@@ -107,7 +114,7 @@ impl Plot<'_> {
                 y + 4.0
             )?;
         }
-        writeln!(out, "</g>\n</g>\n</svg>")
+        writeln!(out, "</g>")
     }
 
     fn write_outlines(&self, layer: &Layer, colour: &str, out: &mut impl Write) -> io::Result<()> {
@@ -201,8 +208,8 @@ impl Plot<'_> {
         )
     }
 
-    /// Names the boxes that are in a pair, largest first, wherever a name fits its box and covers neither the window's
-    /// edge nor another name.
+    /// Names the boxes that are in a pair, largest first, wherever a name fits its box and covers
+    /// neither the window's edge nor another name.
     fn write_labels(&self, out: &mut impl Write) -> io::Result<()> {
         let mut candidates: Vec<(Rect, &str)> = Vec::new();
         for layer in &self.layers {
@@ -228,11 +235,9 @@ impl Plot<'_> {
         };
         let mut taken = self.window.map(sides).unwrap_or_default();
         for (rect, label) in candidates {
-            let (x, y, half) = (
-                (rect[0] + rect[2]) / 2.0,
-                (rect[1] + rect[3]) / 2.0,
-                text_width(label) / 2.0 + 4.0,
-            );
+            let x = (rect[0] + rect[2]) / 2.0;
+            let y = (rect[1] + rect[3]) / 2.0;
+            let half = text_width(label) / 2.0 + 4.0;
             let spot = [x - half, y - 9.0, x + half, y + 9.0];
             let fits = (0..2).all(|axis| {
                 spot[axis] >= rect[axis].max(0.0)
@@ -243,13 +248,11 @@ impl Plot<'_> {
             };
             if fits && taken.len() < MAX_LABELS && !taken.iter().any(collides) {
                 taken.push(spot);
-                let (start, text) = (
-                    format!(
-                        r#"<text x="{x:.1}" y="{:.1}" text-anchor="middle""#,
-                        y + 4.0
-                    ),
-                    escape(label, 200),
+                let start = format!(
+                    r#"<text x="{x:.1}" y="{:.1}" text-anchor="middle""#,
+                    y + 4.0
                 );
+                let text = escape(label, 200);
                 let halo = r##"stroke="#fff" stroke-width="3" stroke-opacity="0.75" stroke-linejoin="round""##;
                 writeln!(out, "{start} {halo}>{text}</text>\n{start}>{text}</text>")?;
             }
@@ -327,8 +330,10 @@ fn text_width(text: &str) -> f64 {
 
 /// A rectangle without width or height is not drawn at all, so each side gets at least a pixel.
 fn position([left, top, right, bottom]: Rect) -> String {
-    let (width, height) = ((right - left).max(1.0), (bottom - top).max(1.0));
-    let (x, y) = ((left + right - width) / 2.0, (top + bottom - height) / 2.0);
+    let width = (right - left).max(1.0);
+    let height = (bottom - top).max(1.0);
+    let x = (left + right - width) / 2.0;
+    let y = (top + bottom - height) / 2.0;
     format!(r#"x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}""#)
 }
 

@@ -15,7 +15,8 @@ pub struct View {
 }
 
 impl View {
-    /// The window with some of its surroundings, or all the data. `extent` holds the finite coordinates only.
+    /// The window with some of its surroundings, or all the data. `extent` holds the finite
+    /// coordinates only.
     pub fn new(extent: Rect, window: Option<Rect>) -> Self {
         let mut bounds = extent.map(|value| value.clamp(-REACH, REACH));
         let mut margin = 0.02;
@@ -23,11 +24,10 @@ impl View {
             margin = 0.2;
             for axis in 0..2 {
                 // Empty space is not worth showing, but a window that misses the data is.
-                let (low, high) = (bounds[axis], bounds[axis + 2]);
-                let (from, to) = (
-                    window[axis].clamp(-REACH, REACH),
-                    window[axis + 2].clamp(-REACH, REACH),
-                );
+                let low = bounds[axis];
+                let high = bounds[axis + 2];
+                let from = window[axis].clamp(-REACH, REACH);
+                let to = window[axis + 2].clamp(-REACH, REACH);
                 let slack = (high - low) / 4.0;
                 bounds[axis] = from.max(low.min(to) - slack);
                 bounds[axis + 2] = to.min(high.max(from) + slack);
@@ -69,7 +69,8 @@ impl View {
         }
     }
 
-    /// In pixels from the top left corner. Anything outside ends just past the edge, where the clipping hides it.
+    /// In pixels from the top left corner. Anything outside ends just past the edge, where the
+    /// clipping hides it.
     pub fn pixel(&self, axis: usize, value: f64) -> f64 {
         let fraction = (value - self.bounds[axis]) / (self.bounds[axis + 2] - self.bounds[axis]);
         let size = self.size[axis];
@@ -108,7 +109,8 @@ impl View {
 
     /// Round values along an axis, each with its pixel.
     pub fn ticks(&self, axis: usize) -> Vec<(f64, String)> {
-        let (low, high) = (self.bounds[axis], self.bounds[axis + 2]);
+        let low = self.bounds[axis];
+        let high = self.bounds[axis + 2];
         let rough = (high - low) / (self.size[axis] / [90.0, 60.0][axis]).max(2.0);
         let power = rough.log10().floor();
         let step = [1.0, 2.0, 5.0, 10.0]

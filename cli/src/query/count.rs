@@ -1,7 +1,8 @@
 //! `--count` for one window.
 //!
-//! A join is quickest where pairs are few, and an index counts crowds without listing them. Which case it is shows
-//! only on the way, so the join goes first and gives up once it has cost a part of what an index would.
+//! A join is quickest where pairs are few, and an index counts crowds without listing them. Which
+//! case it is shows only on the way, so the join goes first and gives up once it has cost a part of
+//! what an index would.
 
 use super::Query;
 use super::tally::Tally;
@@ -42,7 +43,8 @@ impl Query<'_> {
         }
         match self.data.index(self.args, self.bar) {
             Ok(index) => Ok(index.count(window)?),
-            // An index may need more memory than a join. Any other cause will stop the join as well.
+            // An index may need more memory than a join. Any other cause will stop the join as
+            // well.
             Err(_) => joined(self.limit()),
         }
     }

@@ -91,7 +91,8 @@ fn choose_format(args: &Args) -> Result<Format, Failure> {
         // A number alone is JSON.
         let is_json =
             args.windows.is_none() && path.is_some_and(|path| output::ending(path) == "json");
-        let refusal = "counts have no geometry: --count writes CSV or TSV, and the name of -o promises a layer";
+        let refusal = "counts have no geometry: --count writes CSV or TSV, and \
+                       the name of -o promises a layer";
         return if is_json {
             Ok(Format::Csv)
         } else {
@@ -108,7 +109,8 @@ fn check_dims(args: &Args, data: &Data, format: Format) -> Result<(), Failure> {
         .as_ref()
         .filter(|window| window.len() != 2 * dims)
     {
-        let (needed, given) = (2 * dims, window.len());
+        let needed = 2 * dims;
+        let given = window.len();
         return Err(Failure::usage(format!(
             "the boxes are {dims}-dimensional: --window needs {needed} numbers, not {given}"
         )));
@@ -126,7 +128,10 @@ fn mind_the_system(data: &Data, console: &Console) {
         (0..data.rows(set) as u32).all(|id| data.with_box(set, id, may_be_degrees) != Some(false))
     };
     if data.crs().is_none() && !data.sets().iter().all(may_be_degrees) {
-        console.note("no reference system is known, so a GIS will take the GeoJSON for degrees until it is given one");
+        console.note(
+            "no reference system is known, so a GIS will take the GeoJSON for \
+            degrees until it is given one",
+        );
     }
 }
 
@@ -197,7 +202,8 @@ impl Query<'_> {
     fn list_windows(&self, layer: &Layer, sink: &mut Sink) -> Result<u64, Failure> {
         let index = self.data.index(self.args, self.bar)?;
         let progress = self.bar.progress("querying");
-        let (mut rows, mut cut_windows) = (self.begin_pairs(sink)?, 0);
+        let mut rows = self.begin_pairs(sink)?;
+        let mut cut_windows = 0;
         for (at, (name, window)) in windows(layer).enumerate() {
             let mut tally = Tally::new(self.limit());
             let _stopped_early = index.visit(Some(window), |pairs| {

@@ -7,7 +7,8 @@ use crate::output::{Cell, INTEGER, Rows, Schema, Sink, TEXT};
 
 impl Query<'_> {
     pub(super) fn each_box(&self, sink: &mut Sink) -> Result<(), Failure> {
-        let (data, window) = (self.data, self.args.window.as_deref());
+        let data = self.data;
+        let window = self.args.window.as_deref();
         let index = data.index(self.args, self.bar)?;
         let (column, values) = if self.args.answer == Answer::Clusters {
             ("cluster", index.clusters(window)?)

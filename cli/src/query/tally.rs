@@ -1,4 +1,5 @@
-//! What a visitor cannot return: the pairs of one window so far, and the first failure to write them.
+//! What a visitor cannot return: the pairs of one window so far, and the first failure to write
+//! them.
 
 use std::ops::ControlFlow;
 

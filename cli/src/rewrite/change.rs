@@ -3,7 +3,8 @@
 use boxpairs_geometry::{Envelope, Polygon};
 
 use super::form::Form;
-use super::wkb::{self, Axes, Vertex, Writer};
+use super::wkb::{Axes, Vertex, Writer};
+use crate::kinds;
 use crate::plane;
 
 pub struct Change {
@@ -19,11 +20,11 @@ impl Change {
     /// Returns None for an empty shape, which a mend never makes.
     pub fn new(polygons: &[Polygon], old: &Form) -> Option<Self> {
         let kind = match old.kind {
-            wkb::POLYGON | wkb::CURVE_POLYGON | wkb::TRIANGLE if polygons.len() == 1 => {
-                wkb::POLYGON
+            kinds::POLYGON | kinds::CURVE_POLYGON | kinds::TRIANGLE if polygons.len() == 1 => {
+                kinds::POLYGON
             }
-            wkb::COLLECTION | wkb::MULTI_SURFACE => old.kind,
-            _ => wkb::MULTI_POLYGON,
+            kinds::COLLECTION | kinds::MULTI_SURFACE => old.kind,
+            _ => kinds::MULTI_POLYGON,
         };
         let mut lift = old.lifter();
         let mut lifted = Vec::new();
@@ -51,12 +52,12 @@ impl Change {
 
     pub fn to_wkb(&self) -> Vec<u8> {
         let mut writer = Writer::new(self.axes);
-        if self.kind != wkb::POLYGON {
+        if self.kind != kinds::POLYGON {
             writer.header(self.kind);
             writer.count(self.polygons.len());
         }
         for rings in &self.polygons {
-            writer.header(wkb::POLYGON);
+            writer.header(kinds::POLYGON);
             writer.count(rings.len());
             for ring in rings {
                 writer.count(ring.len());

@@ -7,13 +7,14 @@ use rusqlite::types::{Value, ValueRef};
 
 use super::edit::Edit;
 use super::form::Form;
-use super::wkb::{self, Axes, TYPE_NAMES};
+use super::wkb::Axes;
 use crate::attributes::{self, Column};
 use crate::console::excerpt;
 use crate::failure::Failure;
 use crate::input::Original;
+use crate::kinds::{self, TYPE_NAMES};
 use crate::output::geopackage::{GeoPackage, LayerWriter};
-use crate::output::{Schema, Sink, wkb_type};
+use crate::output::{Schema, Sink};
 
 pub fn write(
     edit: &Edit,
@@ -49,8 +50,11 @@ pub fn write(
         None => forms[row].restore(layer.shape(row).unwrap_or_default()),
     };
     let shapes: Vec<Vec<u8>> = (0..layer.rows()).map(shape).collect();
-    let kinds: BTreeSet<u32> = shapes.iter().filter_map(|shape| wkb_type(shape)).collect();
-    let common_kind = kinds.first().filter(|_| kinds.len() == 1);
+    let present: BTreeSet<u32> = shapes
+        .iter()
+        .filter_map(|shape| kinds::of_wkb(shape))
+        .collect();
+    let common_kind = present.first().filter(|_| present.len() == 1);
     let filled = || {
         forms
             .iter()
@@ -76,7 +80,7 @@ pub fn write(
 
     let package = GeoPackage::new(sink, edit.crs)?;
     let mut writer = LayerWriter::create(&package, &schema)?;
-    for &kind in kinds.range(wkb::CIRCULAR_STRING..) {
+    for &kind in present.range(kinds::CIRCULAR_STRING..) {
         writer.allow_type(&package, TYPE_NAMES[kind as usize])?;
     }
     for (row, shape) in shapes.iter().enumerate() {

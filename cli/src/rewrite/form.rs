@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use boxpairs_geometry::Point;
 
-use super::wkb::{self, Axes, TYPE_NAMES, Token, Vertex, Writer};
-use crate::output::wkb_type;
+use super::wkb::{self, Axes, Token, Vertex, Writer};
+use crate::kinds::{self, TYPE_NAMES};
 
 #[derive(Default)]
 pub struct Form {
@@ -23,7 +23,7 @@ impl Form {
         wkb::walk(shape, |token| match token {
             Token::Header(kind, axes) => {
                 form.kind = if form.kind == 0 { kind } else { form.kind };
-                form.has_arcs |= kind == wkb::CIRCULAR_STRING;
+                form.has_arcs |= kind == kinds::CIRCULAR_STRING;
                 form.axes.z |= axes.z;
                 form.axes.m |= axes.m;
             }
@@ -40,7 +40,7 @@ impl Form {
         let head = head.rsplit(';').next()?.trim();
         let name = head.trim_end_matches([' ', 'Z', 'M']);
         let mut form = Self::named(name)?;
-        form.has_arcs = text.contains(TYPE_NAMES[wkb::CIRCULAR_STRING as usize]);
+        form.has_arcs = text.contains(TYPE_NAMES[kinds::CIRCULAR_STRING as usize]);
         let positions = body.split(['(', ')', ',']).map(str::split_ascii_whitespace);
         form.add_positions(positions);
         if head[name.len()..].trim() == "M" {
@@ -142,7 +142,8 @@ impl Form {
     pub fn restore(&self, shape: &[u8]) -> Vec<u8> {
         let mut writer = Writer::new(self.axes);
         // The multipart type of a point, a line or a polygon is three above its own.
-        if wkb_type(shape).is_some_and(|kind| kind <= wkb::POLYGON && kind + 3 == self.kind) {
+        if kinds::of_wkb(shape).is_some_and(|kind| kind <= kinds::POLYGON && kind + 3 == self.kind)
+        {
             writer.header(self.kind);
             writer.count(1);
         }

@@ -9,9 +9,10 @@ use serde_json::{Value, json};
 use super::change::Change;
 use super::edit::Edit;
 use super::form::Form;
-use super::wkb::{self, Vertex};
+use super::wkb::Vertex;
 use crate::attributes::document::{Document, Object, items};
 use crate::failure::Failure;
+use crate::kinds;
 use crate::output::Sink;
 
 pub fn forms(text: &[u8]) -> Result<Vec<Form>, String> {
@@ -73,7 +74,7 @@ impl Patches<'_> {
             let feature = &contents.rows[row];
             let geometry = feature.geometry()?;
             let (name, coordinates) = encode(change);
-            if change.kind == wkb::COLLECTION {
+            if change.kind == kinds::COLLECTION {
                 let member = json!({"type": name, "coordinates": coordinates});
                 self.set(&geometry, "geometries", json!([member]));
             } else {
@@ -126,7 +127,7 @@ fn encode(change: &Change) -> (&'static str, Value) {
     };
     let ring = |ring: &Vec<Vertex>| -> Value { ring.iter().map(position).collect() };
     let polygon = |rings: &Vec<Vec<Vertex>>| -> Value { rings.iter().map(ring).collect() };
-    if change.kind == wkb::POLYGON {
+    if change.kind == kinds::POLYGON {
         ("Polygon", polygon(&change.polygons[0]))
     } else {
         (

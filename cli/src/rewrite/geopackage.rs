@@ -6,10 +6,10 @@ use boxpairs_geometry::geopackage as blob;
 use rusqlite::{Connection, params};
 
 use super::edit::Edit;
-use super::wkb::{self, TYPE_NAMES};
 use crate::console::counted;
 use crate::failure::Failure;
 use crate::input::open_geopackage;
+use crate::kinds::{self, TYPE_NAMES};
 use crate::output::Sink;
 use crate::output::geopackage::{GeoPackage, SpatialIndex, quote};
 
@@ -72,7 +72,7 @@ fn widen_type(edit: &Edit, database: &Connection, table: &Table) -> rusqlite::Re
         [table.name],
         |row| row.get(0),
     )?;
-    let is_single = [wkb::POLYGON, wkb::CURVE_POLYGON].map(|kind| TYPE_NAMES[kind as usize]);
+    let is_single = [kinds::POLYGON, kinds::CURVE_POLYGON].map(|kind| TYPE_NAMES[kind as usize]);
     let multipart = edit
         .changes
         .values()

@@ -7,9 +7,10 @@ use std::path::{Path, PathBuf};
 use super::change::Change;
 use super::edit::Edit;
 use super::form::Form;
-use super::wkb::{self, Axes};
+use super::wkb::Axes;
 use crate::failure::Failure;
 use crate::input::{Held, Layer, Records};
+use crate::kinds;
 use crate::output::Sink;
 
 const HEADER_BYTES: usize = 100;
@@ -110,11 +111,11 @@ fn form(record: &[u8]) -> Option<Form> {
     let shape_type = number_at(record, 0)?;
     let size = |at| number_at(record, at).map(|number| number as usize);
     let (kind, count, start) = match shape_type % 10 {
-        _ if shape_type == MULTIPATCH => (wkb::COLLECTION, size(40)?, 44 + 8 * size(36)?),
-        POINT => (wkb::POINT, 1, 4),
-        MULTIPOINT => (wkb::MULTI_POINT, size(36)?, 40),
-        POLYLINE => (wkb::MULTI_LINE_STRING, size(40)?, 44 + 4 * size(36)?),
-        POLYGON => (wkb::MULTI_POLYGON, size(40)?, 44 + 4 * size(36)?),
+        _ if shape_type == MULTIPATCH => (kinds::COLLECTION, size(40)?, 44 + 8 * size(36)?),
+        POINT => (kinds::POINT, 1, 4),
+        MULTIPOINT => (kinds::MULTI_POINT, size(36)?, 40),
+        POLYLINE => (kinds::MULTI_LINE_STRING, size(40)?, 44 + 4 * size(36)?),
+        POLYGON => (kinds::MULTI_POLYGON, size(40)?, 44 + 4 * size(36)?),
         _ => return None,
     };
     let mut form = Form {
@@ -126,7 +127,7 @@ fn form(record: &[u8]) -> Option<Form> {
     }
     let mut numbers = record.get(start..)?.as_chunks::<8>().0;
     let points = numbers.split_off(..2 * count)?;
-    let range = if kind == wkb::POINT { 0 } else { 2 };
+    let range = if kind == kinds::POINT { 0 } else { 2 };
     let mut next_axis = || Some(&numbers.split_off(..range + count)?[range..]);
     let heights = if shape_type / 10 == 2 {
         None

@@ -1,41 +1,9 @@
 //! WKB with heights and measures, which the library passes over.
 
+use crate::kinds::{CIRCULAR_STRING, LINE_STRING, POINT, POLYGON, TRIANGLE};
+
 /// x, y, height and measure. The last two are NaN where there is none.
 pub type Vertex = [f64; 4];
-
-pub const POINT: u32 = 1;
-const LINE_STRING: u32 = 2;
-pub const POLYGON: u32 = 3;
-pub const MULTI_POINT: u32 = 4;
-pub const MULTI_LINE_STRING: u32 = 5;
-pub const MULTI_POLYGON: u32 = 6;
-pub const COLLECTION: u32 = 7;
-pub const CIRCULAR_STRING: u32 = 8;
-pub const CURVE_POLYGON: u32 = 10;
-pub const MULTI_SURFACE: u32 = 12;
-pub const TRIANGLE: u32 = 17;
-
-/// The name of each type, by its code, as WKT and GeoPackage spell it.
-pub const TYPE_NAMES: [&str; 18] = [
-    "GEOMETRY",
-    "POINT",
-    "LINESTRING",
-    "POLYGON",
-    "MULTIPOINT",
-    "MULTILINESTRING",
-    "MULTIPOLYGON",
-    "GEOMETRYCOLLECTION",
-    "CIRCULARSTRING",
-    "COMPOUNDCURVE",
-    "CURVEPOLYGON",
-    "MULTICURVE",
-    "MULTISURFACE",
-    "CURVE",
-    "SURFACE",
-    "POLYHEDRALSURFACE",
-    "TIN",
-    "TRIANGLE",
-];
 
 /// Which axes a geometry has beside x and y.
 #[derive(Clone, Copy, Default, PartialEq)]

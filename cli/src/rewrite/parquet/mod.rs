@@ -21,10 +21,10 @@ use serde_json::json;
 use super::change::Change;
 use super::edit::Edit;
 use super::form::Form;
-use super::wkb;
 use crate::attributes::parquet::{decoding, geo_metadata};
 use crate::failure::Failure;
 use crate::input::Held;
+use crate::kinds;
 use crate::output::Sink;
 use layout::{Role, roles};
 use leaf::Leaf;
@@ -266,8 +266,8 @@ fn update_facts(edit: &Edit, facts: &mut serde_json::Value) {
     };
     for change in edit.changes.values() {
         let name = match change.kind {
-            wkb::POLYGON => "Polygon",
-            wkb::MULTI_POLYGON => "MultiPolygon",
+            kinds::POLYGON => "Polygon",
+            kinds::MULTI_POLYGON => "MultiPolygon",
             _ => continue,
         };
         let name = json!(format!("{name}{}", if change.axes.z { " Z" } else { "" }));
