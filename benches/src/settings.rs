@@ -31,6 +31,8 @@ pub struct Settings {
     pub command: Option<PathBuf>,
     pub page: Option<PathBuf>,
     pub rounds: usize,
+    /// The folder of real sets.
+    pub data: Option<PathBuf>,
     sources: Vec<Source>,
     sets: Vec<String>,
     loads: Vec<Load>,
@@ -67,12 +69,10 @@ impl Settings {
             );
             baseline::load(&path)?;
         }
+        let data: Option<PathBuf> = arguments.opt_value_from_str("--data")?;
         let settings = Self {
-            sources: sources(
-                arguments
-                    .opt_value_from_str::<_, PathBuf>("--data")?
-                    .as_deref(),
-            )?,
+            sources: sources(data.as_deref())?,
+            data,
             command: arguments.opt_value_from_str("--command")?,
             page,
             rounds: arguments.opt_value_from_str("--rounds")?.unwrap_or(5),

@@ -16,6 +16,7 @@ mod notes;
 mod output;
 mod plot;
 mod queries;
+mod ranges_guide;
 mod real_files;
 mod resaved;
 mod rules;

@@ -222,9 +222,14 @@ pub(crate) enum Cause {
     #[error("the work needs more than the memory limit of {}; raise the limit or split the input", Bytes(*.0))]
     OverLimit(u64),
     #[error(
-        "the guaranteed structure would take about {}, over the memory limit of {}; the default \
-         strategy, auto, gives the same pairs in memory proportional to the boxes, so use that, \
-         {}or raise the limit",
+        "the guaranteed structure needs more than the memory limit of {}; {DEFAULT_WILL_SERVE}, or \
+         raise the limit",
+        Bytes(*.0)
+    )]
+    PaperOverLimit(u64),
+    #[error(
+        "the guaranteed structure would take about {}, over the memory limit of {}; \
+         {DEFAULT_WILL_SERVE}, {}or raise the limit",
         Bytes(*.needed), Bytes(*.limit), if *.lower_delta { "lower delta, " } else { "" }
     )]
     GridTooLarge {
@@ -274,6 +279,9 @@ impl Cause {
 
 /// Stands for the memory limit until the job, which knows it, puts it in.
 const LIMIT_UNKNOWN: u64 = u64::MAX;
+/// The advice for a build that has no room for the paper's structures.
+const DEFAULT_WILL_SERVE: &str =
+    "use the default strategy, auto, which gives the same pairs in far less memory";
 
 impl From<Failure> for Error {
     fn from(failure: Failure) -> Self {
@@ -287,6 +295,17 @@ impl From<Failure> for Error {
 }
 
 impl Error {
+    /// If this error is about passing the memory limit, makes it say that the paper's structures
+    /// did.
+    pub(crate) fn blaming_paper(self, limit: impl FnOnce() -> u64) -> Self {
+        match self {
+            Self::TooLarge(Detail(Cause::OverLimit(_))) => {
+                Cause::PaperOverLimit(limit()).too_large()
+            }
+            other => other,
+        }
+    }
+
     /// Names the memory limit, if this error is about passing it.
     pub(super) fn with_limit(self, limit: impl FnOnce() -> u64) -> Self {
         match self {
@@ -298,7 +317,8 @@ impl Error {
     }
 }
 
-/// A position in one of a structure's tables, as it is stored. `u32::MAX` stays free to mean "none".
+/// A position in one of a structure's tables, as it is stored. `u32::MAX` stays free to mean
+/// "none".
 pub(crate) fn position(at: usize) -> Fallible<u32> {
     u32::try_from(at)
         .ok()

@@ -20,15 +20,14 @@ stored! {
 impl Paper {
     #[inline(never)]
     pub fn build(job: Job, boxes: &Boxes, members: Members, delta: f64) -> Result<Self, Error> {
-        match boxes.dims {
-            ..=2 => Ok(Self::Planar(plane(job, boxes, members)?)),
-            _ => Ok(Self::Grid(share(Grid::build(
-                job,
-                boxes.keys(),
-                members,
-                delta,
-            )?)?)),
-        }
+        let build = || -> Result<Self, Error> {
+            if boxes.dims <= 2 {
+                return Ok(Self::Planar(plane(job, boxes, members)?));
+            }
+            let grid = Grid::build(job, boxes.keys(), members, delta)?;
+            Ok(Self::Grid(share(grid)?))
+        };
+        build().map_err(|error| error.blaming_paper(|| job.memory_limit()))
     }
 }
 

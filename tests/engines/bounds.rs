@@ -246,7 +246,7 @@ fn a_grid_that_cannot_fit_is_refused_before_it_is_built(options: Options) {
     assert!(
         message.contains("would take about")
             && message.contains("4.0 GiB")
-            && message.contains("default strategy, auto, gives the same pairs")
+            && message.contains("use the default strategy")
             && message.contains("lower delta"),
         "{message}"
     );
@@ -274,4 +274,19 @@ fn the_estimate_of_a_grid_lies_between_its_size_and_twice_that(options: Options)
         );
         Index::build(&boxes, 3, &options.memory_limit(2 * bytes)).unwrap();
     }
+}
+
+#[test]
+fn a_planar_structure_that_cannot_fit_names_the_strategy_that_can() {
+    let boxes = [0.0, 0.0, 1.0, 1.0].repeat(10_000);
+    let options = Options::new().memory_limit(1 << 20);
+    for strategy in crate::BOUNDED {
+        let error = Index::build(&boxes, 2, &options.strategy(strategy)).unwrap_err();
+        let message = error.to_string();
+        assert!(
+            message.contains("memory limit of 1.0 MiB; use the default strategy"),
+            "{message}"
+        );
+    }
+    Index::build(&boxes, 2, &options).unwrap();
 }

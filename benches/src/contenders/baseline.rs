@@ -25,6 +25,7 @@ struct Functions {
     build_between:
         unsafe extern "C" fn(Boxes, usize, Boxes, usize, u32, Object, *mut Object, Object) -> i32,
     query: unsafe extern "C" fn(Object, Boxes, *mut Pair, usize, *mut usize) -> i32,
+    visit: unsafe extern "C" fn(Object, Boxes, Visitor, Object) -> i32,
     free: unsafe extern "C" fn(Object),
     join: unsafe extern "C" fn(Boxes, usize, u32, Boxes, Object, Visitor, Object, Object) -> i32,
     join_between: unsafe extern "C" fn(
@@ -55,6 +56,7 @@ pub fn load(path: &Path) -> Result<()> {
             build: *library.get(b"boxpairs_build")?,
             build_between: *library.get(b"boxpairs_build_between")?,
             query: *library.get(b"boxpairs_query")?,
+            visit: *library.get(b"boxpairs_visit")?,
             free: *library.get(b"boxpairs_free")?,
             join: *library.get(b"boxpairs_join")?,
             join_between: *library.get(b"boxpairs_join_between")?,
@@ -130,6 +132,23 @@ pub fn index(data: &Data) -> Result<Option<BaselineIndex>> {
     }))
 }
 
+/// A visitor whose context is a function of type `F`.
+extern "C" fn visit<F: FnMut(&[Pair])>(pairs: *const Pair, count: usize, keep: Object) -> c_int {
+    // SAFETY: the library passes a batch with its length, and the context that it was given.
+    unsafe { (*keep.cast::<F>())(std::slice::from_raw_parts(pairs, count)) };
+    0
+}
+
+impl BaselineIndex {
+    /// Hands the window's pairs to `keep`.
+    pub fn visit<F: FnMut(&[Pair])>(&self, window: &[f64], mut keep: F) {
+        assert_eq!(window.len(), 2 * self.dims);
+        let keep = (&raw mut keep).cast();
+        // SAFETY: the window has the index's dimension, and `keep` outlives the call.
+        unsafe { (self.functions.visit)(self.index, window.as_ptr(), visit::<F>, keep) };
+    }
+}
+
 impl Contender for BaselineIndex {
     fn query(&mut self, window: &[f64], out: &mut [Pair]) -> usize {
         assert_eq!(window.len(), 2 * self.dims);
@@ -155,17 +174,10 @@ impl Drop for BaselineIndex {
     }
 }
 
-/// Its one-shot join, which hands every pair to `keep`. False if no baseline is loaded.
-pub fn join<F: FnMut(&[Pair])>(data: &Data, mut keep: F) -> Result<bool> {
-    extern "C" fn visit<F: FnMut(&[Pair])>(
-        pairs: *const Pair,
-        count: usize,
-        keep: Object,
-    ) -> c_int {
-        // SAFETY: the library passes a batch with its length, and the context that it was given below.
-        unsafe { (*keep.cast::<F>())(std::slice::from_raw_parts(pairs, count)) };
-        0
-    }
+/// Its one-shot join, which hands the window's pairs to `keep`. False if no baseline is loaded.
+pub fn join<F: FnMut(&[Pair])>(data: &Data, window: Option<&[f64]>, mut keep: F) -> Result<bool> {
+    assert!(window.is_none_or(|window| window.len() == 2 * data.dims));
+    let window = window.map_or(null(), <[f64]>::as_ptr);
     let Some(functions) = LOADED.get() else {
         return Ok(false);
     };
@@ -182,7 +194,7 @@ pub fn join<F: FnMut(&[Pair])>(data: &Data, mut keep: F) -> Result<bool> {
                 a,
                 a_count,
                 dims,
-                null(),
+                window,
                 options,
                 visit::<F>,
                 keep,
@@ -194,7 +206,7 @@ pub fn join<F: FnMut(&[Pair])>(data: &Data, mut keep: F) -> Result<bool> {
                 b,
                 b_count,
                 dims,
-                null(),
+                window,
                 options,
                 visit::<F>,
                 keep,

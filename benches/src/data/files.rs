@@ -10,7 +10,8 @@ use anyhow::{Context, Result, ensure};
 use super::set::Data;
 use super::source::{Role, Source};
 
-/// The published sets. The peers are compiled for two and three dimensions only, so a 4D set is passed over.
+/// The published sets. The peers are compiled for two and three dimensions only, so a 4D set is
+/// raced only by the section `dense`.
 const KNOWN: [(&str, usize, Role); 10] = [
     ("chip_met1", 2, Role::Chip),
     ("gshhg_shore", 2, Role::Shore),
@@ -62,6 +63,16 @@ pub fn sources(folder: &Path) -> Result<Vec<Source>> {
         ));
     }
     Ok(sources)
+}
+
+/// One of the published sets, in any number of dimensions, if the folder has it.
+pub fn published(folder: &Path, name: &str) -> Result<Option<Data>> {
+    let known = KNOWN.iter().find(|known| known.0 == name);
+    let &(_, dims, _) = known.with_context(|| format!("no set is named {name}"))?;
+    let paths = ["f64", "f64.xz"].map(|end| folder.join(format!("{name}.{end}")));
+    let path = paths.into_iter().find(|path| path.exists());
+    path.map(|path| Ok(read(&path, dims)?.named(name)))
+        .transpose()
 }
 
 pub fn read(path: &Path, dims: usize) -> Result<Data> {

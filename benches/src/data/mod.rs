@@ -1,5 +1,6 @@
 //! The sets of boxes: real ones from a folder, or generated ones of the same character.
 
+pub mod clients;
 pub mod files;
 pub mod hard;
 pub mod likenesses;

@@ -47,7 +47,7 @@ pub fn join_seconds(
             Continue(())
         };
         let joined = match &data.b {
-            _ if kind == Baseline => baseline::join(data, keep)?,
+            _ if kind == Baseline => baseline::join(data, None, keep)?,
             None => boxpairs::join(&data.a, data.dims, None, options, visit)?.is_continue(),
             Some(b) => {
                 boxpairs::join_between(&data.a, b, data.dims, None, options, visit)?.is_continue()

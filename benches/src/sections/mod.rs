@@ -5,6 +5,7 @@ mod command;
 #[cfg(feature = "internals")]
 mod counted;
 mod curves;
+mod dense;
 mod edits;
 mod headline;
 mod hunt;
@@ -113,6 +114,11 @@ pub const TIMED: &[Section] = &[
         name: "small",
         about: "joins of a few boxes, against a double loop",
         run: join::small,
+    },
+    Section {
+        name: "dense",
+        about: "clients with a range in each of many traits",
+        run: dense::run,
     },
     Section {
         name: "towns",

@@ -9,7 +9,7 @@ import pytest
 from support import ROOT
 
 
-@pytest.mark.parametrize("page", ["python.md", "dask.md", "guides/editor.md"])
+@pytest.mark.parametrize("page", ["python.md", "dask.md", "guides/editor.md", "guides/ranges.md"])
 def test_the_page_runs_and_prints_what_it_shows(page, tmp_path):
     blocks = re.findall(r"^```(\w+)\n(.*?)^```$", (ROOT / "docs" / page).read_text(), re.MULTILINE | re.DOTALL)
     code, printed = ("".join(text for language, text in blocks if language == wanted) for wanted in ("python", "text"))
