@@ -1,6 +1,6 @@
 //! The caller's boxes: their shape, their limits, and the one pass that checks them.
 
-use super::{Boundary, Key, SKIPPED, Window, can_pair, convert, diagnose, meet};
+use super::{Boundary, Key, SKIPPED, Window, can_pair, convert, diagnose, meet, value_of};
 use crate::base::{Buf, Cause, Error, Fallible, Job, MAX_BOXES, Set, Sets};
 use crate::simd::{MAX_DIMS, with_dims};
 
@@ -220,7 +220,13 @@ impl<'a> Input<'a> {
         // A copy can stay in registers.
         let mut part = *out;
         let mut kept_keys = all_keys.chunks_exact_mut(2 * dims);
+        // In many dimensions a window leaves out most boxes, and their keys take long to make.
+        let skips_outside = dims > 3 && kept_keys.len() == 0;
+        let window_values = window.0.map(value_of);
         for (id, values) in (first..).zip(values.chunks_exact(2 * dims)) {
+            if skips_outside && is_valid_and_outside(values, &window_values[..2 * dims]) {
+                continue;
+            }
             let keys = &mut [0; 2 * MAX_DIMS][..2 * dims];
             if !convert(values, dims, self.open, keys) {
                 part.first_invalid.get_or_insert(id);
@@ -237,4 +243,18 @@ impl<'a> Input<'a> {
         }
         *out = part;
     }
+}
+
+/// Whether a box is clearly valid, and clearly misses a window. A tie gives false, so the answer is
+/// safe even if the host has told the CPU to take subnormal numbers for zero.
+#[inline(always)]
+fn is_valid_and_outside(values: &[f64], window: &[f64]) -> bool {
+    let dims = values.len() / 2;
+    let mut is_valid = true;
+    let mut is_outside = false;
+    for axis in 0..dims {
+        is_valid &= values[axis] < values[dims + axis];
+        is_outside |= (values[axis] > window[dims + axis]) | (values[dims + axis] < window[axis]);
+    }
+    is_valid & is_outside
 }

@@ -200,7 +200,7 @@ pub(crate) fn join(
     }
     let (boxes, _) = read(job.stage(0.0, READING), input, rules, given)?;
     let job = job.stage(READING, 1.0);
-    if !rules.have_tests() {
+    if !rules.have_predicates() {
         return each(job, &boxes, rules, window, visitor);
     }
     let mut deliver = |PairList { pairs, places }: &mut PairList| {

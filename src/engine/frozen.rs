@@ -37,7 +37,7 @@ impl Frozen {
         let (boxes, members) =
             candidates::read(job.stage(0.0, READING_TIME), input, &rules, given)?;
         let job = job.stage(READING_TIME, 1.0);
-        let engine = if rules.have_tests() {
+        let engine = if rules.have_predicates() {
             let pairs =
                 candidates::list(job.stage(0.0, LISTING_TIME), &boxes, &rules, given.filter)?;
             let listed = Listed::build(
@@ -63,8 +63,8 @@ impl Frozen {
         self.engine.strategy()
     }
 
-    /// All the pairs, if the rules have tests.
-    pub(super) fn tested_pairs(&self) -> Option<&StoredPairs> {
+    /// All the pairs, if the rules have predicates.
+    pub(super) fn listed_pairs(&self) -> Option<&StoredPairs> {
         if let Engine::Listed(listed) = &self.engine {
             Some(&listed.pairs)
         } else {
@@ -121,7 +121,7 @@ impl Stored for Frozen {
             rules,
         };
         let sound = frozen.could_hold(&frozen.boxes)
-            && rules.have_tests() == frozen.tested_pairs().is_some()
+            && rules.have_predicates() == frozen.listed_pairs().is_some()
             && (1.0 / frozen.boxes.dims.max(2) as f64..1.0).contains(&delta);
         if sound {
             Ok(frozen)

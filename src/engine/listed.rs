@@ -85,7 +85,7 @@ impl StoredPairs {
 }
 
 fn by_box(job: Job, pairs: &[Pair], rules: &Rules, sets: usize) -> Fallible<Array<[Slot; 2]>> {
-    if !rules.have_tests() {
+    if !rules.have_predicates() {
         return Ok(Array::default());
     }
     let mut both_ways = job.with_capacity(2 * pairs.len())?;

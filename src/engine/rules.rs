@@ -92,13 +92,13 @@ pub(crate) struct Rules {
 }
 
 impl Rules {
-    pub fn have_tests(&self) -> bool {
+    pub fn have_predicates(&self) -> bool {
         self.grouping.is_some() || self.min_overlap.is_some() || self.filtered
     }
 
     /// Whether the keys are those of the boxes as given, and any two boxes that meet are a pair.
     pub fn are_plain(&self) -> bool {
-        !self.have_tests() && !self.sides.hide_maxima()
+        !self.have_predicates() && !self.sides.hide_maxima()
     }
 
     pub fn need_same_group(&self) -> bool {

@@ -22,7 +22,6 @@ const SAMPLES: usize = 6;
 const LISTED_TO_COUNT: usize = 1024;
 
 /// A join in progress.
-#[expect(clippy::large_enum_variant, reason = "there is one for each query")]
 pub(crate) enum WindowJoin {
     Gathered(Gathered),
     Leaves(Sweep),

@@ -90,7 +90,7 @@ impl Entries for Places<'_> {
 
 impl PairTable {
     /// Stores pairs of internal ids.
-    pub fn build(job: Job, boxes: &Boxes, scale: &Scale, pairs: Buf<Pair>) -> Fallible<Self> {
+    pub fn build(job: Job, boxes: &Boxes, scale: &Scale, mut pairs: Buf<Pair>) -> Fallible<Self> {
         let job = job.sized(pairs.len());
         let keys = boxes.keys();
         let overlaps = Overlaps {
@@ -100,6 +100,8 @@ impl PairTable {
             offset: boxes.offset(),
         };
         let records = Records::new(job.stage(0.0, RECORDS_TIME), overlaps, keys.dims)?;
+        // Freeing gigabytes at once could not be cancelled.
+        job.truncate(&mut pairs, 0)?;
         drop(pairs);
         Self::pack(job, records)
     }

@@ -1,7 +1,7 @@
 TESTS += test-cpp
 LINTS += lint-cpp
 
-CPP_PROGRAMS := examples/cpp/wires.cpp benches/bindings/calls.cpp
+CPP_PROGRAMS := examples/cpp/wires.cpp examples/cpp/traits.cpp benches/bindings/calls.cpp
 CPP_CHECK := -fsyntax-only -Iinclude -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Werror
 
 .PHONY: test-cpp lint-cpp

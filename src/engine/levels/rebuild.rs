@@ -30,7 +30,7 @@ pub(super) fn rebuild(
     let job = job.sized(tallies.iter().map(|tally| tally.count).sum());
     let draft = absorb_all(job, stack, newest)?;
     let (boxes, members) = gather_boxes(job, old, &draft.patch, tallies)?.surveyed(job)?;
-    let pairs = match old.tested_pairs() {
+    let pairs = match old.listed_pairs() {
         Some(stored) => Some(gather_pairs(job, old, stored, &draft, &boxes)?),
         None => None,
     };

@@ -92,7 +92,7 @@ impl<'a> Stack<'a> {
     /// Whether the index has groups, a minimum overlap or a filter. Two boxes that meet then need
     /// not be a pair, so every pair is stored, and no box becomes a hub.
     pub fn stores_every_pair(&self) -> bool {
-        self.frozen.rules.have_tests()
+        self.frozen.rules.have_predicates()
     }
 
     /// The newest tier.
@@ -322,7 +322,7 @@ impl<'a> Stack<'a> {
         for tier in home.tier..=self.levels.len() {
             let stored = match self.level(tier) {
                 Some(level) => level.pairs.as_ref(),
-                None => self.frozen.tested_pairs(),
+                None => self.frozen.listed_pairs(),
             };
             let Some(stored) = stored else { continue };
             let survivors = self.survivors(tier);
