@@ -1,5 +1,5 @@
 //! The default engine: a table of the pairs that have a light box, and a dense part over the heavy
-//! boxes alone. The two share no pair.
+//! boxes alone. No pair is in both.
 
 use triomphe::Arc;
 
@@ -113,16 +113,11 @@ fn split(
     let job = job.stage(light_time, 1.0);
     let work = pairs.len() + PAIRS_PER_HEAVY_BOX * heavy.total();
     let table_time = pairs.len() as f32 / work.max(1) as f32;
-    let table = (!pairs.is_empty())
-        .then(|| {
-            share(PairTable::build(
-                job.stage(0.0, table_time),
-                boxes,
-                &trees.scale,
-                pairs,
-            )?)
-        })
-        .transpose()?;
+    let mut table = None;
+    if !pairs.is_empty() {
+        let built = PairTable::build(job.stage(0.0, table_time), boxes, &trees.scale, pairs)?;
+        table = Some(share(built)?);
+    }
 
     let job = job.stage(table_time, 1.0).sized(heavy.total());
     let dense = (!heavy.hold_no_pair())
@@ -141,12 +136,8 @@ fn dense(job: Job, boxes: &Boxes, heavy: Members) -> Fallible<Dense> {
         return Ok(Dense::Planar(planar));
     }
     let scale = Scale::exact(job.stage(0.0, RANKED), keys, heavy)?;
-    let trees = share(BoxTrees::build(
-        job.stage(RANKED, PACKED),
-        keys,
-        scale,
-        heavy,
-    )?)?;
+    let trees = BoxTrees::build(job.stage(RANKED, PACKED), keys, scale, heavy)?;
+    let trees = share(trees)?;
     // Above two dimensions the grid is slower than a join at every size at which it fits in memory.
     if boxes.dims <= 2 && !crowded {
         let parts = Hybrid::leaves(job, boxes, &trees).and_then(|leaves| {

@@ -148,13 +148,9 @@ impl Listed {
             };
             StoredPairs::placed(table_job, &pairs, places, rules, sets)?
         };
+        let finder = Finder::build(job.stage(table_time, 1.0), boxes, members, rules)?;
         Ok(Self {
-            finder: share(Finder::build(
-                job.stage(table_time, 1.0),
-                boxes,
-                members,
-                rules,
-            )?)?,
+            finder: share(finder)?,
             pairs: share(pairs)?,
         })
     }

@@ -33,13 +33,8 @@ impl Paper {
 
 #[inline(never)]
 pub(super) fn plane(job: Job, boxes: &Boxes, members: Members) -> Fallible<Arc<Planar>> {
-    share(Planar::build(
-        job,
-        boxes.keys(),
-        members,
-        [0, 1],
-        Purpose::Pairs,
-    )?)
+    let planar = Planar::build(job, boxes.keys(), members, [0, 1], Purpose::Pairs)?;
+    share(planar)
 }
 
 pub(super) fn planar_guarantee(sets: usize) -> Guarantee {

@@ -4,6 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::{cast, cast_slice, cast_slice_mut, pod_read_unaligned};
 
+use super::permutations::{CROSSED, PICK_4, PICK_8, PICK_8_CROSSED};
 use super::{
     BUNDLE, Bitmap, Bundle, CONTINUED, Frames, Hits, Kernel, LANES, Pair, Row, Shape, Steps, Task,
 };
@@ -11,36 +12,6 @@ use super::{
 /// Proof that the CPU has AVX2, BMI1, BMI2 and POPCNT: only `detect` makes one.
 #[derive(Clone, Copy)]
 pub(crate) struct Avx2(());
-
-/// The places of eight lanes, in their own order.
-const STRAIGHT: [u8; 8] = [0, 1, 2, 3, 4, 5, 6, 7];
-/// Unpacking works within each half of a vector, and so undoes this order.
-const CROSSED: [u8; 8] = [0, 1, 4, 5, 2, 3, 6, 7];
-
-/// For each mask of eight lanes, the chosen lanes' numbers, moved to the front.
-static PICK_8: [[u8; 8]; 256] = pick_table(1, STRAIGHT);
-static PICK_8_CROSSED: [[u8; 8]; 256] = pick_table(1, CROSSED);
-/// The same for four pairs, each of which is two lanes.
-static PICK_4: [[u8; 8]; 16] = pick_table(2, STRAIGHT);
-
-/// A table of permutations, for items that are `width` lanes wide and go to `places` in turn.
-const fn pick_table<const MASKS: usize>(width: usize, places: [u8; 8]) -> [[u8; 8]; MASKS] {
-    let mut table = [[0; 8]; MASKS];
-    let mut mask = 0;
-    while mask < MASKS {
-        let mut lane = 0;
-        let mut taken = 0;
-        while lane < 8 {
-            if mask >> (lane / width) & 1 == 1 {
-                table[mask][places[taken] as usize] = lane as u8;
-                taken += 1;
-            }
-            lane += 1;
-        }
-        mask += 1;
-    }
-    table
-}
 
 impl Avx2 {
     pub fn detect() -> Option<Self> {
@@ -59,6 +30,19 @@ impl Avx2 {
         }
         // SAFETY: `self` proves that the CPU has these features.
         unsafe { enabled(self, task) }
+    }
+
+    /// A bit for each byte of the bitmap, which is set unless the byte is zero.
+    #[inline(always)]
+    fn occupied_bytes(self, bitmap: &Bitmap) -> u64 {
+        let [low, high]: [__m256i; 2] = cast(*bitmap);
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let zero = _mm256_setzero_si256();
+            let low = _mm256_movemask_epi8(_mm256_cmpeq_epi8(low, zero)) as u32;
+            let high = _mm256_movemask_epi8(_mm256_cmpeq_epi8(high, zero)) as u32;
+            !(u64::from(high) << 32 | u64::from(low))
+        }
     }
 
     /// The sign bits of sixteen lanes.
@@ -451,16 +435,47 @@ impl Kernel for Avx2 {
     }
 
     #[inline(always)]
-    fn occupied_bytes(self, bitmap: &Bitmap) -> u64 {
-        let [low, high]: [__m256i; 2] = cast(*bitmap);
-        // SAFETY: `self` proves AVX2.
-        unsafe {
-            let zero = _mm256_setzero_si256();
-            let low = _mm256_movemask_epi8(_mm256_cmpeq_epi8(low, zero)) as u32;
-            let high = _mm256_movemask_epi8(_mm256_cmpeq_epi8(high, zero)) as u32;
-            !(u64::from(high) << 32 | u64::from(low))
+    fn has_any(self, bitmap: &Bitmap) -> bool {
+        self.occupied_bytes(bitmap) != 0
+    }
+
+    #[inline(always)]
+    fn pair_with_chosen(
+        self,
+        seed: u32,
+        ids: &[u32; Bitmap::BITS],
+        chosen: &Bitmap,
+        offset: u32,
+        out: &mut [Pair; Bitmap::ROOM],
+    ) {
+        /// With more bytes than this that are not zero, it is faster to take all than to pick them.
+        const MOST_PICKED: u32 = 48;
+        let (bundles, _) = ids.as_chunks::<BUNDLE>();
+        let bytes: &[u8; 64] = bytemuck::cast_ref(chosen);
+        let mut written = 0;
+        let mut occupied = self.occupied_bytes(chosen);
+        if occupied.count_ones() > MOST_PICKED {
+            for (ids, &byte) in bundles.iter().zip(bytes) {
+                self.pick_partners(seed, ids, byte, offset, bundle_at(out, written));
+                written += byte.count_ones() as usize;
+            }
+            return;
+        }
+        while occupied != 0 {
+            let at = occupied.trailing_zeros() as usize;
+            occupied &= occupied - 1;
+            let byte = bytes[at];
+            self.pick_partners(seed, &bundles[at], byte, offset, bundle_at(out, written));
+            written += byte.count_ones() as usize;
         }
     }
+}
+
+/// The room for eight pairs after those that are written. The remainder spares a check of bounds.
+#[inline(always)]
+fn bundle_at(out: &mut [Pair; Bitmap::ROOM], written: usize) -> &mut [Pair; BUNDLE] {
+    let rest = &mut out[written % Bitmap::BITS..];
+    rest.first_chunk_mut().expect("there is a spare bundle")
 }
 
 #[inline(always)]

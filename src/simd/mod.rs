@@ -6,6 +6,8 @@
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod permutations;
 mod portable;
 #[allow(unsafe_code)]
 mod values;
@@ -55,6 +57,8 @@ plain! {
 
 impl Bitmap {
     pub const BITS: usize = 512;
+    /// The room that writing a pair for each bit needs, since kernels write eight at a step.
+    pub const ROOM: usize = Self::BITS + BUNDLE;
     pub const EMPTY: Self = Self { words: [0; 8] };
     pub const FULL: Self = Self {
         words: [u64::MAX; 8],
@@ -86,11 +90,6 @@ impl Bitmap {
     #[inline(always)]
     pub fn count(&self) -> u32 {
         self.words.iter().map(|word| word.count_ones()).sum()
-    }
-
-    #[inline(always)]
-    pub fn bytes(&self) -> &[u8; 64] {
-        bytemuck::cast_ref(self)
     }
 }
 
@@ -207,8 +206,18 @@ pub(crate) trait Kernel: Copy {
 
     fn union(self, one: &Bitmap, other: &Bitmap) -> Bitmap;
 
-    /// A bit for each byte of the bitmap, which is set unless the byte is zero.
-    fn occupied_bytes(self, bitmap: &Bitmap) -> u64;
+    /// Whether some bit is set.
+    fn has_any(self, bitmap: &Bitmap) -> bool;
+
+    /// As `pick_partners`, for the ids whose bit is set in a bitmap.
+    fn pair_with_chosen(
+        self,
+        seed: u32,
+        ids: &[u32; Bitmap::BITS],
+        chosen: &Bitmap,
+        offset: u32,
+        out: &mut [Pair; Bitmap::ROOM],
+    );
 }
 
 /// Work to compile for each kernel. Mark `run`, and all that it calls with the kernel,

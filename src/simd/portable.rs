@@ -231,16 +231,25 @@ impl Kernel for Portable {
     }
 
     #[inline(always)]
-    fn occupied_bytes(self, bitmap: &Bitmap) -> u64 {
-        const LOW_BITS: u64 = 0x7F7F_7F7F_7F7F_7F7F;
-        /// Multiplying by this moves the top bit of byte i to bit 56 + i.
-        const COLLECTOR: u64 = 0x0002_0408_1020_4081;
-        let mut occupied = 0;
-        for (at, &word) in bitmap.words.iter().enumerate() {
-            // The sum carries into the top bit of each byte that has one of its other bits set.
-            let top_bits = (((word & LOW_BITS) + LOW_BITS) | word) & !LOW_BITS;
-            occupied |= (top_bits.wrapping_mul(COLLECTOR) >> 56) << (8 * at);
+    fn has_any(self, bitmap: &Bitmap) -> bool {
+        bitmap.words.iter().fold(0, |any, word| any | word) != 0
+    }
+
+    #[inline(always)]
+    fn pair_with_chosen(
+        self,
+        seed: u32,
+        ids: &[u32; Bitmap::BITS],
+        chosen: &Bitmap,
+        offset: u32,
+        out: &mut [Pair; Bitmap::ROOM],
+    ) {
+        let mut written = 0;
+        for (&word, ids) in chosen.words.iter().zip(ids.as_chunks::<64>().0) {
+            for bit in bits(word) {
+                out[written % Bitmap::BITS] = Pair::of(seed, ids[bit % 64], offset);
+                written += 1;
+            }
         }
-        occupied
     }
 }

@@ -29,7 +29,10 @@ impl Pair {
 
 /// Declares a struct of plain data, which an [`Array`] can hold and a file can store as it is.
 macro_rules! plain {
-    ($(#[$meta:meta])* $vis:vis struct $name:ident { $($(#[$doc:meta])* $fvis:vis $field:ident: $type:ty,)* }) => {
+    (
+        $(#[$meta:meta])*
+        $vis:vis struct $name:ident { $($(#[$doc:meta])* $fvis:vis $field:ident: $type:ty,)* }
+    ) => {
         $(#[$meta])*
         #[derive(Clone, Copy)]
         #[repr(C)]

@@ -84,10 +84,11 @@ impl Plan {
         let is_faster = |rival: &Rival| {
             let left_for_pairs = least - rival.per_box * total;
             // Estimating the pairs takes time, and most inputs do without.
-            left_for_pairs > 0.0
-                && (rival.per_pair == 0.0
-                    || left_for_pairs
-                        > rival.per_pair * *pairs.get_or_insert_with(|| sample.pairs()))
+            if left_for_pairs <= 0.0 || rival.per_pair == 0.0 {
+                return left_for_pairs > 0.0;
+            }
+            let pairs = *pairs.get_or_insert_with(|| sample.pairs());
+            left_for_pairs > rival.per_pair * pairs
         };
         let is_beaten = rivals.iter().any(is_faster);
         Ok(best.filter(|_| !is_beaten))

@@ -166,7 +166,9 @@ impl Task for Deal<'_> {
             let positions = first..self.positions.end.min(first + AT_ONCE);
             let ids = &mut own_ids[members..];
             let spans = &mut spans[members..];
-            members += with_dims!(dims = dealer.source.dims => self.find_spans(positions, dims, ids, spans));
+            members += with_dims!(dims = dealer.source.dims => {
+                self.find_spans(positions, dims, ids, spans)
+            });
         }
         // For each stripe, how many boxes start and end there.
         let mut changes = job.zeros::<[u32; 2]>(cut.stripes)?;

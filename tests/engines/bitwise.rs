@@ -1,7 +1,7 @@
 //! The bit-parallel join, on boxes that each meet hundreds of others.
 
 use boxpairs::internals::Tuning;
-use boxpairs::{Boundary, Index, Options, Pair, Set};
+use boxpairs::{Boundary, Error, Index, Options, Pair, Set};
 
 use crate::inputs::{self, FAMILIES, INF, Random};
 use crate::oracle::{Input, check_pairs, sorted};
@@ -174,6 +174,17 @@ fn the_one_shot_join_chooses_blocks_for_dense_boxes_unless_memory_is_short() {
     assert!(bitwise != swept, "the order tells the method");
     assert!(order(Tuning::default()) == bitwise);
     assert!(input.join(None, Options::new().memory_limit(700 << 10)) == swept);
+}
+
+#[test]
+fn an_invalid_box_is_named_even_if_it_lies_outside_the_window() {
+    let mut boxes = clients(&mut Random(35), Values::Distinct, 300, 5);
+    boxes[10 * 77 + 4] = f64::NAN;
+    let window = [[-2.0; 5], [-1.0; 5]].concat();
+    let joined = boxpairs::join(&boxes, 5, Some(&window), &Options::new(), |_| {
+        panic!("a pair was given")
+    });
+    assert!(matches!(joined, Err(Error::InvalidBox { id: 77, .. })));
 }
 
 #[test]

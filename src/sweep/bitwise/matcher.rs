@@ -4,14 +4,12 @@ use super::block::{BLOCK, Block, Blocks};
 use super::new_buf;
 use super::tables::Tables;
 use crate::base::{Buf, Context, Fallible, Job};
-use crate::simd::{BUNDLE, Bitmap, Kernel, LANES, Pair, Task};
+use crate::simd::{Bitmap, Kernel, LANES, Task};
 use crate::sweep::output::Output;
 
 /// The most seeds that are looked up together. Each step is taken for all of them before the next,
 /// so that their cache misses overlap.
 const TURN: usize = 128;
-/// The room that writing the pairs of one seed needs.
-const ROOM: usize = BLOCK + BUNDLE;
 
 /// Which pairs of a target and its seeds are wanted.
 #[derive(Clone, Copy)]
@@ -44,7 +42,7 @@ pub(super) struct Match<'a> {
     pub target: &'a Block,
     pub seeds: &'a Blocks,
     pub wanted: Wanted,
-    /// As for [`Pair::of`].
+    /// As for [`Pair::of`](crate::simd::Pair::of).
     pub offset: u32,
 }
 
@@ -270,7 +268,7 @@ impl LookUp<'_> {
                 id: ids[position as usize % BLOCK],
                 partners: count,
             };
-            waiting += usize::from(kernel.occupied_bytes(&partners) != 0);
+            waiting += usize::from(kernel.has_any(&partners));
         }
         self.matcher.waiting = waiting;
     }
@@ -318,50 +316,13 @@ impl Task for Give<'_, '_> {
                         break;
                     }
                     let count = seed.partners as usize;
-                    let out = pairs.append(count, ROOM - count)?;
+                    let out = pairs.append(count, Bitmap::ROOM - count)?;
                     let out = out.first_chunk_mut().expect("room was made");
-                    write_pairs(kernel, of, seed.id, partners, out);
+                    kernel.pair_with_chosen(seed.id, of.target.ids(), partners, of.offset, out);
                     matcher.waiting -= 1;
                 }
             }
         }
         Ok(())
-    }
-}
-
-/// Writes the pairs of a seed with its partners in the target, to the front of `out`.
-#[inline(always)]
-fn write_pairs<K: Kernel>(
-    kernel: K,
-    of: Match,
-    seed: u32,
-    partners: &Bitmap,
-    out: &mut [Pair; ROOM],
-) {
-    /// With more bytes than this that are not zero, it is faster to take all than to pick those.
-    const MOST_PICKED: u32 = 48;
-    let (bundles, _) = of.target.ids().as_chunks::<BUNDLE>();
-    let bytes = partners.bytes();
-    let mut written = 0;
-    let mut occupied = kernel.occupied_bytes(partners);
-    if occupied.count_ones() > MOST_PICKED {
-        for (ids, &chosen) in bundles.iter().zip(bytes) {
-            let out = out[written % BLOCK..]
-                .first_chunk_mut()
-                .expect("a spare bundle");
-            kernel.pick_partners(seed, ids, chosen, of.offset, out);
-            written += chosen.count_ones() as usize;
-        }
-        return;
-    }
-    while occupied != 0 {
-        let at = occupied.trailing_zeros() as usize;
-        occupied &= occupied - 1;
-        let chosen = bytes[at];
-        let out = out[written % BLOCK..]
-            .first_chunk_mut()
-            .expect("a spare bundle");
-        kernel.pick_partners(seed, &bundles[at], chosen, of.offset, out);
-        written += chosen.count_ones() as usize;
     }
 }
