@@ -57,10 +57,8 @@ impl Index {
         counts.fill(0);
         let context = Context::new(self.simd);
         let keys = self.window(window, None)?;
-        if self
-            .version
-            .count_by_box(&context, &keys, set as usize, counts)?
-        {
+        let version = &self.version;
+        if version.count_by_box(job, &context, &keys, set as usize, counts)? {
             return Ok(());
         }
         let mut add = |id: u32| {

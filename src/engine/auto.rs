@@ -75,6 +75,7 @@ impl Auto {
     /// nothing and gives false.
     pub fn count_by_box(
         &self,
+        job: Option<Job>,
         query: Query,
         set: usize,
         add: &mut dyn FnMut(u32, u32),
@@ -83,7 +84,7 @@ impl Auto {
             return Ok(false);
         };
         let joined = query.joining(heavy);
-        if !WindowJoin::new(joined, query.window)?.count_by_box(joined, set, add)? {
+        if !WindowJoin::new(joined, query.window)?.count_by_box(job, joined, set, add)? {
             return Ok(false);
         }
         if let Some(table) = self.table(query) {

@@ -1,14 +1,16 @@
 //! Counts the pairs of each box in a window without listing them, where an engine can.
 
 use super::{Engine, Query, Version};
-use crate::base::{Context, Fallible};
+use crate::base::{Context, Fallible, Job};
 use crate::boxes::Window;
 
 impl Version {
     /// Adds to `counts`, by id, the number of the window's pairs that each box of a set is in. If
-    /// that would be no faster than listing the pairs, it adds nothing and gives false.
+    /// that would be no faster than listing the pairs, it adds nothing and gives false. A job
+    /// lets it be cancelled.
     pub fn count_by_box(
         &self,
+        job: Option<Job>,
         context: &Context,
         window: &Window,
         set: usize,
@@ -24,7 +26,7 @@ impl Version {
             window,
         };
         let first_id = boxes.ids(set).start;
-        auto.count_by_box(query, set, &mut |internal_id, pairs| {
+        auto.count_by_box(job, query, set, &mut |internal_id, pairs| {
             // An id of the other set falls outside the counts.
             if let Some(count) = counts.get_mut(internal_id.wrapping_sub(first_id) as usize) {
                 *count = count.wrapping_add(pairs);

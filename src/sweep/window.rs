@@ -5,7 +5,7 @@ use super::crowding::{IsCrowded, WITH_RANKS};
 use super::gathered::{Gather, Gathered};
 use super::leaves::{Credit, Sweep};
 use super::output::{Joined, Output};
-use crate::base::{Buf, Fallible};
+use crate::base::{Buf, Fallible, Job};
 use crate::boxes::{Among, PairBuffer, Window};
 use crate::simd::Shape;
 
@@ -136,6 +136,7 @@ impl WindowJoin {
     /// method would have to list the pairs for that, it does nothing and gives false.
     pub fn count_by_box(
         &self,
+        job: Option<Job>,
         joined: Joined,
         set: usize,
         add: &mut dyn FnMut(u32, u32),
@@ -143,7 +144,7 @@ impl WindowJoin {
         let Self::Bitwise(bitwise) = self else {
             return Ok(false);
         };
-        bitwise.count_by_box(joined, set, add)?;
+        bitwise.count_by_box(job, joined, set, add)?;
         Ok(true)
     }
 

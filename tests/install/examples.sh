@@ -60,6 +60,15 @@ refused "wires.cpp on an inverted wire" "inverted.txt:3: box 1" build/wires inve
 refused "wires.cpp on another format" "provinces.csv:1: expected NET" build/wires data/provinces.csv 1
 refused "wires.cpp on no file" "cannot read nothing" build/wires nothing 1
 
+snippets guides/ranges.md sh >steps
+expect "docs/guides/ranges.md" "$(snippets guides/ranges.md output)" sh -ec 'cd ..; . examples/steps'
+expect "traits.cpp without limits" "67947 compatible pairs among 1000 clients" \
+    through 'head -n 1' build/traits data/clients.csv
+refused "traits.cpp on an unknown trait" "no trait named age" build/traits data/clients.csv age=1:2
+refused "traits.cpp on another format" "provinces.csv:1: expected a column of names" build/traits data/provinces.csv
+printf 'name,a_min,a_max\r\nAda,1,2\r\nBram,2,1\r\n' >inverted.csv
+refused "traits.cpp on an inverted range" "client Bram: box 1" build/traits inverted.csv
+
 go build -C go -o ../overlaps
 quietly "$prefix/bin/boxpairs" build --shapes data/cantons.gpkg -o cantons.bpx
 mkfifo address

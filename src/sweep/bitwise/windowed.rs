@@ -6,7 +6,7 @@
 
 use super::block::{Block, BlockCutter, Blocks, Supply};
 use super::matcher::{Match, Matcher, Wanted};
-use crate::base::Fallible;
+use crate::base::{Fallible, Job};
 use crate::boxes::Among;
 use crate::simd::Shape;
 use crate::sweep::output::{Joined, Output};
@@ -89,6 +89,7 @@ impl Bitwise {
     /// Each of those boxes is a seed of every target, so its partners are counted and not listed.
     pub(in crate::sweep) fn count_by_box(
         &self,
+        job: Option<Job>,
         joined: Joined,
         set: usize,
         add: &mut dyn FnMut(u32, u32),
@@ -96,6 +97,7 @@ impl Bitwise {
         let seeds = &Blocks::all(supply(joined, set, None), self.window)?;
         let mut matcher = Matcher::new(None);
         let mut count_in = |target: &Block, wanted| {
+            job.map_or(Ok(()), |job| job.tick())?;
             let of = Match {
                 context: joined.context,
                 target,
