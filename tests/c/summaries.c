@@ -1,5 +1,5 @@
 /* The summaries that take options give the same results as the plain ones, and can be cancelled in mid-work. */
-#include <unistd.h>
+#include <time.h>
 
 #include "refusals.h"
 
@@ -9,8 +9,10 @@ static boxpairs_error error;
 /* Makes the next report due at once, and cancels at that report, which must come before the end. */
 static int cancel_second_report(double fraction, void *reports) {
     CHECK(fraction < 1);
-    if (++*(int *)reports == 1) usleep(30000);
-    return *(int *)reports > 1;
+    if (++*(int *)reports > 1) return 1;
+    const clock_t due = clock() + CLOCKS_PER_SEC / 20;
+    while (clock() < due) continue;
+    return 0;
 }
 
 int main(void) {

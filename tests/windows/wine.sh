@@ -31,8 +31,8 @@ c_tests() {
     $mingw-gcc "$@" -c "$root/tests/c/support.c" -o "$scratch/c/support.o"
     for source in "$root"/tests/c/*.c "$root/tests/windows/system.c"; do
         name=$(basename "$source" .c)
-        # Left out are those that are no program, and those that need fork, dlopen or resource limits.
-        if ! grep -q '^int main' "$source" || grep -qE '^#include <(dlfcn|sys/wait|sys/resource)\.h>' "$source"; then
+        # Left out are those that are no program, and those that need fork, dlopen, resource limits or glibc's fenv.
+        if ! grep -q '^int main' "$source" || grep -qE '^#include <(dlfcn|fenv|sys/wait|sys/resource)\.h>' "$source"; then
             continue
         fi
         $mingw-gcc "$@" "$source" "$scratch/c/support.o" "$scratch/c/boxpairs.dll" -static -pthread -o "$scratch/c/$name.exe"
