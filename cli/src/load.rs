@@ -59,12 +59,14 @@ fn second_layer(
     console: &Console,
 ) -> Result<Box<Layer>, Failure> {
     let mut second = input::read(with, &args.dialect, console)?.into_layer(with, console)?;
-    let (name, other) = (args.file.name(), with.name());
+    let name = args.file.name();
+    let other = with.name();
     if first.dims != second.dims {
-        let (ours, theirs) = (first.dims, second.dims);
+        let ours = first.dims;
+        let theirs = second.dims;
         return Err(Failure::Run(format!(
-            "{name} is {ours}-dimensional but {other} is {theirs}-dimensional: choose the axes with --columns and \
-             --with-columns"
+            "{name} is {ours}-dimensional but {other} is {theirs}-dimensional: choose the axes \
+             with --columns and --with-columns"
         )));
     }
     matching::align(args, (&args.file, first), (with, &mut second), console)?;
@@ -108,7 +110,8 @@ pub fn windows(
     };
     let mut windows = input::read(&source, &args.dialect, console)?.into_layer(&source, console)?;
     if windows.dims != dims {
-        let (name, theirs) = (source.name(), windows.dims);
+        let name = source.name();
+        let theirs = windows.dims;
         return Err(Failure::Run(format!(
             "the boxes are {dims}-dimensional but {name} is {theirs}-dimensional"
         )));
@@ -123,15 +126,15 @@ pub fn windows(
     Ok(windows)
 }
 
-/// A file of one geometry may have been meant as a file of its members. It has no pair if it `is_alone`.
+/// A file of one geometry may have been meant as a file of its members. Alone, it has no pair.
 fn mind_lone_geometry(source: &Source, layer: &Layer, is_alone: bool, console: &Console) {
     let members = layer.first_members;
     if layer.rows() == 1
         && (members == Members::Geometries || is_alone && members == Members::Parts)
     {
         console.note(&format!(
-            "{}: the whole file is one geometry of several members, and so one box. To pair the members, make each a \
-             feature, as `ogr2ogr -explodecollections` does",
+            "{}: the whole file is one geometry of several members, and so one box. To pair the \
+             members, make each a feature, as `ogr2ogr -explodecollections` does",
             source.name()
         ));
     }
@@ -141,12 +144,11 @@ fn mind_flat_boxes(args: &Args, source: &Source, layer: &Layer, console: &Consol
     let Some(rule) = args.rules.against_flat_boxes() else {
         return;
     };
-    let flat = (0..layer.rows())
-        .filter_map(|row| layer.get(row))
-        .filter(|bounds| args.rules.is_flat(bounds))
-        .count();
+    let is_flat = |bounds: &&[f64]| args.rules.is_flat(bounds);
+    let flat = layer.present().filter(is_flat).count();
     if flat > 0 {
-        let (name, boxes) = (source.name(), counted(flat as u64, "box", "boxes"));
+        let name = source.name();
+        let boxes = counted(flat as u64, "box", "boxes");
         console.note(&format!(
             "{name}: {boxes} of zero extent can be in no pair under {rule}"
         ));

@@ -1,6 +1,6 @@
 //! Small facts about geometries in the plane, for reading and writing them.
 
-use boxpairs_columns::fits_degrees;
+use boxpairs_columns::{crosses_antimeridian, fits_degrees};
 use boxpairs_geometry::{Envelope, Parts, Point};
 
 /// What one geometry is made of.
@@ -89,15 +89,8 @@ pub fn orient(rings: &mut [Vec<Point>], counter_clockwise: bool) {
     }
 }
 
-/// Whether an edge is shorter across the antimeridian. One from -180 to 180 is the rim of a map, as under Antarctica.
-pub fn is_long_edge(from: f64, to: f64) -> bool {
-    (from - to).abs() > 180.0 && (from.abs() < 179.9 || to.abs() < 179.9)
-}
-
 pub fn has_long_edge(parts: &Parts) -> bool {
-    paths(parts)
-        .flat_map(|path| path.windows(2))
-        .any(|edge| is_long_edge(edge[0][0], edge[1][0]))
+    paths(parts).any(|path| crosses_antimeridian(path))
 }
 
 /// The type of a geometry in WKB, without its marks for heights, measures and an SRID.

@@ -12,6 +12,9 @@ const POINT: &str = r#"{"type":"Point","coordinates":[1,2]}"#;
 fn every_geometry_gives_its_bounds_in_the_plane() {
     for geometry in [
         r#"{"type":"MultiPoint","coordinates":[[1,4],[3,2]]}"#,
+        r#"{"type":"MultiPoint","coordinates": [ [ ] , [ "1" , 4 ] , [ 3 , 2 , "NaN" , 0 ] ] }"#,
+        r#"{"type":"GeometryCollection","geometries":[null,{},{"type":"Point","coordinates":null},
+            {"type":"LineString","coordinates":[[1,4],[],[3,2]]}]}"#,
         r#"{"coordinates":[[1,4,99],[3,2,null]],"type":"LineString"}"#,
         r#"{"type":"MultiLineString","coordinates":[[],[[1,4],[3.0,2e0]]]}"#,
         r#"{"type":"Polygon","bbox":[0,0,9,9],"coordinates":[[[1,2],[3,2],[3,4],[1,2]]]}"#,

@@ -29,8 +29,8 @@ impl Bundle {
         if path.is_dir() {
             folder = path;
             list_folder(folder, "", &mut names).map_err(cause)?;
-        } else if let (false, Ok(matches)) = (path.exists(), glob::glob(&path.to_string_lossy())) {
-            for found in matches {
+        } else if !path.exists() {
+            for found in glob::glob(&path.to_string_lossy()).into_iter().flatten() {
                 names.push(found.map_err(cause)?.to_string_lossy().into_owned());
             }
         }

@@ -1,5 +1,6 @@
-//! The columns of a table, in text or in Parquet: finding those that the user names, and making boxes of their numbers.
+//! Finds the columns that the user names, in any table, and makes boxes of their numbers.
 
+use boxpairs::MAX_DIMS;
 use boxpairs_columns::{Boxes, Found, Span, Unclear, simplify};
 
 use super::{Field, Layer, Reading, Source, list};
@@ -14,9 +15,8 @@ pub enum Columns {
 impl Columns {
     /// Words the answer of the rules.
     pub fn found(found: Found, names: &[String]) -> Result<Option<Self>, String> {
-        found
-            .map(|boxes| boxes.map(Self::Numbers))
-            .map_err(|unclear| explain(unclear, names))
+        let boxes = found.map_err(|unclear| explain(unclear, names))?;
+        Ok(boxes.map(Self::Numbers))
     }
 
     /// The columns of `--columns`.
@@ -168,7 +168,7 @@ pub fn are_positions(wanted: &[String]) -> bool {
 
 /// The positions of the columns of `--columns`. None if one is missing.
 pub fn find_all(names: &[String], wanted: &[String]) -> Result<Option<Vec<usize>>, String> {
-    // No column is at position 0, so the numbers are names, as pandas gives them to columns that have none.
+    // No column is at position 0, so these numbers are the names that pandas makes up.
     let numbers_are_names = wanted.iter().any(|name| name == "0");
     let find = |name: &String| match position(name).filter(|_| !numbers_are_names) {
         Some(column) => Ok(Some(column).filter(|&column| column < names.len())),
@@ -180,18 +180,22 @@ pub fn find_all(names: &[String], wanted: &[String]) -> Result<Option<Vec<usize>
 /// The column of each wanted field.
 pub fn find_fields(source: &Source, names: &[String]) -> Result<Vec<(Field, usize)>, String> {
     let find_field = |(field, wanted): (Field, &str)| {
-        let column =
-            find(names, wanted)?.or(position(wanted).filter(|&column| column < names.len()));
-        let (values, all) = (field.plural(), || list(names, 12));
-        let missing = || {
-            format!(
-                "there is no column \"{wanted}\" to take {values} from. The columns are {}",
-                all()
-            )
-        };
-        Ok((field, column.ok_or_else(missing)?))
+        let at = position(wanted).filter(|&column| column < names.len());
+        let column = find(names, wanted)?.or(at).ok_or_else(|| {
+            let values = field.plural();
+            let all = list(names, 12);
+            format!("there is no column \"{wanted}\" to take {values} from. The columns are {all}")
+        })?;
+        Ok((field, column))
     };
     source.fields().map(find_field).collect()
+}
+
+pub fn not_a_number(place: &str, cell: &[u8]) -> String {
+    match cell {
+        [] => format!("{place}: the number is missing"),
+        _ => format!("{place}: {} is not a number", excerpt(cell)),
+    }
 }
 
 /// Makes boxes of the numbers in a table's rows.
@@ -209,14 +213,16 @@ impl BoxMaker {
         }
     }
 
-    /// Fills `bounds` from `values`, which has a place for every column. A fault comes with its column.
+    /// Adds the box of `values`, which has one for each column. `place` words a column of the row.
     #[inline]
-    pub fn make(
+    pub fn push(
         &mut self,
+        layer: &mut Layer,
         values: &[f64],
         names: &[String],
-        bounds: &mut [f64],
-    ) -> Result<(), (usize, String)> {
+        place: impl Fn(usize) -> String,
+    ) -> Result<(), String> {
+        let bounds = &mut [0.0; 2 * MAX_DIMS][..2 * layer.dims];
         for (axis, span) in self.spans.iter().enumerate() {
             let [mut min, mut max] = span.ends(|column| values[column]);
             let is_either_way = matches!(span, Span::EitherWay { .. }) && min != max;
@@ -230,7 +236,8 @@ impl BoxMaker {
                 continue;
             }
             if let Span::Sized { size, .. } = *span {
-                return Err((size, format!("a box cannot have the size {}", values[size])));
+                let fault = format!("a box cannot have the size {}", values[size]);
+                return layer.push_invalid(format!("{}: {fault}", place(size)));
             }
             let columns = span.columns();
             let high = name(names, columns[usize::from(!is_reversed)]);
@@ -239,8 +246,9 @@ impl BoxMaker {
             if axis == 0 && min <= 180.0 && max >= -180.0 && min - max > 180.0 {
                 fault += ". A box across the antimeridian must be cut in two";
             }
-            return Err((columns[usize::from(is_reversed)], fault));
+            let low = place(columns[usize::from(is_reversed)]);
+            return layer.push_invalid(format!("{low}: {fault}"));
         }
-        Ok(())
+        layer.push_box(bounds)
     }
 }

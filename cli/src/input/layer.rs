@@ -2,7 +2,7 @@
 
 use boxpairs::{Index, MAX_BOXES, MAX_DIMS, Set};
 use boxpairs_columns::{Groups, fits_degrees};
-use boxpairs_geometry::{Envelope, Parts, wkb};
+use boxpairs_geometry::{Envelope, wkb};
 
 use super::{Charset, Crs, Field, Original, Reading, TextColumn};
 use crate::console::{counted, excerpt};
@@ -17,7 +17,7 @@ const WKB_SURFACES: [u32; 7] = [3, 6, 10, 12, 15, 16, 17];
 /// How often something happened, and where first.
 #[derive(Default)]
 pub struct Incidents {
-    count: u64,
+    pub count: u64,
     first: String,
 }
 
@@ -151,24 +151,25 @@ impl Layer {
     }
 
     pub fn extent(&self) -> Option<Vec<f64>> {
-        let mut boxes = (0..self.rows()).filter_map(|row| self.get(row));
+        let mut boxes = self.present();
         let mut extent = boxes.next()?.to_vec();
         for bounds in boxes {
             for (at, (outer, &value)) in extent.iter_mut().zip(bounds).enumerate() {
-                *outer = if at < self.dims {
-                    outer.min(value)
-                } else {
-                    outer.max(value)
-                };
+                let outermost = if at < self.dims { f64::min } else { f64::max };
+                *outer = outermost(*outer, value);
             }
         }
         Some(extent)
     }
 
+    /// The boxes of the rows that were not skipped.
+    pub fn present(&self) -> impl Iterator<Item = &[f64]> {
+        (0..self.rows()).filter_map(|row| self.get(row))
+    }
+
     /// Whether its finite coordinates could be longitudes and latitudes.
     pub fn may_be_degrees(&self) -> bool {
-        let mut boxes = (0..self.rows()).filter_map(|row| self.get(row));
-        self.dims < 2 || boxes.all(plane::may_be_degrees)
+        self.dims < 2 || self.present().all(plane::may_be_degrees)
     }
 
     /// Whether the file says so, and its coordinates do not contradict that.
@@ -185,10 +186,9 @@ impl Layer {
         let mut old = vec![0.0; self.dims];
         for corner in self.boxes.chunks_exact_mut(self.dims) {
             old.copy_from_slice(corner);
-            corner
-                .iter_mut()
-                .zip(order)
-                .for_each(|(value, &axis)| *value = old[axis]);
+            for (value, &axis) in corner.iter_mut().zip(order) {
+                *value = old[axis];
+            }
         }
     }
 
@@ -235,45 +235,16 @@ impl Layer {
         Ok(())
     }
 
-    /// `shape` is WKB, and may be left empty unless shapes are kept.
-    pub(super) fn push_shape(&mut self, envelope: Envelope, shape: &[u8]) -> Result<(), String> {
-        if self.keeps_shapes && envelope.iter().any(|value| value.abs() > LARGEST) {
-            let row = self.rows();
-            let fault =
-                format!("row {row}: a shape cannot be infinite, or reach beyond {LARGEST:e}");
-            return self.push_invalid(fault);
-        }
-        self.push(&envelope, shape)
-    }
-
     /// As a shape, a box is its rectangle.
     pub(super) fn push_box(&mut self, bounds: &[f64]) -> Result<(), String> {
-        match *bounds {
-            [left, bottom, right, top] if self.keeps_shapes => {
-                self.push_parts(&plane::rectangle([left, bottom, right, top]), Members::One)
+        let row = self.rows();
+        match bounds.try_into() {
+            Ok(envelope) if self.keeps_shapes => {
+                let shape = wkb::write(&plane::rectangle(envelope));
+                self.push_wkb(&shape, || format!("row {row}"))
             }
             _ => self.push(bounds, &[]),
         }
-    }
-
-    pub(super) fn push_parts(&mut self, parts: &Parts, members: Members) -> Result<(), String> {
-        let Some(envelope) = plane::envelope(parts) else {
-            return self.push_empty();
-        };
-        let row = self.rows();
-        self.has_polygons |= !parts.polygons.is_empty();
-        if row == 0 && plane::part_count(parts) > 1 {
-            self.first_members = members;
-        }
-        if self.may_cross(envelope) && plane::has_long_edge(parts) {
-            self.crossings.add(|| format!("row {row}"));
-        }
-        let shape = match members {
-            _ if !self.keeps_shapes => Vec::new(),
-            Members::Geometries => wkb::write_collection(parts),
-            _ => wkb::write(parts),
-        };
-        self.push_shape(envelope, &shape)
     }
 
     /// No bytes are a null geometry. `place` words where they are in the file.
@@ -289,6 +260,10 @@ impl Layer {
             }
             _ => return self.push_empty(),
         };
+        if self.keeps_shapes && envelope.iter().any(|value| value.abs() > LARGEST) {
+            let fault = format!("a shape cannot be infinite, or reach beyond {LARGEST:e}");
+            return self.push_invalid(format!("{}: {fault}", place()));
+        }
         if let Some(srid) = wkb::srid(shape) {
             let declared = self.declare_srid(srid);
             declared.map_err(|cause| format!("{}: {cause}", place()))?;
@@ -306,12 +281,13 @@ impl Layer {
         if self.may_cross(envelope) && plane::has_long_edge(&parts()) {
             self.crossings.add(|| format!("row {row}"));
         }
-        self.push_shape(envelope, shape)
+        self.push(&envelope, shape)
     }
 
     fn may_cross(&self, envelope @ [west, _, east, _]: Envelope) -> bool {
-        let is_geographic = self.crs.as_ref().and_then(Crs::is_geographic) == Some(true);
-        east - west > 180.0 && is_geographic && fits_degrees(envelope)
+        let is_implied = self.implies_degrees && west >= -180.0 && east <= 180.0;
+        let is_stated = || self.crs.as_ref().and_then(Crs::is_geographic);
+        east - west > 180.0 && is_stated().unwrap_or(is_implied) && fits_degrees(envelope)
     }
 
     pub(super) fn push_empty(&mut self) -> Result<(), String> {

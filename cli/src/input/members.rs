@@ -10,10 +10,10 @@ const PARQUET: &str = "parquet geoparquet parq pq";
 /// Formats made for geometries, with a reader of their own. One of them is surely meant as a layer.
 const SPATIAL: &str = "shp gpkg geojson geojsonl ndjson fgb parquet geoparquet parq pq";
 /// Beside a Shapefile these often hold attributes or metadata.
-const GENERAL: &str = "csv tsv json wkt gz";
+const GENERAL: &str = "csv tsv json gz";
 /// These are often the same layer once more, in another format.
-const OTHER: &str = "zip kml kmz gml gpx dxf tab mif topojson sqlite arrow feather";
-const WITH_LAYERS: &str = "gpkg gz zip kml kmz gml gpx json topojson sqlite";
+const OTHER: &str = "wkt zip kml kmz gml gpx dxf tab mif topojson sqlite arrow feather";
+const WITH_LAYERS: &str = "gpkg zip kml kmz gml gpx topojson sqlite";
 
 pub struct Choice<'a> {
     /// One, or the parts of a Parquet dataset.

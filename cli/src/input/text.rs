@@ -1,7 +1,7 @@
 //! Any text as UTF-8 with `\n` line ends.
 //!
-//! Every code page agrees on ASCII, so without a byte-order mark the choice waits for the first other byte. UTF-8
-//! passes unchecked: a stray byte matters only in a cell that is used, and is reported there.
+//! Every code page agrees on ASCII, so without a byte-order mark the choice waits for the first
+//! other byte. UTF-8 passes unchecked: a stray byte is reported only in a cell that is used.
 
 use std::io::{self, BufRead, Read};
 
@@ -26,7 +26,7 @@ pub struct Text<R> {
 }
 
 impl<R: Read> Text<R> {
-    /// `start` holds the bytes already taken from `reader`. What the file marks wins over `declared`.
+    /// `start` holds the bytes already taken from `reader`. A mark in them wins over `declared`.
     pub fn new(mut start: Vec<u8>, reader: R, declared: Option<Charset>) -> Self {
         let marked = Encoding::for_bom(&start);
         start.drain(..marked.map_or(0, |(_, length)| length));
@@ -69,7 +69,7 @@ impl<R: Read> Text<R> {
         self.read_more(CHUNK_BYTES)?;
         if self.encoding.is_none() && !self.raw.is_ascii() {
             self.read_more(EVIDENCE_BYTES as u64)?;
-            // The detector weighs a letter by its neighbours, so it gets the start of the word as well.
+            // The detector weighs a letter by its neighbours, so it gets the start of the word too.
             let evidence = &self.raw[Encoding::ascii_valid_up_to(&self.raw).saturating_sub(16)..];
             let encoding = Charset::guess(&evidence[..evidence.len().min(EVIDENCE_BYTES)]);
             self.encoding = Some(encoding);
@@ -152,7 +152,7 @@ fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// Text may carry a few control bytes, and fixed-width exports pad their cells with NUL, but not in the first line.
+/// Text may carry a few control bytes, and some exports pad cells with NUL, but not in line 1.
 pub fn is_binary(start: &[u8]) -> bool {
     let is_wide = Encoding::for_bom(start).is_some() || unmarked_utf16(start).is_some();
     let mut first_line = start.iter().take_while(|byte| !b"\r\n".contains(byte));

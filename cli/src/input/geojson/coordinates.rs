@@ -1,185 +1,168 @@
-//! The `coordinates` of a geometry. Its `type` may come later, so the depth is measured here and checked afterwards.
+//! The `coordinates` of a geometry. Its `type` may come later, so they wait as a tree of arrays.
 
 use std::fmt;
 
-use boxpairs_columns::exact;
-use boxpairs_geometry::{Parts, Point};
-use serde::de::{Error, SeqAccess, Visitor};
+use boxpairs_columns::{exact, rounding_note};
+use serde::Deserializer;
+use serde::de::{DeserializeSeed, Error, SeqAccess, Visitor};
 
-use super::{Reader, seed_from_visitor};
-use crate::input::{MAX_NESTING, rounding_note};
-use crate::plane::{is_long_edge, widen};
+use crate::input::MAX_NESTING;
 
-/// The positions of one geometry, gathered level by level: each array that ends takes all that wait at the level below.
-#[derive(Default)]
-pub struct Positions {
-    /// Empty unless shapes are kept.
-    waiting: Parts,
-    polygons: Vec<Vec<Vec<Point>>>,
-    /// The items of the outermost array.
-    pub outer_count: usize,
-}
+const POINT: u32 = 1;
+const LINE: u32 = 2;
+const POLYGON: u32 = 3;
+/// The types that have coordinates, in the order of their WKB codes.
+pub const TYPES: &str = "Point LineString Polygon MultiPoint MultiLineString MultiPolygon";
+const UNEVEN: &str = "the coordinates are nested unevenly, or lack the nesting of their type";
 
-impl Positions {
-    fn end_array(&mut self, levels: usize) {
-        let Parts { points, lines, .. } = &mut self.waiting;
-        match levels {
-            1 if !points.is_empty() => lines.push(std::mem::take(points)),
-            2 if !lines.is_empty() => self.polygons.push(std::mem::take(lines)),
-            _ => {}
-        }
-    }
-
-    /// Adds them as points, lines or polygons: dimension 0, 1 or 2.
-    pub fn add_to(self, parts: &mut Parts, dimension: usize) {
-        if dimension == 2 {
-            return parts.polygons.extend(self.polygons);
-        }
-        let Parts { points, lines, .. } = self.waiting;
-        let paths = lines.into_iter().chain(self.polygons.into_iter().flatten());
-        match dimension {
-            0 => parts
-                .points
-                .extend(points.into_iter().chain(paths.flatten())),
-            _ => parts.lines.extend(paths),
-        }
-    }
-}
-
-pub struct Coordinates<'r, 'a> {
-    pub reader: &'r mut Reader<'a>,
-    pub nesting: usize,
-}
-
-seed_from_visitor!(Coordinates);
-
-pub enum Part {
+pub enum Node {
     /// None for null.
     Number(Option<f64>),
-    /// With its longitude.
-    Position(f64),
-    /// Positions inside this many levels of arrays.
-    Nested(usize),
-    Empty,
+    Position([f64; 2]),
+    List(Vec<Node>),
+    Faulty(&'static str),
 }
 
-impl Part {
-    /// Levels of arrays, the position's own included. None if there is no position.
-    pub fn depth(&self) -> Option<usize> {
+type Written = Result<(), &'static str>;
+
+impl Node {
+    /// Appends the geometry whose WKB code is `kind`, unless it is empty.
+    pub fn write(&self, kind: u32, wkb: &mut Vec<u8>) -> Written {
         match self {
-            Self::Number(_) => Some(0),
-            Self::Position(_) => Some(1),
-            Self::Nested(levels) => Some(levels + 1),
-            Self::Empty => None,
+            Self::Number(None) => Ok(()),
+            // A point at NaN is how some programs write an empty one.
+            Self::Position([x, y]) if kind == POINT && (x.is_nan() || y.is_nan()) => Ok(()),
+            _ if self.is_empty() => Ok(()),
+            _ => self.write_geometry(kind, wkb),
+        }
+    }
+
+    fn is_empty(&self) -> bool {
+        matches!(self, Self::List(items) if items.iter().all(Self::is_empty))
+    }
+
+    fn write_geometry(&self, kind: u32, wkb: &mut Vec<u8>) -> Written {
+        wkb.push(1);
+        wkb.extend(kind.to_le_bytes());
+        match kind {
+            POINT => self.write_vertex(wkb),
+            LINE => self.write_list(wkb, Self::write_vertex),
+            POLYGON => self.write_list(wkb, |ring, wkb| ring.write_list(wkb, Self::write_vertex)),
+            multiple => self.write_list(wkb, |part, wkb| part.write_geometry(multiple - 3, wkb)),
+        }
+    }
+
+    fn write_list(
+        &self,
+        wkb: &mut Vec<u8>,
+        write: impl Fn(&Self, &mut Vec<u8>) -> Written,
+    ) -> Written {
+        let mut items = match self {
+            Self::List(items) => items.iter().filter(|item| !item.is_empty()),
+            Self::Faulty(fault) => return Err(fault),
+            _ => return Err(UNEVEN),
+        };
+        wkb.extend((items.clone().count() as u32).to_le_bytes());
+        items.try_for_each(|item| write(item, wkb))
+    }
+
+    fn write_vertex(&self, wkb: &mut Vec<u8>) -> Written {
+        match self {
+            Self::Position(point @ [x, y]) if x.is_finite() && y.is_finite() => {
+                wkb.extend_from_slice(point.map(f64::to_le_bytes).as_flattened());
+                Ok(())
+            }
+            Self::Position(_) => Err("a coordinate is NaN or infinite"),
+            Self::Faulty(fault) => Err(fault),
+            _ => Err(UNEVEN),
         }
     }
 }
 
-impl Coordinates<'_, '_> {
-    fn integer(self, integer: i128) -> Part {
+/// Reads a `Node`.
+pub struct Coordinates<'a> {
+    /// The arrays around it.
+    pub nesting: usize,
+    /// The note on the first integer that lost digits.
+    pub rounding: &'a mut Option<String>,
+}
+
+impl Coordinates<'_> {
+    fn integer(self, integer: i128) -> Node {
         let value = integer as f64;
-        if exact(integer).is_none() && self.reader.rounding.is_none() {
-            let row = self.reader.layer.rows();
-            let note = rounding_note(integer.to_string().as_bytes(), value);
-            self.reader.rounding = note.map(|note| format!("row {row}: {note}"));
+        if exact(integer).is_none() && self.rounding.is_none() {
+            *self.rounding = rounding_note(integer.to_string().as_bytes(), value);
         }
-        Part::Number(Some(value))
+        Node::Number(Some(value))
     }
 }
 
-impl<'de> Visitor<'de> for Coordinates<'_, '_> {
-    type Value = Part;
+impl<'de> DeserializeSeed<'de> for Coordinates<'_> {
+    type Value = Node;
+
+    fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<Node, D::Error> {
+        json.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Coordinates<'_> {
+    type Value = Node;
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str("coordinates")
     }
 
-    fn visit_f64<E: Error>(self, value: f64) -> Result<Part, E> {
-        Ok(Part::Number(Some(value)))
+    fn visit_f64<E: Error>(self, value: f64) -> Result<Node, E> {
+        Ok(Node::Number(Some(value)))
     }
 
-    fn visit_i64<E: Error>(self, value: i64) -> Result<Part, E> {
+    fn visit_i64<E: Error>(self, value: i64) -> Result<Node, E> {
         Ok(self.integer(value.into()))
     }
 
-    fn visit_u64<E: Error>(self, value: u64) -> Result<Part, E> {
+    fn visit_u64<E: Error>(self, value: u64) -> Result<Node, E> {
         Ok(self.integer(value.into()))
     }
 
-    fn visit_str<E: Error>(self, text: &str) -> Result<Part, E> {
-        match text.trim().parse::<f64>() {
-            Ok(value) => Ok(Part::Number(Some(value))),
-            _ => skip(self.reader, "a coordinate is text, not a number"),
-        }
+    fn visit_str<E: Error>(self, text: &str) -> Result<Node, E> {
+        let number = text.trim().parse().map(|value| Node::Number(Some(value)));
+        Ok(number.unwrap_or(Node::Faulty("a coordinate is text, not a number")))
     }
 
-    fn visit_unit<E: Error>(self) -> Result<Part, E> {
-        // Null is a fault as x or y only: a null height does no harm.
-        Ok(if self.nesting == 0 {
-            Part::Empty
-        } else {
-            Part::Number(None)
-        })
+    fn visit_unit<E: Error>(self) -> Result<Node, E> {
+        Ok(Node::Number(None))
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Part, A::Error> {
-        let reader = self.reader;
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Node, A::Error> {
         let nesting = self.nesting + 1;
+        let rounding = self.rounding;
         if nesting > MAX_NESTING {
-            return Err(Error::custom(format!(
-                "the coordinates are nested more than {MAX_NESTING} levels deep"
-            )));
+            return Err(too_deep());
         }
-        let mut position = [None; 2];
-        let mut numbers = 0;
-        let mut depth = None;
-        let mut last_longitude = None;
-        while let Some(part) = items.next_element_seed(Coordinates { reader, nesting })? {
-            reader.row.positions.outer_count += usize::from(nesting == 1 && part.depth().is_some());
-            if part
-                .depth()
-                .is_some_and(|found| *depth.get_or_insert(found) != found)
-            {
-                reader.fault("the coordinates are nested unevenly")?;
-            }
-            match part {
-                Part::Number(value) => {
-                    if let Some(slot) = position.get_mut(numbers) {
-                        *slot = value;
-                    }
-                    numbers += 1;
-                }
-                Part::Position(x) => {
-                    reader.row.has_long_edge |= last_longitude
-                        .replace(x)
-                        .is_some_and(|last| is_long_edge(last, x));
-                }
-                Part::Nested(_) | Part::Empty => {}
+        // x, y, and the last of any others, which may be null.
+        let mut numbers = [None; 3];
+        let mut count = 0;
+        let mut arrays = Vec::new();
+        while let Some(item) = items.next_element_seed(Coordinates { nesting, rounding })? {
+            if let Node::Number(value) = item {
+                numbers[count.min(2)] = value;
+                count += 1;
+            } else {
+                arrays.push(item);
             }
         }
-        match (depth, position) {
-            (None, _) => Ok(Part::Empty),
-            (Some(0), [Some(x), Some(y)]) if x.is_finite() && y.is_finite() => {
-                reader.row.envelope = widen(reader.row.envelope, &[x, y]);
-                if reader.layer.keeps_shapes {
-                    reader.row.positions.waiting.points.push([x, y]);
-                }
-                Ok(Part::Position(x))
-            }
-            // That is how an empty point is written.
-            (Some(0), [Some(x), Some(y)]) if nesting == 1 && (x.is_nan() || y.is_nan()) => {
-                Ok(Part::Empty)
-            }
-            (Some(0), [Some(_), Some(_)]) => skip(reader, "a coordinate is NaN or infinite"),
-            (Some(0), _) => skip(reader, "a position lacks its x or y"),
-            (Some(levels), _) => {
-                reader.row.positions.end_array(levels);
-                Ok(Part::Nested(levels))
-            }
-        }
+        Ok(match (&arrays[..], numbers) {
+            ([Node::Faulty(fault), ..], _) => Node::Faulty(fault),
+            _ if count == 0 => Node::List(arrays),
+            ([], [Some(x), Some(y), _]) => Node::Position([x, y]),
+            ([], _) => Node::Faulty("a position lacks its x or y"),
+            _ => Node::Faulty(UNEVEN),
+        })
     }
 }
 
-fn skip<E: Error>(reader: &mut Reader, fault: &str) -> Result<Part, E> {
-    reader.fault(fault).map(|()| Part::Empty)
+pub fn too_deep<E: Error>() -> E {
+    E::custom(format!(
+        "the geometry is nested more than {MAX_NESTING} levels deep"
+    ))
 }

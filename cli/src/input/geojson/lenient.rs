@@ -1,5 +1,5 @@
-//! Makes JSON of what GDAL also reads: a bare `NaN` or `Infinity` gets quotes, and the separators of a text sequence
-//! become spaces.
+//! Makes JSON of what GDAL also reads. A bare `NaN` or `Infinity` gets quotes, and the separators
+//! of a text sequence become spaces.
 
 /// Starts each record of a GeoJSON text sequence (RFC 8142).
 pub const RECORD_SEPARATOR: u8 = 0x1e;

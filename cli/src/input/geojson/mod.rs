@@ -1,6 +1,7 @@
 //! GeoJSON as a stream: only the current feature is held, whatever the size of the file.
 //!
-//! A file is any number of collections, features, geometries or arrays of those, which covers the line-delimited forms.
+//! A file is any number of collections, features, geometries or arrays of those. That covers the
+//! forms with one feature to a line.
 
 mod coordinates;
 mod lenient;
@@ -9,15 +10,12 @@ mod object;
 use std::cell::Cell;
 use std::io::{self, BufRead, BufReader, Read};
 
-use boxpairs_geometry::{Envelope, Parts, wkb};
 use serde::de::DeserializeSeed;
 use serde_json::error::Category;
 
 use super::{
     Crs, Field, Incidents, Layer, MAX_RECORD_BYTES, Original, Reading, cause, foreign, list,
 };
-use crate::plane::{self, Members};
-use coordinates::Positions;
 use lenient::{Lenient, RECORD_SEPARATOR};
 use object::{Object, Place, Records};
 
@@ -40,6 +38,7 @@ pub fn is_json(head: &[u8]) -> bool {
 pub(super) fn read(reading: Reading, text: &mut impl BufRead) -> Result<Layer, String> {
     reading.source.refuse_columns("GeoJSON")?;
     let mut layer = Layer::for_reading(reading, 2, "geojson");
+    layer.implies_degrees = true;
     if !reading.source.keeps_original {
         read_features(reading, text, &mut layer)?;
         return Ok(layer);
@@ -76,14 +75,14 @@ fn read_features(reading: Reading, text: impl BufRead, layer: &mut Layer) -> Res
     let record_bytes = Cell::new(0);
     let mut reader = Reader::new(layer, &record_bytes);
     reader.stops_at_fault = !reading.dialect.skip_invalid;
-    reader
-        .wanted
-        .extend(reading.source.fields().map(|(field, name)| Wanted {
+    for (field, name) in reading.source.fields() {
+        reader.wanted.push(Wanted {
             field,
             name,
             value: None,
             was_found: false,
-        }));
+        });
+    }
     let metered = Metered {
         text,
         record_bytes: &record_bytes,
@@ -108,26 +107,18 @@ fn describe(error: &serde_json::Error, row: usize) -> String {
     let line = error.line();
     let column = error.column();
     let text = error.to_string();
-    let cause = text
-        .strip_suffix(&format!(" at line {line} column {column}"))
-        .unwrap_or(&text);
+    let place = format!(" at line {line} column {column}");
+    let cause = match text.strip_suffix(&place).unwrap_or(&text) {
+        "expected value" => "a value should start here. JSON has no comments or code fences",
+        "invalid unicode code point" => "the text is not UTF-8. Name its encoding with --encoding",
+        other => other,
+    };
     // The parser quotes a misplaced string in full.
-    let cause: String = cause.chars().take(300).collect();
+    let cause = format!("{cause:.300}");
     match error.classify() {
         Category::Io => format!("row {row}: {cause}"),
         Category::Eof => format!("line {line}, column {column}: the file ends too early ({cause})"),
-        Category::Syntax => {
-            let cause = match cause.as_str() {
-                "expected value" => {
-                    "a value should start here. JSON has no comments or code fences"
-                }
-                "invalid unicode code point" => {
-                    "the text is not UTF-8. Name the file's encoding with --encoding"
-                }
-                other => other,
-            };
-            format!("line {line}, column {column}: invalid JSON: {cause}")
-        }
+        Category::Syntax => format!("line {line}, column {column}: invalid JSON: {cause}"),
         Category::Data => format!("line {line}, column {column} (row {row}): {cause}"),
     }
 }
@@ -135,18 +126,13 @@ fn describe(error: &serde_json::Error, row: usize) -> String {
 /// What is known of the feature being read.
 #[derive(Default)]
 struct Row {
-    envelope: Option<Envelope>,
-    /// Those of the geometry being read, which become `parts` once its type is known.
-    positions: Positions,
-    /// Empty unless shapes are kept.
-    parts: Parts,
-    part_count: usize,
-    is_collection: bool,
+    /// No bytes for a null geometry.
+    wkb: Vec<u8>,
     fault: Option<String>,
+    rounding: Option<String>,
     /// Whether it has a geometry in `place`, as JSON-FG puts it.
     has_place: bool,
     has_wrapped_bbox: bool,
-    has_long_edge: bool,
 }
 
 /// A property that gives ids or groups.
@@ -196,71 +182,51 @@ impl<'a> Reader<'a> {
     /// A fault in the geometry of one row.
     fn fault<E: serde::de::Error>(&mut self, cause: &str) -> Result<(), E> {
         if self.stops_at_fault {
-            return Err(E::custom(format!(
-                "{cause}. --skip-invalid skips such rows"
-            )));
+            let fault = format!("{cause}. --skip-invalid skips such rows");
+            return Err(E::custom(fault));
         }
-        self.row
-            .fault
-            .get_or_insert_with(|| format!("row {}: {cause}", self.layer.rows()));
+        let fault = format!("row {}: {cause}", self.layer.rows());
+        self.row.fault.get_or_insert(fault);
         Ok(())
     }
 
     fn start_row(&mut self) {
         self.row = Row::default();
-        self.wanted
-            .iter_mut()
-            .for_each(|wanted| wanted.value = None);
+        for wanted in &mut self.wanted {
+            wanted.value = None;
+        }
         self.record_bytes.set(0);
     }
 
     fn end_row(&mut self) -> Result<(), String> {
         let row = std::mem::take(&mut self.row);
-        match (&row.fault, row.envelope) {
-            (Some(fault), _) => self.layer.push_invalid(fault.clone())?,
-            (None, None) if row.has_place => {
-                return Err(foreign::convert(
-                    "JSON-FG, which GDAL reads from version 3.8",
-                ));
-            }
-            (None, None) => self.layer.push_empty()?,
-            (None, Some(envelope)) => self.push_geometry(&row, envelope)?,
+        let number = self.layer.rows();
+        let place = || format!("row {number}");
+        if row.has_place && row.wkb.is_empty() {
+            return Err(foreign::convert("JSON-FG, which needs GDAL 3.8"));
+        }
+        if row.has_place {
+            self.fallbacks.add(place);
+            self.layer.declare(Crs::wgs_84())?;
+        }
+        if let Some(note) = row.rounding {
+            self.rounding.get_or_insert(format!("{}: {note}", place()));
+        }
+        let crossings = self.layer.crossings.count;
+        match row.fault {
+            Some(fault) => self.layer.push_invalid(fault)?,
+            None => self.layer.push_wkb(&row.wkb, place)?,
+        }
+        if row.has_wrapped_bbox && self.layer.crossings.count == crossings {
+            self.layer.crossings.add(place);
         }
         for wanted in &mut self.wanted {
             wanted.was_found |= wanted.value.is_some();
-            let value = wanted
-                .value
-                .take()
-                .map_or_else(String::new, |(_, text)| text);
+            let value = wanted.value.take().map(|(_, text)| text);
+            let value = value.unwrap_or_default();
             self.layer.push_field(wanted.field, value.as_bytes())?;
         }
         Ok(())
-    }
-
-    fn push_geometry(&mut self, row: &Row, envelope: Envelope) -> Result<(), String> {
-        let number = self.layer.rows();
-        let [west, _, east, _] = envelope;
-        let is_degrees = west >= -180.0 && east <= 180.0 && plane::may_be_degrees(&envelope);
-        if row.has_wrapped_bbox || (row.has_long_edge && is_degrees) {
-            self.layer.crossings.add(|| format!("row {number}"));
-        }
-        if row.has_place {
-            self.fallbacks.add(|| format!("row {number}"));
-            self.layer.declare(Crs::wgs_84())?;
-        }
-        if number == 0 && row.part_count > 1 {
-            self.layer.first_members = if row.is_collection {
-                Members::Geometries
-            } else {
-                Members::Parts
-            };
-        }
-        let shape = match row.is_collection {
-            _ if !self.layer.keeps_shapes => Vec::new(),
-            true => wkb::write_collection(&row.parts),
-            false => wkb::write(&row.parts),
-        };
-        self.layer.push_shape(envelope, &shape)
     }
 
     fn finish(self) -> Result<(), String> {
@@ -277,7 +243,6 @@ impl<'a> Reader<'a> {
         if layer.crs.as_ref().and_then(Crs::is_geographic) == Some(false) {
             layer.crossings = Incidents::default();
         }
-        layer.implies_degrees = true;
         layer.remarks.extend(self.rounding);
         layer.remarks.extend(self.fallbacks.note(|rows| {
             format!(
@@ -301,10 +266,8 @@ struct Metered<'a, R> {
 impl<R: BufRead> Read for Metered<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.record_bytes.get() > MAX_RECORD_BYTES {
-            return Err(io::Error::other(format!(
-                "the feature is longer than {} MiB",
-                MAX_RECORD_BYTES >> 20
-            )));
+            let fault = format!("the feature is longer than {} MiB", MAX_RECORD_BYTES >> 20);
+            return Err(io::Error::other(fault));
         }
         while self.taken == self.ready.len() {
             self.ready.clear();
@@ -323,17 +286,3 @@ impl<R: BufRead> Read for Metered<'_, R> {
         Ok(count)
     }
 }
-
-/// Lets a visitor be its own seed, for a value of any type.
-macro_rules! seed_from_visitor {
-    ($($visitor:ident),*) => {$(
-        impl<'de> serde::de::DeserializeSeed<'de> for $visitor<'_, '_> {
-            type Value = <Self as serde::de::Visitor<'de>>::Value;
-
-            fn deserialize<D: serde::Deserializer<'de>>(self, json: D) -> Result<Self::Value, D::Error> {
-                json.deserialize_any(self)
-            }
-        }
-    )*};
-}
-use seed_from_visitor;

@@ -6,20 +6,13 @@ use serde::Deserializer;
 use serde::de::{DeserializeSeed, Error, IgnoredAny, MapAccess, SeqAccess, Unexpected, Visitor};
 use serde_json::value::{RawValue, Value};
 
-use super::coordinates::Coordinates;
-use super::{NameMatch, Reader, seed_from_visitor};
+use super::coordinates::{Coordinates, Node, TYPES, too_deep};
+use super::{NameMatch, Reader, Wanted};
 use crate::console::excerpt;
 use crate::input::{Crs, MAX_NESTING, foreign};
 
-/// Each type of geometry, with the levels of arrays in its coordinates, and its dimension.
-const GEOMETRIES: [(&str, usize, usize); 6] = [
-    ("Point", 1, 0),
-    ("MultiPoint", 2, 0),
-    ("LineString", 2, 1),
-    ("MultiLineString", 3, 1),
-    ("Polygon", 3, 2),
-    ("MultiPolygon", 4, 2),
-];
+/// The start of a collection in WKB, up to the count of its members.
+const COLLECTION: [u8; 5] = [1, 7, 0, 0, 0];
 
 /// A value at the top of the file: an object, or an array of objects.
 pub struct Records<'r, 'a>(pub &'r mut Reader<'a>);
@@ -31,7 +24,19 @@ struct Objects<'r, 'a>(&'r mut Reader<'a>, Place);
 
 struct Properties<'r, 'a>(&'r mut Reader<'a>);
 
-seed_from_visitor!(Records, Object, Objects, Properties);
+/// Lets each visitor be its own seed, for a value of any type.
+macro_rules! seeds {
+    ($($visitor:ident),*) => {$(
+        impl<'de> DeserializeSeed<'de> for $visitor<'_, '_> {
+            type Value = ();
+
+            fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<(), D::Error> {
+                json.deserialize_any(self)
+            }
+        }
+    )*};
+}
+seeds!(Records, Object, Objects, Properties);
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Place {
@@ -55,16 +60,23 @@ impl Place {
 }
 
 /// The one member that gives an object its content.
-#[derive(Clone, Copy, PartialEq)]
 enum Content {
     Features,
-    Geometry,
+    /// `geometry` or `geometries`, which have been added to the row.
     Geometries,
-    /// With their depth.
-    Coordinates(Option<usize>),
+    Coordinates(Node),
 }
 
-/// Reads a name into a buffer as bytes, which spares an allocation and tolerates a stray byte in an unused name.
+/// What has been seen of an object's members.
+#[derive(Default)]
+struct Seen {
+    kind: Option<String>,
+    content: Option<Content>,
+    has_members: bool,
+    is_esri: bool,
+}
+
+/// Reads a name into a buffer as bytes. That spares an allocation, and tolerates a stray byte.
 struct Key<'k>(&'k mut Vec<u8>);
 
 impl<'de> DeserializeSeed<'de> for Key<'_> {
@@ -115,7 +127,22 @@ impl<'de> Visitor<'de> for Objects<'_, '_> {
     expecting!("an array of GeoJSON objects");
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
-        while items.next_element_seed(Object(self.0, self.1))?.is_some() {}
+        let Self(reader, place) = self;
+        if !matches!(place, Place::Geometry(_)) {
+            while items.next_element_seed(Object(reader, place))?.is_some() {}
+            return Ok(());
+        }
+        reader.row.wkb.extend(COLLECTION);
+        let count_at = reader.row.wkb.len();
+        reader.row.wkb.extend([0; 4]);
+        let mut count = 0;
+        let mut end = reader.row.wkb.len();
+        while items.next_element_seed(Object(reader, place))?.is_some() {
+            // A null member adds no bytes.
+            count += u32::from(reader.row.wkb.len() > end);
+            end = reader.row.wkb.len();
+        }
+        reader.row.wkb[count_at..][..4].copy_from_slice(&count.to_le_bytes());
         Ok(())
     }
 
@@ -144,138 +171,133 @@ impl<'de> Visitor<'de> for Object<'_, '_> {
         }
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<(), A::Error> {
-        let Self(reader, place) = self;
-        let is_row = !matches!(place, Place::Geometry(_));
-        if is_row {
-            reader.start_row();
-        } else if place == Place::Geometry(MAX_NESTING + 1) {
-            return Err(Error::custom(format!(
-                "the geometry is nested more than {MAX_NESTING} levels deep"
-            )));
+    fn visit_map<A: MapAccess<'de>>(mut self, mut members: A) -> Result<(), A::Error> {
+        if self.is_row() {
+            self.0.start_row();
+        } else if self.1 == Place::Geometry(MAX_NESTING + 1) {
+            return Err(too_deep());
         }
         let mut key = Vec::new();
-        let mut kind = None;
-        let mut content = None;
-        let mut is_bare = true;
-        let mut is_esri = false;
-        let had_long_edge = reader.row.has_long_edge;
+        let mut seen = Seen::default();
         while members.next_key_seed(Key(&mut key))?.is_some() {
             key.make_ascii_lowercase();
-            is_bare = false;
-            let mut found = None;
-            match &key[..] {
-                b"type" => kind = Some(members.next_value::<String>()?),
-                b"features" if place == Place::Top => {
-                    members.next_value_seed(Objects(reader, Place::Feature))?;
-                    found = Some(Content::Features);
-                }
-                b"geometry" if is_row => {
-                    members.next_value_seed(Object(reader, place.below()))?;
-                    found = Some(Content::Geometry);
-                }
-                b"geometries" => {
-                    members.next_value_seed(Objects(reader, place.below()))?;
-                    found = Some(Content::Geometries);
-                }
-                b"coordinates" => {
-                    let all = members.next_value_seed(Coordinates { reader, nesting: 0 })?;
-                    found = Some(Content::Coordinates(all.depth()));
-                }
-                b"place" if is_row => {
-                    let text = members.next_value::<Box<RawValue>>()?;
-                    let place: Value = serde_json::from_str(text.get()).unwrap_or_default();
-                    reader.row.has_place = place["type"].is_string();
-                }
-                b"bbox" => {
-                    reader.row.has_wrapped_bbox |=
-                        is_wrapped(&members.next_value::<Box<RawValue>>()?)
-                }
-                b"properties" if is_row && !reader.wanted.is_empty() => {
-                    members.next_value_seed(Properties(reader))?
-                }
-                b"id" if is_row => {
-                    let quality = |name: &str| {
-                        name.eq_ignore_ascii_case("id")
-                            .then_some(NameMatch::FeatureId)
-                    };
-                    offer_value(reader, quality, &mut members)?;
-                }
-                b"crs" => {
-                    let json = serde_json::from_str(members.next_value::<Box<RawValue>>()?.get())
-                        .unwrap_or_default();
-                    Crs::from_json(&json)
-                        .map_or(Ok(()), |crs| reader.layer.declare(crs))
-                        .map_err(Error::custom)?;
-                }
-                other => {
-                    is_esri |= !is_row && matches!(other, b"rings" | b"paths" | b"points" | b"x");
-                    members.next_value::<IgnoredAny>()?;
-                }
-            }
-            if found.is_some() && std::mem::replace(&mut content, found).is_some() {
-                return Err(Error::custom(format!(
-                    "{} gives the object a second geometry or list",
-                    excerpt(&key)
-                )));
+            seen.has_members = true;
+            if let Some(content) = self.read_member(&key, &mut members, &mut seen)?
+                && seen.content.replace(content).is_some()
+            {
+                let key = excerpt(&key);
+                let fault = format!("{key} gives the object a second geometry or list");
+                return Err(Error::custom(fault));
             }
         }
-        let kind = kind.as_deref().map(str::trim);
-        let is = |name: &str| kind.is_some_and(|kind| kind.eq_ignore_ascii_case(name));
-        if is("MultiPoint") {
-            // Points have no edges between them.
-            reader.row.has_long_edge = had_long_edge;
+        if matches!(seen.content, Some(Content::Features)) {
+            return Ok(());
         }
-        let geometry = GEOMETRIES.iter().find(|(name, ..)| is(name));
-        let positions = std::mem::take(&mut reader.row.positions);
-        if let Some(&(name, _, dimension)) = geometry {
-            reader.row.part_count += if name.starts_with("Multi") {
-                positions.outer_count
-            } else {
-                1
-            };
-            reader.layer.has_polygons |= dimension == 2 && positions.outer_count > 0;
-            positions.add_to(&mut reader.row.parts, dimension);
+        self.finish(seen)?;
+        if self.is_row() && self.1 != Place::Cell {
+            self.0.end_row().map_err(Error::custom)?;
         }
-        reader.row.is_collection |= content == Some(Content::Geometries);
-        match (content, geometry.map(|&(_, depth, _)| depth)) {
-            (Some(Content::Features), _) => return Ok(()),
-            (Some(Content::Geometry | Content::Geometries), _) => {}
-            (Some(Content::Coordinates(found)), Some(depth))
-                if found.is_none_or(|found| found == depth) => {}
-            (Some(Content::Coordinates(_)), Some(_)) => {
-                reader.fault("the coordinates do not have the nesting of their type")?
-            }
-            (None, Some(_)) => reader.fault("the geometry has no coordinates")?,
-            (None, None) if if is_row { is("Feature") } else { is_bare } => {}
-            _ if is("Topology") => return Err(Error::custom(foreign::convert("TopoJSON"))),
-            _ => match kind.map(excerpt) {
-                Some(kind) if !is_row => {
-                    reader.fault(&format!("{kind} is not a type of GeoJSON geometry"))?
-                }
-                Some(kind) => {
-                    let fault = format!("an object of type {kind} has no features or geometry");
-                    return Err(Error::custom(fault));
-                }
-                None if is_esri => return Err(Error::custom(foreign::convert("Esri JSON"))),
-                None => {
-                    let format = "JSON with an object that has no GeoJSON \"type\"";
-                    return Err(Error::custom(foreign::unknown(format)));
-                }
-            },
-        }
-        if is_row && place != Place::Cell {
-            reader.end_row().map_err(Error::custom)
-        } else {
-            Ok(())
-        }
+        Ok(())
     }
 }
 
-/// Whether a `bbox` has its west above its east, which is how GeoJSON marks a crossing of the antimeridian.
-fn is_wrapped(bbox: &RawValue) -> bool {
-    serde_json::from_str::<Vec<f64>>(bbox.get())
-        .is_ok_and(|bbox| bbox.len() >= 4 && bbox[0] > bbox[bbox.len() / 2])
+impl Object<'_, '_> {
+    fn is_row(&self) -> bool {
+        !matches!(self.1, Place::Geometry(_))
+    }
+
+    fn read_member<'de, A: MapAccess<'de>>(
+        &mut self,
+        key: &[u8],
+        members: &mut A,
+        seen: &mut Seen,
+    ) -> Result<Option<Content>, A::Error> {
+        let is_row = self.is_row();
+        let Self(reader, place) = self;
+        // Unlike a `Value`, raw text may be nested to any depth.
+        let value = |members: &mut A| {
+            let text = members.next_value::<Box<RawValue>>()?;
+            Ok(serde_json::from_str::<Value>(text.get()).unwrap_or_default())
+        };
+        match key {
+            b"features" if *place == Place::Top => {
+                members.next_value_seed(Objects(reader, Place::Feature))?;
+                return Ok(Some(Content::Features));
+            }
+            b"geometry" if is_row => {
+                members.next_value_seed(Object(reader, place.below()))?;
+                return Ok(Some(Content::Geometries));
+            }
+            b"geometries" => {
+                members.next_value_seed(Objects(reader, place.below()))?;
+                return Ok(Some(Content::Geometries));
+            }
+            b"coordinates" => {
+                let coordinates = Coordinates {
+                    nesting: 0,
+                    rounding: &mut reader.row.rounding,
+                };
+                return Ok(Some(Content::Coordinates(
+                    members.next_value_seed(coordinates)?,
+                )));
+            }
+            b"type" => seen.kind = Some(members.next_value()?),
+            b"place" if is_row => reader.row.has_place = value(members)?["type"].is_string(),
+            b"bbox" => reader.row.has_wrapped_bbox |= is_wrapped(&value(members)?),
+            b"crs" => {
+                if let Some(crs) = Crs::from_json(&value(members)?) {
+                    reader.layer.declare(crs).map_err(Error::custom)?;
+                }
+            }
+            b"properties" if is_row && !reader.wanted.is_empty() => {
+                members.next_value_seed(Properties(reader))?
+            }
+            b"id" if is_row => {
+                let is_id = |name: &str| name.eq_ignore_ascii_case("id");
+                let quality = |name: &str| is_id(name).then_some(NameMatch::FeatureId);
+                offer_value(reader, quality, members)?;
+            }
+            _ => {
+                seen.is_esri |= !is_row && matches!(key, b"rings" | b"paths" | b"points" | b"x");
+                members.next_value::<IgnoredAny>()?;
+            }
+        }
+        Ok(None)
+    }
+
+    /// Adds the object's coordinates to the row, or says why it is not a feature or a geometry.
+    fn finish<E: Error>(&mut self, seen: Seen) -> Result<(), E> {
+        let is_row = self.is_row();
+        let reader = &mut *self.0;
+        let kind = seen.kind.as_deref().map(str::trim);
+        let is = |name: &str| kind.is_some_and(|kind| kind.eq_ignore_ascii_case(name));
+        let code = TYPES.split(' ').position(is).map(|at| at as u32 + 1);
+        let refusal = match (seen.content, code, kind) {
+            (Some(Content::Features | Content::Geometries), ..) => return Ok(()),
+            (Some(Content::Coordinates(all)), Some(code), _) => {
+                let written = all.write(code, &mut reader.row.wkb);
+                return written.or_else(|fault| reader.fault(fault));
+            }
+            (None, Some(_), _) => return reader.fault("the geometry has no coordinates"),
+            (None, ..) if is_row && is("Feature") || !is_row && !seen.has_members => return Ok(()),
+            _ if is("Topology") => foreign::convert("TopoJSON"),
+            (.., Some(kind)) if !is_row => {
+                let kind = excerpt(kind);
+                return reader.fault(&format!("{kind} is not a type of GeoJSON geometry"));
+            }
+            (.., Some(kind)) => format!("the {} has no features or geometry", excerpt(kind)),
+            _ if seen.is_esri => foreign::convert("Esri JSON"),
+            _ => foreign::unknown("JSON with an object that has no GeoJSON \"type\""),
+        };
+        Err(E::custom(refusal))
+    }
+}
+
+/// Whether a `bbox` has its west above its east, which marks a crossing of the antimeridian.
+fn is_wrapped(bbox: &Value) -> bool {
+    let sides = bbox.as_array().map_or(&[][..], Vec::as_slice);
+    let side = |at: usize| sides[at].as_f64().unwrap_or(f64::NAN);
+    sides.len() >= 4 && side(0) > side(sides.len() / 2)
 }
 
 impl<'de> Visitor<'de> for Properties<'_, '_> {
@@ -295,9 +317,8 @@ impl<'de> Visitor<'de> for Properties<'_, '_> {
         let mut key = Vec::new();
         while members.next_key_seed(Key(&mut key))?.is_some() {
             if reader.property_names.len() <= 12 && reader.layer.rows() == 0 {
-                reader
-                    .property_names
-                    .push(String::from_utf8_lossy(&key).into_owned());
+                let name = String::from_utf8_lossy(&key);
+                reader.property_names.push(name.into());
             }
             let quality = |name: &str| match name.as_bytes() {
                 name if key == name => Some(NameMatch::Property),
@@ -311,28 +332,22 @@ impl<'de> Visitor<'de> for Properties<'_, '_> {
     }
 }
 
-/// Gives the next value to each wanted field whose name it matches best so far. A number keeps the digits it was
-/// written with.
+/// Gives the next value to each wanted field whose name it matches best so far. A number keeps the
+/// digits that it was written with.
 fn offer_value<'de, A: MapAccess<'de>>(
     reader: &mut Reader,
     quality: impl Fn(&str) -> Option<NameMatch>,
     members: &mut A,
 ) -> Result<(), A::Error> {
-    if reader
-        .wanted
-        .iter()
-        .all(|wanted| quality(wanted.name).is_none())
-    {
+    let is_match = |wanted: &Wanted| quality(wanted.name).is_some();
+    if !reader.wanted.iter().any(is_match) {
         return members.next_value::<IgnoredAny>().map(drop);
     }
-    let value = match members.next_value::<Box<RawValue>>()?.get() {
+    let broken = |text| Error::custom(format!("the value {} has a broken escape", excerpt(text)));
+    let raw = members.next_value::<Box<RawValue>>()?;
+    let value = match raw.get() {
         "null" => String::new(),
-        text if text.starts_with('"') => serde_json::from_str(text).map_err(|_| {
-            Error::custom(format!(
-                "the value {} has a broken \\u escape",
-                excerpt(text)
-            ))
-        })?,
+        text if text.starts_with('"') => serde_json::from_str(text).map_err(|_| broken(text))?,
         text => text.to_owned(),
     };
     for wanted in &mut reader.wanted {

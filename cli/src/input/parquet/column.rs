@@ -47,11 +47,7 @@ impl Cell {
             Self::Exact(whole, 0) => whole as f64,
             Self::Single(value) => value.into(),
             Self::Double(value) => value,
-            Self::Exact(..) | Self::Text(_) => std::str::from_utf8(&self.text())
-                .ok()?
-                .trim()
-                .parse()
-                .ok()?,
+            _ => str::from_utf8(&self.text()).ok()?.trim().parse().ok()?,
         };
         (!value.is_nan()).then_some(value)
     }
@@ -70,10 +66,8 @@ impl Cell {
             Self::Exact(whole, 0) => whole.to_string(),
             Self::Exact(digits, decimals) => {
                 let decimals = usize::from(*decimals);
-                let mut text = format!(
-                    "{digits:0width$}",
-                    width = decimals + 1 + usize::from(*digits < 0)
-                );
+                let width = decimals + 1 + usize::from(*digits < 0);
+                let mut text = format!("{digits:0width$}");
                 text.insert(text.len() - decimals, '.');
                 text
             }
@@ -113,9 +107,9 @@ pub fn time_unit(leaf: &ColumnDescriptor) -> Option<&'static str> {
 pub struct Column {
     reader: ColumnReader,
     leaf: ColumnDescPtr,
-    /// Those of the current rows. In a column of lists, a row has one for each item and each empty list.
+    /// Those of the current rows. A row of lists has one for each item and each empty list.
     pub cells: Vec<Cell>,
-    /// For each cell of a column of lists, how many levels of lists it shares with the one before. A row starts at 0.
+    /// How many levels of lists each cell shares with the one before. A row starts at 0.
     pub repeats: Vec<i16>,
 }
 

@@ -1,6 +1,6 @@
-//! The geometry columns that a Parquet file declares: in GeoParquet's `geo` metadata, or by Parquet's own types.
+//! The geometry columns that a file declares, in GeoParquet's metadata or by Parquet's own types.
 
-use boxpairs_geometry::{Parts, Point};
+use boxpairs_geometry::{Parts, Point, wkb};
 use parquet::basic::LogicalType;
 use parquet::file::metadata::FileMetaData;
 use parquet::schema::types::SchemaDescriptor;
@@ -8,7 +8,7 @@ use parquet::schema::types::SchemaDescriptor;
 use super::column::{Cell, Column, damaged};
 use crate::console::excerpt;
 use crate::input::{Crs, Layer, geojson};
-use crate::plane::{self, Members};
+use crate::plane;
 
 /// How GeoArrow's lists of coordinates make a geometry.
 #[derive(Clone, Copy)]
@@ -146,7 +146,7 @@ pub fn push_rows(
         let parts = std::mem::take(&mut parts);
         let row = layer.rows();
         if plane::points(&parts).flatten().all(|at| at.is_finite()) {
-            layer.push_parts(&parts, Members::Parts)?;
+            layer.push_wkb(&wkb::write(&parts), || format!("row {row}"))?;
         } else {
             layer.push_invalid(format!("row {row}: a coordinate is NaN or infinite"))?;
         }

@@ -6,7 +6,6 @@ mod unstored;
 
 use std::fs::File;
 
-use boxpairs::MAX_DIMS;
 use boxpairs_columns::is_geometry_name;
 use parquet::file::metadata::FileMetaData;
 use parquet::file::reader::{FileReader, RowGroupReader, SerializedFileReader};
@@ -15,7 +14,6 @@ use super::columns::{self, BoxMaker, Columns};
 use super::{
     Crs, Field, Held, Layer, Original, Reading, cause, cell, list, rounding_note, without_panic,
 };
-use crate::console::excerpt;
 use column::{Cell, Column, damaged};
 use geo::{Geometry, Nesting};
 pub use unstored::Unstored;
@@ -208,19 +206,17 @@ impl Table {
     }
 
     fn read_group(&mut self, group: &dyn RowGroupReader, file_bytes: u64) -> Result<(), String> {
-        let wanted = self
-            .positions
-            .iter()
-            .chain(self.fields.iter().map(|(_, at)| at));
-        let mut columns = wanted
-            .map(|&at| Column::open(group, at, file_bytes))
-            .collect::<Result<Vec<_>, _>>()?;
+        let wanted = self.fields.iter().map(|(_, at)| at);
+        let mut columns = Vec::new();
+        for &at in self.positions.iter().chain(wanted) {
+            columns.push(Column::open(group, at, file_bytes)?);
+        }
         let mut left = usize::try_from(group.metadata().num_rows()).map_err(damaged)?;
         while left > 0 {
             let rows = left.min(BATCH_ROWS);
-            columns
-                .iter_mut()
-                .try_for_each(|column| column.advance(rows))?;
+            for column in &mut columns {
+                column.advance(rows)?;
+            }
             let (boxes, fields) = columns.split_at(self.positions.len());
             if let Content::Coordinates(nesting) = self.content {
                 geo::push_rows(&mut self.layer, nesting, &boxes[0], &boxes[1])?;
@@ -228,10 +224,9 @@ impl Table {
                 (0..rows).try_for_each(|row| self.push_row(boxes, row))?;
             }
             for (&(field, _), column) in self.fields.iter().zip(fields) {
-                column
-                    .cells
-                    .iter()
-                    .try_for_each(|cell| self.layer.push_field(field, &cell.text()))?;
+                for cell in &column.cells {
+                    self.layer.push_field(field, &cell.text())?;
+                }
             }
             left -= rows;
         }
@@ -239,45 +234,31 @@ impl Table {
     }
 
     fn push_row(&mut self, columns: &[Column], at: usize) -> Result<(), String> {
-        let Self {
-            names,
-            layer,
-            positions,
-            values,
-            ..
-        } = self;
+        let layer = &mut self.layer;
         let row = layer.rows();
-        let place = |column| format!("row {row}, column {}", columns::name(names, column));
+        let place = |column| format!("row {row}, column {}", columns::name(&self.names, column));
         if columns.iter().all(|column| column.cells[at].is_null()) {
             return layer.push_empty();
         }
         let Content::Numbers(maker) = &mut self.content else {
-            let place = || place(positions[0]);
+            let place = || place(self.positions[0]);
             return match &columns[0].cells[at] {
                 Cell::Bytes(bytes) => layer.push_wkb(bytes.data(), place),
                 other => cell::push(layer, other.text().trim_ascii(), place),
             };
         };
-        for (&position, column) in positions.iter().zip(columns) {
+        for (&position, column) in self.positions.iter().zip(columns) {
             let cell = &column.cells[at];
             let Some(value) = cell.number() else {
-                let fault = match cell.is_null() {
-                    true => "the number is missing".into(),
-                    false => format!("{} is not a number", excerpt(cell.text())),
-                };
-                return layer.push_invalid(format!("{}: {fault}", place(position)));
+                return layer.push_invalid(columns::not_a_number(&place(position), &cell.text()));
             };
-            values[position] = value;
+            self.values[position] = value;
             if self.rounding.is_none() && cell.may_be_rounded() {
-                self.rounding = rounding_note(&cell.text(), value)
-                    .map(|note| format!("{}: {note}", place(position)));
+                let note = rounding_note(&cell.text(), value);
+                self.rounding = note.map(|note| format!("{}: {note}", place(position)));
             }
         }
-        let bounds = &mut [0.0; 2 * MAX_DIMS][..2 * layer.dims];
-        match maker.make(values, names, bounds) {
-            Ok(()) => layer.push_box(bounds),
-            Err((column, fault)) => layer.push_invalid(format!("{}: {fault}", place(column))),
-        }
+        maker.push(layer, &self.values, &self.names, place)
     }
 }
 

@@ -109,8 +109,14 @@ impl<R: Read + Seek> Table<R> {
     /// Reads the next record, and says whether it is marked as deleted.
     pub fn advance(&mut self) -> Result<bool, String> {
         let read = self.reader.read_exact(&mut self.record);
-        read.map_err(|error| format!("cannot read the .dbf: {error}"))?;
+        read.map_err(cannot_read)?;
         Ok(self.record[0] == b'*')
+    }
+
+    /// Goes back over the last `records` that were read.
+    pub fn step_back(&mut self, records: usize) -> Result<(), String> {
+        let step = -(records as i64) * self.record.len() as i64;
+        self.reader.seek_relative(step).map_err(cannot_read)
     }
 
     /// A value of the current record, without its padding.
@@ -122,6 +128,10 @@ impl<R: Read + Seek> Table<R> {
             _ => value.into(),
         }
     }
+}
+
+fn cannot_read(error: std::io::Error) -> String {
+    format!("cannot read the .dbf: {error}")
 }
 
 fn until_nul(bytes: &[u8]) -> &[u8] {

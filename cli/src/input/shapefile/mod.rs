@@ -14,10 +14,10 @@ mod shp;
 
 use std::fs::File;
 use std::io::Read;
-use std::mem::take;
 
 use super::stream::Stream;
-use super::{Crs, Held, Layer, Original, Reading, members};
+use super::{Crs, Held, Layer, Reading, members};
+use fields::Fields;
 pub use shp::Records;
 
 pub fn read(reading: Reading, stream: Stream) -> Result<Layer, String> {
@@ -33,31 +33,30 @@ pub fn read(reading: Reading, stream: Stream) -> Result<Layer, String> {
     let shp = parts.open("shp")?.expect("the .shp is always a part");
     let mut records = Records::new(shp, parts.open("shx")?)?;
     let count = records.count();
-    let mut table = fields::read(reading, &mut layer, &parts, count)?;
+    let mut fields = Fields::new(reading, &mut layer, &parts, count)?;
 
     let shape_type = records.shape_type;
     layer.has_polygons = shape_type % 10 == record::POLYGON;
     for row in 0..count {
         let _ = reading.progress.fraction(row as f64 / count as f64);
-        if table.deleted.get(row) == Some(&true) {
-            layer.push_empty()?;
-            continue;
-        }
-        let content = records.content(row);
-        let content = content.map_err(|cause| format!("row {row}: {cause}"))?;
-        match record::parse(content, shape_type, layer.keeps_shapes || row == 0) {
-            Ok((parts, members)) => layer.push_parts(&parts, members)?,
+        let in_row = |cause| format!("row {row}: {cause}");
+        let shape = if fields.advance(&mut layer)? {
+            Ok(Vec::new())
+        } else {
+            let content = records.content(row).map_err(in_row)?;
+            record::to_wkb(content, shape_type, layer.keeps_shapes || row == 0)
+        };
+        match shape {
+            Ok(shape) => layer.push_wkb(&shape, || format!("row {row}"))?,
             Err(cause) => {
-                layer.push_invalid(format!("row {row}: the shape cannot be read: {cause}"))?
+                layer.push_invalid(in_row(format!("the shape cannot be read: {cause}")))?
             }
         }
+        fields.push_to(&mut layer).map_err(in_row)?;
     }
-    layer.keep(|| Original::Shapefile {
-        parts: parts.0,
-        deleted: take(&mut table.deleted),
-        columns: take(&mut table.kept),
-    });
-    table.push_to(&mut layer)?;
+    if reading.source.fields().next().is_some() || reading.source.keeps_original {
+        layer.record_encoding(fields.encoding, fields.is_guessed);
+    }
     Ok(layer)
 }
 

@@ -1,12 +1,11 @@
 //! The geometry in one record of a .shp. Heights and measures follow x and y, and are left unread.
 
-use boxpairs_geometry::{Parts, Point};
+use boxpairs_geometry::{Parts, Point, wkb};
 
 use super::rings;
-use crate::plane::Members;
 
 const CUT_SHORT: &str = "it is cut short";
-/// The types of shape. Each but the last has a twin with heights, 10 above it, and one with measures, 20 above.
+// The types of shape. With heights a type is 10 higher, and with measures 20, but for the last.
 const NULL: u32 = 0;
 const POINT: u32 = 1;
 const POLYLINE: u32 = 3;
@@ -18,119 +17,72 @@ struct Content<'a>(&'a [u8]);
 
 impl<'a> Content<'a> {
     fn take<const N: usize>(&mut self, count: usize) -> Result<&'a [[u8; N]], &'static str> {
-        Ok(self
-            .0
-            .split_off(..count.saturating_mul(N))
-            .ok_or(CUT_SHORT)?
-            .as_chunks()
-            .0)
+        let bytes = self.0.split_off(..count.saturating_mul(N));
+        Ok(bytes.ok_or(CUT_SHORT)?.as_chunks().0)
+    }
+
+    fn number(&mut self) -> Result<usize, &'static str> {
+        Ok(u32::from_le_bytes(self.take(1)?[0]) as usize)
     }
 
     fn numbers(&mut self, count: usize) -> Result<Vec<usize>, &'static str> {
-        Ok(self
-            .take(count)?
-            .iter()
-            .map(|&bytes| u32::from_le_bytes(bytes) as usize)
-            .collect())
-    }
-
-    fn number(&mut self) -> Result<u32, &'static str> {
-        Ok(u32::from_le_bytes(self.take(1)?[0]))
+        (0..count).map(|_| self.number()).collect()
     }
 
     fn points(&mut self, count: usize) -> Result<Vec<Point>, &'static str> {
-        let values = self.take::<8>(count.saturating_mul(2))?;
-        Ok(values
-            .as_chunks()
-            .0
-            .iter()
-            .map(|point| point.map(f64::from_le_bytes))
-            .collect())
+        let (pairs, _) = self.take::<8>(count.saturating_mul(2))?.as_chunks();
+        let points = pairs.iter().map(|pair| pair.map(f64::from_le_bytes));
+        Ok(points.collect())
     }
 }
 
-/// Rings come as lines unless polygons are wanted, since telling which hole lies in which shell takes time.
-pub fn parse(
+/// Rings become lines unless polygons are wanted, since finding the shell of a hole takes time.
+pub fn to_wkb(
     content: &[u8],
     file_type: u32,
     wants_polygons: bool,
-) -> Result<(Parts, Members), &'static str> {
+) -> Result<Vec<u8>, &'static str> {
     let mut content = Content(content);
-    let kind = match content.number()? {
-        NULL => return Ok(Default::default()),
+    let kind = match content.number()? as u32 {
+        NULL => return Ok(Vec::new()),
         other if other != file_type => return Err("its type is not that of the file"),
         MULTIPATCH => MULTIPATCH,
-        known @ ..MULTIPATCH if [POINT, POLYLINE, POLYGON, MULTIPOINT].contains(&(known % 10)) => {
-            known % 10
+        code @ ..MULTIPATCH if matches!(code % 10, POINT | POLYLINE | POLYGON | MULTIPOINT) => {
+            code % 10
         }
         _ => return Err("its type is unknown"),
     };
-    let (mut starts, mut patch_types, mut count) = (Vec::new(), Vec::new(), 1);
-    if kind != POINT {
-        // The box that the record states may be stale.
-        content.take::<8>(4)?;
-        let part_count = if kind == MULTIPOINT {
-            0
-        } else {
-            content.number()? as usize
-        };
-        count = content.number()? as usize;
-        starts = content.numbers(part_count)?;
-        patch_types = content.numbers(if kind == MULTIPATCH { part_count } else { 0 })?;
+    // The box that the record states may be stale.
+    content.take::<8>(if kind == POINT { 0 } else { 4 })?;
+    let has_paths = kind != POINT && kind != MULTIPOINT;
+    let path_count = if has_paths { content.number()? } else { 0 };
+    let point_count = if kind == POINT { 1 } else { content.number()? };
+    let mut starts = content.numbers(path_count)?;
+    let patch_types = content.numbers(if kind == MULTIPATCH { path_count } else { 0 })?;
+    let points = content.points(point_count)?;
+    if kind == POINT && points[0].iter().all(|value| value.is_nan()) {
+        return Ok(Vec::new());
     }
-    let points = content.points(count)?;
     if !points.as_flattened().iter().all(|value| value.is_finite()) {
-        let is_empty_point = kind == POINT && points[0].iter().all(|value| value.is_nan());
-        return if is_empty_point {
-            Ok(Default::default())
-        } else {
-            Err("a coordinate is NaN or infinite")
-        };
+        return Err("a coordinate is NaN or infinite");
     }
-    if kind == POINT || kind == MULTIPOINT {
-        return Ok((
-            Parts {
-                points,
-                ..Parts::default()
-            },
-            Members::Parts,
-        ));
-    }
-    starts.push(count);
-    if starts[0] != 0 || !starts.is_sorted() {
+    starts.push(point_count);
+    if has_paths && (starts[0] != 0 || !starts.is_sorted()) {
         return Err("its parts are out of order");
     }
     let paths = starts.windows(2).map(|ends| &points[ends[0]..ends[1]]);
-    let filled = || {
-        paths
-            .clone()
-            .filter(|path| !path.is_empty())
-            .map(<[Point]>::to_vec)
-            .collect()
-    };
-    Ok(match kind {
-        POLYGON if wants_polygons => (
-            Parts {
-                polygons: rings::assemble(filled())?,
-                ..Parts::default()
-            },
-            Members::Parts,
-        ),
-        MULTIPATCH => (
-            Parts {
-                polygons: faces(paths.zip(patch_types))?,
-                ..Parts::default()
-            },
-            Members::Geometries,
-        ),
-        _ => (
-            Parts {
-                lines: filled(),
-                ..Parts::default()
-            },
-            Members::Parts,
-        ),
-    })
+    let filled = paths.clone().filter(|path| !path.is_empty()).map(Vec::from);
+    let mut parts = Parts::default();
+    match kind {
+        POINT | MULTIPOINT => parts.points.clone_from(&points),
+        POLYGON if wants_polygons => parts.polygons = rings::assemble(filled.collect())?,
+        MULTIPATCH => {
+            parts.polygons = faces(paths.zip(patch_types))?;
+            return Ok(wkb::write_collection(&parts));
+        }
+        _ => parts.lines = filled.collect(),
+    }
+    Ok(wkb::write(&parts))
 }
 
 /// The faces of a MultiPatch, as seen from above.

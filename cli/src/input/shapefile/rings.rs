@@ -1,17 +1,17 @@
-//! Polygons from a record's rings, which come in any order: a shell runs clockwise and a hole the other way.
+//! Polygons from a record's rings, in any order. A shell runs clockwise, and a hole the other way.
 
 use std::ops::ControlFlow;
 
-use boxpairs::Options;
+use boxpairs::{Options, Pair};
 use boxpairs_geometry::Point;
 
 use crate::plane::{signed_area, widen};
 
 type Ring = Vec<Point>;
 
-/// A hole goes to the smallest shell around it. One that has none is a shell that was drawn the wrong way round.
+/// A hole goes to the smallest shell around it. Without one, it is a shell drawn the wrong way.
 pub fn assemble(rings: Vec<Ring>) -> Result<Vec<Vec<Ring>>, &'static str> {
-    // The largest ring cannot be a hole, so it tells whether the writer has turned all of them the other way.
+    // The largest ring cannot be a hole, so it tells whether the writer has turned all of them.
     let areas = rings.iter().map(|ring| signed_area(ring));
     let is_clockwise = areas
         .max_by(|a, b| a.abs().total_cmp(&b.abs()))
@@ -19,11 +19,7 @@ pub fn assemble(rings: Vec<Ring>) -> Result<Vec<Vec<Ring>>, &'static str> {
     let (shells, holes): (Vec<Ring>, Vec<Ring>) = rings
         .into_iter()
         .partition(|ring| (signed_area(ring) <= 0.0) == is_clockwise);
-    let owners = if holes.is_empty() {
-        Vec::new()
-    } else {
-        owners(&shells, &holes)?
-    };
+    let owners = owners(&shells, &holes)?;
     let mut polygons: Vec<Vec<Ring>> = shells.into_iter().map(|shell| vec![shell]).collect();
     for (hole, owner) in holes.into_iter().zip(owners) {
         match owner {
@@ -34,52 +30,43 @@ pub fn assemble(rings: Vec<Ring>) -> Result<Vec<Vec<Ring>>, &'static str> {
     Ok(polygons)
 }
 
-/// The shell of each hole. A coast may have thousands of both, so only those whose boxes meet are compared.
+/// The shell of each hole. A coast has thousands of both, so only boxes that meet are compared.
 fn owners(shells: &[Ring], holes: &[Ring]) -> Result<Vec<Option<usize>>, &'static str> {
-    let boxes = |rings: &[Ring]| -> Vec<f64> {
-        rings
-            .iter()
-            .filter_map(|ring| ring.iter().fold(None, widen))
-            .flatten()
-            .collect()
-    };
+    if holes.is_empty() {
+        return Ok(Vec::new());
+    }
+    let envelope = |ring: &Ring| ring.iter().fold(None, widen);
+    let boxes = |rings: &[Ring]| Vec::from_iter(rings.iter().filter_map(envelope).flatten());
     let area = |ring: &Ring| signed_area(ring).abs();
     let areas: Vec<f64> = shells.iter().map(area).collect();
     let mut owners: Vec<Option<usize>> = vec![None; holes.len()];
-    let join = boxpairs::join_between(
-        &boxes(shells),
-        &boxes(holes),
-        2,
-        None,
-        &Options::new().threads(1),
-        |pairs| {
-            for pair in pairs {
-                let (shell, hole) = (pair.first as usize, pair.second as usize);
-                let is_better = owners[hole].is_none_or(|owner| areas[shell] < areas[owner]);
-                if is_better
-                    && area(&holes[hole]) <= areas[shell]
-                    && surrounds(&shells[shell], &holes[hole])
-                {
-                    owners[hole] = Some(shell);
-                }
+    let visit = |pairs: &[Pair]| {
+        for pair in pairs {
+            let shell = pair.first as usize;
+            let hole = &holes[pair.second as usize];
+            let owner = &mut owners[pair.second as usize];
+            let is_smallest = owner.is_none_or(|owner| areas[shell] < areas[owner]);
+            if is_smallest && area(hole) <= areas[shell] && surrounds(&shells[shell], hole) {
+                *owner = Some(shell);
             }
-            ControlFlow::Continue(())
-        },
-    );
-    join.map(|_| owners)
-        .map_err(|_| "its rings do not fit in memory")
+        }
+        ControlFlow::Continue(())
+    };
+    let options = Options::new().threads(1);
+    match boxpairs::join_between(&boxes(shells), &boxes(holes), 2, None, &options, visit) {
+        Ok(_) => Ok(owners),
+        Err(_) => Err("its rings do not fit in memory"),
+    }
 }
 
-/// A hole may touch its shell, and rounding may put that vertex just outside. So three points of its edges vote.
+/// A hole may touch its shell, and rounding may put that vertex just outside. So three edges vote.
 fn surrounds(shell: &[Point], hole: &[Point]) -> bool {
     let edges = (hole.len() - 1).max(1);
     let middle = |at: usize| {
         [0, 1].map(|axis| f64::midpoint(hole[at][axis], hole[(at + 1) % hole.len()][axis]))
     };
-    (0..3)
-        .filter(|third| contains(shell, middle(third * edges / 3)))
-        .count()
-        >= 2
+    let votes = (0..3).filter(|third| contains(shell, middle(third * edges / 3)));
+    votes.count() >= 2
 }
 
 fn contains(ring: &[Point], [x, y]: Point) -> bool {

@@ -52,7 +52,7 @@ impl<R: Read + Seek> Records<R> {
     pub fn content(&mut self, row: usize) -> Result<&[u8], String> {
         match self.offsets[row] {
             0 => return Ok(&NULL_SHAPE),
-            ..HEADER_BYTES => return Err("the .shx points into the header of the .shp".into()),
+            1..HEADER_BYTES => return Err("the .shx points into the header of the .shp".into()),
             offset => self.shp.go_to(offset)?,
         }
         let [_, length] = self.shp.two_lengths()?;

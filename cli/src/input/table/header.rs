@@ -1,6 +1,6 @@
 //! Finds the delimiter, the header and the box columns of a table, from its first rows.
 //!
-//! Every delimiter is tried, and the header is the first row that names boxes, so titles above it do no harm.
+//! Every delimiter is tried. The header is the first row that names boxes, so titles do no harm.
 
 use boxpairs_columns::is_geometry_name;
 
@@ -11,6 +11,7 @@ use crate::input::{Reading, cell, hex, list};
 
 const DELIMITERS: &[u8] = b"\t,;|";
 const ROWS_SEARCHED: usize = 200;
+const NO_BOXES: &str = "no box columns (such as xmin,ymin,xmax,ymax)";
 
 pub struct Header {
     pub delimiter: u8,
@@ -42,13 +43,10 @@ impl Row {
     }
 
     fn as_data(&self, columns: Columns) -> Header {
-        let names = vec![String::new(); self.cells.len()];
         Header {
-            delimiter: self.delimiter,
             lines: self.line - 1,
-            names,
-            columns,
-            remark: None,
+            names: vec![String::new(); self.cells.len()],
+            ..self.as_header(columns)
         }
     }
 
@@ -58,48 +56,32 @@ impl Row {
 
     fn holds_data(&self, column: usize) -> bool {
         let cell = self.cell(column);
-        is_shape(cell)
-            || Numbers::new(None)
-                .parse(cell.as_bytes(), String::new)
-                .is_ok()
+        let number = Numbers::new(None).parse(cell.as_bytes(), String::new);
+        number.is_ok() || is_shape(cell)
     }
 
-    /// Whether the row's numbers are 0, 1, 2 and so on, which is what pandas calls columns that have no names.
+    /// Whether the row's numbers are 0, 1, 2 and so on, as pandas heads columns without names.
     fn counts_columns(&self) -> bool {
-        let numbers: Vec<usize> = (0..self.cells.len())
-            .filter(|&column| self.holds_data(column))
-            .collect();
-        numbers.len() > 1
-            && numbers
-                .iter()
-                .enumerate()
-                .all(|(at, &column)| self.cell(column).parse() == Ok(at))
+        let is_number = |&column: &usize| self.holds_data(column);
+        let numbers: Vec<usize> = (0..self.cells.len()).filter(is_number).collect();
+        let counts = |(at, &column): (usize, &usize)| self.cell(column).parse() == Ok(at);
+        numbers.len() > 1 && numbers.iter().enumerate().all(counts)
     }
 
     /// A first row of numbers, where the columns are known by their positions.
     fn as_numbers(&self, columns: Columns) -> Header {
-        let line = self.line;
+        let mut header = self.as_data(columns);
         if !self.counts_columns() {
-            return self.as_data(columns);
+            return header;
         }
+        let mut reading = "a box, though it may be the numbers of the columns";
         // That is how pandas heads its index.
         if ["", "Unnamed: 0"].contains(&self.cell(0)) {
-            let remark = Some(format!(
-                "line {line} was read as pandas' header, which numbers the columns"
-            ));
-            return Header {
-                remark,
-                names: vec![String::new(); self.cells.len()],
-                ..self.as_header(columns)
-            };
+            header.lines = self.last_line;
+            reading = "pandas' header, which numbers the columns";
         }
-        let remark = Some(format!(
-            "line {line} was read as a box, though it may be the numbers of the columns"
-        ));
-        Header {
-            remark,
-            ..self.as_data(columns)
-        }
+        header.remark = Some(format!("line {} was read as {reading}", self.line));
+        header
     }
 }
 
@@ -111,13 +93,9 @@ fn is_shape(cell: &str) -> bool {
 type Rule<'a> = &'a dyn Fn(&[Row], usize) -> Result<Option<Header>, String>;
 
 pub fn find(reading: Reading, head: &[u8]) -> Result<Header, String> {
-    let Reading {
-        source, dialect, ..
-    } = reading;
-    let delimiters = dialect
-        .delimiter
-        .or_else(|| declared_delimiter(head))
-        .map_or(DELIMITERS.to_vec(), |one| vec![one]);
+    let source = reading.source;
+    let stated = reading.dialect.delimiter.or(declared_delimiter(head));
+    let delimiters = stated.map_or(DELIMITERS.to_vec(), |one| vec![one]);
     let (tables, errors): (Vec<_>, Vec<_>) = delimiters
         .into_iter()
         .map(|delimiter| first_rows(head, delimiter))
@@ -126,13 +104,9 @@ pub fn find(reading: Reading, head: &[u8]) -> Result<Header, String> {
         Ok(Columns::found(found, &row.cells)?.map(|columns| row.as_header(columns)))
     };
     let ends: Rule = &|rows, at| named(&rows[at], boxpairs_columns::find_ends(&rows[at].cells));
-    let any: Rule = &|rows, at| {
-        named(
-            &rows[at],
-            boxpairs_columns::find(&rows[at].cells, dialect.anchor),
-        )
-    };
-    // Words such as "start" and "end" are found in titles too, so a row with numbers below it is tried first.
+    let anchor = reading.dialect.anchor;
+    let any: Rule = &|rows, at| named(&rows[at], boxpairs_columns::find(&rows[at].cells, anchor));
+    // Titles have words such as "start" and "end" too, so a row above numbers is tried first.
     let any_above_numbers: Rule =
         &|rows, at| Ok(any(rows, at)?.filter(|header| fit(header, rows).0 > 0));
     let geometry: [Rule; 4] = [
@@ -176,24 +150,17 @@ pub fn find(reading: Reading, head: &[u8]) -> Result<Header, String> {
             return Ok(header);
         }
     }
-    let too_wide = errors
-        .into_iter()
-        .flatten()
-        .find(|error| error.ends_with(TOO_WIDE));
-    Err(too_wide
-        .or(objection)
-        .unwrap_or_else(|| nothing_found(reading, head, &tables)))
+    let mut errors = errors.into_iter().flatten();
+    let error = errors.find(|error| error.ends_with(TOO_WIDE)).or(objection);
+    Err(error.unwrap_or_else(|| nothing_found(reading, head, &tables)))
 }
 
-/// How well a delimiter suits: by the box cells it makes readable in the first row of data, then by the columns.
+/// How well a delimiter suits: the readable box cells in the first row of data, and the columns.
 fn fit(header: &Header, rows: &[Row]) -> (usize, usize) {
     let first = rows.iter().find(|row| row.line > header.lines);
-    let readable = header
-        .columns
-        .positions()
-        .into_iter()
-        .filter(|&column| first.is_some_and(|row| row.holds_data(column)));
-    (readable.count(), header.names.len())
+    let mut readable = header.columns.positions();
+    readable.retain(|&column| first.is_some_and(|row| row.holds_data(column)));
+    (readable.len(), header.names.len())
 }
 
 /// Excel's "sep=;" line.
@@ -218,15 +185,12 @@ fn first_rows(head: &[u8], delimiter: u8) -> (Vec<Row>, Option<String>) {
             return (rows, more.err());
         }
         if records.cells().any(|cell| !cell.is_empty()) {
-            let cells = records
-                .cells()
-                .map(|cell| String::from_utf8_lossy(cell).trim().to_owned())
-                .collect();
+            let text = |cell| String::from_utf8_lossy(cell).trim().to_owned();
             rows.push(Row {
                 delimiter,
                 line: records.line,
                 last_line: records.lines_read,
-                cells,
+                cells: records.cells().map(text).collect(),
             });
         }
     }
@@ -239,11 +203,9 @@ fn chosen(reading: Reading, row: &Row) -> Result<Option<Header>, String> {
     let Some(positions) = columns::find_all(&row.cells, wanted)? else {
         return Ok(None);
     };
-    let is_null_row = positions
-        .iter()
-        .all(|&column| is_null(row.cell(column).as_bytes()));
+    let is_empty = |&column: &usize| is_null(row.cell(column).as_bytes());
     let is_data = columns::are_positions(wanted)
-        && (is_null_row || positions.iter().any(|&at| row.holds_data(at)));
+        && (positions.iter().all(is_empty) || positions.iter().any(|&at| row.holds_data(at)));
     let columns = Columns::chosen(reading, &row.cells, &positions)?;
     Ok(Some(if is_data {
         row.as_numbers(columns)
@@ -260,7 +222,7 @@ fn named_geometry(row: &Row, is_name: impl Fn(&str) -> bool) -> Result<Option<He
     Ok(only_column(row, is_name)?.map(|column| row.as_header(Columns::Geometry(column))))
 }
 
-/// A column of any name that holds a geometry. Its header is the nearest row above with something in that column.
+/// A column of any name that holds a geometry. Its header is the nearest filled cell above.
 fn unnamed_geometry(
     rows: &[Row],
     at: usize,
@@ -269,32 +231,21 @@ fn unnamed_geometry(
     let Some(column) = only_column(&rows[at], is_geometry)? else {
         return Ok(None);
     };
-    // Inside an open bracket it is part of a collection, cut up by the wrong delimiter.
-    let count = |bracket| {
-        rows[at].cells[..column]
-            .iter()
-            .map(|cell| cell.matches(bracket).count())
-            .sum::<usize>()
-    };
-    let has_lost_srid = column > 0
-        && rows[at]
-            .cell(column - 1)
-            .to_ascii_uppercase()
-            .contains("SRID=");
-    if count('(') > count(')') || has_lost_srid && rows[at].delimiter == b';' {
+    // Inside an open bracket or after an SRID, it is a piece that the wrong delimiter has cut off.
+    let before = &rows[at].cells[..column];
+    let count = |bracket| before.concat().matches(bracket).count();
+    let has_srid = |cell: &String| cell.to_ascii_uppercase().contains("SRID=");
+    let has_lost_srid = rows[at].delimiter == b';' && before.last().is_some_and(has_srid);
+    if count('(') > count(')') || has_lost_srid {
         return Ok(None);
     }
     let columns = Columns::Geometry(column);
-    Ok(
-        match rows[..at]
-            .iter()
-            .rfind(|row| !is_null(row.cell(column).as_bytes()))
-        {
-            Some(row) if row.holds_data(column) => None,
-            Some(row) if !is_broken_shape(row.cell(column)) => Some(row.as_header(columns)),
-            _ => Some(rows[0].as_data(columns)),
-        },
-    )
+    let is_filled = |row: &&Row| !is_null(row.cell(column).as_bytes());
+    Ok(match rows[..at].iter().rfind(is_filled) {
+        Some(row) if row.holds_data(column) => None,
+        Some(row) if !is_broken_shape(row.cell(column)) => Some(row.as_header(columns)),
+        _ => Some(rows[0].as_data(columns)),
+    })
 }
 
 /// A geometry that cannot be read must be reported, and not pass for the name of its column.
@@ -306,7 +257,8 @@ fn is_broken_shape(cell: &str) -> bool {
 
 /// Windows need no header, as their order is that of `--window`.
 fn bare(reading: Reading, rows: &[Row], at: usize) -> Result<Option<Header>, String> {
-    let (row, width) = (&rows[at], 2 * reading.source.bare_dims.unwrap_or(0));
+    let row = &rows[at];
+    let width = 2 * reading.source.bare_dims.unwrap_or(0);
     if at > 0 || row.cells.len() != width || !(0..width).all(|column| row.holds_data(column)) {
         return Ok(None);
     }
@@ -316,16 +268,10 @@ fn bare(reading: Reading, rows: &[Row], at: usize) -> Result<Option<Header>, Str
 }
 
 fn nothing_found(reading: Reading, head: &[u8], tables: &[Vec<Row>]) -> String {
-    let Some(row) = tables
-        .iter()
-        .flat_map(|rows| rows.iter().take(10))
-        .rev()
-        .max_by_key(|row| row.cells.len())
-    else {
-        return Records::new(head, b',')
-            .advance()
-            .err()
-            .unwrap_or_else(|| "there is no header and no data".into());
+    let first_rows = tables.iter().flat_map(|rows| rows.iter().take(10));
+    let Some(row) = first_rows.rev().max_by_key(|row| row.cells.len()) else {
+        let error = Records::new(head, b',').advance().err();
+        return error.unwrap_or_else(|| "there is no header and no data".into());
     };
     let mut seen = format!("Line {} has {}", row.line, list(&row.cells, 12));
     if tables.iter().any(|rows| rows.len() == ROWS_SEARCHED) {
@@ -338,14 +284,12 @@ fn nothing_found(reading: Reading, head: &[u8], tables: &[Vec<Row>]) -> String {
     match &reading.source.columns {
         Some(wanted) => format!("no row has all of the columns {}. {seen}", wanted.join(",")),
         None if reading.source.bare_dims.is_some() => {
-            format!(
-                "no box columns (such as xmin,ymin,xmax,ymax), WKT or rows of bare numbers were found. {seen}"
-            )
+            format!("{NO_BOXES}, WKT or rows of bare numbers were found. {seen}")
         }
         None => format!(
-            "no box columns (such as xmin,ymin,xmax,ymax) and no WKT column were found. {seen}. Give the minima and \
-             then the maxima with --{option}columns, by name or by position, as in --{option}columns 1,2,3,4. If they \
-             are positions and sizes, add --anchor"
+            "{NO_BOXES} and no geometry column were found. {seen}. Give the minima and then the \
+             maxima by name or by position, as in --{option}columns 1,2,3,4. If they are positions \
+             and sizes, add --anchor"
         ),
     }
 }

@@ -6,12 +6,11 @@ mod records;
 
 use std::io::BufRead;
 
-use boxpairs::MAX_DIMS;
 use boxpairs_columns::simplify;
 
 use super::columns::{self, BoxMaker};
 use super::{Field, Incidents, Layer, Reading, cause, cell, rounding_note};
-use crate::console::{counted, excerpt};
+use crate::console::counted;
 pub use number::{BadNumber, Mark, Numbers, is_null};
 use records::Records;
 
@@ -79,11 +78,8 @@ struct Table<R> {
 
 impl<R: BufRead> Table<R> {
     fn read(&mut self) -> Result<(), String> {
-        let named_width = self
-            .names
-            .iter()
-            .rposition(|name| !name.is_empty())
-            .map_or(self.names.len(), |last| last + 1);
+        let last_named = self.names.iter().rposition(|name| !name.is_empty());
+        let named_width = last_named.map_or(self.names.len(), |last| last + 1);
         // With nothing but geometry in a table, a row of empty cells is how a null geometry looks.
         let has_only_geometry = (0..named_width).all(|column| self.positions.contains(&column));
         let mut empty_rows = 0;
@@ -99,72 +95,57 @@ impl<R: BufRead> Table<R> {
             }
             for _ in 0..std::mem::take(&mut empty_rows) {
                 self.layer.push_empty()?;
-                self.fields
-                    .iter()
-                    .try_for_each(|&(field, _)| self.layer.push_field(field, b""))?;
+                for &(field, _) in &self.fields {
+                    self.layer.push_field(field, b"")?;
+                }
             }
+            let number = self.records.line;
+            let line = || format!("line {number}");
             if self.records.width() < named_width {
-                short_rows.add(|| format!("line {}", self.records.line));
+                short_rows.add(line);
             }
             let row = self.read_row()?;
             if matches!(row, Row::Numbers) && self.is_total() {
-                self.layer.remarks.push(format!(
-                    "line {} holds totals and was left out",
-                    self.records.line
-                ));
+                let note = format!("{} holds totals and was left out", line());
+                self.layer.remarks.push(note);
                 continue;
             }
-            if matches!(row, Row::Numbers | Row::Geometry)
-                && matches!(self.records.cell(0), [b'#', ..] | [b'/', b'/', ..])
-            {
-                marked_rows.add(|| format!("line {}", self.records.line));
+            let is_marked = matches!(self.records.cell(0), [b'#', ..] | [b'/', b'/', ..]);
+            if is_marked && matches!(row, Row::Numbers | Row::Geometry) {
+                marked_rows.add(line);
             }
             self.push(row)?;
         }
-        self.layer.remarks.extend(
-            short_rows.note(|rows| format!("read {rows} with fewer cells than the header")),
-        );
-        self.layer.remarks.extend(marked_rows.note(|rows| {
-            format!(
-                "read {rows} starting with # or // as data. Delete any that is meant as a comment"
-            )
-        }));
+        let short = short_rows.note(|rows| format!("read {rows} with fewer cells than the header"));
+        let marked = marked_rows.note(|rows| {
+            format!("read {rows} starting with # or // as data. Delete any that is a comment")
+        });
+        self.layer.remarks.extend(short.into_iter().chain(marked));
         Ok(())
     }
 
     fn push(&mut self, row: Row) -> Result<(), String> {
-        let Self {
-            names,
-            records,
-            layer,
-            ..
-        } = self;
-        let place = |column| place(names, records.line, column);
+        let records = &self.records;
+        let layer = &mut self.layer;
+        let place = |column| place(&self.names, records.line, column);
+        let first = self.positions[0];
         match (row, &mut self.maker) {
             (Row::Empty, _) => layer.push_empty()?,
             (Row::Invalid(fault), _) => layer.push_invalid(fault)?,
-            (_, None) => cell::push(layer, records.cell(self.positions[0]), || {
-                place(self.positions[0])
-            })?,
+            (_, None) => cell::push(layer, records.cell(first), || place(first))?,
             (_, Some(maker)) => {
-                let bounds = &mut [0.0; 2 * MAX_DIMS][..2 * layer.dims];
-                match maker.make(&self.values, names, bounds) {
-                    Ok(()) => layer.push_box(bounds)?,
-                    Err((column, fault)) => {
-                        layer.push_invalid(format!("{}: {fault}", place(column)))?
-                    }
-                }
+                maker.push(layer, &self.values, &self.names, place)?;
                 // A column may be named twice, and is added once.
-                self.positions.iter().for_each(|&column| {
-                    self.sums[column] += std::mem::take(&mut self.values[column])
-                });
+                for &column in &self.positions {
+                    self.sums[column] += std::mem::take(&mut self.values[column]);
+                }
             }
         }
-        self.fields.iter().try_for_each(|&(field, column)| {
-            layer
-                .push_field(field, records.cell(column))
-                .map_err(|cause| format!("{}: {cause}", place(column)))
-        })
+        for &(field, column) in &self.fields {
+            let pushed = layer.push_field(field, records.cell(column));
+            pushed.map_err(|cause| format!("{}: {cause}", place(column)))?;
+        }
+        Ok(())
     }
 
     /// A comment, the end of a Markdown fence, or the end-of-file byte of DOS.
@@ -217,16 +198,7 @@ impl<R: BufRead> Table<R> {
             match self.numbers.parse(cell, place) {
                 Ok(value) if !value.is_nan() => self.values[column] = value,
                 Err(BadNumber::MixedMarks(cause)) => return Err(format!("{}: {cause}", place())),
-                _ if cell.is_empty() => {
-                    return Ok(Row::Invalid(format!("{}: the number is missing", place())));
-                }
-                _ => {
-                    return Ok(Row::Invalid(format!(
-                        "{}: {} is not a number",
-                        place(),
-                        excerpt(cell)
-                    )));
-                }
+                _ => return Ok(Row::Invalid(columns::not_a_number(&place(), cell))),
             }
             if self.rounding.is_none()
                 && let Some(note) = rounding_note(cell, self.values[column])

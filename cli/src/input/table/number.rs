@@ -1,6 +1,6 @@
 //! Numbers as spreadsheets write them.
 //!
-//! "1,234" has two readings, so a file must keep to one decimal mark, and some cell must show which it is.
+//! "1,234" has two readings, so a file must keep to one decimal mark, and a cell must show which.
 
 use crate::console::excerpt;
 
@@ -16,18 +16,9 @@ impl Mark {
     }
 
     fn other(self) -> Self {
-        if self == Self::Point {
-            Self::Comma
-        } else {
-            Self::Point
-        }
-    }
-
-    fn name(self) -> &'static str {
-        if self == Self::Point {
-            "point"
-        } else {
-            "comma"
+        match self {
+            Self::Point => Self::Comma,
+            Self::Comma => Self::Point,
         }
     }
 }
@@ -51,9 +42,12 @@ pub struct Numbers {
     witness: Option<Witness>,
     /// Whether some cell could not have had a thousands separator in place of the mark.
     is_proven: bool,
+    /// Whether the decimal mark is known to be the point, so that most cells need no closer look.
     is_plain: bool,
 }
 
+/// Of thousands, beside the point and the comma.
+const SEPARATORS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '\u{2019}'];
 const ADVICE: &str = "Say which mark is the decimal one with --decimal point or --decimal comma";
 
 impl Numbers {
@@ -83,14 +77,9 @@ impl Numbers {
                 text: excerpt(text),
             });
             if witness.mark != mark {
-                let (
-                    text,
-                    Witness {
-                        place,
-                        text: earlier,
-                        ..
-                    },
-                ) = (excerpt(text), witness);
+                let text = excerpt(text);
+                let earlier = &witness.text;
+                let place = &witness.place;
                 return Err(BadNumber::MixedMarks(format!(
                     "{text} is written unlike {earlier} at {place}. {ADVICE}"
                 )));
@@ -101,17 +90,18 @@ impl Numbers {
         Ok(value)
     }
 
-    /// Judges a file in which every mark could also separate thousands. The delimiter then hints at the locale:
-    /// semicolons go with decimal commas. Gives a note or an error where the hint is against the reading.
+    /// Judges a file in which every mark could also separate thousands. Semicolons hint at decimal
+    /// commas. Gives a note or an error if the delimiter speaks against the reading.
     pub fn finish(&self, delimiter: u8) -> Result<Option<String>, String> {
         let Some(Witness { mark, place, text }) = self.witness.as_ref().filter(|_| !self.is_proven)
         else {
             return Ok(None);
         };
-        let doubt = format!(
-            "{place}: the {} in {text} may mark decimals or thousands",
-            mark.name()
-        );
+        let name = match mark {
+            Mark::Point => "point",
+            Mark::Comma => "comma",
+        };
+        let doubt = format!("{place}: the {name} in {text} may mark decimals or thousands");
         match (mark, delimiter == b';') {
             (Mark::Comma, false) => Err(format!("{doubt}. {ADVICE}")),
             (Mark::Point, true) => Ok(Some(format!("{doubt}, and was read as decimals. {ADVICE}"))),
@@ -123,19 +113,15 @@ impl Numbers {
 /// The last mark in a number is the decimal one, unless it comes twice.
 fn apparent_mark(text: &str) -> Option<Mark> {
     let last = text.rfind(['.', ','])?;
-    let mark = if text.as_bytes()[last] == b'.' {
-        Mark::Point
-    } else {
-        Mark::Comma
+    let mark = match text.as_bytes()[last] {
+        b'.' => Mark::Point,
+        _ => Mark::Comma,
     };
-    Some(if text[..last].contains(mark.letter()) {
-        mark.other()
-    } else {
-        mark
-    })
+    let is_repeated = text[..last].contains(mark.letter());
+    Some(if is_repeated { mark.other() } else { mark })
 }
 
-/// The value, if `mark` is the decimal mark and any other separators stand between groups of three digits.
+/// The value, if `mark` is the decimal mark and any other separators divide groups of three digits.
 fn read_with(text: &str, mark: Mark) -> Option<f64> {
     let unsigned = text.strip_prefix(['-', '\u{2212}']);
     let digits = unsigned.or_else(|| text.strip_prefix('+')).unwrap_or(text);
@@ -144,24 +130,14 @@ fn read_with(text: &str, mark: Mark) -> Option<f64> {
         .map_or((digits, None), |(a, b)| (a, Some(b)));
     let mut plain = String::with_capacity(text.len());
     plain.push(if unsigned.is_some() { '-' } else { '+' });
-    let mut groups = whole.split([
-        mark.other().letter(),
-        ' ',
-        '\u{a0}',
-        '\u{202f}',
-        '\'',
-        '\u{2019}',
-    ]);
+    let separates = |letter| letter == mark.other().letter() || SEPARATORS.contains(&letter);
+    let mut groups = whole.split(separates);
     let first = groups.next()?;
     plain.push_str(first);
     for group in groups {
         let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
-        if !(1..=3).contains(&first.len())
-            || first.starts_with('0')
-            || group.len() != 3
-            || !is_digits(first)
-            || !is_digits(group)
-        {
+        let may_lead = (1..=3).contains(&first.len()) && !first.starts_with('0');
+        if !(may_lead && is_digits(first) && group.len() == 3 && is_digits(group)) {
             return None;
         }
         plain.push_str(group);

@@ -1,11 +1,11 @@
-//! Delimited text as records. `csv_core` splits those with quotes; it is fed line by line so that every record has its line
-//! number, a size limit, and a check that no stray quote has swallowed the rows after it.
+//! Delimited text as records. `csv_core` splits those with quotes. It is fed line by line, so that
+//! a record has a line number and a size limit, and no stray quote swallows the rows after it.
 
 use std::io::{BufRead, Read};
 
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
 
-use crate::input::MAX_RECORD_BYTES;
+use crate::input::{MAX_RECORD_BYTES, cause};
 
 const MAX_COLUMNS: usize = 1 << 16;
 pub const TOO_WIDE: &str = "there are more than 65,536 columns";
@@ -18,7 +18,7 @@ pub struct Records<R> {
     cells: Vec<u8>,
     ends: Vec<usize>,
     width: usize,
-    /// Whether `ends` are places in `cells`. A record without quotes needs no copy, and they are places in `raw`.
+    /// If so, `ends` are places in `cells`. Any other record needs no copy, and they are in `raw`.
     has_quotes: bool,
     /// Where the current record starts, from 1.
     pub line: u64,
@@ -27,15 +27,13 @@ pub struct Records<R> {
 
 impl<R: BufRead> Records<R> {
     pub fn new(reader: R, delimiter: u8) -> Self {
-        let parser = ReaderBuilder::new().delimiter(delimiter).build();
-        let (raw, cells, ends) = (Vec::new(), Vec::new(), vec![0; MAX_COLUMNS]);
         Self {
             reader,
-            parser,
+            parser: ReaderBuilder::new().delimiter(delimiter).build(),
             delimiter,
-            raw,
-            cells,
-            ends,
+            raw: Vec::new(),
+            cells: Vec::new(),
+            ends: vec![0; MAX_COLUMNS],
             width: 0,
             has_quotes: false,
             line: 0,
@@ -45,9 +43,7 @@ impl<R: BufRead> Records<R> {
 
     pub fn skip_lines(&mut self, count: u64) -> Result<(), String> {
         for _ in 0..count {
-            self.reader
-                .skip_until(b'\n')
-                .map_err(|error| error.to_string())?;
+            self.reader.skip_until(b'\n').map_err(cause)?;
         }
         self.lines_read += count;
         Ok(())
@@ -69,19 +65,16 @@ impl<R: BufRead> Records<R> {
         if !self.has_quotes {
             self.width = 0;
             for end in memchr::memchr2_iter(self.delimiter, b'\n', &self.raw) {
-                *self
-                    .ends
-                    .get_mut(self.width)
-                    .ok_or_else(|| format!("line {}: {TOO_WIDE}", self.line))? = end;
+                let slot = self.ends.get_mut(self.width);
+                *slot.ok_or_else(|| format!("line {}: {TOO_WIDE}", self.line))? = end;
                 self.width += 1;
             }
             return Ok(true);
         }
         self.read_quoted()?;
         if self.cells.len() < self.raw.len() {
-            self.cells
-                .try_reserve(self.raw.len() - self.cells.len())
-                .map_err(|error| error.to_string())?;
+            let more = self.raw.len() - self.cells.len();
+            self.cells.try_reserve(more).map_err(cause)?;
             self.cells.resize(self.raw.len(), 0);
         }
         let (result, _, _, width) =
@@ -127,18 +120,11 @@ impl<R: BufRead> Records<R> {
     /// Appends one line, always with its line end.
     fn read_line(&mut self) -> Result<bool, String> {
         let room = (MAX_RECORD_BYTES + 1).saturating_sub(self.raw.len()) as u64;
-        let count = self
-            .reader
-            .by_ref()
-            .take(room)
-            .read_until(b'\n', &mut self.raw)
-            .map_err(|error| error.to_string())?;
+        let mut line = self.reader.by_ref().take(room);
+        let count = line.read_until(b'\n', &mut self.raw).map_err(cause)?;
         if self.raw.len() > MAX_RECORD_BYTES {
-            return Err(format!(
-                "line {}: the row is longer than {} MiB",
-                self.line,
-                MAX_RECORD_BYTES >> 20
-            ));
+            let fault = format!("the row is longer than {} MiB", MAX_RECORD_BYTES >> 20);
+            return Err(format!("line {}: {fault}", self.line));
         }
         if count > 0 && self.raw.last() != Some(&b'\n') {
             self.raw.push(b'\n');
@@ -147,10 +133,12 @@ impl<R: BufRead> Records<R> {
         Ok(count > 0)
     }
 
-    /// Reads on until all quoted cells are closed, and drops the spaces between a delimiter and an opening quote,
-    /// after which the parser would take the quote for a letter.
+    /// Reads on until all quoted cells are closed. Drops any spaces before an opening quote, since
+    /// the parser would then take the quote for a letter.
     fn read_quoted(&mut self) -> Result<(), String> {
-        let (mut at, mut kept, mut column) = (0, 0, 1);
+        let mut at = 0;
+        let mut kept = 0;
+        let mut column = 1;
         loop {
             let is_padding = |byte: &&u8| **byte == b' ' && self.delimiter != b' ';
             let padding = self.raw[at..].iter().take_while(is_padding).count();
@@ -162,7 +150,9 @@ impl<R: BufRead> Records<R> {
             end += memchr::memchr2(self.delimiter, b'\n', &self.raw[end..])
                 .map_or(0, |length| length + 1);
             self.raw.copy_within(at..end, kept);
-            (at, kept, column) = (end, kept + end - at, column + 1);
+            kept += end - at;
+            at = end;
+            column += 1;
             if at == self.raw.len() {
                 self.raw.truncate(kept);
                 return Ok(());

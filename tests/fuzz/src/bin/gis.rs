@@ -56,8 +56,8 @@ fn shapes(shp: &[u8], shx: Option<&[u8]>) -> Result<(), String> {
     for row in 0..records.count() {
         let content = records.content(row)?;
         let vertices = |wants_polygons| {
-            record::parse(content, kind, wants_polygons)
-                .map(|(parts, _)| plane::points(&parts).count())
+            let shape = record::to_wkb(content, kind, wants_polygons);
+            shape.map(|shape| plane::points(&wkb::read(&shape).unwrap_or_default()).count())
         };
         assert_eq!(vertices(true), vertices(false));
     }
