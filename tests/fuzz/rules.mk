@@ -9,9 +9,9 @@ FUZZ_RUSTFLAGS := -Zsanitizer=address -Cpasses=sancov-module -Cllvm-args=-saniti
 
 LINTS += lint-fuzz
 
-.PHONY: fuzz fuzz-build fuzz-seeds fuzz-reader fuzz-engines fuzz-edits fuzz-shapes fuzz-shape_reader fuzz-gis lint-fuzz
+.PHONY: fuzz fuzz-build fuzz-seeds fuzz-reader fuzz-engines fuzz-edits fuzz-shapes fuzz-shape_reader fuzz-mend fuzz-gis lint-fuzz
 
-fuzz: fuzz-reader fuzz-engines fuzz-edits fuzz-shapes fuzz-shape_reader fuzz-gis
+fuzz: fuzz-reader fuzz-engines fuzz-edits fuzz-shapes fuzz-shape_reader fuzz-mend fuzz-gis
 
 # RUSTC_BOOTSTRAP lets a stable compiler take the sanitizer flag; --target keeps the flags off build scripts.
 fuzz-build:
@@ -22,7 +22,7 @@ fuzz-build:
 fuzz-seeds: fuzz-build
 	$(FUZZ_BIN)/seeds $(FUZZ_DIR)/corpus
 
-fuzz-reader fuzz-engines fuzz-edits fuzz-shapes fuzz-shape_reader fuzz-gis: fuzz-%: fuzz-seeds
+fuzz-reader fuzz-engines fuzz-edits fuzz-shapes fuzz-shape_reader fuzz-mend fuzz-gis: fuzz-%: fuzz-seeds
 	$(FUZZ_BIN)/$* $(FUZZ_DIR)/corpus/$* -max_total_time=$(FUZZ_SECONDS) -timeout=60 -print_final_stats=1 \
 		-artifact_prefix=$(FUZZ_DIR)/$*-
 

@@ -251,7 +251,9 @@ impl<'a> Exposer<'a> {
             junction::add_meetings(base.edge, previous, &mut self.meetings)?;
             junction::add_meetings(base.edge, next, &mut self.meetings)?;
         }
-        let by_place = |a: &Meeting, b: &Meeting| order::along(base.edge, a.cut, b.cut);
+        let by_place = |a: &Meeting, b: &Meeting| {
+            order::along(base.edge, a.cut, b.cut).then(a.other.key.cmp(&b.other.key))
+        };
         self.work.sort_by(&mut self.meetings, by_place)?;
         self.walk(base, hint)
     }
@@ -318,13 +320,17 @@ impl<'a> Exposer<'a> {
         Ok(next_hint)
     }
 
-    /// How many shapes cover the ground just to the right of the base's start.
+    /// How many shapes cover the ground just to the right of the base's start. The meetings there
+    /// are in the order of their keys.
     fn depth_at_start(&self, base: KeyedEdge, junction: &[Meeting]) -> i32 {
         let start = base.edge.from;
         let mut depth = 0;
         let mut count = |neighbour: u32, _: &mut Envelope| {
             let (shape, area) = &self.neighbours[neighbour as usize];
-            let its_own = junction.iter().filter(|at| at.other.key.shape == *shape);
+            let first = junction.partition_point(|at| at.other.key.shape < *shape);
+            let its_own = junction[first..]
+                .iter()
+                .take_while(|at| at.other.key.shape == *shape);
             let rays = its_own.flat_map(Meeting::rays);
             let covers = match junction::first_clockwise_from_ahead(base.edge, rays) {
                 Some(ray) => ray.leaves,

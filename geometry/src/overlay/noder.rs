@@ -16,7 +16,7 @@ use std::ops::Range;
 use boxpairs_memory::{Buf, Fallible};
 
 use super::{HalfEdge, Vertex};
-use crate::exact::{Edge, flushed};
+use crate::exact::{Edge, flushed, same_ray};
 use crate::support::{BoxTree, Lists, Numbering, Partition};
 use crate::{Point, Work, envelope};
 
@@ -167,10 +167,25 @@ impl Noder<'_> {
         Ok(nodes)
     }
 
+    /// Most segments whose boxes meet follow each other, and this settles them quickly.
+    #[inline(always)]
+    fn only_share_an_end(&self, a: u32, b: u32) -> bool {
+        let [a_low, a_high] = self.segments.keys[a as usize];
+        let [b_low, b_high] = self.segments.keys[b as usize];
+        let [shared, a_end, b_end] = if a_high == b_low {
+            [a_high, a_low, b_high]
+        } else if a_low == b_high {
+            [a_low, a_high, b_low]
+        } else {
+            return false;
+        };
+        !same_ray(self.point(shared), self.point(a_end), self.point(b_end))
+    }
+
     /// Adds the nodes that two segments need in order to meet only at ends.
     #[inline]
     fn test(&mut self, a: u32, b: u32, rounding: f64, nodes: &mut Buf<Node>) -> Fallible {
-        if !self.is_whole(b) {
+        if !self.is_whole(b) || self.only_share_an_end(a, b) {
             return Ok(());
         }
         let size = |segment| envelope::magnitude(self.edge(segment).bounds());

@@ -141,8 +141,15 @@ impl<'a> Attempt<'a> {
             stubborn.extend(faults.pairs.iter().map(|pair| pair.misfit.place))?;
             stubborn.extend(gaps.iter().map(|gap| gap.bounds))?;
         }
+        // Where every fault is to be mended, a neighbour that needs a vertex has a fault itself.
+        let is_everything = self.request.window.is_none() && self.request.chosen.is_none();
+        let places_to_search = if is_everything && round == 0 {
+            &[][..]
+        } else {
+            &faults.pairs
+        };
         let plan = Plan {
-            shapes: &with_neighbours(job, &survey, &at_faults, &faults.pairs)?,
+            shapes: &with_neighbours(job, &survey, &at_faults, places_to_search)?,
             pairs: &job.collect(faults.pairs.iter().map(|pair| pair.ids))?,
             gaps: &job.collect(gaps.iter().map(|gap| gap.anchor))?,
             rewrite: &rewrite,
