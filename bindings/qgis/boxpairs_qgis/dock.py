@@ -78,7 +78,9 @@ class Dock(QDockWidget):
         self.listing = Listing()
         self.table = _table(self.listing)
         self.status = plain_label()
-        self.show_invalid = _button("Show Invalid Features", "Zoom to the whole layer, and list only its invalid features")
+        self.show_invalid = _button(
+            "Show Invalid Features", "Zoom to the whole layer, and list only its invalid features"
+        )
         self.progress = QProgressBar()
         self.cancel = _button("Cancel")
         self.again = _button("Check Again")

@@ -156,7 +156,10 @@ class Listing(QAbstractTableModel):
             Column.WIDTH: lambda row: row.width,
             Column.SHARE: lambda row: row.share,
         }
-        value = numbers.get(column, lambda row: self._text(row, column).casefold())
+
+        def value(row: Row) -> Any:
+            return numbers[column](row) if column in numbers else self._text(row, column).casefold()
+
         if self._descending:
             return lambda row: (value(row), -row.kind, -row.name[0], -row.name[-1])
         return lambda row: (value(row), row.kind, row.name)

@@ -117,7 +117,7 @@ class Mending(QObject):
 
     def _give(self, number: int) -> None:
         row = self._row
-        survey = self._check and self._check.survey
+        survey = None if self._check is None else self._check.survey
         if row is None or survey is None:
             return
         taker = survey.position_of(row.ids[number])
@@ -150,7 +150,7 @@ class Mending(QObject):
         self._start(title, True, window=window)
 
     def _start(self, title: str, asks_first: bool, **request: Any) -> None:
-        survey = self._check and self._check.survey
+        survey = None if self._check is None else self._check.survey
         if self._check is None or survey is None:
             return
         layer = self._check.layers[0]
@@ -163,7 +163,7 @@ class Mending(QObject):
             positions, values = mended
             wkb_of = dict(zip(survey.sides[0].ids[positions].tolist(), values))
             losses: Counter[fitting.Loss] = Counter()
-            geometries = {}
+            geometries: dict[int, QgsGeometry] = {}
             for old in source.getFeatures(QgsFeatureRequest().setFilterFids(list(wkb_of)).setNoAttributes()):
                 progress(MENDED + (1 - MENDED) * len(geometries) / len(wkb_of))
                 geometries[old.id()] = fitting.fitted(wkb_of[old.id()], old.geometry(), layer_type, losses)

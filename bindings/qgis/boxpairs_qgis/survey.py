@@ -108,7 +108,7 @@ class Survey:
         changed = np.flatnonzero(positions < 0)
         # An edited feature keeps its position, and so its place in the list.
         row_of = {reading.ids[row]: number for number, row in enumerate(changed.tolist())}
-        left.sort(key=lambda position: row_of.get(side.ids[position], len(changed)))
+        left.sort(key=lambda position: row_of.get(side.ids.item(position), len(changed)))
         size = len(side.ids)
         free = [*left, *np.flatnonzero(side.ids == VACANT).tolist(), *range(size, size + len(changed))]
         placed, removed = free[: len(changed)], left[len(changed) :]
@@ -137,8 +137,7 @@ class Survey:
         """For each pair, whether it has one of these shapes of one side."""
         pairs = self.keys.view(np.uint32).reshape(-1, 2)
         own = pairs if len(self.sides) == 1 else pairs[:, [number]]
-        found: NDArray[np.bool_] = np.isin(own, positions).any(axis=1)
-        return found
+        return np.asarray(np.isin(own, positions).any(axis=1))
 
     def _measured(self, keys: NDArray[np.uint64], progress: Progress) -> Survey:
         """With the measures of these pairs too, and the problems and invalid shapes of the index."""

@@ -95,7 +95,7 @@ class Views:
             names = zip(*pairs[rows].T.tolist())
             features = zip(*ids[rows].T.tolist())
             for name, pair, placed, sizes in zip(names, features, shapes, measures[rows].tolist()):
-                yield placed and Row(Kind.OVERLAP, name, pair, placed, *sizes)
+                yield None if placed is None else Row(Kind.OVERLAP, name, pair, placed, *sizes)
 
     def _gaps(self, survey: Survey, view: View, window: list[float] | None, found: Found) -> Candidates:
         gaps = survey.index.gaps_wkb(window) if survey.has_gaps else []
@@ -109,7 +109,7 @@ class Views:
             if gap.wkb not in self._placed:
                 self._placed[gap.wkb] = _place(from_wkb(gap.wkb), view.to_map)
             placed = self._placed[gap.wkb]
-            yield placed and Row(Kind.GAP, (gap.id,), tuple(map(id_at, gap.shapes)), placed, *sizes)
+            yield None if placed is None else Row(Kind.GAP, (gap.id,), tuple(map(id_at, gap.shapes)), placed, *sizes)
 
     def _invalid(self, survey: Survey, view: View, window: list[float] | None, found: Found) -> Candidates:
         for position, (reason, place) in survey.invalid.items():
@@ -117,7 +117,7 @@ class Views:
                 self._placed[place] = _place(QgsGeometry.fromPointXY(QgsPointXY(*place)), view.to_map)
             placed = self._placed[place]
             id = survey.sides[0].ids.item(position)
-            yield placed and Row(Kind.INVALID, (position,), (id,), placed, reason=reason)
+            yield None if placed is None else Row(Kind.INVALID, (position,), (id,), placed, reason=reason)
 
     def _place_pairs(
         self, survey: Survey, pairs: NDArray[np.uint32], to_map: QgsCoordinateTransform | None

@@ -17,7 +17,7 @@ use crate::support::BoxTree;
 use crate::{Buf, Envelope, Fallible, Point, Work, envelope, order};
 
 /// The lone edges that share a search.
-const EDGES_IN_A_SEARCH: usize = 8;
+const EDGES_IN_A_SEARCH: u32 = 8;
 
 /// Finds stretches. Keep one for many shapes, since it holds scratch.
 pub struct Exposer<'a> {
@@ -29,9 +29,9 @@ pub struct Exposer<'a> {
     edges: Buf<EdgeId>,
     /// The edges of the ring in hand.
     ring: Range<EdgeId>,
-    /// The neighbours' edges that meet `searched`, which was last searched for.
+    /// The neighbours' edges that come near the `searched` edges.
     near: Buf<NearEdge>,
-    searched: Envelope,
+    searched: Range<EdgeId>,
     meetings: Buf<Meeting>,
     found: Buf<Stretch>,
 }
@@ -68,7 +68,7 @@ impl<'a> Exposer<'a> {
             edges: work.buf(),
             ring: 0..0,
             near: work.buf(),
-            searched: envelope::NOTHING,
+            searched: 0..0,
             meetings: work.buf(),
             found: work.buf(),
         }
@@ -96,7 +96,7 @@ impl<'a> Exposer<'a> {
         self.find_neighbours(shape, reach)?;
 
         self.found.clear();
-        self.searched = envelope::NOTHING;
+        self.searched = 0..0;
         self.ring = 0..0;
         let mut hint = Hint::Nothing;
         for step in 0..self.edges.len() {
@@ -161,14 +161,15 @@ impl<'a> Exposer<'a> {
         if !self.ring.contains(&base.key.edge) {
             self.ring = area.edges_of(area.path_of(base.key.edge));
         }
-        if !envelope::holds(self.searched, bounds) {
+        if !self.searched.contains(&base.key.edge) {
             let is_in_lone_run = matches!(hint, Hint::Lone | Hint::Depth(_));
             let count = if is_in_lone_run { EDGES_IN_A_SEARCH } else { 1 };
-            let ahead = area.vertices(base.key.edge..self.ring.end);
-            let window = envelope::of_points(&ahead[..ahead.len().min(count + 1)]);
+            let edges = base.key.edge..self.ring.end.min(base.key.edge + count);
+            let window = envelope::of_points(area.vertices(edges.clone()));
             if let Some(twin) = self.search(window, base.edge)? {
                 return Ok(twin);
             }
+            self.searched = edges;
         }
 
         self.meetings.clear();
@@ -194,7 +195,6 @@ impl<'a> Exposer<'a> {
     /// Lists the neighbours' edges that meet a window, unless it comes upon the twin of `base`.
     fn search(&mut self, window: Envelope, base: Edge) -> Fallible<Option<Hint>> {
         self.near.clear();
-        self.searched = envelope::NOTHING;
         let stopped = self.neighbour_tree.search(window, &mut |neighbour, _| {
             let other = &self.neighbours[neighbour as usize].1;
             other.each_edge_near(window, &mut |id, edge| {
@@ -211,9 +211,6 @@ impl<'a> Exposer<'a> {
                     .map_err(Err)
             })
         });
-        if stopped.is_ok() {
-            self.searched = window;
-        }
         stopped.err().transpose()
     }
 
