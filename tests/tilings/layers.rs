@@ -142,13 +142,9 @@ fn cell_ring(
 fn nearly_parallel(random: &mut Rng, cell: Point, origin: Point) -> Vec<u8> {
     let mut cutter = random.fork();
     let cuts = |_| {
-        (0..3)
-            .filter_map(|third| {
-                cutter
-                    .bool()
-                    .then(|| (f64::from(third) + cutter.f64()) / 3.0)
-            })
-            .collect()
+        let thirds = Vec::from_iter((0..3).filter(|_| cutter.bool()));
+        let within = |third: u8| (f64::from(third) + cutter.f64()) / 3.0;
+        thirds.into_iter().map(within).collect()
     };
     let mut nudged = |value: f64| value * (1.0 + f64::from(random.i8(-2..=2)) * f64::EPSILON);
     let slanted = |[x, y]: Point| [origin[0] + 0.9 * x + 0.1 * y, origin[1] + 0.3 * x + 1.1 * y];

@@ -233,6 +233,52 @@ fn no_shape_is_emptied_and_equal_shapes_are_reported() {
 }
 
 #[test]
+fn a_place_that_fails_is_left_as_it_was_and_the_rest_is_mended() {
+    let mut failures = 0;
+    for seed in seeds(40) {
+        // A triangle one double thick runs across two boxes, and rounding its crossings flattens it.
+        let x = 1.0 + Rng::with_seed(seed).f64();
+        let layer = [
+            polygon(&[vec![[0.0, 8.0], [x, (8.0 + x / 3.0).next_up()], [3.0, 9.0]]]),
+            rectangle(-1.0, 0.0, x + 0.01, 20.0),
+            rectangle(x + 0.02, 0.0, 5.0, 20.0),
+            rectangle(30.0, 0.0, 32.0, 2.0),
+            rectangle(31.0, 1.0, 33.0, 3.0),
+        ];
+        let before = exact(&layer);
+        let (mended, after) = mend(&before, Mend::new(0.0));
+        let mut left = Vec::from_iter(
+            mended
+                .left
+                .iter()
+                .filter(|fault| fault.kind == FaultKind::Overlap)
+                .map(|fault| (fault.shapes[0], fault.shapes[1])),
+        );
+        let mut pairs = Vec::from_iter(
+            after
+                .index()
+                .query(None)
+                .unwrap()
+                .iter()
+                .map(|pair| (pair.first, pair.second)),
+        );
+        left.sort();
+        pairs.sort();
+        assert_eq!(left, pairs, "seed {seed}");
+        assert!(!pairs.contains(&(3, 4)));
+        if mended
+            .left
+            .iter()
+            .any(|fault| fault.reason.contains("no way"))
+        {
+            failures += 1;
+            assert_eq!(mended.ids, [3, 4], "seed {seed}");
+        }
+    }
+    assert!(failures > 0);
+}
+
+#[test]
 fn a_long_gap_is_shared_among_the_shapes_along_it() {
     let row = |offset: f64, bottom: f64| {
         (0..20).map(move |at| {

@@ -14,15 +14,16 @@ mod exposure;
 mod junction;
 mod record;
 mod rims;
+mod steps;
 mod stretch;
 mod trace;
 
 pub use exposure::Exposer;
 pub use record::GapRecord;
 pub use rims::{Rim, Rims};
+pub(crate) use steps::{Step, walk_rim};
 pub use stretch::{Address, Anchor, Stretch, Stretches};
-pub(crate) use trace::Step;
-pub use trace::{Tracer, walk_rim};
+pub use trace::Tracer;
 
 use crate::{Buf, Envelope, Fallible, Shape};
 

@@ -13,6 +13,7 @@
 mod award;
 mod claims;
 mod split;
+mod stakes;
 
 use crate::exact::Edge;
 use crate::gaps::{Anchor, Scene};

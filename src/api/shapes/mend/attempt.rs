@@ -88,7 +88,7 @@ impl<'a> Attempt<'a> {
                 _ => job.stage(FIRST_ROUND, FIRST_ROUND),
             };
             let has_changed = attempt.round(job, round)?;
-            if !has_changed && attempt.is_settled(job)? {
+            if !has_changed && attempt.excused_pairs(job)?.len() == attempt.remaining.len() {
                 break;
             }
         }
@@ -96,7 +96,7 @@ impl<'a> Attempt<'a> {
     }
 
     /// Why an overlap of the original shapes cannot be mended, if it cannot.
-    pub fn excuse(&self, job: Job, pair: &PairFault) -> Fallible<Option<Excuse>> {
+    fn excuse(&self, job: Job, pair: &PairFault) -> Fallible<Option<Excuse>> {
         let excuse_of = |id: u32| {
             let found = self.excuses.binary_search_by_key(&id, |&(id, _)| id);
             found.ok().map(|at| self.excuses[at].1)
@@ -109,14 +109,13 @@ impl<'a> Attempt<'a> {
         Ok((!self.is_new(job, pair)?).then_some(excuse))
     }
 
-    /// Whether every remaining fault has an excuse.
-    fn is_settled(&self, job: Job) -> Fallible<bool> {
+    /// The remaining overlaps that cannot be mended, in order, each with its excuse.
+    pub fn excused_pairs(&self, job: Job) -> Fallible<Buf<([u32; 2], Excuse)>> {
+        let mut excused = job.buf();
         for pair in self.remaining.pairs.iter() {
-            if self.excuse(job, pair)?.is_none() {
-                return Ok(false);
-            }
+            excused.extend(self.excuse(job, pair)?.map(|excuse| (pair.ids, excuse)))?;
         }
-        Ok(self.remaining.len() == self.remaining.pairs.len())
+        Ok(excused)
     }
 
     /// Returns whether a shape changed.

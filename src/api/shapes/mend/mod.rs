@@ -6,25 +6,16 @@
 
 mod attempt;
 mod faults;
+mod left;
 mod request;
 
-use std::ffi::CStr;
-
-use boxpairs_geometry::gaps::Scene;
-use boxpairs_geometry::mend::Excuse;
-use boxpairs_geometry::{Envelope, envelope};
-
 use super::ShapeIndex;
-use crate::base::{Buf, Cause, Fallible, Job};
+use crate::base::{Cause, Fallible, Job};
 use crate::{Error, Options, Set};
-use attempt::Attempt;
-use faults::{Faults, Survey};
+use attempt::{Attempt, Redrawn};
+use faults::Survey;
+use left::Left;
 pub use request::{FaultKind, Mend, Mended, Unmended};
-
-const EQUAL: &CStr = c"the two shapes are equal";
-const CROWDED: &CStr = c"one of the shapes would be left with no ground";
-const NO_AREA: &CStr = c"the shape has no area to keep";
-const FAILED: &CStr = c"no way was found to mend it that passes the exact tests";
 
 /// The share of the time that finding the faults takes.
 const FINDING: f32 = 0.25;
@@ -52,63 +43,31 @@ impl ShapeIndex {
                 Some(chosen) => survey.chosen(finding, chosen, window)?,
                 None => survey.in_window(finding, window)?,
             };
-            let mut left = job.buf();
-            let has_no_area = |id| {
-                survey
-                    .view
-                    .shape(id)
-                    .is_none_or(|shape| shape.area().is_empty())
-            };
-            set_aside(
-                job,
-                &survey,
-                &mut targets,
-                &mut left,
-                NO_AREA,
-                |kind, ids, _| kind == FaultKind::Invalid && has_no_area(ids[0]),
-            )?;
+            let mut left = Left::new(job);
+            left.take_shapes_without_area(&survey, &mut targets)?;
 
-            for number in 1.. {
+            // Each failure takes some faults out, and an attempt with none to mend cannot fail.
+            let mut attempts = 0;
+            loop {
                 let mut attempt = Attempt::run(job.stage(FINDING, 1.0), self, request, &targets)?;
-                let mut excused = job.buf();
-                let failures = sort_out_remaining(job, &mut attempt, request, &mut excused)?;
-                if failures.is_empty() {
-                    left.extend(excused.drain())?;
-                    return Ok(gather(job, attempt, left)?);
+                let excuses = attempt.excused_pairs(job)?;
+                let after = Survey::new(&attempt.current, request.gap_width)?;
+                if excuses.len() == attempt.remaining.len() {
+                    left.take_excused(&after, &mut attempt.remaining, &excuses)?;
+                    return Ok(gather(job, &mut attempt.redrawn, left)?);
                 }
+                Left::new(job).take_excused(&after, &mut attempt.remaining, &excuses)?;
+                let mut failures = Left::new(job);
+                failures.take_all(&after, &mut attempt.remaining)?;
                 drop(attempt);
-                let count = targets.len();
-                set_aside(
-                    job,
-                    &survey,
-                    &mut targets,
-                    &mut left,
-                    FAILED,
-                    |_, _, bounds| {
-                        failures
-                            .iter()
-                            .any(|failure| envelope::meet(failure.bounds, bounds))
-                    },
-                )?;
-                let has_shrunk = targets.len() < count;
-                set_aside(
-                    job,
-                    &survey,
-                    &mut targets,
-                    &mut left,
-                    FAILED,
-                    |_, ids, _| {
-                        let shares_a_shape =
-                            |failure: &Unmended| ids.iter().any(|id| failure.shapes.contains(id));
-                        !has_shrunk && failures.iter().any(shares_a_shape)
-                    },
-                )?;
-                let gives_up = targets.len() == count || number == MAX_ATTEMPTS;
-                set_aside(job, &survey, &mut targets, &mut left, FAILED, |_, _, _| {
-                    gives_up
-                })?;
+
+                attempts += 1;
+                if attempts < MAX_ATTEMPTS {
+                    left.take_causes(&survey, &mut targets, &failures.faults)?;
+                } else {
+                    left.take_all(&survey, &mut targets)?;
+                }
             }
-            unreachable!("an attempt with no faults to mend does not fail");
         })
     }
 
@@ -145,73 +104,8 @@ impl ShapeIndex {
 #[doc = include_str!("../../../../docs/gaps.md")]
 struct Manual;
 
-/// Moves the faults that `is_wanted` accepts into `left`, with a reason.
-fn set_aside(
-    job: Job,
-    survey: &Survey,
-    faults: &mut Faults,
-    left: &mut Buf<Unmended>,
-    reason: &'static CStr,
-    is_wanted: impl Fn(FaultKind, &[u32], Envelope) -> bool,
-) -> Fallible {
-    let mut outcome = Ok(());
-    let mut stays = |kind, shapes: &[u32], bounds| {
-        let goes = is_wanted(kind, shapes, bounds);
-        if goes && outcome.is_ok() {
-            outcome = job.vec_of(shapes).and_then(|shapes| {
-                left.push(Unmended {
-                    kind,
-                    shapes,
-                    bounds,
-                    reason: reason.to_str().expect("a reason is ASCII"),
-                    reason_c: reason,
-                })
-            });
-        }
-        !goes
-    };
-    faults
-        .pairs
-        .retain(|pair| stays(FaultKind::Overlap, &pair.ids, pair.misfit.place));
-    faults.gaps.retain(|&name| {
-        let gap = survey.gap(name);
-        gap.is_some_and(|gap| stays(FaultKind::Gap, gap.shapes, gap.bounds))
-    });
-    faults
-        .invalid
-        .retain(|&id| stays(FaultKind::Invalid, &[id], survey.envelope(id)));
-    outcome
-}
-
-/// Moves the faults that remain after an attempt into `excused`, and returns those with no excuse.
-fn sort_out_remaining(
-    job: Job,
-    attempt: &mut Attempt,
-    request: &Mend,
-    excused: &mut Buf<Unmended>,
-) -> Result<Buf<Unmended>, Error> {
-    let mut excuses = job.buf();
-    for pair in attempt.remaining.pairs.iter() {
-        excuses.push((pair.ids, attempt.excuse(job, pair)?))?;
-    }
-    let survey = Survey::new(&attempt.current, request.gap_width)?;
-    let remaining = &mut attempt.remaining;
-    for (excuse, reason) in [(Excuse::Equal, EQUAL), (Excuse::Crowded, CROWDED)] {
-        set_aside(job, &survey, remaining, excused, reason, |kind, ids, _| {
-            let found = excuses.binary_search_by(|(pair, _)| pair[..].cmp(ids));
-            kind == FaultKind::Overlap && found.is_ok_and(|at| excuses[at].1 == Some(excuse))
-        })?;
-    }
-    let mut failures = job.buf();
-    set_aside(job, &survey, remaining, &mut failures, FAILED, |_, _, _| {
-        true
-    })?;
-    Ok(failures)
-}
-
 /// The last form of each shape that an attempt redrew, with its gains and losses over all rounds.
-fn gather(job: Job, mut attempt: Attempt, left: Buf<Unmended>) -> Fallible<Mended> {
-    let redrawn = &mut attempt.redrawn;
+fn gather(job: Job, redrawn: &mut [Redrawn], left: Left) -> Fallible<Mended> {
     redrawn.sort_unstable_by_key(|shape| (shape.id, shape.round));
     let mut ids = job.buf();
     let mut shapes = job.buf();
@@ -229,6 +123,6 @@ fn gather(job: Job, mut attempt: Attempt, left: Buf<Unmended>) -> Fallible<Mende
         shapes: shapes.into_vec(),
         gained: gained.into_vec(),
         lost: lost.into_vec(),
-        left: left.into_vec(),
+        left: left.faults.into_vec(),
     })
 }
