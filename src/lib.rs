@@ -23,7 +23,8 @@
 //! - A box is `2 * dims` numbers: all minima, then all maxima. A window is the same, and `None` means everywhere.
 //!   Infinite coordinates are fine. A box's id is its position in the input, which is copied.
 //! - Each pair comes once, with `first < second`. With two sets, `first` is an id in set A and `second` one in set B.
-//! - The order of the pairs is unspecified but repeatable, whatever the thread count or CPU, and after saving.
+//! - The order of the pairs is unspecified but repeatable, whatever the thread count or CPU, and
+//!   after saving. Only [background merges](Options::background_merge) make it vary.
 //! - Results are exact: no coordinate is rounded.
 
 // A folder uses only those after it: ffi, api, engine, paper, table, sweep, tree, boxes, file, base, and simd or os.

@@ -7,8 +7,8 @@ use crate::{Error, Index, Options, Set};
 
 impl Index {
     /// Returns a new index with an edit to one set. First the ids in `removed` are taken out, and
-    /// then box `ids[i]` becomes the ith of `boxes`. The new index shares nearly all its memory with
-    /// this one, which stays as it is and may be updated again.
+    /// then box `ids[i]` becomes the ith of `boxes`. The new index shares nearly all its memory
+    /// with this one, which stays as it is and may be updated again.
     ///
     /// Ids never shift. New ones continue from [`Index::box_count`] without a gap. A removed id
     /// counts as skipped, and may be used again.

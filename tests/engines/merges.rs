@@ -42,8 +42,8 @@ impl Board {
         index.update(Set::A, &[id], &sides, &[], options).unwrap()
     }
 
-    /// Moves boxes until a move makes `is_reached` true of the versions before and after it. Returns
-    /// a copy of the version before, for which no update has done any work yet.
+    /// Moves boxes until a move makes `is_reached` true of the versions before and after it.
+    /// Returns a copy of the version before, for which no update has done any work yet.
     fn last_version_before(
         &mut self,
         options: &Options,

@@ -5,8 +5,9 @@
 //! holds a *patch*: the new boxes of some ids.
 //!
 //! A box lives in the newest tier that names its id. A pair belongs to the newer of its two boxes'
-//! tiers. A box is *lost* once a newer tier names its id, and its pairs are lost with it. Lost boxes
-//! and pairs stay where they are, and queries skip them, until their tier is merged into a new one.
+//! tiers. A box is *lost* once a newer tier names its id, and its pairs are lost with it. Lost
+//! boxes and pairs stay where they are, and queries skip them, until their tier is merged into a
+//! new one.
 //!
 //! A tier stores its pairs, except those of its *hubs*: boxes that came with too many partners to
 //! list. A query finds a hub's partners by searching its tier and those below. A level with many

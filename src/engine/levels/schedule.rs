@@ -6,8 +6,8 @@
 //! - it has many hubs and no bridges.
 //!
 //! An update makes only a merge that is not much dearer than its own edit. It leaves a larger one
-//! due, and the next update *catches up*. So the larger merge does not depend on that next edit, and
-//! all updates from one version can share it.
+//! due, and the next update *catches up*. So the larger merge does not depend on that next edit,
+//! and all updates from one version can share it.
 
 use super::draft::Draft;
 use super::stack::Stack;

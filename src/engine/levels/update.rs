@@ -141,8 +141,8 @@ impl Version {
 }
 
 impl Tiers {
-    /// Charges each tier with the boxes and pairs that an edit takes from it. Returns how many pairs
-    /// it looked at, or nothing if it gave up.
+    /// Charges each tier with the boxes and pairs that an edit takes from it. Returns how many
+    /// pairs it looked at, or nothing if it gave up.
     fn count_losses(
         &mut self,
         job: Job,

@@ -18,7 +18,8 @@ const MOVED_PER_FRAME: usize = BOXES / 50;
 const FRAMES: usize = 100;
 /// The side of the world, in which a box has about three partners.
 const WORLD: f64 = 80.0;
-/// No box has a longer side, so a box's partners have their low corners in the cells next to its own.
+/// No box has a longer side, so a box's partners have their low corners in the cells next to its
+/// own.
 const CELL: f64 = 1.5;
 /// On each axis, with an empty one at either end.
 const CELLS: usize = (WORLD / CELL) as usize + 3;

@@ -42,7 +42,8 @@ pub fn random_moves(data: &Data, count: usize, reach: impl Fn(f64) -> f64) -> Ve
     (0..count).map(shift).collect()
 }
 
-/// Twice as many moves as boxes, each by up to the box's own size. Several full merges fall in them.
+/// Twice as many moves as boxes, each by up to the box's own size. Several full merges fall in
+/// them.
 pub fn long_run(data: &Data) -> Vec<Move> {
     random_moves(data, 2 * data.box_count(), |extent| extent)
 }
