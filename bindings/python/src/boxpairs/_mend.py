@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ._crs import crs_of, is_in_degrees
 from ._errors import warn
@@ -20,7 +19,7 @@ from ._shapes import ShapeIndex
 class _IndexToMend(ShapeIndex):
     __slots__ = ()
 
-    def _tell_of_repairs(self, ids: NDArray[np.uint32], set: Set) -> None:
+    def _tell_of_repairs(self, ids: Sequence[int], set: Set) -> None:
         """The mend is about to make these shapes valid, so they need no warning."""
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from ctypes import byref, c_double
-from typing import Any, Sequence
+from typing import Any, Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,16 +13,14 @@ from ._crs import first_crossing, is_in_degrees, tell_of_crossing
 from ._errors import warn
 from ._index import BRIEF_EDITS, Index
 from ._input import Layout
-from ._library import IndexHandle, OptionsHandle, ShapesHandle, check, lib
+from ._library import Failure, IndexHandle, OptionsHandle, ShapesHandle, check, lib
 from ._long_call import LongCall, Progress
 from ._mending import Mending
 from ._options import SETS, Set, new_options, set_number
 from ._queries import collect_ids
 from ._rules import Grouping, Groups, Measure, Owner, real, set_all_groups, set_min_overlap, set_new_groups
-from ._wkb import Packed, Shapes, pack
-
-# So little WKB is compared within milliseconds.
-_BRIEF_BYTES = 1 << 18
+from ._small_edits import BRIEF_BYTES, shared_options, small_edit
+from ._wkb import Shapes, pack
 
 
 def _pandas_index(shapes: Shapes) -> Any:
@@ -105,11 +103,11 @@ class ShapeIndex(Mending):
         if min_width:
             self._warn_of_degrees("min_width", "degrees")
         for set, packed in zip(SETS, sets):
-            self._tell_of_repairs(self._invalid_ids(set), set)
+            self._tell_of_repairs(self._invalid_ids(set).tolist(), set)
             if self._layout.in_degrees:
                 # A box that is wider than 180 degrees meets one of these meridians.
                 ids = np.union1d(*(self.query_boxes((x, -91, x, 91), set) for x in (0, 180))).tolist()
-                self._tell_of_crossing(ids, ids, set, packed)
+                self._tell_of_crossing(ids, ids, set, packed.row)
 
     def _keep(self, shapes: ShapesHandle, layout: Layout, labels: Sequence[Any]) -> None:
         index = IndexHandle()
@@ -139,7 +137,20 @@ class ShapeIndex(Mending):
         progress: Progress | None = None,
     ) -> ShapeIndex:
         """Returns a new index, as `Index.update` does. Only the given shapes are compared with their neighbours."""
-        number, packed, handle = set_number(set, self.set_count), pack(shapes, "the update"), ShapesHandle()
+        number = 0 if set == "a" else set_number(set, self.set_count)
+        handle = ShapesHandle()
+        is_plain = groups is None and progress is None and memory_limit is None and type(threads) is int
+        edit = small_edit(ids, shapes, removed) if is_plain else None
+        if edit is not None:
+            failure = Failure()
+            shared = shared_options(bool(skip_invalid), threads, bool(background_merge))
+            status = lib.boxpairs_shapes_update(self._shapes, number, *edit, shared, byref(handle), byref(failure))
+            check(status, failure)
+            updated = self._successor(handle)
+            updated._tell_of_edit(ids, shapes.__getitem__, set)
+            return updated
+
+        packed = pack(shapes, "the update")
         self._layout.check_crs("the index", packed.crs, "the update")
         placed, gone = self._edited_ids(ids, packed.size, removed, set)
         settings = new_options(
@@ -150,18 +161,26 @@ class ShapeIndex(Mending):
         edits = (self._shapes, number, placed.ctypes, *packed.arguments(), gone.ctypes, len(gone))
         call.run(
             lambda options, error: lib.boxpairs_shapes_update(*edits, options, byref(handle), error),
-            brief=packed.size + len(gone) <= BRIEF_EDITS and len(packed.wkb) <= _BRIEF_BYTES,
+            brief=packed.size + len(gone) <= BRIEF_EDITS and len(packed.wkb) <= BRIEF_BYTES,
         )
-        updated = type(self).__new__(type(self))
-        updated._keep(handle, self._layout, self._labels)
-        updated._numbering = self._numbering
+        updated = self._successor(handle)
         if self._layout.crs is None and packed.crs is not None:
             in_degrees = is_in_degrees(packed.crs, updated.extent)
             updated._layout = self._layout._replace(crs=packed.crs, in_degrees=in_degrees)
-        updated._tell_of_repairs(placed, set)
-        if updated._layout.in_degrees:
-            updated._tell_of_crossing(placed.tolist(), range(packed.size), set, packed)
+        updated._tell_of_edit(placed.tolist(), packed.row, set)
         return updated
+
+    def _successor(self, handle: ShapesHandle) -> ShapeIndex:
+        updated = type(self).__new__(type(self))
+        updated._keep(handle, self._layout, self._labels)
+        updated._numbering = self._numbering
+        return updated
+
+    def _tell_of_edit(self, ids: Sequence[int], wkb_of: Callable[[int], bytes], set: Set) -> None:
+        """Warns of the faults of the shapes that an update has just given these ids."""
+        self._tell_of_repairs(ids, set)
+        if self._layout.in_degrees:
+            self._tell_of_crossing(ids, range(len(ids)), set, wkb_of)
 
     def empty_count(self, set: Set = "a") -> int:
         """How many of a set's shapes are missing or empty."""
@@ -169,7 +188,7 @@ class ShapeIndex(Mending):
 
     def invalid(self, set: Set = "a") -> dict[int, str]:
         """The ids of a set's invalid shapes, in order, each with the reason."""
-        return self._reasons(self._invalid_ids(set), set)
+        return self._reasons(self._invalid_ids(set).tolist(), set)
 
     def flaw_places(self, set: Set = "a") -> dict[int, tuple[float, float]]:
         """The ids of a set's repaired shapes, in order, each with the x and y of the flaw that `invalid` names."""
@@ -185,20 +204,22 @@ class ShapeIndex(Mending):
         number = set_number(set, self.set_count)
         return collect_ids(lambda *room: check(lib.boxpairs_shapes_invalid(self._shapes, number, *room)))
 
-    def _reasons(self, ids: NDArray[np.uint32], set: Set) -> dict[int, str]:
+    def _reasons(self, ids: Sequence[int], set: Set) -> dict[int, str]:
         number = SETS.index(set)
-        reasons = ((id, lib.boxpairs_shapes_reason(self._shapes, number, id)) for id in ids.tolist())
-        return {id: reason.decode() for id, reason in reasons if reason}
+        reason_of = lib.boxpairs_shapes_reason
+        return {id: reason.decode() for id in ids if (reason := reason_of(self._shapes, number, id))}
 
-    def _tell_of_repairs(self, ids: NDArray[np.uint32], set: Set) -> None:
+    def _tell_of_repairs(self, ids: Sequence[int], set: Set) -> None:
         repaired = [item for item in self._reasons(ids, set).items() if not item[1].startswith("unreadable")]
         if repaired:
             (id, reason), where = repaired[0], f" of set {set}" if self.set_count == 2 else ""
             more = f", as were {len(repaired) - 1} more; invalid() lists them" if len(repaired) > 1 else ""
             warn(f"shape {id}{where} is invalid ({reason}) and was compared after repair{more}")
 
-    def _tell_of_crossing(self, ids: Sequence[int], rows: Sequence[int], set: Set, packed: Packed) -> None:
-        """Looks at the shapes with these ids, which are in these rows of `packed`."""
+    def _tell_of_crossing(
+        self, ids: Sequence[int], rows: Sequence[int], set: Set, wkb_of: Callable[[int], bytes]
+    ) -> None:
+        """Looks at the shapes with these ids. `wkb_of` gives their WKB by these rows."""
         boxes = [self.get_box(id, set) for id in ids]
         wide = [row for row, box in zip(rows, boxes) if box is not None and box[2] - box[0] > 180]
         if not wide:
@@ -207,7 +228,7 @@ class ShapeIndex(Mending):
         with contextlib.suppress(ImportError, AttributeError, NotImplementedError):
             import shapely
 
-            position = first_crossing(shapely.from_wkb([packed.row(row) for row in wide], on_invalid="ignore"))
+            position = first_crossing(shapely.from_wkb([wkb_of(row) for row in wide], on_invalid="ignore"))
             if position is not None:
                 tell_of_crossing(wide[position], f"set {set}" if self.set_count == 2 else "the shapes")
 
