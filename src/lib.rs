@@ -1,5 +1,5 @@
-//! Index axis-parallel boxes, then report every pair whose overlap meets a query window, in time that depends on
-//! the answer and not on how many boxes the window touches.
+//! Index axis-parallel boxes, then report every pair whose overlap meets a query window, in time
+//! that depends on the answer and not on how many boxes the window touches.
 //!
 //! ```
 //! use boxpairs::{Index, Options, Pair};
@@ -27,7 +27,8 @@
 //!   after saving. Only [background merges](Options::background_merge) make it vary.
 //! - Results are exact: no coordinate is rounded.
 
-// A folder uses only those after it: ffi, api, engine, paper, table, sweep, tree, boxes, file, base, and simd or os.
+// A folder uses only those after it: ffi, api, engine, paper, table, sweep, tree, boxes, file,
+// base, and simd or os.
 #![deny(missing_docs)]
 
 #[cfg(target_endian = "big")]

@@ -11,7 +11,8 @@ use crate::{Error, Options, Pair, engine};
 ///
 /// This is faster than building an index for one query, and takes O(n) memory however many pairs
 /// there are. The visitor runs on the calling thread, and is never given an empty slice. The rules
-/// apply; the strategy and δ play no part.
+/// apply; the strategy and δ play no part, although a rule that needs
+/// [`Strategy::Auto`](crate::Strategy::Auto) still refuses any other.
 ///
 /// ```
 /// use std::ops::ControlFlow;

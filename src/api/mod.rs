@@ -1,4 +1,5 @@
-//! The Rust API. It checks arguments, and consumes runs into a buffer, a visitor, a cursor or a count.
+//! The Rust API. It checks arguments, and consumes runs into a buffer, a visitor, a cursor or a
+//! count.
 
 pub(crate) mod index;
 pub(crate) mod join;

@@ -232,7 +232,8 @@ impl Index {
 /// use boxpairs::{Index, Options, Pair};
 ///
 /// let mut cursor = Index::build(&[0.0, 1.0].repeat(10), 1, &Options::new())?.cursor(None)?;
-/// let (mut buffer, mut total) = ([Pair::default(); 16], 0);
+/// let mut buffer = [Pair::default(); 16];
+/// let mut total = 0;
 /// loop {
 ///     let filled = cursor.fill(&mut buffer)?;
 ///     total += filled.written;

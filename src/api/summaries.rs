@@ -50,10 +50,9 @@ impl Index {
         window: Option<&[f64]>,
         counts: &mut [u32],
     ) -> Result<(), Error> {
-        let (firsts, seconds) = (
-            self.set_number(set)? == 0,
-            set as usize + 1 == self.set_count(),
-        );
+        // With one set, a box may be either end of a pair.
+        let firsts = self.set_number(set)? == 0;
+        let seconds = set as usize + 1 == self.set_count();
         counts.fill(0);
         let context = Context::new(self.simd);
         let keys = self.window(window, None)?;
@@ -102,32 +101,32 @@ impl Index {
         } else {
             0
         };
-        let mut apart = labels
-            .len()
-            .saturating_sub(self.skipped_count(Set::A) + self.skipped_count(Set::B));
-        labels
-            .iter_mut()
-            .zip(0..)
-            .for_each(|(label, at)| *label = at);
+        let skipped = self.skipped_count(Set::A) + self.skipped_count(Set::B);
+        let mut clusters = labels.len().saturating_sub(skipped);
+        for (position, label) in (0..).zip(labels.iter_mut()) {
+            *label = position;
+        }
         self.visit_as(job, window, |pairs| {
-            for ends in pairs
-                .iter()
-                .map(|pair| [pair.first, pair.second.wrapping_add(offset)])
-            {
+            for pair in pairs {
+                let ends = [pair.first, pair.second.wrapping_add(offset)];
                 // Only a forged file names a box that does not exist.
                 if ends.iter().all(|&at| (at as usize) < labels.len()) {
                     let [one, other] = ends.map(|at| root(labels, at));
                     labels[one.max(other) as usize] = one.min(other);
-                    apart = apart.saturating_sub(usize::from(one != other));
+                    clusters = clusters.saturating_sub(usize::from(one != other));
                 }
             }
-            if apart > 1 {
+            // Once every box is in one cluster, no further pair can change anything.
+            if clusters > 1 {
                 ControlFlow::Continue(())
             } else {
                 ControlFlow::Break(())
             }
         })?;
-        (0..labels.len()).for_each(|at| labels[at] = labels[labels[at] as usize]);
+        // A parent comes before its child, so it already has its final label.
+        for at in 0..labels.len() {
+            labels[at] = labels[labels[at] as usize];
+        }
         Ok(())
     }
 

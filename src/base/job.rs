@@ -1,7 +1,7 @@
 //! One long call: its memory ledger, its threads, and its progress callback.
 //!
-//! Work is cut into tasks by the input alone, never by the thread count, so every count gives the
-//! same result. No thread outlives the call that started it.
+//! No result may depend on the number of threads, or on the order in which tasks end. No thread
+//! outlives the job that started it.
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};

@@ -8,7 +8,7 @@ pub(crate) type Progress<'a> = &'a (dyn Fn(f64) -> ControlFlow<()> + Sync);
 pub(crate) struct Settings<'a> {
     /// 0 is one for each core.
     pub threads: usize,
-    /// 0 is a share of the machine's memory.
+    /// 0 means three quarters of the machine's memory.
     pub memory_limit: u64,
     pub progress: Option<Progress<'a>>,
     pub tuning: Tuning,
@@ -25,7 +25,8 @@ pub struct Tuning {
     pub scan_size: Option<usize>,
     /// Start threads however small the input.
     pub always_threads: bool,
-    /// The credit with which a sweep of heavy boxes starts, and the table in front of the paper's structure.
+    /// The credit with which a sweep of heavy boxes starts, and the table in front of the paper's
+    /// structure.
     pub first_credit: Option<u32>,
     /// The most changes in the buffer of an updated index.
     pub buffer: Option<usize>,

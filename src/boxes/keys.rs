@@ -48,7 +48,8 @@ pub(crate) fn sortable(key: Key) -> u64 {
 pub(crate) fn convert(values: &[f64], dims: usize, open: bool, keys: &mut [Key]) -> bool {
     let mut valid = true;
     for axis in 0..dims {
-        let (low, high) = (key_of(values[axis]), key_of(values[dims + axis]));
+        let low = key_of(values[axis]);
+        let high = key_of(values[dims + axis]);
         valid &= (-INFINITY <= low) & (low <= high) & (high <= INFINITY);
         keys[axis] = low;
         keys[dims + axis] = high - Key::from(open);

@@ -291,10 +291,10 @@ impl HiveGraph {
         let mut block = self.root;
         for _ in 0..self.height.min(MAX_HEIGHT) {
             // The segments of an upper level are the blocks of the next, keyed by their ceilings.
-            let walk = self
+            let mut walk = self
                 .blocks
                 .walk(context, block, Direction::Up, time, key..BEYOND);
-            let lower = walk.flat_map(Stabbed::segments).next();
+            let lower = walk.find_map(|stabbed| stabbed.segments().next());
             block = lower.map_or(NO_BLOCK, |lower| lower.item);
         }
         block
