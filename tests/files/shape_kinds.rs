@@ -111,7 +111,8 @@ pub fn ask_everything(index: &ShapeIndex, options: &Options) -> Result<f64, Erro
         .iter()
         .map(|of| of.wkb.len())
         .sum::<usize>();
-    sizes += index.invalid(Set::A).count() + index.empty_count(Set::A);
+    sizes += index.invalid(Set::A).count();
+    digest += index.empty_count(Set::A) as f64;
     digest += index.flaw_place(Set::A, 9).map_or(0.0, |place| place[1]);
     if index.has_gaps() {
         sizes += index
