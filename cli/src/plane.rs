@@ -93,16 +93,6 @@ pub fn has_long_edge(parts: &Parts) -> bool {
     paths(parts).any(|path| crosses_antimeridian(path))
 }
 
-/// The type of a geometry in WKB, without its marks for heights, measures and an SRID.
-pub fn wkb_type(wkb: &[u8]) -> u32 {
-    match *wkb {
-        [0, _, _, high, low, ..] | [1, low, high, ..] => {
-            u32::from(u16::from_be_bytes([high, low])) % 1000
-        }
-        _ => 0,
-    }
-}
-
 /// Whether a box of two or more axes could be in degrees, by its finite coordinates.
 pub fn may_be_degrees(bounds: &[f64]) -> bool {
     let dims = bounds.len() / 2;

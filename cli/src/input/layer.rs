@@ -6,13 +6,21 @@ use boxpairs_geometry::{Envelope, wkb};
 
 use super::{Charset, Crs, Field, Original, Reading, TextColumn};
 use crate::console::{counted, excerpt};
+use crate::kinds;
 use crate::plane::{self, Members};
 
 /// The largest coordinate of a shape that the library compares.
 const LARGEST: f64 = 1e150;
-const WKB_COLLECTION: u32 = 7;
-/// The WKB types that are made of polygons.
-const WKB_SURFACES: [u32; 7] = [3, 6, 10, 12, 15, 16, 17];
+/// The types that are made of polygons.
+const SURFACES: [u32; 7] = [
+    kinds::POLYGON,
+    kinds::MULTI_POLYGON,
+    kinds::CURVE_POLYGON,
+    kinds::MULTI_SURFACE,
+    kinds::POLYHEDRAL_SURFACE,
+    kinds::TIN,
+    kinds::TRIANGLE,
+];
 
 /// How often something happened, and where first.
 #[derive(Default)]
@@ -269,12 +277,12 @@ impl Layer {
             declared.map_err(|cause| format!("{}: {cause}", place()))?;
         }
         let row = self.rows();
-        let kind = plane::wkb_type(shape);
+        let kind = kinds::of_wkb(shape).unwrap_or_default();
         let parts = || wkb::read(shape).unwrap_or_default();
-        self.has_polygons |= WKB_SURFACES.contains(&kind);
+        self.has_polygons |= SURFACES.contains(&kind);
         if row == 0 && plane::part_count(&parts()) > 1 {
             self.first_members = match kind {
-                WKB_COLLECTION => Members::Geometries,
+                kinds::COLLECTION => Members::Geometries,
                 _ => Members::Parts,
             };
         }

@@ -3,27 +3,22 @@
 //! The `wkt` crate knows no curves or surfaces, no empty members and no missing heights.
 
 use super::MAX_NESTING;
+use crate::kinds::{CIRCULAR_STRING, COLLECTION, LINE_STRING, POINT, POLYGON, TRIANGLE};
 
-const POINT: u32 = 1;
-const LINE: u32 = 2;
-const POLYGON: u32 = 3;
-const COLLECTION: u32 = 7;
-const ARCS: u32 = 8;
-const TRIANGLE: u32 = 17;
 /// Each type's name and WKB code, and the type of a member that does not state its own.
 const KINDS: [(&str, u32, Option<u32>); 16] = [
     ("POINT", POINT, None),
-    ("LINESTRING", LINE, None),
+    ("LINESTRING", LINE_STRING, None),
     ("POLYGON", POLYGON, None),
     ("MULTIPOINT", 4, Some(POINT)),
-    ("MULTILINESTRING", 5, Some(LINE)),
+    ("MULTILINESTRING", 5, Some(LINE_STRING)),
     ("MULTIPOLYGON", 6, Some(POLYGON)),
     ("GEOMETRYCOLLECTION", COLLECTION, None),
     ("GEOMCOLLECTION", COLLECTION, None),
-    ("CIRCULARSTRING", ARCS, None),
-    ("COMPOUNDCURVE", 9, Some(LINE)),
-    ("CURVEPOLYGON", 10, Some(LINE)),
-    ("MULTICURVE", 11, Some(LINE)),
+    ("CIRCULARSTRING", CIRCULAR_STRING, None),
+    ("COMPOUNDCURVE", 9, Some(LINE_STRING)),
+    ("CURVEPOLYGON", 10, Some(LINE_STRING)),
+    ("MULTICURVE", 11, Some(LINE_STRING)),
     ("MULTISURFACE", 12, Some(POLYGON)),
     ("POLYHEDRALSURFACE", 15, Some(POLYGON)),
     ("TIN", 16, Some(TRIANGLE)),
@@ -75,7 +70,7 @@ impl<'a> Parser<'a> {
         self.wkb.extend(kind.to_le_bytes());
         match kind {
             POINT => self.point(stated.is_some()),
-            LINE | ARCS => self.list(Self::vertex),
+            LINE_STRING | CIRCULAR_STRING => self.list(Self::vertex),
             POLYGON | TRIANGLE => self.list(|ring| ring.list(Self::vertex)),
             _ => self.list(|parser| parser.geometry(member)),
         }

@@ -7,10 +7,8 @@ use serde::Deserializer;
 use serde::de::{DeserializeSeed, Error, SeqAccess, Visitor};
 
 use crate::input::MAX_NESTING;
+use crate::kinds::{LINE_STRING, POINT, POLYGON};
 
-const POINT: u32 = 1;
-const LINE: u32 = 2;
-const POLYGON: u32 = 3;
 /// The types that have coordinates, in the order of their WKB codes.
 pub const TYPES: &str = "Point LineString Polygon MultiPoint MultiLineString MultiPolygon";
 const UNEVEN: &str = "the coordinates are nested unevenly, or lack the nesting of their type";
@@ -46,7 +44,7 @@ impl Node {
         wkb.extend(kind.to_le_bytes());
         match kind {
             POINT => self.write_vertex(wkb),
-            LINE => self.write_list(wkb, Self::write_vertex),
+            LINE_STRING => self.write_list(wkb, Self::write_vertex),
             POLYGON => self.write_list(wkb, |ring, wkb| ring.write_list(wkb, Self::write_vertex)),
             multiple => self.write_list(wkb, |part, wkb| part.write_geometry(multiple - 3, wkb)),
         }

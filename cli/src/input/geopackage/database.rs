@@ -10,12 +10,7 @@ use rusqlite::functions::{Context, FunctionFlags};
 use rusqlite::types::Value;
 use rusqlite::{Connection, OpenFlags};
 
-use crate::plane;
-
-/// The names of the types of geometry, by WKB code.
-const TYPES: &str = "GEOMETRY POINT LINESTRING POLYGON MULTIPOINT MULTILINESTRING MULTIPOLYGON \
-                     GEOMETRYCOLLECTION CIRCULARSTRING COMPOUNDCURVE CURVEPOLYGON MULTICURVE \
-                     MULTISURFACE CURVE SURFACE POLYHEDRALSURFACE TIN TRIANGLE";
+use crate::kinds;
 
 pub fn open_geopackage(path: &Path) -> Result<Connection, String> {
     open(path).map_err(|error| format!("cannot open the database: {error}"))
@@ -82,6 +77,6 @@ pub fn register_functions(database: &Connection) -> rusqlite::Result<()> {
 }
 
 fn type_name(blob: Blob) -> Option<Value> {
-    let name = TYPES.split(' ').nth(plane::wkb_type(blob.body) as usize)?;
+    let name = *kinds::TYPE_NAMES.get(kinds::of_wkb(blob.body)? as usize)?;
     Some(name.to_owned().into())
 }

@@ -6,6 +6,8 @@
 mod dbf;
 #[path = "../../../../cli/src/input/hex.rs"]
 mod hex;
+#[path = "../../../../cli/src/kinds.rs"]
+mod kinds;
 #[path = "../../../../cli/src/input/geojson/lenient.rs"]
 mod lenient;
 #[path = "../../../../cli/src/plane.rs"]
