@@ -5,6 +5,7 @@
 mod gaps;
 mod layers;
 mod mending;
+mod saved;
 
 use boxpairs::{Options, Pair, Set, ShapeIndex, ShapeRule};
 
