@@ -26,14 +26,15 @@ def neighbours(shapes):
 
 def assert_coverage(shapes):
     """GEOS tests an edge against one ring at a time, and so rejects a sound edge that ends where two rings touch."""
-    for edge in shapely.get_parts(shapely.coverage_invalid_edges(shapes)):
+    rejected = shapely.coverage_invalid_edges(shapes)
+    for edge in shapely.get_parts(rejected[~shapely.is_empty(rejected)]):
         polygons = shapely.get_parts(shapes[shapely.intersects(shapes, edge)])
         rings = [shapely.get_rings(polygon) for polygon in polygons]
         assert any(shapely.intersects(some, edge).sum() > 1 for some in rings)
         assert not any(edge.relate_pattern(polygon, "T********") for polygon in polygons)
 
 
-def check(shapes, gap_width, hairline):
+def check(shapes, gap_width, hairline, *, is_lattice=False):
     """Returns the faults that were left."""
     result, ids, after = mend(shapes, gap_width)
     before = tilings.valid(shapes)
@@ -42,8 +43,10 @@ def check(shapes, gap_width, hairline):
     # No overlap is left but those reported, and no narrow gap. Wide gaps stay.
     assert shapely.is_valid(after).all()
     assert pairs_of(after) == sorted(tuple(fault.shapes) for fault in result.left)
-    if not result.left:
+    if not result.left and is_lattice:
         assert_coverage(after)
+    elif not result.left:
+        assert shapely.coverage_is_valid(after)
     union, old_union = shapely.union_all(after), shapely.union_all(before)
     gaps, old_gaps = tilings.gaps_of(union), tilings.gaps_of(old_union)
     assert (tilings.widths(gaps) > gap_width * 0.999).all()
@@ -66,7 +69,7 @@ def check(shapes, gap_width, hairline):
 @pytest.mark.parametrize("family", tilings.SEEDED)
 def test_seeded_layers(family):
     for seed in range(4):
-        left = check(tilings.SEEDED[family](seed), 0.11, 1e-7)
+        left = check(tilings.SEEDED[family](seed), 0.11, 1e-7, is_lattice=family == "lattice")
         assert not any("no way" in fault.reason for fault in left)
         assert family in ("lattice", "stacked") or not left
 
@@ -76,9 +79,7 @@ def test_seeded_layers(family):
     [("oregon", 1e-4, 1e-11), ("florida", 10, 1e-6), ("colorado", 3000, 1e-6), ("prague", 1, 1e-6)],
 )
 def test_no_fault_is_left_on_real_tilings(name, gap_width, hairline):
-    shapes = tilings.real(name)
-    assert check(shapes, gap_width, hairline) == []
-    assert shapely.coverage_is_valid(mend(shapes, gap_width)[2])
+    assert check(tilings.real(name), gap_width, hairline) == []
 
 
 def test_england_becomes_a_coverage():
