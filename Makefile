@@ -61,11 +61,13 @@ lint: $(LINTS)
 
 # The longest job. It has no prerequisite, since make would then start it after all the others.
 # THOROUGH adds the benchmarks' tests, runs each C program again under valgrind, and repeats for GUARANTEED the tests of
-# PAPER's bounds, which build the same large structures.
+# PAPER's bounds, which build the same large structures. It also adds the longest tests of memory, which run one at a time.
+THOROUGH_ONLY := bounds::guaranteed:: memory::a_build_peaks memory::a_query_takes memory::the_memory_limit_covers_the_peak_of_a_build \
+	refusals::in_a_build_or_a_join refusals::in_a_query
 test-rust:
 	$(NEED) $(RUST_TEST_PACKAGES)
 	CARGO_INCREMENTAL=0 RUSTC_WORKSPACE_WRAPPER='$(CURDIR)/tests/support/rustc.sh' $(if $(THOROUGH),BOXPAIRS_VALGRIND=1) \
-		$(CARGO) test $(DEBUG_BUILD) $(if $(THOROUGH),,--exclude boxpairs-bench -- --skip bounds::guaranteed::)
+		$(CARGO) test $(DEBUG_BUILD) $(if $(THOROUGH),,--exclude boxpairs-bench -- $(addprefix --skip ,$(THOROUGH_ONLY)))
 
 lint-rust:
 	$(CARGO) fmt --all --check
