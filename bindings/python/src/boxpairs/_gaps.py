@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import ctypes
-from ctypes import byref, c_double, c_size_t, c_uint32, c_uint64, c_void_p, string_at
+import struct
+from ctypes import byref, c_uint64, string_at
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ._answers import copy_of
 from ._geometries import to_objects
 from ._input import Window, check_window, to_window
 from ._library import Failure, Handle, check, lib
@@ -38,29 +37,18 @@ class GapsHandle(Handle):
     _free = lib.boxpairs_gaps_free
 
 
-class _GapInC(ctypes.Structure):
-    """boxpairs_gap."""
-
-    _fields_ = (
-        ("id", c_uint32),
-        ("area", c_double),
-        ("width", c_double),
-        ("bounds", c_double * 4),
-        ("wkb", c_void_p),
-        ("wkb_size", c_size_t),
-        ("shapes", c_void_p),
-        ("shape_count", c_size_t),
-    )
+# The fields of boxpairs_gap: id, area, width, bounds, wkb, wkb_size, shapes and shape_count.
+_GAP_IN_C = struct.Struct("I d d 4d P N P N")
 
 
 def read_gaps(handle: GapsHandle) -> list[Gap]:
     """Copies of the gaps, in the order of their ids."""
     count = lib.boxpairs_gaps_count(handle)
-    items = (_GapInC * count).from_address(lib.boxpairs_gaps_items(handle)) if count else ()
+    items = string_at(lib.boxpairs_gaps_items(handle), count * _GAP_IN_C.size) if count else b""
     gaps = []
-    for item in items:
-        shapes = copy_of(item.shapes, item.shape_count, np.uint32).tolist()
-        gaps.append(Gap(item.id, string_at(item.wkb, item.wkb_size), item.area, item.width, tuple(item.bounds), shapes))
+    for id, area, width, *bounds, wkb, wkb_size, shapes, shape_count in _GAP_IN_C.iter_unpack(items):
+        ids = memoryview(string_at(shapes, 4 * shape_count)).cast("I").tolist()
+        gaps.append(Gap(id, string_at(wkb, wkb_size), area, width, tuple(bounds), ids))
     return sorted(gaps)
 
 
