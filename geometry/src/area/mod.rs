@@ -41,9 +41,17 @@ pub(crate) fn write(
     Ok(flaw)
 }
 
-/// Whether polygons are valid together. Turns their rings so that the area is on the left.
-pub fn is_valid(work: Work, rings: &mut PathList) -> Fallible<bool> {
-    Ok(write_if_valid(work, rings, &mut work.buf())?.is_none())
+/// Whether rings are valid polygons, and no two of them touch. Each ring has three points or more,
+/// and turns left if it is a shell and right if it is a hole.
+pub(crate) fn are_plain(work: Work, rings: &PathList) -> Fallible<bool> {
+    let mut words = work.buf();
+    paths::write(work, rings, &mut words)?;
+    match validity::check(work, Paths::just_written(&words)) {
+        Ok(None) => Ok(true),
+        Ok(Some(Touches { cuts, pinches })) => Ok(cuts.is_empty() && pinches.is_empty()),
+        Err(Stop::Flawed(_)) => Ok(false),
+        Err(Stop::Failed(failure)) => Err(failure),
+    }
 }
 
 fn flaw_of_a_member(work: Work, rings: &PathList, members: &[usize]) -> Fallible<Option<Flaw>> {

@@ -10,9 +10,7 @@ use crate::compare::Disc;
 use crate::exact::{Edge, are_in_range, by_position, flushed, turn};
 use crate::paths::{self, Paths};
 use crate::shape::Extras;
-use crate::{
-    Buf, Envelope, Fallible, PathList, Point, Role, Ruler, Work, area, envelope, overlay, wkb,
-};
+use crate::{Buf, Envelope, Fallible, PathList, Point, Role, Ruler, Work, envelope, overlay, wkb};
 
 /// A western corner of a shape. Every island has one at its first point in the order of position.
 #[derive(Clone, Copy)]
@@ -77,7 +75,7 @@ impl<'a> Tracer<'a> {
         self.outline
             .extend(self.steps.iter().rev().map(Step::outline))?;
         let extent = self.ruler.extent(self.outline.iter().copied());
-        let mut polygons = self.polygons(rim_length)?;
+        let mut polygons = overlay::area_within(self.work, &self.outline)?;
         let is_hairline = self.is_hairline(&polygons)?;
         if polygons.is_empty() {
             polygons.push_path(Role::Shell, &thinnest_triangle(&self.outline))?;
@@ -172,22 +170,6 @@ impl<'a> Tracer<'a> {
             }
         }
         Ok(())
-    }
-
-    /// The gap's rounded outline, as valid polygons.
-    fn polygons(&self, rim_length: usize) -> Fallible<PathList> {
-        // Most gaps are one ring that rounding leaves simple, and need no overlay.
-        if self.steps.len() == rim_length {
-            let mut ring = PathList::new(self.work);
-            for edge in self.outline.iter().filter(|edge| edge.from != edge.to) {
-                ring.push(edge.from)?;
-            }
-            ring.end_path(Role::Shell)?;
-            if !ring.is_empty() && area::is_valid(self.work, &mut ring)? {
-                return Ok(ring);
-            }
-        }
-        overlay::area_within(self.work, &self.outline)
     }
 
     /// The mean width settles most. It would miss a small gap with a long hairline for a tail, so

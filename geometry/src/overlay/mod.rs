@@ -3,21 +3,19 @@
 //!
 //! The `noder` cuts the edges until they meet only at their ends. The `graph` finds the faces
 //! between them, and `covers` says which outlines go around each face. The caller chooses faces,
-//! and `rings` writes them as valid polygons.
+//! and `rings` writes them as valid polygons. `plain` spares most single outlines all of that.
 //!
 //! Crossings are rounded here, so an overlay never decides whether there is an overlap or a gap.
 
 mod covers;
 mod graph;
 mod noder;
+mod plain;
 mod rings;
 
-use boxpairs_memory::Fallible;
-
-use crate::Work;
-use crate::exact::Edge;
-use crate::path_list::PathList;
-use crate::support::Lists;
+use crate::exact::{Edge, flushed};
+use crate::support::{Lists, Numbering};
+use crate::{Buf, Fallible, PathList, Point, Work};
 pub use covers::Covers;
 pub use graph::{Graph, OUTSIDE, twin};
 
@@ -64,6 +62,30 @@ impl Overlay {
 /// The valid polygons on the left of an outline: edges that form closed rings, in any order.
 /// Ground too thin to be a polygon of doubles is left out.
 pub fn area_within(work: Work, outline: &[Edge]) -> Fallible<PathList> {
+    if let Some(polygons) = plain::polygons(work, outline)? {
+        return Ok(polygons);
+    }
     let overlay = Overlay::new(work, outline, outline.iter().map(|_| 0), 1.0)?;
     overlay.polygons(work, |face| overlay.covers.owners(face).next().is_some())
+}
+
+/// The two vertices of each edge, as `points` numbers them.
+fn number_ends(
+    work: Work,
+    edges: &[Edge],
+    points: &mut Numbering<Point>,
+) -> Fallible<Buf<[Vertex; 2]>> {
+    let mut ends = work.with_capacity(edges.len())?;
+    let mut last_end: Option<(Point, Vertex)> = None;
+    for (step, edge) in edges.iter().enumerate() {
+        work.tick_at(step)?;
+        let from = match last_end {
+            Some((point, vertex)) if point == edge.from => vertex,
+            _ => points.number(flushed(edge.from))?,
+        };
+        let to = points.number(flushed(edge.to))?;
+        last_end = Some((edge.to, to));
+        ends.push([from, to])?;
+    }
+    Ok(ends)
 }

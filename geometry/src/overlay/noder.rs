@@ -15,7 +15,7 @@ use std::ops::Range;
 
 use boxpairs_memory::{Buf, Fallible};
 
-use super::{HalfEdge, Vertex};
+use super::{HalfEdge, Vertex, number_ends};
 use crate::exact::{Edge, flushed, same_ray};
 use crate::support::{BoxTree, Lists, Numbering, Partition};
 use crate::{Point, Work, envelope};
@@ -110,16 +110,10 @@ impl Noder<'_> {
 
     /// Returns the half that each edge is, or `None` if the edge has no length.
     fn add_input(&mut self, edges: &[Edge]) -> Fallible<Buf<Option<u32>>> {
+        let ends = number_ends(self.work, edges, &mut self.points)?;
         let mut halves = self.work.with_capacity(edges.len())?;
-        let mut last_end: Option<(Point, Vertex)> = None;
-        for (step, edge) in edges.iter().enumerate() {
+        for (step, &[from, to]) in ends.iter().enumerate() {
             self.work.tick_at(step)?;
-            let from = match last_end {
-                Some((point, vertex)) if point == edge.from => vertex,
-                _ => self.vertex(edge.from)?,
-            };
-            let to = self.vertex(edge.to)?;
-            last_end = Some((edge.to, to));
             let half = (from != to).then(|| self.half(from, to));
             halves.push(half.transpose()?)?;
         }
