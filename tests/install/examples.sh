@@ -69,6 +69,10 @@ refused "traits.cpp on another format" "provinces.csv:1: expected a column of na
 printf 'name,a_min,a_max\r\nAda,1,2\r\nBram,2,1\r\n' >inverted.csv
 refused "traits.cpp on an inverted range" "client Bram: box 1" build/traits inverted.csv
 
+quietly "$prefix/bin/boxpairs" mend data/cantons.gpkg --gap-width 1000 -o mended.gpkg
+expect "the installed command mends a layer" "Clean: no invalid shapes, overlaps or gaps." \
+    through 'tail -n 1' "$prefix/bin/boxpairs" check mended.gpkg
+
 go build -C go -o ../overlaps
 quietly "$prefix/bin/boxpairs" build --shapes data/cantons.gpkg -o cantons.bpx
 mkfifo address

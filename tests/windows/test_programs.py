@@ -2,6 +2,7 @@
 
 import csv
 import gzip
+import json
 import os
 import shutil
 import sqlite3
@@ -65,6 +66,18 @@ def test_each_format_gives_the_same_lots(name):
     layer = ("--layer", "lots") if name.startswith("town.") else ()
     lines = run("query", folder / name, *layer, "--shapes", "--id", "name").splitlines()[1:]
     assert sorted(row[:2] for row in csv.reader(lines)) == [["Zürich", "two"], ["next", "wedge"]]
+
+
+def test_a_layer_is_checked_and_mended():
+    shutil.copy(ROOT / "examples/data/cantons.gpkg", "東京.gpkg")
+    run("check", "東京.gpkg", "-o", "東京 faults.gpkg", status=3)
+    faults = sqlite3.connect("東京 faults.gpkg")
+    counts = [faults.execute(f"SELECT count(*) FROM {layer}").fetchone() for layer in ("invalid", "overlaps", "gaps")]
+    faults.close()
+    assert counts == [(1,), (38,), (30,)]
+    run("mend", "東京.gpkg", "--gap-width", "1000", "-o", "東京 mended.gpkg")
+    report = json.loads(run("check", "東京 mended.gpkg", "--json"))
+    assert [report[key] for key in ("features", "invalid", "overlaps", "gaps")] == [26, 0, 0, 0]
 
 
 def test_an_output_replaces_its_file(expected):

@@ -1,5 +1,6 @@
 """What the Python package does its own way on Windows."""
 
+import struct
 import subprocess
 import sys
 import zipfile
@@ -46,6 +47,16 @@ def test_a_file_that_another_program_holds(tmp_path):
 def test_a_missing_file(tmp_path, name):
     with pytest.raises(FileNotFoundError):
         boxpairs.Index.open(tmp_path / name)
+
+
+def test_shapes_are_checked_and_mended():
+    def square(left):
+        corners = [left, 0, left + 2, 0, left + 2, 2, left, 2, left, 0]
+        return struct.pack("<BIII10d", 1, 3, 1, 5, *corners)
+
+    index = boxpairs.ShapeIndex([square(0), square(1)], gaps=True)
+    assert index.areas(index.query()).tolist() == [2]
+    assert index.update(*index.mend(0)).count() == 0
 
 
 def test_an_answer_beyond_the_default_memory_limit():
