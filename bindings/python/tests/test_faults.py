@@ -42,6 +42,16 @@ def test_the_gaps_of_a_window():
     assert boxpairs.ShapeIndex(FRAME, gaps=True, min_width=0.7).gap_count() == 0
 
 
+def test_the_measures_of_gaps_are_those_of_their_shapes():
+    cuts = [shapely.box(1, 1, 2, 2), shapely.box(3, 1, 7, 5)]
+    plate = shapely.box(0, 0, 9, 9).difference(shapely.union_all(cuts))
+    index = boxpairs.ShapeIndex([plate], gaps=True)
+    ids, area, width = index.gap_measures()
+    assert ids.tolist() == [gap.id for gap in index.gaps_wkb()] == [0, 1]
+    assert sorted(zip(area, width)) == [(1, 0.5), (16, 2)]
+    assert [column.size for column in index.gap_measures((8, 8, 9, 9))] == [0, 0, 0]
+
+
 def test_changes_of_gaps():
     before = boxpairs.ShapeIndex(FRAME, gaps=True)
     after = before.update(shapes=[shapely.box(1, 1, 1.5, 2)])

@@ -15,7 +15,7 @@ from hashlib import blake2b
 import numpy as np
 from numpy.typing import NDArray
 
-from .boxpairs import ShapeIndex
+from .boxpairs import Gap, ShapeIndex
 from .progress import Progress, stage
 from .reading import SETS, Problem, Reading, flaws
 from .units import Units
@@ -75,6 +75,8 @@ class Survey:
     problems: Counter[Problem]
     # By position in the first layer, why a shape is invalid and where.
     invalid: dict[int, tuple[str, tuple[float, float]]]
+    # By id. Reading thousands of them from the index for each view would slow a pan.
+    gaps: dict[int, Gap]
 
     @staticmethod
     def of(readings: list[Reading], units: Units, progress: Progress) -> Survey:
@@ -86,7 +88,9 @@ class Survey:
             skip_invalid=True,
             progress=stage(progress, 0, COMPARED),
         )
-        unmeasured = Survey(_bounded(index), sides, units, np.empty(0, np.uint64), np.empty((0, 3)), Counter(), {})
+        gaps = {gap.id: gap for gap in index.gaps_wkb()} if index.has_gaps else {}
+        no_keys = np.empty(0, np.uint64)
+        unmeasured = Survey(_bounded(index), sides, units, no_keys, np.empty((0, 3)), Counter(), {}, gaps)
         return unmeasured._measured(_keys(index.query()), stage(progress, COMPARED, 1))
 
     @property
@@ -130,8 +134,19 @@ class Survey:
         is_ended = np.isin(self.keys, _keys(ended))
         is_edited = self._has_one_of(number, placed) & ~is_ended
         keep = ~(is_ended | is_edited)
-        survey = replace(survey, index=index, keys=self.keys[keep], measures=self.measures[keep])
+        gaps = self._gaps_in(index)
+        survey = replace(survey, index=index, keys=self.keys[keep], measures=self.measures[keep], gaps=gaps)
         return survey._measured(np.concatenate([_keys(begun), self.keys[is_edited]]), stage(progress, COMPARED, 1))
+
+    def _gaps_in(self, later: ShapeIndex) -> dict[int, Gap]:
+        """The gaps of an updated index."""
+        gaps = self.gaps.copy()
+        if self.has_gaps:
+            begun, ended = self.index.gap_changes(later)
+            for gap in ended:
+                del gaps[gap.id]
+            gaps.update((gap.id, gap) for gap in begun)
+        return gaps
 
     def _has_one_of(self, number: int, positions: list[int]) -> NDArray[np.bool_]:
         """For each pair, whether it has one of these shapes of one side."""

@@ -98,18 +98,18 @@ class Views:
                 yield None if placed is None else Row(Kind.OVERLAP, name, pair, placed, *sizes)
 
     def _gaps(self, survey: Survey, view: View, window: list[float] | None, found: Found) -> Candidates:
-        gaps = survey.index.gaps_wkb(window) if survey.has_gaps else []
-        units = survey.units
-        measures = np.column_stack([[gap.area for gap in gaps], [gap.width for gap in gaps]])
-        measures *= (units.square_metres, units.metres)
+        if not survey.has_gaps:
+            return
+        ids, areas, widths = survey.index.gap_measures(window)
+        measures = np.column_stack([areas * survey.units.square_metres, widths * survey.units.metres])
         order = _large_enough(np.argsort(-measures[:, 0], kind="stable"), measures, Kind.GAP, view, found)
         id_at = survey.sides[0].ids.item
-        for number, sizes in zip(order.tolist(), measures[order].tolist()):
-            gap = gaps[number]
+        for id, area, width in zip(ids[order].tolist(), *measures[order].T.tolist()):
+            gap = survey.gaps[id]
             if gap.wkb not in self._placed:
                 self._placed[gap.wkb] = _place(from_wkb(gap.wkb), view.to_map)
             placed = self._placed[gap.wkb]
-            yield None if placed is None else Row(Kind.GAP, (gap.id,), tuple(map(id_at, gap.shapes)), placed, *sizes)
+            yield None if placed is None else Row(Kind.GAP, (id,), tuple(map(id_at, gap.shapes)), placed, area, width)
 
     def _invalid(self, survey: Survey, view: View, window: list[float] | None, found: Found) -> Candidates:
         for position, (reason, place) in survey.invalid.items():

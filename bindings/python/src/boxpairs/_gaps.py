@@ -17,6 +17,7 @@ from ._overlaps import OverlapQueries
 
 if TYPE_CHECKING:
     import geopandas
+    from numpy.typing import NDArray
 
 
 class Gap(NamedTuple):
@@ -39,17 +40,24 @@ class GapsHandle(Handle):
 
 # The fields of boxpairs_gap: id, area, width, bounds, wkb, wkb_size, shapes and shape_count.
 _GAP_IN_C = struct.Struct("I d d 4d P N P N")
+_MEASURES_IN_C = np.dtype(
+    {"names": ["id", "area", "width"], "formats": ["u4", "f8", "f8"], "itemsize": _GAP_IN_C.size}, align=True
+)
+
+
+def _items(handle: GapsHandle) -> bytes:
+    """The array of boxpairs_gap, in the order of the ids. It points into the handle's memory."""
+    count = lib.boxpairs_gaps_count(handle)
+    return string_at(lib.boxpairs_gaps_items(handle), count * _GAP_IN_C.size) if count else b""
 
 
 def read_gaps(handle: GapsHandle) -> list[Gap]:
     """Copies of the gaps, in the order of their ids."""
-    count = lib.boxpairs_gaps_count(handle)
-    items = string_at(lib.boxpairs_gaps_items(handle), count * _GAP_IN_C.size) if count else b""
     gaps = []
-    for id, area, width, *bounds, wkb, wkb_size, shapes, shape_count in _GAP_IN_C.iter_unpack(items):
+    for id, area, width, *bounds, wkb, wkb_size, shapes, shape_count in _GAP_IN_C.iter_unpack(_items(handle)):
         ids = memoryview(string_at(shapes, 4 * shape_count)).cast("I").tolist()
         gaps.append(Gap(id, string_at(wkb, wkb_size), area, width, tuple(bounds), ids))
-    return sorted(gaps)
+    return gaps
 
 
 class GapQueries(OverlapQueries):
@@ -63,6 +71,14 @@ class GapQueries(OverlapQueries):
         packed = to_window(window, 2, self._layout)
         check_window(packed)
         return packed
+
+    def _find_gaps(self, window: Window, threads: int, progress: Progress | None) -> GapsHandle:
+        packed = self._gap_window(window)
+        found = GapsHandle()
+        LongCall(new_options(threads=threads), progress).run(
+            lambda options, error: lib.boxpairs_shapes_gaps(self._shapes, packed, options, byref(found), error)
+        )
+        return found
 
     @property
     def has_gaps(self) -> bool:
@@ -80,12 +96,14 @@ class GapQueries(OverlapQueries):
 
     def gaps_wkb(self, window: Window = None, *, threads: int = 0, progress: Progress | None = None) -> list[Gap]:
         """The window's gaps, in the order of their ids. Unlike `gaps`, this does not need GeoPandas."""
-        packed = self._gap_window(window)
-        found = GapsHandle()
-        LongCall(new_options(threads=threads), progress).run(
-            lambda options, error: lib.boxpairs_shapes_gaps(self._shapes, packed, options, byref(found), error)
-        )
-        return read_gaps(found)
+        return read_gaps(self._find_gaps(window, threads, progress))
+
+    def gap_measures(
+        self, window: Window = None
+    ) -> tuple[NDArray[np.uint32], NDArray[np.float64], NDArray[np.float64]]:
+        """`(ids, area, width)` of the window's gaps, in the order of their ids. For many gaps this is the fastest."""
+        items = np.frombuffer(_items(self._find_gaps(window, 0, None)), _MEASURES_IN_C)
+        return items["id"].copy(), items["area"].copy(), items["width"].copy()
 
     def gaps(
         self, window: Window = None, *, labels: bool = False, threads: int = 0, progress: Progress | None = None
