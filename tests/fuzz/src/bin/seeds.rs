@@ -21,8 +21,9 @@ use boxpairs::internals::Tuning;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let corpus = PathBuf::from(std::env::args_os().nth(1).ok_or("usage: seeds FOLDER")?);
-    let [reader, engines, edits] = ["reader", "engines", "edits"].map(|target| corpus.join(target));
-    [&reader, &engines, &edits]
+    let targets = ["reader", "engines", "edits", "mend"];
+    let [reader, engines, edits, mend] = targets.map(|target| corpus.join(target));
+    [&reader, &engines, &edits, &mend]
         .into_iter()
         .try_for_each(fs::create_dir_all)?;
 
@@ -80,7 +81,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut random = fastrand::Rng::with_seed(1);
     for number in 0..200 {
         let bytes: Vec<u8> = (0..40 + 6 * number).map(|_| random.u8(..)).collect();
-        [&engines, &edits]
+        [&engines, &edits, &mend]
             .into_iter()
             .try_for_each(|folder| fs::write(folder.join(format!("seed-{number}")), &bytes))?;
     }
