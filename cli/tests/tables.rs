@@ -275,6 +275,7 @@ fn decimal_marks_are_never_guessed_silently() {
         1,
         "line 2, column xmax: the comma in \"3,456\" may mark decimals or thousands",
     );
+    pipe("query -", quoted.replace("1,2", "850,2")).fails(1, "may mark decimals or thousands");
     assert_extent("--decimal point", quoted, "1,2,3456,4");
     assert_extent("--decimal comma", quoted, "1,2,3.456,4");
     assert_extent("", &format!("{quoted}\"0,5\",2,3,4\n"), "0.5,2,3.456,4");

@@ -42,8 +42,14 @@ pub(super) fn read(reading: Reading, text: &mut impl BufRead) -> Result<Layer, S
         numbers: Numbers::new(reading.dialect.decimal),
         rounding: None,
     };
-    table.read()?;
-    let doubt = table.numbers.finish(header.delimiter)?;
+    let outcome = table.read();
+    let doubt = table.numbers.finish(header.delimiter);
+    // A mark that was misread may be what made a row faulty, as in a range from 850 to "2,450".
+    if let (Err(fault), Err(doubt) | Ok(Some(doubt))) = (&outcome, &doubt) {
+        return Err(format!("{fault}. Also, at {doubt}"));
+    }
+    outcome?;
+    let doubt = doubt?;
     table.layer.remarks.extend(doubt);
     table.layer.remarks.extend(table.rounding);
     Ok(table.layer)
