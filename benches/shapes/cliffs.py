@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import time
 import warnings
 from collections.abc import Callable
@@ -59,26 +60,27 @@ CASES: list[tuple[Callable[[int], Any], int]] = [
 ]
 
 
-def build(shapes: Any) -> tuple[float, int]:
+def build(shapes: Any, gaps: bool) -> tuple[float, int]:
     """The least CPU seconds of three builds, and the bytes that the index holds."""
     values = list(shapely.to_wkb(shapes))
     seconds = []
     for _ in range(3):
         start = time.process_time()
-        index = boxpairs.ShapeIndex(values, threads=1)
+        index = boxpairs.ShapeIndex(values, gaps=gaps, threads=1)
         seconds.append(time.process_time() - start)
     return min(seconds), index.memory_bytes
 
 
 def main() -> None:
     warnings.simplefilter("ignore", boxpairs.InputWarning)
-    print("| generated shapes | size | ms | ms at ten times the size | growth | MB held |")
-    print("| --- | ---: | ---: | ---: | ---: | ---: |")
-    for make, size in CASES:
-        small, _ = build(make(size))
-        large, held = build(make(10 * size))
+    print("| generated shapes | gaps | size | ms | ms at ten times the size | growth | MB held |")
+    print("| --- | --- | ---: | ---: | ---: | ---: | ---: |")
+    for (make, size), gaps in itertools.product(CASES, (False, True)):
+        small, _ = build(make(size), gaps)
+        large, held = build(make(10 * size), gaps)
         times = f"{1e3 * small:.0f} | {1e3 * large:.0f} | {large / small:.1f}"
-        print(f"| {make.__name__.replace('_', ' ')} | {size:,} | {times} | {held / 1e6:.1f} |", flush=True)
+        name = make.__name__.replace("_", " ")
+        print(f"| {name} | {'kept' if gaps else 'off'} | {size:,} | {times} | {held / 1e6:.1f} |", flush=True)
 
 
 if __name__ == "__main__":

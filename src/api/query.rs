@@ -157,9 +157,11 @@ impl Index {
 
     /// The ids of the boxes of set A that meet a box in the plane. An inverted box meets none.
     #[cfg(feature = "shapes")]
-    pub(crate) fn boxes_meeting(&self, window: [f64; 4]) -> Fallible<Buf<u32>> {
+    pub(crate) fn boxes_meeting(&self, set: Set, window: [f64; 4]) -> Fallible<Buf<u32>> {
         match self.window(Some(&window), None) {
-            Ok(window) => self.version.search(&Context::new(self.simd), 0, &window),
+            Ok(window) => self
+                .version
+                .search(&Context::new(self.simd), set as usize, &window),
             Err(_) => Ok(Buf::default()),
         }
     }

@@ -64,8 +64,8 @@ pub(crate) trait LibraryFilter: Sync {
     /// It is given blank places, and sets that of each pair it keeps to a box within their overlap.
     fn judge(&self, job: Job, candidates: Candidates) -> Fallible;
 
-    /// Hands `visitor` the candidates of a build, each once, if it knows a better way to find them
-    /// than by the index's boxes. They must be among the pairs of those boxes.
+    /// Hands `visitor` all candidates of the index that is being made, each once, if it knows a
+    /// better way to find them than by the index's boxes. They must be among those boxes' pairs.
     fn each_candidate(&self, job: Job, visitor: Visitor) -> Option<Result<ControlFlow<()>, Error>>;
 }
 

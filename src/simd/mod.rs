@@ -2,6 +2,9 @@
 //! picks a copy for each.
 //!
 //! Every kernel gives exactly what its portable twin gives, so results do not depend on the CPU.
+//!
+//! There is no AVX-512 kernel, because on Zen 4 it made the table, the build, the stripes and the
+//! sweep no faster.
 
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]

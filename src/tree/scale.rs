@@ -1,4 +1,11 @@
 //! The monotone map from keys to the 31-bit codes that trees hold.
+//!
+//! Each axis gets the cheapest scale that tells a sample's values apart:
+//! - *Equal steps* suit most data, even with a few far outliers. A code takes a multiplication.
+//! - *Pieces*, each of equal steps, suit small clusters far apart, or a density that falls off
+//!   steeply. A code takes a search of about two pieces a cluster.
+//! - *Ranks* suit clusters too many and too small to outline from a sample. A code takes a search
+//!   of all the keys.
 
 use super::codes::{MAX_FACTOR, TOP, half, is_finite};
 use super::pieces::Pieces;

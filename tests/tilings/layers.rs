@@ -19,6 +19,12 @@ pub fn polygon(rings: &[Ring]) -> Vec<u8> {
     wkb
 }
 
+/// The WKB of a multipolygon of some polygons.
+pub fn multipolygon(parts: &[Vec<u8>]) -> Vec<u8> {
+    let count = (parts.len() as u32).to_le_bytes();
+    [&[1, 6, 0, 0, 0][..], &count, &parts.concat()].concat()
+}
+
 pub fn box_ring(left: f64, bottom: f64, right: f64, top: f64) -> Ring {
     vec![[left, bottom], [right, bottom], [right, top], [left, top]]
 }
@@ -41,15 +47,18 @@ pub enum Family {
     NearlyParallel,
     /// The same, far from the origin.
     NearlyParallelFarAway,
+    /// Multipolygons of one or two boxes, the second of them far from the first.
+    Scattered,
 }
 
-pub const FAMILIES: [Family; 6] = [
+pub const FAMILIES: [Family; 7] = [
     Family::Boxes,
     Family::Scribbles,
     Family::RoundedCells,
     Family::Stacked,
     Family::NearlyParallel,
     Family::NearlyParallelFarAway,
+    Family::Scattered,
 ];
 
 /// The cells along each side of a grid.
@@ -100,13 +109,24 @@ impl Family {
             }
             Self::NearlyParallel => nearly_parallel(random, cell, [-2.3, -3.1]),
             Self::NearlyParallelFarAway => nearly_parallel(random, cell, [500_000.1, 5_200_000.3]),
+            Self::Scattered => {
+                let mut parts = [0.0, 100.0].map(|shift| {
+                    let mut rings = lattice_box(random);
+                    for value in rings.iter_mut().flatten().flatten() {
+                        *value += shift;
+                    }
+                    polygon(&rings)
+                });
+                random.shuffle(&mut parts);
+                multipolygon(&parts[..random.usize(1..=2)])
+            }
         }
     }
 
     /// A window that holds about a quarter of a layer.
     pub fn window(self) -> [f64; 4] {
         match self {
-            Self::Boxes | Self::Scribbles => [3.0, 3.0, 8.0, 8.0],
+            Self::Boxes | Self::Scribbles | Self::Scattered => [3.0, 3.0, 8.0, 8.0],
             Self::RoundedCells | Self::Stacked => [1.5, 1.5, 3.5, 3.5],
             Self::NearlyParallel => [-1.0, -1.0, 1.0, 1.0],
             Self::NearlyParallelFarAway => [500_001.0, 5_200_002.0, 500_003.0, 5_200_004.0],

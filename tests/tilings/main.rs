@@ -6,6 +6,7 @@ mod gaps;
 mod layers;
 mod mending;
 mod saved;
+mod scattered;
 
 use boxpairs::{Options, Pair, Set, ShapeIndex, ShapeRule};
 

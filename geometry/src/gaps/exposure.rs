@@ -14,7 +14,7 @@ use super::stretch::{EdgeKey, Stretch, Stretches};
 use crate::exact::{Edge, flushed, turn};
 use crate::paths::{EdgeId, Paths};
 use crate::support::BoxTree;
-use crate::{Buf, Envelope, Fallible, Point, Work, envelope, order};
+use crate::{Buf, Envelope, Fallible, Point, Shape, Work, envelope, order};
 
 /// The lone edges that share a search.
 const EDGES_IN_A_SEARCH: u32 = 8;
@@ -83,9 +83,10 @@ impl<'a> Exposer<'a> {
         old: Stretches,
         record: &mut Buf<u64>,
     ) -> Fallible {
-        let Some(area) = self.scene.shape(shape).map(|shape| shape.area()) else {
+        let Some(own) = self.scene.shape(shape) else {
             return Ok(());
         };
+        let area = own.area();
         let mut reach = envelope::NOTHING;
         self.edges.clear();
         area.each_edge_near(changed, &mut |id, edge| {
@@ -93,7 +94,7 @@ impl<'a> Exposer<'a> {
             self.edges.push(id)
         })?;
         self.edges.sort_unstable();
-        self.find_neighbours(shape, reach)?;
+        self.find_neighbours(shape, &own, reach)?;
 
         self.found.clear();
         self.searched = 0..0;
@@ -132,12 +133,12 @@ impl<'a> Exposer<'a> {
         Ok(())
     }
 
-    fn find_neighbours(&mut self, shape: u32, reach: Envelope) -> Fallible {
+    fn find_neighbours(&mut self, shape: u32, own: &Shape, reach: Envelope) -> Fallible {
         self.neighbours.clear();
         if reach == envelope::NOTHING {
             return Ok(());
         }
-        for &id in self.scene.shapes_meeting(reach)?.iter() {
+        for &id in self.scene.shapes_near(self.work, own, reach)?.iter() {
             match self.scene.shape(id).map(|other| other.area()) {
                 Some(area) if id != shape && !area.is_empty() => {
                     self.neighbours.push((id, area))?

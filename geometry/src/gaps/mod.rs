@@ -25,14 +25,31 @@ pub(crate) use steps::{Step, walk_rim};
 pub use stretch::{Address, Anchor, Stretch, Stretches};
 pub use trace::Tracer;
 
-use crate::{Buf, Envelope, Fallible, Shape};
+use crate::{Buf, Envelope, Fallible, Shape, Work, envelope};
 
 /// One version of a set of shapes.
 pub trait Scene: Sync {
     /// The shape with an id, unless it is removed, empty or unreadable.
     fn shape(&self, id: u32) -> Option<Shape<'_>>;
-    /// The ids of the shapes whose envelopes meet a window.
+    /// The ids of some shapes, in order: at least those whose polygons meet a window.
     fn shapes_meeting(&self, window: Envelope) -> Fallible<Buf<u32>>;
     /// What an [`Exposer`] found for a shape.
     fn stretches(&self, id: u32) -> Stretches<'_>;
+
+    /// As `shapes_meeting`, for the parts of a window that are near the polygons of `shape`.
+    fn shapes_near(&self, work: Work, shape: &Shape, window: Envelope) -> Fallible<Buf<u32>> {
+        let search = |part| self.shapes_meeting(envelope::intersection(part, window));
+        if shape.area().path_count() == 1 {
+            return search(shape.area().bounds());
+        }
+        let mut parts = work.buf();
+        shape.cover_area(&mut parts)?;
+        let mut found = work.buf();
+        for &part in parts.iter().filter(|&&part| envelope::meet(part, window)) {
+            found.extend_from_slice(&search(part)?)?;
+        }
+        found.sort_unstable();
+        found.dedup();
+        Ok(found)
+    }
 }

@@ -8,6 +8,8 @@ use crate::{Buf, Envelope, Fallible, Point, envelope};
 
 /// Boxes replace the one around them only if they cover at most this share of it.
 const WORTH_SPLITTING: f64 = 0.25;
+/// The polygons of a shape get at most 2 to this power of boxes.
+const AREA_DEPTH: u32 = 12;
 
 /// The size of a box, as far as meeting others goes. The sides count, or flat boxes would be free.
 fn size(bounds: Envelope) -> f64 {
@@ -20,6 +22,15 @@ impl Shape<'_> {
     #[inline]
     pub fn has_parts(&self) -> bool {
         self.area.path_count() > 1 || self.has_lines_or_points()
+    }
+
+    /// Appends boxes that together hold its polygons.
+    #[inline]
+    pub fn cover_area(&self, boxes: &mut Buf<Envelope>) -> Fallible {
+        match self.area.root() {
+            Some(root) => cover_paths(&self.area, root, AREA_DEPTH, boxes).map(drop),
+            None => Ok(()),
+        }
     }
 
     /// Appends boxes that together hold all of it: about `2^depth` at most.

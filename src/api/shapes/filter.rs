@@ -56,7 +56,7 @@ impl Shapes {
     }
 
     /// Calls `body` with the options for the index of the envelopes, in which an id with no shape
-    /// is a box to skip. A build may give `covers` to find its candidates by.
+    /// is a box to skip. With `covers`, the candidates are found by those.
     pub fn as_filter<R>(
         &self,
         options: &Options,
@@ -68,8 +68,7 @@ impl Shapes {
             covers,
         };
         let mut options = options.skip_invalid(true);
-        // A user cannot give a filter. A mend does, for versions whose pairs it never asks for.
-        options.rules.filter.get_or_insert(Filter::Library(&filter));
+        options.rules.filter = Some(Filter::Library(&filter));
         // The shapes' own rule has it, by area.
         options.rules.min_overlap = None;
         body(&options)

@@ -79,6 +79,16 @@ impl Layer {
         self.shapes.set(job, id, &[])
     }
 
+    /// The summary of the ids below `count`, as far as their envelopes and parts go.
+    pub fn summary(&self, job: Job, count: usize) -> Fallible<Summary> {
+        let mut summary = Summary::new(job, count)?;
+        for id in 0..count {
+            job.tick_at(id)?;
+            summary.add(id, self.shape(id as u32))?;
+        }
+        Ok(summary)
+    }
+
     fn note(&mut self, job: Job, source: Source, summary: &Summary) -> Fallible {
         self.empty_count = self.empty_count.saturating_add(summary.empty_count);
         for (step, &(position, flaw)) in summary.flaws.iter().enumerate() {

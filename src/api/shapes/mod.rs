@@ -13,6 +13,8 @@ mod parts;
 mod records;
 mod rule;
 mod saving;
+#[cfg(test)]
+mod tests;
 mod trie;
 
 use std::fmt;
@@ -159,7 +161,7 @@ impl ShapeIndex {
             }
             let built = Self::build_pairs(job.stage(0.0, PAIRS_BEFORE_GAPS), input, rule, options)?;
             let job = job.stage(PAIRS_BEFORE_GAPS, 1.0);
-            let gaps = Gaps::build(job, &built.index, &built.shapes.layers[0], &rule)?;
+            let gaps = Gaps::build(job, &built.shapes.layers[0], input.a.count(), &rule)?;
             let gaps = Some(share(gaps)?);
             Ok(Self { gaps, ..built })
         })
@@ -251,7 +253,7 @@ impl ShapeIndex {
         })
     }
 
-    /// The work of an update whose arguments have been checked. It may be a stage of a longer job.
+    /// The work of an update whose arguments have been checked.
     fn updated(
         &self,
         job: Job,
@@ -294,21 +296,29 @@ impl ShapeIndex {
             boxes: summary.boxes.as_flattened(),
             removed: &removed_boxes,
         };
-        let index = shapes.as_filter(options, None, |options| {
+        let covers = parts::covers_for_update(job, &self.index, &shapes.layers, &edit)?;
+        let index = shapes.as_filter(options, covers.as_ref(), |options| {
             self.index.updater(edit, options)?(pairing.stage(READING, 1.0))
         })?;
 
-        let mut next = Self {
+        let job = job.stage(pairs_end, 1.0);
+        let layers = [&self.shapes.layers[0], &shapes.layers[0]];
+        let edited = ids.iter().chain(removed).copied();
+        let gaps = match &self.gaps {
+            Some(gaps) => Some(share(gaps.update(
+                job,
+                layers,
+                edited,
+                &shapes.rule,
+                options,
+            )?)?),
+            None => None,
+        };
+        Ok(Self {
             index,
             shapes,
-            gaps: None,
-        };
-        if let Some(gaps) = &self.gaps {
-            let edited = ids.iter().chain(removed).copied();
-            let gaps = gaps.update(job.stage(pairs_end, 1.0), [self, &next], edited, options)?;
-            next.gaps = Some(share(gaps)?);
-        }
-        Ok(next)
+            gaps,
+        })
     }
 
     /// The index to query. Its boxes are the shapes' envelopes. A pair is in a window when the box

@@ -1,8 +1,8 @@
 //! Finds the pairs to compare by the boxes of the shapes' parts.
 //!
-//! The envelope of a shape with parts far apart meets many others for nothing. In a build, such a
-//! shape is *split*: a few tight boxes stand for it. Two shapes may then be found more than once,
-//! so the pairs of split shapes are gathered and made distinct before they are compared.
+//! The envelope of a shape with parts far apart meets many others for nothing. In a build or a
+//! large update, such a shape is *split*: a few tight boxes stand for it. Two shapes may then be
+//! found more than once, so the pairs of split shapes are made distinct before they are compared.
 
 use std::ops::ControlFlow;
 
@@ -11,10 +11,15 @@ use boxpairs_geometry::Envelope;
 use super::layer::{Layer, Summary};
 use crate::base::{Buf, Fallible, Job, Sets, sort_by_key};
 use crate::boxes::{Input, Visitor, Window};
-use crate::{Boundary, Error, MAX_BOXES, Pair, sweep};
+use crate::engine::Edit;
+use crate::{Boundary, Error, Index, MAX_BOXES, Pair, Set, sweep};
 
 /// The pairs in each call of the visitor.
 const BATCH: usize = 4096;
+/// The shapes of an update that are searched for, to tell how many candidates it would have.
+const SAMPLE: usize = 16;
+/// Covering one shape of the index takes about as long as comparing so many false candidates.
+const CANDIDATES_AS_A_SHAPE: usize = 8;
 
 /// The boxes that stand for the shapes of one set.
 pub(super) struct Cover {
@@ -72,6 +77,40 @@ pub(super) fn covers(
     let box_count: usize = covers.iter().map(|cover| cover.boxes.len()).sum();
     let any_is_split = covers.iter().any(|cover| !cover.owners.is_empty());
     Ok((any_is_split && box_count <= MAX_BOXES).then_some(covers))
+}
+
+/// The covers for an update of `index`, if it would compare so many shapes by their envelopes that
+/// covering all shapes is quicker. `layers` are those after the `edit`.
+pub(super) fn covers_for_update(
+    job: Job,
+    index: &Index,
+    layers: &Sets<Layer>,
+    edit: &Edit,
+) -> Fallible<Option<Sets<Cover>>> {
+    let envelopes: &[Envelope] = edit.boxes.as_chunks().0;
+    if envelopes.len() < SAMPLE {
+        return Ok(None);
+    }
+    let mut counts = [Set::A, Set::B].map(|set| index.box_count(set));
+    let id_limit = edit.ids.iter().max().map_or(0, |&id| id as usize + 1);
+    // An id that is further out makes the update fail.
+    let added = id_limit
+        .saturating_sub(counts[edit.set])
+        .min(envelopes.len());
+    counts[edit.set] += added;
+
+    let partners = [Set::A, Set::B][layers.opposite(edit.set)];
+    let stride = envelopes.len() / SAMPLE;
+    let mut candidates = 0_usize;
+    for envelope in envelopes.iter().step_by(stride) {
+        let found = index.boxes_meeting(partners, *envelope)?.len();
+        candidates = candidates.saturating_add(found.saturating_mul(stride));
+    }
+    if candidates / CANDIDATES_AS_A_SHAPE <= counts[0] + counts[1] {
+        return Ok(None);
+    }
+    let summaries = Sets::try_from_fn(layers.count(), |set| layers[set].summary(job, counts[set]))?;
+    covers(job, layers, &summaries)
 }
 
 /// Hands `visitor` each pair of shapes whose covers meet, once.

@@ -1,6 +1,8 @@
 //! Finds the pairs of the boxes that one edit gives. This is the only place where an update checks
 //! groups and overlaps, and asks the filter.
 
+use std::ops::ControlFlow;
+
 use super::buffer::Buffer;
 use super::draft::Draft;
 use super::patch::Patch;
@@ -10,7 +12,8 @@ use crate::boxes::{Entry, Slot, SlotFilter};
 use crate::engine::candidates::{Finder, Probe};
 use crate::engine::frozen::Frozen;
 use crate::engine::sieve::Sieve;
-use crate::engine::{Filter, Strategy};
+use crate::engine::{Filter, LibraryFilter, Strategy};
+use crate::simd::Pair;
 
 /// A new box with more partners than this becomes a hub.
 const MOST_PARTNERS: usize = 64;
@@ -139,6 +142,19 @@ pub(super) fn find_pairs(
 ) -> Result<Paired, Error> {
     let frozen = stack.frozen;
     let silent = job.stage(0.0, 0.0);
+    let mut sieve = Sieve::new(silent, &frozen.rules, filter, stack.dims()).keeping_places();
+    if let Some(Filter::Library(own)) = filter
+        && !frozen.rules.need_same_group()
+        && let Some(offered) = offer_candidates(job, stack, &patch, own, &mut sieve)
+    {
+        offered?;
+        let draft = Draft::of_edit(job, stack.sets(), patch, sieve.finish()?)?;
+        return Ok(Paired {
+            draft,
+            finder: None,
+        });
+    }
+
     let needs_finder = patch.len() > MOST_SCANNED && stack.sets() == 1;
     let build_finder = || patch.build_finder(silent, frozen);
     let finder = needs_finder.then(build_finder).transpose()?;
@@ -152,7 +168,6 @@ pub(super) fn find_pairs(
         old: job.buf(),
         new: job.buf(),
     };
-    let mut sieve = Sieve::new(silent, &frozen.rules, filter, stack.dims()).keeping_places();
     let mut hubs = job.buf();
 
     let mut since_tick = 0;
@@ -178,4 +193,38 @@ pub(super) fn find_pairs(
     let hubs = Array::new(hubs)?;
     let draft = Draft::of_edit(job, stack.sets(), Patch { hubs, ..patch }, list)?;
     Ok(Paired { draft, finder })
+}
+
+/// Offers those of a filter's own candidates that have a box of the patch, if it gives any.
+fn offer_candidates(
+    job: Job,
+    stack: Stack,
+    patch: &Patch,
+    filter: &dyn LibraryFilter,
+    sieve: &mut Sieve,
+) -> Option<Result<(), Error>> {
+    let entry_of = |slot| match patch.position(slot) {
+        Some(position) => Some(patch.entry(position)),
+        None => stack.locate(slot).map(|home| stack.entry(home)),
+    };
+    let mut offer = |&pair: &Pair| {
+        let slots = Slot::of(pair, stack.sets());
+        if slots.iter().all(|&slot| patch.position(slot).is_none()) {
+            return Ok(());
+        }
+        // Only in a forged file does a candidate lack its boxes.
+        match slots.map(|slot| entry_of(slot).filter(Entry::can_pair)) {
+            [Some(one), Some(other)] => sieve.offer(pair, one, other),
+            _ => Ok(()),
+        }
+    };
+    let mut outcome = Ok(());
+    let flow = filter.each_candidate(job, &mut |pairs| {
+        outcome = pairs.iter().try_for_each(&mut offer);
+        match outcome {
+            Ok(()) => ControlFlow::Continue(()),
+            Err(_) => ControlFlow::Break(()),
+        }
+    })?;
+    Some(flow.and(outcome))
 }

@@ -4,6 +4,8 @@
 //! beside them, and follows them around *rims*. This module keeps the stretches by shape and the
 //! gaps by box, and works out what an edit changes.
 
+mod catalogue;
+mod locator;
 mod query;
 mod set;
 mod update;
@@ -13,9 +15,10 @@ use boxpairs_geometry::{Envelope, Rule, Shape, envelope};
 
 use super::layer::Layer;
 use super::records::Records;
+use crate::Error;
 use crate::base::{Buf, Fallible, Job};
 use crate::file::stored;
-use crate::{Error, Index, Set};
+use locator::Locator;
 pub use query::{Gap, GapChanges};
 pub(super) use set::GapSet;
 
@@ -27,6 +30,7 @@ const SHORTEST_RUN: usize = 16;
 stored! {
     #[derive(Clone)]
     pub(super) struct Gaps {
+        locator: Locator,
         /// For each shape, its stretches.
         stretches: Records,
         /// The gaps that the rule counts.
@@ -39,7 +43,7 @@ stored! {
 /// One version of the shapes, as the geometry crate sees it.
 #[derive(Clone, Copy)]
 pub(super) struct View<'a> {
-    index: &'a Index,
+    locator: &'a Locator,
     layer: &'a Layer,
     stretches: &'a Records,
 }
@@ -50,7 +54,7 @@ impl Scene for View<'_> {
     }
 
     fn shapes_meeting(&self, window: Envelope) -> Fallible<Buf<u32>> {
-        self.index.boxes_meeting(window)
+        self.locator.shapes_meeting(window)
     }
 
     fn stretches(&self, id: u32) -> Stretches<'_> {
@@ -59,15 +63,15 @@ impl Scene for View<'_> {
 }
 
 impl Gaps {
-    /// Finds the gaps among the shapes of `layer`, whose envelopes are in `index`.
-    pub fn build(job: Job, index: &Index, layer: &Layer, rule: &Rule) -> Result<Self, Error> {
-        let shape_count = index.box_count(Set::A);
+    /// Finds the gaps among the shapes of `layer`, whose ids are below `shape_count`.
+    pub fn build(job: Job, layer: &Layer, shape_count: usize, rule: &Rule) -> Result<Self, Error> {
+        let locator = Locator::build(job.stage(0.0, 0.05), layer, shape_count)?;
         let unexposed = View {
-            index,
+            locator: &locator,
             layer,
             stretches: &Records::default(),
         };
-        let (stretches, _) = Records::build(job.stage(0.0, 0.6), shape_count, |ids, run, job| {
+        let (stretches, _) = Records::build(job.stage(0.05, 0.6), shape_count, |ids, run, job| {
             let mut exposer = Exposer::new(job.work(), &unexposed);
             for id in ids {
                 job.tick_at(id)?;
@@ -94,13 +98,14 @@ impl Gaps {
         Ok(Self {
             counted: GapSet::build(job.stage(0.95, 1.0).sized(counted.len()), &counted)?,
             minor: GapSet::build(job.stage(1.0, 1.0).sized(minor.len()), &minor)?,
+            locator,
             stretches,
         })
     }
 
-    pub fn view<'a>(&'a self, index: &'a Index, layer: &'a Layer) -> View<'a> {
+    pub fn view<'a>(&'a self, layer: &'a Layer) -> View<'a> {
         View {
-            index,
+            locator: &self.locator,
             layer,
             stretches: &self.stretches,
         }

@@ -1,63 +1,40 @@
 //! Gaps by id, under an index of their boxes.
 
-use std::io;
-
 use boxpairs_geometry::Envelope;
 use boxpairs_geometry::gaps::GapRecord;
 
-use crate::api::shapes::records::Records;
-use crate::base::{Buf, Fallible, Job, Sets};
-use crate::boxes::Input;
-use crate::engine::Edit;
-use crate::file::{Reader, Stored, Writer, damaged};
-use crate::{Boundary, Error, Index, Options, Set};
+use super::catalogue::Catalogue;
+use crate::base::{Buf, Fallible, Job};
+use crate::file::stored;
+use crate::{Error, Options};
 
-/// Ends the list of free ids.
-const NO_ID: u64 = u64::MAX;
-
-#[derive(Clone)]
-pub struct GapSet {
-    /// The boxes are its set A. Its set B is empty, so that it spends nothing on pairs.
-    index: Index,
-    /// The record of a gap, or for an id that is free one word: the next free id.
-    records: Records,
-    first_free: u64,
+stored! {
+    #[derive(Clone)]
+    pub struct GapSet {
+        gaps: Catalogue,
+    }
 }
 
 impl GapSet {
     /// The gaps get their positions as ids.
-    pub fn build(job: Job, gaps: &[&[u64]]) -> Result<Self, Error> {
-        let (records, _) = Records::build(job, gaps.len(), |ids, run, _| {
-            ids.into_iter().try_for_each(|id| {
-                run.words.extend_from_slice(gaps[id])?;
-                run.end_record()
-            })
-        })?;
-        let boxes = job.collect(gaps.iter().map(|record| bounds_of(record)))?;
-        let sets = Sets {
-            a: boxes.as_flattened(),
-            b: Some(&[][..]),
-        };
-        let input = Input::new(sets, 2, Boundary::Closed, true)?;
-        Ok(Self {
-            index: Index::builder(&input, &Options::new().skip_invalid(true))?(job)?,
-            records,
-            first_free: NO_ID,
-        })
+    pub fn build(job: Job, records: &[&[u64]]) -> Result<Self, Error> {
+        let boxes = job.collect(records.iter().map(|record| bounds_of(record)))?;
+        let gaps = Catalogue::build(job, &boxes, |position| records[position])?;
+        Ok(Self { gaps })
     }
 
     pub fn get(&self, id: u32) -> Option<GapRecord<'_>> {
-        GapRecord::from_record(self.records.get(id))
+        GapRecord::from_record(self.gaps.records.get(id))
     }
 
     /// The ids of the gaps whose boxes meet a window.
     pub fn meeting(&self, window: Envelope) -> Fallible<Buf<u32>> {
-        self.index.boxes_meeting(window)
+        self.gaps.meeting(window)
     }
 
     /// The ids at which the two may differ, unless that cannot be told without reading both whole.
     pub fn differences(&self, other: &Self) -> Fallible<Option<Buf<u32>>> {
-        self.records.differences(&other.records)
+        self.gaps.records.differences(&other.gaps.records)
     }
 
     /// A version without the `ended` gaps, and with the `begun` ones. A gap that is in both lists
@@ -69,62 +46,22 @@ impl GapSet {
         begun: &[&[u64]],
         options: &Options,
     ) -> Result<Self, Error> {
-        let mut next = self.clone();
+        let mut gaps = self.gaps.clone();
         let mut ended = job.collect(ended.iter().filter_map(|&id| Some((id, self.get(id)?))))?;
         let mut new = job.buf();
         let mut lookalikes = Lookalikes::new(job, &mut ended)?;
         for (step, &record) in begun.iter().enumerate() {
             job.tick_at(step)?;
             match GapRecord::from_record(record).and_then(|gap| lookalikes.take(&gap)) {
-                Some(id) if self.records.get(id) == record => {}
-                Some(id) => next.records.set(job, id, record)?,
+                Some(id) if gaps.records.get(id) == record => {}
+                Some(id) => gaps.records.set(job, id, record)?,
                 None => new.push(record)?,
             }
         }
-        let mut removed = job.collect(lookalikes.rest().map(|&(id, _)| id))?;
-        if new.is_empty() && removed.is_empty() {
-            return Ok(next);
-        }
-
-        let mut id_count = self.index.box_count(Set::A) as u32;
-        let mut ids = job.with_capacity(new.len())?;
-        for (step, &record) in new.iter().enumerate() {
-            job.tick_at(step)?;
-            let id = removed
-                .pop()
-                .or_else(|| next.take_free_id())
-                .unwrap_or(id_count);
-            id_count = id_count.max(id.saturating_add(1));
-            next.records.set(job, id, record)?;
-            ids.push(id)?;
-        }
-        for (step, &id) in removed.iter().enumerate() {
-            job.tick_at(step)?;
-            next.records.set(job, id, &[next.first_free])?;
-            next.first_free = id.into();
-        }
-
+        let removed = job.collect(lookalikes.rest().map(|&(id, _)| id))?;
         let boxes = job.collect(new.iter().map(|record| bounds_of(record)))?;
-        let edit = Edit {
-            set: 0,
-            ids: &ids,
-            boxes: boxes.as_flattened(),
-            removed: &removed,
-        };
-        let options = Options::new()
-            .skip_invalid(true)
-            .background_merge(options.background_merge);
-        next.index = self.index.updater(edit, &options)?(job)?;
-        Ok(next)
-    }
-
-    fn take_free_id(&mut self) -> Option<u32> {
-        let id = u32::try_from(self.first_free).ok()?;
-        let &[next_free] = self.records.get(id) else {
-            return None;
-        };
-        self.first_free = next_free;
-        Some(id)
+        gaps.replace(job, removed, &boxes, |position| new[position], options)?;
+        Ok(Self { gaps })
     }
 }
 
@@ -168,25 +105,5 @@ impl<'a> Lookalikes<'a> {
     pub fn rest(&self) -> impl Iterator<Item = &'a (u32, GapRecord<'a>)> {
         let marked = self.gaps.iter().zip(self.is_taken.iter());
         marked.filter_map(|(gap, &is_taken)| (!is_taken).then_some(gap))
-    }
-}
-
-impl Stored for GapSet {
-    fn save(&self, writer: &mut dyn Writer) -> io::Result<()> {
-        self.index.version.save(writer)?;
-        self.records.save(writer)?;
-        self.first_free.save(writer)
-    }
-
-    fn load(reader: &mut Reader) -> Result<Self, Error> {
-        let index = Index::of_saved(Stored::load(reader)?);
-        if index.dims() != 2 || index.margin().is_some() {
-            return damaged("the boxes of its gaps are not plain boxes in the plane");
-        }
-        Ok(Self {
-            index,
-            records: Stored::load(reader)?,
-            first_free: Stored::load(reader)?,
-        })
     }
 }

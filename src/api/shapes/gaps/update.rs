@@ -8,7 +8,7 @@ use boxpairs_geometry::gaps::{Address, Anchor, Exposer, Rims, Scene, Tracer};
 use boxpairs_geometry::{Envelope, Point, Rule, envelope};
 
 use super::{BOXES_AS_A_SHAPE, Gaps, SHORTEST_RUN, View, sort_out, trace};
-use crate::api::shapes::ShapeIndex;
+use crate::api::shapes::layer::Layer;
 use crate::api::shapes::records::Records;
 use crate::base::{Buf, Fallible, Job};
 use crate::{Error, Options};
@@ -45,15 +45,26 @@ impl Gaps {
     pub fn update(
         &self,
         job: Job,
-        [before, after]: [&ShapeIndex; 2],
+        [before, after]: [&Layer; 2],
         edited: impl Iterator<Item = u32>,
+        rule: &Rule,
         options: &Options,
     ) -> Result<Self, Error> {
-        let rule = &after.shapes.rule;
-        let old = self.view(&before.index, &before.shapes.layers[0]);
-        let unexposed = self.view(&after.index, &after.shapes.layers[0]);
-        let affected = find_affected(job, [&old, &unexposed], edited)?;
-        let stretches = expose(job.stage(0.0, 0.6), &unexposed, &affected)?;
+        let mut edited = job.collect(edited)?;
+        edited.sort_unstable();
+        edited.dedup();
+        let locating = job.stage(0.0, 0.05);
+        let locator = self
+            .locator
+            .update(locating, [before, after], &edited, options)?;
+        let old = self.view(before);
+        let unexposed = View {
+            locator: &locator,
+            layer: after,
+            ..old
+        };
+        let affected = find_affected(job, [&old, &unexposed], &edited)?;
+        let stretches = expose(job.stage(0.05, 0.6), &unexposed, &affected)?;
         let new = View {
             stretches: &stretches,
             ..unexposed
@@ -75,6 +86,7 @@ impl Gaps {
             minor: self
                 .minor
                 .update(job, &outcome.ended_in(1)?, &minor, options)?,
+            locator,
             stretches,
         })
     }
@@ -92,31 +104,28 @@ impl Gaps {
 }
 
 /// The edited shapes, and those that come near them, in the order of their ids.
-fn find_affected(
-    job: Job,
-    [old, new]: [&View; 2],
-    edited: impl Iterator<Item = u32>,
-) -> Fallible<Buf<Affected>> {
+fn find_affected(job: Job, [old, new]: [&View; 2], edited: &[u32]) -> Fallible<Buf<Affected>> {
     let mut mentions = job.buf();
-    for (step, id) in edited.enumerate() {
+    let mut places = job.buf();
+    for (step, &id) in edited.iter().enumerate() {
         job.tick_at(step)?;
         mentions.push(Affected {
             id,
             changed: envelope::EVERYTHING,
             is_edited: true,
         })?;
-        let bounds = |view: &View| view.shape(id).map(|shape| shape.area().bounds());
-        let [was, is] = [old, new].map(|view| bounds(view).unwrap_or(envelope::NOTHING));
+        places.clear();
+        for shape in [old.shape(id), new.shape(id)].into_iter().flatten() {
+            shape.cover_area(&mut places)?;
+        }
         // One search serves for a shape that stays in about the same place.
-        let places = if envelope::meet(was, is) {
-            [envelope::union(was, is), envelope::NOTHING]
-        } else {
-            [was, is]
-        };
-        for changed in places
-            .into_iter()
-            .filter(|&place| place != envelope::NOTHING)
+        if let [was, is] = places[..]
+            && envelope::meet(was, is)
         {
+            places[0] = envelope::union(was, is);
+            places.truncate(1);
+        }
+        for &changed in places.iter() {
             let near = new.shapes_meeting(changed)?;
             mentions.extend(near.iter().map(|&id| Affected {
                 id,

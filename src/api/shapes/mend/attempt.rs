@@ -4,18 +4,16 @@
 //! look at every shape that changed. What they find of the faults to mend, and any fault that is
 //! new, is the work of the next round. That is usually nothing, or a few hairlines.
 
-use std::ops::ControlFlow;
-
 use boxpairs_geometry::gaps::{GapRecord, Scene};
 use boxpairs_geometry::mend::{Excuse, Plan, redraw};
 use boxpairs_geometry::{Comparer, Envelope, envelope, rounding_width};
 
 use super::faults::{Faults, PairFault, Survey};
 use super::request::Mend;
-use crate::api::shapes::ShapeIndex;
+use super::tiling::Tiling;
+use crate::Error;
 use crate::api::shapes::filter::task_size;
 use crate::base::{Buf, Fallible, Job};
-use crate::{Candidates, Error, Options};
 
 /// How coarsely each round rounds crossings.
 const COARSENESS: [f64; 10] = [1.0, 1.0, 1.0, 4.0, 4.0, 16.0, 16.0, 64.0, 256.0, 1024.0];
@@ -47,8 +45,8 @@ pub struct Attempt<'a> {
     /// The version to mend, and its faults that are to go.
     original: Survey<'a>,
     targets: &'a Faults,
-    /// The version with all changes so far. Its shapes and gaps are right, and its pairs are not.
-    pub current: ShapeIndex,
+    /// The version with all changes so far.
+    pub current: Tiling,
     pub redrawn: Buf<Redrawn>,
     /// The faults of the current version that should have gone, or are new.
     pub remaining: Faults,
@@ -59,16 +57,17 @@ pub struct Attempt<'a> {
 impl<'a> Attempt<'a> {
     pub fn run(
         job: Job,
-        shapes: &'a ShapeIndex,
+        tiling: &'a Tiling,
         request: &'a Mend,
+        window: Envelope,
         targets: &'a Faults,
     ) -> Result<Self, Error> {
         let mut attempt = Self {
             request,
-            window: shapes.envelope_of(request.window)?,
-            original: Survey::new(shapes, request.gap_width)?,
+            window,
+            original: Survey::new(tiling, request.gap_width),
             targets,
-            current: shapes.clone(),
+            current: tiling.clone(),
             redrawn: job.buf(),
             remaining: Faults::new(job),
             excuses: job.buf(),
@@ -120,7 +119,7 @@ impl<'a> Attempt<'a> {
 
     /// Returns whether a shape changed.
     fn round(&mut self, job: Job, round: usize) -> Result<bool, Error> {
-        let survey = Survey::new(&self.current, self.request.gap_width)?;
+        let survey = Survey::new(&self.current, self.request.gap_width);
         let faults = &self.remaining;
         let gaps = job.collect(faults.gaps.iter().filter_map(|&name| survey.gap(name)))?;
         let mut at_faults = job.collect(faults.pairs.iter().flat_map(|pair| pair.ids))?;
@@ -155,7 +154,7 @@ impl<'a> Attempt<'a> {
             stubborn: &stubborn,
             priorities: self.request.priorities.unwrap_or_default(),
             favourite: self.request.favourite,
-            ruler: self.current.shapes.rule.ruler,
+            ruler: self.current.rule.ruler,
             coarseness: COARSENESS[round],
         };
         let first_redrawn = self.redrawn.len();
@@ -174,10 +173,7 @@ impl<'a> Attempt<'a> {
 
         let ids = job.collect(redrawn.iter().map(|shape| shape.id))?;
         let updating = job.stage(0.6, 0.9);
-        let options = Options::new().filter(&keep_no_pair);
-        self.current = self
-            .current
-            .updated(updating, 0, &ids, &redrawn, &[], &options)?;
+        self.current = self.current.with_shapes(updating, &ids, &redrawn)?;
         at_faults.extend_from_slice(&ids)?;
         at_faults.sort_unstable();
         at_faults.dedup();
@@ -187,7 +183,7 @@ impl<'a> Attempt<'a> {
 
     /// The faults around some shapes that are this attempt's to mend.
     fn check(&self, job: Job, shapes: &[u32]) -> Result<Faults, Error> {
-        let survey = Survey::new(&self.current, self.request.gap_width)?;
+        let survey = Survey::new(&self.current, self.request.gap_width);
         let found = survey.around(job, shapes)?;
         let mut ours = Faults::new(job);
         for pair in found.pairs.iter() {
@@ -257,12 +253,6 @@ impl<'a> Attempt<'a> {
         }
         Ok(is_spared)
     }
-}
-
-/// The check compares the shapes exactly, so comparing them by the index's rule would be wasted.
-fn keep_no_pair(candidates: Candidates) -> ControlFlow<()> {
-    candidates.keep.fill(false);
-    ControlFlow::Continue(())
 }
 
 /// The shapes at the faults, and those near their overlaps, whose edges may need a new vertex too.

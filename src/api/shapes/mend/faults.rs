@@ -4,11 +4,11 @@ use boxpairs_geometry::gaps::{GapRecord, Scene};
 use boxpairs_geometry::{Comparer, Envelope, Misfit, envelope};
 
 use super::request::Chosen;
-use crate::api::shapes::ShapeIndex;
+use super::tiling::Tiling;
 use crate::api::shapes::filter::task_size;
 use crate::api::shapes::gaps::{Gaps, View};
 use crate::base::{Buf, Cause, Fallible, Job};
-use crate::{Error, Pair};
+use crate::{Error, Index, Pair, Set};
 
 /// Comparing a shape with its neighbours takes about as long as indexing so many boxes.
 const BOXES_AS_A_SHAPE: usize = 64;
@@ -70,13 +70,12 @@ impl Faults {
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(shapes: &'a ShapeIndex, gap_width: f64) -> Result<Self, Error> {
-        let gaps = shapes.kept_gaps()?;
-        Ok(Self {
-            view: gaps.view(&shapes.index, &shapes.shapes.layers[0]),
-            gaps,
+    pub fn new(tiling: &'a Tiling, gap_width: f64) -> Self {
+        Self {
+            view: tiling.gaps.view(&tiling.layer),
+            gaps: &tiling.gaps,
             gap_width,
-        })
+        }
     }
 
     pub fn gap(&self, (set, id): GapName) -> Option<GapRecord<'a>> {
@@ -119,9 +118,10 @@ impl<'a> Survey<'a> {
         Ok(misfit.map(|misfit| PairFault { ids, misfit }))
     }
 
-    /// The faults whose boxes meet a window.
-    pub fn in_window(&self, job: Job, window: Envelope) -> Fallible<Faults> {
-        let mut shapes = self.view.shapes_meeting(window)?;
+    /// The faults whose boxes meet a window. A fault's box may span the ground between a shape's
+    /// parts, so this goes by the `envelopes` of whole shapes.
+    pub fn in_window(&self, job: Job, envelopes: &Index, window: Envelope) -> Fallible<Faults> {
+        let mut shapes = envelopes.boxes_meeting(Set::A, window)?;
         shapes.sort_unstable();
         let mut faults = self.of_shapes(job, &shapes, window)?;
         self.add_narrow_gaps(window, &mut faults)?;
@@ -132,10 +132,15 @@ impl<'a> Survey<'a> {
     /// The faults that some shapes have, and the narrow gaps that come near them. The ids are sorted.
     pub fn around(&self, job: Job, shapes: &[u32]) -> Fallible<Faults> {
         let mut faults = self.of_shapes(job, shapes, envelope::EVERYTHING)?;
+        let mut places = job.buf();
         for (step, &id) in shapes.iter().enumerate() {
             job.tick_at(step)?;
-            if self.view.shape(id).is_some() {
-                self.add_narrow_gaps(self.envelope(id), &mut faults)?;
+            places.clear();
+            if let Some(shape) = self.view.shape(id) {
+                shape.cover_area(&mut places)?;
+            }
+            for &place in places.iter() {
+                self.add_narrow_gaps(place, &mut faults)?;
             }
         }
         faults.sort();
@@ -195,7 +200,10 @@ impl<'a> Survey<'a> {
                 let Some(shape) = self.view.shape(id) else {
                     continue;
                 };
-                for &other in self.view.shapes_meeting(shape.envelope())?.iter() {
+                let near = self
+                    .view
+                    .shapes_near(job.work(), &shape, envelope::EVERYTHING)?;
+                for &other in near.iter() {
                     // Two shapes of the list are compared once, in the turn of the lower.
                     let is_done = other <= id && is_listed(other);
                     let is_far = || !envelope::meet(self.envelope(other), window);

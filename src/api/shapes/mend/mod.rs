@@ -8,6 +8,7 @@ mod attempt;
 mod faults;
 mod left;
 mod request;
+mod tiling;
 
 use super::ShapeIndex;
 use crate::base::{Cause, Fallible, Job};
@@ -16,6 +17,7 @@ use attempt::{Attempt, Redrawn};
 use faults::Survey;
 use left::Left;
 pub use request::{FaultKind, Mend, Mended, Unmended};
+use tiling::Tiling;
 
 /// The share of the time that finding the faults takes.
 const FINDING: f32 = 0.25;
@@ -34,14 +36,15 @@ impl ShapeIndex {
     /// Fails if the index keeps no gaps, on a request that is out of range, when memory is short,
     /// and when cancelled.
     pub fn mend(&self, request: &Mend, options: &Options) -> Result<Mended, Error> {
-        let survey = Survey::new(self, request.gap_width)?;
+        let tiling = Tiling::of(self)?;
+        let survey = Survey::new(&tiling, request.gap_width);
         let window = self.envelope_of(request.window)?;
         self.check_request(request)?;
         Job::run(&options.settings, usize::MAX, |job| {
             let finding = job.stage(0.0, FINDING);
             let mut targets = match request.chosen {
                 Some(chosen) => survey.chosen(finding, chosen, window)?,
-                None => survey.in_window(finding, window)?,
+                None => survey.in_window(finding, &self.index, window)?,
             };
             let mut left = Left::new(job);
             left.take_shapes_without_area(&survey, &mut targets)?;
@@ -49,9 +52,10 @@ impl ShapeIndex {
             // Each failure takes some faults out, and an attempt with none to mend cannot fail.
             let mut attempts = 0;
             loop {
-                let mut attempt = Attempt::run(job.stage(FINDING, 1.0), self, request, &targets)?;
+                let mending = job.stage(FINDING, 1.0);
+                let mut attempt = Attempt::run(mending, &tiling, request, window, &targets)?;
                 let excuses = attempt.excused_pairs(job)?;
-                let after = Survey::new(&attempt.current, request.gap_width)?;
+                let after = Survey::new(&attempt.current, request.gap_width);
                 if excuses.len() == attempt.remaining.len() {
                     left.take_excused(&after, &mut attempt.remaining, &excuses)?;
                     return Ok(gather(job, &mut attempt.redrawn, left)?);
