@@ -6,8 +6,9 @@ use std::f64::consts::TAU;
 
 use boxpairs_memory::{Arc, Ledger, share};
 
+use crate::gaps::{Exposer, Scene, Stretches};
 use crate::{Buf, Comparer, Parts, Point, Polygon, Rule, Ruler, Shape, ShapeReader, Work};
-use crate::{Caller, Failure, Fallible, ReadError, envelope, wkb};
+use crate::{Caller, Envelope, Failure, Fallible, ReadError, envelope, wkb};
 
 thread_local! {
     static STEPS: Cell<u64> = const { Cell::new(0) };
@@ -71,6 +72,23 @@ fn between_teeth(at: u32) -> [Point; 3] {
     [[x + 2.0, 4.0], [x + 3.0, 4.0], [x + 2.5, 5.0]]
 }
 
+/// One shape by itself.
+struct Alone<'a>(Shape<'a>);
+
+impl Scene for Alone<'_> {
+    fn shape(&self, _: u32) -> Option<Shape<'_>> {
+        Some(self.0)
+    }
+
+    fn shapes_meeting(&self, _: Envelope) -> Fallible<Buf<u32>> {
+        Work::unlimited().collect([0])
+    }
+
+    fn stretches(&self, _: u32) -> Stretches<'_> {
+        Stretches::default()
+    }
+}
+
 #[test]
 fn a_fan_of_triangles_that_meet_at_one_point() {
     assert_nearly_linear(|count| {
@@ -79,7 +97,16 @@ fn a_fan_of_triangles_that_meet_at_one_point() {
             [cos, sin]
         };
         let triangle = |at: f64| polygon([[0.0; 2], rim(at), rim(at + 0.5)]);
-        record((0..count).map(f64::from).map(triangle).collect(), vec![]);
+        let fan = record((0..count).map(f64::from).map(triangle).collect(), vec![]);
+
+        let scene = Alone(Shape::from_record(&fan).unwrap());
+        let mut exposer = Exposer::new(Work::unlimited(), &scene);
+        let mut found = Buf::default();
+        let none = Stretches::default();
+        let exposed = exposer.expose(0, envelope::EVERYTHING, none, &mut found);
+        exposed.unwrap();
+        let stretches = Stretches::from_record(&found);
+        assert_eq!(stretches.iter().count(), 3 * count as usize);
     });
 }
 

@@ -86,6 +86,13 @@ pub fn same_ray(at: Point, p: Point, q: Point) -> bool {
     p != at && agree(0) && agree(1) && turn(at, p, q) == Equal
 }
 
+/// Orders edges with the same start anticlockwise, from just past south.
+#[inline]
+pub fn by_angle(a: Edge, b: Edge) -> Ordering {
+    let by_half_plane = b.runs_east().cmp(&a.runs_east());
+    by_half_plane.then_with(|| turn(a.from, b.to, a.to))
+}
+
 /// A straight segment with a direction.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Edge {

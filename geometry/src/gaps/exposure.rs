@@ -10,6 +10,7 @@ use std::ops::Range;
 
 use super::Scene;
 use super::junction::{self, KeyedEdge, Meeting, Ray};
+use super::pinches::Spokes;
 use super::stretch::{EdgeKey, Stretch, Stretches};
 use crate::exact::{Edge, flushed, turn};
 use crate::paths::{EdgeId, Paths};
@@ -29,6 +30,8 @@ pub struct Exposer<'a> {
     edges: Buf<EdgeId>,
     /// The edges of the ring in hand.
     ring: Range<EdgeId>,
+    /// Those of the shape in hand, once one of its lone edges has come to a pinch.
+    spokes: Option<Spokes>,
     /// The neighbours' edges that come near the `searched` edges.
     near: Buf<NearEdge>,
     searched: Range<EdgeId>,
@@ -67,6 +70,7 @@ impl<'a> Exposer<'a> {
             neighbour_tree: BoxTree::new(work),
             edges: work.buf(),
             ring: 0..0,
+            spokes: None,
             near: work.buf(),
             searched: 0..0,
             meetings: work.buf(),
@@ -99,6 +103,7 @@ impl<'a> Exposer<'a> {
         self.found.clear();
         self.searched = 0..0;
         self.ring = 0..0;
+        self.spokes = None;
         let mut hint = Hint::Nothing;
         for step in 0..self.edges.len() {
             self.work.tick_at(step)?;
@@ -217,25 +222,16 @@ impl<'a> Exposer<'a> {
 
     /// Adds the stretches of a lone edge, whose meetings with other shapes have been listed.
     fn follow_lone_edge(&mut self, area: &Paths, base: KeyedEdge, hint: Hint) -> Fallible<Hint> {
-        let own = |id: EdgeId| KeyedEdge {
-            key: EdgeKey {
-                edge: id,
-                ..base.key
-            },
-            edge: area.edge(id),
-        };
-        let Range { start, end } = self.ring;
-        let id = base.key.edge;
-        let previous = own(if id == start { end - 1 } else { id - 1 });
-        let next = own(if id + 1 == end { start } else { id + 1 });
-
-        if area.pinch(id).is_some() || area.pinch(next.key.edge).is_some() {
-            // Another ring of the shape touches an end.
-            area.each_edge_near(base.edge.bounds(), &mut |other, _| match other == id {
-                true => Ok(()),
-                false => junction::add_meetings(base.edge, own(other), &mut self.meetings),
-            })?;
-        } else if let (Hint::Depth(depth), true) = (hint, self.meetings.is_empty()) {
+        let [previous, next] = self
+            .own_neighbours(area, base.key.edge)?
+            .map(|id| KeyedEdge {
+                key: EdgeKey {
+                    edge: id,
+                    ..base.key
+                },
+                edge: area.edge(id),
+            });
+        if let (Hint::Depth(depth), true) = (hint, self.meetings.is_empty()) {
             // Nothing comes near, as along most of a coast.
             if depth == 0 {
                 let whole = stretch_from(previous, base, Some(base.edge.from));
@@ -245,15 +241,34 @@ impl<'a> Exposer<'a> {
                 })?;
             }
             return Ok(hint);
-        } else {
-            junction::add_meetings(base.edge, previous, &mut self.meetings)?;
-            junction::add_meetings(base.edge, next, &mut self.meetings)?;
         }
+        junction::add_meetings(base.edge, previous, &mut self.meetings)?;
+        junction::add_meetings(base.edge, next, &mut self.meetings)?;
         let by_place = |a: &Meeting, b: &Meeting| {
             order::along(base.edge, a.cut, b.cut).then(a.other.key.cmp(&b.other.key))
         };
         self.work.sort_by(&mut self.meetings, by_place)?;
         self.walk(base, hint)
+    }
+
+    /// The edges before and after an edge, in the rim that its shape would have if it were alone.
+    #[inline]
+    fn own_neighbours(&mut self, area: &Paths, id: EdgeId) -> Fallible<[EdgeId; 2]> {
+        let Range { start, end } = self.ring;
+        let previous = if id == start { end - 1 } else { id - 1 };
+        let next = if id + 1 == end { start } else { id + 1 };
+        if area.pinch(id).is_none() && area.pinch(next).is_none() {
+            return Ok([previous, next]);
+        }
+        let spokes = match &self.spokes {
+            Some(spokes) => spokes,
+            None => self.spokes.insert(Spokes::of(self.work, area)?),
+        };
+        let edge = area.edge(id);
+        Ok([
+            spokes.before(edge).unwrap_or(previous),
+            spokes.after(edge).unwrap_or(next),
+        ])
     }
 
     /// Goes along the base from junction to junction, and adds its stretches.

@@ -12,6 +12,7 @@
 
 mod exposure;
 mod junction;
+mod pinches;
 mod record;
 mod rims;
 mod steps;

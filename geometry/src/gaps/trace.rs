@@ -10,6 +10,7 @@ use crate::compare::Disc;
 use crate::exact::{Edge, are_in_range, by_position, flushed, turn};
 use crate::paths::{self, Paths};
 use crate::shape::Extras;
+use crate::support::BoxTree;
 use crate::{Buf, Envelope, Fallible, PathList, Point, Role, Ruler, Work, envelope, overlay, wkb};
 
 /// A western corner of a shape. Every island has one at its first point in the order of position.
@@ -29,8 +30,9 @@ pub struct Tracer<'a> {
     ruler: Ruler,
     /// The gap's outer rim, and then the rims of its islands.
     steps: Buf<Step>,
-    /// In the order of their heights.
+    /// From west to east.
     corners: Buf<Corner>,
+    corner_tree: BoxTree,
     outline: Buf<Edge>,
     shapes: Buf<u32>,
     wkb: Buf<u8>,
@@ -45,6 +47,7 @@ impl<'a> Tracer<'a> {
             ruler,
             steps: work.buf(),
             corners: work.buf(),
+            corner_tree: BoxTree::new(work),
             outline: work.buf(),
             shapes: work.buf(),
             wkb: work.buf(),
@@ -106,15 +109,15 @@ impl<'a> Tracer<'a> {
         if self.corners.is_empty() {
             return Ok(());
         }
-        self.corners
-            .sort_unstable_by(|a, b| a.point[1].total_cmp(&b.point[1]));
-        let point = |&corner: &usize| self.corners[corner].point;
-        let mut from_the_west = self.work.collect(0..self.corners.len())?;
-        from_the_west.sort_unstable_by(|a, b| by_position(&point(a), &point(b)));
+        let from_the_west = |a: &Corner, b: &Corner| by_position(&a.point, &b.point);
+        self.work.sort_by(&mut self.corners, from_the_west)?;
+        let points = self.corners.iter().map(|corner| corner.point);
+        let boxes = points.map(envelope::of_point);
+        self.corner_tree.rebuild(self.work, boxes)?;
 
         self.note_rim(0)?;
-        for &corner in from_the_west.iter() {
-            let corner = self.corners[corner];
+        for position in 0..self.corners.len() {
+            let corner = self.corners[position];
             if corner.is_in_gap && !corner.is_on_found_rim {
                 let first = self.steps.len();
                 walk_rim(self.work, self.scene, corner.address, &mut self.steps)?;
@@ -157,17 +160,20 @@ impl<'a> Tracer<'a> {
     /// Moves the corners that a rim goes around into the gap, or out of it. The rim is the steps
     /// from `first` on.
     fn note_rim(&mut self, first: usize) -> Fallible {
-        for (count, step) in self.steps[first..].iter().enumerate() {
+        let rim = &self.steps[first..];
+        let boxes = rim.iter().map(|step| step.edge.bounds());
+        // The rim passes a corner that is further east an even number of times.
+        let [_, _, east, _] = boxes.fold(envelope::NOTHING, envelope::union);
+        for (count, step) in rim.iter().enumerate() {
             self.work.tick_at(count)?;
-            let [_, bottom, _, top] = step.edge.bounds();
-            let lowest = self
-                .corners
-                .partition_point(|corner| corner.point[1] < bottom);
-            let beside = self.corners[lowest..].iter_mut();
-            for corner in beside.take_while(|corner| corner.point[1] <= top) {
+            let [west, bottom, _, top] = step.edge.bounds();
+            let beside = [west, bottom, east, top];
+            self.corner_tree.search(beside, &mut |position, _| {
+                let corner = &mut self.corners[position as usize];
                 corner.is_on_found_rim |= corner.address == step.address;
                 corner.is_in_gap ^= step.passes_west_of(corner.point);
-            }
+                Fallible::Ok(())
+            })?;
         }
         Ok(())
     }

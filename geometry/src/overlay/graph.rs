@@ -1,13 +1,13 @@
 //! The faces that noded edges cut the plane into.
 
-use std::cmp::Ordering::{self, Equal, Greater, Less};
+use std::cmp::Ordering::{Equal, Greater, Less};
 use std::convert::Infallible;
 
 use boxpairs_memory::{Buf, Fallible};
 
 use super::noder::Noded;
 use super::{Face, HalfEdge, Vertex};
-use crate::exact::{Edge, by_position, turn};
+use crate::exact::{Edge, by_angle, by_position, turn};
 use crate::support::{BoxTree, Lists};
 use crate::{Point, Work};
 
@@ -205,12 +205,6 @@ impl Graph {
         });
         nearest
     }
-}
-
-/// Orders edges with the same start anticlockwise, from just past south.
-fn by_angle(a: Edge, b: Edge) -> Ordering {
-    let by_half_plane = b.runs_east().cmp(&a.runs_east());
-    by_half_plane.then_with(|| turn(a.from, b.to, a.to))
 }
 
 /// Compares two rising edges that do not cross, at a height that both reach.

@@ -194,6 +194,13 @@ impl<'a> Paths<'a> {
         Some(self.vertex(self.pinches[found.ok()?][1]))
     }
 
+    /// The edges that start where rings touch.
+    pub(crate) fn pinched_edges(self) -> impl Iterator<Item = EdgeId> {
+        // A forged file may list a point that starts no edge.
+        let is_edge = move |id: &EdgeId| *id > 0 && self.edges_of(self.path_of(*id)).contains(id);
+        self.pinches.iter().map(|pinch| pinch[0]).filter(is_edge)
+    }
+
     /// Whether paths from a file are safe to work on: every position is within its array, and the
     /// points are such as reading allows. The boxes may still be wrong, and rings may cross.
     pub(crate) fn is_sound(&self, closed: bool) -> bool {
