@@ -20,9 +20,11 @@
 //!
 //! # Conventions
 //!
-//! - A box is `2 * dims` numbers: all minima, then all maxima. A window is the same, and `None` means everywhere.
-//!   Infinite coordinates are fine. A box's id is its position in the input, which is copied.
-//! - Each pair comes once, with `first < second`. With two sets, `first` is an id in set A and `second` one in set B.
+//! - A box is `2 * dims` numbers: all minima, then all maxima. A window is the same, and `None`
+//!   means everywhere. Infinite coordinates are fine. A box's id is its position in the input,
+//!   which is copied.
+//! - Each pair comes once, with `first < second`. With two sets, `first` is an id in set A and
+//!   `second` one in set B.
 //! - The order of the pairs is unspecified but repeatable, whatever the thread count or CPU, and
 //!   after saving. Only [background merges](Options::background_merge) make it vary.
 //! - Results are exact: no coordinate is rounded.

@@ -1,8 +1,9 @@
 //! Times each way of taking pairs in C, C++ and Go against the same way in Rust.
 //!
-//! Every language is a worker process that maps one saved index and reads one file of windows. Given the name of a
-//! call, a worker runs it on every window, and answers with the nanoseconds taken and a checksum. The turns alternate,
-//! so that a change in the machine's speed falls on all alike.
+//! Every language is a worker process that maps one saved index and reads one file of windows.
+//! Given the name of a call, a worker runs it on every window, and answers with the nanoseconds
+//! taken and a checksum. The turns alternate, so that a change in the machine's speed falls on all
+//! alike.
 
 use std::io::{BufRead, BufReader, Write};
 use std::ops::ControlFlow;
@@ -60,7 +61,8 @@ fn ends(pairs: &[Pair]) -> u64 {
         .map_or(0, |last| pairs.len() as u64 + u64::from(last.second))
 }
 
-/// Reads every pair, in a chain that no compiler vectorises, so that the languages do the same work.
+/// Reads every pair, in a chain that no compiler vectorises, so that the languages do the same
+/// work.
 fn mix(sum: u64, pairs: &[Pair]) -> u64 {
     pairs.iter().fold(sum, |sum, pair| {
         (sum ^ u64::from(pair.first)).wrapping_add(pair.second.into())

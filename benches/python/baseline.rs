@@ -1,7 +1,8 @@
 //! The Rust call, for calls.py to compare with.
 //!
-//! Takes the path of a saved index. For each line of input, which is the path of a file of planar windows, it prints
-//! the number of pairs and then the seconds that `query` and `query_into` take over all the windows.
+//! Takes the path of a saved index. For each line of input, which is the path of a file of planar
+//! windows, it prints the number of pairs and then the seconds that `query` and `query_into` take
+//! over all the windows.
 
 use std::error::Error;
 use std::hint::black_box;

@@ -109,7 +109,8 @@ impl Kind {
         }
     }
 
-    /// `None` if this contender cannot take such data, or is not at hand. `Copy` has nothing to build.
+    /// `None` if this contender cannot take such data, or is not at hand. `Copy` has nothing to
+    /// build.
     pub fn build<'a>(
         self,
         data: &'a Data,

@@ -13,7 +13,8 @@ use crate::geometry::{Rect, hull, rects};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Load {
-    /// A window of the data's proportions, centred on a random box and grown until it meets this many boxes.
+    /// A window of the data's proportions, centred on a random box and grown until it meets this
+    /// many boxes.
     Hit(usize),
     /// An upright line through a random box, as high (and deep) as the data.
     Strip,

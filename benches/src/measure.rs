@@ -30,7 +30,8 @@ pub fn pair_buffer() -> Vec<Pair> {
 
 static BY_CPU_TIME: AtomicBool = AtomicBool::new(false);
 
-/// From here on, times are those that this process ran for, all its threads together. That is steadier on a busy machine.
+/// From here on, times are those that this process ran for, all its threads together. That is
+/// steadier on a busy machine.
 pub fn use_cpu_time() {
     BY_CPU_TIME.store(true, Relaxed);
 }
@@ -63,7 +64,8 @@ pub fn fastest(samples: Vec<f64>) -> f64 {
     samples.into_iter().fold(f64::INFINITY, f64::min)
 }
 
-/// The fastest sample of each rival, where they take turns for `rounds` rounds. A rival that gives none has none.
+/// The fastest sample of each rival, where they take turns for `rounds` rounds. A rival that gives
+/// none has none.
 pub fn alternate<T, const N: usize>(
     rivals: &[T; N],
     rounds: usize,
@@ -93,7 +95,8 @@ fn resident_peak() -> Result<usize> {
     Ok(line.trim_end_matches("kB").trim().parse::<usize>()? * 1024)
 }
 
-/// Hands freed memory back to the system, so that every build pays for its own pages, and restarts the peak there.
+/// Hands freed memory back to the system, so that every build pays for its own pages, and restarts
+/// the peak there.
 fn reset_resident_peak() -> Result<usize> {
     // SAFETY: the call touches only memory that is already free.
     unsafe { libc::malloc_trim(0) };
@@ -111,7 +114,8 @@ pub struct Cost {
     pub peak: usize,
     /// The most that resident memory grew, which also counts freed blocks that the allocator kept.
     pub resident: usize,
-    /// The longest time in seconds without a progress callback, counting from the start and up to the end.
+    /// The longest time in seconds without a progress callback, counting from the start and up to
+    /// the end.
     pub silence: f64,
 }
 

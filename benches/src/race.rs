@@ -16,7 +16,8 @@ use crate::settings::Settings;
 const PAIRS_PER_LOAD: usize = 24_000_000;
 /// A sample repeats its pass over the windows for at least this many seconds.
 const SHORTEST_SAMPLE: f64 = 0.005;
-/// A pass shorter than this is rehearsed, so that it does not pay for the last contender's use of the cache.
+/// A pass shorter than this is rehearsed, so that it does not pay for the last contender's use of
+/// the cache.
 const REHEARSE_BELOW: f64 = 0.03;
 
 /// The seconds after which a contender is given no more windows, and later no more rounds.
@@ -141,7 +142,8 @@ impl<'a> Lane<'a> {
         }
     }
 
-    /// Takes on windows while its patience lasts. Fails with the first window whose answer differs, and its size.
+    /// Takes on windows while its patience lasts. Fails with the first window whose answer differs,
+    /// and its size.
     fn check(&mut self, expected: &[(usize, u64)], out: &mut [Pair]) -> Result<(), (usize, usize)> {
         while self.windows < expected.len() && self.pass < self.patience {
             let (written, seconds) = timed(|| (self.answer)(self.windows, out));
@@ -176,7 +178,8 @@ impl<'a> Lane<'a> {
 }
 
 impl<'a> Race<'a> {
-    /// Builds, on one thread, those of `roster` that the settings select. `None` if that leaves none.
+    /// Builds, on one thread, those of `roster` that the settings select. `None` if that leaves
+    /// none.
     pub fn new(data: &'a Data, roster: &[Kind], settings: &Settings) -> Result<Option<Self>> {
         Self::with_options(data, roster, settings, &settings.options())
     }
@@ -198,7 +201,8 @@ impl<'a> Race<'a> {
         }))
     }
 
-    /// A race of entrants that are built already. The first gives the answers that the others are held to.
+    /// A race of entrants that are built already. The first gives the answers that the others are
+    /// held to.
     pub fn of(data: &'a Data, entrants: Vec<Entrant<'a>>, settings: &Settings) -> Self {
         Self {
             data,

@@ -120,7 +120,8 @@ impl Settings {
         self.rounds.min(2)
     }
 
-    /// For turns whose length goes by their number of boxes or pairs. Short ones are the most easily disturbed.
+    /// For turns whose length goes by their number of boxes or pairs. Short ones are the most
+    /// easily disturbed.
     pub fn rounds_for(&self, size: usize) -> usize {
         match size {
             ..1_000_000 => 2 * self.rounds,

@@ -1,4 +1,5 @@
-//! Every contender that is compiled in gives the library's answers, and those are the answers of brute force.
+//! Every contender that is compiled in gives the library's answers, and those are the answers of
+//! brute force.
 
 use std::array::from_fn;
 
@@ -185,7 +186,8 @@ fn hit_windows_meet_about_the_boxes_asked_for() {
     );
 }
 
-/// As printed, every bar would keep its sides, and a thin upright window would cost n with no pair in it.
+/// As printed, every bar would keep its sides, and a thin upright window would cost n with no pair
+/// in it.
 #[test]
 fn disjoint_bars_are_trimmed_away() {
     let bars: Vec<Rect<2>> = (0..100)

@@ -1,4 +1,5 @@
-//! The harness itself: it notices wrong answers, refuses bad input, and rewrites only its own parts of a page.
+//! The harness itself: it notices wrong answers, refuses bad input, and rewrites only its own parts
+//! of a page.
 
 use std::fs;
 use std::process::Command;

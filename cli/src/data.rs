@@ -137,7 +137,8 @@ impl Data {
         rectangle.unwrap_or_default().into()
     }
 
-    /// The overlap of a pair's boxes on the first two axes. Where a margin bridges a gap, it spans the gap.
+    /// The overlap of a pair's boxes on the first two axes. Where a margin bridges a gap, it spans
+    /// the gap.
     pub fn overlap(&self, pair: Pair) -> Option<Envelope> {
         let a = self.with_box(Set::A, pair.first, footprint)?;
         let b = self.with_box(self.second_set(), pair.second, footprint)?;
@@ -175,7 +176,8 @@ impl Data {
         };
         let progress = console.progress("indexing");
         let report = |fraction| progress.fraction(fraction);
-        let (a, options) = (&layers.a, layers.options(args).progress(&report));
+        let a = &layers.a;
+        let options = layers.options(args).progress(&report);
         Ok(match &layers.b {
             None => Index::build(&a.boxes, a.dims, &options)?,
             Some(b) => Index::build_between(&a.boxes, &b.boxes, a.dims, &options)?,

@@ -4,7 +4,8 @@ use serde_json::{Value, json};
 
 use crate::support::*;
 
-/// Four lots around a court of 2 by 2. The last overlaps the first by 1 by 4, and a bow tie lies apart.
+/// Four lots around a court of 2 by 2. The last overlaps the first by 1 by 4, and a bow tie lies
+/// apart.
 const COURT: &str = "lot,name,wkt
 7,south,\"POLYGON ((1000 0, 1010 0, 1010 4, 1000 4, 1000 0))\"
 8,north,\"POLYGON ((1000 6, 1010 6, 1010 10, 1000 10, 1000 6))\"

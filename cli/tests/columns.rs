@@ -1,4 +1,5 @@
-//! The cases of column names that Python and SQL are tested with too, and the command's own ways to name columns.
+//! The cases of column names that Python and SQL are tested with too, and the command's own ways to
+//! name columns.
 
 use serde_json::Value;
 

@@ -1,4 +1,5 @@
-//! Formats that go through ogr2ogr. Here a script stands in for it; gdal.sh tests with the real one.
+//! Formats that go through ogr2ogr. Here a script stands in for it; gdal.sh tests with the real
+//! one.
 
 use crate::support::*;
 

@@ -272,7 +272,8 @@ fn a_plot_draws_the_shapes_cut_to_its_view() {
             .map(numbers)
             .collect()
     };
-    // The overlap is a triangle on the diagonal, and the long edge that made it still runs along that after the cut.
+    // The overlap is a triangle on the diagonal, and the long edge that made it still runs along
+    // that after the cut.
     let mut overlap = vertices("overlaps");
     overlap.pop();
     assert_eq!(overlap.len(), 3);

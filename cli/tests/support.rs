@@ -58,7 +58,8 @@ impl Folder {
         folder
     }
 
-    /// Also with the files of cli/tests/files, and the GeoPackage and the Shapefiles among them unpacked.
+    /// Also with the files of cli/tests/files, and the GeoPackage and the Shapefiles among them
+    /// unpacked.
     pub fn with_town() -> Self {
         let folder = Self::new();
         for file in fs::read_dir(repository().join("cli/tests/files"))

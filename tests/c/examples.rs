@@ -152,7 +152,8 @@ fn records_match_by_ranges() {
     );
 }
 
-/// Each C block is a program, each text block the output of one, and a shell block builds the first.
+/// Each C block is a program, each text block the output of one, and a shell block builds the
+/// first.
 fn runs_as_written(page: &str, name: &str, other_scripts: usize) {
     let page = fs::read_to_string(root().join(page)).unwrap();
     let blocks: Vec<_> = page

@@ -192,7 +192,8 @@ fn a_visitor_that_stops_is_not_called_again() {
     assert_eq!(calls, 2);
 }
 
-/// A host built with fast-math makes the CPU read subnormal numbers as zero. That must change no answer.
+/// A host built with fast-math makes the CPU read subnormal numbers as zero. That must change no
+/// answer.
 #[test]
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]

@@ -1,4 +1,5 @@
-//! The bounds, by counted work. A step is a node visited, a vector of entries compared, or an item handled.
+//! The bounds, by counted work. A step is a node visited, a vector of entries compared, or an item
+//! handled.
 
 use boxpairs::{Error, Guarantee, Index, Options, Pair, Set, Strategy};
 
@@ -40,7 +41,8 @@ fn planar_work_is_log_n_plus_k_and_space_is_n_log_n(options: Options) {
             );
             assert_eq!(index.guarantee(), Guarantee::Logarithmic);
             for window in family.windows.iter().map(|window| Some(&window[..])) {
-                // Where k is vast it would hide any amount of work, so allow no more than the first 50 n pairs do.
+                // Where k is vast it would hide any amount of work, so allow no more than the first
+                // 50 n pairs do.
                 let (work, k) = (
                     index.work_to_count(window).unwrap(),
                     index.count(window).unwrap(),
@@ -111,7 +113,8 @@ fn auto_sends_wires_straight_to_the_planar_structure() {
 #[test]
 fn the_table_takes_root_n_steps_among_long_thin_overlaps() {
     for log in [12, 14, 16, 18] {
-        // Twins of bars that stop short of the window on either side, so that their bounds straddle it.
+        // Twins of bars that stop short of the window on either side, so that their bounds straddle
+        // it.
         let (n, random) = (1usize << log, &mut Random(log));
         let boxes: Vec<f64> = (0..n / 2)
             .flat_map(|at| {
@@ -210,7 +213,8 @@ fn work_between_two_sets_is_log_n_for_each_pair(options: Options) {
     }
 }
 
-/// With m = n/2 and k = 0, work over n^(1-δ) log^2 n must not grow, though a scan's would: by 1.4 and by 1.9 here.
+/// With m = n/2 and k = 0, work over n^(1-δ) log^2 n must not grow, though a scan's would: by 1.4
+/// and by 1.9 here.
 fn grid_work_grows_as_n_to_the_one_minus_delta(options: Options) {
     for (delta, logs) in [(1.0 / 3.0, &[9, 11, 13, 15][..]), (0.5, &[9, 11, 13])] {
         let ratios: Vec<f64> = (logs.iter())

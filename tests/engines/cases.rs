@@ -1,4 +1,5 @@
-//! Small inputs whose right pairs are written out, one to a line of the file that `BOXPAIRS_CASES` names.
+//! Small inputs whose right pairs are written out, one to a line of the file that `BOXPAIRS_CASES`
+//! names.
 
 use boxpairs::internals::Tuning;
 use boxpairs::{Boundary, Options, Pair};

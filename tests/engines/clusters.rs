@@ -1,4 +1,5 @@
-//! Boxes in small towns far apart, and enough of them for every step of a build and a join to work in parts.
+//! Boxes in small towns far apart, and enough of them for every step of a build and a join to work
+//! in parts.
 
 use boxpairs::internals::Tuning;
 use boxpairs::{Boundary, Options, Pair};
@@ -8,7 +9,8 @@ use crate::oracle::{Input, sorted};
 
 const BOXES: usize = 70_000;
 
-/// Boxes on a lattice of `step` in each town, with a few partners each. With no height, each town is a row.
+/// Boxes on a lattice of `step` in each town, with a few partners each. With no height, each town
+/// is a row.
 fn towns(towns: usize, step: f64, has_height: bool) -> Vec<f64> {
     let random = &mut Random(towns as u64);
     let corners: Vec<_> = (0..towns)
@@ -28,7 +30,8 @@ fn towns(towns: usize, step: f64, has_height: bool) -> Vec<f64> {
     (0..BOXES).flat_map(one).flatten().collect()
 }
 
-/// Brute force on each box and those that start before it ends, since all against all would take too long.
+/// Brute force on each box and those that start before it ends, since all against all would take
+/// too long.
 fn all_pairs(input: Input) -> Vec<Pair> {
     let all = [input.a, input.b.unwrap_or(&[])].concat();
     let mut boxes: Vec<(u32, &[f64])> = (0..).zip(all.chunks(4)).collect();

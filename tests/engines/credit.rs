@@ -1,4 +1,5 @@
-//! GUARANTEED's table: it answers ordinary windows alone, and where its credit runs out the paper's structure finishes.
+//! GUARANTEED's table: it answers ordinary windows alone, and where its credit runs out the paper's
+//! structure finishes.
 
 use boxpairs::internals::Tuning;
 use boxpairs::{Index, Options, Strategy};

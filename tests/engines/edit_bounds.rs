@@ -142,7 +142,8 @@ fn levels_with_bridges_stay_few() {
 /// The gap meets half of the wires, those that moved too, and holds no pair.
 #[test]
 fn moved_wires_leave_the_gap_cheap() {
-    // The smaller sizes allow as many fewer seeds, so that a step for each wire in the gap would still fail.
+    // The smaller sizes allow as many fewer seeds, so that a step for each wire in the gap would
+    // still fail.
     let smaller = crate::STRATEGIES.map(|strategy| (strategy, 13, Some(16), 2000));
     for (strategy, log, most_hubs, most) in [(Strategy::Auto, 15, None, 4000)]
         .into_iter()
@@ -177,7 +178,8 @@ fn moved_wires_leave_the_gap_cheap() {
     }
 }
 
-/// Thousands of new wires that all cross, beside a sparse layer. A search for each would take a step for each.
+/// Thousands of new wires that all cross, beside a sparse layer. A search for each would take a
+/// step for each.
 #[test]
 fn heavy_boxes_that_gather_get_the_papers_bound() {
     let wires = families::all(4000).next().unwrap();

@@ -1,4 +1,5 @@
-//! Long random histories of edits against brute force, with cut-offs so low that they reach every kind of merge.
+//! Long random histories of edits against brute force, with cut-offs so low that they reach every
+//! kind of merge.
 
 use boxpairs::internals::Tuning;
 use boxpairs::{Error, Guarantee, Index, Options, Pair, Set, Strategy};
@@ -44,7 +45,8 @@ struct Edit {
 }
 
 impl Edit {
-    /// Applies a random edit to the model. Half of the ids come from a few, so that the newest levels lose boxes too.
+    /// Applies a random edit to the model. Half of the ids come from a few, so that the newest
+    /// levels lose boxes too.
     fn random(random: &mut Random, model: &mut Model, spare: &[Item], most: usize) -> Self {
         let set = random.below(model.sets.len());
         let (all, mut edit) = (

@@ -1,4 +1,5 @@
-//! Planar inputs that are each aimed at one configuration: the windows meet many boxes and few pairs.
+//! Planar inputs that are each aimed at one configuration: the windows meet many boxes and few
+//! pairs.
 
 use crate::inputs::Random;
 

@@ -8,10 +8,12 @@ use boxpairs::{Boundary, Error, Options, Set};
 use crate::inputs::{self, FAMILIES, Family, Random};
 use crate::oracle::{Input, sorted};
 
-/// Around a bundle, the most that are compared two by two, and the most in an unplanned stripe; then many stripes.
+/// Around a bundle, the most that are compared two by two, and the most in an unplanned stripe;
+/// then many stripes.
 const SIZES: [usize; 10] = [0, 1, 2, 8, 9, 192, 193, 600, 601, 1500];
 
-/// Spoils about `share` in 100 of the boxes, and gives the same boxes in a form that brute force leaves out too.
+/// Spoils about `share` in 100 of the boxes, and gives the same boxes in a form that brute force
+/// leaves out too.
 fn spoil(random: &mut Random, boxes: &mut [f64], dims: usize, share: usize) -> Vec<f64> {
     let mut inverted = boxes.to_vec();
     for (values, twin) in boxes

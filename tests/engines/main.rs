@@ -26,7 +26,8 @@ const STRATEGIES: [Strategy; 3] = [Strategy::Auto, Strategy::Guaranteed, Strateg
 /// Those that hold the paper's bounds.
 const BOUNDED: [Strategy; 2] = [Strategy::Guaranteed, Strategy::Paper];
 
-/// The path in an environment variable. Without one the test says that it is skipped, which CI does not allow.
+/// The path in an environment variable. Without one the test says that it is skipped, which CI does
+/// not allow.
 fn path_from(variable: &str) -> Option<std::path::PathBuf> {
     use std::io::Write;
 

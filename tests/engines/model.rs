@@ -1,4 +1,5 @@
-//! An index under rules and edits as a plain list of boxes, with every answer worked out from the definitions.
+//! An index under rules and edits as a plain list of boxes, with every answer worked out from the
+//! definitions.
 
 use std::ops::ControlFlow;
 use std::sync::Mutex;
@@ -87,7 +88,8 @@ fn before(low: f64, high: f64, margin: f64, or_at: bool) -> bool {
     low < sum || low == sum && (error > 0.0 || error == 0.0 && or_at)
 }
 
-/// The filter: by the ids alone it drops a pair, or leaves each side of its place, or pulls it to the other.
+/// The filter: by the ids alone it drops a pair, or leaves each side of its place, or pulls it to
+/// the other.
 fn judge(pair: Pair, place: Option<&mut [f64]>) -> bool {
     let random = &mut Random(u64::from(pair.first) << 32 | u64::from(pair.second));
     let keep = random.below(3) > 0;
@@ -237,7 +239,8 @@ impl Model {
         candidates.iter().copied().filter(reported).collect()
     }
 
-    /// Calls `body` with the rules in the options. Also gives the pairs that the filter was asked about, in order.
+    /// Calls `body` with the rules in the options. Also gives the pairs that the filter was asked
+    /// about, in order.
     pub fn with_rules<R>(
         &self,
         base: Options,

@@ -104,7 +104,8 @@ impl<'a> Input<'a> {
     }
 }
 
-/// Checks every way of taking pairs against `expected`, and that they agree on the order, which is returned.
+/// Checks every way of taking pairs against `expected`, and that they agree on the order, which is
+/// returned.
 pub fn check_pairs(
     index: &Index,
     window: Option<&[f64]>,

@@ -130,7 +130,8 @@ fn check(
     );
 }
 
-/// Runs every family `rounds` times, at sizes up to `most`, with the cut-offs as they ship and lowered.
+/// Runs every family `rounds` times, at sizes up to `most`, with the cut-offs as they ship and
+/// lowered.
 fn run(strategy: Strategy, dims: usize, delta: Option<f64>, rounds: u64, most: usize) -> Coverage {
     let mut coverage = Coverage::default();
     let options = delta
@@ -203,7 +204,8 @@ fn large_in_the_plane() {
     assert!(coverage.both_parts >= 2);
 }
 
-/// Short of a crowd heavy boxes get a sweep as well as the planar structure, so the index is the larger.
+/// Short of a crowd heavy boxes get a sweep as well as the planar structure, so the index is the
+/// larger.
 #[test]
 fn a_crowd_in_the_plane() {
     let random = &mut Random(5);
@@ -239,7 +241,8 @@ fn a_crowd_in_the_plane() {
     }
 }
 
-/// Windows with few of many heavy boxes, which are gathered into one leaf, into one node's leaves, and into more.
+/// Windows with few of many heavy boxes, which are gathered into one leaf, into one node's leaves,
+/// and into more.
 #[test]
 fn few_of_many_heavy_boxes() {
     for (dims, span, limit) in [(2, 60, 0), (3, 24, 0), (2, 60, 900_000)] {

@@ -1,4 +1,5 @@
-//! The real data sets in the folder that `BOXPAIRS_DATA` names: their known totals, and windows against brute force.
+//! The real data sets in the folder that `BOXPAIRS_DATA` names: their known totals, and windows
+//! against brute force.
 
 use std::ops::ControlFlow;
 use std::process::Command;
@@ -28,7 +29,8 @@ fn load(name: &str) -> Option<Vec<f64>> {
     )
 }
 
-/// A window from one box's side to that of a box not far along in the file, and so mostly not far away.
+/// A window from one box's side to that of a box not far along in the file, and so mostly not far
+/// away.
 fn window(random: &mut Random, input: &Input) -> Vec<f64> {
     let (dims, count) = (input.dims, input.a.len() / (2 * input.dims));
     let first = random.below(count);

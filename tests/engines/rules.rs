@@ -177,7 +177,8 @@ fn tests_over_many_batches() {
 
 #[test]
 fn a_margin_is_added_without_rounding() {
-    // As doubles, 0.2 + 0.1 rounds up to the next double after 0.3, but is exactly below it and above 0.3.
+    // As doubles, 0.2 + 0.1 rounds up to the next double after 0.3, but is exactly below it and
+    // above 0.3.
     for (low, closed, open) in [(0.3, 1, 1), (0.2 + 0.1, 0, 0)] {
         for (boundary, expected) in [(Boundary::Closed, closed), (Boundary::Open, open)] {
             let index = Index::build(

@@ -1,4 +1,5 @@
-//! What must hold for any bytes at all: no panic, no wild read and no endless loop. Also a fuzz target.
+//! What must hold for any bytes at all: no panic, no wild read and no endless loop. Also a fuzz
+//! target.
 
 use std::hint::black_box;
 use std::ops::ControlFlow;
@@ -10,7 +11,8 @@ use crate::kinds::windows;
 /// Wrong contents may stand for any number of pairs, so listing stops here.
 const MOST_PAIRS: usize = 100_000;
 
-/// Makes the checksum right, opens the bytes and makes every call on the index. Returns whether they opened.
+/// Makes the checksum right, opens the bytes and makes every call on the index. Returns whether
+/// they opened.
 pub fn open_and_query(bytes: &[u8]) -> bool {
     let mut bytes = bytes.to_vec();
     if let Some((header, body)) = bytes.split_at_mut_checked(16) {
@@ -50,7 +52,8 @@ pub fn open_and_query(bytes: &[u8]) -> bool {
     true
 }
 
-/// An edit or a merge may be refused, since the rules are not known here, but what it gives must be as harmless.
+/// An edit or a merge may be refused, since the rules are not known here, but what it gives must be
+/// as harmless.
 fn edit(index: &Index, sides: &[f64]) {
     // A forged δ, or boxes that now all meet, could ask for any amount of memory.
     let (options, keep_all) = (

@@ -1,4 +1,5 @@
-//! Seeded indexes under each rule, with edits to make. The hosting tests and the fuzz seeds use them too.
+//! Seeded indexes under each rule, with edits to make. The hosting tests and the fuzz seeds use
+//! them too.
 
 use std::ops::ControlFlow;
 

@@ -111,7 +111,8 @@ impl Kind {
     }
 }
 
-/// Windows over those boxes: everything, the middle point, a corner, a thin slab and a block off the middle.
+/// Windows over those boxes: everything, the middle point, a corner, a thin slab and a block off
+/// the middle.
 pub fn windows(dims: usize) -> Vec<Vec<f64>> {
     let cube = |low: f64, high: f64| [vec![low; dims], vec![high; dims]].concat();
     let mut slab = cube(f64::NEG_INFINITY, f64::INFINITY);

@@ -52,7 +52,8 @@ fn assert_saves_fail_cleanly(folder: &Path, cause: &str) {
     }
 }
 
-/// Limits and mounts belong to a process, so the test runs again in a child, started by `shell` after `set_up`.
+/// Limits and mounts belong to a process, so the test runs again in a child, started by `shell`
+/// after `set_up`.
 fn assert_fails_cleanly_in_child(test: &str, shell: &[&str], set_up: &str, cause: &str) {
     if let Some(folder) = std::env::var_os("CRAMPED_FOLDER").map(PathBuf::from) {
         index_of(20).save(folder.join("index.bpx")).unwrap();
@@ -113,7 +114,8 @@ fn an_unwritable_folder_leaves_the_old_file() {
     fs::set_permissions(&folder, Permissions::from_mode(0o555)).unwrap();
     thread::scope(|scope| {
         scope.spawn(|| {
-            // SAFETY: takes no pointer. Root may write anywhere, so this thread alone becomes `nobody`.
+            // SAFETY: takes no pointer. Root may write anywhere, so this thread alone becomes
+            // `nobody`.
             unsafe { libc::setfsuid(65534) };
             assert_saves_fail_cleanly(folder.path(), "Permission denied");
         });

@@ -19,7 +19,8 @@ static LEAST_REFUSED: AtomicUsize = AtomicUsize::new(LARGE);
 static ANY_HAS_ALLOCATED: AtomicBool = AtomicBool::new(false);
 
 thread_local! {
-    /// The first thread is the harness's. It allocates while a test runs, which would look like a leak.
+    /// The first thread is the harness's. It allocates while a test runs, which would look like a
+    /// leak.
     static IS_HARNESS: bool = !ANY_HAS_ALLOCATED.swap(true, Relaxed);
 }
 
@@ -74,7 +75,8 @@ unsafe impl GlobalAlloc for Counting {
     }
 }
 
-/// Runs the calling test in a process of its own, where no other test's allocations are counted or refused.
+/// Runs the calling test in a process of its own, where no other test's allocations are counted or
+/// refused.
 pub fn alone(test: impl FnOnce()) {
     if std::env::var_os("RUNNING_ALONE").is_some() {
         assert!(!is_harness(), "this thread's allocations are not counted");

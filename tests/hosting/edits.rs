@@ -4,7 +4,8 @@ use boxpairs::{Index, Options, Set};
 
 use crate::allocator::{alone, live_bytes, with_peak};
 
-/// `BOXPAIRS_EDITS` sets a longer run. The index is built again every few hundred edits, so its memory cannot creep.
+/// `BOXPAIRS_EDITS` sets a longer run. The index is built again every few hundred edits, so its
+/// memory cannot creep.
 #[test]
 fn memory_stays_bounded_when_old_versions_are_freed() {
     alone(|| {

@@ -1,4 +1,5 @@
-//! The library inside another program: the memory it takes, allocations that fail, progress and cancelling.
+//! The library inside another program: the memory it takes, allocations that fail, progress and
+//! cancelling.
 
 #[allow(unsafe_code)]
 mod allocator;

@@ -7,7 +7,8 @@ use crate::counter;
 use crate::histories::histories;
 use crate::kinds::{Kind, Layout, kinds, windows};
 
-/// Tries limits on both sides of the least that the call accepts. Accepted or not, it must stay within them.
+/// Tries limits on both sides of the least that the call accepts. Accepted or not, it must stay
+/// within them.
 fn assert_limit_holds(kind: &Kind, call: impl Fn(u64) -> Result<(), Error>) {
     let accepts = |limit: usize| {
         let (result, peak) = with_peak(|| call(limit as u64));

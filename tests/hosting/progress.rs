@@ -14,7 +14,8 @@ use crate::kinds::{Kind, Layout, kinds};
 /// Longer than the time between reports, so that a callback this slow is called at the next chance.
 const PAUSE: Duration = Duration::from_millis(22);
 
-/// Cancels the call at its first report, then at its second and so on, until it finishes or has reported five times.
+/// Cancels the call at its first report, then at its second and so on, until it finishes or has
+/// reported five times.
 fn cancel_at_each_report(kind: &Kind, call: impl Fn(&Options) -> Result<(), Error>) {
     let caller = thread::current().id();
     // The first call on a thread may set up state that the standard library keeps.

@@ -1,4 +1,5 @@
-//! Whichever large allocation fails, the call returns `OutOfMemory` or the right answer, and leaks nothing.
+//! Whichever large allocation fails, the call returns `OutOfMemory` or the right answer, and leaks
+//! nothing.
 
 use std::fmt::Debug;
 
@@ -9,7 +10,8 @@ use crate::counter;
 use crate::histories::histories;
 use crate::kinds::{Kind, kinds, windows};
 
-/// Refuses each of the call's large allocations in turn, or an even sample of many. Returns the number of errors.
+/// Refuses each of the call's large allocations in turn, or an even sample of many. Returns the
+/// number of errors.
 fn refuse_each<T: PartialEq + Debug>(kind: &Kind, call: impl Fn() -> Result<T, Error>) -> usize {
     // An abort leaves no other trace of the input.
     eprintln!("{kind:?}");

@@ -133,10 +133,16 @@ fn a_chosen_fault_goes_and_the_others_stay() {
                     .all(|fault| !fault.reason.contains("no way")),
                 "{case}"
             );
-            assert!(
-                mended.lost.iter().sum::<f64>()
-                    < shared_area(&before, pair.first, pair.second) + 1e-6
-            );
+            let disputed = shared_area(&before, pair.first, pair.second);
+            // A shape that is equal to the loser loses the same ground.
+            let is_loser = |at: &usize| mended.lost[*at] > 1e-6;
+            for at in (0..mended.ids.len()).filter(is_loser) {
+                let id = mended.ids[at];
+                let own = shared_area(&before, id, id);
+                let is_within = |other| (shared_area(&before, id, other) - own).abs() < 1e-6;
+                assert!(is_within(pair.first) || is_within(pair.second), "{case}");
+                assert!(mended.lost[at] < disputed + 1e-6, "{case}");
+            }
             assert!(
                 (gap_area(&after) - gap_area(&before)).abs() < 1e-6,
                 "{case}"
@@ -236,7 +242,8 @@ fn no_shape_is_emptied_and_equal_shapes_are_reported() {
 fn a_place_that_fails_is_left_as_it_was_and_the_rest_is_mended() {
     let mut failures = 0;
     for seed in seeds(40) {
-        // A triangle one double thick runs across two boxes, and rounding its crossings flattens it.
+        // A triangle one double thick runs across two boxes, and rounding its crossings flattens
+        // it.
         let x = 1.0 + Rng::with_seed(seed).f64();
         let layer = [
             polygon(&[vec![[0.0, 8.0], [x, (8.0 + x / 3.0).next_up()], [3.0, 9.0]]]),

@@ -1,4 +1,5 @@
-//! An earlier build of the library, loaded through its C interface. It shows what a change has gained or lost.
+//! An earlier build of the library, loaded through its C interface. It shows what a change has
+//! gained or lost.
 
 use std::ffi::{c_int, c_void};
 use std::path::Path;
@@ -46,7 +47,8 @@ struct Functions {
 static LOADED: OnceLock<Functions> = OnceLock::new();
 
 pub fn load(path: &Path) -> Result<()> {
-    // SAFETY: the user names a build of this library, whose functions never change their signatures.
+    // SAFETY: the user names a build of this library, whose functions never change their
+    // signatures.
     let open = || unsafe {
         let library = Library::new(path.canonicalize()?)?;
         anyhow::Ok(Functions {

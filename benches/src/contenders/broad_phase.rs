@@ -1,5 +1,5 @@
-//! The broad phases of two collision crates. Neither keeps an index here: each builds its tree over the boxes that meet
-//! the window, and joins it once.
+//! The broad phases of two collision crates. Neither keeps an index here: each builds its tree over
+//! the boxes that meet the window, and joins it once.
 
 use boxpairs::Pair;
 use broccoli::Tree;
@@ -25,8 +25,8 @@ fn hits<T, const D: usize>(
     hits
 }
 
-/// A kd-tree with a sweep at each node. It knows only the plane. Its own join of two sets misses pairs,
-/// so both go into one tree here.
+/// A kd-tree with a sweep at each node. It knows only the plane. Its own join of two sets misses
+/// pairs, so both go into one tree here.
 pub fn broccoli(data: &Data, window: &[f64], out: &mut [Pair]) -> usize {
     let numbered_from = |first: usize| {
         move |id, [low, high]: &Rect<2>| {

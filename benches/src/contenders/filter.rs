@@ -1,6 +1,7 @@
 //! Contenders that first find the boxes that meet the window, and then the pairs among them.
 //!
-//! Boxes that meet each other and the window share a point with it, so the second step needs no window test.
+//! Boxes that meet each other and the window share a point with it, so the second step needs no
+//! window test.
 
 use boxpairs::Pair;
 

@@ -164,7 +164,8 @@ impl Cgal {
     ) -> usize {
         const { assert!(D == 2 || D == 3) };
         let (b, b_count) = b.map_or((null_mut(), 0), |b| (b.as_mut_ptr().cast(), b.len()));
-        // The size below which CGAL scans. Its default of 10 takes up to three times as long on the real sets.
+        // The size below which CGAL scans. Its default of 10 takes up to three times as long on the
+        // real sets.
         let cutoff = ((a.len() + b_count) / 128).clamp(40, 1000);
         // SAFETY: each pointer comes with its slice's length.
         unsafe {

@@ -1,7 +1,8 @@
 //! The forward-scan plane sweep in stripes.
 //!
-//! Boxes are dealt to the stripes that they touch. Each stripe is sorted along the sweep axis, and each box scans the
-//! boxes that start within it. A pair is reported in the stripe where the later of its two boxes begins.
+//! Boxes are dealt to the stripes that they touch. Each stripe is sorted along the sweep axis, and
+//! each box scans the boxes that start within it. A pair is reported in the stripe where the later
+//! of its two boxes begins.
 
 use std::array::from_fn;
 
@@ -32,7 +33,8 @@ struct Layout<const D: usize> {
 }
 
 impl<const D: usize> Layout<D> {
-    /// Sweeps the axis on which the boxes' parts in the window overlap least, and stripes the next best.
+    /// Sweeps the axis on which the boxes' parts in the window overlap least, and stripes the next
+    /// best.
     fn choose(a: &[Item<D>], b: &[Item<D>], window: &Rect<D>) -> Self {
         let count = a.len() + b.len();
         let step = count.div_ceil(SAMPLE.max(count / 64));
@@ -76,7 +78,8 @@ impl<const D: usize> Layout<D> {
     }
 }
 
-/// One set, stripe after stripe, with its axes in the layout's order. `mark` is 1 in a box's first stripe.
+/// One set, stripe after stripe, with its axes in the layout's order. `mark` is 1 in a box's first
+/// stripe.
 #[derive(Default)]
 struct Stripes<const D: usize> {
     items: Vec<Item<D>>,
@@ -129,7 +132,8 @@ impl<const D: usize> Stripes<D> {
     }
 }
 
-/// Pairs `item` with those of `later` that start within it. It writes before it tests, to spare a branch.
+/// Pairs `item` with those of `later` that start within it. It writes before it tests, to spare a
+/// branch.
 fn scan<const D: usize>(
     item: Item<D>,
     later: &[Item<D>],

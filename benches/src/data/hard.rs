@@ -147,7 +147,8 @@ pub fn five_squares(count: usize) -> Data {
     })
 }
 
-/// Where a box or window of [`five_squares`] lies once each square is a town of `width` degrees somewhere on the globe.
+/// Where a box or window of [`five_squares`] lies once each square is a town of `width` degrees
+/// somewhere on the globe.
 pub fn in_town(sides: &[f64], width: f64) -> Rect<2> {
     const TOWNS: [[f64; 2]; 5] = [
         [-157.8, 21.3],

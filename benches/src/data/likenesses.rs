@@ -12,7 +12,8 @@ fn around<const D: usize>(points: impl IntoIterator<Item = [f64; D]>) -> Rect<D>
     hull(points.into_iter().map(|point| [point, point]))
 }
 
-/// Wires on tracks along `axis`, mostly short, with a pad on each end. Coordinates are whole numbers.
+/// Wires on tracks along `axis`, mostly short, with a pad on each end. Coordinates are whole
+/// numbers.
 pub fn chip(count: usize, axis: usize) -> Data {
     const PITCH: f64 = 340.0;
     const TRACKS: u32 = 2_500;
@@ -102,8 +103,8 @@ pub fn ranges(count: usize) -> Data {
     )
 }
 
-/// What a detector finds in `pictures` pictures of 1920 by 1080 pixels, and each box's picture. It finds most objects
-/// several times, in slightly different places.
+/// What a detector finds in `pictures` pictures of 1920 by 1080 pixels, and each box's picture. It
+/// finds most objects several times, in slightly different places.
 pub fn detections(pictures: u32, each: usize) -> (Data, Vec<u32>) {
     let mut rng = Rng::with_seed(11);
     let (mut boxes, mut object) = (Vec::new(), [[0; 2]; 2]);

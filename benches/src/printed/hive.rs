@@ -1,7 +1,9 @@
-//! SegInt: the level segments that an upright ray crosses, in order, in O(log N + k) time and O(N) space.
+//! SegInt: the level segments that an upright ray crosses, in order, in O(log N + k) time and O(N)
+//! space.
 //!
-//! As in the library, the hive graph's cells are blocks of a few dozen segments. The blocks that are alive at any x
-//! divide the segments alive there by level. Blocks are themselves level segments, and are indexed in the same way.
+//! As in the library, the hive graph's cells are blocks of a few dozen segments. The blocks that
+//! are alive at any x divide the segments alive there by level. Blocks are themselves level
+//! segments, and are indexed in the same way.
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
@@ -19,7 +21,8 @@ pub struct Span {
     pub to: u32,
 }
 
-/// A segment with its place in the order of levels, or a block with the first place that it is responsible for.
+/// A segment with its place in the order of levels, or a block with the first place that it is
+/// responsible for.
 #[derive(Clone, Copy)]
 struct Entry {
     span: Span,
@@ -221,7 +224,8 @@ impl Hive {
             if let Some(entry) = above.alive(parent, x).rfind(|entry| entry.key <= key) {
                 break entry.block;
             }
-            // The parent's first block starts above the key, so the answer is the last block of the parent below.
+            // The parent's first block starts above the key, so the answer is the last block of the
+            // parent below.
             let mut other = path.to_vec();
             self.locate(
                 layer + 1,

@@ -1,4 +1,5 @@
-//! A partially persistent linked list, by node copying: O(1) space per change and O(1) time per step in any version.
+//! A partially persistent linked list, by node copying: O(1) space per change and O(1) time per
+//! step in any version.
 
 const NONE: u32 = u32::MAX;
 

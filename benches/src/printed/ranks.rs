@@ -1,7 +1,7 @@
 //! Rank space, which gives the paper the distinct coordinates that it assumes.
 //!
-//! The side of rank r lies at 2r + 1, and a window's side in the gap at an even number. Among equal values low sides
-//! come first, so boxes that touch overlap.
+//! The side of rank r lies at 2r + 1, and a window's side in the gap at an even number. Among equal
+//! values low sides come first, so boxes that touch overlap.
 
 use std::array::from_fn;
 

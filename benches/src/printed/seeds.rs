@@ -1,5 +1,5 @@
-//! Seed-then-sweep, after de Berg et al.: O(k) seeds, of which every pair in the window holds one, and then ordinary
-//! intersection work at a logarithmic cost for each pair.
+//! Seed-then-sweep, after de Berg et al.: O(k) seeds, of which every pair in the window holds one,
+//! and then ordinary intersection work at a logarithmic cost for each pair.
 
 use std::ops::ControlFlow::{Break, Continue};
 
@@ -14,7 +14,8 @@ use crate::geometry::{Item, overlap, rects};
 /// Sweeping this many boxes costs about as much as one search.
 const BOXES_PER_SEED: usize = 4;
 
-/// Takes its seeds from the structures of [`Printed`], so that the two differ only in how they get from seeds to pairs.
+/// Takes its seeds from the structures of [`Printed`], so that the two differ only in how they get
+/// from seeds to pairs.
 pub struct SeedThenSweep {
     pub paper: Printed,
     sweep: Sweep<2>,
@@ -74,8 +75,9 @@ impl Contender for SeedThenSweep {
             .iter()
             .for_each(|tree| tree.seeds(ranked, &mut plant));
 
-        // A box can be in a pair without being a seed, as when it passes through the window around its partner. If the
-        // seeds can pay for all the other boxes in the window, those are swept too. If not, each seed searches for them.
+        // A box can be in a pair without being a seed, as when it passes through the window around
+        // its partner. If the seeds can pay for all the other boxes in the window, those are swept
+        // too. If not, each seed searches for them.
         let seed_count = seeds.len();
         let others = paper.box_tree.visit(window, |id| {
             if !is_seed[id] {

@@ -1,12 +1,14 @@
-//! C5 as the paper prints it: a segment tree, canonical nodes, trimmed rectangles and persistent lists.
+//! C5 as the paper prints it: a segment tree, canonical nodes, trimmed rectangles and persistent
+//! lists.
 //!
-//! The text speaks of overlaps that cross the window along x; the other axis is its mirror image. At a node v, S_C(v)
-//! holds the boxes that cross v's slab but not its parent's, and S(v) adds those with a side in the slab. A pair's
-//! canonical node is the one above the window's left side where both are in S(v) and one is in S_C(v).
+//! The text speaks of overlaps that cross the window along x; the other axis is its mirror image.
+//! At a node v, S_C(v) holds the boxes that cross v's slab but not its parent's, and S(v) adds
+//! those with a side in the slab. A pair's canonical node is the one above the window's left side
+//! where both are in S(v) and one is in S_C(v).
 //!
-//! Two repairs are needed. A box is trimmed to the *other* boxes of S_C(v), or a lone crossing box would keep its sides
-//! and cost time with no pair to pay for it. And the seed is in S(v) and its partners in S_C(v) throughout, where the
-//! paper swaps them midway.
+//! Two repairs are needed. A box is trimmed to the *other* boxes of S_C(v), or a lone crossing box
+//! would keep its sides and cost time with no pair to pay for it. And the seed is in S(v) and its
+//! partners in S_C(v) throughout, where the paper swaps them midway.
 
 use std::ops::ControlFlow::{Break, Continue};
 use std::ops::Range;
@@ -44,7 +46,8 @@ pub struct SegmentTree {
     sides: Vec<Side>,
     levels: Vec<u32>,
     hive: Hive,
-    /// For each node, its tops and then its bottoms, each in rising order, between two stops that end any walk.
+    /// For each node, its tops and then its bottoms, each in rising order, between two stops that
+    /// end any walk.
     stops: Vec<Stop>,
     cells: Vec<Cell>,
 }
@@ -65,7 +68,8 @@ struct Builder {
 }
 
 impl Builder {
-    /// Handles the node over these gaps between ranks, whose S(v) is `members`, in the order of their bottoms.
+    /// Handles the node over these gaps between ranks, whose S(v) is `members`, in the order of
+    /// their bottoms.
     fn node(&mut self, gaps: Range<u32>, members: &[Member]) {
         let slab = Span {
             from: 2 * gaps.start,
@@ -179,7 +183,8 @@ impl Builder {
         }
     }
 
-    /// The list of boxes after each bottom and top in turn, from the lowest up. It starts and ends empty.
+    /// The list of boxes after each bottom and top in turn, from the lowest up. It starts and ends
+    /// empty.
     fn versions(&mut self, bottoms: &[Stop], tops: &[Stop]) -> Vec<Version> {
         let mut versions = vec![self.list.version()];
         let mut bottoms = bottoms.iter().peekable();
@@ -265,8 +270,8 @@ impl SegmentTree {
         self.stab(window, |side| visit(side.id as usize));
     }
 
-    /// Visits pairs that meet on the window's left side, none twice. They include every pair whose overlap crosses the
-    /// window, unless one of its boxes holds the window.
+    /// Visits pairs that meet on the window's left side, none twice. They include every pair whose
+    /// overlap crosses the window, unless one of its boxes holds the window.
     pub fn pairs(&self, window: &Ranked, mut visit: impl FnMut(usize, usize)) {
         let (bottom, top) = (window[0][1 - self.axis], window[1][1 - self.axis]);
         self.stab(window, |side| {

@@ -52,7 +52,8 @@ impl Cover {
     }
 }
 
-/// For each box, the stretches of its bottom, top, left and right sides. Takes O(n log n) however many pairs there are.
+/// For each box, the stretches of its bottom, top, left and right sides. Takes O(n log n) however
+/// many pairs there are.
 pub fn find(boxes: &[Ranked]) -> Vec<[Option<Ranked>; 4]> {
     let mut stretches = vec![[None; 4]; boxes.len()];
     let all = 0..2 * boxes.len() as u32;

@@ -12,7 +12,8 @@ use crate::contenders::Contender;
 use crate::contenders::trees::Hilbert;
 use crate::geometry::{Rect, meet, ordered, overlap, rects};
 
-/// The configuration that reports a pair. A pair in several goes to the first of them in this order.
+/// The configuration that reports a pair. A pair in several goes to the first of them in this
+/// order.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Case {
     /// C1: one of the two boxes holds Q.
@@ -185,7 +186,8 @@ impl Printed {
         }
     }
 
-    /// The first stretch end in the window whose stretch, on one box of the pair, meets the other box there.
+    /// The first stretch end in the window whose stretch, on one box of the pair, meets the other
+    /// box there.
     fn witness(&self, i: usize, j: usize, window: &Ranked) -> Option<End> {
         [(i.min(j), i.max(j)), (i.max(j), i.min(j))]
             .into_iter()
@@ -237,8 +239,8 @@ impl Printed {
         }
     }
 
-    /// Up to `most` boxes with a stretch that crosses the window along `axis`, each once. A stretch passed over ends in
-    /// the window, so a pair pays for it.
+    /// Up to `most` boxes with a stretch that crosses the window along `axis`, each once. A stretch
+    /// passed over ends in the window, so a pair pays for it.
     fn crossing_along(&self, axis: usize, window: &Ranked, most: usize) -> Vec<usize> {
         let Crossers {
             sides,

@@ -21,8 +21,8 @@ pub struct Report {
     pub measured: bool,
 }
 
-/// `page` with `text` in place of whatever stood between `<!-- name -->` and `<!-- /name -->`. A page shows only what it
-/// has markers for.
+/// `page` with `text` in place of whatever stood between `<!-- name -->` and `<!-- /name -->`. A
+/// page shows only what it has markers for.
 pub fn splice(page: &str, name: &str, text: &str) -> Result<String> {
     let (open, close) = (format!("<!-- {name} -->"), format!("<!-- /{name} -->"));
     let Some((before, rest)) = page.split_once(&open) else {

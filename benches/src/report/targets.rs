@@ -129,7 +129,8 @@ impl Targets {
         table
     }
 
-    /// How many targets are met, and a table of the others. A set is judged by the R-tree that is harder to beat.
+    /// How many targets are met, and a table of the others. A set is judged by the R-tree that is
+    /// harder to beat.
     pub fn missed(&self) -> String {
         let (mut table, mut met) = (Table::new("missed", ""), 0);
         for target in &self.0 {

@@ -1,4 +1,5 @@
-//! The sections that read the library's inner counts. They take no times, since counting slows the library.
+//! The sections that read the library's inner counts. They take no times, since counting slows the
+//! library.
 
 use anyhow::{Result, ensure};
 use boxpairs::Strategy;

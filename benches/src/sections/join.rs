@@ -1,4 +1,5 @@
-//! The one-shot join: of whole sets against the other joins, and of a few boxes against a double loop.
+//! The one-shot join: of whole sets against the other joins, and of a few boxes against a double
+//! loop.
 
 use std::hint::black_box;
 use std::ops::ControlFlow::Continue;
@@ -18,8 +19,8 @@ use crate::report::table::{Row, Table, whole};
 use crate::report::targets::Goal::{AtLeast, AtMost};
 use crate::settings::Settings;
 
-/// Writes all the pairs of the data to `out`, starting from nothing, and returns their number and the seconds taken.
-/// `Auto` and `Baseline` stand for the one-shot join.
+/// Writes all the pairs of the data to `out`, starting from nothing, and returns their number and
+/// the seconds taken. `Auto` and `Baseline` stand for the one-shot join.
 pub fn join_seconds(
     kind: Kind,
     data: &Data,

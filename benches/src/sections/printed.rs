@@ -35,7 +35,8 @@ pub fn sets(settings: &Settings) -> Result<Vec<Data>> {
     Ok(sets)
 }
 
-/// PAPER's whole query against the paper's C5 alone, on strips, where nearly every pair is one of C5.
+/// PAPER's whole query against the paper's C5 alone, on strips, where nearly every pair is one of
+/// C5.
 fn strips(data: &Data, paper: &Printed, settings: &Settings) -> Result<Row> {
     const PAIRS: usize = 4_000_000;
     let mut index = data.index(&settings.options().threads(0).strategy(Strategy::Paper))?;
@@ -76,7 +77,8 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
     let mut builds = Table::new("printed-builds", "Builds on one thread.");
     let mut crossing = Table::new("printed-strips", "Microseconds per strip.");
     for data in sets(settings)? {
-        // The paper's structures are slow to build, so the contenders that use them share one build.
+        // The paper's structures are slow to build, so the contenders that use them share one
+        // build.
         let (paper, cost) = measure::cost(|_| Printed::new(rects(&data.a)))?;
         let seeds = RefCell::new(SeedThenSweep::new(paper));
         let Some(mut race) = Race::new(&data, &[Paper, CrateSweep], settings)? else {

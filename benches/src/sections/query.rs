@@ -28,7 +28,8 @@ fn loads(role: Role) -> &'static [Load] {
     }
 }
 
-/// Dense sets have too many pairs to store or to search for one by one. The grid in 3D has a section of its own.
+/// Dense sets have too many pairs to store or to search for one by one. The grid in 3D has a
+/// section of its own.
 fn roster(role: Role, data: &Data, settings: &Settings) -> Vec<Kind> {
     let mut roster = [&[Auto, Baseline, Copy][..], &Kind::FILTERS].concat();
     if data.dims == 2 {
@@ -138,7 +139,8 @@ fn ratio_row(race: &Race, heat: &Heat) -> Row {
         .text("break-even", break_even(race, heat).unwrap_or_default())
 }
 
-/// The page has room for every load on the chip, and for one or two on each other set that has a target.
+/// The page has room for every load on the chip, and for one or two on each other set that has a
+/// target.
 fn is_headline(role: Role, load: Load) -> bool {
     match role {
         Role::Chip | Role::Dense => true,

@@ -5,7 +5,8 @@ use crate::kind::Kind::{self, Auto, BoostCgal, BoostSweep, CrateCgal, CrateSweep
 use crate::race::{Heat, Race};
 use crate::report::table::{Row, figure, whole};
 
-/// The targets for large sets are for those of at least this many boxes. Smaller ones build in a few milliseconds.
+/// The targets for large sets are for those of at least this many boxes. Smaller ones build in a
+/// few milliseconds.
 pub const LARGE: usize = 100_000;
 
 /// The forms of filter on Boost's R-tree, and on the crate's.
@@ -45,7 +46,8 @@ pub fn with_times(row: Row, heat: &Heat, kinds: &[Kind]) -> Row {
     })
 }
 
-/// The number of windows after which AUTO has made up for building more slowly than the fastest filter.
+/// The number of windows after which AUTO has made up for building more slowly than the fastest
+/// filter.
 pub fn break_even(race: &Race, heat: &Heat) -> Option<String> {
     let filter = heat.fastest(&Kind::FILTERS)?;
     let debt = race.cost(Auto)?.seconds - race.cost(filter.kind)?.seconds;

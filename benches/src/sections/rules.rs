@@ -21,7 +21,8 @@ const SPACING: f64 = 140.0;
 const PICTURES: usize = 2000;
 const DETECTIONS: usize = 100;
 
-/// The entrant on boxes that have grown by the spacing, with its windows grown too, and then the group test.
+/// The entrant on boxes that have grown by the spacing, with its windows grown too, and then the
+/// group test.
 fn with_rules<'a>(
     Entrant {
         kind,

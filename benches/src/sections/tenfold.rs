@@ -1,4 +1,5 @@
-//! Looks for cliffs: what the awkward inputs cost for each box and pair at ten times their usual size.
+//! Looks for cliffs: what the awkward inputs cost for each box and pair at ten times their usual
+//! size.
 
 use std::ops::ControlFlow::Continue;
 
@@ -24,7 +25,8 @@ const SPARSE: [(&str, Family); 4] = [
     ("row", hard::row),
 ];
 
-/// Nanoseconds for a build, a join and a small window, each over the boxes, windows and pairs that it handles.
+/// Nanoseconds for a build, a join and a small window, each over the boxes, windows and pairs that
+/// it handles.
 fn costs(data: &Data, settings: &Settings, out: &mut [Pair]) -> Result<[f64; 3]> {
     let (options, mut pairs) = (settings.options(), 0);
     let (index, build) = timed(|| data.index(&options));

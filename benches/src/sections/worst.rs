@@ -1,4 +1,5 @@
-//! Planar extremes of 2^20 boxes: what they cost to build and hold, and windows with many boxes and no pair.
+//! Planar extremes of 2^20 boxes: what they cost to build and hold, and windows with many boxes and
+//! no pair.
 
 use anyhow::Result;
 
@@ -33,7 +34,8 @@ pub fn run(settings: &Settings, report: &mut Report) -> Result<()> {
         let data = family(1 << 20).named(set);
         let loads = settings.loads(&data, &[Load::Gap]);
         let mut roster = vec![Auto, Guaranteed];
-        // PAPER's build is a part of GUARANTEED's, so the page needs it only where it shows its queries.
+        // PAPER's build is a part of GUARANTEED's, so the page needs it only where it shows its
+        // queries.
         roster.extend((!loads.is_empty() || !settings.brief()).then_some(Paper));
         roster.extend([CrateSweep, BoostSweep]);
         // CGAL takes so much longer here than either search that one R-tree is enough for it.

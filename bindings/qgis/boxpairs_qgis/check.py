@@ -103,7 +103,8 @@ class Check(QObject):
         self._connections.clear()
         self._soon.stop()
         self._worker.close()
-        self.survey, self.views = None, Views()
+        self.survey = None
+        self.views = Views()
 
     def _signals(self, side: int, layer: QgsVectorLayer) -> list[tuple[Any, Callable[..., None]]]:
         return [
@@ -139,7 +140,8 @@ class Check(QObject):
         if self._reading:
             self._worker.cancel()
             self._worker.wait(RELEASE_SECONDS)
-            sides, self._reading = self._reading, set()
+            sides = self._reading
+            self._reading = set()
             self._outdate(*sides)
 
     def _replace(self, side: int) -> None:
@@ -194,7 +196,9 @@ class Check(QObject):
         survey = self.survey
         units = self._units() if survey is None or len(self._stale) == len(self.layers) else survey.units
         self._edit_count = sum(map(len, self._edited))
-        self._reading, self._stale, self._edited = self._stale, set(), [set() for _ in self.layers]
+        self._reading = self._stale
+        self._stale = set()
+        self._edited = [set() for _ in self.layers]
         self._worker.start(partial(_survey, survey, parts, units), self._adopt)
 
     def _part(self, side: int) -> Part:
@@ -203,7 +207,8 @@ class Check(QObject):
         request = QgsFeatureRequest().setNoAttributes()
         if side in self._stale:
             # A copy of the layer's state, unsaved edits included, that another thread may read.
-            source, total = QgsVectorLayerFeatureSource(layer), layer.featureCount()
+            source = QgsVectorLayerFeatureSource(layer)
+            total = layer.featureCount()
             return Part(side, None, lambda progress: read(source.getFeatures(request), total, transform, progress))
         # Read now, since after a save these ids may mean other features.
         ids = self._edited[side]
@@ -211,7 +216,8 @@ class Check(QObject):
         return Part(side, ids, lambda progress: reading)
 
     def _adopt(self, survey: Survey) -> None:
-        self.survey, self._reading = survey, set()
+        self.survey = survey
+        self._reading = set()
         self._soon.start()
         self.changed.emit()
 
@@ -220,7 +226,8 @@ class Check(QObject):
 
     def _stop(self, reason: str) -> None:
         self._worker.cancel()
-        self.stopped, self._reading = reason, set()
+        self.stopped = reason
+        self._reading = set()
         self.changed.emit()
 
 

@@ -34,7 +34,9 @@ for a sliver is its mean width. Without a minimum, faults that are no wider than
 out. The maximum gap width leaves out wider gaps, such as lakes."""
 
 # The share of the progress bar at which each step ends.
-READ, COMPARED, OVERLAPS_WRITTEN = 0.4, 0.7, 0.85
+READ = 0.4
+COMPARED = 0.7
+OVERLAPS_WRITTEN = 0.85
 # Overlaps are built so many at a time, which bounds their memory.
 BATCH = 2048
 

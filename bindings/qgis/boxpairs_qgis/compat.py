@@ -36,11 +36,14 @@ POINT_TYPE = _wkb.Point
 
 if hasattr(Qgis, "ProcessingSourceType"):
     _source = Qgis.ProcessingSourceType
-    ANY_SOURCE, LINE_SOURCE, POINT_SOURCE = _source.VectorAnyGeometry, _source.VectorLine, _source.VectorPoint
+    ANY_SOURCE = _source.VectorAnyGeometry
+    LINE_SOURCE = _source.VectorLine
+    POINT_SOURCE = _source.VectorPoint
     POLYGON_SOURCE = _source.VectorPolygon
 else:
     ANY_SOURCE = QgsProcessing.TypeVectorAnyGeometry
-    LINE_SOURCE, POINT_SOURCE = QgsProcessing.TypeVectorLine, QgsProcessing.TypeVectorPoint
+    LINE_SOURCE = QgsProcessing.TypeVectorLine
+    POINT_SOURCE = QgsProcessing.TypeVectorPoint
     POLYGON_SOURCE = QgsProcessing.TypeVectorPolygon
 
 if hasattr(Qgis, "ProcessingFeatureSourceFlag"):
@@ -59,6 +62,10 @@ BACKWARDS = (
 )
 
 if TYPE_CHECKING or Qgis.versionInt() >= 33800:
-    INTEGER, REAL, TEXT = QtCore.QMetaType.Type.LongLong, QtCore.QMetaType.Type.Double, QtCore.QMetaType.Type.QString
+    INTEGER = QtCore.QMetaType.Type.LongLong
+    REAL = QtCore.QMetaType.Type.Double
+    TEXT = QtCore.QMetaType.Type.QString
 else:
-    INTEGER, REAL, TEXT = QtCore.QVariant.LongLong, QtCore.QVariant.Double, QtCore.QVariant.String
+    INTEGER = QtCore.QVariant.LongLong
+    REAL = QtCore.QVariant.Double
+    TEXT = QtCore.QVariant.String

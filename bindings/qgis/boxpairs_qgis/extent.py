@@ -25,7 +25,8 @@ class Extent:
         self, given: QgsReferencedRectangle, first: QgsProcessingFeatureSource, context: QgsCoordinateTransformContext
     ) -> None:
         self._context = context
-        self._rectangle, self._crs = QgsRectangle(given), given.crs()
+        self._rectangle = QgsRectangle(given)
+        self._crs = given.crs()
         self._transform = transform_between(first.sourceCrs(), self._crs, context)
         self.window: list[float] | None = corners(given)
         if self._transform is not None:
@@ -33,7 +34,8 @@ class Extent:
             if not whole:
                 return
             self._rectangle = self._transform.transformBoundingBox(given, BACKWARDS)
-            self.window, self._transform = corners(self._rectangle), None
+            self.window = corners(self._rectangle)
+            self._transform = None
         self._crs = first.sourceCrs()
 
     def narrow(self, request: QgsFeatureRequest, source: QgsProcessingFeatureSource) -> None:

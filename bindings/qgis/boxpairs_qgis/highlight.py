@@ -22,7 +22,8 @@ FEATURE_COLOURS = (QColor(0, 150, 80), QColor(0, 175, 200))
 FILL_OPACITY = 150
 STROKE_WIDTHS = {AREA: 1, LINE: 3, POINT: 1}
 # In pixels: a marker's ring, and the picture that holds it with its halo.
-RING_RADIUS, RING_SIZE = 6, 18
+RING_RADIUS = 6
+RING_SIZE = 18
 
 
 class Markers(QgsMapCanvasItem):

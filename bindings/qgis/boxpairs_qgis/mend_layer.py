@@ -43,7 +43,9 @@ those, the tool stops unless you accept that."""
 ACCEPT_LOSS = "Accept the loss of arcs, M values and differing Z values"
 CHANGED_COLOUR = QColor(240, 150, 20)
 # The share of the progress bar at which each step ends.
-READ, COMPARED, MENDED = 0.25, 0.4, 0.7
+READ = 0.25
+COMPARED = 0.4
+MENDED = 0.7
 
 
 class MendLayer(Tool):

@@ -56,7 +56,8 @@ def read(
     convert: Callable[[QgsGeometry], Any] = to_wkb,
 ) -> Reading:
     """`total` is for the progress alone, and may be unknown or too high."""
-    reading, step = Reading(), stride(total)
+    reading = Reading()
+    step = stride(total)
     for done, feature in enumerate(features):
         if done % step == 0:
             progress(done / total if total > 0 else 0)

@@ -22,7 +22,8 @@ from .tables import once
 from .tool import log_problems, progress_of
 
 # The share of the progress bar at which each step ends.
-READ, COMPARED = 0.6, 0.8
+READ = 0.6
+COMPARED = 0.8
 # Overlaps are built so many at a time, which bounds their memory.
 BATCH = 2048
 
@@ -42,7 +43,9 @@ class Run:
     def __init__(
         self, question: Question, context: QgsCoordinateTransformContext, feedback: QgsProcessingFeedback
     ) -> None:
-        self._question, self._context, self._feedback = question, context, feedback
+        self._question = question
+        self._context = context
+        self._feedback = feedback
         self._advance = progress_of(feedback)
         self._method = ByShapes if question.refine else ByBoxes
         self._problems: dict[tuple[int, int], Problem] = {}
@@ -72,7 +75,8 @@ class Run:
         source = self._question.sources[side]
         # The label would take a layer's name for HTML.
         self._feedback.setProgressText("Reading the second layer" if side else "Reading the layer")
-        own, target = source.sourceCrs(), self._question.sources[0].sourceCrs()
+        own = source.sourceCrs()
+        target = self._question.sources[0].sourceCrs()
         if own.isValid() != target.isValid():
             self._feedback.pushWarning("One layer has no reference system, so coordinates are compared as they are.")
         transform = transform_between(own, target, self._context)
@@ -97,9 +101,11 @@ class Run:
             ids.sort(axis=1)
         elif self._question.one_table:
             keep = once(ids)
-            pairs, ids = pairs[keep], ids[keep]
+            pairs = pairs[keep]
+            ids = ids[keep]
 
-        order, step = np.lexsort(ids.T[::-1]), stride(len(ids))
+        order = np.lexsort(ids.T[::-1])
+        step = stride(len(ids))
         for start in range(0, len(order), BATCH):
             rows = order[start : start + BATCH]
             for keys, column in zip(output.keys, ids[rows].T):

@@ -65,6 +65,8 @@ class ByBoxes:
         return zip(map(box_shape, boxes.tolist()), areas.tolist())
 
     def _shared(self, pairs: NDArray[np.uint32]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        a, b = self._boxes[0][pairs[:, 0]], self._boxes[-1][pairs[:, 1]]
-        low, high = np.maximum(a[:, :2], b[:, :2]), np.minimum(a[:, 2:], b[:, 2:])
+        a = self._boxes[0][pairs[:, 0]]
+        b = self._boxes[-1][pairs[:, 1]]
+        low = np.maximum(a[:, :2], b[:, :2])
+        high = np.minimum(a[:, 2:], b[:, 2:])
         return np.hstack([low, high]), (high - low).prod(axis=1)

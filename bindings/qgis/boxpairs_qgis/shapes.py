@@ -37,7 +37,8 @@ def corners(rectangle: QgsRectangle) -> list[float]:
 def box_shape(box: Sequence[float]) -> QgsGeometry:
     """A rectangle, or the line or point that a box without width or height amounts to."""
     xmin, ymin, xmax, ymax = box
-    low, high = QgsPointXY(xmin, ymin), QgsPointXY(xmax, ymax)
+    low = QgsPointXY(xmin, ymin)
+    high = QgsPointXY(xmax, ymax)
     if xmin < xmax and ymin < ymax:
         return QgsGeometry.fromRect(QgsRectangle(low, high))
     return QgsGeometry.fromPolylineXY([low, high]) if xmin < xmax or ymin < ymax else QgsGeometry.fromPointXY(low)

@@ -106,7 +106,8 @@ class Survey:
 
     def updated(self, number: int, asked: Collection[int] | None, reading: Reading, progress: Progress) -> Survey:
         """The survey after one side's features of the ids `asked`, or all of them, were read again."""
-        side, digests = self.sides[number], _digests(reading.values)
+        side = self.sides[number]
+        digests = _digests(reading.values)
         old = np.flatnonzero(side.ids != VACANT if asked is None else np.isin(side.ids, list(asked)))
         positions, left = _match(side, old, digests)
         changed = np.flatnonzero(positions < 0)
@@ -115,13 +116,16 @@ class Survey:
         left.sort(key=lambda position: row_of.get(side.ids.item(position), len(changed)))
         size = len(side.ids)
         free = [*left, *np.flatnonzero(side.ids == VACANT).tolist(), *range(size, size + len(changed))]
-        placed, removed = free[: len(changed)], left[len(changed) :]
+        placed = free[: len(changed)]
+        removed = left[len(changed) :]
         positions[changed] = placed
 
         more = (0, max(size, max(placed, default=-1) + 1) - size)
         skipped = {} if asked is None else {id: why for id, why in side.skipped.items() if id not in asked}
         new = Side(np.pad(side.ids, more), np.pad(side.digests, more), {**skipped, **reading.skipped})
-        new.ids[removed], new.ids[positions], new.digests[positions] = VACANT, reading.ids, digests
+        new.ids[removed] = VACANT
+        new.ids[positions] = reading.ids
+        new.digests[positions] = digests
         survey = replace(self, sides=(*self.sides[:number], new, *self.sides[number + 1 :]))
         if not placed and not removed:
             return replace(survey, problems=survey._problems())

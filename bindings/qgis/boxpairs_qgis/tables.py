@@ -33,7 +33,8 @@ def _table(layer: QgsVectorLayer) -> Any:
     subset = parts.get("subset") or ""
     if subset.lstrip().lower().startswith("select"):
         return layer.source()
-    path, name = parts["path"], parts.get("layerName")
+    path = parts["path"]
+    name = parts.get("layerName")
     if not name and os.path.isfile(path):
         names = {one.layerNumber(): one.name() for one in registry.providerMetadata("ogr").querySublayers(path)}
         name = names.get(parts.get("layerId") or 0)

@@ -27,7 +27,8 @@ class Place(NamedTuple):
     def restore(self, canvas: QgsMapCanvas) -> None:
         # Not by the extent itself, which on a rotated map is larger than the view.
         size = canvas.mapSettings().outputSize()
-        width, height = self.pixel * size.width(), self.pixel * size.height()
+        width = self.pixel * size.width()
+        height = self.pixel * size.height()
         canvas.setExtent(QgsRectangle.fromCenterAndSize(self.extent.center(), width, height))
         canvas.refresh()
 

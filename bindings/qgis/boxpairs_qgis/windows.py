@@ -17,9 +17,11 @@ from .shapes import corners
 
 GRID = 9
 # How far a point may land from itself after the way there and back, as a share of the rectangle and in its units.
-DRIFT_SHARE, DRIFT = 0.01, 1e-3
+DRIFT_SHARE = 0.01
+DRIFT = 1e-3
 # Some layers count longitudes from 0 to 360, which no transformation gives.
-LONGITUDES, ANY_LONGITUDE = 180.001, 720.0
+LONGITUDES = 180.001
+ANY_LONGITUDE = 720.0
 
 
 class Cover(NamedTuple):
@@ -47,7 +49,8 @@ def cover(rectangle: QgsRectangle, transform: QgsCoordinateTransform | None, dat
         return Cover(None, False)
 
     grid = np.reshape(points, (GRID, GRID, 2))
-    low, high = grid.min(axis=(0, 1)), grid.max(axis=(0, 1))
+    low = grid.min(axis=(0, 1))
+    high = grid.max(axis=(0, 1))
     step = np.maximum(*(np.abs(np.diff(grid, axis=axis)).max(axis=(0, 1)) for axis in (0, 1)))
     window = [*(low - step).tolist(), *(high + step).tolist()]
     if transform.sourceCrs().isGeographic() and max(-data.xMinimum(), data.xMaximum()) > LONGITUDES:

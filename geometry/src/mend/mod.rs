@@ -1,9 +1,9 @@
 //! Redraws the shapes at some faults, so that they tile the ground there.
 //!
 //! The shapes are laid over each other in one overlay, so all of them get the same rounded
-//! crossings. `claims` says which of its faces are disputed or empty, and `award` gives each of those
-//! to one shape. `split` first shares out a long gap. A shape's new outline is its old one, plus the
-//! outlines of the faces that it won, less those of the faces that it lost.
+//! crossings. `claims` says which of its faces are disputed or empty, and `award` gives each of
+//! those to one shape. `split` first shares out a long gap. A shape's new outline is its old one,
+//! plus the outlines of the faces that it won, less those of the faces that it lost.
 //!
 //! An edge takes only those of the overlay's vertices that the mended faults need. So other faults
 //! stay exactly as they were, and a shape that is there only as a neighbour does not change.

@@ -1,7 +1,8 @@
 //! A short way to the polygons within an outline.
 //!
 //! Once the edges that run both ways are left out, most outlines are *plain*: they are the rings of
-//! valid polygons, and no two rings touch. Linking and checking them is far quicker than an overlay.
+//! valid polygons, and no two rings touch. Linking and checking them is far quicker than an
+//! overlay.
 
 use super::{Vertex, number_ends};
 use crate::exact::{Edge, flushed, turns_left};

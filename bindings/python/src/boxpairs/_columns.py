@@ -169,7 +169,8 @@ def _sized(name: str, columns: tuple[int, int], place: _Place, names: Header, an
 
 def _positions_and_sizes(names: Header, anchor: Anchor | None) -> Found | None:
     """Rule 3."""
-    ends, candidates = _names.ends(names), []
+    ends = _names.ends(names)
+    candidates = []
     for axis, words in _SIZES.items():
         places = ((_place(name, end, axis), column) for column, (name, end) in enumerate(zip(names, ends)))
         positions = sorted((place, column) for place, column in places if place is not None)
@@ -234,8 +235,10 @@ def left_out(names: Header, found: Found) -> list[str]:
 
 def chosen(names: Header, anchor: Anchor | None) -> Found:
     """The boxes in the columns that the user chose. It is a guess if their names suggest another order."""
-    dims, ends = len(names) // 2, _names.ends(names)
-    seconds, size_words = names[dims:], [word for words in _SIZES.values() for word in words]
+    dims = len(names) // 2
+    ends = _names.ends(names)
+    seconds = names[dims:]
+    size_words = [word for words in _SIZES.values() for word in words]
     # One letter alone could be anything.
     named_as_sizes = all(_names.plain(name) in size_words for name in seconds) and (dims > 1 or len(seconds[0]) > 1)
     are_maxima = all(end and end.is_upper for end in ends[dims:])

@@ -47,7 +47,8 @@ def _axes(crs: Any) -> list[tuple[str, float]]:
 
 def _is_same(first: Any, second: Any) -> bool:
     """GIS data has x first whatever order its system declares, but pyproj ignores that order only for degrees."""
-    first, second = _horizontal(first), _horizontal(second)
+    first = _horizontal(first)
+    second = _horizontal(second)
     if not (first.is_projected and second.is_projected):
         return bool(first.equals(second, ignore_axis_order=True))
     return bool(
@@ -60,7 +61,8 @@ def _is_same(first: Any, second: Any) -> bool:
 def check_same_crs(first: Any, first_name: str, second: Any, second_name: str) -> None:
     if first is None or second is None or first is second:
         return
-    first, second = parsed(first), parsed(second)
+    first = parsed(first)
+    second = parsed(second)
     if first is None or second is None or first.equals(second, ignore_axis_order=True) or _is_same(first, second):
         return
     names = [crs.name for crs in (first, second)]

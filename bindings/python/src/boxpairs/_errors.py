@@ -44,7 +44,9 @@ class InputWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Issues an InputWarning at the caller's own line, however deep in this package it arose."""
-    frame, level = sys._getframe(), 1
+    frame = sys._getframe()
+    level = 1
     while frame.f_back and f"{frame.f_globals.get('__package__')}.".startswith(f"{__package__}."):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     warnings.warn(message, InputWarning, stacklevel=level)

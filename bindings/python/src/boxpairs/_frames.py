@@ -121,6 +121,7 @@ def read_boxes(axes: Sequence[Axis], column: Callable[[int], NDArray[np.float64]
         low, high = axis.ends(column)
         if boxes is None:
             boxes = np.empty((len(low), 2 * len(axes)))
-        boxes[:, at], boxes[:, len(axes) + at] = low, high
+        boxes[:, at] = low
+        boxes[:, len(axes) + at] = high
     assert boxes is not None
     return boxes

@@ -80,7 +80,8 @@ def _check_present(labels: list[Hashable], what: str) -> None:
 def check_same_rows(groups: Any, boxes: Any, what: str) -> None:
     """Pandas itself would match the two by their index."""
     if hasattr(type(groups), "iloc") and hasattr(type(boxes), "iloc"):
-        ours, theirs = groups.index, boxes.index
+        ours = groups.index
+        theirs = boxes.index
         if not ours.equals(theirs) and ours.isin(theirs).all():
             warn(
                 f"{what} has the index of its boxes in another order, but was matched with them by position; "

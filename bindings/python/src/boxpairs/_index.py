@@ -89,7 +89,8 @@ class Index(Saving):
             memory_limit=memory_limit,
         )
         sets, layout = to_sets(boxes, other, anchor, margin, same_crs)
-        call, handle = LongCall(options, progress), IndexHandle()
+        call = LongCall(options, progress)
+        handle = IndexHandle()
         rules = Rules(margin, groups, other_groups, grouping, min_overlap, measure, filter)
         numbering = rules.apply(call, (boxes, other), sets, layout)
         build = lib.boxpairs_build if other is None else lib.boxpairs_build_between
@@ -132,7 +133,8 @@ class Index(Saving):
         Now and then an update merges earlier ones, which can take as long as a build. With `background_merge`, large
         merges run on a thread of their own instead, and the order of the pairs may depend on timing.
         """
-        number, handle = set_number(set, self.set_count), IndexHandle()
+        number = set_number(set, self.set_count)
+        handle = IndexHandle()
         check_anchor(anchor)
         array, given = to_boxes(boxes, "the update", self._layout._replace(anchor=anchor) if anchor else self._layout)
         check_anchor_used(anchor, given)

@@ -112,7 +112,8 @@ def _read_table(columns: Columns, what: str, like: Layout, needs_names: bool) ->
     boxes = _frames.read_boxes(found.axes, _frames.reader(columns, what, like.summed))
     is_sized = any(axis.kind == "sized" for axis in found.axes)
     axes = tuple(axis.name for axis in found.axes if axis.name)
-    anchor, is_turned = like.anchor if is_sized else None, _frames.is_turned(found, len(columns))
+    anchor = like.anchor if is_sized else None
+    is_turned = _frames.is_turned(found, len(columns))
     layout = Layout(len(kinds), axes, kinds, anchor=anchor, is_turned=is_turned)
     return boxes, layout if axes else layout._replace(is_unnamed=True, columns=tuple(name for name, _ in columns))
 
@@ -128,9 +129,11 @@ def _read(values: Boxes, what: str, like: Layout) -> tuple[NDArray[np.float64], 
             return _read_geometries(geometry, crs_of(geometry), what)
         if holds_geometries(values):
             return _read_geometries(values, crs_of(values), what)
-        columns, items = columns_of(values), items_of(values)
+        columns = columns_of(values)
+        items = items_of(values)
         if columns is None and items is not None:
-            values, columns = items, columns_of_rows(items)
+            values = items
+            columns = columns_of_rows(items)
         declared = _arrow.geometry_columns(values)
         if columns and len(declared) == 1 and _frames.choose(columns, what, like.anchor) is None:
             import shapely
@@ -159,7 +162,8 @@ def _read_plain(values: Boxes, like: Layout) -> NDArray[np.float64] | None:
     """A few rows of plain numbers that need no check against `like`, since a whole update may take microseconds."""
     if not like.dims or like.is_turned or not NOT_NUMBERS.isdisjoint(like.kinds):
         return None
-    kind, width = type(values), 2 * like.dims
+    kind = type(values)
+    width = 2 * like.dims
     if kind is np.ndarray:
         is_plain = values.dtype is DOUBLE and values.shape[1:] == (width,) and 0 < len(values) <= _FEW
         return values.copy() if is_plain else None

@@ -75,7 +75,8 @@ def _join(
     options = new_options(boundary=boundary, skip_invalid=skip_invalid, threads=threads, memory_limit=memory_limit)
     sets, layout = to_sets(a, b, anchor, margin, same_crs)
     packed = to_window(window, sets[0].shape[1] // 2, layout)
-    call, answer = LongCall(options, progress), Collector(memory_limit)
+    call = LongCall(options, progress)
+    answer = Collector(memory_limit)
     Rules(margin, groups, other_groups, grouping, min_overlap, measure, filter).apply(call, (a, b), sets, layout)
     function = lib.boxpairs_join if b is None else lib.boxpairs_join_between
     visitor = call.callback(VISITOR, answer.add)

@@ -15,7 +15,10 @@ import numpy as np
 from ._errors import warn
 from ._numbers import is_missing
 
-NUMBERS, TIMES, ZONED, DURATIONS = "numbers", "times", "times with a zone", "durations"
+NUMBERS = "numbers"
+TIMES = "times"
+ZONED = "times with a zone"
+DURATIONS = "durations"
 NOT_NUMBERS = frozenset((TIMES, ZONED, DURATIONS))
 # None where the input does not say.
 Kind = Optional[str]

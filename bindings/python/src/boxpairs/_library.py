@@ -12,8 +12,10 @@ from ._errors import BadFileError, CancelledError, Error, InvalidBoxError, Inval
 from ._system import load_library, system_error
 
 MAX_DIMS = 8
-OK, MORE = 0, 1
-INVALID_BOX, IO = -2, -6
+OK = 0
+MORE = 1
+INVALID_BOX = -2
+IO = -6
 
 PROGRESS = ctypes.CFUNCTYPE(c_int, c_double, c_void_p)
 VISITOR = ctypes.CFUNCTYPE(c_int, c_void_p, c_size_t, c_void_p)
@@ -29,7 +31,8 @@ _EXCEPTIONS: dict[int, type[Exception]] = {
     -8: CancelledError,
 }
 
-_STATUS, _POINTER = c_int32, c_void_p
+_STATUS = c_int32
+_POINTER = c_void_p
 _WKB = (_POINTER, _POINTER, c_size_t)
 # The result, then the arguments.
 SIGNATURES: dict[str, tuple[Any, ...]] = {
@@ -139,7 +142,8 @@ def _load() -> ctypes.CDLL:
     library = load_library()
     for function, (result, *arguments) in SIGNATURES.items():
         declared = getattr(library, f"boxpairs_{function}")
-        declared.restype, declared.argtypes = result, arguments
+        declared.restype = result
+        declared.argtypes = arguments
     return library
 
 

@@ -80,7 +80,8 @@ class LongCall:
         elif threading.current_thread() is not threading.main_thread() or not self._hand_over(call):
             self._call(call, self._progress and self._report)
         if self._raised:
-            error, self._raised[:] = self._raised[0], []
+            error = self._raised[0]
+            self._raised[:] = []
             raise error
         return check(self._status, self._failure)
 

@@ -176,7 +176,8 @@ def _axis_hints(names: Sequence[str]) -> list[str | None]:
 
 def doubt_of_positions(names: Sequence[str]) -> str | None:
     """Why columns that no rule knows may not be all minima and then all maxima. Only Python reads them so."""
-    lettered, half = [re.sub("[0-9]+", " ", name) for name in names], len(names) // 2
+    lettered = [re.sub("[0-9]+", " ", name) for name in names]
+    half = len(names) // 2
     words = list(map(_words, lettered))
     sizes = ("w", "h") if {"w", "h"} <= {word for one in words for word in one} else ()
     for at, name in enumerate(names):

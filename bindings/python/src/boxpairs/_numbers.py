@@ -108,7 +108,8 @@ def _from_array(array: NDArray[Any], what: str, summed: bool) -> NDArray[np.floa
 
 
 def _from_masked(array: Any, what: str, summed: bool) -> NDArray[np.float64]:
-    mask, data = np.ma.getmaskarray(array), np.asarray(array)
+    mask = np.ma.getmaskarray(array)
+    data = np.asarray(array)
     doubles = np.full(data.shape, np.nan)
     doubles[~mask] = _from_array(data[~mask], what, summed)
     return doubles

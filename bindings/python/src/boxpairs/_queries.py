@@ -34,7 +34,10 @@ def _check_query(status: int, window: bytes | None) -> int:
 
 def _fill(cursor: CursorHandle, pairs: NDArray[np.uint32]) -> int:
     """Writes a cursor's next pairs, a step at a time, and says how many."""
-    address, filled, written, status = pairs.ctypes.data, 0, c_size_t(), MORE
+    address = pairs.ctypes.data
+    filled = 0
+    written = c_size_t()
+    status = MORE
     while status == MORE and filled < len(pairs):
         room = min(STEP, len(pairs) - filled)
         status = check(lib.boxpairs_cursor_next(cursor, address + filled * PAIR_BYTES, room, byref(written)))
@@ -50,7 +53,8 @@ def _batches(cursor: CursorHandle, size: int) -> Iterator[NDArray[np.uint32]]:
             # A large size is only a ceiling, so the room grows with the pairs found.
             more = new_pairs(min(size, 4 * filled))
             more[:filled] = pairs
-            pairs, filled = more, filled + _fill(cursor, more[filled:])
+            pairs = more
+            filled = filled + _fill(cursor, more[filled:])
         if filled < size:
             if filled:
                 yield pairs[:filled].copy()
@@ -67,7 +71,8 @@ def _parts(cursor: CursorHandle) -> Iterator[NDArray[np.uint32]]:
 
 def collect_ids(write: Callable[[Any, int, Any], int]) -> NDArray[np.uint32]:
     """The answer of a call that is given room for ids, its size and a total to set, and says whether that sufficed."""
-    ids, total = np.empty(_FIRST_IDS, np.uint32), c_size_t()
+    ids = np.empty(_FIRST_IDS, np.uint32)
+    total = c_size_t()
     while write(ids.ctypes.data, len(ids), byref(total)) != OK:
         ids = np.empty(total.value, np.uint32)
     return ids if total.value == len(ids) else ids[: total.value].copy()
@@ -81,7 +86,8 @@ class Queries:
     def _adopt(self, handle: IndexHandle, layout: Layout) -> None:
         if hasattr(self, "_handle"):
             raise TypeError("an index is immutable")
-        self._handle, self._layout = handle, layout
+        self._handle = handle
+        self._layout = layout
         self._address = IndexHandle.from_param(handle.value)
         self._dims: int = lib.boxpairs_dims(handle)
         # These may take time for every pair that they count, and C's count cannot be interrupted.
@@ -144,7 +150,8 @@ class Queries:
 
     def query_boxes(self, window: Window = None, set: Set = "a") -> NDArray[np.uint32]:
         """The ids of a set's boxes that meet the window. With the open boundary, their interiors must meet it."""
-        packed, number = to_window(window, self._dims, self._layout), set_number(set, self.set_count)
+        packed = to_window(window, self._dims, self._layout)
+        number = set_number(set, self.set_count)
         find = lib.boxpairs_query_boxes
         return collect_ids(lambda *room: _check_query(find(self._handle, number, packed, *room), packed))
 
@@ -207,7 +214,8 @@ class Queries:
 
     def pair_counts(self, window: Window = None, set: Set = "a") -> NDArray[np.uint32]:
         """For each box of a set, how many of the window's pairs it is in. The pairs are not stored."""
-        packed, number = to_window(window, self._dims, self._layout), set_number(set, self.set_count)
+        packed = to_window(window, self._dims, self._layout)
+        number = set_number(set, self.set_count)
         counts = np.empty(self.box_count(set), np.uint32)
         _check_query(lib.boxpairs_pair_counts(self._handle, number, packed, counts.ctypes, len(counts)), packed)
         return counts
@@ -224,7 +232,8 @@ class Queries:
 
     def _box_id(self, id: int, set: Set) -> tuple[int, int]:
         """A set's number and an id in it."""
-        number, count = operator.index(id), self.box_count(set)
+        number = operator.index(id)
+        count = self.box_count(set)
         if not 0 <= number < count:
             raise IndexError(f"there is no box {number} in a set of {count}")
         return SETS.index(set), number
@@ -236,7 +245,8 @@ class Queries:
         if ids is None:
             start = self.box_count(set)
             ids = np.arange(start, start + count, dtype=np.uint32)
-        placed, gone = to_ids(ids, "ids"), to_ids(removed, "removed")
+        placed = to_ids(ids, "ids")
+        gone = to_ids(removed, "removed")
         if placed.ndim > 1 or gone.ndim > 1:
             raise ValueError(f"ids and removed must be flat, but have the shapes {placed.shape} and {gone.shape}")
         if placed.size != count:

@@ -93,7 +93,8 @@ class ShapeIndex(Mending):
         owners = [Owner(given, one.size) for given, one in zip((shapes, other), sets)]
         numbering = set_all_groups(call.options, groups, other_groups, grouping, owners)
         build = lib.boxpairs_shapes_build if other is None else lib.boxpairs_shapes_build_between
-        arguments, handle = [item for one in sets for item in one.arguments()], ShapesHandle()
+        arguments = [item for one in sets for item in one.arguments()]
+        handle = ShapesHandle()
         call.run(lambda options, error: build(*arguments, bool(touching), least, options, byref(handle), error))
         self._keep(handle, layout, [_pandas_index(shapes), _pandas_index(other)])
         self._numbering = numbering
@@ -212,7 +213,8 @@ class ShapeIndex(Mending):
     def _tell_of_repairs(self, ids: Sequence[int], set: Set) -> None:
         repaired = [item for item in self._reasons(ids, set).items() if not item[1].startswith("unreadable")]
         if repaired:
-            (id, reason), where = repaired[0], f" of set {set}" if self.set_count == 2 else ""
+            (id, reason) = repaired[0]
+            where = f" of set {set}" if self.set_count == 2 else ""
             more = f", as were {len(repaired) - 1} more; invalid() lists them" if len(repaired) > 1 else ""
             warn(f"shape {id}{where} is invalid ({reason}) and was compared after repair{more}")
 

@@ -17,11 +17,14 @@ def load_library() -> ctypes.CDLL:
     if sys.platform == "win32":
         # The machine that Python was built for, which the real one may be emulating.
         machine = sysconfig.get_platform().rpartition("-")[2].replace("amd64", "x86_64")
-        platform, name = f"windows-{machine}", "boxpairs.dll"
+        platform = f"windows-{machine}"
+        name = "boxpairs.dll"
     elif sys.platform == "darwin":
-        platform, name = f"macos-{os.uname().machine}", "libboxpairs.dylib"
+        platform = f"macos-{os.uname().machine}"
+        name = "libboxpairs.dylib"
     else:
-        platform, name = f"{sys.platform}-{os.uname().machine}", "libboxpairs.so"
+        platform = f"{sys.platform}-{os.uname().machine}"
+        name = "libboxpairs.so"
     here = Path(__file__).absolute().parent
     for path in (here / platform / name, here / name):
         if path.is_file():

@@ -91,7 +91,8 @@ def pack(shapes: Shapes, what: str) -> Packed:
     shapes = imported(shapes)
     declared = _arrow.geometry_columns(shapes)
     if len(declared) == 1:
-        column, crs = _arrow.to_wkb(shapes, declared[0]), parsed(declared[0].crs)
+        column = _arrow.to_wkb(shapes, declared[0])
+        crs = parsed(declared[0].crs)
     else:
         column = _column_of(shapes, what)
         crs = crs_of(column)

@@ -129,7 +129,8 @@ impl<'a> Survey<'a> {
         Ok(faults)
     }
 
-    /// The faults that some shapes have, and the narrow gaps that come near them. The ids are sorted.
+    /// The faults that some shapes have, and the narrow gaps that come near them. The ids are
+    /// sorted.
     pub fn around(&self, job: Job, shapes: &[u32]) -> Fallible<Faults> {
         let mut faults = self.of_shapes(job, shapes, envelope::EVERYTHING)?;
         let mut places = job.buf();

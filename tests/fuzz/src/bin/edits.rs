@@ -1,4 +1,5 @@
-//! Makes arbitrary edits to an index under arbitrary rules, and compares every answer with brute force.
+//! Makes arbitrary edits to an index under arbitrary rules, and compares every answer with brute
+//! force.
 #![no_main]
 
 #[expect(dead_code, reason = "the boxes come from the fuzzer")]

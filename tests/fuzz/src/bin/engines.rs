@@ -1,4 +1,5 @@
-//! Builds an index from arbitrary boxes and options, and compares every way of querying it with brute force.
+//! Builds an index from arbitrary boxes and options, and compares every way of querying it with
+//! brute force.
 #![no_main]
 
 use std::ops::ControlFlow;
@@ -54,7 +55,8 @@ struct Case {
     sets: Vec<Vec<f64>>,
 }
 
-/// Reads a box whose sides are at most `longest` steps long. Two bytes of 255 make a NaN, if `valid` is not set.
+/// Reads a box whose sides are at most `longest` steps long. Two bytes of 255 make a NaN, if
+/// `valid` is not set.
 fn read_box(
     input: &mut Unstructured,
     dims: usize,

@@ -1,4 +1,5 @@
-//! Reads two values as WKB, and repairs, compares and overlays them. The first two bytes say where the second starts.
+//! Reads two values as WKB, and repairs, compares and overlays them. The first two bytes say where
+//! the second starts.
 #![no_main]
 
 #[path = "../../../../geometry/tests/awkward/laws.rs"]

@@ -92,8 +92,10 @@ def pack(part: pd.DataFrame, source: Source, origin: tuple[int, int], surveyed: 
 
 def _unpack(parcels: pd.DataFrame, number: int, source: Source) -> Rows:
     width = 2 * source.dims
-    ids, boxes = [np.empty(0, source.id_type)], [np.empty((0, width))]
-    records, parts = pa.array(parcels["records"]), parcels["part"].to_numpy()
+    ids = [np.empty(0, source.id_type)]
+    boxes = [np.empty((0, width))]
+    records = pa.array(parcels["records"])
+    parts = parcels["part"].to_numpy()
     # In the order of the input, however they arrived, so that a tile that is built again is the same.
     rows = sorted(np.flatnonzero(parcels["set"].to_numpy() == number), key=parts.__getitem__)
     for row in rows:

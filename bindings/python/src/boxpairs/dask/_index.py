@@ -135,7 +135,9 @@ class Index:
         self._keep(facts, new_name(), _build.build_tiles(inputs, by_set, tiling, options))
 
     def _keep(self, facts: Facts, build: str, tiles: Sequence[Any]) -> Index:
-        self._facts, self._build, self._bounds = facts, build, facts.bounds()
+        self._facts = facts
+        self._build = build
+        self._bounds = facts.bounds()
         self._tiles = dask.persist(*tiles, optimize_graph=False)
         # This also waits for the tiles, so that a failure is raised here and not by the first query.
         self._tile_bytes = dask.compute(*map(dask.delayed(Tile.memory_bytes), self._tiles))

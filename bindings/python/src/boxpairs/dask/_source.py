@@ -79,7 +79,8 @@ class Source:
         column = part.index if self.ids is None else part[self.ids]
         if len(part) and (column.hasnans or id_type_of(column.dtype, self.name) != self.id_type):
             raise ValueError(f"some ids of {self.name} are missing, or are not of the type that the frame declares")
-        ids, boxes = column.to_numpy(self.id_type), self._boxes(part)
+        ids = column.to_numpy(self.id_type)
+        boxes = self._boxes(part)
         groups = None if self.groups is None else part[self.groups]
         valid = np.ones(len(boxes), bool)
         for axis in range(self.dims):
@@ -88,7 +89,9 @@ class Source:
             if not self.skip_invalid:
                 row = valid.argmin()
                 raise InvalidBoxError(f"box {ids[row]} of {self.name} {fault_of(boxes[row])}", int(ids[row]))
-            ids, boxes, groups = ids[valid], boxes[valid], None if groups is None else groups[valid]
+            ids = ids[valid]
+            boxes = boxes[valid]
+            groups = None if groups is None else groups[valid]
         return Rows(ids, boxes, None if groups is None else self._labels(groups, ids))
 
     def _labels(self, groups: pd.Series, ids: NDArray[Any]) -> NDArray[Any]:

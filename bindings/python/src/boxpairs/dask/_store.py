@@ -27,7 +27,8 @@ from ._fingerprint import InputChangedError
 from ._tile import Members, Tile
 
 MANIFEST = "manifest.json"
-_FORMAT, _VERSION = "boxpairs.dask", 1
+_FORMAT = "boxpairs.dask"
+_VERSION = 1
 # The start of a .bpx file, which holds the checksum of the rest.
 _HEADER_BYTES = 16
 
@@ -106,7 +107,8 @@ def save_tile(tile: Tile, index_file: Path, members_file: Path) -> int:
 def _read_tile(
     index_file: Path, members_file: Path, checksum: int, corner: NDArray[np.float64], id_types: Sequence[str]
 ) -> Tile:
-    index, data = Index.open(index_file), members_file.read_bytes()
+    index = Index.open(index_file)
+    data = members_file.read_bytes()
     if _tile_checksum(index_file, data) != checksum:
         raise BadFileError(f"{members_file} is damaged, or it or {index_file.name} belongs to another tile")
     counts = [index.box_count(name) for name in SETS[: len(id_types)]]
@@ -133,7 +135,8 @@ def open_tile(
                 raise
             if current.build != build:
                 raise InputChangedError(f"another index was saved in {folder} since this one was opened") from None
-            prefix, checksum = current.prefix, current.tile_checksums[number]
+            prefix = current.prefix
+            checksum = current.tile_checksums[number]
 
 
 def _checksum(manifest: dict[str, Any]) -> int:
@@ -153,7 +156,9 @@ def _read_manifest(folder: Path) -> Manifest:
     if manifest.pop("checksum", None) != _checksum(manifest):
         raise BadFileError(f"{path} is damaged: its checksum does not match")
     try:
-        facts, prefix, checksums = Facts(**manifest["index"]), manifest["prefix"], manifest["tile_checksums"]
+        facts = Facts(**manifest["index"])
+        prefix = manifest["prefix"]
+        checksums = manifest["tile_checksums"]
         # The prefix names files to delete, so it must not lead out of the folder.
         if not re.fullmatch(r"\w+", prefix) or len(checksums) != len(facts.bounds()):
             raise ValueError("its list of tiles is wrong")

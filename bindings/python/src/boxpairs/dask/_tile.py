@@ -54,15 +54,19 @@ class Tile:
 
     def query(self, window: NDArray[np.float64]) -> pd.DataFrame:
         """The pairs that belong to this tile, for a window that meets it."""
-        a, b = self.sets[0], self.sets[-1]
+        a = self.sets[0]
+        b = self.sets[-1]
         window_below = axes_below(window[None], self.corner)[0]
-        firsts, seconds = [a.ids[:0]], [b.ids[:0]]
+        firsts = [a.ids[:0]]
+        seconds = [b.ids[:0]]
         for pairs in self.index.batches(window, STEP // 16):
             first, second = pairs.T.astype(np.intp, order="C")
             if window_below:
                 owned = (a.below[first] & b.below[second] & window_below) == 0
-                first, second = first[owned], second[owned]
-            first, second = a.ids[first], b.ids[second]
+                first = first[owned]
+                second = second[owned]
+            first = a.ids[first]
+            second = b.ids[second]
             if len(self.sets) == 1:
                 first, second = np.minimum(first, second), np.maximum(first, second)
             firsts.append(first)

@@ -31,7 +31,8 @@ Tiling = Optional[Cut]
 def _cut_on(axis: int, sample: NDArray[np.float64], weights: NDArray[np.float64], share: float) -> float | None:
     """The low side, other than the lowest, that has nearest to `share` of the weight start before it."""
     starts, groups = np.unique(sample[:, axis], return_inverse=True)
-    before, starts = np.cumsum(np.bincount(groups, weights))[:-1], starts[1:]
+    before = np.cumsum(np.bincount(groups, weights))[:-1]
+    starts = starts[1:]
     misses = np.where(np.isfinite(starts), np.abs(before - share * weights.sum()), np.inf)
     return float(starts[misses.argmin()]) if np.isfinite(misses).any() else None
 
@@ -45,17 +46,23 @@ def cut_space(sample: NDArray[np.float64], weights: NDArray[np.float64], tiles: 
     """At most `tiles` tiles with even loads, where each box of the sample stands for its weight in boxes."""
     if tiles < 2 or len(sample) < 2:
         return None
-    dims, total, share = sample.shape[1] // 2, weights.sum(), tiles // 2 / tiles
-    best, best_load = None, np.inf
+    dims = sample.shape[1] // 2
+    total = weights.sum()
+    share = tiles // 2 / tiles
+    best = None
+    best_load = np.inf
     for axis in sorted(range(dims), key=lambda axis: -_spread(sample[:, axis])):
         at = _cut_on(axis, sample, weights, share)
         if at is None:
             continue
-        low, high = sample[:, axis] < at, sample[:, dims + axis] >= at
-        low_kept, high_kept = weights[low].sum() / total, weights[high].sum() / total
+        low = sample[:, axis] < at
+        high = sample[:, dims + axis] >= at
+        low_kept = weights[low].sum() / total
+        high_kept = weights[high].sum() / total
         load = max(low_kept / share, high_kept / (1 - share))
         if max(low_kept, high_kept) <= _MOST_KEPT and load * _SQUARE_BIAS < best_load:
-            best, best_load = (axis, at, low, high, low_kept / (low_kept + high_kept)), load
+            best = (axis, at, low, high, low_kept / (low_kept + high_kept))
+            best_load = load
     if best is None:
         return None
     axis, at, low, high, low_share = best
@@ -72,7 +79,8 @@ def bounds_of(tiling: Tiling, dims: int) -> NDArray[np.float64]:
     """Each tile as a box."""
     if tiling is None:
         return np.repeat([[-np.inf, np.inf]], dims, axis=1)
-    low, high = bounds_of(tiling.low, dims), bounds_of(tiling.high, dims)
+    low = bounds_of(tiling.low, dims)
+    high = bounds_of(tiling.high, dims)
     low[:, dims + tiling.axis] = np.minimum(low[:, dims + tiling.axis], tiling.at)
     high[:, tiling.axis] = np.maximum(high[:, tiling.axis], tiling.at)
     return np.concatenate([low, high])
@@ -83,7 +91,8 @@ def deal(tiling: Tiling, boxes: NDArray[np.float64], rows: NDArray[np.intp]) -> 
     if tiling is None:
         yield rows
         return
-    starts, ends = boxes[:, tiling.axis], boxes[:, boxes.shape[1] // 2 + tiling.axis]
+    starts = boxes[:, tiling.axis]
+    ends = boxes[:, boxes.shape[1] // 2 + tiling.axis]
     yield from deal(tiling.low, boxes, rows[starts[rows] < tiling.at])
     yield from deal(tiling.high, boxes, rows[ends[rows] >= tiling.at])
 
@@ -91,6 +100,7 @@ def deal(tiling: Tiling, boxes: NDArray[np.float64], rows: NDArray[np.intp]) -> 
 def meeting(bounds: NDArray[np.float64], window: NDArray[np.float64]) -> list[int]:
     """The tiles that hold a point of the window."""
     dims = len(window) // 2
-    low, high = bounds[:, :dims], bounds[:, dims:]
+    low = bounds[:, :dims]
+    high = bounds[:, dims:]
     meets = (window[dims:] >= low) & ((window[:dims] < high) | (high == np.inf))
     return [int(tile) for tile in np.flatnonzero(meets.all(axis=1))]
