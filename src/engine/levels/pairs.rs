@@ -11,8 +11,9 @@ use crate::base::{Array, Buf, Context, Error, Fallible, Job};
 use crate::boxes::{Entry, Slot, SlotFilter};
 use crate::engine::candidates::{Finder, Probe};
 use crate::engine::frozen::Frozen;
+use crate::engine::rules::LibraryFilter;
 use crate::engine::sieve::Sieve;
-use crate::engine::{Filter, LibraryFilter, Strategy};
+use crate::engine::{Filter, Strategy};
 use crate::simd::Pair;
 
 /// A new box with more partners than this becomes a hub.
