@@ -41,9 +41,21 @@ impl BackgroundThread {
         self.process == process::id()
     }
 
+    /// Joins the thread if that takes no waiting. Returns whether it is gone.
+    pub fn try_join(&self) -> bool {
+        if !self.is_in_this_process() {
+            return true;
+        }
+        let Ok(mut handle) = self.handle.try_lock() else {
+            return false;
+        };
+        *handle = handle.take().and_then(join_if_ended);
+        handle.is_none()
+    }
+
     /// Waits for the thread to end, unless it belongs to another process or another caller is
     /// waiting for it.
-    pub fn join(&self) {
+    fn join(&self) {
         if self.is_in_this_process()
             && let Ok(mut handle) = self.handle.try_lock()
             && let Some(handle) = handle.take()
@@ -61,6 +73,31 @@ impl Drop for BackgroundThread {
             std::mem::forget(handle.take());
         }
     }
+}
+
+/// Gives the handle back if the thread is still there. A thread that has done its work can wait
+/// milliseconds for a core to exit on, and only Linux tells when it has exited.
+#[cfg(target_os = "linux")]
+fn join_if_ended(handle: JoinHandle<()>) -> Option<JoinHandle<()>> {
+    use std::os::unix::thread::JoinHandleExt;
+
+    let thread = handle.as_pthread_t() as libc::pthread_t;
+    // SAFETY: the handle is of a thread that has been neither joined nor detached.
+    if unsafe { libc::pthread_tryjoin_np(thread, std::ptr::null_mut()) } != 0 {
+        return Some(handle);
+    }
+    // Dropping the handle would detach the thread that has just been joined.
+    let _ = handle.into_pthread_t();
+    None
+}
+
+#[cfg(not(target_os = "linux"))]
+fn join_if_ended(handle: JoinHandle<()>) -> Option<JoinHandle<()>> {
+    if !handle.is_finished() {
+        return Some(handle);
+    }
+    drop(handle.join());
+    None
 }
 
 /// Lets the host's threads go first when cores are short. Only Linux has this for one thread.

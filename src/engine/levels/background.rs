@@ -91,9 +91,9 @@ impl Running {
 
     pub fn has_ended(&self, job: Job) -> bool {
         let Some(updates) = job.tuning().merges_end_after else {
-            return self.task.result().is_some();
+            return self.task.has_ended();
         };
-        while self.age >= updates && self.task.is_at_work() {
+        while self.age >= updates && !self.task.has_ended() && !self.task.is_orphaned() {
             sleep(PAUSE);
         }
         self.age >= updates
@@ -179,7 +179,6 @@ impl Tiers {
         let mut failures = 0;
         while let Some(merge) = self.running.iter().find(|merge| merge.has_ended(job)) {
             let merge = merge.clone();
-            merge.task.join();
             self.running
                 .retain(|other| !Arc::ptr_eq(&other.task, &merge.task));
             match merge.task.result() {
@@ -194,11 +193,9 @@ impl Tiers {
             }
         }
         // In the child of a fork the other merges will never end. Their tiers become due again.
-        self.running
-            .retain(|merge| merge.task.is_at_work() || merge.task.result().is_some());
-        if let Some(task) = self.disposal.take_if(|task| !task.is_at_work()) {
-            task.join();
-        }
+        self.running.retain(|merge| !merge.task.is_orphaned());
+        self.disposal
+            .take_if(|task| task.has_ended() || task.is_orphaned());
         Ok(failures)
     }
 

@@ -51,9 +51,15 @@ impl<T: Send + Sync + 'static> Task<T> {
         self.result().is_none() && self.thread.is_in_this_process()
     }
 
-    /// Frees the stack of a thread whose work has ended. Older versions may keep the task for long.
-    pub fn join(&self) {
-        self.thread.join();
+    /// Whether this is the child of a `fork` that came before the result.
+    pub fn is_orphaned(&self) -> bool {
+        self.result().is_none() && !self.thread.is_in_this_process()
+    }
+
+    /// Whether the result is there and the thread has gone. Asking never waits, and frees the
+    /// thread's stack, which older versions might otherwise keep for long.
+    pub fn has_ended(&self) -> bool {
+        self.result().is_some() && self.thread.try_join()
     }
 }
 
