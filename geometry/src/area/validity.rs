@@ -126,10 +126,20 @@ impl SelfJoin<'_> {
 
     fn within_leaf(&mut self, leaf: Node) -> Result<(), Interrupted> {
         let edges = leaf.edges();
-        // The edge just before is left out. If a ring of four edges or more doubles back, two edges
-        // that are not neighbours meet too.
-        for (id, edge) in self.rings.edges(edges.clone()).skip(2) {
-            for other in positions(self.rings.edges_meeting(edges.start..id - 1, edge.bounds())) {
+        // For each of east, west, north and south, the first of the edges that all go that way.
+        let mut run_starts = [edges.start; 4];
+        for (id, edge) in self.rings.edges(edges.clone()) {
+            let [dx, dy] = edge.step();
+            for (start, progress) in run_starts.iter_mut().zip([dx, -dx, dy, -dy]) {
+                *start = if progress > 0.0 { *start } else { id + 1 };
+            }
+            // An edge cannot meet those of its run. The edge just before is left out too: if a ring
+            // of four edges or more doubles back, two edges that are not neighbours also meet.
+            let end = run_starts.into_iter().fold(id - 1, EdgeId::min);
+            if end <= edges.start {
+                continue;
+            }
+            for other in positions(self.rings.edges_meeting(edges.start..end, edge.bounds())) {
                 self.compare(edges.start + other, id)?;
             }
         }
