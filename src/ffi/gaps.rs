@@ -1,11 +1,12 @@
 //! The gaps between polygons.
 
+use boxpairs_geometry::gaps::GapRecord;
+
 use super::options::{boxpairs_options, set, with_options};
 use super::pointers::{self, borrow, free_handle, guard, into_handle, make, output, start_of};
 use super::shapes::boxpairs_shapes;
 use super::status::{BOXPAIRS_OK, boxpairs_error, boxpairs_status};
-use crate::base::Buf;
-use crate::{Error, Gap};
+use crate::base::{Fallible, Job};
 
 /// A gap: a bounded, connected piece of the plane that no polygon covers. Its pointers are valid
 /// until the `boxpairs_gaps` that holds it is freed. Since 0.3.0.
@@ -29,27 +30,46 @@ pub struct boxpairs_gap {
 
 /// A list of gaps. It does not depend on the shapes that it came from. Since 0.3.0.
 pub struct boxpairs_gaps {
-    items: Buf<boxpairs_gap>,
-    /// What the items point into.
-    _gaps: Vec<Gap>,
+    items: Vec<boxpairs_gap>,
+    /// What the items point into, end to end and in their order. Python reads each in one piece.
+    _wkb: Vec<u8>,
+    _shapes: Vec<u32>,
 }
 
 impl boxpairs_gaps {
-    fn new(gaps: Vec<Gap>) -> Result<Self, Error> {
-        let mut items = Buf::default();
-        for gap in &gaps {
+    fn new(job: Job, gaps: &[(u32, GapRecord)]) -> Fallible<Self> {
+        let mut wkb = job.with_capacity(gaps.iter().map(|(_, gap)| gap.wkb.len()).sum())?;
+        let mut shapes = job.with_capacity(gaps.iter().map(|(_, gap)| gap.shapes.len()).sum())?;
+        for (step, (_, gap)) in gaps.iter().enumerate() {
+            job.tick_at(step)?;
+            wkb.extend_from_slice(gap.wkb)?;
+            shapes.extend_from_slice(gap.shapes)?;
+        }
+        let wkb = wkb.into_vec();
+        let shapes = shapes.into_vec();
+
+        let mut items = job.with_capacity(gaps.len())?;
+        let mut later_wkb = &wkb[..];
+        let mut later_shapes = &shapes[..];
+        for &(id, gap) in gaps {
             items.push(boxpairs_gap {
-                id: gap.id,
+                id,
                 area: gap.area,
                 width: gap.width,
                 bounds: gap.bounds,
-                wkb: gap.wkb.as_ptr(),
+                wkb: later_wkb.as_ptr(),
                 wkb_size: gap.wkb.len(),
-                shapes: start_of(&gap.shapes),
+                shapes: later_shapes.as_ptr(),
                 shape_count: gap.shapes.len(),
             })?;
+            later_wkb = &later_wkb[gap.wkb.len()..];
+            later_shapes = &later_shapes[gap.shapes.len()..];
         }
-        Ok(Self { items, _gaps: gaps })
+        Ok(Self {
+            items: items.into_vec(),
+            _wkb: wkb,
+            _shapes: shapes,
+        })
     }
 }
 
@@ -115,8 +135,9 @@ pub unsafe extern "C" fn boxpairs_shapes_gaps(
         make(out, error, |host| {
             let shapes = &borrow(shapes, "shapes")?.0;
             let window = pointers::window(window, 2)?;
-            let gaps = with_options(host, options, |options| shapes.gaps(window, options))?;
-            boxpairs_gaps::new(gaps)
+            with_options(host, options, |options| {
+                shapes.list_gaps(window, options, boxpairs_gaps::new)
+            })
         })
     }
 }
@@ -144,12 +165,11 @@ pub unsafe extern "C" fn boxpairs_shapes_gap_changes(
             let before = &borrow(before, "before")?.0;
             let after = &borrow(after, "after")?.0;
             let window = pointers::window(window, 2)?;
-            let changes = with_options(host, options, |options| {
-                before.gap_changes(after, window, options)
+            let [begun_list, ended_list] = with_options(host, options, |options| {
+                before.list_gap_changes(after, window, options, boxpairs_gaps::new)
             })?;
 
-            let ended_list = boxpairs_gaps::new(changes.ended)?;
-            let begun_handle = into_handle(boxpairs_gaps::new(changes.begun)?)?;
+            let begun_handle = into_handle(begun_list)?;
             *ended = into_handle(ended_list).inspect_err(|_| free_handle(begun_handle))?;
             *begun = begun_handle;
             Ok(BOXPAIRS_OK)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ctypes import PYFUNCTYPE, byref, c_int, c_size_t, c_ssize_t, c_void_p, py_object, pythonapi, string_at
+from ctypes import PYFUNCTYPE, byref, c_int, c_size_t, c_ssize_t, c_void_p, py_object, pythonapi
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,13 @@ def copy_of(address: int, count: int, dtype: Any) -> NDArray[Any]:
 def split_wkb(wkb: int, offsets: int, count: int) -> list[bytes]:
     """Copies of `count` geometries, from the addresses of their bytes and of their `count + 1` offsets."""
     ends = copy_of(offsets, count + 1, np.uintp).tolist() if count else []
-    return [string_at(wkb + low, high - low) for low, high in zip(ends, ends[1:])]
+    return split_bytes(wkb, ends)
+
+
+def split_bytes(address: int, offsets: list[int]) -> list[bytes]:
+    """Copies of the library's bytes from each offset to the next."""
+    view = _view_of(address, offsets[-1], _READ_ONLY) if offsets and offsets[-1] else memoryview(b"")
+    return [view[start:end].tobytes() for start, end in zip(offsets, offsets[1:])]
 
 
 def _too_large(count: int, reason: str = "more than the system has memory for") -> TooLargeError:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import struct
-from ctypes import byref, c_uint64, string_at
+from ctypes import byref, c_uint64
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from ._answers import copy_of, split_bytes
 from ._geometries import to_objects
 from ._input import Window, check_window, to_window
 from ._library import Failure, Handle, check, lib
@@ -38,26 +38,43 @@ class GapsHandle(Handle):
     _free = lib.boxpairs_gaps_free
 
 
-# The fields of boxpairs_gap: id, area, width, bounds, wkb, wkb_size, shapes and shape_count.
-_GAP_IN_C = struct.Struct("I d d 4d P N P N")
-_MEASURES_IN_C = np.dtype(
-    {"names": ["id", "area", "width"], "formats": ["u4", "f8", "f8"], "itemsize": _GAP_IN_C.size}, align=True
+_GAP_IN_C = np.dtype(
+    [
+        ("id", np.uint32),
+        ("area", np.float64),
+        ("width", np.float64),
+        ("bounds", np.float64, 4),
+        ("wkb", np.uintp),
+        ("wkb_size", np.uintp),
+        ("shapes", np.uintp),
+        ("shape_count", np.uintp),
+    ],
+    align=True,
 )
 
 
-def _items(handle: GapsHandle) -> bytes:
-    """The array of boxpairs_gap, in the order of the ids. It points into the handle's memory."""
-    count = lib.boxpairs_gaps_count(handle)
-    return string_at(lib.boxpairs_gaps_items(handle), count * _GAP_IN_C.size) if count else b""
+def _items(handle: GapsHandle) -> NDArray[np.void]:
+    """A copy of the array of boxpairs_gap, in the order of the ids. It points into the handle's memory."""
+    return copy_of(lib.boxpairs_gaps_items(handle), lib.boxpairs_gaps_count(handle), _GAP_IN_C)
 
 
 def read_gaps(handle: GapsHandle) -> list[Gap]:
     """Copies of the gaps, in the order of their ids."""
-    gaps = []
-    for id, area, width, *bounds, wkb, wkb_size, shapes, shape_count in _GAP_IN_C.iter_unpack(_items(handle)):
-        ids = memoryview(string_at(shapes, 4 * shape_count)).cast("I").tolist()
-        gaps.append(Gap(id, string_at(wkb, wkb_size), area, width, tuple(bounds), ids))
-    return gaps
+    items = _items(handle)
+    if len(items) == 0:
+        return []
+    # The gaps' WKB lies end to end, and so do their lists of shapes.
+    wkb = split_bytes(int(items["wkb"][0]), _offsets(items["wkb_size"]))
+    offsets = _offsets(items["shape_count"])
+    all_shapes = copy_of(int(items["shapes"][0]), offsets[-1], np.uint32).tolist()
+    shapes = [all_shapes[start:end] for start, end in zip(offsets, offsets[1:])]
+    ids, areas, widths = (items[name].tolist() for name in ("id", "area", "width"))
+    bounds = zip(*items["bounds"].T.tolist())
+    return list(map(Gap._make, zip(ids, wkb, areas, widths, bounds, shapes)))
+
+
+def _offsets(sizes: NDArray[np.uintp]) -> list[int]:
+    return [0, *np.cumsum(sizes).tolist()]
 
 
 class GapQueries(OverlapQueries):
@@ -102,7 +119,7 @@ class GapQueries(OverlapQueries):
         self, window: Window = None
     ) -> tuple[NDArray[np.uint32], NDArray[np.float64], NDArray[np.float64]]:
         """`(ids, area, width)` of the window's gaps, in the order of their ids. For many gaps this is the fastest."""
-        items = np.frombuffer(_items(self._find_gaps(window, 0, None)), _MEASURES_IN_C)
+        items = _items(self._find_gaps(window, 0, None))
         return items["id"].copy(), items["area"].copy(), items["width"].copy()
 
     def gaps(

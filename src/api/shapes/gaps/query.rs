@@ -39,6 +39,9 @@ pub struct GapChanges {
     pub ended: Vec<Gap>,
 }
 
+/// Makes a caller's list of some gaps, which come with their ids and in that order.
+type Copier<T> = fn(Job, &[(u32, GapRecord)]) -> Fallible<T>;
+
 impl ShapeIndex {
     /// Whether the index was built with [`ShapeRule::gaps`](crate::ShapeRule::gaps).
     pub fn has_gaps(&self) -> bool {
@@ -65,11 +68,21 @@ impl ShapeIndex {
     ///
     /// As for [`ShapeIndex::gap_count`], and when cancelled.
     pub fn gaps(&self, window: Option<&[f64]>, options: &Options) -> Result<Vec<Gap>, Error> {
+        self.list_gaps(window, options, copies)
+    }
+
+    pub(crate) fn list_gaps<T>(
+        &self,
+        window: Option<&[f64]>,
+        options: &Options,
+        copy: Copier<T>,
+    ) -> Result<T, Error> {
         let gaps = &self.kept_gaps()?.counted;
         let window = self.envelope_of(window)?;
         Job::run(&options.settings, 0, |job| {
-            let ids = gaps.meeting(window)?;
-            Ok(copies(job, &mut in_window(job, gaps, &ids, window)?)?)
+            let mut ids = gaps.meeting(window)?;
+            ids.sort_unstable();
+            Ok(copy(job, &in_window(job, gaps, &ids, window)?)?)
         })
     }
 
@@ -85,6 +98,18 @@ impl ShapeIndex {
         window: Option<&[f64]>,
         options: &Options,
     ) -> Result<GapChanges, Error> {
+        let [begun, ended] = self.list_gap_changes(after, window, options, copies)?;
+        Ok(GapChanges { begun, ended })
+    }
+
+    /// The gaps that began, and those that ended.
+    pub(crate) fn list_gap_changes<T>(
+        &self,
+        after: &Self,
+        window: Option<&[f64]>,
+        options: &Options,
+        copy: Copier<T>,
+    ) -> Result<[T; 2], Error> {
         let old = &self.kept_gaps()?.counted;
         let new = &after.kept_gaps()?.counted;
         let window = self.envelope_of(window)?;
@@ -99,10 +124,9 @@ impl ShapeIndex {
             let mut begun = candidates(new)?;
             begun.retain(|(_, gap)| old_gaps.take(gap).is_none());
             let mut ended = job.collect(old_gaps.rest().copied())?;
-            Ok(GapChanges {
-                begun: copies(job, &mut begun)?,
-                ended: copies(job, &mut ended)?,
-            })
+            begun.sort_unstable_by_key(|&(id, _)| id);
+            ended.sort_unstable_by_key(|&(id, _)| id);
+            Ok([copy(job, &begun)?, copy(job, &ended)?])
         })
     }
 
@@ -132,9 +156,8 @@ fn in_window<'a>(
     job.collect(records.filter(|(_, gap)| envelope::meet(gap.bounds, window)))
 }
 
-/// The gaps as the caller gets them, in the order of their ids.
-fn copies(job: Job, gaps: &mut [(u32, GapRecord)]) -> Fallible<Vec<Gap>> {
-    gaps.sort_unstable_by_key(|&(id, _)| id);
+/// The gaps as a caller in Rust gets them.
+fn copies(job: Job, gaps: &[(u32, GapRecord)]) -> Fallible<Vec<Gap>> {
     let mut copies = job.with_capacity(gaps.len())?;
     for (step, &(id, gap)) in gaps.iter().enumerate() {
         job.tick_at(step)?;
