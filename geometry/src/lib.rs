@@ -4,6 +4,10 @@
 //! with exact orientation tests. They say whether the shapes' interiors meet, and where. Only the
 //! polygons of an overlap, a repair, a [gap](gaps) or a [mend] need an overlay, which rounds.
 //!
+//! To read a shape, `area` turns each ring so that the area is on its left, checks the rings, and
+//! repairs them if need be. `paths` puts their edges under a tree of boxes. To compare two shapes,
+//! `contact` joins their trees, and `compare` walks from contact to contact around the overlap.
+//!
 //! A [`Shape`] is a view of a flat record that the caller keeps. All other memory is scratch, which
 //! the caller lends as [`Work`] and which can fail.
 
