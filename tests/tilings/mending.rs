@@ -134,15 +134,22 @@ fn a_chosen_fault_goes_and_the_others_stay() {
                 "{case}"
             );
             let disputed = shared_area(&before, pair.first, pair.second);
-            // A shape that is equal to the loser loses the same ground.
-            let is_loser = |at: &usize| mended.lost[*at] > 1e-6;
-            for at in (0..mended.ids.len()).filter(is_loser) {
-                let id = mended.ids[at];
-                let own = shared_area(&before, id, id);
-                let is_within = |other| (shared_area(&before, id, other) - own).abs() < 1e-6;
-                assert!(is_within(pair.first) || is_within(pair.second), "{case}");
-                assert!(mended.lost[at] < disputed + 1e-6, "{case}");
+            // A shape that is equal to one of the pair loses the same ground, and is counted once.
+            let old_areas = areas(&before);
+            let are_equal = |one: u32, other: u32| {
+                let shared = shared_area(&before, one, other);
+                [one, other].map(|id| old_areas[id as usize]) == [shared; 2]
+            };
+            let mut lost = 0.0;
+            for (&id, &loss) in mended.ids.iter().zip(&mended.lost) {
+                let is_in_pair = id == pair.first || id == pair.second;
+                if !is_in_pair && (are_equal(id, pair.first) || are_equal(id, pair.second)) {
+                    assert!(loss < disputed + 1e-6, "{case}");
+                } else {
+                    lost += loss;
+                }
             }
+            assert!(lost < disputed + 1e-6, "{case}");
             assert!(
                 (gap_area(&after) - gap_area(&before)).abs() < 1e-6,
                 "{case}"
