@@ -155,7 +155,7 @@ impl Index {
         Ok(ids.into_vec())
     }
 
-    /// The ids of the boxes of set A that meet a box in the plane. An inverted box meets none.
+    /// The ids of a set's boxes that meet a window in the plane. An inverted window meets none.
     #[cfg(feature = "shapes")]
     pub(crate) fn boxes_meeting(&self, set: Set, window: [f64; 4]) -> Fallible<Buf<u32>> {
         match self.window(Some(&window), None) {

@@ -31,7 +31,8 @@ pub struct boxpairs_gap {
 /// A list of gaps. It does not depend on the shapes that it came from. Since 0.3.0.
 pub struct boxpairs_gaps {
     items: Vec<boxpairs_gap>,
-    /// What the items point into, end to end and in their order. Python reads each in one piece.
+    /// The items point into these two arrays. The gaps' values lie end to end in the items' order,
+    /// and the Python package relies on that.
     _wkb: Vec<u8>,
     _shapes: Vec<u32>,
 }

@@ -41,7 +41,7 @@ impl BackgroundThread {
         self.process == process::id()
     }
 
-    /// Joins the thread if that takes no waiting. Returns whether it is gone.
+    /// Joins the thread if that takes no waiting. Returns whether the thread is gone.
     pub fn try_join(&self) -> bool {
         if !self.is_in_this_process() {
             return true;
@@ -52,31 +52,25 @@ impl BackgroundThread {
         *handle = handle.take().and_then(join_if_ended);
         handle.is_none()
     }
-
-    /// Waits for the thread to end, unless it belongs to another process or another caller is
-    /// waiting for it.
-    fn join(&self) {
-        if self.is_in_this_process()
-            && let Ok(mut handle) = self.handle.try_lock()
-            && let Some(handle) = handle.take()
-        {
-            drop(handle.join());
-        }
-    }
 }
 
 impl Drop for BackgroundThread {
     fn drop(&mut self) {
-        self.join();
-        // Dropping the handle of another process's thread would detach a thread that is not there.
-        if let Ok(handle) = self.handle.get_mut() {
-            std::mem::forget(handle.take());
+        let Some(handle) = self.handle.get_mut().ok().and_then(Option::take) else {
+            return;
+        };
+        if self.is_in_this_process() {
+            drop(handle.join());
+        } else {
+            // Dropping the handle of another process's thread would detach a thread that is not
+            // there.
+            std::mem::forget(handle);
         }
     }
 }
 
-/// Gives the handle back if the thread is still there. A thread that has done its work can wait
-/// milliseconds for a core to exit on, and only Linux tells when it has exited.
+/// Joins a thread that has exited, or else gives its handle back. A thread that has done its work
+/// can still wait milliseconds for a core to exit on. Only Linux can tell those two states apart.
 #[cfg(target_os = "linux")]
 fn join_if_ended(handle: JoinHandle<()>) -> Option<JoinHandle<()>> {
     use std::os::unix::thread::JoinHandleExt;

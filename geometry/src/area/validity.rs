@@ -126,7 +126,8 @@ impl SelfJoin<'_> {
 
     fn within_leaf(&mut self, leaf: Node) -> Result<(), Interrupted> {
         let edges = leaf.edges();
-        // For each of east, west, north and south, the first of the edges that all go that way.
+        // A *run* is a series of edges that all go east, or all west, north or south. For each of
+        // the four, this holds the first edge of the run that ends with the edge in hand.
         let mut run_starts = [edges.start; 4];
         for (id, edge) in self.rings.edges(edges.clone()) {
             let [dx, dy] = edge.step();

@@ -30,7 +30,7 @@ pub struct Exposer<'a> {
     edges: Buf<EdgeId>,
     /// The edges of the ring in hand.
     ring: Range<EdgeId>,
-    /// Those of the shape in hand, once one of its lone edges has come to a pinch.
+    /// The spokes of the shape in hand. They are listed when a lone edge first comes to a pinch.
     spokes: Option<Spokes>,
     /// The neighbours' edges that come near the `searched` edges.
     near: Buf<NearEdge>,

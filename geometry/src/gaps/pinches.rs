@@ -1,8 +1,8 @@
 //! Which edge a rim takes where rings of one shape touch.
 //!
 //! The empty ground beside an edge ends at the next edge around the vertex, which may be another
-//! ring's. The edges at all such *pinches* are put in order once, so that a fan of n parts does not
-//! cost n steps for each of them.
+//! ring's. The edges at all such *pinches* are put in order once, so that in a fan of n parts no
+//! edge has to be compared with all the others.
 
 use std::cmp::Ordering;
 
@@ -28,26 +28,34 @@ fn order(a: Edge, b: Edge) -> Ordering {
 impl Spokes {
     pub fn of(work: Work, area: &Paths) -> Fallible<Self> {
         let mut spokes = work.buf();
-        for (step, out) in area.pinched_edges().enumerate() {
+        for (step, leaving) in area.pinched_edges().enumerate() {
             work.tick_at(step)?;
-            let ring = area.edges_of(area.path_of(out));
-            let id = if out == ring.start { ring.end } else { out } - 1;
-            let ray = area.edge(id).reversed();
-            spokes.push(Spoke { ray, id })?;
-            let ray = area.edge(out);
-            spokes.push(Spoke { ray, id: out })?;
+            let ring = area.edges_of(area.path_of(leaving));
+            let arriving = if leaving == ring.start {
+                ring.end - 1
+            } else {
+                leaving - 1
+            };
+            spokes.push(Spoke {
+                ray: area.edge(arriving).reversed(),
+                id: arriving,
+            })?;
+            spokes.push(Spoke {
+                ray: area.edge(leaving),
+                id: leaving,
+            })?;
         }
         work.sort_by(&mut spokes, |a, b| order(a.ray, b.ray))?;
         Ok(Self(spokes))
     }
 
-    /// The edge that shares the empty ground with `edge` at its start, if that is a pinch.
+    /// The edge that shares the empty ground with `edge` at its start, if rings touch there.
     pub fn before(&self, edge: Edge) -> Option<EdgeId> {
         let (around, position) = self.around(edge)?;
         Some(around[(position + around.len() - 1) % around.len()].id)
     }
 
-    /// The same at its end.
+    /// The edge that shares the empty ground with `edge` at its end, if rings touch there.
     pub fn after(&self, edge: Edge) -> Option<EdgeId> {
         let (around, position) = self.around(edge.reversed())?;
         Some(around[(position + 1) % around.len()].id)

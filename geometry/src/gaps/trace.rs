@@ -162,7 +162,8 @@ impl<'a> Tracer<'a> {
     fn note_rim(&mut self, first: usize) -> Fallible {
         let rim = &self.steps[first..];
         let boxes = rim.iter().map(|step| step.edge.bounds());
-        // The rim passes a corner that is further east an even number of times.
+        // A ray going west from a corner east of the whole rim cuts the rim an even number of
+        // times, so such corners need no look.
         let [_, _, east, _] = boxes.fold(envelope::NOTHING, envelope::union);
         for (count, step) in rim.iter().enumerate() {
             self.work.tick_at(count)?;

@@ -3,7 +3,8 @@
 //!
 //! The `noder` cuts the edges until they meet only at their ends. The `graph` finds the faces
 //! between them, and `covers` says which outlines go around each face. The caller chooses faces,
-//! and `rings` writes them as valid polygons. `plain` spares most single outlines all of that.
+//! and `rings` writes them as valid polygons. Most single outlines need none of those steps, and go
+//! through `plain` instead.
 //!
 //! Crossings are rounded here, so an overlay never decides whether there is an overlap or a gap.
 

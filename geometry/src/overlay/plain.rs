@@ -9,7 +9,8 @@ use crate::exact::{Edge, flushed, turns_left};
 use crate::support::{Lists, Numbering};
 use crate::{Buf, Fallible, PathList, Point, Role, Work, area};
 
-/// An outline with more edges out of one vertex goes to the overlay, which keeps this linear.
+/// An outline with more edges out of one vertex goes to the overlay. That limit keeps the search
+/// for opposite edges linear.
 const MAX_DEGREE: usize = 8;
 
 /// The polygons on the left of an outline, if it is plain.
@@ -106,8 +107,8 @@ fn link(
     Ok(Some(rings))
 }
 
-/// Puts the rings in the order of polygons. Every hole is taken for one of the longest shell, which
-/// the check of validity then confirms or refutes. `None` if there is no shell.
+/// Puts the rings in the order of polygons. All holes are put in the shell with the most vertices.
+/// That is a guess, which the check of validity tests. `None` if there is no shell.
 fn shells_first(work: Work, rings: PathList) -> Fallible<Option<PathList>> {
     let all = &rings;
     let with_role = |role: Role| (0..all.len()).filter(move |&ring| all.role(ring) == role);

@@ -56,7 +56,7 @@ impl Shapes {
     }
 
     /// Calls `body` with the options for the index of the envelopes, in which an id with no shape
-    /// is a box to skip. With `covers`, the candidates are found by those.
+    /// is a box to skip. If `covers` are given, their boxes find the candidates.
     pub fn as_filter<R>(
         &self,
         options: &Options,

@@ -79,7 +79,7 @@ impl Layer {
         self.shapes.set(job, id, &[])
     }
 
-    /// The summary of the ids below `count`, as far as their envelopes and parts go.
+    /// A summary of the ids below `count`. Only its boxes and its multipart shapes are complete.
     pub fn summary(&self, job: Job, count: usize) -> Fallible<Summary> {
         let mut summary = Summary::new(job, count)?;
         for id in 0..count {

@@ -305,13 +305,10 @@ impl ShapeIndex {
         let layers = [&self.shapes.layers[0], &shapes.layers[0]];
         let edited = ids.iter().chain(removed).copied();
         let gaps = match &self.gaps {
-            Some(gaps) => Some(share(gaps.update(
-                job,
-                layers,
-                edited,
-                &shapes.rule,
-                options,
-            )?)?),
+            Some(old) => {
+                let new = old.update(job, layers, edited, &shapes.rule, options)?;
+                Some(share(new)?)
+            }
             None => None,
         };
         Ok(Self {

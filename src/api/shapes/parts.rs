@@ -79,8 +79,8 @@ pub(super) fn covers(
     Ok((any_is_split && box_count <= MAX_BOXES).then_some(covers))
 }
 
-/// The covers for an update of `index`, if it would compare so many shapes by their envelopes that
-/// covering all shapes is quicker. `layers` are those after the `edit`.
+/// The covers for an update of `index`, if the edited shapes meet so many envelopes that covering
+/// all shapes is quicker. `layers` holds the shapes as they are after the `edit`.
 pub(super) fn covers_for_update(
     job: Job,
     index: &Index,

@@ -196,7 +196,8 @@ pub(super) fn find_pairs(
     Ok(Paired { draft, finder })
 }
 
-/// Offers those of a filter's own candidates that have a box of the patch, if it gives any.
+/// Asks the filter for its own candidates, and offers the sieve those that have a box of the patch.
+/// Returns nothing if the filter has no way to find candidates.
 fn offer_candidates(
     job: Job,
     stack: Stack,

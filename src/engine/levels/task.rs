@@ -51,7 +51,7 @@ impl<T: Send + Sync + 'static> Task<T> {
         self.result().is_none() && self.thread.is_in_this_process()
     }
 
-    /// Whether this is the child of a `fork` that came before the result.
+    /// Whether the process was forked before the result came, and this is the child.
     pub fn is_orphaned(&self) -> bool {
         self.result().is_none() && !self.thread.is_in_this_process()
     }

@@ -48,5 +48,5 @@ def warn(message: str) -> None:
     level = 1
     while frame.f_back and f"{frame.f_globals.get('__package__')}.".startswith(f"{__package__}."):
         frame = frame.f_back
-        level = level + 1
+        level += 1
     warnings.warn(message, InputWarning, stacklevel=level)

@@ -54,7 +54,7 @@ _GAP_IN_C = np.dtype(
 
 
 def _items(handle: GapsHandle) -> NDArray[np.void]:
-    """A copy of the array of boxpairs_gap, in the order of the ids. It points into the handle's memory."""
+    """A copy of the array of boxpairs_gap, in the order of the ids. Its pointers need the handle to live."""
     return copy_of(lib.boxpairs_gaps_items(handle), lib.boxpairs_gaps_count(handle), _GAP_IN_C)
 
 
@@ -118,7 +118,7 @@ class GapQueries(OverlapQueries):
     def gap_measures(
         self, window: Window = None
     ) -> tuple[NDArray[np.uint32], NDArray[np.float64], NDArray[np.float64]]:
-        """`(ids, area, width)` of the window's gaps, in the order of their ids. For many gaps this is the fastest."""
+        """`(ids, area, width)` of the window's gaps, in the order of their ids. It makes no `Gap` objects."""
         items = _items(self._find_gaps(window, 0, None))
         return items["id"].copy(), items["area"].copy(), items["width"].copy()
 

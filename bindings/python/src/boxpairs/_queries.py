@@ -54,7 +54,7 @@ def _batches(cursor: CursorHandle, size: int) -> Iterator[NDArray[np.uint32]]:
             more = new_pairs(min(size, 4 * filled))
             more[:filled] = pairs
             pairs = more
-            filled = filled + _fill(cursor, more[filled:])
+            filled += _fill(cursor, more[filled:])
         if filled < size:
             if filled:
                 yield pairs[:filled].copy()

@@ -213,7 +213,7 @@ class ShapeIndex(Mending):
     def _tell_of_repairs(self, ids: Sequence[int], set: Set) -> None:
         repaired = [item for item in self._reasons(ids, set).items() if not item[1].startswith("unreadable")]
         if repaired:
-            (id, reason) = repaired[0]
+            id, reason = repaired[0]
             where = f" of set {set}" if self.set_count == 2 else ""
             more = f", as were {len(repaired) - 1} more; invalid() lists them" if len(repaired) > 1 else ""
             warn(f"shape {id}{where} is invalid ({reason}) and was compared after repair{more}")

@@ -21,14 +21,14 @@ stored! {
     }
 }
 
-/// The parts of some shapes.
-struct Parts {
+/// The boxes around the parts of some shapes.
+struct PartBoxes {
     boxes: Buf<Envelope>,
     /// For each box, the id of its shape.
     owners: Buf<u64>,
 }
 
-impl Parts {
+impl PartBoxes {
     fn of(job: Job, layer: &Layer, ids: impl Iterator<Item = u32>) -> Fallible<Self> {
         let mut boxes = job.buf();
         let mut owners = job.buf();
@@ -49,7 +49,7 @@ impl Parts {
 
 impl Locator {
     pub fn build(job: Job, layer: &Layer, shape_count: usize) -> Result<Self, Error> {
-        let all = Parts::of(job, layer, 0..shape_count as u32)?;
+        let all = PartBoxes::of(job, layer, 0..shape_count as u32)?;
         let job = job.sized(all.boxes.len());
         let parts = Catalogue::build(job, &all.boxes, |position| all.record(position))?;
         Ok(Self { parts })
@@ -66,7 +66,8 @@ impl Locator {
         Ok(found)
     }
 
-    /// Only a forged file has a part without an owner. It gets an id that no shape has.
+    /// The id of a part's shape. In a forged file a part may have no owner, and such a part gets
+    /// an id that no shape has.
     #[inline]
     fn owner(&self, part: u32) -> u32 {
         let record = self.parts.records.get(part);
@@ -74,7 +75,7 @@ impl Locator {
     }
 
     /// The locator of `after`, given that this is the locator of `before`, and that the two differ
-    /// only at the `edited` ids. Those are distinct.
+    /// only at the `edited` ids. No id may come twice.
     pub fn update(
         &self,
         job: Job,
@@ -82,7 +83,7 @@ impl Locator {
         edited: &[u32],
         options: &Options,
     ) -> Result<Self, Error> {
-        let old = Parts::of(job, before, edited.iter().copied())?;
+        let old = PartBoxes::of(job, before, edited.iter().copied())?;
         let mut removed = job.buf();
         for (step, (&bounds, &owner)) in old.boxes.iter().zip(old.owners.iter()).enumerate() {
             job.tick_at(step)?;
@@ -93,7 +94,7 @@ impl Locator {
         removed.sort_unstable();
         removed.dedup();
 
-        let new = Parts::of(job, after, edited.iter().copied())?;
+        let new = PartBoxes::of(job, after, edited.iter().copied())?;
         let mut parts = self.parts.clone();
         let record_at = |position| new.record(position);
         parts.replace(job, removed, &new.boxes, record_at, options)?;

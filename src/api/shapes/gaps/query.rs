@@ -39,7 +39,7 @@ pub struct GapChanges {
     pub ended: Vec<Gap>,
 }
 
-/// Makes a caller's list of some gaps, which come with their ids and in that order.
+/// Copies gaps into the list that a caller gets. The gaps come with their ids, sorted by id.
 type Copier<T> = fn(Job, &[(u32, GapRecord)]) -> Fallible<T>;
 
 impl ShapeIndex {

@@ -1,4 +1,5 @@
-//! The shapes that a mend works on. It compares them itself, so it keeps no index of their pairs.
+//! The shapes that a mend works on. A mend compares the shapes itself, so a tiling has no index of
+//! their pairs.
 
 use boxpairs_geometry::Rule;
 
